@@ -1,0 +1,98 @@
+//! Fills the graph store, an element or a block at a time.
+
+use super::column::Column;
+use super::stored::Elements;
+use crate::{Graph, GraphError, Sort, ValueRef};
+
+/// Builds a [`Graph`]. Values under one key are set in the order of their elements.
+#[derive(Debug, Default)]
+pub struct GraphBuilder {
+    graph: Graph,
+}
+
+impl GraphBuilder {
+    /// Goes on from a finished graph.
+    pub fn extending(graph: Graph) -> Self {
+        Self { graph }
+    }
+
+    /// The graph so far.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    fn elements(&mut self, sort: Sort) -> &mut Elements {
+        if sort == Sort::Node { &mut self.graph.nodes } else { &mut self.graph.edges }
+    }
+
+    /// The number of a label.
+    pub fn label(&mut self, sort: Sort, name: &str) -> u32 {
+        self.elements(sort).labels.intern(name)
+    }
+
+    /// The number of a set of node labels.
+    pub fn label_set<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) -> Option<u32> {
+        let mut labels: Vec<u32> = names.into_iter().map(|name| self.label(Sort::Node, name)).collect();
+        labels.sort_unstable();
+        labels.dedup();
+        (!labels.is_empty()).then(|| self.graph.label_sets.insert_full(labels).0 as u32)
+    }
+
+    /// The number of an id space.
+    pub fn id_space(&mut self, name: &str) -> u32 {
+        self.graph.spaces.intern(name)
+    }
+
+    /// The column of a key, which is empty if the key is new.
+    pub fn column(&mut self, sort: Sort, key: &str) -> &mut Column {
+        let elements = self.elements(sort);
+        let key = elements.keys.intern(key) as usize;
+        if key == elements.columns.len() {
+            elements.columns.push(Column::default());
+        }
+        &mut elements.columns[key]
+    }
+
+    /// The column of the ids that the input gave.
+    pub fn ids(&mut self, sort: Sort) -> &mut Column {
+        &mut self.elements(sort).ids
+    }
+
+    /// Gives an element the id that it had in the input.
+    pub fn set_id(&mut self, sort: Sort, element: u32, id: &str) {
+        self.ids(sort).set(element, &ValueRef::Text(id));
+    }
+
+    fn grow(&mut self, sort: Sort, count: usize, labelling: Option<u32>) -> Result<u32, GraphError> {
+        let first = self.graph.count(sort);
+        if first as usize + count > Graph::MOST_ELEMENTS as usize {
+            return Err(GraphError::TooLarge);
+        }
+        self.elements(sort).labelling.push(count as u32, labelling);
+        Ok(first)
+    }
+
+    /// Adds nodes with one label set and id space, and returns the number of the first.
+    pub fn add_nodes(&mut self, count: usize, label_set: Option<u32>, space: u32) -> Result<u32, GraphError> {
+        let first = self.grow(Sort::Node, count, label_set)?;
+        self.graph.node_spaces.push(count as u32, space);
+        Ok(first)
+    }
+
+    /// Adds edges with one label between nodes that were added, and returns the number of the first.
+    pub fn add_edges(&mut self, ends: &[(u32, u32)], label: Option<u32>) -> Result<u32, GraphError> {
+        let first = self.grow(Sort::Edge, ends.len(), label)?;
+        self.graph.ends.extend_from_slice(ends);
+        Ok(first)
+    }
+
+    /// Counts edges of the input that are not stored.
+    pub fn leave_out_edges(&mut self, count: u64) {
+        self.graph.edges_left_out += count;
+    }
+
+    /// The finished graph.
+    pub fn finish(self) -> Graph {
+        self.graph
+    }
+}

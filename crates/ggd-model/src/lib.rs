@@ -1,0 +1,42 @@
+//! Values, distances, graphs and rules, and the language in which rules are written.
+//!
+//! ```
+//! use ggd_model::RuleSet;
+//!
+//! let rules: RuleSet = "rule adult: (p:Person) where p.age >= 18 => (p:Adult);".parse()?;
+//! assert_eq!(rules[0].name(), "adult");
+//! assert_eq!(RuleSet::from_ron(&rules.to_ron())?, rules);
+//! # Ok::<(), ggd_model::SyntaxError>(())
+//! ```
+
+mod condition;
+mod constraint;
+mod date;
+mod distance;
+mod graph;
+pub mod limits;
+mod metrics;
+mod number;
+pub mod proof;
+mod ratio;
+mod rule;
+mod set;
+mod suggest;
+mod syntax;
+mod value;
+
+pub use condition::{Condition, Op, Property, Term, Test};
+pub use constraint::{Constant, Constraint, ConstraintError, Demand, Entry, Relation};
+pub use date::{Date, DateError};
+pub use distance::{Distance, Distances, Laws, Measure};
+pub use graph::{EdgeRecord, Graph, GraphError, GraphRecords, NodeRecord, Properties, store};
+pub use number::{Number, NumberError};
+pub use ratio::Ratio;
+pub use rule::{EdgePattern, NodePattern, Pattern, Rule, RuleDraft, RuleError, Sort, Var};
+pub use set::{ConstraintSet, Named, RepeatedName, RuleSet, Set};
+pub use suggest::nearest;
+pub use syntax::{Document, Items, Quoted, SyntaxError, format};
+pub use value::{Kind, Value, ValueRef};
+
+/// The name of a rule, variable, label or key.
+pub type Name = std::sync::Arc<str>;

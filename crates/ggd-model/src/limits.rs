@@ -1,0 +1,16 @@
+//! Limits on input. Each lies well above real use and keeps hostile input from exhausting the machine.
+
+/// The most nodes and edges in one rule, or tuples in one constraint.
+pub const PATTERN_PARTS: usize = 1_000;
+
+/// The most conditions in one rule, or entries in one constraint.
+pub const CONDITIONS: usize = 10_000;
+
+/// The most digits in a number, and the largest exponent.
+pub const DIGITS: usize = 1_000;
+
+/// The most bytes in one name, text, cell or row.
+pub const FIELD_BYTES: usize = 16 << 20;
+
+/// The deepest nesting of lists, maps and XML elements.
+pub const NESTING: usize = 128;

@@ -1,0 +1,165 @@
+//! Proofs about graph rules.
+
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+use super::{Atom, Fork};
+use crate::{Condition, Name, Property, Term, Var};
+
+/// A proof that some matches cannot exist, or that a match of a goal's source must extend to its target.
+///
+/// Its elements are numbered. Two numbers may stand for one element unless a fact says otherwise.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Proof {
+    /// The steps. Each [`Step::Close`] ends the latest open [`Step::Suppose`], and the last one ends the proof.
+    pub steps: Vec<Step>,
+}
+
+/// One step of a [`Proof`]. Lists of elements follow the order of a rule's variables.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Step {
+    /// Take new elements that match the goal's source.
+    Start(Vec<Var>),
+    /// Take new elements that match this rule's source, as satisfiability demands.
+    Given(Name, Vec<Var>),
+    /// This rule's source matches, so its target holds, with new elements for its own variables.
+    Fire(Name, Vec<Var>),
+    /// Open a case. Once it is closed, the opposite fact holds.
+    Suppose(Fact),
+    /// Close the current case.
+    Close(Ending),
+}
+
+/// A condition on elements, known to be true or false.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Fact {
+    /// The condition.
+    pub condition: Condition,
+    /// Its truth.
+    pub holds: bool,
+}
+
+/// Why a case is closed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Ending {
+    /// These elements match the goal's target.
+    Goal(Vec<Var>),
+    /// These elements match the source of this denial.
+    Denied(Name, Vec<Var>),
+    /// The two are one element, yet are known to differ, or are a node and an edge.
+    Identity(Var, Var),
+    /// The element has these two labels, and may have only one.
+    Labels(Var, Name, Name),
+    /// No values make all these facts true.
+    Values(Vec<Fact>, Vec<Refutation<Property>>),
+}
+
+/// A node of the tree that refutes facts about values, listed in preorder.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Refutation<P> {
+    /// One subtree follows for each case of the fact at this position. Facts with one case need no such node.
+    Cases(usize),
+    /// One subtree follows for each case of the fork.
+    Fork(Fork<P>),
+    /// The kinds or the equalities of the atoms clash.
+    Plain,
+    /// These differences lead round in a circle, and add up to less than nothing.
+    Cycle(Vec<Atom<P>>),
+    /// Two texts are at least so far apart, yet a chain of shorter hops joins them.
+    Detour {
+        /// The distance.
+        distance: crate::Distance,
+        /// The two texts, and the atom that keeps them apart. Without an atom they are constants, or any two texts,
+        /// whose distance is at least zero.
+        apart: Hop<P>,
+        /// The hops. Without an atom a hop joins two constants, or is as long as the distance can be.
+        chain: Vec<Hop<P>>,
+    },
+}
+
+/// Two texts, and what is known of their distance.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Hop<P> {
+    /// The first text.
+    pub from: Term<P>,
+    /// The second text.
+    pub to: Term<P>,
+    /// The atom that bounds their distance.
+    pub by: Option<Atom<P>>,
+}
+
+impl Proof {
+    /// The names of the rules that the proof uses, in order of first use.
+    pub fn rules_used(&self) -> Vec<Name> {
+        let names = self.steps.iter().filter_map(|step| match step {
+            Step::Given(name, _) | Step::Fire(name, _) | Step::Close(Ending::Denied(name, _)) => Some(name.clone()),
+            _ => None,
+        });
+        names.collect::<IndexSet<Name>>().into_iter().collect()
+    }
+}
+
+impl Fact {
+    /// The fact that `condition` is true.
+    pub fn of(condition: Condition) -> Self {
+        Self { condition, holds: true }
+    }
+
+    /// The opposite fact.
+    #[must_use]
+    pub fn negated(&self) -> Self {
+        match (&self.condition, self.holds) {
+            (Condition::Same(a, b), true) => Self::of(Condition::Distinct(*a, *b)),
+            (Condition::Distinct(a, b), true) => Self::of(Condition::Same(*a, *b)),
+            _ => Self { condition: self.condition.clone(), holds: !self.holds },
+        }
+    }
+
+    /// The same fact about other elements.
+    #[must_use]
+    pub fn map(&self, rename: impl FnMut(&Var) -> Var) -> Self {
+        Self { condition: self.condition.map(rename), holds: self.holds }
+    }
+}
+
+impl<P: Clone> Refutation<P> {
+    /// The same node over other names for properties.
+    pub fn map<Q>(&self, rename: impl Fn(&P) -> Q) -> Refutation<Q> {
+        let hop = |hop: &Hop<P>| Hop {
+            from: hop.from.map(&rename),
+            to: hop.to.map(&rename),
+            by: hop.by.as_ref().map(|atom| atom.map(&rename)),
+        };
+        match self {
+            Self::Cases(fact) => Refutation::Cases(*fact),
+            Self::Fork(fork) => Refutation::Fork(fork.map(&rename)),
+            Self::Plain => Refutation::Plain,
+            Self::Cycle(atoms) => Refutation::Cycle(atoms.iter().map(|atom| atom.map(&rename)).collect()),
+            Self::Detour { distance, apart, chain } => {
+                Refutation::Detour { distance: distance.clone(), apart: hop(apart), chain: chain.iter().map(hop).collect() }
+            }
+        }
+    }
+}
+
+impl Ending {
+    /// The same ending about other elements.
+    #[must_use]
+    pub fn map(&self, rename: impl Fn(&Var) -> Var) -> Self {
+        match self {
+            Self::Goal(elements) => Self::Goal(elements.iter().map(rename).collect()),
+            Self::Denied(name, elements) => Self::Denied(name.clone(), elements.iter().map(rename).collect()),
+            Self::Identity(a, b) => Self::Identity(rename(a), rename(b)),
+            Self::Labels(element, a, b) => Self::Labels(rename(element), a.clone(), b.clone()),
+            Self::Values(facts, tree) => Self::Values(
+                facts.iter().map(|fact| fact.map(&rename)).collect(),
+                tree.iter().map(|node| node.map(|property| property.map(&rename))).collect(),
+            ),
+        }
+    }
+}
+

@@ -1,0 +1,16 @@
+//! The rule language: reading, printing and laying out.
+
+mod constraints;
+mod document;
+mod error;
+mod layout;
+mod print;
+mod rules;
+mod scanner;
+
+pub(crate) use constraints::{is_bare_constant, is_rdf_term};
+pub use document::{Document, Items};
+pub use error::SyntaxError;
+pub use layout::format;
+pub use print::Quoted;
+pub(crate) use print::joined;
