@@ -1,0 +1,109 @@
+//! Likely mistakes in a rule, judged by the graph that it is checked on.
+
+use std::fmt;
+
+use ggd_model::{Kind, Name, Property, Rule, Sort, Test, nearest};
+
+use crate::query::Vocabulary;
+use crate::stored::Stored;
+use crate::view::{GO, STOP, View};
+
+/// A sign that a rule does not fit the data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Advice {
+    /// No element has this label.
+    UnknownLabel {
+        /// Whether it is asked of a node or an edge.
+        sort: Sort,
+        /// The label.
+        label: Name,
+        /// The label that was probably meant.
+        nearest: Option<Name>,
+    },
+    /// No element that the variable can bind has this key.
+    UnknownKey {
+        /// The property.
+        property: Property<Name>,
+        /// The key that was probably meant.
+        nearest: Option<Name>,
+    },
+    /// A test cannot hold on the kind of value that a property has.
+    WrongKind {
+        /// The test.
+        test: String,
+        /// The property.
+        property: Property<Name>,
+        /// The kind of its values.
+        found: Kind,
+    },
+}
+
+pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
+    let (graph, mut advice) = (view.graph(), Vec::new());
+    let mut add = |new: Advice| advice.extend((!advice.contains(&new)).then_some(new));
+    for (sort, label) in rule.sides().flat_map(|side| side.labels()) {
+        if graph.labels(sort).get(label).is_none() {
+            add(Advice::UnknownLabel { sort, label: label.clone(), nearest: nearest(label, graph.labels(sort).iter()).map(Name::from) });
+        }
+    }
+    for test in rule.sides().flat_map(|side| &side.conditions).filter_map(|condition| condition.test()) {
+        let named = |property: &Property| property.map(|var| rule.var_name(*var).clone());
+        let kinds: Vec<Option<Vec<Kind>>> = test.properties().map(|property| kinds_found(rule, view, property)).collect();
+        for (at, (property, found)) in test.properties().zip(&kinds).enumerate() {
+            let Some(found) = found else { continue };
+            let other = kinds.get(1 - at).cloned().flatten().filter(|kinds| !kinds.is_empty());
+            if found.is_empty() {
+                let keys = graph.keys(rule.sort(property.var)).iter().filter(|key| **key != *property.key);
+                add(Advice::UnknownKey { property: named(property), nearest: nearest(&property.key, keys).map(Name::from) });
+            } else if !found.iter().any(|kind| can_hold(test, *kind, other.as_deref())) {
+                add(Advice::WrongKind { test: test.map(named).to_string(), property: named(property), found: found[0] });
+            }
+        }
+    }
+    advice
+}
+
+fn can_hold(test: &Test<Property>, kind: Kind, other: Option<&[Kind]>) -> bool {
+    let constants = test.constants();
+    let has_partner = other.is_none_or(|kinds| kinds.contains(&kind)) && (constants.is_empty() || constants.iter().any(|value| value.kind() == kind));
+    match test {
+        Test::Distance(distance, ..) => distance.kind() == kind,
+        Test::Compare(_, op, _) => has_partner && (!op.is_order() || kind.is_ordered()),
+        Test::In(..) => has_partner,
+        _ => true,
+    }
+}
+
+/// The kinds among a property's first values on the elements with its variable's label, unless there are none such.
+fn kinds_found(rule: &Rule, mut view: &Stored<'_>, property: &Property) -> Option<Vec<Kind>> {
+    const ENOUGH: usize = 100_000;
+    let sort = rule.sort(property.var);
+    let of_nodes = rule.sides().flat_map(|side| &side.nodes).filter(|node| node.var == property.var).flat_map(|node| &node.labels);
+    let of_edges = rule.sides().flat_map(|side| &side.edges).filter(|edge| edge.var == property.var).flat_map(|edge| &edge.label);
+    let label = of_nodes.chain(of_edges).next().map(|label| view.label(sort, label));
+    let (key, mut kinds, mut seen) = (view.key(sort, &property.key), Vec::new(), 0);
+    let _ = view.scan(sort, label, 0..usize::MAX, |element| {
+        if let Some(kind) = view.value(sort, element, key).map(|value| value.kind()) {
+            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+            seen += 1;
+        }
+        if seen < ENOUGH && key != u32::MAX { GO } else { STOP }
+    });
+    (view.count(sort, label) > 0).then_some(kinds)
+}
+
+impl fmt::Display for Advice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let nearest = match self {
+            Self::UnknownLabel { sort, label, nearest } => write!(f, "no {sort} has the label `{label}`").map(|()| nearest)?,
+            Self::UnknownKey { property, nearest } => {
+                write!(f, "nothing that `{}` can match has the key `{}`", property.var, property.key).map(|()| nearest)?
+            }
+            Self::WrongKind { test, property, found } => {
+                return write!(f, "`{test}` does not fit {property}, which is a {found} in the data");
+            }
+        };
+        nearest.iter().try_for_each(|nearest| write!(f, "; did you mean `{nearest}`?"))
+    }
+}

@@ -1,0 +1,66 @@
+//! The filter for Jaccard distance. Order all words, rarest first: two near sets share one of their first few.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use super::postings::{Postings, mix};
+
+/// Keeps the bounds on the safe side of the rounding of the threshold.
+const ROUNDING: f64 = 1e-6;
+
+#[derive(Debug)]
+pub(super) struct Words {
+    most: f64,
+    /// Counted before any insertion, so that the order of words never changes.
+    frequencies: FxHashMap<u64, u32>,
+    postings: Postings,
+}
+
+/// One hash for each distinct word. Words whose hashes collide still count as two.
+fn hashes(text: &str) -> SmallVec<[u64; 16]> {
+    let mut words: SmallVec<[(u64, &str); 16]> = text.split_whitespace().map(|word| (mix(FxBuildHasher.hash_one(word), 1), word)).collect();
+    words.sort_unstable();
+    words.dedup();
+    words.into_iter().map(|(hash, _)| hash).collect()
+}
+
+impl Words {
+    pub(super) fn new(most: f64) -> Self {
+        Self { most, frequencies: FxHashMap::default(), postings: Postings::default() }
+    }
+
+    pub(super) fn count(&mut self, text: &str) {
+        hashes(text).into_iter().for_each(|word| *self.frequencies.entry(word).or_default() += 1);
+    }
+
+    /// The most of a set's words that a near set can lack.
+    fn lacking(&self, size: usize) -> usize {
+        (self.most * size as f64 + ROUNDING) as usize
+    }
+
+    /// A text's first words, its sketch, and how many words it has. The empty set has a word of its own.
+    fn prefix(&self, text: &str) -> (SmallVec<[u64; 16]>, u64, usize) {
+        let mut words = hashes(text);
+        let (size, sketch) = (words.len(), words.iter().fold(0, |sketch, word| sketch | 1 << (word >> 58)));
+        words.sort_by_cached_key(|word| (self.frequencies.get(word).copied(), *word));
+        words.truncate(self.lacking(size) + 1);
+        if size == 0 {
+            words.push(0);
+        }
+        (words, sketch, size)
+    }
+
+    pub(super) fn insert(&mut self, group: u64, text: &str, element: u32) {
+        let (words, sketch, _) = self.prefix(text);
+        words.into_iter().for_each(|word| self.postings.insert(mix(group, word), sketch, element));
+    }
+
+    pub(super) fn probe(&self, group: u64, text: &str, found: &mut Vec<u32>) {
+        let (words, sketch, size) = self.prefix(text);
+        let extra = self.most * size as f64 / (1.0 - self.most).max(ROUNDING * ROUNDING) + ROUNDING;
+        let slack = [self.lacking(size) as u32, extra.ceil().min(64.0) as u32];
+        words.into_iter().for_each(|word| self.postings.collect(mix(group, word), sketch, slack, found));
+    }
+}

@@ -1,0 +1,266 @@
+//! The planner: orders the parts of a query so that few partial matches are tried.
+
+use ggd_model::{Sort, Var};
+use smallvec::SmallVec;
+
+use crate::join::Join;
+use crate::query::{Check, Edge, Query};
+use crate::statistics::Statistics;
+use crate::view::Direction;
+
+/// The steps that find the matches of a query.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) joins: Vec<Join>,
+}
+
+/// A way from a bound node along an edge that is not bound yet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Way {
+    pub(crate) edge: Var,
+    pub(crate) anchor: Var,
+    pub(crate) direction: Direction,
+    pub(crate) label: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    /// Binds a variable to each element with a label.
+    Scan(Var, Sort, Option<u32>),
+    /// Binds a variable to each candidate that the join at this position offers.
+    Probe(Var, usize),
+    /// Binds the first variable as the second is bound.
+    Alias(Var, Var),
+    /// Binds, where the flag is set, or else checks the start and the end of a bound edge.
+    Ends(Var, [(Var, bool); 2]),
+    /// Binds an edge and the node that it leads to.
+    Expand(Way, Var),
+    /// Binds an edge that leads to a bound node.
+    Between(Way, Var),
+    /// Binds two edges and the node at which they meet.
+    Meet([Way; 2], Var),
+    Label(Var, Sort, u32),
+    Check(Box<Check>),
+}
+
+/// How many first steps are compared by the cost of their whole plan.
+const STARTS: usize = 12;
+/// The work of indexing an element, against that of trying a partial match.
+const INDEXING: f64 = 2.0;
+
+impl Plan {
+    /// Plans `query` for bindings in which the variables `bound` are given.
+    pub fn new(query: &Query, bound: impl IntoIterator<Item = Var>, statistics: &impl Statistics) -> Self {
+        let mut start = Planner::new(query, statistics);
+        bound.into_iter().for_each(|var| start.bind(var));
+        start.is_seeded = start.bound.contains(&true);
+        start.settle();
+        if start.is_seeded {
+            return start.finish().plan;
+        }
+        let mut firsts = start.moves();
+        firsts.sort_by(|a, b| a.fan_out.total_cmp(&b.fan_out));
+        let whole = |first: Move| {
+            let mut planner = start.clone();
+            planner.take(first);
+            planner.finish()
+        };
+        let plans = firsts.into_iter().take(if query.nodes.len() > 30 { 1 } else { STARTS }).map(whole);
+        plans.min_by(|a, b| a.cost.total_cmp(&b.cost)).map_or(start.plan.clone(), |best| best.plan)
+    }
+
+    /// Plans `query` for bindings in which its edge at `position` is given, with its ends, and known to fit.
+    pub fn from_edge(query: &Query, position: usize, statistics: &impl Statistics) -> Self {
+        let (mut planner, edge) = (Planner::new(query, statistics), query.edges[position]);
+        planner.is_seeded = true;
+        planner.edges.remove(position);
+        [edge.var, edge.from, edge.to].into_iter().for_each(|var| planner.bind(var));
+        planner.settle();
+        planner.finish().plan
+    }
+
+    /// The links that the plan follows.
+    pub(crate) fn links(&self) -> impl Iterator<Item = (Direction, Option<u32>)> {
+        let ways = self.steps.iter().flat_map(|step| match step {
+            Step::Expand(way, _) | Step::Between(way, _) => std::slice::from_ref(way),
+            Step::Meet(ways, _) => ways,
+            _ => &[],
+        });
+        ways.map(|way| (way.direction, way.label))
+    }
+}
+
+struct Move {
+    step: Step,
+    join: Option<Join>,
+    fan_out: f64,
+    setup: f64,
+}
+
+/// A plan under way, with the parts of the query that it has not covered yet.
+struct Planner<'a, S> {
+    query: &'a Query,
+    statistics: &'a S,
+    plan: Plan,
+    bound: SmallVec<[bool; 32]>,
+    edges: SmallVec<[Edge; 4]>,
+    labels: SmallVec<[(Var, u32); 4]>,
+    checks: Vec<&'a Check>,
+    is_seeded: bool,
+    rows: f64,
+    cost: f64,
+}
+
+impl<S> Clone for Planner<'_, S> {
+    fn clone(&self) -> Self {
+        let (plan, bound, edges) = (self.plan.clone(), self.bound.clone(), self.edges.clone());
+        Self { plan, bound, edges, labels: self.labels.clone(), checks: self.checks.clone(), ..*self }
+    }
+}
+
+impl<'a, S: Statistics> Planner<'a, S> {
+    fn new(query: &'a Query, statistics: &'a S) -> Self {
+        Self {
+            query,
+            statistics,
+            plan: Plan::default(),
+            bound: SmallVec::new(),
+            edges: SmallVec::from_slice(&query.edges),
+            labels: SmallVec::from_slice(&query.labels),
+            checks: query.checks.iter().collect(),
+            is_seeded: false,
+            rows: 1.0,
+            cost: 0.0,
+        }
+    }
+
+    fn is_bound(&self, var: Var) -> bool {
+        self.bound.get(var.index()) == Some(&true)
+    }
+
+    fn bind(&mut self, var: Var) {
+        self.bound.resize(self.bound.len().max(var.index() + 1), false);
+        self.bound[var.index()] = true;
+    }
+
+    fn finish(mut self) -> Self {
+        while let Some(best) = self.moves().into_iter().min_by(|a, b| a.fan_out.total_cmp(&b.fan_out)) {
+            self.take(best);
+        }
+        self
+    }
+
+    /// Adds every step that cannot multiply the partial matches, cheapest first.
+    fn settle(&mut self) {
+        loop {
+            if let Some(at) = self.edges.iter().position(|edge| self.is_bound(edge.var)) {
+                let edge = self.edges.remove(at);
+                let known = |step: &Step| matches!(step, Step::Scan(var, _, label) if (*var, *label) == (edge.var, edge.label));
+                if let Some(label) = edge.label.filter(|_| !self.plan.steps.last().is_some_and(known)) {
+                    self.plan.steps.push(Step::Label(edge.var, Sort::Edge, label));
+                }
+                let ends = [edge.from, edge.to].map(|var| {
+                    let is_new = !self.is_bound(var);
+                    self.bind(var);
+                    (var, is_new)
+                });
+                self.plan.steps.push(Step::Ends(edge.var, ends));
+            } else if let Some(at) = self.labels.iter().position(|(var, _)| self.is_bound(*var)) {
+                let (var, label) = self.labels.remove(at);
+                self.plan.steps.push(Step::Label(var, Sort::Node, label));
+            } else if let Some((new, old)) = self.checks.iter().find_map(|check| self.alias(check)) {
+                self.bind(new);
+                self.plan.steps.push(Step::Alias(new, old));
+            } else {
+                break;
+            }
+        }
+        let (mut ready, waiting): (Vec<&Check>, Vec<&Check>) =
+            self.checks.iter().partition(|check| check.variables().all(|var| self.is_bound(var)));
+        ready.sort_by_key(|check| match check {
+            Check::Test(ggd_model::Test::Distance(distance, ..)) => 2 + u8::from(distance.on_texts().is_some()),
+            Check::Test(_) => 1,
+            _ => 0,
+        });
+        for check in ready {
+            self.rows *= if matches!(check, Check::Identity(.., false)) { 1.0 } else { 0.4 };
+            self.plan.steps.push(Step::Check(Box::new(check.clone())));
+        }
+        self.checks = waiting;
+    }
+
+    fn alias(&self, check: &Check) -> Option<(Var, Var)> {
+        let Check::Identity(a, b, true) = *check else { return None };
+        [(a, b), (b, a)].into_iter().find(|(new, old)| !self.is_bound(*new) && self.is_bound(*old))
+    }
+
+    /// The way along an edge from a bound end, and the other end.
+    fn way(&self, edge: &Edge) -> Option<(Way, Var)> {
+        let way = |anchor: Var, direction: Direction| Way { edge: edge.var, anchor, direction, label: edge.label };
+        match (self.is_bound(edge.from), self.is_bound(edge.to)) {
+            (true, _) => Some((way(edge.from, Direction::Out), edge.to)),
+            (false, true) => Some((way(edge.to, Direction::In), edge.from)),
+            (false, false) => None,
+        }
+    }
+
+    fn moves(&self) -> Vec<Move> {
+        let statistics = self.statistics;
+        let ways: SmallVec<[(Way, Var); 4]> = self.edges.iter().filter_map(|edge| self.way(edge)).collect();
+        let degree = |way: &Way| statistics.degree(way.direction, way.label);
+        let setup = |way: &Way| INDEXING * statistics.size(Sort::Edge, way.label);
+        let mut moves = Vec::new();
+        for (way, node) in &ways {
+            let partner = ways.iter().find(|(other, far)| far == node && other.edge != way.edge);
+            let (step, fan_out, setup) = match partner {
+                _ if self.is_bound(*node) => (Step::Between(*way, *node), 0.3, setup(way)),
+                Some((other, _)) => (Step::Meet([*way, *other], *node), 0.3 * degree(way), setup(way) + setup(other)),
+                None => (Step::Expand(*way, *node), degree(way), setup(way)),
+            };
+            moves.push(Move { step, join: None, fan_out, setup });
+        }
+        for (var, sort) in self.query.variables().filter(|(var, _)| !self.is_bound(*var)) {
+            let of_edge = self.edges.iter().filter(|edge| edge.var == var).filter_map(|edge| edge.label);
+            let labels = self.labels.iter().filter(|(node, _)| *node == var).map(|(_, label)| *label).chain(of_edge);
+            let label = labels.min_by(|a, b| statistics.size(sort, Some(*a)).total_cmp(&statistics.size(sort, Some(*b))));
+            // A graph under repair grows, so even a label that nothing has yet must not look free to scan.
+            let size = statistics.size(sort, label).max(2.0);
+            let repeats = self.is_seeded || self.bound.contains(&true);
+            let join = repeats.then(|| Join::new(var, sort, label, &self.checks, |var| self.is_bound(var))).flatten();
+            if let Some((share, join)) = join.and_then(|join| Some((join.share(statistics)?, join))) {
+                let step = Step::Probe(var, self.plan.joins.len());
+                moves.push(Move { step, join: Some(join), fan_out: 1.5 + share * (size - 2.0), setup: 4.0 * INDEXING * size });
+            }
+            if ways.is_empty() {
+                moves.push(Move { step: Step::Scan(var, sort, label), join: None, fan_out: size, setup: 0.0 });
+            }
+        }
+        moves
+    }
+
+    fn take(&mut self, chosen: Move) {
+        let (var, ways): (Var, &[Way]) = match &chosen.step {
+            Step::Expand(way, node) | Step::Between(way, node) => (*node, std::slice::from_ref(way)),
+            Step::Meet(ways, node) => (*node, ways),
+            Step::Scan(var, _, label) => {
+                self.labels.retain(|needed| Some(*needed) != label.map(|label| (*var, label)));
+                (*var, &[])
+            }
+            Step::Probe(var, _) | Step::Alias(var, _) | Step::Ends(var, _) | Step::Label(var, ..) => (*var, &[]),
+            Step::Check(_) => return,
+        };
+        for way in ways {
+            let ends = if way.direction == Direction::Out { (way.anchor, var) } else { (var, way.anchor) };
+            let is_it = |edge: &mut Edge| (edge.var, edge.label, (edge.from, edge.to)) == (way.edge, way.label, ends);
+            self.edges.retain(|edge| !is_it(edge));
+            self.bind(way.edge);
+        }
+        self.bind(var);
+        self.rows *= chosen.fan_out;
+        self.cost += self.rows + chosen.setup;
+        self.plan.steps.push(chosen.step);
+        self.plan.joins.extend(chosen.join);
+        self.settle();
+    }
+}

@@ -1,0 +1,134 @@
+//! Validation of a graph against rules.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use ggd_model::{Graph, Rule, Sort};
+
+use crate::reason::Diagnosis;
+use crate::stored::Stored;
+use crate::sweep::Sweep;
+use crate::view::{GO, View};
+use crate::{Advice, Reason};
+
+/// Checks rules on one graph, and keeps the indexes that it builds for later rules.
+pub struct Validator<'g> {
+    view: Stored<'g>,
+    examples: usize,
+    fail_fast: bool,
+    progress: Box<dyn Fn(f64) + Send + Sync + 'g>,
+}
+
+/// How a rule fares on a graph.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RuleReport {
+    /// The matches of the source that meet its conditions.
+    pub matches: u64,
+    /// Those of them that do not extend to the target.
+    pub violations: u64,
+    /// The first violations.
+    pub examples: Vec<Violation>,
+    /// Whether the counts are whole: neither the time limit nor a request to stop cut them short.
+    pub is_complete: bool,
+}
+
+/// A match of a rule's source that does not extend to its target.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The node or edge of each variable of the source.
+    pub elements: Vec<u32>,
+    /// What is lacking.
+    pub reason: Reason,
+}
+
+impl<'g> Validator<'g> {
+    /// A validator that keeps three examples a rule, and has no time limit.
+    pub fn new(graph: &'g Graph) -> Self {
+        Self { view: Stored::new(graph), examples: 3, fail_fast: false, progress: Box::new(|_| ()) }
+    }
+
+    /// Keeps this many examples a rule.
+    #[must_use]
+    pub fn with_examples(mut self, examples: usize) -> Self {
+        self.examples = examples;
+        self
+    }
+
+    /// Stops each rule at its first violation.
+    #[must_use]
+    pub fn with_fail_fast(mut self, fail_fast: bool) -> Self {
+        self.fail_fast = fail_fast;
+        self
+    }
+
+    /// Stops all work this long from now.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.view.stop_at(Instant::now().checked_add(timeout));
+        self
+    }
+
+    /// Reports now and then what share of the current rule is done.
+    #[must_use]
+    pub fn with_progress(mut self, progress: impl Fn(f64) + Send + Sync + 'g) -> Self {
+        self.progress = Box::new(progress);
+        self
+    }
+
+    /// Counts a rule's matches and violations. The result does not depend on the number of threads.
+    pub fn check(&self, rule: &Rule) -> RuleReport {
+        self.run(rule, self.examples as u64, |_| GO)
+    }
+
+    /// Like [`Self::check`], and also hands every violation to `visit`, in bounded memory, until that breaks.
+    pub fn check_each(&self, rule: &Rule, visit: impl FnMut(&Violation) -> ControlFlow<()>) -> RuleReport {
+        self.run(rule, u64::MAX, visit)
+    }
+
+    /// Whether the rule holds. It is also false if the time limit is hit.
+    pub fn holds(&self, rule: &Rule) -> bool {
+        let violated = self.may_match(rule) && Sweep::new(rule, &mut &self.view, &self.view).first(&self.view).1.is_some();
+        !violated && !self.view.was_interrupted()
+    }
+
+    /// Likely mistakes: labels and keys of the rule that the graph lacks, and tests on values of another kind.
+    pub fn advice(&self, rule: &Rule) -> Vec<Advice> {
+        crate::advice::advise(rule, &self.view)
+    }
+
+    fn may_match(&self, rule: &Rule) -> bool {
+        let known = |(sort, label): (Sort, &ggd_model::Name)| {
+            self.view.graph().labels(sort).get(label).is_some_and(|label| self.view.count(sort, Some(label)) > 0)
+        };
+        rule.source().labels().all(known)
+    }
+
+    fn run(&self, rule: &Rule, wanted: u64, mut visit: impl FnMut(&Violation) -> ControlFlow<()>) -> RuleReport {
+        let mut report = RuleReport { is_complete: true, ..RuleReport::default() };
+        if !self.may_match(rule) {
+            return report;
+        }
+        let sweep = Sweep::new(rule, &mut &self.view, &self.view);
+        let mut diagnosis = None;
+        let mut offer = |binding: &[u32]| {
+            let reason = diagnosis.get_or_insert_with(|| Diagnosis::new(rule, &self.view)).reason(binding);
+            let violation = Violation { elements: binding.to_vec(), reason };
+            let flow = visit(&violation);
+            report.is_complete &= flow.is_continue() && !self.fail_fast;
+            if report.examples.len() < self.examples {
+                report.examples.push(violation);
+            }
+            flow
+        };
+        (report.matches, report.violations) = if self.fail_fast {
+            let (matches, first) = sweep.first(&self.view);
+            (matches, first.map(|binding| offer(&binding)).into_iter().count() as u64)
+        } else {
+            sweep.run(&self.view, wanted, &self.progress, offer)
+        };
+        report.is_complete &= !self.view.was_interrupted();
+        report
+    }
+}

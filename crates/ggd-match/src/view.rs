@@ -1,0 +1,81 @@
+//! What the matcher needs of a graph. Stored graphs, chase states, repairs and tables all offer it.
+
+use std::ops::{ControlFlow, Range};
+
+use ggd_model::{Sort, ValueRef};
+
+/// Whether an enumeration goes on.
+pub type Flow = ControlFlow<()>;
+/// Go on.
+pub const GO: Flow = ControlFlow::Continue(());
+/// Stop.
+pub const STOP: Flow = ControlFlow::Break(());
+
+/// The way in which an edge is followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// From its start to its end.
+    Out,
+    /// From its end to its start.
+    In,
+}
+
+/// The edges of one direction and label at one node. No label means any.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    /// The node.
+    pub node: u32,
+    /// The direction.
+    pub direction: Direction,
+    /// The label.
+    pub label: Option<u32>,
+}
+
+/// A graph with numbered elements, labels and keys.
+pub trait View {
+    /// How many positions [`Self::scan`] has for this label.
+    fn count(&self, sort: Sort, label: Option<u32>) -> usize;
+
+    /// Visits the elements with a label that stand at the positions in `window`.
+    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow;
+
+    /// Whether an element has a label.
+    fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool;
+
+    /// The start and end of an edge.
+    fn ends(&self, edge: u32) -> (u32, u32);
+
+    /// Visits each edge of a link, with the node at its other end.
+    fn follow(&self, link: Link, visit: impl FnMut(u32, u32) -> Flow) -> Flow;
+
+    /// The value that an element has under a key.
+    fn value(&self, sort: Sort, element: u32, key: u32) -> Option<ValueRef<'_>>;
+
+    /// Visits the edges of a link that lead to `other`.
+    fn between(&self, link: Link, other: u32, mut visit: impl FnMut(u32) -> Flow) -> Flow {
+        self.follow(link, |edge, node| if node == other { visit(edge) } else { GO })
+    }
+
+    /// Visits each node that both links lead to, with an edge of each.
+    fn meet(&self, [first, second]: [Link; 2], mut visit: impl FnMut(u32, [u32; 2]) -> Flow) -> Flow {
+        self.follow(first, |edge, node| self.between(second, node, |other| visit(node, [edge, other])))
+    }
+
+    /// Whether an element that was once indexed still stands for itself.
+    fn is_live(&self, _sort: Sort, _element: u32) -> bool {
+        true
+    }
+
+    /// How many edges a link has, on average, where it has any.
+    fn fan_out(&self, _direction: Direction, _label: Option<u32>) -> f64 {
+        3.0
+    }
+
+    /// Gets ready for links of these directions and labels to be followed.
+    fn prepare(&self, _links: &[(Direction, Option<u32>)]) {}
+
+    /// Asked now and then during a long search, which stops if the answer is yes.
+    fn is_interrupted(&self) -> bool {
+        false
+    }
+}
