@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::view::{Flow, GO};
 
+/// Edges are sparse when there are this many nodes for each.
+pub(crate) const SPARSE: usize = 64;
+
 /// The elements with one label, as ascending ranges.
 #[derive(Debug, Default)]
 pub(crate) struct Members {
@@ -50,6 +53,8 @@ pub(crate) struct Adjacency {
     /// Offsets cover only the nodes from this one to the last with an edge.
     first: u32,
     offsets: Vec<u32>,
+    /// Where few nodes have an edge, those that do. The offsets then follow this list.
+    sparse: Vec<u32>,
     /// The other end, then the edge.
     entries: Vec<(u32, u32)>,
 }
@@ -61,13 +66,20 @@ impl Adjacency {
         if first > last {
             return Self::default();
         }
-        let mut offsets = vec![0_u32; (last - first) as usize + 3];
-        edges.iter().for_each(|edge| offsets[(ends(edge).0 - first) as usize + 2] += 1);
+        let mut sparse = Vec::new();
+        if (last - first) as usize > SPARSE * edges.count() {
+            sparse.extend(edges.iter().map(|edge| ends(edge).0));
+            sparse.sort_unstable();
+            sparse.dedup();
+        }
+        let slot = |node: u32| if sparse.is_empty() { (node - first) as usize } else { sparse.partition_point(|other| *other < node) };
+        let mut offsets = vec![0_u32; slot(last) + 3];
+        edges.iter().for_each(|edge| offsets[slot(ends(edge).0) + 2] += 1);
         (2..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
         let mut entries = vec![(0, 0); edges.count()];
         edges.iter().for_each(|edge| {
             let (own, other) = ends(edge);
-            let next = &mut offsets[(own - first) as usize + 1];
+            let next = &mut offsets[slot(own) + 1];
             entries[*next as usize] = (other, edge);
             *next += 1;
         });
@@ -75,12 +87,12 @@ impl Adjacency {
         for bounds in offsets.windows(2).filter(|bounds| bounds[1] - bounds[0] > 1) {
             entries[bounds[0] as usize..bounds[1] as usize].sort_unstable_by_key(|(other, edge)| u64::from(*other) << 32 | u64::from(*edge));
         }
-        Self { first, offsets, entries }
+        Self { first, offsets, sparse, entries }
     }
 
     #[inline]
     pub(crate) fn of(&self, node: u32) -> &[(u32, u32)] {
-        let at = node.wrapping_sub(self.first) as usize;
+        let at = if self.sparse.is_empty() { node.wrapping_sub(self.first) as usize } else { self.sparse.binary_search(&node).unwrap_or(self.offsets.len()) };
         match self.offsets.get(at..at + 2) {
             Some(&[start, end]) => &self.entries[start as usize..end as usize],
             _ => &[],

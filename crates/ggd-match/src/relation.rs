@@ -85,7 +85,7 @@ impl<'r> RelationValidator<'r> {
         self
     }
 
-    /// The constants of a constraint's pattern that the relation lacks, each with the one that was probably meant.
+    /// The constants of a constraint that the relation lacks, each with the one that was probably meant.
     pub fn unknown_constants<'c>(&self, constraint: &'c Constraint) -> Vec<(&'c Constant, Option<&'r Constant>)> {
         fn core(constant: &Constant) -> &str {
             match constant {
@@ -94,13 +94,11 @@ impl<'r> RelationValidator<'r> {
                 other => other.as_str(),
             }
         }
-        let entries = constraint.pattern().iter().flatten();
-        let constants = entries.filter_map(|entry| if let Entry::Constant(constant) = entry { Some(constant) } else { None });
         let suggest = |unknown: &'c Constant| {
             let meant = ggd_model::nearest(core(unknown), self.constants.iter().map(|known| core(known)));
             (unknown, self.constants.iter().copied().find(|known| Some(core(known)) == meant))
         };
-        constants.filter(|constant| !self.numbers.contains_key(constant)).map(suggest).collect()
+        constraint.constants().filter(|constant| !self.numbers.contains_key(constant)).map(suggest).collect()
     }
 
     /// Counts a constraint's embeddings and violations, in time linear in the embeddings.

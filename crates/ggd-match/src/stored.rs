@@ -7,8 +7,9 @@ use std::time::Instant;
 
 use ggd_model::{Graph, Sort, ValueRef};
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
-use crate::adjacency::{Adjacency, Members, intersect, seek};
+use crate::adjacency::{Adjacency, Members, SPARSE, intersect, seek};
 use crate::query::Vocabulary;
 use crate::view::{Direction, Flow, Link, View};
 
@@ -90,6 +91,10 @@ impl<'g> Stored<'g> {
     }
 
     fn count_fan_out(&self, edges: &Members) -> [f64; 2] {
+        if self.graph.count(Sort::Node) as usize > SPARSE * edges.count() {
+            let (from, to): (FxHashSet<u32>, FxHashSet<u32>) = edges.iter().map(|edge| self.graph.ends(edge)).unzip();
+            return [from, to].map(|nodes| edges.count() as f64 / nodes.len().max(1) as f64);
+        }
         let mut seen = [(); 2].map(|()| vec![0_u64; self.graph.count(Sort::Node) as usize / 64 + 1]);
         for (from, to) in edges.iter().map(|edge| self.graph.ends(edge)) {
             seen[0][from as usize / 64] |= 1 << (from % 64);

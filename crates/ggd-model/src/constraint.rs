@@ -113,9 +113,9 @@ impl Constraint {
         if let Some(name) = outside {
             return Err(ConstraintError::OutsidePattern(name.clone()));
         }
-        for entry in constraint.entries() {
-            match entry {
-                Entry::Constant(Constant::Rdf(term)) if !crate::syntax::is_rdf_term(term) => {
+        for constant in constraint.constants() {
+            match constant {
+                Constant::Rdf(term) if !crate::syntax::is_rdf_term(term) => {
                     return Err(ConstraintError::BadTerm(term.clone()));
                 }
                 _ => {}
@@ -176,8 +176,12 @@ impl Constraint {
         names.into_iter().collect()
     }
 
-    /// Every entry of the pattern and the equalities.
-    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+    /// Every mention of a constant, in the pattern or the equalities.
+    pub fn constants(&self) -> impl Iterator<Item = &Constant> {
+        self.entries().filter_map(|entry| if let Entry::Constant(constant) = entry { Some(constant) } else { None })
+    }
+
+    fn entries(&self) -> impl Iterator<Item = &Entry> {
         let equalities = match &self.demand {
             Demand::Equalities(pairs) => pairs.as_slice(),
             Demand::Functional { .. } => &[],

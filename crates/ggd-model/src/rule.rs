@@ -281,8 +281,10 @@ fn bind(side: Pattern<Name>, variables: &mut Vec<(Name, Sort)>, first_condition:
     for pattern in side.nodes {
         node(variables, pattern.var, pattern.labels)?;
     }
-    for edge in side.edges {
-        let (from, to) = (node(variables, edge.from, Vec::new())?, node(variables, edge.to, Vec::new())?);
+    // All nodes come before all edges, so that a rule and its own draft number their variables alike.
+    let mut end = |name: &Name| node(variables, name.clone(), Vec::new());
+    let ends = side.edges.iter().map(|edge| Ok((end(&edge.from)?, end(&edge.to)?))).collect::<Result<Vec<_>, _>>()?;
+    for (edge, (from, to)) in side.edges.into_iter().zip(ends) {
         bound.edges.push(EdgePattern { var: declare(variables, edge.var, Sort::Edge)?, from, label: edge.label, to });
     }
     for (condition, written) in (first_condition..).zip(&side.conditions) {

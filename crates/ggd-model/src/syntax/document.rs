@@ -27,6 +27,19 @@ pub enum Items {
 }
 
 impl Items {
+    /// A copy of the rules, unless these are constraints.
+    pub fn rules(&self) -> Option<RuleSet> {
+        if let Self::Rules(rules) = self { Some(rules.clone()) } else { None }
+    }
+
+    /// A copy of the constraints, unless these are rules. An empty file has both.
+    pub fn constraints(&self) -> Option<ConstraintSet> {
+        match self {
+            Self::Constraints(constraints) => Some(constraints.clone()),
+            Self::Rules(rules) => rules.is_empty().then(ConstraintSet::default),
+        }
+    }
+
     /// The items' names, in order.
     pub fn names(&self) -> Vec<&str> {
         match self {
@@ -179,11 +192,8 @@ impl FromStr for ConstraintSet {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
-        match read(&mut Scanner::new(text, false), &Distances::default())?.0 {
-            Items::Constraints(constraints) => Ok(constraints),
-            Items::Rules(rules) if rules.is_empty() => Ok(Self::default()),
-            Items::Rules(_) => Err(wrong_items(text, "relational constraints, found rules")),
-        }
+        let (items, _) = read(&mut Scanner::new(text, false), &Distances::default())?;
+        items.constraints().ok_or_else(|| wrong_items(text, "relational constraints, found rules"))
     }
 }
 

@@ -1,0 +1,32 @@
+//! The chase: makes rules true by adding to a graph, to answer questions about the rules or to repair data.
+//!
+//! ```
+//! use ggd_model::RuleSet;
+//!
+//! let rules: RuleSet = "rule ancestry: (p:Person) => (p)-[:parent]->(:Person);".parse()?;
+//! // Each parent needs a parent, so the plain chase never ends.
+//! assert_eq!(ggd_chase::generating_cycle(&rules), Some(vec!["ancestry".into()]));
+//! # Ok::<(), ggd_model::SyntaxError>(())
+//! ```
+
+mod acyclicity;
+mod classes;
+mod limits;
+mod lists;
+mod program;
+mod search;
+mod sketch;
+mod tableau;
+mod values;
+
+pub use acyclicity::generating_cycle;
+pub use limits::{Limit, Stop};
+
+/// The searches themselves, for `ggd-reason`. They may change in any release.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::limits::Settings;
+    pub use crate::program::{Goal, Program};
+    pub use crate::search::{Chase, Outcome, Question};
+    pub use crate::tableau::{Dependencies, SymmetricStep, Tableau, TableauEnd};
+}

@@ -1,0 +1,123 @@
+//! What bounds a search, and how it says that it was stopped.
+
+use std::cell::Cell;
+use std::fmt;
+use std::time::Instant;
+
+use ggd_model::Name;
+
+/// Why a question has no answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stop {
+    /// The limit that was hit.
+    pub limit: Limit,
+    /// The rules that kept firing, the busiest first.
+    pub busiest: Vec<Name>,
+}
+
+/// A limit on reasoning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The time ran out.
+    Time,
+    /// The search outgrew its memory bound.
+    Memory,
+    /// Some conditions on values could be neither met nor refuted by the laws of their distances.
+    Values,
+    /// The evidence that was found did not pass its check. This is a fault of `ggd`.
+    Unchecked(String),
+}
+
+impl From<Limit> for Stop {
+    fn from(limit: Limit) -> Self {
+        Self { limit, busiest: Vec::new() }
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.limit {
+            Limit::Time => f.write_str("the time limit was hit")?,
+            Limit::Memory => f.write_str("the memory limit was hit")?,
+            Limit::Values => f.write_str("no values were found for some conditions, and the laws of their distances do not rule them out")?,
+            Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
+        }
+        if self.busiest.is_empty() { Ok(()) } else { write!(f, "; these rules kept firing: {}", self.busiest.join(", ")) }
+    }
+}
+
+/// How one question is searched.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// When to give up.
+    pub deadline: Option<Instant>,
+    /// Roughly how many bytes the search may hold.
+    pub memory: usize,
+    /// Whether a node has at most one label.
+    pub single_label: bool,
+    /// Whether values are chosen to be read. Otherwise they are spread widely, so that few conditions hold by chance.
+    pub readable: bool,
+    /// Varies the values that are chosen.
+    pub seed: u64,
+}
+
+/// Counts work, and looks at the clock now and then. Work is counted so that answers do not depend on speed.
+#[derive(Debug, Default)]
+pub(crate) struct Meter {
+    deadline: Option<Instant>,
+    memory: usize,
+    spent: Cell<u64>,
+    is_past_deadline: Cell<bool>,
+    has_overflowed: Cell<bool>,
+}
+
+impl Meter {
+    const BETWEEN_LOOKS: u64 = 256;
+
+    /// What a queued violation takes.
+    pub(crate) const QUEUED_BYTES: usize = 100;
+
+    pub(crate) fn new(deadline: Option<Instant>, memory: usize) -> Self {
+        Self { deadline, memory, ..Self::default() }
+    }
+
+    /// Ends the search if this many violations are more than memory allows.
+    #[inline]
+    pub(crate) fn admit(&self, queued: usize) -> ggd_match::engine::Flow {
+        if queued * Self::QUEUED_BYTES <= self.memory {
+            return ggd_match::engine::GO;
+        }
+        self.has_overflowed.set(true);
+        ggd_match::engine::STOP
+    }
+
+    pub(crate) fn forgive_overflow(&self) {
+        self.has_overflowed.set(false);
+    }
+
+    pub(crate) fn is_past_deadline(&self) -> bool {
+        self.is_past_deadline.get()
+    }
+
+    /// Records work, and tells whether the search must stop.
+    #[inline]
+    pub(crate) fn spend(&self, work: u64) -> bool {
+        let before = self.spent.replace(self.spent.get() + work);
+        if before / Self::BETWEEN_LOOKS != self.spent.get() / Self::BETWEEN_LOOKS {
+            self.is_past_deadline.set(self.deadline.is_some_and(|deadline| Instant::now() >= deadline));
+        }
+        self.is_late()
+    }
+
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
+    /// Whether the search must stop.
+    #[inline]
+    pub(crate) fn is_late(&self) -> bool {
+        self.is_past_deadline.get() || self.has_overflowed.get()
+    }
+}

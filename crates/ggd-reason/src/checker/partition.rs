@@ -1,0 +1,36 @@
+//! Classes of equal things, as plainly as they can be kept.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Debug)]
+pub(super) struct Partition<T> {
+    parents: FxHashMap<T, T>,
+}
+
+impl<T> Default for Partition<T> {
+    fn default() -> Self {
+        Self { parents: FxHashMap::default() }
+    }
+}
+
+impl<T: Clone + Eq + Hash> Partition<T> {
+    pub(super) fn root(&self, member: &T) -> T {
+        std::iter::successors(Some(member), |member| self.parents.get(member)).last().unwrap_or(member).clone()
+    }
+
+    pub(super) fn same(&self, a: &T, b: &T) -> bool {
+        a == b || self.root(a) == self.root(b)
+    }
+
+    /// Joins two classes. A root that `leads` stays one, and the result is false if two such meet.
+    pub(super) fn unite(&mut self, a: &T, b: &T, leads: impl Fn(&T) -> bool) -> bool {
+        let (a, b) = (self.root(a), self.root(b));
+        let is_possible = a == b || !leads(&a) || !leads(&b);
+        if a != b {
+            if leads(&b) { self.parents.insert(a, b) } else { self.parents.insert(b, a) };
+        }
+        is_possible
+    }
+}

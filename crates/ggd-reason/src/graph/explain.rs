@@ -1,0 +1,176 @@
+//! Puts a proof about graph rules into words, in the user's own rule and variable names.
+
+use ggd_model::proof::{Ending, Fact, Hop, Proof, Refutation, Step};
+use ggd_model::{Name, Pattern, Property, Rule, Sort, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Explanation;
+use crate::logic::Lookup;
+
+#[derive(Default)]
+struct Narrator {
+    names: FxHashMap<Var, Name>,
+    taken: FxHashSet<Name>,
+    /// The elements that some step speaks of by name.
+    mentioned: FxHashSet<Var>,
+    explanation: Explanation,
+    /// What each open case supposes, and the number of its sentence.
+    cases: Vec<(Fact, usize)>,
+}
+
+pub(super) fn explain<'a>(lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, proof: &Proof) -> Explanation {
+    let mut narrator = Narrator::default();
+    for step in &proof.steps {
+        match step {
+            Step::Suppose(fact) => narrator.mentioned.extend(fact.condition.variables()),
+            Step::Close(Ending::Identity(a, b)) => narrator.mentioned.extend([a, b]),
+            Step::Close(Ending::Labels(element, ..)) => narrator.mentioned.extend([element]),
+            Step::Fire(name, binding) | Step::Close(Ending::Denied(name, binding)) => narrator.note_named(lookup(name), binding),
+            Step::Close(Ending::Goal(binding)) => narrator.note_named(goal, binding),
+            _ => {}
+        }
+    }
+    let mut steps = proof.steps.iter().peekable();
+    while let Some(step) = steps.next() {
+        match (step, steps.peek()) {
+            (Step::Suppose(fact), Some(Step::Close(Ending::Values(facts, tree)))) => {
+                narrator.deduce(fact, facts, tree);
+                steps.next();
+            }
+            _ => narrator.step(lookup, goal, step),
+        }
+    }
+    narrator.explanation
+}
+
+fn listed(mut parts: Vec<String>) -> String {
+    match parts.pop() {
+        Some(last) if !parts.is_empty() => format!("{} and {last}", parts.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}
+
+impl Narrator {
+    fn note_named(&mut self, rule: Option<&Rule>, binding: &[Var]) {
+        let Some(rule) = rule else { return };
+        self.mentioned.extend(rule.vars().zip(binding).filter(|(var, _)| !rule.is_unnamed(*var)).map(|(_, element)| element));
+    }
+
+    fn say(&mut self, text: String) {
+        self.explanation.say(self.cases.len(), text);
+    }
+
+    fn name(&self, element: &Var) -> Name {
+        self.names.get(element).cloned().unwrap_or_else(|| "?".into())
+    }
+
+    /// Names the elements that have no name yet after their variables, and returns those that will be shown.
+    fn introduce(&mut self, rule: &Rule, binding: &[Var]) -> Vec<String> {
+        let mut shown = Vec::new();
+        for (var, element) in rule.vars().zip(binding) {
+            if self.names.contains_key(element) {
+                continue;
+            }
+            let stem = match (rule.is_unnamed(var), rule.sort(var)) {
+                (false, _) => rule.var_name(var),
+                (true, Sort::Node) => "n",
+                (true, Sort::Edge) if self.mentioned.contains(element) => "e",
+                (true, Sort::Edge) => {
+                    self.names.insert(*element, format!("_{}", element.0).into());
+                    continue;
+                }
+            };
+            let numbered = (2..).map(|number: usize| Name::from(format!("{stem}{number}")));
+            let name = std::iter::once(Name::from(stem)).chain(numbered).find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            shown.push(name.to_string());
+            self.names.insert(*element, name);
+        }
+        shown
+    }
+
+    fn pattern(&self, pattern: &Pattern, binding: &[Var]) -> String {
+        let mut named = pattern.map(|var| self.name(&binding[var.index()]));
+        // Two variables may have one element.
+        let mut seen = FxHashSet::default();
+        named.edges.retain(|edge| seen.insert(edge.var.clone()));
+        named.to_string()
+    }
+
+    fn fact(&self, fact: &Fact) -> String {
+        let condition = fact.condition.map(|element| self.name(element));
+        if fact.holds { condition.to_string() } else { format!("{condition} is false") }
+    }
+
+    fn step<'a>(&mut self, lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, step: &Step) {
+        let rule = match step {
+            Step::Given(name, _) | Step::Fire(name, _) | Step::Close(Ending::Denied(name, _)) => lookup(name),
+            _ => goal,
+        };
+        let text = match (step, rule) {
+            (Step::Start(binding), Some(goal)) => {
+                self.introduce(goal, binding);
+                format!("Take any match of the source of {}: {}.", goal.name(), self.pattern(goal.source(), binding))
+            }
+            (Step::Given(name, binding), Some(rule)) => {
+                self.introduce(rule, binding);
+                format!("The source of {name} must have a match: {}.", self.pattern(rule.source(), binding))
+            }
+            (Step::Fire(name, binding), Some(rule)) => {
+                let new = self.introduce(rule, binding);
+                let some = if new.is_empty() { new.concat() } else { format!(", for some {}", listed(new)) };
+                let target = rule.target().map(|target| self.pattern(target, binding)).unwrap_or_default();
+                format!("Since {}, {name} gives {target}{some}.", self.pattern(rule.source(), binding))
+            }
+            (Step::Suppose(fact), _) => {
+                self.say(format!("Suppose that {}.", self.fact(fact)));
+                return self.cases.push((fact.clone(), self.explanation.sentences.len()));
+            }
+            (Step::Close(ending), _) => self.ending(ending, rule),
+            _ => return,
+        };
+        self.say(text);
+        if let Some((supposed, number)) = self.cases.pop_if(|_| matches!(step, Step::Close(_))) {
+            self.say(format!("That settles the case of step {number}, so from here on {}.", self.fact(&supposed.negated())));
+        }
+    }
+
+    fn ending(&self, ending: &Ending, rule: Option<&Rule>) -> String {
+        match (ending, rule) {
+            (Ending::Goal(binding), Some(goal)) => {
+                format!("So the target of {} holds: {}.", goal.name(), goal.target().map(|target| self.pattern(target, binding)).unwrap_or_default())
+            }
+            (Ending::Denied(name, binding), Some(rule)) => format!("But {name} forbids {}.", self.pattern(rule.source(), binding)),
+            (Ending::Identity(a, b), _) => format!("But {} and {} cannot be one and the same.", self.name(a), self.name(b)),
+            (Ending::Labels(element, a, b), _) => format!("But {} cannot have both labels, {a} and {b}.", self.name(element)),
+            (Ending::Values(facts, tree), _) => {
+                let all = ["cannot hold", "cannot both hold", "cannot all hold"][facts.len().clamp(1, 3) - 1];
+                format!("But {} {all}{}.", listed(facts.iter().map(|fact| self.fact(fact)).collect()), self.why(tree))
+            }
+            _ => "This case is closed.".to_owned(),
+        }
+    }
+
+    /// A supposition that values alone refute reads better as a deduction.
+    fn deduce(&mut self, supposed: &Fact, facts: &[Fact], tree: &[Refutation<Property>]) {
+        let (conclusion, why) = (self.fact(&supposed.negated()), self.why(tree));
+        let premises = listed(facts.iter().filter(|fact| *fact != supposed).map(|fact| self.fact(fact)).collect());
+        self.say(if premises.is_empty() { format!("In any case {conclusion}{why}.") } else { format!("From {premises} it follows that {conclusion}{why}.") });
+    }
+
+    /// The law of a text distance that a refutation rests on. Arithmetic and equality need no words.
+    fn why(&self, tree: &[Refutation<Property>]) -> String {
+        let law = |node: &Refutation<Property>| {
+            let Refutation::Detour { distance, apart, chain } = node else { return None };
+            let measured = |hop: &Hop<Property>| {
+                let (a, b) = (hop.from.constant().filter(|_| hop.by.is_none())?, hop.to.constant()?);
+                Some(format!("{distance}({a}, {b}) is {}", distance.between(&a.view(), &b.view())?))
+            };
+            let mut parts: Vec<String> = chain.iter().chain([apart]).filter_map(measured).collect();
+            parts.extend((chain.len() > 1).then(|| format!("{distance} obeys the triangle inequality")));
+            let greatest = distance.on_texts()?.laws().greatest.filter(|_| parts.is_empty() && chain.iter().any(|hop| hop.by.is_none()));
+            parts.extend(greatest.map(|most| format!("{distance} is never over {most}")));
+            (!parts.is_empty()).then(|| format!(", because {}", listed(parts)))
+        };
+        tree.iter().find_map(law).unwrap_or_default()
+    }
+}

@@ -1,0 +1,123 @@
+//! Says what a goal lacks in a counterexample, and which missing properties the counterexample rests on.
+
+use std::time::{Duration, Instant};
+
+use ggd_chase::engine::{Chase, Program, Settings};
+use ggd_match::{Reason, Validator};
+use ggd_model::{Condition, EdgePattern, Graph, Kind, Name, NodePattern, Pattern, Property, Rule, RuleDraft, Sort, Test, Var};
+use indexmap::IndexSet;
+
+use crate::logic::{Asked, Found, Logic};
+use crate::{Counterexample, Example};
+
+/// A suggestion is a courtesy, so the questions behind it get little time.
+const PATIENCE: Duration = Duration::from_millis(300);
+const MOST_SUGGESTIONS: usize = 8;
+
+/// Elements with this label have a value of this kind under this key.
+#[derive(PartialEq, Eq, Hash)]
+struct Presence {
+    sort: Sort,
+    label: Option<Name>,
+    key: Name,
+    kind: Option<Kind>,
+}
+
+pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings: Settings) -> Counterexample {
+    let mut described = Counterexample { example, binding: Vec::new(), reason: None, lacks: String::new(), suggestions: Vec::new() };
+    let Example::Graph(records) = &described.example else { return described };
+    let Ok(graph) = records.to_graph() else { return described };
+    let validator = Validator::new(&graph).with_examples(20).with_timeout(10 * PATIENCE);
+    let Some(violation) = validator.check(goal).examples.into_iter().next() else { return described };
+    let id = |(var, element): (Var, &u32)| Some((goal.var_name(var).clone(), graph.id(goal.sort(var), *element)?));
+    described.binding = goal.vars().zip(&violation.elements).filter_map(id).collect();
+    let shown = goal.vars().zip(&described.binding).filter(|(var, _)| !goal.is_unnamed(*var));
+    let shown: Vec<String> = shown.map(|(_, (name, id))| format!("{name} = {id}")).collect();
+    let with = if shown.is_empty() { String::new() } else { format!(" with {}", shown.join(", ")) };
+    let reason = if matches!(violation.reason, Reason::Denied) { "the goal forbids that".to_owned() } else { violation.reason.to_string() };
+    described.lacks = format!("The goal's source matches{with}, but {reason}.");
+    described.reason = Some(violation.reason);
+    let sides = rules.iter().map(|rule| (*rule, false)).chain([(goal, true)]);
+    let missing: IndexSet<Presence> = sides.flat_map(|(rule, whole)| missing(rule, whole, &graph, &validator)).collect();
+    if !missing.is_empty() {
+        described.suggestions = closing(rules, goal, missing.iter().take(MOST_SUGGESTIONS).filter_map(Presence::rule).collect(), settings);
+    }
+    described
+}
+
+/// The properties that a rule's source, or the `whole` rule, tests where its pattern matches and they are of no use.
+fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -> Vec<Presence> {
+    let sides = || rule.sides().take(if whole { 2 } else { 1 });
+    let tests: Vec<&Test<Property>> = sides().flat_map(|side| &side.conditions).filter_map(Condition::test).collect();
+    if tests.is_empty() {
+        return Vec::new();
+    }
+    let mut draft = RuleDraft { target: None, ..rule.draft() };
+    draft.source.conditions.clear();
+    let mut found = Vec::new();
+    for matched in Rule::new(draft).map(|bare| validator.check(&bare).examples).unwrap_or_default() {
+        for (test, property) in tests.iter().flat_map(|test| test.properties().map(move |property| (test, property))) {
+            let (sort, kind) = (rule.sort(property.var), kind_needed(test));
+            let Some(element) = matched.elements.get(property.var.index()) else { continue };
+            if graph.property(sort, *element, &property.key).is_none_or(|value| kind.is_some_and(|kind| kind != value.kind())) {
+                let asked = rule.source().nodes.iter().filter(|node| node.var == property.var).flat_map(|node| &node.labels);
+                let label = asked.chain(graph.labels_of(sort, *element)).next().cloned();
+                found.push(Presence { sort, label, key: property.key.clone(), kind });
+            }
+        }
+    }
+    found
+}
+
+fn kind_needed(test: &Test<Property>) -> Option<Kind> {
+    match test {
+        Test::Distance(distance, ..) => Some(distance.kind()),
+        Test::Is(_, kind) => *kind,
+        Test::Compare(_, op, _) if op.is_order() => Some(test.constants().first().map_or(Kind::Number, |value| value.kind())),
+        _ => test.constants().first().map(|value| value.kind()).filter(|kind| *kind == Kind::Boolean),
+    }
+}
+
+impl Presence {
+    fn rule(&self) -> Option<Rule> {
+        let initial = self.label.iter().flat_map(|label| label.chars().next()).find(char::is_ascii_alphabetic);
+        let var = Name::from(initial.unwrap_or('x').to_ascii_lowercase().to_string());
+        let mut source = Pattern::default();
+        match self.sort {
+            Sort::Node => source.nodes.push(NodePattern { var: var.clone(), labels: self.label.iter().cloned().collect() }),
+            Sort::Edge => source.edges.push(EdgePattern { var: var.clone(), from: "_1".into(), label: self.label.clone(), to: "_2".into() }),
+        }
+        let conditions = vec![Condition::Test(Test::Is(Property { var, key: self.key.clone() }, self.kind))];
+        let name = format!("{}_has_{}", self.label.as_deref().unwrap_or("each").to_lowercase(), self.key).into();
+        Rule::new(RuleDraft { name, source, target: Some(Pattern { conditions, ..Pattern::default() }) }).ok()
+    }
+}
+
+/// The fewest of `candidates` with which the goal follows, and not just because its source could no longer match.
+fn closing(rules: &[&Rule], goal: &Rule, candidates: Vec<Rule>, settings: Settings) -> Vec<Rule> {
+    let all: Vec<Rule> = rules.iter().copied().chain(&candidates).cloned().collect();
+    let (program, mut chase) = (Program::new(&all), Chase::default());
+    let mut follows = |goal: &Rule, chosen: &[usize]| {
+        let settings = Settings { deadline: Instant::now().checked_add(PATIENCE), readable: false, ..settings };
+        let enabled = |number: usize| number.checked_sub(rules.len()).is_none_or(|candidate| chosen.contains(&candidate));
+        matches!(Rule::refute(&program, &enabled, &Asked::Other(goal), settings, &mut chase), Found::Proof(_))
+    };
+    let forbidding = goal.forbidding();
+    let mut chosen: Vec<usize> = Vec::new();
+    for candidate in 0..candidates.len() {
+        chosen.push(candidate);
+        if forbidding.as_ref().is_some_and(|forbidding| follows(forbidding, &chosen)) {
+            chosen.pop();
+        }
+    }
+    if !follows(goal, &chosen) {
+        return Vec::new();
+    }
+    for candidate in chosen.clone().into_iter().rev() {
+        let rest: Vec<usize> = chosen.iter().copied().filter(|other| *other != candidate).collect();
+        if follows(goal, &rest) {
+            chosen = rest;
+        }
+    }
+    chosen.into_iter().map(|candidate| candidates[candidate].clone()).collect()
+}

@@ -1,0 +1,87 @@
+//! Reasoning about graph rules.
+
+mod example;
+mod explain;
+mod gap;
+mod shrink;
+mod simpler;
+mod witness;
+
+use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
+use ggd_model::{Items, Name, Rule, RuleDraft, Set};
+
+use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
+use crate::{Counterexample, Example, Explanation, Proof, Rejection};
+
+impl Logic for Rule {
+    type Compiled<'r> = Program<'r>;
+    type Scratch = Chase;
+
+    fn compile(rules: &[Self]) -> Program<'_> {
+        Program::new(rules)
+    }
+
+    fn push(program: &mut Program<'_>, rule: Self) -> usize {
+        program.push(rule)
+    }
+
+    fn item<'a>(program: &'a Program<'_>, number: usize) -> &'a Self {
+        program.rule(number)
+    }
+
+    fn refute(program: &Program<'_>, enabled: Enabled<'_>, goal: &Asked<'_, Self>, settings: Settings, chase: &mut Chase) -> Found {
+        let goal = match goal {
+            Asked::Own(number) => program.own_goal(*number),
+            Asked::Other(rule) => program.goal(rule),
+        };
+        let question = Question { program, is_enabled: enabled, given: &[], goal: Some(&goal), settings };
+        match chase.decide(question) {
+            Outcome::Graph => Found::Example(settings.readable.then(|| Example::Graph(chase.graph(&question)))),
+            Outcome::Refuted(proof) => Found::Proof(Proof::Graph(proof)),
+            Outcome::Stopped(stop) => Found::Nothing(stop),
+        }
+    }
+
+    fn satisfy(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Found {
+        witness::find(program, numbers, settings).map_or_else(|found| found, |graph| Found::Example(Some(Example::Graph(graph))))
+    }
+
+    fn check_proof<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, single_label: bool) -> Result<(), Rejection> {
+        let Proof::Graph(proof) = proof else { return Err(Rejection::new("the proof is not about graph rules")) };
+        crate::checker::check_steps(lookup, goal, proof, single_label)
+    }
+
+    fn check_example(rules: &[&Self], goal: Option<&Self>, example: &Example, single_label: bool) -> Result<(), Rejection> {
+        let Example::Graph(graph) = example else { return Err(Rejection::new("the example is no graph")) };
+        example::check(rules, goal, graph, single_label)
+    }
+
+    fn shrink(rules: &[&Self], goal: Option<&Self>, example: Example, settings: Settings) -> Example {
+        let Example::Graph(graph) = example else { return example };
+        Example::Graph(shrink::shrink(rules, goal, graph, settings))
+    }
+
+    fn describe(rules: &[&Self], goal: &Self, example: Example, settings: Settings) -> Counterexample {
+        gap::describe(rules, goal, example, settings)
+    }
+
+    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof) -> Explanation {
+        if let Proof::Graph(proof) = proof { explain::explain(lookup, goal, proof) } else { Explanation::default() }
+    }
+
+    fn simpler(&self) -> Vec<Self> {
+        simpler::simpler(self)
+    }
+
+    fn forbidding(&self) -> Option<Self> {
+        self.target().and_then(|_| Self::new(RuleDraft { target: None, ..self.draft() }).ok())
+    }
+
+    fn generating_cycle(rules: &[Self]) -> Option<Vec<Name>> {
+        ggd_chase::generating_cycle(rules)
+    }
+
+    fn into_items(set: Set<Self>) -> Items {
+        Items::Rules(set)
+    }
+}

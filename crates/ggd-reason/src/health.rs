@@ -1,0 +1,64 @@
+//! The health of a set: whether its chase ends, and which rules do nothing.
+
+use ggd_chase::Stop;
+use ggd_model::Name;
+use rayon::prelude::*;
+
+use crate::logic::{Asked, Found};
+use crate::{Dependency, Names, Reasoner};
+
+/// What [`Reasoner::check`] finds.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Health {
+    /// The rules of a cycle that breaks weak acyclicity. Without one, every chase ends.
+    pub cycle: Option<Names>,
+    /// The rules whose source can never match, each with the rules that rule it out, if it takes any.
+    pub dead: Vec<(Name, Names)>,
+    /// The other rules that hold in every graph.
+    pub trivial: Names,
+    /// The rules for which a question ended unknown.
+    pub undecided: Vec<(Name, Stop)>,
+}
+
+enum Finding {
+    Dead(Names),
+    Trivial,
+    Undecided(Stop),
+}
+
+impl<T: Dependency> Reasoner<'_, T> {
+    /// Looks for a cycle that may make the chase endless, and for rules that are dead or always hold.
+    pub fn check(&self) -> Health {
+        let mut health = Health { cycle: T::generating_cycle(self.set).map(Names), ..Health::default() };
+        self.compiled();
+        let findings = (0..self.set.len()).into_par_iter().map_init(T::Scratch::default, |scratch, number| self.examine(number, scratch));
+        for (item, finding) in self.set.iter().zip(findings.collect::<Vec<_>>()) {
+            match finding {
+                Some(Finding::Dead(by)) => health.dead.push((item.name().into(), by)),
+                Some(Finding::Trivial) => health.trivial.0.push(item.name().into()),
+                Some(Finding::Undecided(stop)) => health.undecided.push((item.name().into(), stop)),
+                None => {}
+            }
+        }
+        health
+    }
+
+    fn examine(&self, number: usize, scratch: &mut T::Scratch) -> Option<Finding> {
+        let item = &self.set[number];
+        // A denial is meant to have no match, so only the other rules can make it dead.
+        let (forbidding, is_denial) = item.forbidding().map_or_else(|| (item.clone(), true), |forbidding| (forbidding, false));
+        let others = |other: usize| other != number || !is_denial;
+        let mut stopped = None;
+        let questions: [(&T, crate::logic::Enabled<'_>, bool); 3] = [(&forbidding, &|_| false, true), (item, &|_| false, false), (&forbidding, &others, true)];
+        for (goal, enabled, means_dead) in questions {
+            match self.ask(&self.scope(enabled), &Asked::Other(goal), self.settings(false), scratch) {
+                Found::Proof(proof) if means_dead => return Some(Finding::Dead(proof.rules_used())),
+                Found::Proof(_) => return Some(Finding::Trivial),
+                Found::Nothing(stop) => stopped = Some(stop),
+                Found::Example(_) => {}
+            }
+        }
+        stopped.map(Finding::Undecided)
+    }
+}

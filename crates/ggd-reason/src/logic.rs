@@ -1,0 +1,78 @@
+//! What graph rules and relational constraints each supply, so that the questions are written once.
+
+use std::fmt::Display;
+
+use ggd_chase::Stop;
+use ggd_chase::engine::Settings;
+use ggd_model::{Items, Name, Named, Set};
+
+use crate::{Counterexample, Example, Explanation, Proof, Rejection};
+
+/// What can be reasoned about: a [`Rule`](ggd_model::Rule) or a [`Constraint`](ggd_model::Constraint).
+pub trait Dependency: Logic {}
+
+impl<T: Logic> Dependency for T {}
+
+/// Finds the items that a proof may use.
+pub type Lookup<'a, T> = &'a dyn Fn(&str) -> Option<&'a T>;
+
+/// Which items, by number, take part in a question.
+pub type Enabled<'a> = &'a (dyn Fn(usize) -> bool + Sync);
+
+/// A goal: one of the compiled items, or any other.
+pub enum Asked<'a, T> {
+    Own(usize),
+    Other(&'a T),
+}
+
+/// What a search gives, before its evidence is checked in full.
+pub enum Found {
+    Proof(Proof),
+    /// An example that the matcher has checked. It is copied out only if the settings ask for readable values.
+    Example(Option<Example>),
+    Nothing(Stop),
+}
+
+/// It cannot be named outside this crate, which seals [`Dependency`].
+pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
+    type Compiled<'r>: Send + Sync;
+    /// Working memory that one thread reuses.
+    type Scratch: Default;
+
+    fn compile(items: &[Self]) -> Self::Compiled<'_>;
+
+    /// Adds an item, and returns its number.
+    fn push(compiled: &mut Self::Compiled<'_>, item: Self) -> usize;
+
+    fn item<'a>(compiled: &'a Self::Compiled<'_>, number: usize) -> &'a Self;
+
+    fn refute(compiled: &Self::Compiled<'_>, enabled: Enabled<'_>, goal: &Asked<'_, Self>, settings: Settings, scratch: &mut Self::Scratch) -> Found;
+
+    /// Looks for an example in which the items with these ascending numbers hold and match.
+    fn satisfy(compiled: &Self::Compiled<'_>, numbers: &[usize], settings: Settings) -> Found;
+
+    /// Replays a proof of the goal, or without one of unsatisfiability.
+    fn check_proof<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, single_label: bool) -> Result<(), Rejection>;
+
+    /// Checks that the items hold in the example and the goal does not, or without a goal that they all match.
+    fn check_example(items: &[&Self], goal: Option<&Self>, example: &Example, single_label: bool) -> Result<(), Rejection>;
+
+    /// A smaller example that passes [`Self::check_example`] if this one does.
+    fn shrink(items: &[&Self], goal: Option<&Self>, example: Example, settings: Settings) -> Example;
+
+    /// Says what the goal lacks in an example.
+    fn describe(items: &[&Self], goal: &Self, example: Example, settings: Settings) -> Counterexample;
+
+    /// Puts a checked proof into words.
+    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof) -> Explanation;
+
+    /// The items that lack one part of this one.
+    fn simpler(&self) -> Vec<Self>;
+
+    /// The item that forbids what this one matches.
+    fn forbidding(&self) -> Option<Self>;
+
+    fn generating_cycle(items: &[Self]) -> Option<Vec<Name>>;
+
+    fn into_items(set: Set<Self>) -> Items;
+}

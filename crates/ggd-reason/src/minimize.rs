@@ -1,0 +1,173 @@
+//! Minimization: which rules, and which parts of rules, the others make needless.
+
+use ggd_chase::Stop;
+use ggd_model::{Name, Set};
+use rayon::prelude::*;
+
+use crate::logic::{Asked, Found};
+use crate::reasoner::Scope;
+use crate::{Dependency, Explanation, Names, Proof, Reasoner};
+
+/// A smaller set that is equivalent to the original.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Minimization<T> {
+    /// The rules that stay, in their order.
+    pub kept: Set<T>,
+    /// The rules that go, in their order.
+    pub removed: Vec<Removal>,
+    /// The kept rules whose question ended unknown.
+    pub undecided: Vec<(Name, Stop)>,
+    /// The kept rules that lost a part.
+    pub simplified: Names,
+    pub(crate) edits: Vec<Edit<T>>,
+}
+
+/// A rule that follows from the rules that stay.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Removal {
+    /// Its name.
+    pub rule: Name,
+    /// Kept rules that together imply it. There are none if it always holds.
+    pub implied_by: Names,
+}
+
+/// A change to the item at a position, with the proofs that it keeps the set's meaning.
+#[derive(Clone, Debug)]
+pub(crate) enum Edit<T> {
+    Drop(usize, Proof),
+    /// The new item follows from the set before, and the old one from the set after.
+    Replace(usize, T, [Proof; 2]),
+}
+
+/// The set as the edits so far have left it.
+struct Progress<T> {
+    /// The number of the item at each position.
+    numbers: Vec<usize>,
+    /// By number.
+    is_enabled: Vec<bool>,
+    undecided: Vec<(usize, Stop)>,
+    edits: Vec<Edit<T>>,
+}
+
+impl<'r, T: Dependency> Reasoner<'r, T> {
+    /// Tries the rules from last to first, each against all that remain, so of two equivalent rules the first stays.
+    pub fn minimize(&self) -> Minimization<T> {
+        let mut progress = self.begin();
+        self.drop_implied(self.compiled(), &mut progress);
+        self.conclude(self.compiled(), progress)
+    }
+
+    /// Like [`Self::minimize`], and also drops the conditions and pattern parts that a rule does not need.
+    pub fn minimize_deep(&self) -> Minimization<T> {
+        let (mut compiled, mut progress) = (T::compile(self.set), self.begin());
+        self.drop_implied(&compiled, &mut progress);
+        let before = progress.edits.len();
+        let mut scratch = T::Scratch::default();
+        for position in (0..self.set.len()).rev() {
+            while progress.is_enabled[progress.numbers[position]] && self.simplify(&mut compiled, &mut progress, position, &mut scratch) {}
+        }
+        // A rule that has become more general may now imply others.
+        if progress.edits.len() > before {
+            self.drop_implied(&compiled, &mut progress);
+        }
+        self.conclude(&compiled, progress)
+    }
+
+    fn begin(&self) -> Progress<T> {
+        Progress { numbers: (0..self.set.len()).collect(), is_enabled: vec![true; self.set.len()], undecided: Vec::new(), edits: Vec::new() }
+    }
+
+    /// Asks all questions at once against the whole set. A counterexample stays one as rules go, and a proof stays one
+    /// unless it uses a rule that has gone, so only those few are asked again.
+    fn drop_implied(&self, compiled: &T::Compiled<'_>, progress: &mut Progress<T>) {
+        let ask = |progress: &Progress<T>, position: usize, scratch: &mut T::Scratch| {
+            let own = progress.numbers[position];
+            let enabled = |number: usize| number != own && progress.is_enabled[number];
+            let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
+            self.ask(&scope, &Asked::Own(own), self.settings(false), scratch)
+        };
+        let positions: Vec<usize> = (0..self.set.len()).rev().filter(|at| progress.is_enabled[progress.numbers[*at]]).collect();
+        let first: Vec<Found> = positions.par_iter().map_init(T::Scratch::default, |scratch, at| ask(progress, *at, scratch)).collect();
+        let (mut scratch, before) = (T::Scratch::default(), progress.edits.len());
+        progress.undecided.clear();
+        for (position, found) in positions.into_iter().zip(first) {
+            let is_gone = |name: &Name| self.set.position(name).is_some_and(|at| !progress.is_enabled[progress.numbers[at]]);
+            let is_stale = match &found {
+                Found::Proof(proof) => proof.rules_used().iter().any(is_gone),
+                Found::Nothing(_) => progress.edits.len() > before,
+                Found::Example(_) => false,
+            };
+            match if is_stale { ask(progress, position, &mut scratch) } else { found } {
+                Found::Proof(proof) => {
+                    progress.is_enabled[progress.numbers[position]] = false;
+                    progress.edits.push(Edit::Drop(position, proof));
+                }
+                Found::Nothing(stop) => progress.undecided.push((position, stop)),
+                Found::Example(_) => {}
+            }
+        }
+    }
+
+    /// Replaces one item by a simpler one that leaves the set equivalent, if there is one.
+    fn simplify(&self, compiled: &mut T::Compiled<'_>, progress: &mut Progress<T>, position: usize, scratch: &mut T::Scratch) -> bool {
+        let old = progress.numbers[position];
+        let mut prove = |compiled: &T::Compiled<'_>, progress: &Progress<T>, goal: Asked<'_, T>| {
+            let enabled = |number: usize| progress.is_enabled[number];
+            let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
+            if let Found::Proof(proof) = self.ask(&scope, &goal, self.settings(false), scratch) { Some(proof) } else { None }
+        };
+        for simpler in T::item(compiled, old).simpler() {
+            let Some(forward) = prove(compiled, progress, Asked::Other(&simpler)) else { continue };
+            let new = T::push(compiled, simpler.clone());
+            progress.is_enabled.push(true);
+            (progress.is_enabled[old], progress.numbers[position]) = (false, new);
+            if let Some(backward) = prove(compiled, progress, Asked::Own(old)) {
+                progress.edits.push(Edit::Replace(position, simpler, [forward, backward]));
+                return true;
+            }
+            (progress.is_enabled[old], progress.is_enabled[new], progress.numbers[position]) = (true, false, old);
+        }
+        false
+    }
+
+    fn conclude(&self, compiled: &T::Compiled<'_>, progress: Progress<T>) -> Minimization<T> {
+        let is_kept = |at: &usize| progress.is_enabled[progress.numbers[*at]];
+        let name = |at: usize| Name::from(self.set[at].name());
+        // Undoing the edits: the kept rules that imply what stood at each position before, where that has changed.
+        let mut support: Vec<Option<Vec<usize>>> = vec![None; self.set.len()];
+        for edit in progress.edits.iter().rev() {
+            let (Edit::Drop(position, proof) | Edit::Replace(position, _, [_, proof])) = edit;
+            let mut kept = Vec::new();
+            for used in proof.rules_used().iter().filter_map(|name| self.set.position(name)) {
+                kept.extend(support[used].as_deref().unwrap_or(&[used]));
+            }
+            kept.sort_unstable();
+            kept.dedup();
+            support[*position] = Some(kept);
+        }
+        let removal = |at: usize| Removal { rule: name(at), implied_by: Names(support[at].iter().flatten().copied().map(name).collect()) };
+        let positions = || 0..self.set.len();
+        Minimization {
+            kept: Set::new(positions().filter(is_kept).map(|at| T::item(compiled, progress.numbers[at]).clone())).unwrap_or_default(),
+            removed: positions().filter(|at| !is_kept(at)).map(removal).collect(),
+            undecided: progress.undecided.iter().rev().map(|(at, stop)| (name(*at), stop.clone())).collect(),
+            simplified: Names(positions().filter(|at| is_kept(at) && progress.numbers[*at] != *at).map(name).collect()),
+            edits: progress.edits,
+        }
+    }
+
+    /// For each removed rule, a proof from the kept rules that imply it, in words.
+    ///
+    /// The proof is found afresh, so an entry is `None` if that search hits a limit.
+    pub fn explain_removals(&self, minimization: &Minimization<T>) -> Vec<Option<Explanation>> {
+        let explain = |removal: &Removal| {
+            let premises = Set::new(removal.implied_by.iter().filter_map(|name| minimization.kept.named(name)).cloned()).ok()?;
+            let (reasoner, goal) = (self.on(&premises), self.set.named(&removal.rule)?);
+            let crate::Implication::Holds(proof) = reasoner.implies(goal) else { return None };
+            reasoner.explain(Some(goal), &proof).ok()
+        };
+        minimization.removed.par_iter().map(explain).collect()
+    }
+}

@@ -1,0 +1,178 @@
+//! Implication and satisfiability. No verdict leaves here before its evidence has passed its check.
+
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use ggd_chase::engine::Settings;
+use ggd_chase::{Limit, Stop};
+use ggd_model::{Rule, Set};
+use rayon::prelude::*;
+
+use crate::logic::{Asked, Enabled, Found};
+use crate::{Core, Dependency, Example, Explanation, Implication, Names, Proof, Rejection, Satisfiability};
+
+/// Answers questions about one set of rules or constraints, which it compiles once.
+///
+/// Independent questions run on rayon's current pool. Answers do not depend on its size, short of a limit.
+pub struct Reasoner<'r, T: Dependency = Rule> {
+    pub(crate) set: &'r Set<T>,
+    compiled: OnceLock<T::Compiled<'r>>,
+    pub(crate) timeout: Duration,
+    memory: usize,
+    pub(crate) single_label: bool,
+}
+
+/// Compiled items, and which of them take part.
+pub(crate) struct Scope<'a, 'r, T: Dependency> {
+    pub(crate) compiled: &'a T::Compiled<'r>,
+    /// For each position in the set, the number of the item that stands there now. Without it they are the same.
+    pub(crate) numbers: Option<&'a [usize]>,
+    pub(crate) enabled: Enabled<'a>,
+}
+
+pub(crate) fn unchecked(rejection: &Rejection) -> Stop {
+    Limit::Unchecked(rejection.to_string()).into()
+}
+
+impl<'r, T: Dependency> Reasoner<'r, T> {
+    /// A reasoner with 10 seconds and 1 GiB for each question, over graphs whose nodes may have several labels.
+    pub fn new(set: &'r Set<T>) -> Self {
+        Self { set, compiled: OnceLock::new(), timeout: Duration::from_secs(10), memory: 1 << 30, single_label: false }
+    }
+
+    /// Gives each question this much time.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = timeout;
+        self
+    }
+
+    /// Lets each search hold about this many bytes.
+    #[must_use]
+    pub fn with_memory(mut self, bytes: usize) -> Self {
+        self.memory = bytes;
+        self
+    }
+
+    /// Ranges over graphs whose nodes have at most one label.
+    #[must_use]
+    pub fn with_single_label(mut self, single_label: bool) -> Self {
+        self.single_label = single_label;
+        self
+    }
+
+    /// A reasoner with the same limits and semantics, for another set.
+    pub fn on<'s>(&self, set: &'s Set<T>) -> Reasoner<'s, T> {
+        Reasoner { set, compiled: OnceLock::new(), timeout: self.timeout, memory: self.memory, single_label: self.single_label }
+    }
+
+    pub(crate) fn compiled(&self) -> &T::Compiled<'r> {
+        // Compiling may use the pool, which must not happen while the lock is held.
+        if self.compiled.get().is_none() {
+            let _ = self.compiled.set(T::compile(self.set));
+        }
+        self.compiled.get_or_init(|| T::compile(self.set))
+    }
+
+    pub(crate) fn scope<'a>(&'a self, enabled: Enabled<'a>) -> Scope<'a, 'r, T> {
+        Scope { compiled: self.compiled(), numbers: None, enabled }
+    }
+
+    pub(crate) fn settings(&self, readable: bool) -> Settings {
+        let deadline = Instant::now().checked_add(self.timeout);
+        Settings { deadline, memory: self.memory, single_label: self.single_label, readable, seed: 0 }
+    }
+
+    /// One search, with its proof checked against the items in scope.
+    pub(crate) fn ask(&self, scope: &Scope<'_, '_, T>, goal: &Asked<'_, T>, settings: Settings, scratch: &mut T::Scratch) -> Found {
+        let found = T::refute(scope.compiled, scope.enabled, goal, settings, scratch);
+        let goal = match goal {
+            Asked::Own(number) => T::item(scope.compiled, *number),
+            Asked::Other(goal) => goal,
+        };
+        self.checked(scope, Some(goal), found)
+    }
+
+    fn checked(&self, scope: &Scope<'_, '_, T>, goal: Option<&T>, found: Found) -> Found {
+        let Found::Proof(proof) = &found else { return found };
+        let lookup = |name: &str| {
+            let number = self.set.position(name).map(|at| scope.numbers.map_or(at, |numbers| numbers[at]))?;
+            (scope.enabled)(number).then(|| T::item(scope.compiled, number))
+        };
+        T::check_proof(&lookup, goal, proof, self.single_label).map_or_else(|rejection| Found::Nothing(unchecked(&rejection)), |()| found)
+    }
+
+    /// Shrinks an example, and checks what is left.
+    fn finished(&self, items: &[&T], goal: Option<&T>, example: Option<Example>, settings: Settings) -> Result<Example, Stop> {
+        let example = T::shrink(items, goal, example.ok_or(Limit::Time)?, settings);
+        T::check_example(items, goal, &example, self.single_label).map(|()| example).map_err(|rejection| unchecked(&rejection))
+    }
+
+    /// Whether `goal` holds wherever the set does.
+    pub fn implies(&self, goal: &T) -> Implication {
+        self.implies_with(goal, &mut T::Scratch::default())
+    }
+
+    /// [`Self::implies`] for each goal, in parallel. Two sets are equivalent when each implies all of the other.
+    pub fn implies_each(&self, goals: &[T]) -> Vec<Implication> {
+        self.compiled();
+        goals.par_iter().map_init(T::Scratch::default, |scratch, goal| self.implies_with(goal, scratch)).collect()
+    }
+
+    fn implies_with(&self, goal: &T, scratch: &mut T::Scratch) -> Implication {
+        let settings = self.settings(true);
+        match self.ask(&self.scope(&|_| true), &Asked::Other(goal), settings, scratch) {
+            Found::Proof(proof) => Implication::Holds(proof),
+            Found::Nothing(stop) => Implication::Unknown(stop),
+            Found::Example(example) => {
+                let items: Vec<&T> = self.set.iter().collect();
+                let describe = |example: Example| Implication::Fails(Box::new(T::describe(&items, goal, example, settings)));
+                self.finished(&items, Some(goal), example, settings).map_or_else(Implication::Unknown, describe)
+            }
+        }
+    }
+
+    fn satisfy(&self, numbers: &[usize], settings: Settings) -> Found {
+        let enabled = |number: usize| numbers.binary_search(&number).is_ok();
+        self.checked(&self.scope(&enabled), None, T::satisfy(self.compiled(), numbers, settings))
+    }
+
+    /// Whether, in some graph, every rule holds and every source but those of denials has a match.
+    pub fn satisfiable(&self) -> Satisfiability {
+        let settings = self.settings(true);
+        match self.satisfy(&(0..self.set.len()).collect::<Vec<_>>(), settings) {
+            Found::Proof(proof) => Satisfiability::Unsatisfiable(self.core(proof)),
+            Found::Nothing(stop) => Satisfiability::Unknown(stop),
+            Found::Example(example) => self
+                .finished(&self.set.iter().collect::<Vec<_>>(), None, example, settings)
+                .map_or_else(Satisfiability::Unknown, Satisfiability::Satisfiable),
+        }
+    }
+
+    /// Tries to leave out each rule that a proof uses. All the tries together get the time of one more question.
+    fn core(&self, mut proof: Proof) -> Core {
+        let used = |proof: &Proof| {
+            let mut numbers: Vec<usize> = proof.rules_used().iter().filter_map(|name| self.set.position(name)).collect();
+            numbers.sort_unstable();
+            numbers
+        };
+        let (mut core, mut is_minimal, all) = (used(&proof), true, self.settings(false));
+        for candidate in core.clone().into_iter().rev() {
+            let rest: Vec<usize> = core.iter().copied().filter(|number| *number != candidate).collect();
+            let now = Instant::now();
+            let deadline = all.deadline.map(|end| now + end.saturating_duration_since(now) / 2);
+            match (rest.len() < core.len()).then(|| self.satisfy(&rest, Settings { deadline, ..all })) {
+                Some(Found::Proof(smaller)) => (core, proof) = (used(&smaller), smaller),
+                Some(Found::Nothing(_)) => is_minimal = false,
+                _ => {}
+            }
+        }
+        Core { rules: Names(core.into_iter().map(|number| self.set[number].name().into()).collect()), proof, is_minimal }
+    }
+
+    /// Puts into words a proof that this reasoner gave for `goal`, or without a goal for unsatisfiability.
+    pub fn explain(&self, goal: Option<&T>, proof: &Proof) -> Result<Explanation, Rejection> {
+        let lookup = |name: &str| self.set.named(name);
+        T::check_proof(&lookup, goal, proof, self.single_label).map(|()| T::explain(&lookup, goal, proof))
+    }
+}

@@ -1,0 +1,178 @@
+//! Reasoning about functional and equality-generating constraints.
+
+mod derive;
+mod explain;
+
+use std::borrow::Cow;
+
+use ggd_chase::Limit;
+use ggd_chase::engine::{Dependencies, Settings, Tableau, TableauEnd};
+use ggd_match::RelationValidator;
+use ggd_model::proof::{Equalization, RelationalProof};
+use ggd_model::{Constant, Constraint, Demand, Entry, Items, Name, Relation, Set};
+
+use crate::checker::require;
+use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
+use crate::{Counterexample, Example, Explanation, Proof, Rejection};
+
+/// Constraints with their compiled form.
+pub struct Compiled<'r> {
+    constraints: Vec<Cow<'r, Constraint>>,
+    dependencies: Dependencies,
+}
+
+fn is_functional(constraint: &Constraint) -> bool {
+    matches!(constraint.demand(), Demand::Functional { .. })
+}
+
+impl Compiled<'_> {
+    fn chase_proof(&self, tableau: &Tableau<'_>, given: &[usize]) -> RelationalProof {
+        // Only the given patterns that a step touches are kept, so the rows after a dropped one move up.
+        let sizes = given.iter().map(|number| self.constraints[*number].pattern().len());
+        let owners: Vec<usize> = sizes.enumerate().flat_map(|(owner, size)| std::iter::repeat_n(owner, size)).collect();
+        let steps = tableau.needed_steps(None);
+        let mut is_used = vec![false; given.len()];
+        steps.iter().flat_map(|step| &step.rows).filter_map(|row| owners.get(*row as usize)).for_each(|owner| is_used[*owner] = true);
+        let moved = |row: &u32| row - owners.iter().take(*row as usize).filter(|owner| !is_used[**owner]).count() as u32;
+        let name = |number: usize| Name::from(self.constraints[number].name());
+        RelationalProof::Chase {
+            given: given.iter().zip(&is_used).filter(|(_, is_used)| **is_used).map(|(number, _)| name(*number)).collect(),
+            steps: steps.iter().map(|step| Equalization { constraint: name(step.constraint), rows: step.rows.iter().map(moved).collect() }).collect(),
+        }
+    }
+}
+
+impl Logic for Constraint {
+    type Compiled<'r> = Compiled<'r>;
+    type Scratch = ();
+
+    fn compile(constraints: &[Self]) -> Compiled<'_> {
+        Compiled { constraints: constraints.iter().map(Cow::Borrowed).collect(), dependencies: Dependencies::new(constraints) }
+    }
+
+    fn push(compiled: &mut Compiled<'_>, constraint: Self) -> usize {
+        compiled.dependencies.push(&constraint);
+        compiled.constraints.push(Cow::Owned(constraint));
+        compiled.constraints.len() - 1
+    }
+
+    fn item<'a>(compiled: &'a Compiled<'_>, number: usize) -> &'a Self {
+        &compiled.constraints[number]
+    }
+
+    fn refute(compiled: &Compiled<'_>, enabled: Enabled<'_>, goal: &Asked<'_, Self>, settings: Settings, (): &mut ()) -> Found {
+        let goal = match goal {
+            Asked::Own(number) => &compiled.constraints[*number],
+            Asked::Other(goal) => *goal,
+        };
+        let run = |numbers: &[usize], symmetric: bool| {
+            let mut tableau = Tableau::new(&compiled.dependencies, goal.arity(), settings.deadline);
+            tableau.add_goal(goal);
+            (tableau.chase(numbers, true, symmetric, |_| ()), tableau)
+        };
+        let all = (0..compiled.constraints.len()).filter(|number| enabled(*number) && compiled.constraints[*number].arity() == goal.arity());
+        let all: Vec<usize> = all.collect();
+        let functional: Vec<usize> = all.iter().copied().filter(|number| is_functional(&compiled.constraints[*number])).collect();
+        // The axioms are tried first, so that there is a derivation wherever the functional constraints suffice.
+        let (end, tableau) = match is_functional(goal).then(|| run(&functional, true)) {
+            Some((TableauEnd::Goal | TableauEnd::Inconsistent, tableau)) => {
+                let lines = derive::derive(goal, &tableau, &|number| &compiled.constraints[number]);
+                return Found::Proof(Proof::Relational(RelationalProof::Derivation(lines.unwrap_or_default())));
+            }
+            Some(ended) if functional.len() == all.len() => ended,
+            _ => run(&all, false),
+        };
+        match end {
+            TableauEnd::Goal | TableauEnd::Inconsistent => Found::Proof(Proof::Relational(compiled.chase_proof(&tableau, &[]))),
+            TableauEnd::Saturated => Found::Example(settings.readable.then(|| Example::Relation(tableau.relation()))),
+            TableauEnd::Late => Found::Nothing(Limit::Time.into()),
+        }
+    }
+
+    fn satisfy(compiled: &Compiled<'_>, numbers: &[usize], settings: Settings) -> Found {
+        let arity = numbers.first().map_or(0, |number| compiled.constraints[*number].arity());
+        let numbers: Vec<usize> = numbers.iter().copied().filter(|number| compiled.constraints[*number].arity() == arity).collect();
+        let (mut tableau, mut given) = (Tableau::new(&compiled.dependencies, arity, settings.deadline), Vec::new());
+        for &number in &numbers {
+            if !tableau.embeds(number) {
+                tableau.add_pattern(&compiled.constraints[number]);
+                given.push(number);
+            }
+        }
+        match tableau.chase(&numbers, false, false, |_| ()) {
+            TableauEnd::Inconsistent => Found::Proof(Proof::Relational(compiled.chase_proof(&tableau, &given))),
+            TableauEnd::Late => Found::Nothing(Limit::Time.into()),
+            TableauEnd::Goal | TableauEnd::Saturated => Found::Example(Some(Example::Relation(tableau.relation()))),
+        }
+    }
+
+    fn check_proof<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, _: bool) -> Result<(), Rejection> {
+        match (proof, goal) {
+            (Proof::Relational(RelationalProof::Derivation(lines)), Some(goal)) => crate::checker::check_derivation(lookup, goal, lines),
+            (Proof::Relational(RelationalProof::Chase { given, steps }), _) => crate::checker::check_chase(lookup, goal, given, steps),
+            _ => Err(Rejection::new("the proof does not fit the question")),
+        }
+    }
+
+    fn check_example(constraints: &[&Self], goal: Option<&Self>, example: &Example, _: bool) -> Result<(), Rejection> {
+        let Example::Relation(relation) = example else { return Err(Rejection::new("the example is no relation")) };
+        require(relation.rows.windows(2).all(|pair| pair[0].len() == pair[1].len()), || "the rows differ in length")?;
+        let validator = RelationValidator::new(relation);
+        require(goal.is_none_or(|goal| !validator.holds(goal)), || "the goal holds in the relation")?;
+        constraints.iter().try_for_each(|constraint| {
+            let report = validator.check(constraint);
+            require(report.violations == 0, || format!("`{}` is violated in the relation", constraint.name()))?;
+            require(goal.is_some() || report.matches > 0, || format!("`{}` has no embedding in the relation", constraint.name()))
+        })
+    }
+
+    /// Any part of a relation meets the constraints that the whole does, so a counterexample needs only its conflict.
+    fn shrink(_: &[&Self], goal: Option<&Self>, example: Example, _: Settings) -> Example {
+        let (Example::Relation(relation), Some(goal)) = (&example, goal) else { return example };
+        let Some(conflict) = RelationValidator::new(relation).check(goal).examples.into_iter().next() else { return example };
+        Example::Relation(Relation { rows: conflict.rows.iter().map(|row| relation.rows[*row].clone()).collect() })
+    }
+
+    fn describe(_: &[&Self], goal: &Self, example: Example, _: Settings) -> Counterexample {
+        let conflict = if let Example::Relation(relation) = &example { RelationValidator::new(relation).check(goal).examples } else { Vec::new() };
+        let lacks = conflict.first().map(|conflict| format!("The goal fails: {conflict}.")).unwrap_or_default();
+        Counterexample { example, binding: Vec::new(), reason: None, lacks, suggestions: Vec::new() }
+    }
+
+    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof) -> Explanation {
+        match proof {
+            Proof::Relational(RelationalProof::Derivation(lines)) => explain::derivation(lines),
+            Proof::Relational(RelationalProof::Chase { given, steps }) => explain::chase(lookup, goal, given, steps),
+            _ => Explanation::default(),
+        }
+    }
+
+    fn simpler(&self) -> Vec<Self> {
+        fn without_one<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
+            (0..items.len()).rev().map(|at| [&items[..at], &items[at + 1..]].concat())
+        }
+        let demands: Vec<Demand> = match self.demand() {
+            Demand::Equalities(pairs) => without_one(pairs).map(Demand::Equalities).collect(),
+            Demand::Functional { left, right } => {
+                let by_right = without_one(right).map(|right| Demand::Functional { left: left.clone(), right });
+                by_right.chain(without_one(left).map(|left| Demand::Functional { left, right: right.clone() })).collect()
+            }
+        };
+        let by_demand = demands.into_iter().map(|demand| (self.pattern().to_vec(), demand));
+        let all = by_demand.chain(without_one(self.pattern()).map(|pattern| (pattern, self.demand().clone())));
+        all.filter_map(|(pattern, demand)| Self::new(self.name().into(), pattern, demand).ok()).collect()
+    }
+
+    fn forbidding(&self) -> Option<Self> {
+        let constant = |text: &str| Entry::Constant(Constant::Text(text.into()));
+        Self::new(self.name().into(), self.pattern().to_vec(), Demand::Equalities(vec![(constant("0"), constant("1"))])).ok()
+    }
+
+    fn generating_cycle(_: &[Self]) -> Option<Vec<Name>> {
+        None
+    }
+
+    fn into_items(set: Set<Self>) -> Items {
+        Items::Constraints(set)
+    }
+}
