@@ -224,6 +224,11 @@ impl Constant {
         Self::Rdf(format!("<{iri}>").into())
     }
 
+    /// The inverse of [`Self::as_str`]: an RDF term if the text spells one, and otherwise a text.
+    pub fn spelt(text: &str) -> Self {
+        if crate::syntax::is_rdf_term(text) { Self::Rdf(text.into()) } else { Self::Text(text.into()) }
+    }
+
     /// The constant as a table's cell would hold it.
     pub fn as_str(&self) -> &str {
         match self {

@@ -19,6 +19,11 @@ impl Ratio {
         Self { numerator, denominator: i64::from(denominator.get()).into() }
     }
 
+    /// The numerator and the denominator, not in lowest terms.
+    pub fn parts(&self) -> (&Number, &Number) {
+        (&self.numerator, &self.denominator)
+    }
+
     /// The nearest double.
     pub fn to_f64(&self) -> f64 {
         self.numerator.to_f64() / self.denominator.to_f64()

@@ -40,6 +40,14 @@ impl Items {
         }
     }
 
+    /// Whether there is no item.
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Rules(rules) => rules.is_empty(),
+            Self::Constraints(constraints) => constraints.is_empty(),
+        }
+    }
+
     /// The items' names, in order.
     pub fn names(&self) -> Vec<&str> {
         match self {
@@ -109,9 +117,14 @@ impl Document {
         out + &text[copied..]
     }
 
-    /// Takes the rules or constraints.
-    pub fn into_items(self) -> Items {
-        self.items
+    /// How many rules or constraints the text has.
+    pub fn item_count(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// Moves the rules or constraints out. The text can still be [rewritten](Self::rewritten).
+    pub fn take_items(&mut self) -> Items {
+        std::mem::replace(&mut self.items, Items::Rules(RuleSet::default()))
     }
 }
 

@@ -1,0 +1,173 @@
+//! Graphs as JSON: the format of `ggd`, and the four that APOC exports.
+
+use ggd_model::store::Column;
+use ggd_model::{Date, Name, Value, ValueRef, limits};
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde_json::Value as Json;
+use serde_json::value::RawValue;
+
+use super::Loader;
+use super::loader::Document;
+use crate::FileError;
+use crate::json::{error_in, to_value};
+use crate::source::{LineCounter, Source};
+
+/// A node or an edge, in either format. An unknown field would be lost data, so it is refused.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a node or an edge")]
+struct Element {
+    #[serde(rename = "type")]
+    sort: Option<String>,
+    id: Option<Json>,
+    labels: Option<Vec<String>>,
+    label: Option<String>,
+    #[serde(alias = "start")]
+    from: Option<Json>,
+    #[serde(alias = "end")]
+    to: Option<Json>,
+    properties: Option<Entries>,
+}
+
+/// A map that refuses a repeated key, of which one value would be lost.
+struct Entries(IndexMap<String, Json>);
+
+impl<'de> Deserialize<'de> for Entries {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(IndexMap::new()))
+    }
+}
+
+impl<'de> serde::de::Visitor<'de> for Entries {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("a map of properties")
+    }
+
+    fn visit_map<A: serde::de::MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some((key, value)) = map.next_entry::<String, Json>()? {
+            if self.0.insert(key.clone(), value).is_some() {
+                return Err(serde::de::Error::custom(format!("the key `{key}` is given twice")));
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// A value in the format of `ggd`, where `{"date": ".."}` is a date.
+pub(crate) fn own_value(json: Json) -> Result<Option<Value>, String> {
+    match json.as_object().filter(|map| map.len() == 1).and_then(|map| map.get("date")?.as_str()) {
+        Some(date) => date.parse().map(|date| Some(Value::Date(date))).map_err(|error| format!("{date:?}: {error}")),
+        None => to_value(json).map_err(|error| error.to_string()),
+    }
+}
+
+struct Reader<'t> {
+    source: &'t Source,
+    text: &'t str,
+    lines: LineCounter<'t>,
+    document: Document,
+    is_apoc: bool,
+}
+
+pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document, FileError> {
+    let text = source.text(&mut loader.warnings)?;
+    let mut reader = Reader { source, text: &text, lines: LineCounter::new(&text), document: Document::new(&source.name()), is_apoc: false };
+    if text.trim().is_empty() {
+        return Err(source.error("this file is empty"));
+    }
+    for value in serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>() {
+        reader.top(value.map_err(|error| error_in(source, &text, &text, &error))?.get())?;
+    }
+    if reader.is_apoc {
+        reader.document.nodes.columns.values_mut().chain(reader.document.edges.columns.values_mut()).for_each(restore_dates);
+    }
+    Ok(reader.document)
+}
+
+/// APOC writes dates as texts, so a key whose every value is an ISO date holds dates.
+fn restore_dates(column: &mut Column) {
+    let mut dates = Column::default();
+    let date = |value: &ValueRef<'_>| value.as_text()?.parse::<Date>().ok();
+    if column.iter().all(|(row, value)| date(&value).map(|date| dates.set(row, &ValueRef::Date(date))).is_some()) {
+        *column = dates;
+    }
+}
+
+fn id_of(json: &Json) -> Option<String> {
+    match json {
+        Json::String(id) => Some(id.clone()),
+        Json::Number(id) => Some(id.to_string()),
+        Json::Object(node) => id_of(node.get("id")?),
+        _ => None,
+    }
+}
+
+impl<'t> Reader<'t> {
+    fn parse<T: Deserialize<'t>>(&self, part: &'t str) -> Result<T, FileError> {
+        serde_json::from_str(part).map_err(|error| error_in(self.source, self.text, part, &error))
+    }
+
+    fn top(&mut self, part: &'t str) -> Result<(), FileError> {
+        if !part.starts_with('{') {
+            return self.elements(part, None);
+        }
+        let fields: IndexMap<String, &RawValue> = self.parse(part)?;
+        if fields.contains_key("type") && fields.contains_key("id") {
+            return self.element(part, None);
+        }
+        // A whole answer of `ggd sat` will do for its witness.
+        let fields = fields.get("witness").map(|witness| self.parse(witness.get())).transpose()?.unwrap_or(fields);
+        for (name, list) in &fields {
+            match name.as_str() {
+                "nodes" => self.elements(list.get(), Some(false))?,
+                "edges" | "rels" | "relationships" => self.elements(list.get(), Some(true))?,
+                _ if !list.get().starts_with('[') && fields.contains_key("nodes") => {}
+                _ => {
+                    let error = self.source.error(format!("`{name}` is no part of a graph")).at(self.lines.line_of(list.get()));
+                    return Err(error.with_help(r#"a graph is {"nodes": [..], "edges": [..]}, or one of APOC's exports"#));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn elements(&mut self, part: &'t str, are_edges: Option<bool>) -> Result<(), FileError> {
+        let list: Vec<&RawValue> = if part.starts_with('{') { self.parse::<IndexMap<String, &RawValue>>(part)?.into_values().collect() } else { self.parse(part)? };
+        list.into_iter().try_for_each(|element| self.element(element.get(), are_edges))
+    }
+
+    fn element(&mut self, part: &'t str, is_edge: Option<bool>) -> Result<(), FileError> {
+        let line = self.lines.line_of(part);
+        let fault = |cause: &str| self.source.error(cause).at(line);
+        if part.len() > limits::FIELD_BYTES {
+            return Err(fault(&format!("a node or an edge may have at most {} bytes", limits::FIELD_BYTES)));
+        }
+        let element: Element = self.parse(part)?;
+        let is_edge = match (element.sort.as_deref(), is_edge) {
+            (None, Some(is_edge)) => is_edge,
+            (Some("node"), _) => false,
+            (Some("relationship"), _) => true,
+            _ => return Err(fault("the `type` must be \"node\" or \"relationship\"; an edge's label is its `label`")),
+        };
+        let mut properties = Vec::new();
+        for (key, json) in element.properties.into_iter().flat_map(|entries| entries.0) {
+            let value = own_value(json).map_err(|cause| fault(&format!("under the key `{key}`, {cause}")))?;
+            properties.extend(value.map(|value| (Name::from(key), value)));
+        }
+        let (id, labels) = (element.id.as_ref().and_then(id_of), element.labels.into_iter().flatten().chain(element.label).collect::<Vec<_>>());
+        match (is_edge, [&element.from, &element.to].map(|end| end.as_ref().and_then(id_of))) {
+            (true, _) if labels.len() > 1 => return Err(fault("an edge has at most one label")),
+            (true, [Some(from), Some(to)]) => {
+                self.document.edges.push_element(line, id.as_deref(), &labels, properties);
+                self.document.ends.push([from, to]);
+            }
+            (true, _) => return Err(fault("an edge needs `from` and `to`")),
+            (false, [None, None]) => self.document.nodes.push_element(line, Some(&id.ok_or_else(|| fault("a node needs an `id`, a text or a number"))?), &labels, properties),
+            (false, _) => return Err(fault("a node cannot have `from` or `to`")),
+        }
+        self.is_apoc |= element.sort.is_some();
+        Ok(())
+    }
+}

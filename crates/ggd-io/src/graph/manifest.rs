@@ -1,0 +1,62 @@
+//! The manifest: a small RON file that says what a guess would get wrong.
+
+use std::path::PathBuf;
+
+use ggd_model::{Name, SyntaxError};
+use indexmap::{IndexMap, IndexSet};
+use serde::Deserialize;
+
+use crate::table::Cells;
+use crate::{FileError, read_text};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Manifest {
+    files: Vec<Overrides>,
+}
+
+/// What a manifest says of one file, or of each file in a folder.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields, default, rename = "File")]
+pub(crate) struct Overrides {
+    pub(crate) path: PathBuf,
+    pub(crate) skip: bool,
+    pub(crate) labels: Option<Vec<Name>>,
+    /// The column of ids, or the empty text for none.
+    pub(crate) id: Option<String>,
+    /// For edges: a column of ids, and the label or id space of the nodes that they belong to.
+    pub(crate) from: Option<(String, String)>,
+    pub(crate) to: Option<(String, String)>,
+    pub(crate) both_ways: bool,
+    /// The header of a file that has none.
+    pub(crate) columns: Option<Vec<String>>,
+    pub(crate) rename: IndexMap<String, Name>,
+    pub(crate) types: IndexMap<String, Cells>,
+    pub(crate) missing: Vec<String>,
+    pub(crate) separator: Option<char>,
+    pub(crate) encoding: Option<String>,
+}
+
+impl Overrides {
+    /// Every column that is named, for a file whose own header is not read.
+    pub(crate) fn columns_named(&self) -> Vec<String> {
+        let ends = self.from.iter().chain(&self.to).map(|(column, _)| column);
+        self.id.iter().chain(ends).chain(self.types.keys()).filter(|name| !name.is_empty()).cloned().collect::<IndexSet<String>>().into_iter().collect()
+    }
+}
+
+/// The entries of a manifest, with their paths taken from its folder.
+pub(super) fn read(path: &std::path::Path) -> Result<Vec<Overrides>, FileError> {
+    let text = read_text(path)?;
+    let mut files = SyntaxError::reading_ron::<Manifest>(&text).map_err(|error| FileError::syntax(path.display(), &text, error))?.files;
+    for file in &mut files {
+        if file.path.as_os_str().is_empty() {
+            return Err(FileError::new(path.display(), "each entry of `files` needs a `path`"));
+        } else if file.separator.is_some_and(|separator| !separator.is_ascii() || matches!(separator, '"' | '\n' | '\r')) {
+            return Err(FileError::new(path.display(), "a `separator` is one ASCII character, and no quote or line end"));
+        } else if !file.path.to_string_lossy().contains("://") {
+            file.path = path.parent().unwrap_or(path).join(&file.path);
+        }
+    }
+    Ok(files)
+}

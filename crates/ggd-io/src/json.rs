@@ -1,0 +1,63 @@
+//! Values and small graphs as JSON.
+
+use ggd_model::{GraphRecords, Number, NumberError, SyntaxError, Value, ValueRef};
+use serde_json::{Map, Value as Json, json};
+
+use crate::FileError;
+use crate::source::Source;
+
+/// A value as JSON. Numbers keep every digit, and a date is `{"date": ".."}`.
+pub fn value_to_json(value: &ValueRef<'_>) -> Json {
+    match value {
+        ValueRef::Number(number) => number.to_string().parse().map_or(Json::Null, Json::Number),
+        ValueRef::Text(text) => (*text).into(),
+        ValueRef::Date(date) => json!({ "date": date.to_string() }),
+        ValueRef::Boolean(truth) => (*truth).into(),
+        ValueRef::Other(json) => serde_json::from_str(json).unwrap_or_else(|_| (*json).into()),
+    }
+}
+
+/// A graph in the JSON format of `ggd`.
+pub fn graph_to_json(graph: &GraphRecords) -> Json {
+    let properties = |properties: &ggd_model::Properties| properties.iter().map(|(key, value)| (key.to_string(), value_to_json(&value.view()))).collect::<Map<_, _>>();
+    let nodes = graph.nodes.iter().map(|node| json!({ "id": node.id, "labels": node.labels, "properties": properties(&node.properties) }));
+    let edges = graph.edges.iter().map(|edge| json!({ "id": edge.id, "label": edge.label, "from": edge.from, "to": edge.to, "properties": properties(&edge.properties) }));
+    json!({ "nodes": nodes.collect::<Json>(), "edges": edges.collect::<Json>() })
+}
+
+/// The value of some JSON, or `None` for null. Lists and maps get one spelling, so that equal ones compare equal.
+pub(crate) fn to_value(json: Json) -> Result<Option<Value>, NumberError> {
+    fn normalize(json: &mut Json) -> Result<(), NumberError> {
+        match json {
+            Json::Number(number) => *json = value_to_json(&ValueRef::Number(number.as_str().parse()?)),
+            Json::Array(items) => items.iter_mut().try_for_each(normalize)?,
+            Json::Object(map) => {
+                map.sort_keys();
+                map.values_mut().try_for_each(normalize)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+    Ok(Some(match json {
+        Json::Null => return Ok(None),
+        Json::Bool(truth) => Value::Boolean(truth),
+        Json::Number(number) => Value::Number(number.as_str().parse::<Number>()?),
+        Json::String(text) => Value::Text(text.into()),
+        mut other => {
+            normalize(&mut other)?;
+            Value::Other(other.to_string().into())
+        }
+    }))
+}
+
+/// A fault in the JSON `part` of a file's `text`.
+pub(crate) fn error_in(source: &Source, text: &str, part: &str, error: &serde_json::Error) -> FileError {
+    let start = (part.as_ptr() as usize).saturating_sub(text.as_ptr() as usize);
+    let line: usize = part.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let at = start + line + error.column().saturating_sub(1);
+    let message = error.to_string();
+    let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
+    let message = if message.starts_with("recursion limit") { format!("lists and maps may nest at most {} deep", ggd_model::limits::NESTING) } else { message.to_owned() };
+    FileError::syntax(source.name(), text, SyntaxError::new("json", message, text, at..at))
+}

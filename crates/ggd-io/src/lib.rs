@@ -1,0 +1,41 @@
+//! Reads and writes the files that people have: rules in several notations, and graphs in many.
+//!
+//! ```
+//! use ggd_io::GraphReader;
+//! use ggd_model::Sort;
+//!
+//! let folder = tempfile::tempdir()?;
+//! std::fs::write(folder.path().join("City.csv"), "id;name;area\nnl-1;Delft;24,06\n")?;
+//!
+//! let graph = GraphReader::new().read(&[folder.path()])?.graph;
+//! assert_eq!(graph.node_record(0).to_string(), r#"(`nl-1`:City {id: "nl-1", name: "Delft", area: 24.06})"#);
+//! assert_eq!(graph.count(Sort::Edge), 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod graph;
+mod json;
+mod links;
+mod output;
+mod relation;
+mod rules;
+mod source;
+mod table;
+mod write;
+
+pub use error::{FileError, Warning};
+pub use graph::{DateOrder, GraphReader, LoadedGraph};
+pub use json::{graph_to_json, value_to_json};
+pub use links::{Links, Score};
+pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};
+pub use relation::{LoadedRelation, read_relation};
+pub use rules::{RuleFiles, read_rules};
+pub use source::read_text;
+pub use write::{GraphFormat, to_smtlib, write_graph, write_graph_to};
+
+/// What headers and samples say about tables, for `ggd-sql`. It may change in any release.
+#[doc(hidden)]
+pub mod catalog {
+    pub use crate::table::{Cells, Dialect, EdgeRole, End, Field, NodeRole, Part, Table};
+}

@@ -1,0 +1,96 @@
+//! Reads the relation that functional constraints are checked on: RDF triples, a table's rows, or rows as JSON.
+
+use std::path::{Path, PathBuf};
+
+use ggd_model::{Constant, Relation};
+use oxrdf::Term;
+use serde::Deserialize;
+
+use crate::graph::{FileFormat, Flaw, Flaws, for_each_triple, format_of};
+use crate::source::{Source, files_below};
+use crate::table::{for_each_row, sniff};
+use crate::{FileError, Warning};
+
+/// A relation, and where its rows came from.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct LoadedRelation {
+    /// The relation.
+    pub relation: Relation,
+    /// For each row from a table, its line.
+    pub lines: Vec<Option<usize>>,
+    /// Guesses that were made, and rows that were skipped.
+    pub warnings: Vec<Warning>,
+    /// How many ragged rows were skipped.
+    pub skipped_rows: u64,
+    /// Every file that was read.
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Deserialize)]
+struct Rows {
+    rows: Vec<Vec<serde_json::Value>>,
+}
+
+fn constant(term: Term) -> Constant {
+    match term {
+        Term::NamedNode(node) => Constant::iri(node.as_str()),
+        Term::Literal(literal) => Constant::literal(literal.value(), literal.language(), literal.datatype().as_str()),
+        blank => Constant::Rdf(blank.to_string().into()),
+    }
+}
+
+/// Reads files and folders into one relation, whose rows must have `arity` entries.
+///
+/// A table's first row is its header, and each cell is a constant as it is spelt, the empty one included.
+pub fn read_relation(paths: &[impl AsRef<Path>], arity: usize, skip_bad_rows: bool) -> Result<LoadedRelation, FileError> {
+    let (mut loaded, mut triples, mut flaws) = (LoadedRelation::default(), Vec::new(), Flaws::default());
+    for path in paths.iter().map(AsRef::as_ref) {
+        let before = loaded.paths.len();
+        for file in if path.is_dir() { files_below(path)? } else { vec![path.to_owned()] } {
+            let source = Source::new(&file)?;
+            let fits = |found: usize| {
+                let error = || source.error(format!("its rows have {found} entries, but the constraints' tuples have {arity}"));
+                if found == arity { Ok(()) } else { Err(error().with_help("give each tuple one entry for each column")) }
+            };
+            match format_of(&source, !path.is_dir())? {
+                None => continue,
+                Some(FileFormat::Rdf) => fits(3).map(|()| triples.push(source.clone()))?,
+                Some(FileFormat::Graphml) => return Err(source.error("constraints are checked on RDF or on a table, not on a property graph")),
+                Some(FileFormat::Json) => {
+                    let text = source.text(&mut loaded.warnings)?;
+                    for row in serde_json::from_str::<Rows>(&text).map_err(|error| crate::json::error_in(&source, &text, &text, &error))?.rows {
+                        fits(row.len())?;
+                        loaded.push(row.iter().map(|cell| Constant::spelt(&cell.as_str().map_or_else(|| cell.to_string(), str::to_owned))).collect(), None);
+                    }
+                }
+                Some(FileFormat::Table) => {
+                    let dialect = sniff(&source, None)?;
+                    fits(dialect.header.len())?;
+                    loaded.warnings.extend(dialect.title_warning(&source));
+                    let guess = for_each_row(&source, &dialect, |line, cells| match cells.len() {
+                        found if found == arity => loaded.push(cells.into_iter().map(|cell| Constant::Text(cell.into())).collect(), Some(line)),
+                        found => flaws.note_error(Flaw::Ragged, || source.error(format!("this row has {found} cells, but the header has {arity}")).at(line)),
+                    })?;
+                    loaded.warnings.extend(guess);
+                }
+            }
+            loaded.paths.push(file);
+        }
+        if loaded.paths.len() == before {
+            return Err(FileError::new(path.display(), "no RDF file or table was found"));
+        }
+    }
+    let mut warnings = Vec::new();
+    for_each_triple(&triples, &mut warnings, |triple| loaded.push([triple.subject.into(), triple.predicate.into(), triple.object].map(constant).into(), None))?;
+    loaded.warnings.append(&mut warnings);
+    loaded.skipped_rows = flaws.settle(skip_bad_rows, &mut loaded.warnings)?;
+    Ok(loaded)
+}
+
+impl LoadedRelation {
+    fn push(&mut self, row: Vec<Constant>, line: Option<usize>) {
+        self.relation.rows.push(row);
+        self.lines.push(line);
+    }
+}

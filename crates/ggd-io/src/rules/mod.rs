@@ -1,0 +1,178 @@
+//! Rule files in any notation, read into one set.
+
+mod amie;
+mod atoms;
+mod dlgp;
+mod shiner;
+
+use std::path::{Path, PathBuf};
+
+use ggd_model::{ConstraintSet, Distances, Document, Items, Rule, RuleDraft, RuleSet, SyntaxError};
+
+use crate::source::{Source, files_below};
+use crate::{FileError, Warning};
+
+/// Rules or constraints from one or more files.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct RuleFiles {
+    /// All of them, in the order of the files.
+    pub items: Items,
+    /// What was noticed on the way, such as where our meaning differs from that of an imported rule.
+    pub warnings: Vec<Warning>,
+    /// Every file that was read.
+    pub paths: Vec<PathBuf>,
+    /// The files in the rule language; others are translated to it.
+    documents: Vec<Document>,
+}
+
+#[derive(PartialEq, Eq)]
+enum Notation {
+    Native,
+    Ron,
+    Shiner,
+    Amie,
+    Dlgp,
+}
+
+fn notation(extension: &str, text: &str) -> Option<Notation> {
+    let code = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//")).unwrap_or_default();
+    let keyword = code.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default().to_lowercase();
+    let inside = text.trim_start().strip_prefix('[').map(str::trim_start);
+    Some(match extension {
+        "ggd" => Notation::Native,
+        "ron" => Notation::Ron,
+        "json" => Notation::Shiner,
+        "dlgp" | "dlp" => Notation::Dlgp,
+        _ if matches!(&*keyword, "rule" | "fc" | "egc" | "prefix") && !code.contains("\tHead Coverage") => Notation::Native,
+        _ if code.starts_with('{') || inside.is_some_and(|inside| inside.starts_with('{')) => Notation::Shiner,
+        _ if inside.is_some_and(|inside| inside.starts_with(['(', ']'])) => Notation::Ron,
+        _ if text.lines().any(amie::is_rule) => Notation::Amie,
+        _ if text.contains(":-") => Notation::Dlgp,
+        _ => return None,
+    })
+}
+
+/// Reads rule files or folders of them, or standard input for `-`.
+///
+/// It takes the rule language, RON, the GGD authors' JSON, AMIE's output and DLGP.
+pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<RuleFiles, FileError> {
+    let files = RuleFiles { items: Items::Rules(RuleSet::default()), warnings: Vec::new(), paths: Vec::new(), documents: Vec::new() };
+    let mut reader = Reader { files, distances };
+    for path in paths.iter().map(AsRef::as_ref) {
+        if !path.is_dir() {
+            reader.file(path, Reach::Named)?;
+            continue;
+        }
+        let before = reader.files.documents.len();
+        let has_rules = |path: &PathBuf| matches!(&*Source::unopened(path).stem_and_extension().1, "ggd" | "ron" | "json" | "dlgp" | "dlp" | "txt" | "tsv");
+        files_below(path)?.into_iter().filter(has_rules).try_for_each(|path| reader.file(&path, Reach::InFolder))?;
+        if reader.files.documents.len() == before {
+            return Err(FileError::new(path.display(), "this folder has no rule files"));
+        }
+    }
+    Ok(reader.files)
+}
+
+/// How a file came to be read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    Named,
+    InFolder,
+    InConfig,
+}
+
+struct Reader<'d> {
+    files: RuleFiles,
+    distances: &'d Distances,
+}
+
+impl Reader<'_> {
+    fn file(&mut self, path: &Path, reach: Reach) -> Result<(), FileError> {
+        let source = Source::new(path)?;
+        let (text, (stem, extension)) = (source.text(&mut self.files.warnings)?, source.stem_and_extension());
+        let syntax = |error: SyntaxError| FileError::syntax(source.name(), &text, error);
+        let stem = stem.split('.').next().unwrap_or_default();
+        self.files.paths.push(path.to_owned());
+        let drafts = match notation(&extension, &text) {
+            None if reach == Reach::InFolder => return Ok(()),
+            None | Some(Notation::Native) => return self.add(&source, Document::parse(&text, self.distances).map_err(syntax)?, true),
+            Some(Notation::Ron) => {
+                let is_relational = text.contains("demand:") && !text.contains("source:");
+                let read = || if is_relational { ConstraintSet::from_ron(&text).map(Items::Constraints) } else { RuleSet::from_ron(&text).map(Items::Rules) };
+                return self.add_translated(&source, &self.distances.in_scope(read).map_err(syntax)?.to_string());
+            }
+            Some(Notation::Amie) => amie::read(&text, stem).map_err(syntax)?,
+            Some(Notation::Dlgp) => dlgp::read(&text, stem).map_err(syntax)?,
+            Some(Notation::Shiner) => match (shiner::named_files(&source, &text), reach) {
+                (None, _) => shiner::read(&source, &text, stem, &mut self.files.warnings)?,
+                (Some(paths), Reach::Named) => return paths.iter().try_for_each(|path| self.file(path, Reach::InConfig)),
+                (Some(_), Reach::InFolder) => return Ok(()),
+                (Some(_), Reach::InConfig) => return Err(source.error("a configuration cannot name another")),
+            },
+        };
+        let mut printed = String::new();
+        for (line, mut draft) in drafts {
+            self.make_unique(&mut draft, path);
+            let name = draft.name.clone();
+            printed += &format!("{}\n", Rule::new(draft).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?);
+        }
+        self.add_translated(&source, &printed)
+    }
+
+    /// Imported rules are named after their files, and two folders may have files of one name.
+    fn make_unique(&self, draft: &mut RuleDraft, path: &Path) {
+        let is_taken = matches!(&self.files.items, Items::Rules(rules) if rules.named(&draft.name).is_some());
+        if let Some(folder) = path.parent().and_then(Path::file_name).filter(|_| is_taken) {
+            draft.name = format!("{}_{}", folder.to_string_lossy(), draft.name).into();
+        }
+    }
+
+    fn add_translated(&mut self, source: &Source, text: &str) -> Result<(), FileError> {
+        self.add(source, Document::parse(text, self.distances).map_err(|error| source.error(error.message))?, false)
+    }
+
+    fn add(&mut self, source: &Source, mut document: Document, is_original: bool) -> Result<(), FileError> {
+        let items = document.take_items();
+        let fault = |code: &'static str, position: usize, message: String, help: &str| {
+            if !is_original {
+                return source.error(message).with_help(help);
+            }
+            let start = document.span(position).start;
+            FileError::syntax(source.name(), document.text(), SyntaxError::new(code, message, document.text(), start..start + 2).help(help))
+        };
+        let repeated = |(position, error): (usize, ggd_model::RepeatedName)| fault("repeated-name", position, error.to_string(), "an earlier file has it too; rename one of them");
+        match (&mut self.files.items, items) {
+            (all, items) if all.is_empty() => *all = items,
+            (_, items) if items.is_empty() => {}
+            (Items::Rules(all), Items::Rules(rules)) => {
+                rules.into_iter().enumerate().try_for_each(|(at, rule)| all.push(rule).map_err(|error| (at, error))).map_err(repeated)?;
+            }
+            (Items::Constraints(all), Items::Constraints(constraints)) if all[0].arity() != constraints[0].arity() => {
+                let message = ggd_model::ConstraintError::MixedArity { expected: all[0].arity(), found: constraints[0].arity() };
+                return Err(fault("mixed-arity", 0, message.to_string(), "all files must speak of one relation"));
+            }
+            (Items::Constraints(all), Items::Constraints(constraints)) => {
+                constraints.into_iter().enumerate().try_for_each(|(at, constraint)| all.push(constraint).map_err(|error| (at, error))).map_err(repeated)?;
+            }
+            _ => return Err(fault("mixed-kinds", 0, "`rule` cannot be mixed with `fc` or `egc`".into(), "one question takes rules or relational constraints, not both")),
+        }
+        self.files.documents.push(document);
+        Ok(())
+    }
+}
+
+impl RuleFiles {
+    /// The files as one rule file, with their comments. See [`Document::rewritten`] for what `edit` does.
+    pub fn rewritten(&self, mut edit: impl FnMut(usize, &str) -> Option<String>) -> String {
+        let (mut text, mut before) = (String::new(), 0);
+        for document in &self.documents {
+            text += &document.rewritten(|position, item| edit(before + position, item));
+            before += document.item_count();
+            if !text.is_empty() && !text.ends_with('\n') {
+                text.push('\n');
+            }
+        }
+        text
+    }
+}

@@ -1,0 +1,209 @@
+//! Cuts a table's file into blocks of whole rows, which are split into cells on all threads.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use ggd_model::limits;
+use rayon::prelude::*;
+
+use super::Dialect;
+use crate::source::{LineCounter, Opened, Source};
+use crate::{FileError, Warning};
+
+/// Small enough to stay in a core's cache between being read and being split.
+const BLOCK_BYTES: usize = 1 << 19;
+
+pub(super) fn row_too_long(source: &Source, line: usize) -> FileError {
+    source.error(format!("a row may have at most {} bytes", limits::FIELD_BYTES)).at(line).with_help("look for a double quote that is never closed")
+}
+
+pub(super) fn mend_returns(bytes: &mut [u8]) {
+    bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+}
+
+/// Where the last whole row ends, and where a quote opens that is not closed.
+pub(super) fn last_row_end(bytes: &[u8], separator: u8, has_quotes: bool) -> (Option<usize>, Option<usize>) {
+    let (mut end, mut outside_from, mut open) = (None, 0, None);
+    let last_newline = |from: usize, to: usize| memchr::memrchr(b'\n', &bytes[from..to]).map(|at| from + at + 1);
+    for at in memchr::memchr_iter(b'"', if has_quotes { bytes } else { &[] }) {
+        if open.take().is_some() {
+            outside_from = at + 1;
+        } else if at == outside_from || bytes[at - 1] == separator || bytes[at - 1] == b'\n' {
+            // A quote opens at the start of a cell, or again just after it closed, as a doubled one does.
+            (end, open) = (last_newline(outside_from, at).or(end), Some(at));
+        }
+    }
+    (if open.is_some() { end } else { last_newline(outside_from, bytes.len()).or(end) }, open)
+}
+
+fn is_blank(cells: &[&str]) -> bool {
+    cells.iter().all(|cell| cell.bytes().all(|byte| byte.is_ascii_whitespace()))
+}
+
+/// Visits each row that is not blank, with the number of lines before it. Returns the number of lines.
+#[inline]
+pub(super) fn rows_of(text: &str, separator: u8, has_quotes: bool, mut visit: impl FnMut(usize, &[&str])) -> usize {
+    if has_quotes && text.contains('"') {
+        return quoted_rows_of(text, separator, &mut visit);
+    }
+    let (bytes, mut cells, mut start, mut line) = (text.as_bytes(), Vec::new(), 0, 0);
+    let unended = (!text.ends_with('\n')).then_some(text.len());
+    for at in memchr::memchr2_iter(separator, b'\n', bytes).chain(unended) {
+        let cell = &text[start..at];
+        start = at + 1;
+        if bytes.get(at) == Some(&separator) {
+            cells.push(cell);
+            continue;
+        }
+        cells.push(cell.strip_suffix('\r').unwrap_or(cell));
+        if !is_blank(&cells) {
+            visit(line, &cells);
+        }
+        cells.clear();
+        line += 1;
+    }
+    line
+}
+
+fn quoted_rows_of(text: &str, separator: u8, visit: &mut dyn FnMut(usize, &[&str])) -> usize {
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
+    let (mut record, mut lines) = (csv::StringRecord::new(), LineCounter::new(text));
+    while reader.read_record(&mut record).unwrap_or(false) {
+        // The position is that of the line ends before the row.
+        let before = record.position().map_or(0, |position| position.byte() as usize);
+        let start = before + text.as_bytes()[before..].iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
+        let cells: smallvec::SmallVec<[&str; 32]> = record.iter().collect();
+        if !is_blank(&cells) {
+            visit(lines.line_at(start) - 1, &cells);
+        }
+    }
+    lines.line_at(text.len()) - 1
+}
+
+/// A fault in a block, with the number of lines before it in that block.
+enum Fault {
+    Read(std::io::Error),
+    TooLong,
+    Unclosed(usize),
+    StrayByte(usize),
+}
+
+struct Blocks<'d> {
+    opened: Opened,
+    dialect: &'d Dialect,
+    rest: Vec<u8>,
+    /// The lines of title and header that are still to be passed over.
+    skipped: usize,
+    is_done: bool,
+}
+
+impl Iterator for Blocks<'_> {
+    type Item = Result<Vec<u8>, Fault>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let block = (!self.is_done).then(|| self.read())?;
+        self.is_done |= block.is_err();
+        Some(block)
+    }
+}
+
+impl Blocks<'_> {
+    fn read(&mut self) -> Result<Vec<u8>, Fault> {
+        let mut block = std::mem::take(&mut self.rest);
+        loop {
+            let (mut filled, wanted) = (block.len(), BLOCK_BYTES.max(block.len()));
+            block.resize(filled + wanted, 0);
+            while filled < block.len() && !self.is_done {
+                let read = self.opened.reader.read(&mut block[filled..]).map_err(Fault::Read)?;
+                (filled, self.is_done) = (filled + read, read == 0);
+            }
+            block.truncate(filled);
+            if self.dialect.has_bare_returns {
+                mend_returns(&mut block);
+            }
+            let header = memchr::memchr_iter(b'\n', &block).take(self.skipped).enumerate().last();
+            if let Some((count, end)) = header {
+                block.drain(..=end);
+                self.skipped -= count + 1;
+            }
+            match last_row_end(&block, self.dialect.separator, self.dialect.has_quotes && self.skipped == 0) {
+                _ if self.is_done && self.skipped > 0 => return Ok(Vec::new()),
+                (_, Some(open)) if self.is_done => return Err(Fault::Unclosed(memchr::memchr_iter(b'\n', &block[..open]).count())),
+                _ if self.is_done => return Ok(block),
+                _ if block.len() > limits::FIELD_BYTES && memchr::memchr(b'\n', &block[..limits::FIELD_BYTES]).is_none() => return Err(Fault::TooLong),
+                (Some(end), _) => {
+                    self.rest = block.split_off(end);
+                    return Ok(block);
+                }
+                (None, _) if block.len() > limits::FIELD_BYTES => return Err(Fault::TooLong),
+                (None, _) => {}
+            }
+        }
+    }
+}
+
+/// What has been gathered from a file's blocks, which must be taken in order.
+struct Gathered<T, F> {
+    waiting: BTreeMap<usize, Result<(T, usize, bool), Fault>>,
+    next: usize,
+    line: usize,
+    is_legacy: bool,
+    fault: Option<Fault>,
+    gather: F,
+}
+
+/// Reads at most `most` blocks of a file's data.
+///
+/// `split` turns a block into a result and its number of lines, on any thread. `gather` gets the results in order,
+/// each with its first line and the bytes of the file that have been read.
+pub(super) fn for_each_block<T: Send>(
+    source: &Source,
+    dialect: &Dialect,
+    most: usize,
+    split: impl Fn(&str) -> (T, usize) + Sync,
+    gather: impl FnMut(T, usize, u64) + Send,
+) -> Result<Option<Warning>, FileError> {
+    let opened = source.open()?;
+    let (consumed, has_failed) = (opened.consumed.clone(), AtomicBool::new(false));
+    let blocks = Blocks { opened, dialect, rest: Vec::new(), skipped: dialect.data_line - 1, is_done: false };
+    let gathered = Mutex::new(Gathered { waiting: BTreeMap::new(), next: 0, line: dialect.data_line, is_legacy: false, fault: None, gather });
+    blocks.take(most).take_while(|_| !has_failed.load(Ordering::Relaxed)).enumerate().par_bridge().for_each(|(number, block)| {
+        let result = block.and_then(|bytes| {
+            let text = source.decode(&bytes).map_err(Fault::StrayByte)?;
+            let (result, lines) = split(&text);
+            Ok((result, lines, matches!(text, std::borrow::Cow::Owned(_))))
+        });
+        has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
+        let gathered = &mut *gathered.lock().unwrap_or_else(PoisonError::into_inner);
+        gathered.waiting.insert(number, result);
+        while let Some(result) = gathered.waiting.remove(&gathered.next) {
+            match result {
+                Ok((result, lines, is_legacy)) => {
+                    (gathered.gather)(result, gathered.line, consumed.load(Ordering::Relaxed));
+                    (gathered.next, gathered.line, gathered.is_legacy) = (gathered.next + 1, gathered.line + lines, gathered.is_legacy || is_legacy);
+                }
+                Err(fault) => gathered.fault = Some(fault),
+            }
+        }
+    });
+    let Gathered { fault, line, is_legacy, .. } = gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
+    match fault {
+        None => Ok(source.guessed_encoding().filter(|_| is_legacy)),
+        Some(Fault::Read(error)) => Err(source.error(error)),
+        Some(Fault::TooLong) => Err(row_too_long(source, line)),
+        Some(Fault::Unclosed(before)) => Err(source.error("a double quote opens here and is never closed").at(line + before)),
+        Some(Fault::StrayByte(before)) => Err(source.stray_byte(line + before)),
+    }
+}
+
+/// Visits each row of a file's data in order, with its line.
+pub(crate) fn for_each_row(source: &Source, dialect: &Dialect, mut visit: impl FnMut(usize, Vec<String>) + Send) -> Result<Option<Warning>, FileError> {
+    let split = |text: &str| {
+        let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
+        let lines = rows_of(text, dialect.separator, dialect.has_quotes, |line, cells| rows.push((line, cells.iter().map(|cell| (*cell).to_owned()).collect())));
+        (rows, lines)
+    };
+    for_each_block(source, dialect, usize::MAX, split, |rows, first, _| rows.into_iter().for_each(|(line, cells)| visit(first + line, cells)))
+}

@@ -1,0 +1,132 @@
+//! Works out how a table is written: its separator, and where its header is.
+
+use ggd_model::limits;
+
+use super::blocks::{last_row_end, rows_of};
+use crate::source::Source;
+use crate::{FileError, Warning};
+
+const SAMPLE_BYTES: usize = 1 << 16;
+const SAMPLE_ROWS: usize = 200;
+/// The most rows of title above a header.
+const TITLE_ROWS: usize = 10;
+
+/// How a table's file is written.
+#[derive(Clone, Debug)]
+pub struct Dialect {
+    /// What stands between cells.
+    pub separator: u8,
+    /// Whether a cell may be in double quotes.
+    pub has_quotes: bool,
+    /// The first row, below any title.
+    pub header: Vec<String>,
+    /// The line on which that row starts.
+    pub header_line: usize,
+    /// The line on which the data starts, or a line before that which is empty.
+    pub data_line: usize,
+    /// Whether there is a row after the first.
+    pub has_rows: bool,
+    /// Whether the file looks like UTF-8.
+    pub is_utf8: bool,
+    /// Whether lines end in a carriage return alone.
+    pub(crate) has_bare_returns: bool,
+    /// A title that was passed over.
+    pub(crate) title: Option<String>,
+}
+
+struct Row {
+    line: usize,
+    cells: Vec<String>,
+}
+
+/// A reading of the sample under one separator.
+struct Reading {
+    separator: u8,
+    rows: Vec<Row>,
+    header: usize,
+    /// The share of the rows after the header that are as long as it, in thousandths.
+    agreement: usize,
+}
+
+impl Reading {
+    fn new(text: &str, separator: u8) -> Self {
+        let mut rows = Vec::new();
+        rows_of(text, separator, true, |before, cells| {
+            rows.extend((rows.len() < SAMPLE_ROWS).then(|| Row { line: before + 1, cells: cells.iter().map(|cell| (*cell).to_owned()).collect() }));
+        });
+        let filled = |row: &Row| row.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
+        let is_title = |at: &usize| {
+            let (row, next) = (&rows[*at], rows.get(at + 1));
+            let stands_apart = next.is_some_and(|next| next.line > row.line + 1 && filled(next) > filled(row) && next.cells.iter().all(|cell| !is_number(cell)));
+            filled(row) == 1 || stands_apart || (row.cells[0].starts_with('#') && next.is_some_and(|next| next.cells.len() != row.cells.len()))
+        };
+        let header = (0..rows.len().min(TITLE_ROWS + 1)).find(|at| !is_title(at)).unwrap_or(0);
+        let data = rows.get(header + 1..).unwrap_or_default();
+        let agreeing = data.iter().filter(|row| row.cells.len() == rows[header].cells.len()).count();
+        Self { separator, agreement: (1000 * agreeing).checked_div(data.len()).unwrap_or(1000), header, rows }
+    }
+
+    fn width(&self) -> usize {
+        self.rows.get(self.header).map_or(0, |row| row.cells.len())
+    }
+
+    /// One column whose cells happen to hold a separator must not pass for a title above a table.
+    fn is_credible(&self) -> bool {
+        let is_named = || self.rows[self.header].cells.iter().all(|cell| !is_number(cell));
+        self.width() > 1 && (self.header == 0 || (self.agreement >= 800 && self.header + 1 < self.rows.len() && is_named()))
+    }
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    cell.trim().parse::<ggd_model::Number>().is_ok()
+}
+
+/// Reads the start of a file. `separator` is the user's, if there is one.
+pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, FileError> {
+    let (mut bytes, mut is_whole) = source.head(SAMPLE_BYTES)?;
+    if !is_whole && bytes.iter().filter(|byte| matches!(byte, b'\n' | b'\r')).count() < 4 {
+        (bytes, is_whole) = source.head(limits::FIELD_BYTES)?;
+    }
+    let has_bare_returns = bytes.iter().filter(|byte| **byte == b'\r').count() > 2 * memchr::memchr_iter(b'\n', &bytes).count();
+    if has_bare_returns {
+        super::blocks::mend_returns(&mut bytes);
+    }
+    if !is_whole {
+        bytes.truncate(last_row_end(&bytes, b',', false).0.ok_or_else(|| super::blocks::row_too_long(source, 1))?);
+    }
+    let text = source.decode(&bytes).map_err(|before| source.stray_byte(before + 1))?;
+    let stated = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
+    let reading = match separator.or(stated) {
+        Some(separator) => Reading::new(&text, separator),
+        None => {
+            let readings = [b'|', b'\t', b';', b','].map(|separator| Reading::new(&text, separator));
+            let best = readings.into_iter().filter(Reading::is_credible).max_by_key(|own| (own.agreement, std::cmp::Reverse(own.header), own.width()));
+            best.unwrap_or_else(|| Reading { header: 0, ..Reading::new(&text, 0) })
+        }
+    };
+    let Some(header) = reading.rows.get(reading.header) else { return Err(source.error("this table is empty; it needs a header")) };
+    Ok(Dialect {
+        separator: reading.separator,
+        has_quotes: true,
+        header: header.cells.iter().map(|cell| cell.trim().to_owned()).collect(),
+        header_line: header.line,
+        data_line: header.line + 1 + header.cells.iter().map(|cell| cell.matches('\n').count()).sum::<usize>(),
+        has_rows: reading.rows.len() > reading.header + 1,
+        is_utf8: matches!(text, std::borrow::Cow::Borrowed(_)) && !source.open()?.is_utf16,
+        has_bare_returns,
+        title: (reading.header > usize::from(stated.is_some())).then(|| reading.rows[0].cells[0].clone()),
+    })
+}
+
+impl Dialect {
+    pub(crate) fn title_warning(&self, source: &Source) -> Option<Warning> {
+        let title = crate::error::excerpt(self.title.as_ref()?);
+        Some(source.warning(format!("the header is taken from line {}, and {title} above it as a title", self.header_line)))
+    }
+
+    /// Takes the first row as data.
+    pub(crate) fn without_header(mut self) -> Self {
+        (self.data_line, self.has_rows) = (self.header_line, true);
+        self
+    }
+}

@@ -1,0 +1,119 @@
+//! Neo4j import CSV. A column has one type, so elements that disagree on the type of a key go to different files.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+
+use ggd_model::{Graph, Name, Sort, ValueRef};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use serde_json::Value as Json;
+
+use crate::json::value_to_json;
+use crate::output::{Staged, io_error};
+use crate::table::EDGE_ID;
+
+/// The type for what Neo4j's CSV has no spelling for: maps, mixed lists and the empty text.
+const JSON: &str = "string{ggd:json}";
+
+/// The columns of one file, and its elements.
+#[derive(Default)]
+struct Sheet<'g> {
+    columns: IndexMap<&'g Name, &'static str, FxBuildHasher>,
+    elements: Vec<u32>,
+}
+
+/// A value's type and its cell.
+fn cell(value: &ValueRef<'_>) -> (&'static str, Option<String>) {
+    match value {
+        ValueRef::Number(number) => (if number.to_i64().is_some() { "long" } else { "double" }, None),
+        ValueRef::Boolean(_) => ("boolean", None),
+        ValueRef::Date(_) => ("datetime", None),
+        ValueRef::Text(text) if !text.is_empty() => ("string", None),
+        _ => {
+            let json = value_to_json(value);
+            let kind = |item: &Json| match item {
+                Json::String(text) if !text.trim().is_empty() && !text.contains([';', '\\', '\0']) => "string[]",
+                Json::Number(number) => if number.is_i64() { "long[]" } else { "double[]" },
+                Json::Bool(_) => "boolean[]",
+                _ => JSON,
+            };
+            let items = json.as_array().map_or(&[][..], Vec::as_slice);
+            match items.iter().map(kind).reduce(|a, b| widest(a, b).unwrap_or(JSON)).unwrap_or(JSON) {
+                JSON => (JSON, Some(json.to_string())),
+                kind => (kind, Some(items.iter().map(|item| item.as_str().map_or_else(|| item.to_string(), str::to_owned)).collect::<Vec<_>>().join(";"))),
+            }
+        }
+    }
+}
+
+/// The type that holds the values of both.
+fn widest(a: &'static str, b: &'static str) -> Option<&'static str> {
+    match (a.min(b), a.max(b)) {
+        ("double", "long") | ("double[]", "long[]") => Some(a.min(b)),
+        _ => (a == b).then_some(a),
+    }
+}
+
+fn sheets(graph: &Graph, sort: Sort) -> Vec<Sheet<'_>> {
+    let mut sheets = vec![Sheet::default()];
+    for element in 0..graph.count(sort) {
+        let types: Vec<(&Name, &'static str)> = graph.properties(sort, element).map(|(key, value)| (key, cell(&value).0)).collect();
+        let fits = |sheet: &Sheet<'_>| types.iter().all(|(key, own)| sheet.columns.get(key).is_none_or(|known| widest(known, own).is_some()));
+        let at = sheets.iter().position(fits).unwrap_or(sheets.len());
+        sheets.resize_with(sheets.len().max(at + 1), Sheet::default);
+        for (key, own) in types {
+            let known = sheets[at].columns.entry(key).or_insert(own);
+            *known = widest(known, own).unwrap_or(own);
+        }
+        sheets[at].elements.push(element);
+    }
+    sheets
+}
+
+fn refusal(what: &str, text: &str) -> io::Error {
+    io::Error::other(format!("Neo4j CSV cannot hold the {what} {}; write JSON instead", crate::error::excerpt(text)))
+}
+
+fn write_sheet(graph: &Graph, sort: Sort, sheet: &Sheet<'_>, file: File) -> io::Result<()> {
+    let (mut out, edge_id) = (csv::Writer::from_writer(file), format!("{EDGE_ID}:IGNORE"));
+    let has_ids = sort == Sort::Edge && !graph.id_column(sort).is_empty();
+    let fixed: &[&str] = if sort == Sort::Node { &[":ID", ":LABEL"] } else { &[":START_ID", ":END_ID", ":TYPE", &edge_id][..3 + usize::from(has_ids)] };
+    let is_lost = |name: &str| name.is_empty() || name.trim() != name;
+    if let Some(key) = sheet.columns.keys().find(|key| is_lost(key)) {
+        return Err(refusal("key", key));
+    } else if let Some(label) = graph.labels(sort).iter().find(|label| is_lost(label) || (sort == Sort::Node && label.contains(';'))) {
+        return Err(refusal("label", label));
+    }
+    let typed = sheet.columns.iter().map(|(key, kind)| format!("{key}:{kind}"));
+    out.write_record(fixed.iter().map(|heading| (*heading).to_owned()).chain(typed)).map_err(io_error)?;
+    for &element in &sheet.elements {
+        let labels = graph.labels_of(sort, element).map(|label| &**label).collect::<Vec<_>>().join(";");
+        let mut row = match sort {
+            Sort::Node => vec![graph.full_id(element), labels],
+            Sort::Edge => vec![graph.full_id(graph.ends(element).0), graph.full_id(graph.ends(element).1), labels],
+        };
+        if row[0].trim().is_empty() {
+            return Err(refusal("id", &row[0]));
+        }
+        row.extend(has_ids.then(|| graph.id(sort, element).unwrap_or_default()));
+        let text = |value: ValueRef<'_>| cell(&value).1.unwrap_or_else(|| value.plain().into_owned());
+        row.extend(sheet.columns.keys().map(|key| graph.property(sort, element, key).map(text).unwrap_or_default()));
+        out.write_record(row).map_err(io_error)?;
+    }
+    out.into_inner().map_err(csv::IntoInnerError::into_error)?.sync_all()
+}
+
+pub(super) fn write(graph: &Graph, folder: &Path) -> io::Result<()> {
+    if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) || folder.is_file() {
+        return Err(io::Error::other("Neo4j CSV needs a folder that is new or empty"));
+    }
+    let (staged, ()) = Staged::new(folder, |path| fs::create_dir(path))?;
+    for (sort, stem) in [(Sort::Node, "nodes"), (Sort::Edge, "relationships")] {
+        for (number, sheet) in (1..).zip(sheets(graph, sort)) {
+            let name = if number == 1 { format!("{stem}.csv") } else { format!("{stem}_{number}.csv") };
+            write_sheet(graph, sort, &sheet, File::create(staged.path.join(name))?)?;
+        }
+    }
+    staged.commit()
+}
