@@ -14,6 +14,7 @@ mod classes;
 mod limits;
 mod lists;
 mod program;
+mod repair;
 mod search;
 mod sketch;
 mod tableau;
@@ -21,6 +22,7 @@ mod values;
 
 pub use acyclicity::generating_cycle;
 pub use limits::{Limit, Stop};
+pub use repair::{Change, Edit, Element, Obstacle, Repair, RepairStop, Repairer, Unresolved};
 
 /// The searches themselves, for `ggd-reason`. They may change in any release.
 #[doc(hidden)]

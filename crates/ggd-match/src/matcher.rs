@@ -29,12 +29,11 @@ impl Matcher {
         Self { plan, indexes }
     }
 
-    /// Tells the indexes that an element is new, or has a new label or value.
-    pub fn refresh(&mut self, view: &impl View, sort: Sort, element: u32) {
+    /// Tells the indexes of elements that are new, or have a new label or value.
+    pub fn refresh(&mut self, view: &impl View, elements: impl Iterator<Item = (Sort, u32)> + Clone) {
         for (index, join) in self.indexes.iter_mut().zip(&self.plan.joins) {
-            if join.sort == sort && join.label.is_none_or(|label| view.has_label(sort, element, label)) {
-                index.insert(join, view, element);
-            }
+            let belongs = |(sort, element): &(Sort, u32)| join.sort == *sort && join.label.is_none_or(|label| view.has_label(*sort, *element, label));
+            elements.clone().filter(belongs).for_each(|(_, element)| index.insert(join, view, element));
         }
     }
 

@@ -37,9 +37,14 @@ struct Found {
 impl Sweep {
     /// Plans `rule` on `view`.
     pub fn new(rule: &Rule, vocabulary: &mut impl Vocabulary, view: &impl View) -> Self {
-        let source = Matcher::new(&Query::new(rule, rule.source(), vocabulary), [], view);
-        let bound = || (0..rule.source_len() as u32).map(Var);
-        let target = rule.target().map(|target| Matcher::new(&Query::new(rule, target, vocabulary), bound(), view));
+        let source = Query::new(rule, rule.source(), vocabulary);
+        Self::of_queries(rule, &source, rule.target().map(|target| Query::new(rule, target, vocabulary)).as_ref(), view)
+    }
+
+    /// Plans `rule`, whose sides are numbered already.
+    pub fn of_queries(rule: &Rule, source: &Query, target: Option<&Query>, view: &impl View) -> Self {
+        let source = Matcher::new(source, [], view);
+        let target = target.map(|target| Matcher::new(target, (0..rule.source_len() as u32).map(Var), view));
         Self { source, target, width: rule.vars().len(), source_len: rule.source_len() }
     }
 

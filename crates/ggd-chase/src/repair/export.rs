@@ -1,0 +1,86 @@
+//! The repaired graph, and the ids of its elements.
+
+use ggd_match::engine::View;
+use ggd_model::store::GraphBuilder;
+use ggd_model::{Graph, GraphError, Sort, ValueRef};
+use rustc_hash::FxHashMap;
+
+use super::{Element, Repair};
+
+impl Repair<'_> {
+    /// An element's id in the input, within its id space, or for a new one an id that the input does not use.
+    pub fn local_id(&self, element: Element) -> String {
+        let graph = self.draft.graph();
+        let Some(new) = element.number.checked_sub(graph.count(element.sort)) else {
+            return graph.id(element.sort, element.number).unwrap_or_else(|| format!("#{}", element.number));
+        };
+        let unused = |(sort, stem): (Sort, &str)| {
+            let taken: Vec<&str> = graph.id_column(sort).iter().filter_map(|(_, id)| id.as_text()).filter(|id| id.starts_with(stem)).collect();
+            let mut prefixes = (0..).map(|marks| format!("{stem}{}", "_".repeat(marks)));
+            prefixes.find(|prefix| taken.iter().all(|id| id.trim_end_matches(|c: char| c.is_ascii_digit()) != prefix)).unwrap_or_default()
+        };
+        let prefixes = self.prefixes.get_or_init(|| [(Sort::Node, "new"), (Sort::Edge, "new_edge")].map(unused));
+        format!("{}{}", prefixes[element.sort as usize], new + 1)
+    }
+
+    /// An element's id as the repaired graph is written. See [`Graph::full_id`].
+    pub fn id(&self, element: Element) -> String {
+        let graph = self.draft.graph();
+        if element.sort == Sort::Node && element.number < graph.count(Sort::Node) { graph.full_id(element.number) } else { self.local_id(element) }
+    }
+
+    /// The graph with all changes made.
+    pub fn to_graph(&self) -> Result<Graph, GraphError> {
+        let (draft, graph, mut builder) = (&self.draft, self.draft.graph(), GraphBuilder::default());
+        graph.id_spaces().iter().for_each(|space| _ = builder.id_space(space));
+        let mut nodes: Vec<Option<u32>> = Vec::new();
+        for sort in [Sort::Node, Sort::Edge] {
+            let (mut numbers, mut sets) = (Vec::new(), FxHashMap::default());
+            for number in 0..graph.count(sort) + draft.layer(sort).added {
+                if !draft.is_live(sort, number) {
+                    numbers.push(None);
+                    continue;
+                }
+                let labelling = *sets.entry(draft.labels_of(sort, number)).or_insert_with_key(|labels| {
+                    let mut names = labels.iter().map(|label| &**draft.label_name(sort, *label));
+                    if sort == Sort::Node { builder.label_set(names) } else { names.next().map(|name| builder.label(sort, name)) }
+                });
+                let is_new = number >= graph.count(sort);
+                let added = if sort == Sort::Node {
+                    // A second id space would put a prefix on every id.
+                    let only = graph.id_spaces().iter().next().filter(|_| graph.id_spaces().count() == 1);
+                    let space = builder.id_space(if is_new { only.unwrap_or_default() } else { graph.id_space(number) });
+                    builder.add_nodes(1, labelling, space)?
+                } else {
+                    let ends = <[u32; 2]>::from(draft.ends(number)).map(|end| nodes[end as usize].unwrap_or_default());
+                    builder.add_edges(&[ends.into()], labelling)?
+                };
+                match graph.id_column(sort).get(number) {
+                    Some(id) => builder.ids(sort).set(added, &id),
+                    None if is_new => builder.set_id(sort, added, &self.local_id(Element { sort, number })),
+                    None => {}
+                }
+                numbers.push(Some(added));
+            }
+            self.copy_values(sort, &numbers, &mut builder);
+            nodes = numbers;
+        }
+        Ok(builder.finish())
+    }
+
+    fn copy_values(&self, sort: Sort, numbers: &[Option<u32>], builder: &mut GraphBuilder) {
+        let draft = &self.draft;
+        let mut gained: Vec<Vec<(u32, ValueRef<'_>)>> = vec![Vec::new(); draft.key_count(sort) as usize];
+        for (element, values) in &draft.layer(sort).values {
+            values.iter().for_each(|(key, value)| gained[*key as usize].push((*element, value.view())));
+        }
+        for (key, mut gained) in (0..).zip(gained) {
+            gained.sort_unstable_by_key(|(element, _)| *element);
+            let mut stored = draft.graph().column(sort, key).into_iter().flat_map(|column| column.iter()).peekable();
+            let (mut gained, column) = (gained.into_iter().peekable(), builder.column(sort, draft.key_name(sort, key)));
+            while let Some((element, value)) = gained.next_if(|(own, _)| stored.peek().is_none_or(|(other, _)| own < other)).or_else(|| stored.next()) {
+                numbers[element as usize].into_iter().for_each(|number| column.set(number, &value));
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! What a repair did, and what it left.
+
+use std::fmt;
+
+use ggd_model::{Name, Rule, Sort, Value};
+
+use super::draft::Draft;
+
+/// The result of a repair: the changes, which [`Self::to_graph`] applies, and the violations that are left.
+#[derive(Debug)]
+pub struct Repair<'g> {
+    pub(super) draft: Draft<'g>,
+    pub(super) rules: &'g [Rule],
+    /// For each mend: the rule, and where its match starts in `matches`.
+    pub(super) mends: Vec<(u32, usize)>,
+    pub(super) matches: Vec<u32>,
+    /// Each edit with the number of its mend.
+    pub(super) edits: Vec<(u32, Edit)>,
+    pub(super) left: Vec<(u32, Vec<u32>, Obstacle)>,
+    pub(super) stop: Option<RepairStop>,
+    pub(super) prefixes: std::sync::OnceLock<[String; 2]>,
+}
+
+/// A node or an edge of the input, or a new one. See [`Repair::id`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Element {
+    /// Whether it is a node or an edge.
+    pub sort: Sort,
+    /// Its number. Those of new elements follow the input's.
+    pub number: u32,
+}
+
+/// One change, with its rule and match.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Change<'a> {
+    /// The rule that asked for it.
+    pub rule: &'a Rule,
+    /// The element of each variable of the rule's source.
+    pub matched: &'a [u32],
+    /// What was done.
+    pub edit: &'a Edit,
+}
+
+/// What a [`Change`] does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Edit {
+    /// Adds a node with these labels.
+    AddNode(Element, Vec<Name>),
+    /// Adds an edge with this label, from the second element to the third.
+    AddEdge(Element, Option<Name>, Element, Element),
+    /// Gives an element a label.
+    AddLabel(Element, Name),
+    /// Gives an element a value that the rule forces.
+    CopyValue(Element, Name, Value),
+    /// Gives an element one of the values that the rule allows.
+    ChooseValue(Element, Name, Value),
+    /// The first element absorbs the second, with its labels, values and edges.
+    Merge(Element, Element),
+    /// The first edge absorbs the second, which a merge had left identical to it.
+    Fold(Element, Element),
+    /// An element that is about to be absorbed loses this value, since the survivor has another.
+    DropValue(Element, Name, Value),
+}
+
+/// A violation that was left as it is.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Unresolved<'a> {
+    /// The rule.
+    pub rule: &'a Rule,
+    /// The element of each variable of the rule's source.
+    pub matched: &'a [u32],
+    /// Why it cannot be mended.
+    pub obstacle: &'a Obstacle,
+}
+
+/// Why a violation cannot be mended by adding and merging.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Obstacle {
+    /// The rule is a denial.
+    Denied,
+    /// These conditions cannot be met beside these values, which exist.
+    Values(Vec<String>, Vec<String>),
+    /// A merge would lose one of these values under this key.
+    DifferingValues(Name, Value, Value),
+    /// An element would have these two labels, and may have one.
+    Labels(Name, Name),
+    /// The target asks for elements to be both one and two, or for a node to be an edge.
+    Identity,
+    /// No values were found for the conditions, though there may be some.
+    Unsolved,
+}
+
+/// Why a repair stopped short.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RepairStop {
+    /// This rule would have passed this limit on new elements.
+    TooManyNew(Name, u64),
+    /// The time ran out during this rule.
+    Time(Name),
+}
+
+impl Repair<'_> {
+    /// The changes, in order.
+    pub fn changes(&self) -> impl ExactSizeIterator<Item = Change<'_>> {
+        self.edits.iter().map(|(mend, edit)| {
+            let (rule, start) = self.mends[*mend as usize];
+            let rule = &self.rules[rule as usize];
+            Change { rule, matched: &self.matches[start..start + rule.source_len()], edit }
+        })
+    }
+
+    /// The violations that are left. If there are none and the repair did not stop short, all rules hold.
+    pub fn unresolved(&self) -> impl ExactSizeIterator<Item = Unresolved<'_>> {
+        self.left.iter().map(|(rule, matched, obstacle)| Unresolved { rule: &self.rules[*rule as usize], matched, obstacle })
+    }
+
+    /// Why the repair stopped short, if it did.
+    pub fn stop(&self) -> Option<&RepairStop> {
+        self.stop.as_ref()
+    }
+
+    /// The element that stands for this one in the end: itself, unless it was absorbed.
+    pub fn survivor(&self, element: Element) -> Element {
+        Element { number: self.draft.find(element.sort, element.number), ..element }
+    }
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Denied => f.write_str("the rule forbids this match, and repair removes nothing"),
+            Self::Values(conditions, values) if values.is_empty() => write!(f, "no values meet {}", conditions.join(" and ")),
+            Self::Values(conditions, values) => write!(f, "{} cannot hold while {}", conditions.join(" and "), values.join(" and ")),
+            Self::DifferingValues(key, a, b) => write!(f, "a merge would lose a value: `{key}` is both {a} and {b}"),
+            Self::Labels(a, b) => write!(f, "one element cannot have both labels, {a} and {b}"),
+            Self::Identity => f.write_str("the elements cannot be told apart or made one as the target asks"),
+            Self::Unsolved => f.write_str("no values were found that meet the conditions"),
+        }
+    }
+}
+
+impl fmt::Display for RepairStop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooManyNew(rule, most) => write!(f, "the rule `{rule}` would pass the limit of {most} new elements"),
+            Self::Time(rule) => write!(f, "the time limit was hit during the rule `{rule}`"),
+        }
+    }
+}
