@@ -32,10 +32,11 @@ pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};
 pub use relation::{LoadedRelation, read_relation};
 pub use rules::{RuleFiles, read_rules};
 pub use source::read_text;
-pub use write::{GraphFormat, to_smtlib, write_graph, write_graph_to};
+pub use write::{CypherDialect, CypherError, GraphFormat, to_cypher, to_smtlib, write_graph, write_graph_to};
 
 /// What headers and samples say about tables, for `ggd-sql`. It may change in any release.
 #[doc(hidden)]
 pub mod catalog {
+    pub use crate::output::Staged;
     pub use crate::table::{Cells, Dialect, EdgeRole, End, Field, NodeRole, Part, Table};
 }

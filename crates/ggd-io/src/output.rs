@@ -27,13 +27,22 @@ pub fn discard_unfinished_output() {
 
 /// A hidden file or folder beside its destination. It is removed unless it is committed.
 #[derive(Debug)]
-pub(crate) struct Staged {
-    pub(crate) path: PathBuf,
+pub struct Staged {
+    /// Where it is until then.
+    pub path: PathBuf,
     destination: PathBuf,
 }
 
 impl Staged {
-    pub(crate) fn new<T>(destination: &Path, make: impl Fn(&Path) -> io::Result<T>) -> io::Result<(Self, T)> {
+    /// Starts a folder, whose destination must be new or empty.
+    pub fn folder(destination: &Path) -> io::Result<Self> {
+        if destination.read_dir().is_ok_and(|mut entries| entries.next().is_some()) || destination.is_file() {
+            return Err(io::Error::other("it must be a folder that is new or empty"));
+        }
+        Self::new(destination, |path| fs::create_dir(path)).map(|(staged, ())| staged)
+    }
+
+    fn new<T>(destination: &Path, make: impl Fn(&Path) -> io::Result<T>) -> io::Result<(Self, T)> {
         // A link is written through, not replaced.
         let destination = destination.canonicalize().unwrap_or_else(|_| destination.to_owned());
         let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
@@ -44,7 +53,8 @@ impl Staged {
         Ok((Self { path: path.to_path_buf(), destination }, made))
     }
 
-    pub(crate) fn commit(self) -> io::Result<()> {
+    /// Puts it in place.
+    pub fn commit(self) -> io::Result<()> {
         let _no_exit = unfinished();
         if let Ok(old) = self.destination.metadata() {
             fs::set_permissions(&self.path, old.permissions())?;

@@ -40,6 +40,7 @@ pub mod engine {
     pub use crate::matcher::Matcher;
     pub use crate::plan::Plan;
     pub use crate::query::{Check, Edge, Query, Slot, Vocabulary};
+    pub use crate::reason::prefixes;
     pub use crate::statistics::Uniform;
     pub use crate::stored::Stored;
     pub use crate::sweep::Sweep;

@@ -81,7 +81,7 @@ impl<'a> Diagnosis<'a> {
 }
 
 /// From the empty pattern on: the labels of source nodes, the edges outwards from them, lone nodes, and conditions.
-fn prefixes(rule: &Rule, target: &Pattern) -> Vec<Pattern> {
+pub fn prefixes(rule: &Rule, target: &Pattern) -> Vec<Pattern> {
     let is_old = |var: Var| var.index() < rule.source_len();
     let (mut prefix, mut all) = (Pattern::default(), vec![Pattern::default()]);
     for node in target.nodes.iter().filter(|node| is_old(node.var)) {

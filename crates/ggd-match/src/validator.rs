@@ -93,6 +93,12 @@ impl<'g> Validator<'g> {
         !violated && !self.view.was_interrupted()
     }
 
+    /// Says what a match of the rule's source, which must be a violation, lacks.
+    #[doc(hidden)]
+    pub fn explain(&self, rule: &Rule, elements: Vec<u32>) -> Violation {
+        Violation { reason: Diagnosis::new(rule, &self.view).reason(&elements), elements }
+    }
+
     /// Likely mistakes: labels and keys of the rule that the graph lacks, and tests on values of another kind.
     pub fn advice(&self, rule: &Rule) -> Vec<Advice> {
         crate::advice::advise(rule, &self.view)

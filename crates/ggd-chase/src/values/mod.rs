@@ -196,7 +196,8 @@ impl Solver<'_> {
         for at in order {
             let before = self.assumed.len();
             self.assumed.extend_from_slice(&cases[at]);
-            let solution = self.search();
+            // Each split is a level of recursion, and one group can have thousands of tests.
+            let solution = stacker::maybe_grow(128 << 10, 2 << 20, || self.search());
             self.assumed.truncate(before);
             match solution {
                 Solution::Refuted(used, tree) if used.contains(&origin) => {

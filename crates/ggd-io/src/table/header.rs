@@ -106,7 +106,7 @@ pub(super) fn read(header: &[String]) -> Result<Option<Header>, String> {
             (None, None) => return Err(format!("the column `{written}` has the unknown type `{}`", heading.kind)),
         };
         let key = (!key.is_empty()).then(|| if is_gremlin { key.replace("\\:", ":").into() } else { key.into() });
-        fields.push(Field { heading: written.clone(), key, cells });
+        fields.push(Field { heading: written.clone(), key, cells, is_guessed: false });
     }
     roles(fields, &meanings, if is_apoc { ':' } else { ';' }).map(Some)
 }

@@ -119,7 +119,7 @@ fn leader(sheets: &[Sheet], at: usize) -> usize {
 }
 
 fn table(sheet: &Sheet, spellings: &FxHashMap<String, String>, needs: &Needs, spaces: &mut FxHashSet<String>, warnings: &mut Vec<Warning>) -> Result<Table, FileError> {
-    let plain = |heading: &String| Field { heading: heading.clone(), key: (!heading.is_empty()).then(|| heading.as_str().into()), cells: Cells::Infer };
+    let plain = |heading: &String| Field { heading: heading.clone(), key: (!heading.is_empty()).then(|| heading.as_str().into()), cells: Cells::Infer, is_guessed: false };
     let parts = vec![Part { source: sheet.source.clone(), dialect: sheet.dialect.clone() }];
     let mut table = Table { parts, fields: sheet.header.iter().map(plain).collect(), node: None, edge: None, missing: sheet.overrides.missing.clone() };
     let spelt = |label: &str| needs.label_like(spellings.get(&label.to_lowercase()).map_or(label, String::as_str));

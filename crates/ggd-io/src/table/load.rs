@@ -171,11 +171,16 @@ pub(crate) fn sample(table: &mut Table, loader: &mut Loader<'_>) -> Result<(), F
     if table.parts.iter().any(|part| part.dialect.is_none()) {
         return Ok(());
     }
-    let (needs, sort) = (loader.needs, if table.node.is_some() { Sort::Node } else { Sort::Edge });
-    let mut rows = Pass::new(table, sort, |key| needs.wants_key(key)).run(loader, 1, &mut Vec::new())?.rows;
-    let is_empty: Vec<bool> = rows.columns.values().map(Column::is_empty).collect();
-    for ((key, cells), is_empty) in loader.type_columns(&mut rows, |key| declared(table, key))?.into_iter().zip(is_empty) {
-        table.fields.iter_mut().filter(|field| field.key.as_ref() == Some(&key) && !is_empty).for_each(|field| field.cells = cells.clone());
+    let sorts = [table.node.as_ref().map(|_| Sort::Node), table.edge.as_ref().map(|_| Sort::Edge)];
+    for sort in sorts.into_iter().flatten() {
+        let mut rows = Pass::new(table, sort, |key| loader.needs.wants_key(key)).run(loader, 1, &mut Vec::new())?.rows;
+        rows.columns.retain(|_, column| !column.is_empty());
+        for (key, cells) in loader.type_columns(&mut rows, |key| declared(table, key))? {
+            for field in table.fields.iter_mut().filter(|field| field.key.as_ref() == Some(&key)) {
+                field.is_guessed |= matches!(field.cells, Cells::Infer | Cells::InferJson);
+                field.cells = cells.clone();
+            }
+        }
     }
     Ok(())
 }

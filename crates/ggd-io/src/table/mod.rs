@@ -56,6 +56,8 @@ pub struct Field {
     pub key: Option<Name>,
     /// How its cells are read.
     pub cells: Cells,
+    /// Whether that is a guess from a sample.
+    pub is_guessed: bool,
 }
 
 /// How a row is a node.

@@ -1,5 +1,6 @@
-//! Writes graphs so that they read back with their types, and questions for outside solvers.
+//! Writes graphs so that they read back with their types, and rules for outside tools.
 
+mod cypher;
 mod graphml;
 mod json;
 mod neo4j;
@@ -11,6 +12,7 @@ use std::path::Path;
 use ggd_model::{Graph, Sort};
 use rustc_hash::FxHashSet;
 
+pub use self::cypher::{CypherDialect, CypherError, to_cypher};
 pub use self::smtlib::to_smtlib;
 use crate::{AtomicFile, FileError};
 

@@ -1,6 +1,6 @@
 //! Neo4j import CSV. A column has one type, so elements that disagree on the type of a key go to different files.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -105,10 +105,7 @@ fn write_sheet(graph: &Graph, sort: Sort, sheet: &Sheet<'_>, file: File) -> io::
 }
 
 pub(super) fn write(graph: &Graph, folder: &Path) -> io::Result<()> {
-    if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) || folder.is_file() {
-        return Err(io::Error::other("Neo4j CSV needs a folder that is new or empty"));
-    }
-    let (staged, ()) = Staged::new(folder, |path| fs::create_dir(path))?;
+    let staged = Staged::folder(folder)?;
     for (sort, stem) in [(Sort::Node, "nodes"), (Sort::Edge, "relationships")] {
         for (number, sheet) in (1..).zip(sheets(graph, sort)) {
             let name = if number == 1 { format!("{stem}.csv") } else { format!("{stem}_{number}.csv") };

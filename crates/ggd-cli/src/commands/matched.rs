@@ -1,0 +1,90 @@
+//! A violation with the user's own ids and the values involved.
+
+use ggd_io::value_to_json;
+use ggd_match::{Reason, Violation};
+use ggd_model::{Condition, Graph, GraphRecords, Name, Property, Rule, Sort, Test, Value, Var};
+use indexmap::IndexMap;
+use serde_json::{Map, Value as Json, json};
+
+use crate::report::Picture;
+
+pub struct Matched<'a> {
+    pub graph: &'a Graph,
+    pub rule: &'a Rule,
+    pub violation: &'a Violation,
+}
+
+/// The variables of a rule's source that a report names: the nodes, and the edges that the user named.
+pub fn shown(rule: &Rule) -> impl Iterator<Item = Var> {
+    rule.vars().take(rule.source_len()).filter(|var| rule.sort(*var) == Sort::Node || !rule.is_unnamed(*var))
+}
+
+/// `a = 1, b = 2`.
+pub fn pairs(pairs: impl IntoIterator<Item = (impl std::fmt::Display, impl std::fmt::Display)>) -> String {
+    pairs.into_iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+}
+
+impl Matched<'_> {
+    fn element(&self, var: Var) -> u32 {
+        self.violation.elements[var.index()]
+    }
+
+    /// An edge without an id is known by its ends.
+    fn ids(&self) -> impl Iterator<Item = (&Name, String)> {
+        let graph = self.graph;
+        let by_ends = |edge: u32| format!("{}->{}", graph.full_id(graph.ends(edge).0), graph.full_id(graph.ends(edge).1));
+        let id = move |sort: Sort, element: u32| if sort == Sort::Node { graph.full_id(element) } else { graph.id(sort, element).unwrap_or_else(|| by_ends(element)) };
+        shown(self.rule).map(move |var| (self.rule.var_name(var), id(self.rule.sort(var), self.element(var))))
+    }
+
+    /// The values of the match that the rule reads, and those that the reason names.
+    fn values(&self) -> IndexMap<Property<Name>, Value> {
+        let read = self.rule.sides().flat_map(|side| &side.conditions).filter_map(Condition::test).flat_map(Test::properties);
+        let value = |property: &Property| {
+            let found = self.graph.property(self.rule.sort(property.var), *self.violation.elements.get(property.var.index())?, &property.key)?;
+            Some((property.map(|var| self.rule.var_name(*var).clone()), found.to_value()))
+        };
+        read.filter_map(value).chain(self.in_reason().iter().cloned()).collect()
+    }
+
+    fn in_reason(&self) -> &[(Property<Name>, Value)] {
+        if let Reason::Condition { values, .. } = &self.violation.reason { values } else { &[] }
+    }
+
+    pub fn text(&self) -> String {
+        let others = pairs(self.values().iter().filter(|(property, _)| self.in_reason().iter().all(|(named, _)| named != *property)));
+        format!("{}{}: {}", pairs(self.ids()), if others.is_empty() { others } else { format!(" ({others})") }, self.violation.reason)
+    }
+
+    pub fn json(&self) -> Json {
+        let values = self.values().into_iter().map(|(property, value)| (format!("{}.{}", property.var, property.key), value_to_json(&value.view())));
+        let ids: Map<String, Json> = self.ids().map(|(var, id)| (var.to_string(), id.into())).collect();
+        json!({ "match": ids, "values": values.collect::<Map<_, _>>(), "reason": self.violation.reason.to_string() })
+    }
+
+    /// The match, with the labels and values that the rule asks about, and the failing part marked.
+    pub fn picture(&self) -> Picture {
+        let (rule, values, mut records, mut binding) = (self.rule, self.values(), GraphRecords::default(), IndexMap::new());
+        let is_read = |sort: Sort, element: u32, key: &Name| {
+            let mut vars = rule.vars().take(rule.source_len()).filter(|var| (rule.sort(*var), self.element(*var)) == (sort, element));
+            vars.any(|var| values.contains_key(&Property { var: rule.var_name(var).clone(), key: key.clone() }))
+        };
+        for var in rule.vars().take(rule.source_len()) {
+            let (sort, element) = (rule.sort(var), self.element(var));
+            let id = if sort == Sort::Node {
+                let mut node = self.graph.node_record(element);
+                node.properties.retain(|key, _| is_read(sort, element, key));
+                records.nodes.push_mut(node).id.clone()
+            } else {
+                let mut edge = self.graph.edge_record(element);
+                edge.properties.retain(|key, _| is_read(sort, element, key));
+                records.edges.push_mut(edge).id.clone()
+            };
+            binding.insert(rule.var_name(var).clone(), (sort, id));
+        }
+        let mut picture = Picture::of_graph(pairs(self.ids()), &records);
+        picture.mark(&binding, &self.violation.reason);
+        picture.notes.push(self.violation.reason.to_string());
+        picture
+    }
+}

@@ -1,0 +1,92 @@
+//! `ggd minimize`.
+
+use ggd_io::{AtomicFile, RuleFiles};
+use ggd_model::Set;
+use ggd_reason::{Evidence, Explanation, Minimization, Removal};
+use serde_json::{Value as Json, json};
+
+use super::Outcome;
+use super::evidence::{Shown, gallery, proof_block, with_proof};
+use crate::Status;
+use crate::args::{Common, Format, Minimize};
+use crate::report::{self, Block, Look, Picture};
+use crate::terminal::{self, counted};
+
+/// A part of the picture of implications with more rules than this is drawn one dropped rule at a time.
+const CROWDED: usize = 25;
+
+pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &Common) -> Outcome {
+    let (reasoner, format) = (super::reasoner(set, common), common.format);
+    let result = if args.deep { reasoner.minimize_deep() } else { reasoner.minimize() };
+    args.proofs.save(|| Evidence::of_minimization(&reasoner, &result))?;
+    let status = if result.undecided.is_empty() { Status::Yes } else { Status::Unknown };
+    let kept_text = || {
+        files.rewritten(|position, text| {
+            let kept = result.kept.named(set[position].name())?;
+            Some(if result.simplified.iter().any(|name| **name == *kept.name()) { kept.to_string() } else { text.to_owned() })
+        })
+    };
+    let output = args.output.as_ref().filter(|path| !super::inputs::is_standard(path));
+    output.map(|path| AtomicFile::write(path, &kept_text())).transpose()?;
+    let proofs = if args.proofs.explain || format == Format::Html { reasoner.explain_removals(&result) } else { vec![None; result.removed.len()] };
+    let outcome = if format == Format::Text {
+        let printed = if output.is_none() { terminal::print(&kept_text(), status) } else { Ok(status) };
+        printed.inspect(|_| terminal::note(&report::text(&blocks(set, &result, &proofs, format, status), terminal::colours_errors())))
+    } else {
+        report::print(format, "ggd minimize", status, || json(&result, &proofs), || blocks(set, &result, &proofs, format, status))
+    };
+    // The process is about to end, and freeing these would take a tenth of its time.
+    std::mem::forget((reasoner, result));
+    outcome
+}
+
+fn json<T: Shown>(result: &Minimization<T>, proofs: &[Option<Explanation>]) -> Json {
+    let removed = result.removed.iter().zip(proofs).map(|(own, proof)| with_proof(json!({ "rule": own.rule, "implied_by": own.implied_by }), proof.clone()));
+    let simplified = result.simplified.iter().filter_map(|name| result.kept.named(name)).map(|item| json!({ "rule": item.name(), "now": item.to_string() }));
+    json!({
+        "kept": result.kept.iter().map(|item| item.name()).collect::<Json>(),
+        "removed": removed.collect::<Json>(),
+        "undecided": result.undecided.iter().map(|(name, _)| &**name).collect::<Json>(),
+        "reasons": result.undecided.iter().map(|(name, stop)| (name.to_string(), Json::from(stop.to_string()))).collect::<serde_json::Map<_, _>>(),
+        "simplified": simplified.collect::<Json>(),
+    })
+}
+
+/// Which kept rules imply which dropped ones.
+fn implications<'a>(removed: impl IntoIterator<Item = &'a Removal>) -> Picture {
+    let mut picture = Picture::new("Kept rules point to the dropped rules that they imply");
+    for removal in removed {
+        let dropped = picture.node(&removal.rule, Look::Implied);
+        for kept in removal.implied_by.iter() {
+            let kept = picture.node(kept, Look::Plain);
+            picture.arrow([kept, dropped]);
+        }
+    }
+    picture
+}
+
+fn blocks<T: Shown>(set: &Set<T>, result: &Minimization<T>, proofs: &[Option<Explanation>], format: Format, status: Status) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    let crowded: Vec<Picture> = format.draws().then(|| implications(&result.removed).components()).into_iter().flatten().filter(|part| part.nodes.len() > CROWDED).collect();
+    let is_crowded = |removal: &Removal| crowded.iter().any(|part| part.nodes.contains_key(&*removal.rule));
+    if format.draws() && !result.removed.iter().all(is_crowded) {
+        blocks.push(Block::Pictures(vec![implications(result.removed.iter().filter(|removal| !is_crowded(removal)))]));
+    }
+    for (removal, proof) in result.removed.iter().zip(proofs) {
+        let why = if removal.implied_by.is_empty() { "it always holds".to_owned() } else { format!("implied by {}", removal.implied_by) };
+        let (line, proof) = (format!("dropped {}: {why}", removal.rule), proof.clone().map(proof_block));
+        if format.draws() {
+            let own = is_crowded(removal).then(|| Block::Pictures(vec![implications([removal])]));
+            blocks.push(Block::Folded(line, set.named(&removal.rule).into_iter().flat_map(|item| item.blocks(format)).chain(own).chain(proof).collect()));
+        } else {
+            blocks.extend(std::iter::once(Block::Words(line)).chain(proof));
+        }
+    }
+    blocks.extend(result.simplified.iter().map(|name| Block::Words(format!("simplified {name}"))));
+    blocks.extend(result.undecided.iter().map(|(name, stop)| Block::verdict(Status::Unknown, name, "unknown", format!(", so it stays: {stop}"))));
+    blocks.extend(gallery("The rules that stay", result.kept.iter(), format));
+    // A page opens with its summary, and a terminal ends on it.
+    let summary = Block::verdict(status, "", &format!("kept {} of {}", result.kept.len(), counted(set.len(), "rule")), "");
+    blocks.insert(if format.draws() { 0 } else { blocks.len() }, summary);
+    blocks
+}

@@ -1,0 +1,154 @@
+//! `ggd validate`.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use ggd_io::GraphReader;
+use ggd_match::{RuleReport, Validator};
+use ggd_model::{Graph, Items, Rule, Sort};
+use ggd_sql::{Compiler, Dialect, Spark, SqlError};
+use serde_json::{Value as Json, json};
+
+use super::Outcome;
+use super::evidence::Shown;
+use super::matched::Matched;
+use super::records::Records;
+use crate::Status;
+use crate::args::{Common, Engine, Format, Validate};
+use crate::failure::Failure;
+use crate::report::{self, Block};
+use crate::terminal::{self, Progress, counted, warn};
+
+/// How one rule or constraint fared.
+pub struct Finding {
+    pub rule: String,
+    pub matches: u64,
+    pub violations: u64,
+    pub is_complete: bool,
+    pub examples: Vec<Json>,
+    pub details: Vec<Block>,
+}
+
+pub fn run(args: &Validate, common: &Common) -> Outcome {
+    let paths = args.reading.paths(&args.graph, Some(&args.rules))?;
+    if args.engine == Engine::Builtin && (args.master.is_some() || !args.conf.is_empty()) {
+        return Err(Failure::usage("`--master` and `--conf` go with `--engine spark`"));
+    }
+    match (super::inputs::rule_files(std::slice::from_ref(&args.rules), &[&args.violations])?.items, args.engine) {
+        (Items::Rules(rules), Engine::Builtin) => built_in(&rules, &paths, args, common),
+        (Items::Rules(rules), Engine::Spark) => on_spark(&rules, &paths, args, common),
+        (Items::Constraints(constraints), Engine::Builtin) => super::relation::run(&constraints, &paths, args, common),
+        (Items::Constraints(_), Engine::Spark) => Err(Failure::usage("Spark runs graph rules, and these are relational constraints")),
+    }
+}
+
+fn finding(rule: &Rule, report: &RuleReport, graph: &Graph, format: Format) -> Finding {
+    let examples = || report.examples.iter().map(|violation| Matched { graph, rule, violation });
+    let details = if format.draws() {
+        vec![Block::Folded("The rule".to_owned(), rule.blocks(format)), Block::Pictures(examples().map(|matched| matched.picture()).collect())]
+    } else {
+        examples().map(|matched| Block::Words(matched.text())).collect()
+    };
+    let RuleReport { matches, violations, is_complete, .. } = *report;
+    Finding { rule: rule.name().to_owned(), matches, violations, is_complete, examples: examples().map(|matched| matched.json()).collect(), details }
+}
+
+fn built_in(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common) -> Outcome {
+    let loaded = args.reading.read(GraphReader::new().only_for_rules(rules), paths, &[&args.violations])?;
+    let (graph, current, progress) = (&loaded.graph, AtomicUsize::new(0), Progress::new());
+    let show = |share: f64| {
+        let at = current.load(Ordering::Relaxed);
+        progress.show(|| rules[at].name().to_owned(), (at as f64 + share) / rules.len() as f64);
+    };
+    let validator = Validator::new(graph).with_examples(args.examples).with_fail_fast(args.fail_fast).with_progress(show);
+    warn(rules.iter().flat_map(|rule| validator.advice(rule).into_iter().map(move |advice| format!("rule `{}`: {advice}", rule.name()))));
+    let validator = common.timeout.into_iter().fold(validator, Validator::with_timeout);
+    let mut stream = args.violations.as_ref().map(|path| Records::create(path, &["rule", "match", "values", "reason"])).transpose()?;
+    let mut findings = Vec::new();
+    for (at, rule) in rules.iter().enumerate() {
+        current.store(at, Ordering::Relaxed);
+        let report = match &mut stream {
+            Some(stream) => validator.check_each(rule, |violation| stream_one(stream, rule.name(), Matched { graph, rule, violation }.json())),
+            None => validator.check(rule),
+        };
+        findings.push(finding(rule, &report, graph, common.format));
+        if args.fail_fast && report.violations > 0 {
+            break;
+        }
+    }
+    drop(validator);
+    drop(progress);
+    let size = [("node", u64::from(graph.count(Sort::Node))), ("edge", u64::from(graph.count(Sort::Edge)) + graph.edges_left_out())];
+    conclude(&size, loaded.skipped_rows, findings, stream, args, common)
+}
+
+pub fn stream_one(stream: &mut Records, rule: &str, example: Json) -> ControlFlow<()> {
+    let record = super::records::joined(json!({ "rule": rule }), example);
+    if stream.write(&record) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+}
+
+fn on_spark(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common) -> Outcome {
+    if args.fail_fast {
+        return Err(Failure::usage("`--fail-fast` is for the built-in engine; Spark runs all rules in one job"));
+    }
+    let script = Compiler::new(rules, Dialect::Spark).with_form(args.form.into()).with_bad_rows_skipped(args.reading.skip_bad_rows).for_files(paths)?;
+    warn(script.warnings());
+    let spark = args.master.iter().fold(Spark::find()?.with_examples(args.examples), |spark, master| spark.with_master(master));
+    let spark = args.conf.iter().fold(spark, |spark, setting| spark.with_conf(setting));
+    let spark = args.violations.iter().fold(common.timeout.into_iter().fold(spark, Spark::with_timeout), Spark::with_violations_in);
+    let found = match spark.validate(script) {
+        Err(stop @ SqlError::Timeout) => {
+            let (json, block) = (json!({ "verdict": "unknown", "reason": stop.to_string() }), Block::verdict(Status::Unknown, "", "unknown", format!(": {stop}")));
+            return report::print(common.format, "ggd validate", Status::Unknown, || json, || vec![block]);
+        }
+        found => found?,
+    };
+    warn((found.skipped_rows > 0).then(|| format!("skipped {} with a repeated or missing id", counted(found.skipped_rows, "row"))));
+    let findings = rules.iter().zip(&found.rules).map(|(rule, (report, graph))| finding(rule, report, graph, common.format)).collect();
+    conclude(&[("node", found.nodes), ("edge", found.edges)], found.skipped_rows, findings, None, args, common)
+}
+
+impl Finding {
+    /// The status, its name in JSON, and the words for it.
+    fn standing(&self) -> (Status, &'static str, &'static str, String) {
+        let (matches, so_far) = (counted(self.matches, "match"), if self.is_complete { "" } else { " so far" });
+        match (self.violations, self.is_complete) {
+            (0, false) => (Status::Unknown, "unknown", "unknown", format!(": the time limit was hit after {matches}")),
+            (0, true) if self.matches == 0 => (Status::Yes, "no-matches", "matched nothing", String::new()),
+            (0, true) => (Status::Yes, "holds", "holds", format!(" in {matches}")),
+            _ => (Status::No, "violated", "violated", format!(": {} in {matches}{so_far}", counted(self.violations, "violation"))),
+        }
+    }
+}
+
+/// Reports. `size` has each thing that was read, with its count.
+pub fn conclude(size: &[(&str, u64)], skipped: u64, findings: Vec<Finding>, stream: Option<Records>, args: &Validate, common: &Common) -> Outcome {
+    let status = findings.iter().map(|finding| finding.standing().0).max().unwrap_or(Status::Yes);
+    let verdict = ["valid", "unknown", "violated"][status as usize];
+    // A list that the time limit cut short would pass for the whole one.
+    let is_whole = args.fail_fast || findings.iter().all(|finding| finding.is_complete);
+    match stream.map(|stream| stream.flushed(status)).transpose()? {
+        Some(stream) if is_whole => stream.finish(status)?,
+        Some(_) => warn(["the time limit was hit, so the list of violations is not kept"]),
+        None => {}
+    }
+    let mut json = json!({ "verdict": verdict });
+    size.iter().for_each(|(noun, count)| json[format!("{noun}s")] = (*count).into());
+    json["skipped_rows"] = skipped.into();
+    let (mut blocks, mut rules) = (Vec::new(), Vec::new());
+    let violated = findings.iter().filter(|finding| finding.violations > 0).count();
+    let rest = format!(": {violated} of {} broken, on {}", counted(findings.len(), "rule"), size.iter().map(|(noun, count)| counted(*count, noun)).collect::<Vec<_>>().join(" and "));
+    for finding in findings {
+        let ((own, name, words, rest), Finding { rule, matches, violations, is_complete, examples, details }) = (finding.standing(), finding);
+        blocks.extend([Block::verdict(own, &rule, words, rest), Block::Indented(details)]);
+        rules.push(json!({ "rule": rule, "matches": matches, "violations": violations, "status": name, "complete": is_complete, "examples": examples }));
+    }
+    json["rules"] = rules.into();
+    blocks.insert(if common.format.draws() { 0 } else { blocks.len() }, Block::verdict(status, "", verdict, rest));
+    if args.violations.as_deref().is_some_and(super::inputs::is_standard) {
+        terminal::note(&report::text(&blocks, terminal::colours_errors()));
+        return Ok(status);
+    }
+    report::print(common.format, "ggd validate", status, || json, || blocks)
+}

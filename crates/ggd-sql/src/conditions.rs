@@ -1,0 +1,124 @@
+//! Conditions as SQL. They are only ever joined by `AND` in a filter, where null counts as false, as it must.
+
+use ggd_model::{Condition, Distance, Kind, Name, Number, Op, Property, Rule, Term, Test, Var};
+use indexmap::IndexMap;
+
+use crate::Dialect;
+use crate::dialect::microseconds;
+
+/// A value as one expression for each kind that it may have.
+pub(crate) type Typed = Vec<(Kind, String)>;
+
+/// The expressions for what is bound so far.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scope {
+    pub(crate) ids: IndexMap<Var, String>,
+    /// The ids that the input gave to edges.
+    pub(crate) given_ids: IndexMap<Var, String>,
+    pub(crate) values: IndexMap<(Var, Name), Typed>,
+}
+
+type Sql = Result<String, String>;
+
+fn op(op: Op) -> String {
+    if op == Op::Ne { "<>".to_owned() } else { op.to_string() }
+}
+
+fn any(mut cases: Vec<String>) -> String {
+    if cases.len() > 1 { format!("({})", cases.join(" OR ")) } else { cases.pop().unwrap_or_else(|| "FALSE".to_owned()) }
+}
+
+pub(crate) fn of_kind(typed: &Typed, kind: Kind) -> Option<&str> {
+    typed.iter().find(|(own, _)| *own == kind).map(|(_, value)| value.as_str())
+}
+
+/// A value of any kind as one text, so that comparing two stays an equi-join.
+fn tagged(dialect: Dialect, typed: &Typed) -> String {
+    let tag = |(kind, value): &(Kind, String)| format!("'{}' || CAST(CAST({value} AS {}) AS STRING)", *kind as u8, dialect.type_of(*kind));
+    format!("coalesce({})", typed.iter().map(tag).collect::<Vec<_>>().join(", "))
+}
+
+impl Scope {
+    pub(crate) fn property(&self, property: &Property) -> Typed {
+        self.values.get(&(property.var, property.key.clone())).cloned().unwrap_or_default()
+    }
+
+    fn term(&self, dialect: Dialect, term: &Term<Property>) -> Result<Typed, String> {
+        match term {
+            Term::Property(property) => Ok(self.property(property)),
+            Term::Constant(value) => Ok(vec![(value.kind(), dialect.constant(value)?)]),
+        }
+    }
+
+    pub(crate) fn condition(&self, dialect: Dialect, rule: &Rule, condition: &Condition) -> Sql {
+        match condition {
+            Condition::Test(test) => self.test(dialect, test),
+            Condition::Same(a, b) | Condition::Distinct(a, b) => {
+                let is_same = matches!(condition, Condition::Same(..));
+                let compared = format!("{} {} {}", self.ids[a], if is_same { "=" } else { "<>" }, self.ids[b]);
+                Ok(if rule.sort(*a) == rule.sort(*b) { compared } else { (!is_same).to_string().to_uppercase() })
+            }
+        }
+    }
+
+    fn test(&self, dialect: Dialect, test: &Test<Property>) -> Sql {
+        Ok(match test {
+            Test::Compare(a, how, b) => {
+                let (a, b) = (self.term(dialect, a)?, self.term(dialect, b)?);
+                let shared = a.iter().filter(|(kind, _)| kind.is_ordered() || !how.is_order());
+                let shared: Vec<String> = shared.filter_map(|(kind, own)| Some(format!("{own} {} {}", op(*how), of_kind(&b, *kind)?))).collect();
+                // Values of different kinds are unequal, which no comparison within one kind shows.
+                let is_mixed = if *how == Op::Ne { a.len() + b.len() > 2 * shared.len() || shared.len() > 1 } else { *how == Op::Eq && shared.len() > 1 };
+                if is_mixed && !a.is_empty() && !b.is_empty() { format!("{} {} {}", tagged(dialect, &a), op(*how), tagged(dialect, &b)) } else { any(shared) }
+            }
+            Test::Distance(distance, a, b, how, threshold) => {
+                let (a, b) = (self.term(dialect, a)?, self.term(dialect, b)?);
+                let both = of_kind(&a, distance.kind()).zip(of_kind(&b, distance.kind()));
+                let measured = measured(dialect, distance, both.map_or(["NULL"; 2], Into::into), *how, threshold)?;
+                any(both.map(|_| measured).into_iter().collect())
+            }
+            Test::In(property, values) => {
+                let mut cases = Vec::new();
+                for (kind, own) in self.property(property) {
+                    let listed = values.iter().filter(|value| value.kind() == kind).map(|value| dialect.constant(value)).collect::<Result<Vec<_>, _>>()?;
+                    cases.extend((!listed.is_empty()).then(|| format!("{own} IN ({})", listed.join(", "))));
+                }
+                any(cases)
+            }
+            Test::Is(property, wanted) => {
+                let fitting = self.property(property).into_iter().filter(|(kind, _)| wanted.is_none_or(|wanted| wanted == *kind));
+                any(fitting.map(|(_, own)| format!("{own} IS NOT NULL")).collect())
+            }
+            _ => return Err("has a condition that is not known to this compiler".to_owned()),
+        })
+    }
+}
+
+/// A threshold on `abs` or `days` in the units of the columns.
+pub(crate) fn reach(distance: &Distance, threshold: &Number) -> Number {
+    if *distance == Distance::Days { microseconds(&distance.as_magnitude(threshold)) } else { threshold.clone() }
+}
+
+pub(crate) fn folded(dialect: Dialect, distance: &Distance, text: &str) -> String {
+    if matches!(distance, Distance::EditNocase | Distance::JaccardNocase) { dialect.lower(text) } else { text.to_owned() }
+}
+
+/// `distance(a, b) op threshold`, for values of the right kind.
+pub(crate) fn measured(dialect: Dialect, distance: &Distance, values: [&str; 2], how: Op, threshold: &Number) -> Sql {
+    let ([a, b], how, limit) = (values.map(|value| folded(dialect, distance, value)), op(how), dialect.number(&reach(distance, threshold))?);
+    Ok(match (distance, dialect) {
+        (Distance::Abs | Distance::Days, _) => format!("abs({a} - {b}) {how} {limit}"),
+        (Distance::Edit | Distance::EditNocase, _) => format!("levenshtein({a}, {b}) {how} {limit}"),
+        (Distance::Damerau, Dialect::DuckDb) => format!("damerau_levenshtein({a}, {b}) {how} {limit}"),
+        (Distance::Jaccard | Distance::JaccardNocase, _) => {
+            // The engines' own functions compare characters, or round. This multiplies the fraction out.
+            let words = [&a, &b].map(|text| dialect.words(text));
+            let shared = dialect.size(&format!("array_intersect({}, {})", words[0], words[1]));
+            let sum = format!("{} + {}", dialect.size(&words[0]), dialect.size(&words[1]));
+            let unit = Number::from(10_i64.pow(threshold.places()));
+            let [unit, limit] = [&unit, &(threshold * &unit)].map(|whole| format!("CAST({whole} AS DECIMAL(20, 0))"));
+            format!("({} IS NOT NULL AND {} IS NOT NULL\n    AND ({sum}\n      - 2 * {shared}) * {unit}\n    {how} greatest({sum}\n      - {shared}, 1) * {limit})", values[0], values[1])
+        }
+        _ => return Err(format!("uses the distance `{}`, which {} cannot compute exactly", distance.name(), dialect.title())),
+    })
+}

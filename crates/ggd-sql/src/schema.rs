@@ -1,0 +1,64 @@
+//! One view a label. A node's view has `id`; an edge's has `id`, `given_id`, `src` and `dst`; both have properties.
+
+use ggd_model::{Kind, Name, Sort};
+use indexmap::IndexMap;
+
+use crate::dialect::Identifiers;
+
+#[derive(Debug, Default)]
+pub(crate) struct Schema {
+    /// The statements that make the views.
+    pub(crate) statements: Vec<String>,
+    /// By sort and label. No label stands for all elements.
+    pub(crate) views: IndexMap<(Sort, Option<Name>), View>,
+    pub(crate) identifiers: Identifiers,
+    /// The names of the id spaces. A node's `id` starts with the position of its own and a colon.
+    pub(crate) spaces: Vec<String>,
+    /// Queries that count rows, each with what it counts.
+    pub(crate) counts: Vec<(Count, String)>,
+    columns: IndexMap<(Name, Kind), String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Count {
+    /// The rows before any is skipped.
+    Read,
+    Nodes,
+    Edges,
+    WithoutId,
+    Repeated,
+    Dangling,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct View {
+    pub(crate) name: String,
+    /// A key has one column for each kind of value that it has, and at most one of them is not null.
+    pub(crate) columns: Vec<Column>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Column {
+    pub(crate) key: Name,
+    pub(crate) kind: Kind,
+    pub(crate) name: String,
+}
+
+impl Schema {
+    pub(crate) fn column(&mut self, key: &Name, kind: Kind) -> Column {
+        let prefix = if kind == Kind::Other { "any".to_owned() } else { kind.to_string() };
+        let name = self.columns.entry((key.clone(), kind)).or_insert_with(|| self.identifiers.fresh(&prefix, key));
+        Column { key: key.clone(), kind, name: name.clone() }
+    }
+
+    pub(crate) fn view_name(&mut self, sort: Sort, label: Option<&Name>) -> String {
+        match label {
+            Some(label) => self.identifiers.fresh(&format!("ggd_{sort}"), label),
+            None => self.identifiers.fresh("ggd_all", &format!("{sort}s")),
+        }
+    }
+
+    pub(crate) fn view(&self, sort: Sort, label: Option<&Name>) -> &View {
+        &self.views[&(sort, label.cloned())]
+    }
+}
