@@ -79,9 +79,7 @@ fn can_hold(test: &Test<Property>, kind: Kind, other: Option<&[Kind]>) -> bool {
 fn kinds_found(rule: &Rule, mut view: &Stored<'_>, property: &Property) -> Option<Vec<Kind>> {
     const ENOUGH: usize = 100_000;
     let sort = rule.sort(property.var);
-    let of_nodes = rule.sides().flat_map(|side| &side.nodes).filter(|node| node.var == property.var).flat_map(|node| &node.labels);
-    let of_edges = rule.sides().flat_map(|side| &side.edges).filter(|edge| edge.var == property.var).flat_map(|edge| &edge.label);
-    let label = of_nodes.chain(of_edges).next().map(|label| view.label(sort, label));
+    let label = rule.sides().flat_map(|side| side.labels_of(property.var)).next().map(|label| view.label(sort, label));
     let (key, mut kinds, mut seen) = (view.key(sort, &property.key), Vec::new(), 0);
     let _ = view.scan(sort, label, 0..usize::MAX, |element| {
         if let Some(kind) = view.value(sort, element, key).map(|value| value.kind()) {

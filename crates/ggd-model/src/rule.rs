@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Condition, Kind, Name, Test, limits};
+use crate::{Condition, Kind, Name, Property, Test, limits};
 
 /// A rule whose variables are bound and whose conditions fit their constants.
 ///
@@ -158,6 +158,12 @@ impl<V> Pattern<V> {
         self.nodes.iter().map(|node| &node.var).chain(edges).chain(self.conditions.iter().flat_map(Condition::variables))
     }
 
+    /// The labels that the pattern asks of one variable.
+    pub fn labels_of(&self, var: V) -> impl Iterator<Item = &Name> where V: Copy + PartialEq {
+        let of_nodes = self.nodes.iter().filter(move |node| node.var == var).flat_map(|node| &node.labels);
+        of_nodes.chain(self.edges.iter().filter(move |edge| edge.var == var).flat_map(|edge| &edge.label))
+    }
+
     /// Every mention of a label, with the sort of element that it is asked of.
     pub fn labels(&self) -> impl Iterator<Item = (Sort, &Name)> {
         let of_nodes = self.nodes.iter().flat_map(|node| &node.labels).map(|label| (Sort::Node, label));
@@ -213,6 +219,11 @@ impl Rule {
     /// The source, and the target if there is one.
     pub fn sides(&self) -> impl Iterator<Item = &Pattern> {
         std::iter::once(&self.source).chain(&self.target)
+    }
+
+    /// Every mention of a property.
+    pub fn properties(&self) -> impl Iterator<Item = &Property> {
+        self.sides().flat_map(|side| &side.conditions).filter_map(Condition::test).flat_map(Test::properties)
     }
 
     /// How many variables the source has.

@@ -35,7 +35,7 @@ pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlErro
     for rule in rules {
         let mut seen = Vec::new();
         for atom in rule.sides().enumerate().flat_map(|(at, side)| atoms(rule, side, at > 0)) {
-            let keys = crate::joins::properties(rule).filter(|property| property.var == atom.var && !seen.contains(&atom.var));
+            let keys = rule.properties().filter(|property| property.var == atom.var && !seen.contains(&atom.var));
             read.entry((atom.sort(), atom.label)).or_insert((rule, IndexSet::new())).1.extend(keys.map(|property| &property.key));
             seen.push(atom.var);
         }

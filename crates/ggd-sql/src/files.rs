@@ -122,7 +122,7 @@ impl Files<'_> {
     fn properties(&mut self, table: &Table, sort: Sort) -> Result<(Vec<Column>, String), FileError> {
         let (part, mut columns, mut computed) = (&table.parts[0], Vec::new(), String::new());
         for (at, field, key) in table.fields.iter().enumerate().filter_map(|(at, field)| Some((at, field, field.key.as_ref()?))) {
-            if self.rules.iter().any(|rule| crate::joins::properties(rule).any(|property| property.key == *key && rule.sort(property.var) == sort)) {
+            if self.rules.iter().any(|rule| rule.properties().any(|property| property.key == *key && rule.sort(property.var) == sort)) {
                 let (cell, file) = (format!("c{at}"), part.source.path.to_string_lossy());
                 let typed = if part.dialect.is_some() { cells::typed(self.dialect, field, &cell, &table.missing, &file) } else { cells::cast(self.dialect, field, &cell, &file) };
                 let (kind, value) = typed.ok_or_else(|| file_error(part, format!("a rule reads the column `{key}`, whose type ({:?}) SQL cannot read", field.cells)))?;

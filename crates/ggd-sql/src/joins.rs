@@ -24,11 +24,6 @@ impl Atom<'_> {
     }
 }
 
-/// Every mention of a property in a rule.
-pub(crate) fn properties(rule: &Rule) -> impl Iterator<Item = &Property> {
-    rule.sides().flat_map(|side| &side.conditions).filter_map(Condition::test).flat_map(Test::properties)
-}
-
 /// The rows that a side needs. A node without a label needs one only if no edge binds it, or its values are read.
 pub(crate) fn atoms<'r>(rule: &Rule, side: &'r Pattern, is_target: bool) -> Vec<Atom<'r>> {
     let mut atoms: Vec<Atom<'r>> = side.edges.iter().map(|edge| Atom { var: edge.var, label: edge.label.as_ref(), ends: Some([edge.from, edge.to]) }).collect();
@@ -36,7 +31,7 @@ pub(crate) fn atoms<'r>(rule: &Rule, side: &'r Pattern, is_target: bool) -> Vec<
         atoms.extend(node.labels.iter().map(|label| Atom { var: node.var, label: Some(label), ends: None }));
         let is_alone = side.edges.iter().all(|edge| edge.from != node.var && edge.to != node.var);
         let is_own = !is_target || node.var.index() >= rule.source_len();
-        if is_own && node.labels.is_empty() && (is_alone || properties(rule).any(|property| property.var == node.var)) {
+        if is_own && node.labels.is_empty() && (is_alone || rule.properties().any(|property| property.var == node.var)) {
             atoms.push(Atom { var: node.var, label: None, ends: None });
         }
     }
@@ -118,7 +113,7 @@ impl Joiner<'_> {
         }
         if holds_values && !self.has_values(atom.var) {
             self.scope.given_ids.extend(atom.ends.map(|_| (atom.var, format!("{alias}.given_id"))));
-            for column in view.columns.iter().filter(|column| properties(self.rule).any(|property| (property.var, &property.key) == (atom.var, &column.key))) {
+            for column in view.columns.iter().filter(|column| self.rule.properties().any(|property| (property.var, &property.key) == (atom.var, &column.key))) {
                 self.scope.values.entry((atom.var, column.key.clone())).or_default().push((column.kind, format!("{alias}.{}", column.name)));
             }
             self.homes.push((atom.var, view.clone()));

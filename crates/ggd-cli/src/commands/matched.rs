@@ -2,7 +2,7 @@
 
 use ggd_io::value_to_json;
 use ggd_match::{Reason, Violation};
-use ggd_model::{Condition, Graph, GraphRecords, Name, Property, Rule, Sort, Test, Value, Var};
+use ggd_model::{Graph, GraphRecords, Name, Property, Rule, Sort, Value, Var};
 use indexmap::IndexMap;
 use serde_json::{Map, Value as Json, json};
 
@@ -39,12 +39,11 @@ impl Matched<'_> {
 
     /// The values of the match that the rule reads, and those that the reason names.
     fn values(&self) -> IndexMap<Property<Name>, Value> {
-        let read = self.rule.sides().flat_map(|side| &side.conditions).filter_map(Condition::test).flat_map(Test::properties);
         let value = |property: &Property| {
             let found = self.graph.property(self.rule.sort(property.var), *self.violation.elements.get(property.var.index())?, &property.key)?;
             Some((property.map(|var| self.rule.var_name(*var).clone()), found.to_value()))
         };
-        read.filter_map(value).chain(self.in_reason().iter().cloned()).collect()
+        self.rule.properties().filter_map(value).chain(self.in_reason().iter().cloned()).collect()
     }
 
     fn in_reason(&self) -> &[(Property<Name>, Value)] {

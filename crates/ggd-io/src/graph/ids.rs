@@ -2,7 +2,9 @@
 
 use std::hash::BuildHasher;
 
-use ggd_model::ValueRef;
+use ggd_model::Number;
+use ggd_model::store::Column;
+use rayon::prelude::*;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -14,9 +16,12 @@ pub(crate) struct Space {
     /// The whole ids in the order of their elements, and those elements.
     numbers: Vec<i64>,
     elements: Vec<u32>,
-    positions: HashTable<u32>,
+    /// Positions in those lists, in tables that are filled in parallel and each stay in the cache meanwhile.
+    positions: [HashTable<u32>; SHARDS],
     texts: FxHashMap<Box<str>, u32>,
 }
+
+const SHARDS: usize = 32;
 
 /// Where the last id of a column was found. Edge files tend to name the same node again, or the next one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,27 +31,47 @@ fn hash(number: i64) -> u64 {
     FxBuildHasher.hash_one(number)
 }
 
-impl Space {
-    pub(crate) fn reserve(&mut self, more: usize) {
-        self.numbers.reserve(more);
-        self.elements.reserve(more);
-        self.positions.reserve(more, |at| hash(self.numbers[*at as usize]));
-    }
+/// The table uses the lowest and the highest bits of a hash, so the shard is taken from its middle.
+fn shard(number: i64) -> usize {
+    (hash(number) >> 40) as usize % SHARDS
+}
 
-    /// Gives an id to an element, unless another has it. The id is [raw](crate::table::raw).
-    #[inline]
-    pub(crate) fn insert(&mut self, id: &ValueRef<'_>, element: u32) -> bool {
-        let Some(number) = id.magnitude().and_then(ggd_model::Number::to_i64) else {
-            return *self.texts.entry(id.plain().into()).or_insert(element) == element;
-        };
+impl Space {
+    /// Gives [raw](crate::table::raw) ids to the elements from `first` on. Returns the rows whose id was taken, which
+    /// get no element, so that later rows move up.
+    pub(crate) fn insert_all(&mut self, ids: &Column, first: u32) -> Vec<u32> {
+        let (before, mut repeated, mut texts) = (self.numbers.len(), Vec::new(), Vec::new());
+        let mut sharded: [Vec<u32>; SHARDS] = Default::default();
+        self.numbers.reserve(ids.end() as usize);
+        self.elements.reserve(ids.end() as usize);
+        ids.iter().for_each(|(row, id)| match id.magnitude().and_then(Number::to_i64) {
+            Some(number) => {
+                sharded[shard(number)].push(self.numbers.len() as u32);
+                self.numbers.push(number);
+                self.elements.push(first + row);
+            }
+            None if *self.texts.entry(id.plain().into()).or_insert(first + row) != first + row => repeated.push(row),
+            None => texts.push(row),
+        });
         let numbers = &self.numbers;
-        match self.positions.entry(hash(number), |at| numbers[*at as usize] == number, |at| hash(numbers[*at as usize])) {
-            hashbrown::hash_table::Entry::Occupied(_) => return false,
-            hashbrown::hash_table::Entry::Vacant(vacant) => vacant.insert(numbers.len() as u32),
+        let fill = |(table, positions): (&mut HashTable<u32>, Vec<u32>)| {
+            let hash_at = |at: &u32| hash(numbers[*at as usize]);
+            table.reserve(positions.len(), hash_at);
+            let is_same = |a: u32, b: u32| numbers[a as usize] == numbers[b as usize];
+            let firsts = positions.into_iter().map(|at| (at, *table.entry(hash_at(&at), |other| is_same(*other, at), hash_at).or_insert(at).get()));
+            firsts.filter(|(at, first)| at != first).collect::<Vec<_>>()
         };
-        self.numbers.push(number);
-        self.elements.push(element);
-        true
+        let again: Vec<(u32, u32)> = self.positions.par_iter_mut().zip(sharded).flat_map_iter(fill).collect();
+        repeated.extend(again.iter().map(|(at, _)| self.elements[*at as usize] - first));
+        repeated.sort_unstable();
+        if !repeated.is_empty() {
+            let move_up = |element: &mut u32| *element -= repeated.partition_point(|row| first + row < *element) as u32;
+            self.elements[before..].iter_mut().for_each(move_up);
+            texts.into_iter().filter_map(|row| ids.get(row)).for_each(|id| self.texts.get_mut(&*id.plain()).into_iter().for_each(move_up));
+            // A cursor can still land on a repeat, which must lead to the element that has the id.
+            again.into_iter().for_each(|(at, original)| self.elements[at as usize] = self.elements[original as usize]);
+        }
+        repeated
     }
 
     #[inline]
@@ -55,7 +80,7 @@ impl Space {
         if self.numbers.get(cursor.0 + 1) == Some(&number) {
             cursor.0 += 1;
         } else if self.numbers.get(cursor.0) != Some(&number) {
-            cursor.0 = *self.positions.find(hash(number), |at| self.numbers[*at as usize] == number)? as usize;
+            cursor.0 = *self.positions[shard(number)].find(hash(number), |at| self.numbers[*at as usize] == number)? as usize;
         }
         Some(self.elements[cursor.0])
     }

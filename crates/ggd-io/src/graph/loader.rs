@@ -101,16 +101,10 @@ impl<'a> Loader<'a> {
 
     /// Registers the rows' ids from element `first` on, and drops the rows whose id is taken.
     fn register(rows: Rows, space: &mut Space, first: u32, flaws: &mut Flaws) -> Rows {
-        let mut dropped: Vec<u32> = Vec::new();
-        if rows.ids.is_whole() && !rows.ids.is_empty() {
-            space.reserve(rows.count() as usize);
+        let dropped = space.insert_all(&rows.ids, first);
+        for (row, id) in dropped.iter().filter_map(|row| Some((*row, rows.ids.get(*row)?))) {
+            flaws.note_error(Flaw::RepeatedId, || rows.error(row, format!("the id {} is used twice", excerpt(&id.plain()))));
         }
-        rows.ids.iter().for_each(|(row, id)| {
-            if !space.insert(&id, first + row - dropped.len() as u32) {
-                flaws.note_error(Flaw::RepeatedId, || rows.error(row, format!("the id {} is used twice", excerpt(&id.plain()))));
-                dropped.push(row);
-            }
-        });
         rows.without(&dropped)
     }
 

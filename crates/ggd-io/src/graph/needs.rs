@@ -1,11 +1,13 @@
 //! What rules can see of a graph.
 
-use ggd_model::{Condition, Name, Rule, Sort};
+use ggd_model::{Name, Property, Rule, Sort};
 use rustc_hash::FxHashSet;
 
 #[derive(Debug, Default)]
 pub(crate) struct Needs {
     keys: FxHashSet<Name>,
+    /// Each key that is read, with the sort and the labels of a variable that it is read from.
+    readers: FxHashSet<(Name, Sort, Vec<Name>)>,
     node_labels: FxHashSet<Name>,
     /// `None` stands for a wildcard.
     edge_labels: FxHashSet<Option<Name>>,
@@ -26,9 +28,14 @@ fn like(names: &FxHashSet<Name>, written: &str) -> Name {
 impl Needs {
     pub(crate) fn of(rules: &[Rule], is_all: bool) -> Self {
         let sides = || rules.iter().flat_map(Rule::sides);
-        let tests = sides().flat_map(|side| &side.conditions).filter_map(Condition::test);
+        let reader = |(rule, property): (&Rule, &Property)| {
+            let own = if property.var.index() < rule.source_len() { Some(rule.source()) } else { rule.target() };
+            (property.key.clone(), rule.sort(property.var), own.into_iter().flat_map(|side| side.labels_of(property.var)).cloned().collect())
+        };
+        let readers: FxHashSet<_> = rules.iter().flat_map(|rule| rule.properties().map(move |property| (rule, property))).map(reader).collect();
         Self {
-            keys: tests.flat_map(|test| test.properties()).map(|property| property.key.clone()).collect(),
+            keys: readers.iter().map(|(key, ..)| key.clone()).collect(),
+            readers,
             node_labels: sides().flat_map(|side| side.labels()).filter(|(sort, _)| *sort == Sort::Node).map(|(_, label)| label.clone()).collect(),
             edge_labels: sides().flat_map(|side| &side.edges).map(|edge| edge.label.clone()).collect(),
             is_all,
@@ -43,8 +50,10 @@ impl Needs {
         self.reads(name) || self.node_labels.contains(name) || self.edge_labels.contains(&Some(name.into()))
     }
 
-    pub(crate) fn wants_key(&self, key: &str) -> bool {
-        !self.is_all || self.reads(key)
+    /// Whether a column is needed of rows that have exactly these labels, or with `None` any.
+    pub(crate) fn wants_key(&self, key: &str, sort: Sort, labels: Option<&[Name]>) -> bool {
+        let can_bind = |needed: &[Name]| labels.is_none_or(|labels| needed.iter().all(|label| labels.contains(label)));
+        !self.is_all || self.readers.iter().any(|(own, of, needed)| **own == *key && *of == sort && can_bind(needed))
     }
 
     pub(crate) fn wants_edges(&self, label: Option<&str>) -> bool {

@@ -38,6 +38,7 @@ pub(super) fn last_row_end(bytes: &[u8], separator: u8, has_quotes: bool) -> (Op
     (if open.is_some() { end } else { last_newline(outside_from, bytes.len()).or(end) }, open)
 }
 
+#[inline]
 fn is_blank(cells: &[&str]) -> bool {
     cells.iter().all(|cell| cell.bytes().all(|byte| byte.is_ascii_whitespace()))
 }
@@ -49,22 +50,41 @@ pub(super) fn rows_of(text: &str, separator: u8, has_quotes: bool, mut visit: im
         return quoted_rows_of(text, separator, &mut visit);
     }
     let (bytes, mut cells, mut start, mut line) = (text.as_bytes(), Vec::new(), 0, 0);
-    let unended = (!text.ends_with('\n')).then_some(text.len());
-    for at in memchr::memchr2_iter(separator, b'\n', bytes).chain(unended) {
-        let cell = &text[start..at];
+    let mut cut = |at: usize, ends_row: bool| {
+        let end = if ends_row && at > start && bytes[at - 1] == b'\r' { at - 1 } else { at };
+        cells.push(&text[start..end]);
         start = at + 1;
-        if bytes.get(at) == Some(&separator) {
-            cells.push(cell);
-            continue;
+        if ends_row {
+            if !is_blank(&cells) {
+                visit(line, &cells);
+            }
+            cells.clear();
+            line += 1;
         }
-        cells.push(cell.strip_suffix('\r').unwrap_or(cell));
-        if !is_blank(&cells) {
-            visit(line, &cells);
+    };
+    // Cells are short, so one mask for 64 bytes beats a search for each.
+    for (offset, chunk) in (0..).step_by(64).zip(bytes.chunks(64)) {
+        let mut marks = marks(chunk, separator);
+        while marks != 0 {
+            let at = offset + marks.trailing_zeros() as usize;
+            cut(at, bytes[at] == b'\n');
+            marks &= marks - 1;
         }
-        cells.clear();
-        line += 1;
+    }
+    if bytes.last() != Some(&b'\n') {
+        cut(bytes.len(), true);
     }
     line
+}
+
+/// One bit for each separator or line end among at most 64 bytes.
+#[inline]
+fn marks(chunk: &[u8], separator: u8) -> u64 {
+    let mut flags = [0_u8; 64];
+    flags.iter_mut().zip(chunk).for_each(|(flag, byte)| *flag = u8::from(*byte == separator) | u8::from(*byte == b'\n'));
+    // The product gathers the lowest bit of each of eight bytes in its top byte.
+    let gathered = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks::<8>().0.iter().rev().fold(0, |marks, eight| marks << 8 | gathered(eight))
 }
 
 fn quoted_rows_of(text: &str, separator: u8, visit: &mut dyn FnMut(usize, &[&str])) -> usize {

@@ -48,7 +48,7 @@ pub enum Cells {
 /// The value of a whole number that prints back as this very text.
 #[inline]
 pub(crate) fn whole_number(cell: &str) -> Option<i64> {
-    let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+    let ([b'-', digits @ ..] | digits) = cell.as_bytes();
     if digits.is_empty() || digits.len() > 19 || (digits[0] == b'0' && cell.len() > 1) {
         return None;
     }

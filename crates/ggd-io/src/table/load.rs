@@ -7,7 +7,7 @@ use super::blocks::{for_each_block, rows_of};
 use super::{Cells, EdgeRole, NodeRole, Table, raw};
 use crate::FileError;
 use crate::error::excerpt;
-use crate::graph::{Cursor, Flaw, Flaws, Loader, Rows, Space};
+use crate::graph::{Cursor, Flaw, Flaws, Loader, Needs, Rows, Space};
 
 /// What one block of a file gives. Its lines count from 0.
 #[derive(Default)]
@@ -31,9 +31,13 @@ struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    fn new(table: &'a Table, sort: Sort, is_wanted: impl Fn(&str) -> bool) -> Self {
+    fn new(table: &'a Table, sort: Sort, needs: &Needs) -> Self {
+        let labels = match sort {
+            Sort::Node => table.node.as_ref().filter(|node| node.label_columns.is_empty()).map(|node| node.labels.as_slice()),
+            Sort::Edge => table.edge.as_ref().filter(|edge| edge.label_column.is_none()).map(|edge| edge.label.as_slice()),
+        };
         let keys = table.fields.iter().enumerate().filter_map(|(at, field)| Some((at, field.key.clone()?, field.cells == Cells::Text)));
-        Self { table, sort, kept: keys.filter(|(_, key, _)| is_wanted(key)).collect(), spaces: None, leaves_out: false }
+        Self { table, sort, kept: keys.filter(|(_, key, _)| needs.wants_key(key, sort, labels)).collect(), spaces: None, leaves_out: false }
     }
 
     fn split(&self, text: &str, dialect: &super::Dialect) -> (Block, usize) {
@@ -97,14 +101,17 @@ impl<'a> Pass<'a> {
                 None => return block.flaws.note(Flaw::Dangling, line, || format!("this edge names the missing node {}", excerpt(id))),
             }
         }
-        let ways = [(ends[0], ends[1], edge.id), (ends[1], ends[0], None)];
-        for (from, to, id) in &ways[..if edge.both_ways && ends[0] != ends[1] { 2 } else { 1 }] {
+        let mut add = |ends: (u32, u32), id: Option<usize>| {
             if self.leaves_out {
                 block.left_out += 1;
             } else {
-                block.rows.ends.push((*from, *to));
-                self.add_row(*id, edge.label_column.map_or("", |column| cells[column]), cells, line, block);
+                block.rows.ends.push(ends);
+                self.add_row(id, edge.label_column.map_or("", |column| cells[column]), cells, line, block);
             }
+        };
+        add(ends.into(), edge.id);
+        if edge.both_ways && ends[0] != ends[1] {
+            add((ends[1], ends[0]), None);
         }
     }
 
@@ -136,7 +143,7 @@ fn declared(table: &Table, key: &str) -> Option<Cells> {
 
 /// Adds a table's nodes, or its edges, to the graph.
 pub(crate) fn load(table: &Table, sort: Sort, loader: &mut Loader<'_>) -> Result<(), FileError> {
-    let (mut pass, mut warnings) = (Pass::new(table, sort, |key| loader.needs.wants_key(key)), Vec::new());
+    let (mut pass, mut warnings) = (Pass::new(table, sort, loader.needs), Vec::new());
     if let Some(edge) = table.edge.as_ref().filter(|_| sort == Sort::Edge) {
         pass.spaces = Some(edge.ends.each_ref().map(|end| loader.space(&end.space)));
         pass.leaves_out = edge.id.is_none() && edge.label_column.is_none() && !loader.needs.wants_edges(edge.label.as_deref());
@@ -166,14 +173,16 @@ pub(crate) fn load(table: &Table, sort: Sort, loader: &mut Loader<'_>) -> Result
     }
 }
 
-/// Settles how the columns that rules read are written, from the first block of each file.
+/// Settles how the columns that rules read are written, from the first block of each file. The others lose their keys.
 pub(crate) fn sample(table: &mut Table, loader: &mut Loader<'_>) -> Result<(), FileError> {
+    let sorts = [table.node.as_ref().map(|_| Sort::Node), table.edge.as_ref().map(|_| Sort::Edge)];
+    let kept: Vec<usize> = sorts.into_iter().flatten().flat_map(|sort| Pass::new(table, sort, loader.needs).kept).map(|(at, ..)| at).collect();
+    table.fields.iter_mut().enumerate().filter(|(at, _)| !kept.contains(at)).for_each(|(_, field)| field.key = None);
     if table.parts.iter().any(|part| part.dialect.is_none()) {
         return Ok(());
     }
-    let sorts = [table.node.as_ref().map(|_| Sort::Node), table.edge.as_ref().map(|_| Sort::Edge)];
     for sort in sorts.into_iter().flatten() {
-        let mut rows = Pass::new(table, sort, |key| loader.needs.wants_key(key)).run(loader, 1, &mut Vec::new())?.rows;
+        let mut rows = Pass::new(table, sort, loader.needs).run(loader, 1, &mut Vec::new())?.rows;
         rows.columns.retain(|_, column| !column.is_empty());
         for (key, cells) in loader.type_columns(&mut rows, |key| declared(table, key))? {
             for field in table.fields.iter_mut().filter(|field| field.key.as_ref() == Some(&key)) {

@@ -60,8 +60,7 @@ fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -
             let (sort, kind) = (rule.sort(property.var), kind_needed(test));
             let Some(element) = matched.elements.get(property.var.index()) else { continue };
             if graph.property(sort, *element, &property.key).is_none_or(|value| kind.is_some_and(|kind| kind != value.kind())) {
-                let asked = rule.source().nodes.iter().filter(|node| node.var == property.var).flat_map(|node| &node.labels);
-                let label = asked.chain(graph.labels_of(sort, *element)).next().cloned();
+                let label = rule.source().labels_of(property.var).chain(graph.labels_of(sort, *element)).next().cloned();
                 found.push(Presence { sort, label, key: property.key.clone(), kind });
             }
         }

@@ -97,7 +97,7 @@ impl Shrinker<'_> {
             }
         }
         // A value that only breaks the goal stays: an example that shows it says more than one that lacks it.
-        let read: FxHashSet<&Name> = self.goal.iter().flat_map(|goal| goal.sides()).flat_map(|side| &side.conditions).filter_map(|c| c.test()).flat_map(|test| test.properties()).map(|p| &p.key).collect();
+        let read: FxHashSet<&Name> = self.goal.into_iter().flat_map(Rule::properties).map(|property| &property.key).collect();
         for element in 0..self.graph.nodes.len() + self.graph.edges.len() {
             for key in properties(&mut self.graph, element).keys().filter(|key| !read.contains(key)).cloned().collect::<Vec<_>>() {
                 self.attempt(|graph| drop(properties(graph, element).shift_remove(&key)));

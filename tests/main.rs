@@ -1,0 +1,14 @@
+//! The tests of the whole product, built as one program.
+
+mod cases;
+mod command_line;
+mod graph_files;
+mod limits;
+mod manual;
+mod matching;
+mod reasoning;
+mod relational;
+mod repairing;
+mod rule_files;
+mod support;
+mod syntax;
