@@ -19,29 +19,49 @@ rule typos: (p:Persn)-[:knows]->(q:Person) => q.nmae is text;";
 #[test]
 fn a_report_says_why_and_warns_of_likely_mistakes() {
     let folder = Folder::with(&[("rules.ggd", RULES), ("graph.json", GRAPH)]);
-    let flags = ["--violations all.csv", "--fail-fast --format json", "--fail-fast --format dot", "--fail-fast --violations -"];
+    let flags =
+        ["--violations all.csv", "--fail-fast --format json", "--fail-fast --format dot", "--fail-fast --violations -"];
     let transcripts = flags.map(|flags| folder.ggd(&format!("validate rules.ggd graph.json {flags}")).transcript());
-    insta::assert_snapshot!(format!("{}\n\n{}", transcripts.join("\n\n"), folder.read("all.csv").replace('\u{1b}', "ESC")));
+    insta::assert_snapshot!(format!(
+        "{}\n\n{}",
+        transcripts.join("\n\n"),
+        folder.read("all.csv").replace('\u{1b}', "ESC")
+    ));
 }
 
 #[test]
 fn a_witness_can_be_given_straight_to_validate() {
-    let ran = Folder::with(&[("rules.ggd", RULES)]).shell("ggd sat rules.ggd --format json | ggd validate rules.ggd - --format json");
-    assert!(ran.status == 0 && ran.json()["rules"].as_array().unwrap().iter().all(|rule| rule["status"] == "holds"), "{}", ran.transcript());
+    let ran = Folder::with(&[("rules.ggd", RULES)])
+        .shell("ggd sat rules.ggd --format json | ggd validate rules.ggd - --format json");
+    assert!(
+        ran.status == 0 && ran.json()["rules"].as_array().unwrap().iter().all(|rule| rule["status"] == "holds"),
+        "{}",
+        ran.transcript()
+    );
 }
 
 #[test]
 fn one_no_outweighs_an_unknown() {
     let endless = "rule up: (p:P) => (p)-[:r]->(q:P) where q.n > p.n;";
-    let folder = Folder::with(&[("rules.ggd", endless), ("open.ggd", "rule a: (p:P) => false;"), ("both.ggd", "rule a: (p:P) => false; rule b: (q:Q) => false;")]);
-    assert_eq!(["open.ggd", "both.ggd"].map(|goals| folder.ggd(&format!("implies rules.ggd {goals} --timeout 0.3")).status), [3, 1]);
+    let folder = Folder::with(&[
+        ("rules.ggd", endless),
+        ("open.ggd", "rule a: (p:P) => false;"),
+        ("both.ggd", "rule a: (p:P) => false; rule b: (q:Q) => false;"),
+    ]);
+    assert_eq!(
+        ["open.ggd", "both.ggd"].map(|goals| folder.ggd(&format!("implies rules.ggd {goals} --timeout 0.3")).status),
+        [3, 1]
+    );
     let ran = folder.ggd("minimize rules.ggd open.ggd --timeout 0.3 --format json");
     assert_eq!((ran.status, ran.json()["undecided"].to_string()), (3, r#"["a"]"#.to_owned()));
 }
 
 #[test]
 fn verify_names_the_step_that_fails() {
-    let folder = Folder::with(&[("a.ggd", "rule low: (x:A) => x.p < 3; rule sub: (x:B) => (x:A);"), ("b.ggd", "rule goal: (x:B) => x.p < 5;")]);
+    let folder = Folder::with(&[
+        ("a.ggd", "rule low: (x:A) => x.p < 3; rule sub: (x:B) => (x:A);"),
+        ("b.ggd", "rule goal: (x:B) => x.p < 5;"),
+    ]);
     assert_eq!(folder.ggd("equiv a.ggd b.ggd --evidence saved.ron").status, 1);
     let saved = folder.read("saved.ron");
     let verified = |old: &str, new: &str| {
@@ -49,15 +69,28 @@ fn verify_names_the_step_that_fails() {
         folder.write("changed.ron", saved.replacen(old, new, 1));
         folder.ggd("verify changed.ron").transcript()
     };
-    insta::assert_snapshot!([verified("", ""), verified("\"3\"", "\"7\""), verified("Fire(\"sub\"", "Fire(\"goal\""), verified("version: 1", "version: 99")].join("\n\n"));
+    insta::assert_snapshot!(
+        [
+            verified("", ""),
+            verified("\"3\"", "\"7\""),
+            verified("Fire(\"sub\"", "Fire(\"goal\""),
+            verified("version: 1", "version: 99")
+        ]
+        .join("\n\n")
+    );
 }
 
 #[test]
 fn markup_stays_text_in_a_page() {
-    let folder = Folder::with(&[("rules.ggd", "rule `<script>`: (x:`</text><img src=x>`) => x.`\"&` = \"</pre><b>\";")]);
+    let folder =
+        Folder::with(&[("rules.ggd", "rule `<script>`: (x:`</text><img src=x>`) => x.`\"&` = \"</pre><b>\";")]);
     for command in ["sat", "minimize", "implies /dev/null"] {
         let page = folder.ggd(&format!("{command} rules.ggd --format html")).out;
-        assert!(page.contains("&lt;img src=x&gt;") && ["<script", "<img", "<b>", "http"].iter().all(|markup| !page.contains(markup)), "{page}");
+        assert!(
+            page.contains("&lt;img src=x&gt;")
+                && ["<script", "<img", "<b>", "http"].iter().all(|markup| !page.contains(markup)),
+            "{page}"
+        );
     }
 }
 
@@ -65,15 +98,36 @@ fn markup_stays_text_in_a_page() {
 fn every_help_has_an_example_and_completions_name_every_command() {
     let folder = Folder::with::<&str>(&[]);
     let completions = folder.ggd("completions bash").out;
-    for command in ["", "sat", "implies", "equiv", "minimize", "check", "verify", "validate", "repair", "sql", "convert", "fmt", "completions"] {
-        assert!(folder.ggd(&format!("{command} --help")).out.contains(&format!("\n  ggd {command}")) && completions.contains(command), "{command}");
+    for command in [
+        "",
+        "sat",
+        "implies",
+        "equiv",
+        "minimize",
+        "check",
+        "verify",
+        "validate",
+        "repair",
+        "sql",
+        "convert",
+        "fmt",
+        "completions",
+    ] {
+        assert!(
+            folder.ggd(&format!("{command} --help")).out.contains(&format!("\n  ggd {command}"))
+                && completions.contains(command),
+            "{command}"
+        );
     }
 }
 
 #[test]
 fn fmt_checks_and_rewrites() {
     let folder = Folder::with(&[("rules.ggd", "rule  r:(x)=>false; // why")]);
-    assert_eq!(["--check", "--write", "--check"].map(|flag| folder.ggd(&format!("fmt {flag} rules.ggd")).status), [1, 0, 0]);
+    assert_eq!(
+        ["--check", "--write", "--check"].map(|flag| folder.ggd(&format!("fmt {flag} rules.ggd")).status),
+        [1, 0, 0]
+    );
     assert_eq!(folder.read("rules.ggd"), "rule r: (x) => false; // why\n");
 }
 
@@ -93,7 +147,11 @@ fn a_closed_pipe_ends_the_program_quietly() {
 #[test]
 fn an_interrupt_or_a_time_limit_leaves_no_partial_file() {
     let folder = crowd();
-    let mut child = std::process::Command::new(crate::support::GGD).args(["validate", "rules.ggd", "t.csv", "--violations", "all.csv"]).current_dir(folder.path("")).spawn().unwrap();
+    let mut child = std::process::Command::new(crate::support::GGD)
+        .args(["validate", "rules.ggd", "t.csv", "--violations", "all.csv"])
+        .current_dir(folder.path(""))
+        .spawn()
+        .unwrap();
     while folder.names().len() == 2 {
         std::thread::yield_now();
     }
@@ -106,9 +164,16 @@ fn an_interrupt_or_a_time_limit_leaves_no_partial_file() {
 #[test]
 fn a_missing_or_failing_spark_is_no_verdict() {
     let folder = crowd();
-    let validate = |home: &str| folder.shell(&format!("SPARK_HOME={home} PATH=$PWD/tools {} validate rules.ggd t.csv --engine spark --conf a=b", crate::support::GGD));
+    let validate = |home: &str| {
+        folder.shell(&format!(
+            "SPARK_HOME={home} PATH=$PWD/tools {} validate rules.ggd t.csv --engine spark --conf a=b",
+            crate::support::GGD
+        ))
+    };
     validate("nowhere").refused("pip install pyspark");
-    for (script, words) in [("echo \"Caused by: no room for $*\" >&2; exit 1", "--conf a=b"), ("exit 0", "without a whole answer")] {
+    for (script, words) in
+        [("echo \"Caused by: no room for $*\" >&2; exit 1", "--conf a=b"), ("exit 0", "without a whole answer")]
+    {
         folder.write("spark/bin/spark-sql", format!("#!/bin/sh\n{script}\n"));
         std::fs::set_permissions(folder.path("spark/bin/spark-sql"), PermissionsExt::from_mode(0o755)).unwrap();
         validate("spark").refused(words);

@@ -10,7 +10,10 @@ use crate::support::{Folder, gzipped, utf16};
 fn read<C: AsRef<[u8]>>(files: &[(&str, C)], rules: &str) -> String {
     let (folder, rules) = (Folder::with(files), rules.parse::<RuleSet>().unwrap());
     let text = match GraphReader::new().for_rules(&rules).read(&[folder.path("")]) {
-        Ok(loaded) => loaded.warnings.iter().fold(loaded.graph.to_records().to_string(), |text, warning| format!("{text}warning: {warning}\n")),
+        Ok(loaded) => loaded
+            .warnings
+            .iter()
+            .fold(loaded.graph.to_records().to_string(), |text, warning| format!("{text}warning: {warning}\n")),
         Err(error) => format!("error: {error}\nhelp: {}\n", error.help().unwrap_or_default()),
     };
     text.replace(folder.path("").to_str().unwrap(), "")
@@ -90,30 +93,57 @@ fn each_format_is_read() {
             ("roles.csv", ":START_ID(Person),:END_ID(Film),:TYPE,pay:double\n1,1,ACTED_IN,1e3\n"),
             ("Person_likes_Film.csv", ":START_ID(Person)|:END_ID(Film)\n1|2\n"),
         ],
-        &[("all.csv", "\"_id\",\"_labels\",\"age\",\"kids\",\"_start\",\"_end\",\"_type\",\"since\"\n\"0\",\":A:B\",\"42\",\"[\"\"x\"\"]\",,,,\n\"1\",\"\",\"\",\"\",,,,\n,,,,\"0\",\"1\",\"KNOWS\",\"1993\"\n")],
-        &[("v.csv", "~id,~label,code:String,at:Date,ns:Int[]\na,x;y,7,2020-01-02,1;2\n"), ("e.csv", "~id,~from,~to,~label,w:Double\nk,a,a,self,0.5\n")],
+        &[(
+            "all.csv",
+            "\"_id\",\"_labels\",\"age\",\"kids\",\"_start\",\"_end\",\"_type\",\"since\"\n\"0\",\":A:B\",\"42\",\"[\"\"x\"\"]\",,,,\n\"1\",\"\",\"\",\"\",,,,\n,,,,\"0\",\"1\",\"KNOWS\",\"1993\"\n",
+        )],
+        &[
+            ("v.csv", "~id,~label,code:String,at:Date,ns:Int[]\na,x;y,7,2020-01-02,1;2\n"),
+            ("e.csv", "~id,~from,~to,~label,w:Double\nk,a,a,self,0.5\n"),
+        ],
         &[
             ("dynamic/tagclass_0_0.csv", "id|name\n1|\"Weird Al\n"),
             ("dynamic/tagclass_1_0.csv", "id|name\n2|b\n"),
             ("static/tag_0_0.csv", "id|name\n1|c\n"),
             ("static/tag_hasType_tagclass_0_0.csv", "Tag.id|TagClass.id|since\n1|2|5\n"),
         ],
-        &[("lines.json", r#"{"type":"relationship","id":"0","label":"R","start":{"id":"0"},"end":{"id":"0"}}
-{"type":"node","id":"0","labels":["U"],"properties":{"born":"2015-07-04T19:32:24","at":{"y":1.0,"x":null},"big":12345678901234567890123}}"#)],
-        &[("keyed.json", r#"{"nodes":{"0":{"type":"node","id":"0"}},"rels":{"5":{"type":"relationship","id":"5","label":"R","start":{"id":"0"},"end":{"id":"0"}}}}"#)],
-        &[("tinkerpop.xml", r#"<graphml><key id="labelV" for="node" attr.name="labelV" attr.type="string"/><key id="labelE" for="edge" attr.name="labelE" attr.type="string"/>
+        &[(
+            "lines.json",
+            r#"{"type":"relationship","id":"0","label":"R","start":{"id":"0"},"end":{"id":"0"}}
+{"type":"node","id":"0","labels":["U"],"properties":{"born":"2015-07-04T19:32:24","at":{"y":1.0,"x":null},"big":12345678901234567890123}}"#,
+        )],
+        &[(
+            "keyed.json",
+            r#"{"nodes":{"0":{"type":"node","id":"0"}},"rels":{"5":{"type":"relationship","id":"5","label":"R","start":{"id":"0"},"end":{"id":"0"}}}}"#,
+        )],
+        &[(
+            "tinkerpop.xml",
+            r#"<graphml><key id="labelV" for="node" attr.name="labelV" attr.type="string"/><key id="labelE" for="edge" attr.name="labelE" attr.type="string"/>
 <key id="n" for="node" attr.name="n" attr.type="string"/><graph><node id="1"><data key="labelV">song</data><data key="n">1 &amp; &#233;<![CDATA[<]]></data></node>
-<edge id="7" source="1" target="1"><data key="labelE">next</data></edge></graph></graphml>"#)],
-        &[("apoc.graphml", r#"<graphml><key id="age" for="node" attr.name="age"/><key id="k" for="node" attr.name="k" attr.type="string" attr.list="string"/><graph>
+<edge id="7" source="1" target="1"><data key="labelE">next</data></edge></graph></graphml>"#,
+        )],
+        &[(
+            "apoc.graphml",
+            r#"<graphml><key id="age" for="node" attr.name="age"/><key id="k" for="node" attr.name="k" attr.type="string" attr.list="string"/><graph>
 <node id="n0" labels=":A:B"><data key="labels">:A:B</data><data key="age">42</data><data key="k">["x"]</data></node>
-<edge id="e0" source="n0" target="n0" label="R"><data key="label">R</data></edge></graph></graphml>"#)],
-        &[("networkx.graphml", r#"<graphml><key id="d0" for="edge" attr.name="weight" attr.type="double"><default>1.0</default></key>
+<edge id="e0" source="n0" target="n0" label="R"><data key="label">R</data></edge></graph></graphml>"#,
+        )],
+        &[(
+            "networkx.graphml",
+            r#"<graphml><key id="d0" for="edge" attr.name="weight" attr.type="double"><default>1.0</default></key>
 <key id="d1" for="node" attr.name="ok" attr.type="boolean"/><graph edgedefault="undirected"><node id="a"><data key="d1">True</data></node><node id="b"/>
-<edge source="a" target="b" id="0"/><edge source="b" target="b" id="0"><data key="d0">2</data></edge></graph></graphml>"#)],
-        &[("data.ttl", "@prefix e: <http://e/> . @prefix x: <http://www.w3.org/2001/XMLSchema#> .\ne:a a e:P; e:age 7; e:on \"2020-01-02\"^^x:date; e:name \"b\"@en, \"a\"; e:knows [] .")],
+<edge source="a" target="b" id="0"/><edge source="b" target="b" id="0"><data key="d0">2</data></edge></graph></graphml>"#,
+        )],
+        &[(
+            "data.ttl",
+            "@prefix e: <http://e/> . @prefix x: <http://www.w3.org/2001/XMLSchema#> .\ne:a a e:P; e:age 7; e:on \"2020-01-02\"^^x:date; e:name \"b\"@en, \"a\"; e:knows [] .",
+        )],
         &[
-            ("manifest.ron", r#"(files: [(path: "a.csv", labels: ["City"], id: "code", rename: {"n": "name"}, types: {"zip": Text, "on": DayFirst}, missing: ["-"]),
-                (path: "b.csv", columns: ["x", "y"], labels: ["road"], from: ("x", "City"), to: ("y", "City"), both_ways: true), (path: "c.csv", skip: true)])"#),
+            (
+                "manifest.ron",
+                r#"(files: [(path: "a.csv", labels: ["City"], id: "code", rename: {"n": "name"}, types: {"zip": Text, "on": DayFirst}, missing: ["-"]),
+                (path: "b.csv", columns: ["x", "y"], labels: ["road"], from: ("x", "City"), to: ("y", "City"), both_ways: true), (path: "c.csv", skip: true)])"#,
+            ),
             ("a.csv", "code,n,zip,on\nD,Delft,2611,01/02/2020\nG,-,9000,-\n"),
             ("b.csv", "D,G\n"),
             ("c.csv", "x\n1\n"),
@@ -131,7 +161,10 @@ fn bad_rows_are_counted_and_can_be_skipped() {
     ]);
     folder.ggd("validate rules.ggd g").refused("n.csv, line 6: this row has 1 cells, but the header has 2; in all, 1 ragged row and 2 rows with a repeated id and 2 edges to a missing node");
     let answer = folder.ggd("validate rules.ggd g --skip-bad-rows --format json").json();
-    assert_eq!([&answer["nodes"], &answer["edges"], &answer["skipped_rows"], &answer["rules"][0]["violations"]], [4, 3, 5, 0]);
+    assert_eq!(
+        [&answer["nodes"], &answer["edges"], &answer["skipped_rows"], &answer["rules"][0]["violations"]],
+        [4, 3, 5, 0]
+    );
 }
 
 #[test]
@@ -140,17 +173,32 @@ fn quoted_line_breaks_survive_the_cut_into_blocks() {
     let folder = Folder::with(&[("t.csv", format!("id,text,size\n{rows}"))]);
     let graph = GraphReader::new().read(&[folder.path("t.csv")]).unwrap().graph.to_records();
     assert_eq!(graph.nodes.len(), 60_000);
-    assert!(graph.nodes.iter().enumerate().all(|(row, node)| node.properties["text"] == format!("line\n\"{row}\",\nend").as_str().into()));
+    assert!(
+        graph
+            .nodes
+            .iter()
+            .enumerate()
+            .all(|(row, node)| node.properties["text"] == format!("line\n\"{row}\",\nend").as_str().into())
+    );
     folder.write("t.csv", format!("id,text,size\n{rows}7,again,1\n"));
     assert_eq!(GraphReader::new().read(&[folder.path("t.csv")]).unwrap_err().line(), Some(180_002));
 }
 
 #[test]
 fn what_is_written_reads_back_with_its_types() {
-    let texts = ["", " padded ", "007", "12", "true", "2020-01-01", "a;b,\"c\"\r\n<&>\t", "\u{1}", "[1]"].map(Value::from);
-    let others = ["[]", "[1,2.5]", r#"["a","b"]"#, r#"["a;b",1]"#, r#"{"x":[null]}"#, "[true]"].map(|json| Value::Other(json.into()));
-    let numbers = ["-0.000000000000000000001", "123456789012345678901234567890", "7"].map(|number| Value::Number(number.parse().unwrap()));
-    let values = [&texts[..], &others, &numbers, &[Value::Boolean(false), Value::Date("1999-12-31T23:59:59.5Z".parse().unwrap())]].concat();
+    let texts =
+        ["", " padded ", "007", "12", "true", "2020-01-01", "a;b,\"c\"\r\n<&>\t", "\u{1}", "[1]"].map(Value::from);
+    let others = ["[]", "[1,2.5]", r#"["a","b"]"#, r#"["a;b",1]"#, r#"{"x":[null]}"#, "[true]"]
+        .map(|json| Value::Other(json.into()));
+    let numbers = ["-0.000000000000000000001", "123456789012345678901234567890", "7"]
+        .map(|number| Value::Number(number.parse().unwrap()));
+    let values = [
+        &texts[..],
+        &others,
+        &numbers,
+        &[Value::Boolean(false), Value::Date("1999-12-31T23:59:59.5Z".parse().unwrap())],
+    ]
+    .concat();
     let sorted = |mut graph: GraphRecords| {
         graph.nodes.iter_mut().for_each(|node| node.labels.sort());
         graph.nodes.sort_by_key(|node| node.id.clone());
@@ -161,13 +209,27 @@ fn what_is_written_reads_back_with_its_types() {
         let mut random = Random::new(seed, true);
         let mut graph = random.graph(6, 6);
         graph.nodes[0].labels.push(random.pick(&["a:b", "x y", "<é>"]).into());
-        for properties in graph.nodes.iter_mut().map(|node| &mut node.properties).chain(graph.edges.iter_mut().map(|edge| &mut edge.properties)) {
-            properties.insert(random.pick(&["labels", "label", "a:int", "f(x)", "_id", "k, \"é\""]).into(), random.pick(&values));
+        for properties in graph
+            .nodes
+            .iter_mut()
+            .map(|node| &mut node.properties)
+            .chain(graph.edges.iter_mut().map(|edge| &mut edge.properties))
+        {
+            properties.insert(
+                random.pick(&["labels", "label", "a:int", "f(x)", "_id", "k, \"é\""]).into(),
+                random.pick(&values),
+            );
         }
         let folder = Folder::with::<&str>(&[]);
-        for (format, name) in [(GraphFormat::Json, "g.json"), (GraphFormat::Graphml, "g.graphml"), (GraphFormat::Neo4j, "g")] {
+        for (format, name) in
+            [(GraphFormat::Json, "g.json"), (GraphFormat::Graphml, "g.graphml"), (GraphFormat::Neo4j, "g")]
+        {
             write_graph(&graph.to_graph().unwrap(), format, folder.path(name)).unwrap();
-            assert_eq!(sorted(GraphReader::new().read(&[folder.path(name)]).unwrap().graph.to_records()), sorted(graph.clone()), "{name}");
+            assert_eq!(
+                sorted(GraphReader::new().read(&[folder.path(name)]).unwrap().graph.to_records()),
+                sorted(graph.clone()),
+                "{name}"
+            );
         }
     }
 }

@@ -28,7 +28,10 @@ fn counts_agree_with_nested_loops() {
 fn values(random: &mut Random, make: impl Fn(&mut Random) -> Value) -> GraphRecords {
     let mut node = |number: usize| {
         let value = if random.rng.u8(..20) == 0 { Value::Boolean(true) } else { make(random) };
-        let properties = [("v".into(), value), ("g".into(), random.rng.i64(..2).rem_euclid(2).into())].into_iter().filter(|_| random.rng.u8(..20) > 0).collect();
+        let properties = [("v".into(), value), ("g".into(), random.rng.i64(..2).rem_euclid(2).into())]
+            .into_iter()
+            .filter(|_| random.rng.u8(..20) > 0)
+            .collect();
         NodeRecord { id: number.to_string(), labels: vec![["A", "B"][number % 2].into()], properties }
     };
     GraphRecords { nodes: (0..70).map(&mut node).collect(), edges: Vec::new() }
@@ -36,10 +39,16 @@ fn values(random: &mut Random, make: impl Fn(&mut Random) -> Value) -> GraphReco
 
 fn joins_agree(tests: &[&str], thresholds: &[&str], make: impl Fn(&mut Random) -> Value) {
     let mut matches = 0;
-    for (seed, (test, threshold)) in (0..).zip(tests.iter().flat_map(|test| thresholds.iter().map(move |threshold| (test, threshold)))) {
+    for (seed, (test, threshold)) in
+        (0..).zip(tests.iter().flat_map(|test| thresholds.iter().map(move |threshold| (test, threshold))))
+    {
         let mut random = Random::new(seed, true);
         let (graph, test) = (values(&mut random, &make), format!("{test} {threshold}"));
-        for text in [format!("(a), (b) where {test} => a = b"), format!("(a:A), (b:B) where a.g = b.g and {test} => false"), format!("(a:A) => (b:B) where {test}")] {
+        for text in [
+            format!("(a), (b) where {test} => a = b"),
+            format!("(a:A), (b:B) where a.g = b.g and {test} => false"),
+            format!("(a:A) => (b:B) where {test}"),
+        ] {
             matches += agree(&format!("rule r: {text};").parse().unwrap(), &graph);
         }
     }
@@ -51,10 +60,14 @@ fn edit_joins_agree_with_nested_loops() {
     for longest in [3, 7, 14] {
         let tests = ["edit(a.v, b.v) <=", "edit(b.v, a.v) =", "edit_nocase(a.v, b.v) <", "damerau(a.v, b.v) <="];
         joins_agree(&tests, &["0", "1", "2", "3.5", "5", "13"], |random| {
-            let mut text: Vec<char> = "aéb😀aİbbaΣéaab".chars().take(random.rng.usize(longest / 2 - 1..=longest)).collect();
+            let mut text: Vec<char> =
+                "aéb😀aİbbaΣéaab".chars().take(random.rng.usize(longest / 2 - 1..=longest)).collect();
             for _ in 0..random.rng.usize(..4) {
                 let at = random.rng.usize(..=text.len());
-                text.splice(at..(at + random.rng.usize(..2)).min(text.len()), random.pick(&["", "a", "É", "ba"]).chars());
+                text.splice(
+                    at..(at + random.rng.usize(..2)).min(text.len()),
+                    random.pick(&["", "a", "É", "ba"]).chars(),
+                );
             }
             text.into_iter().collect::<String>().as_str().into()
         });
@@ -63,18 +76,34 @@ fn edit_joins_agree_with_nested_loops() {
 
 #[test]
 fn jaccard_joins_agree_with_nested_loops() {
-    joins_agree(&["jaccard(a.v, b.v) <=", "jaccard(a.v, b.v) <", "jaccard_nocase(b.v, a.v) <="], &["0", "0.2", "0.25", "0.5", "0.6", "0.99", "1"], |random| {
-        let words = ["red", "Red", "füchs", "den", "😀", "of", "the"].into_iter().filter(|_| random.rng.u8(..5) > 1).collect::<Vec<_>>();
-        words[..words.len().min(random.rng.usize(..9))].join(random.pick(&[" ", "\t ", "\u{a0}"])).as_str().into()
-    });
+    joins_agree(
+        &["jaccard(a.v, b.v) <=", "jaccard(a.v, b.v) <", "jaccard_nocase(b.v, a.v) <="],
+        &["0", "0.2", "0.25", "0.5", "0.6", "0.99", "1"],
+        |random| {
+            let words = ["red", "Red", "füchs", "den", "😀", "of", "the"]
+                .into_iter()
+                .filter(|_| random.rng.u8(..5) > 1)
+                .collect::<Vec<_>>();
+            words[..words.len().min(random.rng.usize(..9))].join(random.pick(&[" ", "\t ", "\u{a0}"])).as_str().into()
+        },
+    );
 }
 
 #[test]
 fn joins_on_numbers_and_dates_agree_with_nested_loops() {
-    let tests = ["abs(a.v, b.v) <=", "abs(a.v, b.v) =", "days(a.v, b.v) <", "a.v < b.v and abs(a.g, b.g) >=", "a.v >= b.v and a.g !=", "a.v = b.v and b.g <="];
+    let tests = [
+        "abs(a.v, b.v) <=",
+        "abs(a.v, b.v) =",
+        "days(a.v, b.v) <",
+        "a.v < b.v and abs(a.g, b.g) >=",
+        "a.v >= b.v and a.g !=",
+        "a.v = b.v and b.g <=",
+    ];
     joins_agree(&tests, &["-1", "0", "0.3", "1", "2"], |random| match random.rng.bool() {
         true => Value::Number(ggd_model::Number::scaled(random.rng.i128(-20..20), 1)),
-        false => Value::Date(format!("2020-02-2{}T{}:00", random.rng.u8(6..10), random.pick(&["00", "12"])).parse().unwrap()),
+        false => {
+            Value::Date(format!("2020-02-2{}T{}:00", random.rng.u8(6..10), random.pick(&["00", "12"])).parse().unwrap())
+        }
     });
 }
 

@@ -14,14 +14,28 @@ use crate::support::reference::{is_counterexample, is_witness};
 static SMALL_GRAPHS: LazyLock<Vec<GraphRecords>> = LazyLock::new(|| {
     let node = |id: &str, code: usize| NodeRecord {
         id: id.into(),
-        labels: ["A", "B"].into_iter().enumerate().filter(|(bit, _)| code >> bit & 1 == 1).map(|(_, label)| label.into()).collect(),
+        labels: ["A", "B"]
+            .into_iter()
+            .enumerate()
+            .filter(|(bit, _)| code >> bit & 1 == 1)
+            .map(|(_, label)| label.into())
+            .collect(),
         properties: (code >= 4).then(|| ("p".into(), Value::from(code as i64 / 4 - 1))).into_iter().collect(),
     };
     let edges = |code: usize| {
-        let edge = |bit: usize| EdgeRecord { id: bit.to_string(), label: Some("r".into()), from: ["a", "b"][bit / 2].into(), to: ["a", "b"][bit % 2].into(), ..EdgeRecord::default() };
+        let edge = |bit: usize| EdgeRecord {
+            id: bit.to_string(),
+            label: Some("r".into()),
+            from: ["a", "b"][bit / 2].into(),
+            to: ["a", "b"][bit % 2].into(),
+            ..EdgeRecord::default()
+        };
         (0..4).filter(|bit| code >> bit & 1 == 1).map(edge).collect()
     };
-    let all = (0..4096).filter(|code| code / 256 <= code / 16 % 16).map(|code| GraphRecords { nodes: vec![node("a", code / 256), node("b", code / 16 % 16)], edges: edges(code % 16) });
+    let all = (0..4096).filter(|code| code / 256 <= code / 16 % 16).map(|code| GraphRecords {
+        nodes: vec![node("a", code / 256), node("b", code / 16 % 16)],
+        edges: edges(code % 16),
+    });
     all.chain((0..1500).map(|seed| Random::new(seed, true).graph(3, 4))).collect()
 });
 
@@ -44,7 +58,8 @@ fn verdicts(rules: &RuleSet, goal: &Rule) -> [Option<bool>; 2] {
     let (implication, satisfiability) = (reasoner(rules).implies(goal), reasoner(rules).satisfiable());
     [
         (!matches!(implication, Implication::Unknown(_))).then_some(matches!(implication, Implication::Holds(_))),
-        (!matches!(satisfiability, Satisfiability::Unknown(_))).then_some(matches!(satisfiability, Satisfiability::Satisfiable(_))),
+        (!matches!(satisfiability, Satisfiability::Unknown(_)))
+            .then_some(matches!(satisfiability, Satisfiability::Satisfiable(_))),
     ]
 }
 
@@ -61,17 +76,33 @@ fn no_verdict_is_contradicted_by_brute_force() {
                 assert!(!SMALL_GRAPHS.iter().any(|graph| is_counterexample(&rules, &goal, graph)), "{rules}{goal}");
                 proofs += 1;
             }
-            Implication::Fails(found) => assert!(is_counterexample(&rules, &goal, graph(&found.example)), "{rules}{goal}"),
+            Implication::Fails(found) => {
+                assert!(is_counterexample(&rules, &goal, graph(&found.example)), "{rules}{goal}")
+            }
             Implication::Unknown(stop) => give_up(stop.limit),
         }
         match reasoner(&rules).satisfiable() {
             Satisfiability::Satisfiable(witness) => assert!(is_witness(&rules, graph(&witness)), "{rules}"),
             Satisfiability::Unknown(stop) => give_up(stop.limit),
             Satisfiability::Unsatisfiable(core) => {
-                let without = |left_out: &str| RuleSet::new(core.rules.iter().filter(|name| ***name != *left_out).map(|name| rules.named(name).unwrap().clone())).unwrap();
+                let without = |left_out: &str| {
+                    RuleSet::new(
+                        core.rules
+                            .iter()
+                            .filter(|name| ***name != *left_out)
+                            .map(|name| rules.named(name).unwrap().clone()),
+                    )
+                    .unwrap()
+                };
                 let whole = without("");
                 assert!(!SMALL_GRAPHS.iter().any(|graph| is_witness(&whole, graph)), "{rules}");
-                assert!(!core.is_minimal || core.rules.iter().all(|name| !matches!(reasoner(&without(name)).satisfiable(), Satisfiability::Unsatisfiable(_))));
+                assert!(
+                    !core.is_minimal
+                        || core.rules.iter().all(|name| !matches!(
+                            reasoner(&without(name)).satisfiable(),
+                            Satisfiability::Unsatisfiable(_)
+                        ))
+                );
                 proofs += 1;
             }
         }
@@ -98,7 +129,8 @@ fn order_and_names_do_not_change_a_verdict() {
         let ((rules, goal), mut random) = (question(seed), Random::new(seed, false));
         let mut others: Vec<Rule> = rules.iter().map(|rule| scrambled(rule, &mut random)).collect();
         random.rng.shuffle(&mut others);
-        let (before, after) = (verdicts(&rules, &goal), verdicts(&RuleSet::new(others).unwrap(), &scrambled(&goal, &mut random)));
+        let (before, after) =
+            (verdicts(&rules, &goal), verdicts(&RuleSet::new(others).unwrap(), &scrambled(&goal, &mut random)));
         assert!(before.iter().zip(after).all(|(a, b)| *a == b || a.is_none() || b.is_none()), "{rules}{goal}");
     }
 }
@@ -111,7 +143,11 @@ fn a_weakly_acyclic_set_has_a_chase_that_ends_and_is_decided() {
         let (rules, goal, graph) = (random.rules(4), random.rule("goal"), random.graph(3, 3).to_graph().unwrap());
         let is_acyclic = ggd_chase::generating_cycle(&rules).is_none();
         // Repair is the plain chase: it never reuses an element just to make an end.
-        let ends = ggd_chase::Repairer::new(&graph, &rules).with_most_new(if is_acyclic { 100_000 } else { 60 }).run().stop().is_none();
+        let ends = ggd_chase::Repairer::new(&graph, &rules)
+            .with_most_new(if is_acyclic { 100_000 } else { 60 })
+            .run()
+            .stop()
+            .is_none();
         if is_acyclic {
             let reasoner = Reasoner::new(&rules).with_timeout(Duration::from_secs(60));
             assert!(ends && !matches!(reasoner.implies(&goal), Implication::Unknown(_)), "{rules}{goal}");
@@ -141,14 +177,22 @@ fn a_damaged_proof_is_rejected() {
             if draft.target.as_mut().and_then(|target| target.conditions.pop()).is_none() {
                 draft.source.nodes[0].labels.push("Rare".into());
             }
-            let weaker = RuleSet::new(rules.iter().map(|rule| if rule.name() == &**name { Rule::new(draft.clone()).unwrap() } else { rule.clone() })).unwrap();
+            let weaker = RuleSet::new(
+                rules
+                    .iter()
+                    .map(|rule| if rule.name() == &**name { Rule::new(draft.clone()).unwrap() } else { rule.clone() }),
+            )
+            .unwrap();
             if matches!(reasoner(&weaker).implies(&goal), Implication::Fails(_)) {
                 assert!(reasoner(&weaker).explain(Some(&goal), &proof).is_err(), "{weaker}{goal}");
                 weakenings += 1;
             }
         }
     }
-    assert!(removals > 1000 && weakenings > 100 && spare * 50 < removals, "{removals} removals, {spare} spare, {weakenings} weakenings");
+    assert!(
+        removals > 1000 && weakenings > 100 && spare * 50 < removals,
+        "{removals} removals, {spare} spare, {weakenings} weakenings"
+    );
 }
 
 #[test]
@@ -167,10 +211,16 @@ fn minimization_follows_its_definition_and_its_evidence_verifies() {
         assert!(*plain.kept == expected || !plain.undecided.is_empty(), "{rules}");
         for result in [plain, deep] {
             for removal in &result.removed {
-                let premises = RuleSet::new(removal.implied_by.iter().map(|name| result.kept.named(name).unwrap().clone())).unwrap();
-                assert!(!matches!(reasoner(&premises).implies(rules.named(&removal.rule).unwrap()), Implication::Fails(_)), "{rules}");
+                let premises =
+                    RuleSet::new(removal.implied_by.iter().map(|name| result.kept.named(name).unwrap().clone()))
+                        .unwrap();
+                assert!(
+                    !matches!(reasoner(&premises).implies(rules.named(&removal.rule).unwrap()), Implication::Fails(_)),
+                    "{rules}"
+                );
             }
-            let both = [reasoner(&rules).implies_each(&result.kept), reasoner(&result.kept).implies_each(&rules)].concat();
+            let both =
+                [reasoner(&rules).implies_each(&result.kept), reasoner(&result.kept).implies_each(&rules)].concat();
             assert!(both.iter().all(|answer| !matches!(answer, Implication::Fails(_))), "{rules}");
             let saved = Evidence::of_minimization(&reasoner(&rules), &result).to_ron();
             Evidence::from_ron(&saved, &Distances::default()).unwrap().verify().unwrap();
@@ -184,14 +234,19 @@ fn minimization_follows_its_definition_and_its_evidence_verifies() {
 fn unrelated_splits_add_up_and_do_not_multiply() {
     let mut text = String::new();
     for key in 0..40 {
-        text += &format!("rule known{key}: (x:A) => x.k{key} is number; rule low{key}: (x:A) where x.k{key} < 0 => (x:B{key});");
+        text += &format!(
+            "rule known{key}: (x:A) => x.k{key} is number; rule low{key}: (x:A) where x.k{key} < 0 => (x:B{key});"
+        );
         text += &format!("rule high{key}: (x:A) where x.k{key} >= 0 => (x:B{key});");
     }
     let rules: RuleSet = text.parse().unwrap();
     let all: String = (0..40).map(|key| format!(":B{key}")).collect();
     for (labels, most_steps) in [(":B39", 12), (all.as_str(), 40 * 40 * 12)] {
         let answer = Reasoner::new(&rules).implies(&format!("rule goal: (x:A) => (x{labels});").parse().unwrap());
-        assert!(matches!(&answer, Implication::Holds(Proof::Graph(proof)) if proof.steps.len() <= most_steps), "{labels}");
+        assert!(
+            matches!(&answer, Implication::Holds(Proof::Graph(proof)) if proof.steps.len() <= most_steps),
+            "{labels}"
+        );
     }
 }
 
@@ -199,13 +254,21 @@ fn unrelated_splits_add_up_and_do_not_multiply() {
 fn a_memory_bound_gives_unknown() {
     let rules: RuleSet = "rule grow: (a:N) => (a)-[:r]->(b:N), (a)-[:s]->(c:N) where b.p > a.p;".parse().unwrap();
     let answer = Reasoner::new(&rules).with_memory(50_000).with_timeout(Duration::from_secs(100)).satisfiable();
-    assert!(matches!(answer, Satisfiability::Unknown(stop) if stop.limit == Limit::Memory && stop.busiest == ["grow".into()]));
+    assert!(
+        matches!(answer, Satisfiability::Unknown(stop) if stop.limit == Limit::Memory && stop.busiest == ["grow".into()])
+    );
 }
 
 #[test]
 fn evidence_of_every_released_format_verifies() {
-    for path in crate::support::root().join("fixtures/evidence").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
-        let verified = Evidence::from_ron(&std::fs::read_to_string(&path).unwrap(), &Distances::default()).unwrap().verify();
-        assert!(verified.as_ref().is_ok_and(|verified| verified.proofs + verified.examples > 0), "{}: {verified:?}", path.display());
+    for path in crate::support::root().join("fixtures/evidence").read_dir().unwrap().map(|entry| entry.unwrap().path())
+    {
+        let verified =
+            Evidence::from_ron(&std::fs::read_to_string(&path).unwrap(), &Distances::default()).unwrap().verify();
+        assert!(
+            verified.as_ref().is_ok_and(|verified| verified.proofs + verified.examples > 0),
+            "{}: {verified:?}",
+            path.display()
+        );
     }
 }

@@ -13,27 +13,57 @@ fn a_repaired_graph_validates_is_stable_and_has_lost_nothing() {
         let mut random = Random::new(seed, seed % 4 == 0);
         let (rules, input) = (random.rules(3), random.graph(4, 5));
         let graph = input.to_graph().unwrap();
-        let repairer = |graph| Repairer::new(graph, &rules).with_most_new(25).with_first_value_winning(seed % 2 == 0).with_edges_folded(seed % 3 == 0);
+        let repairer = |graph| {
+            Repairer::new(graph, &rules)
+                .with_most_new(25)
+                .with_first_value_winning(seed % 2 == 0)
+                .with_edges_folded(seed % 3 == 0)
+        };
         let repair = repairer(&graph).run();
         if repair.stop().is_some() {
             continue;
         }
         let (repaired, case) = (repair.to_graph().unwrap(), format!("seed {seed}\n{rules}{input}"));
         let output = repaired.to_records();
-        assert_eq!(rules.iter().map(|rule| reference::count(rule, &output).1).sum::<u64>(), repair.unresolved().len() as u64, "{case}");
+        assert_eq!(
+            rules.iter().map(|rule| reference::count(rule, &output).1).sum::<u64>(),
+            repair.unresolved().len() as u64,
+            "{case}"
+        );
         assert_eq!(repairer(&repaired).run().changes().len(), 0, "{case}");
-        for (sort, number) in [Sort::Node, Sort::Edge].into_iter().flat_map(|sort| (0..graph.count(sort)).map(move |number| (sort, number))) {
-            let (own, is_logged) = (Element { sort, number }, |wanted: &dyn Fn(&Edit) -> bool| repair.changes().any(|change| wanted(change.edit)));
+        for (sort, number) in [Sort::Node, Sort::Edge]
+            .into_iter()
+            .flat_map(|sort| (0..graph.count(sort)).map(move |number| (sort, number)))
+        {
+            let (own, is_logged) = (Element { sort, number }, |wanted: &dyn Fn(&Edit) -> bool| {
+                repair.changes().any(|change| wanted(change.edit))
+            });
             let survivor = repair.survivor(own);
-            assert!(survivor == own || is_logged(&|edit| matches!(edit, Edit::Merge(_, other) | Edit::Fold(_, other) if *other == own)), "{case}");
-            let now = (0..repaired.count(sort)).find(|element| repaired.id(sort, *element) == Some(repair.id(survivor))).unwrap();
-            assert!(graph.labels_of(sort, number).all(|label| repaired.labels_of(sort, now).any(|kept| kept == label)), "{case}");
+            assert!(
+                survivor == own
+                    || is_logged(&|edit| matches!(edit, Edit::Merge(_, other) | Edit::Fold(_, other) if *other == own)),
+                "{case}"
+            );
+            let now = (0..repaired.count(sort))
+                .find(|element| repaired.id(sort, *element) == Some(repair.id(survivor)))
+                .unwrap();
+            assert!(
+                graph.labels_of(sort, number).all(|label| repaired.labels_of(sort, now).any(|kept| kept == label)),
+                "{case}"
+            );
             for (key, value) in graph.properties(sort, number) {
-                let is_dropped = is_logged(&|edit| matches!(edit, Edit::DropValue(from, own, lost) if repair.survivor(*from) == survivor && own == key && lost.view() == value));
-                assert!(repaired.property(sort, now, key) == Some(value) || (seed % 2 == 0 && survivor != own && is_dropped), "{case}");
+                let is_dropped = is_logged(
+                    &|edit| matches!(edit, Edit::DropValue(from, own, lost) if repair.survivor(*from) == survivor && own == key && lost.view() == value),
+                );
+                assert!(
+                    repaired.property(sort, now, key) == Some(value)
+                        || (seed % 2 == 0 && survivor != own && is_dropped),
+                    "{case}"
+                );
             }
             if sort == Sort::Edge {
-                let ends = <[u32; 2]>::from(graph.ends(number)).map(|number| repair.id(repair.survivor(Element { sort: Sort::Node, number })));
+                let ends = <[u32; 2]>::from(graph.ends(number))
+                    .map(|number| repair.id(repair.survivor(Element { sort: Sort::Node, number })));
                 assert_eq!(ends, <[u32; 2]>::from(repaired.ends(now)).map(|node| repaired.full_id(node)), "{case}");
             }
             merges += usize::from(survivor != own);
@@ -52,7 +82,9 @@ const PEOPLE: &str = r#"{"nodes": [
   "edges": [{"id": "e1", "label": "works", "from": "a", "to": "s"}, {"id": "e2", "label": "works", "from": "b", "to": "s"}]}"#;
 
 fn dry_run(rules: &str, flags: &str) -> String {
-    Folder::with(&[("rules.ggd", rules), ("people.json", PEOPLE)]).ggd(&format!("repair rules.ggd people.json --dry-run {flags}")).transcript()
+    Folder::with(&[("rules.ggd", rules), ("people.json", PEOPLE)])
+        .ggd(&format!("repair rules.ggd people.json --dry-run {flags}"))
+        .transcript()
 }
 
 #[test]
@@ -72,19 +104,28 @@ fn only_what_is_lacking_is_added() {
 
 #[test]
 fn outputs_are_whole_and_never_over_an_input() {
-    let folder = Folder::with(&[("rules.ggd", "rule copy: (p:Q) => (p)-[:has]->(m:Mail) where m.text = p.mail;"), ("people.json", PEOPLE)]);
+    let folder = Folder::with(&[
+        ("rules.ggd", "rule copy: (p:Q) => (p)-[:has]->(m:Mail) where m.text = p.mail;"),
+        ("people.json", PEOPLE),
+    ]);
     folder.ggd("repair rules.ggd people.json -o ./people.json").refused("never writes over");
     folder.ggd("repair rules.ggd people.json -o out.json --log rules.ggd").refused("never writes over");
     // A limit on the size of files stands in for a full disk.
     for output in ["out.json", "out"] {
-        folder.shell(&format!("trap '' XFSZ; ulimit -f 0; ggd repair rules.ggd people.json -o {output} --log log.csv")).refused("cannot write");
+        folder
+            .shell(&format!("trap '' XFSZ; ulimit -f 0; ggd repair rules.ggd people.json -o {output} --log log.csv"))
+            .refused("cannot write");
     }
     assert_eq!(folder.names(), ["people.json", "rules.ggd"]);
     for output in ["out.json", "out.graphml.gz", "out"] {
         assert_eq!(folder.ggd(&format!("repair rules.ggd people.json -o {output} --log log.csv")).status, 0);
         assert_eq!(folder.ggd(&format!("validate rules.ggd {output}")).status, 0);
     }
-    assert!(folder.read("log.csv").contains("copy,p = b,copy-value,new_1,,,,text,'=1+1,,"), "{}", folder.read("log.csv"));
+    assert!(
+        folder.read("log.csv").contains("copy,p = b,copy-value,new_1,,,,text,'=1+1,,"),
+        "{}",
+        folder.read("log.csv")
+    );
 }
 
 #[test]
@@ -98,7 +139,11 @@ fn links_are_exported_and_scored() {
     ]);
     for gold in ["gold.csv", "bare.csv"] {
         let ran = folder.ggd(&format!("repair rules.ggd left.csv right.csv --dry-run --links links.csv --gold {gold}"));
-        assert!(ran.out.contains("1 of 2 links are among the 2 in the gold file: precision 0.500, recall 0.500, F1 0.500"), "{}", ran.transcript());
+        assert!(
+            ran.out.contains("1 of 2 links are among the 2 in the gold file: precision 0.500, recall 0.500, F1 0.500"),
+            "{}",
+            ran.transcript()
+        );
     }
     assert_eq!(folder.read("links.csv"), "from,to,label\n1,2,sameAs\n2,1,sameAs\n");
 }

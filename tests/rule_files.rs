@@ -12,7 +12,9 @@ fn shiner(conditions: &str, target_label: &str) -> String {
 }
 
 fn comparison(distance: &str, var2: &str, attr2: &str, threshold: &str) -> String {
-    format!(r#"{{"distance": "{distance}", "var1": "a", "var2": "{var2}", "attr1": "name", "attr2": "{attr2}", "threshold": {threshold}, "operator": "<="}}"#)
+    format!(
+        r#"{{"distance": "{distance}", "var1": "a", "var2": "{var2}", "attr1": "name", "attr2": "{attr2}", "threshold": {threshold}, "operator": "<="}}"#
+    )
 }
 
 #[test]
@@ -26,30 +28,53 @@ fn the_authors_json_is_translated() {
     ];
     let folder = Folder::with(&[
         ("set/ggd10.json", shiner(&all.join(","), "Store")),
-        ("set/ggd2.json", format!("[{}, {}]", shiner("", "Shop"), shiner(&comparison("equal", "b", "", "0").replace("name", "id"), "Shop"))),
+        (
+            "set/ggd2.json",
+            format!(
+                "[{}, {}]",
+                shiner("", "Shop"),
+                shiner(&comparison("equal", "b", "", "0").replace("name", "id"), "Shop")
+            ),
+        ),
         ("set/config.json", r#"{"path": "/elsewhere/", "names": ["ggd2"]}"#.to_owned()),
         ("cosine.json", shiner(&comparison("cosine", "b", "name", "1"), "Shop")),
     ]);
-    insta::assert_snapshot!(["set", "set/config.json", "cosine.json"].map(|path| folder.ggd(&format!("convert {path} --to ggd")).transcript()).join("\n\n"));
+    insta::assert_snapshot!(
+        ["set", "set/config.json", "cosine.json"]
+            .map(|path| folder.ggd(&format!("convert {path} --to ggd")).transcript())
+            .join("\n\n")
+    );
 }
 
 #[test]
 fn amie_and_dlgp_are_translated_or_refused_by_name() {
     let files = [
-        ("new.amie.txt", "Loading files...\nRule\tHead Coverage\tStd Confidence\nhasChild(?a,?h) marriedTo(?b,?a)  => hasChild(?b,?h)\t0.5\t0.4\t?a\n1 rules mined.\n"),
+        (
+            "new.amie.txt",
+            "Loading files...\nRule\tHead Coverage\tStd Confidence\nhasChild(?a,?h) marriedTo(?b,?a)  => hasChild(?b,?h)\t0.5\t0.4\t?a\n1 rules mined.\n",
+        ),
         ("old.tsv", "Rule\tHead Coverage\n?a  <livesIn>  ?b  ?a  rdf:type  <Mayor>   => ?a  <leads>  ?b\t0.1\n"),
         ("constant.txt", "?a  <livesIn>  <Paris>   => ?a  <speaks>  ?b\t0.1\n"),
-        ("rules.dlgp", "% People\n@prefix ex: <http://e/>\n@rules\n[parent] has(X, Y), person(Y) :- person(X).\nY = Z :- ex:mother(X,Y), ex:mother(X,Z).\n@constraints\n[parent] ! :- has(X, X).\n"),
+        (
+            "rules.dlgp",
+            "% People\n@prefix ex: <http://e/>\n@rules\n[parent] has(X, Y), person(Y) :- person(X).\nY = Z :- ex:mother(X,Y), ex:mother(X,Z).\n@constraints\n[parent] ! :- has(X, X).\n",
+        ),
         ("ternary.dlgp", "[sale] buyer(X) :- sold(X, Y, Z).\n"),
         ("individual.dlgp", "french(X) :- lives(X, paris).\n"),
         ("fact.dlgp", "p(X, Y).\n"),
     ];
-    insta::assert_snapshot!(files.map(|(name, _)| Folder::with(&files).ggd(&format!("convert {name} --to ggd")).transcript()).join("\n\n"));
+    insta::assert_snapshot!(
+        files.map(|(name, _)| Folder::with(&files).ggd(&format!("convert {name} --to ggd")).transcript()).join("\n\n")
+    );
 }
 
 #[test]
 fn several_files_make_one_set() {
-    let folder = Folder::with(&[("a.ggd", "rule r: (x:A) => (x:B); // last"), ("b.ggd", "\nrule r: (x) => false;"), ("c.ggd", "fc f: ($x) => {} -> {$x};")]);
+    let folder = Folder::with(&[
+        ("a.ggd", "rule r: (x:A) => (x:B); // last"),
+        ("b.ggd", "\nrule r: (x) => false;"),
+        ("c.ggd", "fc f: ($x) => {} -> {$x};"),
+    ]);
     folder.ggd("sat a.ggd b.ggd").refused("b.ggd, line 2: the name `r` is used twice");
     folder.ggd("sat a.ggd c.ggd").refused("cannot be mixed");
     folder.ggd("implies a.ggd c.ggd").refused("cannot be mixed");

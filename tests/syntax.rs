@@ -12,9 +12,14 @@ fn printing_ron_and_layout_keep_the_meaning() {
         let (rules, graph) = (random.rules(3), random.graph(4, 6));
         let neat = ggd_model::format(&rules.to_string(), &Distances::default()).unwrap();
         assert_eq!(ggd_model::format(&neat, &Distances::default()).unwrap(), neat);
-        for read in [rules.to_string().parse().unwrap(), RuleSet::from_ron(&rules.to_ron()).unwrap(), neat.parse().unwrap()] {
+        for read in
+            [rules.to_string().parse().unwrap(), RuleSet::from_ron(&rules.to_ron()).unwrap(), neat.parse().unwrap()]
+        {
             assert_eq!(read, rules);
-            assert!(read.iter().zip(rules.iter()).all(|(a, b)| reference::count(a, &graph) == reference::count(b, &graph)), "{rules}");
+            assert!(
+                read.iter().zip(rules.iter()).all(|(a, b)| reference::count(a, &graph) == reference::count(b, &graph)),
+                "{rules}"
+            );
         }
     }
 }
@@ -60,7 +65,8 @@ fn errors_point_at_their_cause() {
         "fc a: ($x, ex:p) => {} -> {$x};",
         "fc a: ($x) => {} -> {$x};\nrule r: (a) => false;",
     ];
-    let transcripts: Vec<String> = faults.iter().map(|text| Folder::with(&[("bad.ggd", text)]).ggd("check bad.ggd").transcript()).collect();
+    let transcripts: Vec<String> =
+        faults.iter().map(|text| Folder::with(&[("bad.ggd", text)]).ggd("check bad.ggd").transcript()).collect();
     assert!(transcripts.iter().all(|transcript| transcript.ends_with("status 2")));
     insta::assert_snapshot!(transcripts.join("\n\n"));
 }
@@ -70,7 +76,13 @@ fn a_mark_utf16_and_crlf_read_as_a_clean_file_does() {
     let text = "// für alle\nrule größe: (a:Maß) // so\n  => a.x = \"é\";\n";
     let read = |bytes: Vec<u8>| Folder::with(&[("rules.ggd", bytes)]).ggd("convert rules.ggd --to ron").out;
     let big_endian: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-    for bytes in [format!("\u{feff}{text}").into(), utf16(text), big_endian, text.replace('\n', "\r\n").into(), text.replace('\n', "\r").into()] {
+    for bytes in [
+        format!("\u{feff}{text}").into(),
+        utf16(text),
+        big_endian,
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+    ] {
         assert_eq!(read(bytes), text.parse::<RuleSet>().unwrap().to_ron());
     }
 }

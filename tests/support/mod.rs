@@ -42,7 +42,8 @@ impl Folder {
 
     /// The names in the folder, hidden ones included.
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<_> = self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> =
+            self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -51,7 +52,11 @@ impl Folder {
     pub fn shell(&self, line: &str) -> Ran {
         let path = format!("{}:{}", Path::new(GGD).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let done = Command::new("sh").args(["-c", line]).env("PATH", path).current_dir(self.0.path()).output().unwrap();
-        Ran { status: done.status.code().unwrap_or(-1), out: String::from_utf8(done.stdout).unwrap(), err: String::from_utf8(done.stderr).unwrap() }
+        Ran {
+            status: done.status.code().unwrap_or(-1),
+            out: String::from_utf8(done.stdout).unwrap(),
+            err: String::from_utf8(done.stderr).unwrap(),
+        }
     }
 
     pub fn ggd(&self, arguments: &str) -> Ran {

@@ -39,8 +39,16 @@ impl Random {
             3..=5 => format!("{a}.p {op} {number}"),
             6 | 7 => format!("abs({a}.p, {number}) {op} {}", self.pick(&["0", "1", "1.5"])),
             8 => format!("{a}.t {} {text}", self.pick(&["=", "!="])),
-            9 | 10 => format!("{}({a}.t, {text}) {op} {}", self.pick(&["edit", "edit", "edit_nocase", "damerau"]), self.rng.u8(..3)),
-            _ => format!("{}({a}.t, {text}) {op} {}", self.pick(&["jaccard", "jaccard_nocase"]), self.pick(&["0", "0.5", "1"])),
+            9 | 10 => format!(
+                "{}({a}.t, {text}) {op} {}",
+                self.pick(&["edit", "edit", "edit_nocase", "damerau"]),
+                self.rng.u8(..3)
+            ),
+            _ => format!(
+                "{}({a}.t, {text}) {op} {}",
+                self.pick(&["jaccard", "jaccard_nocase"]),
+                self.pick(&["0", "0.5", "1"])
+            ),
         }
     }
 
@@ -49,8 +57,16 @@ impl Random {
     }
 
     /// Up to two more parts, each of which may bring one of `new` and one of `edges`.
-    fn side(&mut self, vars: &mut Vec<&'static str>, mut paths: Vec<String>, new: [&'static str; 2], edges: [&'static str; 2]) -> String {
-        for (var, edge) in new.into_iter().zip(edges).take(self.pick(&[0, 1, 1, 1, 2]).max(usize::from(paths.is_empty()))) {
+    fn side(
+        &mut self,
+        vars: &mut Vec<&'static str>,
+        mut paths: Vec<String>,
+        new: [&'static str; 2],
+        edges: [&'static str; 2],
+    ) -> String {
+        for (var, edge) in
+            new.into_iter().zip(edges).take(self.pick(&[0, 1, 1, 1, 2]).max(usize::from(paths.is_empty())))
+        {
             let nodes: Vec<&str> = vars.iter().copied().filter(|var| !var.starts_with('e')).collect();
             let (a, b) = (self.pick(&nodes), self.pick(&nodes));
             let edge = if vars.contains(&"e1") && self.rng.u8(..12) == 0 { "e1" } else { edge };
@@ -84,7 +100,14 @@ impl Random {
     }
 
     fn properties(&mut self) -> Properties {
-        let number = self.pick(&[None, Some(0.into()), Some(1.into()), Some(2.into()), Some(Value::Number("0.5".parse().unwrap())), Some("ab".into())]);
+        let number = self.pick(&[
+            None,
+            Some(0.into()),
+            Some(1.into()),
+            Some(2.into()),
+            Some(Value::Number("0.5".parse().unwrap())),
+            Some("ab".into()),
+        ]);
         let text = (self.has_texts && self.rng.u8(..5) > 0).then(|| Value::from(self.pick(&TEXTS)));
         [("p", number), ("t", text)].into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect()
     }
@@ -96,8 +119,18 @@ impl Random {
             graph.nodes.push(NodeRecord { id: format!("n{number}"), labels, properties: self.properties() });
         }
         for number in 0..self.rng.usize(..=most_edges) {
-            let (from, to, label) = (self.pick(&graph.nodes).id, self.pick(&graph.nodes).id, self.pick(&[Some("r"), Some("r"), Some("r"), Some("s"), None]));
-            graph.edges.push(EdgeRecord { id: format!("e{number}"), label: label.map(Into::into), from, to, properties: self.properties() });
+            let (from, to, label) = (
+                self.pick(&graph.nodes).id,
+                self.pick(&graph.nodes).id,
+                self.pick(&[Some("r"), Some("r"), Some("r"), Some("s"), None]),
+            );
+            graph.edges.push(EdgeRecord {
+                id: format!("e{number}"),
+                label: label.map(Into::into),
+                from,
+                to,
+                properties: self.properties(),
+            });
         }
         graph
     }

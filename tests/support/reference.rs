@@ -11,19 +11,37 @@ fn fits(rule: &Rule, side: &Pattern, graph: &GraphRecords, binding: &[usize]) ->
         Condition::Distinct(a, b) => rule.sort(*a) != rule.sort(*b) || at(*a) != at(*b),
         Condition::Test(test) => test.holds(|property| {
             let element = binding[property.var.index()];
-            let properties = if rule.sort(property.var) == Sort::Node { &graph.nodes[element].properties } else { &graph.edges[element].properties };
+            let properties = if rule.sort(property.var) == Sort::Node {
+                &graph.nodes[element].properties
+            } else {
+                &graph.edges[element].properties
+            };
             properties.get(&property.key).map(Value::view)
         }),
     };
-    side.nodes.iter().all(|node| at(node.var).is_none_or(|own| node.labels.iter().all(|label| graph.nodes[own].labels.contains(label))))
-        && side.edges.iter().all(|edge| {
-            at(edge.var).map(|own| &graph.edges[own]).is_none_or(|own| (edge.label.is_none() || edge.label == own.label) && is_end(edge.from, &own.from) && is_end(edge.to, &own.to))
+    side.nodes.iter().all(|node| {
+        at(node.var).is_none_or(|own| node.labels.iter().all(|label| graph.nodes[own].labels.contains(label)))
+    }) && side.edges.iter().all(|edge| {
+        at(edge.var).map(|own| &graph.edges[own]).is_none_or(|own| {
+            (edge.label.is_none() || edge.label == own.label)
+                && is_end(edge.from, &own.from)
+                && is_end(edge.to, &own.to)
         })
-        && side.conditions.iter().all(|condition| condition.variables().any(|var| at(*var).is_none()) || holds(condition))
+    }) && side
+        .conditions
+        .iter()
+        .all(|condition| condition.variables().any(|var| at(*var).is_none()) || holds(condition))
 }
 
 /// Visits the bindings of `width` variables that extend `binding`, until `visit` gives true.
-fn any(rule: &Rule, side: &Pattern, graph: &GraphRecords, binding: &mut Vec<usize>, width: usize, visit: &mut dyn FnMut(&mut Vec<usize>) -> bool) -> bool {
+fn any(
+    rule: &Rule,
+    side: &Pattern,
+    graph: &GraphRecords,
+    binding: &mut Vec<usize>,
+    width: usize,
+    visit: &mut dyn FnMut(&mut Vec<usize>) -> bool,
+) -> bool {
     if !fits(rule, side, graph, binding) {
         return false;
     } else if binding.len() == width {
@@ -43,7 +61,9 @@ pub fn count(rule: &Rule, graph: &GraphRecords) -> (u64, u64) {
     let (mut matches, mut violations) = (0, 0);
     any(rule, rule.source(), graph, &mut Vec::new(), rule.source_len(), &mut |binding| {
         matches += 1;
-        violations += u64::from(!rule.target().is_some_and(|target| any(rule, target, graph, binding, rule.vars().len(), &mut |_| true)));
+        violations += u64::from(
+            !rule.target().is_some_and(|target| any(rule, target, graph, binding, rule.vars().len(), &mut |_| true)),
+        );
         false
     });
     (matches, violations)

@@ -22,7 +22,8 @@ fn positions(pattern: &Pattern, var: Var) -> Vec<Position<'_>> {
     let mut positions: Vec<Position<'_>> = labels.map(|label| Position::Node(Some(label))).collect();
     for edge in &pattern.edges {
         let label = edge.label.as_ref();
-        let held = [(edge.var, Position::Edge(label)), (edge.from, Position::Start(label)), (edge.to, Position::End(label))];
+        let held =
+            [(edge.var, Position::Edge(label)), (edge.from, Position::Start(label)), (edge.to, Position::End(label))];
         positions.extend(held.into_iter().filter(|(holder, _)| *holder == var).map(|(_, position)| position));
     }
     positions
@@ -50,7 +51,8 @@ pub fn generating_cycle(rules: &[Rule]) -> Option<Vec<Name>> {
     for (number, rule) in rules.iter().enumerate() {
         let Some(target) = rule.target() else { continue };
         let mut link = |from, to| {
-            let [from, to] = [from, to].map(|position| *nodes.entry(position).or_insert_with(|| graph.add_node(position)));
+            let [from, to] =
+                [from, to].map(|position| *nodes.entry(position).or_insert_with(|| graph.add_node(position)));
             graph.add_edge(from, to, ());
         };
         let maker = Position::Rule(number, None);
@@ -71,6 +73,8 @@ pub fn generating_cycle(rules: &[Rule]) -> Option<Vec<Name>> {
     let maker = *components.iter().filter(|component| component.len() > 1).flatten().filter(is_maker).min()?;
     let closes = |node: NodeIndex| graph.edges(node).any(|edge| edge.target() == maker);
     let (_, path) = astar(&graph, maker, closes, |_| 1, |_| 0)?;
-    let names = path.into_iter().filter_map(|node| if let Position::Rule(rule, _) = graph[node] { Some(rules[rule].name().into()) } else { None });
+    let names = path.into_iter().filter_map(|node| {
+        if let Position::Rule(rule, _) = graph[node] { Some(rules[rule].name().into()) } else { None }
+    });
     Some(names.collect::<indexmap::IndexSet<Name>>().into_iter().collect())
 }

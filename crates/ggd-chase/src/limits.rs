@@ -41,10 +41,16 @@ impl fmt::Display for Stop {
         match &self.limit {
             Limit::Time => f.write_str("the time limit was hit")?,
             Limit::Memory => f.write_str("the memory limit was hit")?,
-            Limit::Values => f.write_str("no values were found for some conditions, and the laws of their distances do not rule them out")?,
+            Limit::Values => f.write_str(
+                "no values were found for some conditions, and the laws of their distances do not rule them out",
+            )?,
             Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
         }
-        if self.busiest.is_empty() { Ok(()) } else { write!(f, "; these rules kept firing: {}", self.busiest.join(", ")) }
+        if self.busiest.is_empty() {
+            Ok(())
+        } else {
+            write!(f, "; these rules kept firing: {}", self.busiest.join(", "))
+        }
     }
 }
 

@@ -37,8 +37,8 @@ pub struct Goal<'p> {
 
 #[derive(Debug)]
 enum Held<'p> {
- Shared(&'p Compiled<'p>),
- Own(Box<Compiled<'p>>),
+    Shared(&'p Compiled<'p>),
+    Own(Box<Compiled<'p>>),
 }
 
 #[derive(Debug)]
@@ -99,16 +99,24 @@ impl<'r> Compiled<'r> {
         let source = Query::new(&rule, rule.source(), numbering);
         let target = rule.target().map(|target| Query::new(&rule, target, numbering));
         let is_bare = |var: &&Var| {
-            source.labels.iter().all(|(node, _)| node != *var) && source.edges.iter().all(|edge| edge.from != **var && edge.to != **var)
+            source.labels.iter().all(|(node, _)| node != *var)
+                && source.edges.iter().all(|edge| edge.from != **var && edge.to != **var)
         };
-        let of_edges = source.edges.iter().enumerate().map(|(at, edge)| (edge.label.unwrap_or(ANY_EDGE), Seed::Edge(at)));
+        let of_edges =
+            source.edges.iter().enumerate().map(|(at, edge)| (edge.label.unwrap_or(ANY_EDGE), Seed::Edge(at)));
         let of_labels = source.labels.iter().map(|(var, label)| (*label, Seed::Node(*var)));
-        let seeds = of_edges.chain(of_labels).chain(source.nodes.iter().filter(is_bare).map(|var| (ANY_NODE, Seed::Node(*var))));
-        let triggers: SmallVec<[Trigger; 2]> = seeds.map(|(label, seed)| Trigger { label, seed, plan: OnceLock::new() }).collect();
+        let seeds = of_edges
+            .chain(of_labels)
+            .chain(source.nodes.iter().filter(is_bare).map(|var| (ANY_NODE, Seed::Node(*var))));
+        let triggers: SmallVec<[Trigger; 2]> =
+            seeds.map(|(label, seed)| Trigger { label, seed, plan: OnceLock::new() }).collect();
         let checks = source.checks.iter().chain(target.iter().flat_map(|target| &target.checks));
-        let reads = checks.map(|check| check.slots().map(|slot| key_bit(slot.key)).reduce(|a, b| a | b).unwrap_or(u64::MAX));
+        let reads =
+            checks.map(|check| check.slots().map(|slot| key_bit(slot.key)).reduce(|a, b| a | b).unwrap_or(u64::MAX));
         let used = || rule.target().into_iter().flat_map(|target| target.variables());
-        let uses = |sort: Sort, old: bool| used().any(|var| rule.sort(*var) == sort && (var.index() < rule.source_len()) == old);
+        let uses = |sort: Sort, old: bool| {
+            used().any(|var| rule.sort(*var) == sort && (var.index() < rule.source_len()) == old)
+        };
         let reads_edges = uses(Sort::Edge, true);
         Self {
             needs: triggers.iter().map(|trigger| trigger.label).collect(),
@@ -154,14 +162,17 @@ impl<'r> Program<'r> {
     /// Compiles rules. Plans are made when they are first needed.
     pub fn new(rules: &'r [Rule]) -> Self {
         let (mut names, none) = (Symbols::default(), Symbols::default());
-        let rules: Vec<Compiled<'r>> = rules.iter().map(|rule| Compiled::new(Cow::Borrowed(rule), &none, &mut names)).collect();
+        let rules: Vec<Compiled<'r>> =
+            rules.iter().map(|rule| Compiled::new(Cow::Borrowed(rule), &none, &mut names)).collect();
         // A label that many rules read or make is likely to be present, and so a poor one to watch.
         let mut uses = vec![0_u32; 2 * names.count() as usize + 2];
         for query in rules.iter().flat_map(|rule| std::iter::once(&rule.source).chain(&rule.target)) {
             query.labels_needed().for_each(|(_, label)| uses[label as usize] += 1);
         }
         uses[..2].fill(u32::MAX);
-        let rarest = |rule: &Compiled<'_>| rule.needs.iter().copied().min_by_key(|label| uses[*label as usize]).unwrap_or(ANY_NODE);
+        let rarest = |rule: &Compiled<'_>| {
+            rule.needs.iter().copied().min_by_key(|label| uses[*label as usize]).unwrap_or(ANY_NODE)
+        };
         let mut watchers = Lists::default();
         (0..).zip(&rules).for_each(|(number, rule)| watchers.push(rarest(rule), number));
         Self { rules, names, watchers }
@@ -206,9 +217,9 @@ impl<'r> Program<'r> {
 impl<'p> Goal<'p> {
     pub(crate) fn compiled(&self) -> &Compiled<'p> {
         match &self.compiled {
- Held::Shared(compiled) => compiled,
- Held::Own(compiled) => compiled,
-}
+            Held::Shared(compiled) => compiled,
+            Held::Own(compiled) => compiled,
+        }
     }
 
     /// The rule.

@@ -77,13 +77,15 @@ impl Sketch {
             self.elements.resize_with(element as usize + 1, || None);
         }
         let labels = label.map(|label| Labelled { label, holder: element, cause }).into_iter().collect();
-        self.elements[element as usize] = Some(Element { sort, cause, heir: element, ends, labels, values: Vec::new() });
+        self.elements[element as usize] =
+            Some(Element { sort, cause, heir: element, ends, labels, values: Vec::new() });
         self.index(element);
     }
 
     fn index(&mut self, element: u32) {
         let Some(own) = self.elements[element as usize].as_ref().filter(|own| own.heir == element) else { return };
-        let mut listed = Listed { element, label: own.labels.first().map_or(ANY_EDGE, |first| first.label), ends: [0; 2] };
+        let mut listed =
+            Listed { element, label: own.labels.first().map_or(ANY_EDGE, |first| first.label), ends: [0; 2] };
         if own.sort == Sort::Edge {
             listed.ends = [self.find(own.ends.0), self.find(own.ends.1)];
             self.by_node.push(2 * listed.ends[0], listed);

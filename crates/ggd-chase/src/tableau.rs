@@ -58,8 +58,12 @@ impl Dependency {
         let makes = match constraint.demand() {
             Demand::Equalities(pairs) => pairs.iter().map(|(a, b)| [side(a), side(b)]).collect(),
             Demand::Functional { left, right } => {
-                let tests = query.checks.iter().filter_map(|check| if let Check::Test(test) = check { Some(test) } else { None });
-                let copies = tests.map(|test| test.map(|slot| ggd_match::engine::Slot { var: Var(slot.var.0 + size), ..*slot }));
+                let tests = query
+                    .checks
+                    .iter()
+                    .filter_map(|check| if let Check::Test(test) = check { Some(test) } else { None });
+                let copies =
+                    tests.map(|test| test.map(|slot| ggd_match::engine::Slot { var: Var(slot.var.0 + size), ..*slot }));
                 let joins = left.iter().map(both).map(|[a, b]| Test::Compare(a.term(), Op::Eq, b.term()));
                 query.checks.extend(copies.chain(joins).map(Check::Test).collect::<Vec<_>>());
                 query.nodes.extend((size..2 * size).map(Var));
@@ -68,18 +72,31 @@ impl Dependency {
         };
         let side = |term: &Term<ggd_match::engine::Slot>| match term {
             Term::Property(slot) => Side::Cell(Cell { tuple: slot.var.0, column: slot.key }),
-            Term::Constant(value) => Side::Constant(value.view().magnitude().and_then(|term| term.to_i64()).unwrap_or_default() as u32),
+            Term::Constant(value) => {
+                Side::Constant(value.view().magnitude().and_then(|term| term.to_i64()).unwrap_or_default() as u32)
+            }
         };
-        let needs = query.checks.iter().filter_map(|check| if let Check::Test(Test::Compare(a, _, b)) = check { Some([side(a), side(b)]) } else { None });
+        let needs = query.checks.iter().filter_map(|check| {
+            if let Check::Test(Test::Compare(a, _, b)) = check { Some([side(a), side(b)]) } else { None }
+        });
         Self { needs: needs.collect(), plan: Plan::new(&query, [], &Uniform), tuples: query.nodes.len(), makes }
     }
 
     /// An embedding, and one of its equalities that is false.
-    fn violation(&self, table: &Table, rows: &mut Embedding, mut accept: impl FnMut([u32; 2]) -> bool) -> Option<usize> {
+    fn violation(
+        &self,
+        table: &Table,
+        rows: &mut Embedding,
+        mut accept: impl FnMut([u32; 2]) -> bool,
+    ) -> Option<usize> {
         let mut found = None;
         rows.resize(self.tuples, 0);
         let _ = self.plan.for_each(table, rows, |rows| {
-            found = self.makes.iter().map(|sides| sides.map(|side| side.on(table, rows))).position(|[a, b]| a != b && accept([a, b]));
+            found = self
+                .makes
+                .iter()
+                .map(|sides| sides.map(|side| side.on(table, rows)))
+                .position(|[a, b]| a != b && accept([a, b]));
             if found.is_some() { STOP } else { GO }
         });
         found
@@ -90,7 +107,14 @@ impl Dependencies {
     /// Compiles constraints, which are numbered in order.
     pub fn new(constraints: &[Constraint]) -> Self {
         let constants = constraints.iter().flat_map(Constraint::constants).cloned().collect();
-        Self { compiled: constraints.par_iter().with_min_len(64).map(|constraint| Dependency::new(constraint, &constants)).collect(), constants }
+        Self {
+            compiled: constraints
+                .par_iter()
+                .with_min_len(64)
+                .map(|constraint| Dependency::new(constraint, &constants))
+                .collect(),
+            constants,
+        }
     }
 
     /// Adds a constraint.
@@ -146,8 +170,18 @@ pub struct Tableau<'d> {
 impl<'d> Tableau<'d> {
     /// An empty tableau.
     pub fn new(dependencies: &'d Dependencies, arity: usize, deadline: Option<Instant>) -> Self {
-        let (table, twins) = (Table { arity, terms: Vec::new(), deadline }, (0..dependencies.constants.len() as u32).collect());
-        Self { dependencies, constants: Cow::Borrowed(&dependencies.constants), start: table.clone(), table, classes: Classes::default(), twins, wanted: Vec::new(), steps: Vec::new() }
+        let (table, twins) =
+            (Table { arity, terms: Vec::new(), deadline }, (0..dependencies.constants.len() as u32).collect());
+        Self {
+            dependencies,
+            constants: Cow::Borrowed(&dependencies.constants),
+            start: table.clone(),
+            table,
+            classes: Classes::default(),
+            twins,
+            wanted: Vec::new(),
+            steps: Vec::new(),
+        }
     }
 
     fn is_constant(&self, term: u32) -> bool {
@@ -190,7 +224,9 @@ impl<'d> Tableau<'d> {
         if let Demand::Functional { left, .. } = goal.demand() {
             let mut second = left.iter().map(|name| (name, first[name])).collect();
             self.add(goal, &mut second);
-            first.iter().for_each(|(name, term)| (self.twins[*term as usize], self.twins[second[name] as usize]) = (second[name], *term));
+            first.iter().for_each(|(name, term)| {
+                (self.twins[*term as usize], self.twins[second[name] as usize]) = (second[name], *term)
+            });
         }
         let dependency = Dependency::new(goal, &self.constants);
         let rows: Embedding = (0..dependency.tuples as u32).collect();
@@ -201,9 +237,16 @@ impl<'d> Tableau<'d> {
     /// constraint, it takes symmetry-preserving steps and puts an inconsistency off until no other step is left.
     ///
     /// `watch` sees the tableau after each step.
-    pub fn chase(&mut self, enabled: &[usize], has_goal: bool, symmetric: bool, mut watch: impl FnMut(&Self)) -> TableauEnd {
+    pub fn chase(
+        &mut self,
+        enabled: &[usize],
+        has_goal: bool,
+        symmetric: bool,
+        mut watch: impl FnMut(&Self),
+    ) -> TableauEnd {
         let (mut rows, mut idle, mut inconsistency) = (Embedding::new(), 0, None);
-        let is_reached = |this: &Self| has_goal && this.wanted.iter().all(|[a, b]| this.classes.least(*a) == this.classes.least(*b));
+        let is_reached =
+            |this: &Self| has_goal && this.wanted.iter().all(|[a, b]| this.classes.least(*a) == this.classes.least(*b));
         if is_reached(self) {
             return TableauEnd::Goal;
         }
@@ -232,7 +275,8 @@ impl<'d> Tableau<'d> {
                 break;
             }
         }
-        let clash = inconsistency.and_then(|at| Some((at, self.dependencies.compiled[at].violation(&self.table, &mut rows, |_| true)?)));
+        let clash = inconsistency
+            .and_then(|at| Some((at, self.dependencies.compiled[at].violation(&self.table, &mut rows, |_| true)?)));
         match clash {
             _ if self.is_late() => TableauEnd::Late,
             Some((constraint, equality)) => {
@@ -271,7 +315,8 @@ impl<'d> Tableau<'d> {
         }
         merges.into_iter().for_each(|[a, b]| self.classes.merge(a, b, number));
         self.steps.push(SymmetricStep { constraint, rows, equality, kind: if symmetric { kind } else { 0 }, causes });
-        let absorbed: FxHashMap<u32, u32> = self.classes.take_absorbed().into_iter().map(|(lost, _)| (lost, self.classes.least(lost))).collect();
+        let absorbed: FxHashMap<u32, u32> =
+            self.classes.take_absorbed().into_iter().map(|(lost, _)| (lost, self.classes.least(lost))).collect();
         self.table.terms.iter_mut().for_each(|term| *term = absorbed.get(term).copied().unwrap_or(*term));
     }
 
@@ -283,7 +328,13 @@ impl<'d> Tableau<'d> {
             (true, true) => 1,
             (true, false) => 2,
             (false, true) => 3,
-            (false, false) => if twin(a) == b { 5 } else { 4 },
+            (false, false) => {
+                if twin(a) == b {
+                    5
+                } else {
+                    4
+                }
+            }
         }
     }
 
@@ -314,9 +365,16 @@ impl<'d> Tableau<'d> {
     /// The tableau as a relation, with a new constant for each variable.
     pub fn relation(&self) -> Relation {
         let constants = &self.constants;
-        let mut fresh = (1..).map(|number| Constant::Text(format!("v{number}").into())).filter(|constant| !constants.contains(constant));
+        let mut fresh = (1..)
+            .map(|number| Constant::Text(format!("v{number}").into()))
+            .filter(|constant| !constants.contains(constant));
         let mut named: FxHashMap<u32, Option<Constant>> = FxHashMap::default();
-        let mut constant = |term: &u32| constants.get_index(*term as usize).cloned().or_else(|| named.entry(*term).or_insert_with(|| fresh.next()).clone());
+        let mut constant = |term: &u32| {
+            constants
+                .get_index(*term as usize)
+                .cloned()
+                .or_else(|| named.entry(*term).or_insert_with(|| fresh.next()).clone())
+        };
         let rows: IndexSet<&[u32], FxBuildHasher> = self.table.terms.chunks(self.table.arity.max(1)).collect();
         Relation { rows: rows.into_iter().map(|row| row.iter().filter_map(&mut constant).collect()).collect() }
     }

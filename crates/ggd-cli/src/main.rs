@@ -35,7 +35,8 @@ fn run(cli: &args::Cli) -> Result<Status, Failure> {
         ggd_io::discard_unfinished_output();
         std::process::exit(130);
     });
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.common.threads.map_or(0, usize::from)).stack_size(STACK_BYTES);
+    let threads =
+        rayon::ThreadPoolBuilder::new().num_threads(cli.common.threads.map_or(0, usize::from)).stack_size(STACK_BYTES);
     let pool = threads.build().map_err(|error| Failure::usage(format!("cannot start threads: {error}")))?;
     pool.install(|| commands::run(&cli.command, &cli.common))
 }

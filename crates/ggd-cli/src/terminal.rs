@@ -29,7 +29,10 @@ pub fn printable(text: &str) -> String {
 /// Writes the result of a command whose answer is `status`.
 pub fn print(text: &str, status: Status) -> Result<Status, Failure> {
     let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map(|()| status).map_err(|error| Failure::output(&error, status))
+    out.write_all(text.as_bytes())
+        .and_then(|()| out.flush())
+        .map(|()| status)
+        .map_err(|error| Failure::output(&error, status))
 }
 
 /// Writes a line to standard error. There is nowhere to report it if that fails.
@@ -49,13 +52,16 @@ impl Progress {
     const STEPS: u64 = 1000;
 
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("{msg:30!} [{bar:30}] {percent:>3}% {elapsed}").unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self(ProgressBar::new(Self::STEPS).with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear))
+        let style = ProgressStyle::with_template("{msg} [{bar:30}] {percent:>3}% {elapsed}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self(
+            ProgressBar::new(Self::STEPS).with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear),
+        )
     }
 
-    pub fn show(&self, task: impl FnOnce() -> String, share: f64) {
+    pub fn show(&self, task: &'static str, share: f64) {
         if !self.0.is_hidden() && self.0.elapsed().as_millis() > 300 {
-            self.0.set_message(printable(&task()));
+            self.0.set_message(task);
             self.0.set_position((share.min(1.0) * Self::STEPS as f64) as u64);
         }
     }
@@ -64,6 +70,12 @@ impl Progress {
 /// `1 rule`, `2 rules`, `2 matches`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);
-    let ending = if count == 1 { "" } else if noun.ends_with("ch") { "es" } else { "s" };
+    let ending = if count == 1 {
+        ""
+    } else if noun.ends_with("ch") {
+        "es"
+    } else {
+        "s"
+    };
     format!("{count} {noun}{ending}")
 }

@@ -19,8 +19,13 @@ pub fn value_to_json(value: &ValueRef<'_>) -> Json {
 
 /// A graph in the JSON format of `ggd`.
 pub fn graph_to_json(graph: &GraphRecords) -> Json {
-    let properties = |properties: &ggd_model::Properties| properties.iter().map(|(key, value)| (key.to_string(), value_to_json(&value.view()))).collect::<Map<_, _>>();
-    let nodes = graph.nodes.iter().map(|node| json!({ "id": node.id, "labels": node.labels, "properties": properties(&node.properties) }));
+    let properties = |properties: &ggd_model::Properties| {
+        properties.iter().map(|(key, value)| (key.to_string(), value_to_json(&value.view()))).collect::<Map<_, _>>()
+    };
+    let nodes = graph
+        .nodes
+        .iter()
+        .map(|node| json!({ "id": node.id, "labels": node.labels, "properties": properties(&node.properties) }));
     let edges = graph.edges.iter().map(|edge| json!({ "id": edge.id, "label": edge.label, "from": edge.from, "to": edge.to, "properties": properties(&edge.properties) }));
     json!({ "nodes": nodes.collect::<Json>(), "edges": edges.collect::<Json>() })
 }
@@ -58,6 +63,10 @@ pub(crate) fn error_in(source: &Source, text: &str, part: &str, error: &serde_js
     let at = start + line + error.column().saturating_sub(1);
     let message = error.to_string();
     let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
-    let message = if message.starts_with("recursion limit") { format!("lists and maps may nest at most {} deep", ggd_model::limits::NESTING) } else { message.to_owned() };
+    let message = if message.starts_with("recursion limit") {
+        format!("lists and maps may nest at most {} deep", ggd_model::limits::NESTING)
+    } else {
+        message.to_owned()
+    };
     FileError::syntax(source.name(), text, SyntaxError::new("json", message, text, at..at))
 }

@@ -61,7 +61,12 @@ impl Links {
     ///
     /// Its first row is a header unless `is_id` knows both cells. With `unordered`, as within one table, a pair is
     /// the same both ways round. Otherwise the columns are taken in whichever order agrees better with the links.
-    pub fn score(&self, gold: impl AsRef<Path>, unordered: bool, is_id: impl Fn(&str) -> bool) -> Result<Score, FileError> {
+    pub fn score(
+        &self,
+        gold: impl AsRef<Path>,
+        unordered: bool,
+        is_id: impl Fn(&str) -> bool,
+    ) -> Result<Score, FileError> {
         let source = Source::new(gold.as_ref())?;
         let mut dialect = sniff(&source, None)?;
         if dialect.header.len() >= 2 && dialect.header[..2].iter().all(|cell| is_id(cell)) {

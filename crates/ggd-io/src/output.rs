@@ -48,7 +48,8 @@ impl Staged {
         let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         folder.metadata()?;
         let mut paths = unfinished();
-        let (made, path) = tempfile::Builder::new().prefix(".ggd-").disable_cleanup(true).make_in(folder, make)?.into_parts();
+        let (made, path) =
+            tempfile::Builder::new().prefix(".ggd-").disable_cleanup(true).make_in(folder, make)?.into_parts();
         paths.push(path.to_path_buf());
         Ok((Self { path: path.to_path_buf(), destination }, made))
     }
@@ -108,7 +109,11 @@ impl AtomicFile {
     pub fn commit(mut self) -> Result<(), FileError> {
         let staged = self.staged.take();
         let flushed = self.writer.flush();
-        flushed.and_then(|()| staged.map_or(Ok(()), |staged| self.writer.get_ref().sync_all().and_then(|()| staged.commit()))).map_err(|error| self.error(&error))
+        flushed
+            .and_then(|()| {
+                staged.map_or(Ok(()), |staged| self.writer.get_ref().sync_all().and_then(|()| staged.commit()))
+            })
+            .map_err(|error| self.error(&error))
     }
 }
 
@@ -138,8 +143,17 @@ impl<W: Write> SheetWriter<W> {
 
     /// Writes a row. A cell that a spreadsheet would evaluate gets a leading apostrophe.
     pub fn row<'c>(&mut self, cells: impl IntoIterator<Item = &'c str>) -> io::Result<()> {
-        let is_formula = |cell: &str| cell.starts_with(['\t', '\r']) || (cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<ggd_model::Number>().is_err());
-        let guarded = cells.into_iter().map(|cell| if is_formula(cell) { format!("'{cell}").into_bytes().into() } else { std::borrow::Cow::from(cell.as_bytes()) });
+        let is_formula = |cell: &str| {
+            cell.starts_with(['\t', '\r'])
+                || (cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<ggd_model::Number>().is_err())
+        };
+        let guarded = cells.into_iter().map(|cell| {
+            if is_formula(cell) {
+                format!("'{cell}").into_bytes().into()
+            } else {
+                std::borrow::Cow::from(cell.as_bytes())
+            }
+        });
         self.0.write_record(guarded).map_err(io_error)
     }
 

@@ -43,25 +43,46 @@ fn constant(term: Term) -> Constant {
 /// Reads files and folders into one relation, whose rows must have `arity` entries.
 ///
 /// A table's first row is its header, and each cell is a constant as it is spelt, the empty one included.
-pub fn read_relation(paths: &[impl AsRef<Path>], arity: usize, skip_bad_rows: bool) -> Result<LoadedRelation, FileError> {
+pub fn read_relation(
+    paths: &[impl AsRef<Path>],
+    arity: usize,
+    skip_bad_rows: bool,
+) -> Result<LoadedRelation, FileError> {
     let (mut loaded, mut triples, mut flaws) = (LoadedRelation::default(), Vec::new(), Flaws::default());
     for path in paths.iter().map(AsRef::as_ref) {
         let before = loaded.paths.len();
         for file in if path.is_dir() { files_below(path)? } else { vec![path.to_owned()] } {
             let source = Source::new(&file)?;
             let fits = |found: usize| {
-                let error = || source.error(format!("its rows have {found} entries, but the constraints' tuples have {arity}"));
-                if found == arity { Ok(()) } else { Err(error().with_help("give each tuple one entry for each column")) }
+                let error =
+                    || source.error(format!("its rows have {found} entries, but the constraints' tuples have {arity}"));
+                if found == arity {
+                    Ok(())
+                } else {
+                    Err(error().with_help("give each tuple one entry for each column"))
+                }
             };
             match format_of(&source, !path.is_dir())? {
                 None => continue,
                 Some(FileFormat::Rdf) => fits(3).map(|()| triples.push(source.clone()))?,
-                Some(FileFormat::Graphml) => return Err(source.error("constraints are checked on RDF or on a table, not on a property graph")),
+                Some(FileFormat::Graphml) => {
+                    return Err(source.error("constraints are checked on RDF or on a table, not on a property graph"));
+                }
                 Some(FileFormat::Json) => {
                     let text = source.text(&mut loaded.warnings)?;
-                    for row in serde_json::from_str::<Rows>(&text).map_err(|error| crate::json::error_in(&source, &text, &text, &error))?.rows {
+                    for row in serde_json::from_str::<Rows>(&text)
+                        .map_err(|error| crate::json::error_in(&source, &text, &text, &error))?
+                        .rows
+                    {
                         fits(row.len())?;
-                        loaded.push(row.iter().map(|cell| Constant::spelt(&cell.as_str().map_or_else(|| cell.to_string(), str::to_owned))).collect(), None);
+                        loaded.push(
+                            row.iter()
+                                .map(|cell| {
+                                    Constant::spelt(&cell.as_str().map_or_else(|| cell.to_string(), str::to_owned))
+                                })
+                                .collect(),
+                            None,
+                        );
                     }
                 }
                 Some(FileFormat::Table) => {
@@ -69,8 +90,12 @@ pub fn read_relation(paths: &[impl AsRef<Path>], arity: usize, skip_bad_rows: bo
                     fits(dialect.header.len())?;
                     loaded.warnings.extend(dialect.title_warning(&source));
                     let guess = for_each_row(&source, &dialect, |line, cells| match cells.len() {
-                        found if found == arity => loaded.push(cells.into_iter().map(|cell| Constant::Text(cell.into())).collect(), Some(line)),
-                        found => flaws.note_error(Flaw::Ragged, || source.error(format!("this row has {found} cells, but the header has {arity}")).at(line)),
+                        found if found == arity => {
+                            loaded.push(cells.into_iter().map(|cell| Constant::Text(cell.into())).collect(), Some(line))
+                        }
+                        found => flaws.note_error(Flaw::Ragged, || {
+                            source.error(format!("this row has {found} cells, but the header has {arity}")).at(line)
+                        }),
                     })?;
                     loaded.warnings.extend(guess);
                 }
@@ -82,7 +107,9 @@ pub fn read_relation(paths: &[impl AsRef<Path>], arity: usize, skip_bad_rows: bo
         }
     }
     let mut warnings = Vec::new();
-    for_each_triple(&triples, &mut warnings, |triple| loaded.push([triple.subject.into(), triple.predicate.into(), triple.object].map(constant).into(), None))?;
+    for_each_triple(&triples, &mut warnings, |triple| {
+        loaded.push([triple.subject.into(), triple.predicate.into(), triple.object].map(constant).into(), None)
+    })?;
     loaded.warnings.append(&mut warnings);
     loaded.skipped_rows = flaws.settle(skip_bad_rows, &mut loaded.warnings)?;
     Ok(loaded)

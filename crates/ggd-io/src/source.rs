@@ -46,8 +46,14 @@ impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
         let count = self.count.fetch_add(read as u64, Ordering::Relaxed);
-        if self.packed.as_ref().is_some_and(|packed| count > FREE_EXPANSION + MOST_EXPANSION * packed.load(Ordering::Relaxed)) {
-            return Err(io::Error::other(format!("it expands more than {MOST_EXPANSION} times, which is the limit; unpack it first if it is sound")));
+        if self
+            .packed
+            .as_ref()
+            .is_some_and(|packed| count > FREE_EXPANSION + MOST_EXPANSION * packed.load(Ordering::Relaxed))
+        {
+            return Err(io::Error::other(format!(
+                "it expands more than {MOST_EXPANSION} times, which is the limit; unpack it first if it is sound"
+            )));
         }
         Ok(read)
     }
@@ -63,7 +69,10 @@ fn peek(mut reader: Box<dyn Read + Send>) -> io::Result<(Vec<u8>, Box<dyn Read +
 /// UTF-16 without a mark shows in the zero bytes of its ASCII characters.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
-    [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find(|(_, at)| zeros(*at) * 4 > head.len() && zeros(1 - at) * 16 < head.len()).map(|(encoding, _)| encoding)
+    [(UTF_16LE, 1), (UTF_16BE, 0)]
+        .into_iter()
+        .find(|(_, at)| zeros(*at) * 4 > head.len() && zeros(1 - at) * 16 < head.len())
+        .map(|(encoding, _)| encoding)
 }
 
 impl Source {
@@ -100,14 +109,21 @@ impl Source {
 
     /// The file's name without `.gz`, cut before its extension, which is in lower case.
     pub(crate) fn stem_and_extension(&self) -> (String, String) {
-        let name = self.path.file_name().filter(|name| *name != "-").map_or("input".into(), |name| name.to_string_lossy());
-        let split = |name: &str| name.rsplit_once('.').map_or((name.to_owned(), String::new()), |(stem, extension)| (stem.to_owned(), extension.to_lowercase()));
+        let name =
+            self.path.file_name().filter(|name| *name != "-").map_or("input".into(), |name| name.to_string_lossy());
+        let split = |name: &str| {
+            name.rsplit_once('.').map_or((name.to_owned(), String::new()), |(stem, extension)| {
+                (stem.to_owned(), extension.to_lowercase())
+            })
+        };
         let (stem, extension) = split(&name);
         if extension == "gz" { split(&stem) } else { (stem, extension) }
     }
 
     pub(crate) fn size(&self) -> u64 {
-        self.piped.as_ref().map_or_else(|| self.path.metadata().map_or(0, |metadata| metadata.len()), |bytes| bytes.len() as u64)
+        self.piped
+            .as_ref()
+            .map_or_else(|| self.path.metadata().map_or(0, |metadata| metadata.len()), |bytes| bytes.len() as u64)
     }
 
     pub(crate) fn open(&self) -> Result<Opened, FileError> {
@@ -135,7 +151,9 @@ impl Source {
             let mut bytes = Vec::new();
             reader.read_to_end(&mut bytes)?;
             let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
-            reader = Box::new(Cursor::new(text.ok_or_else(|| io::Error::other("it starts as UTF-16, but is damaged or cut short"))?.into_owned()));
+            reader = Box::new(Cursor::new(
+                text.ok_or_else(|| io::Error::other("it starts as UTF-16, but is damaged or cut short"))?.into_owned(),
+            ));
         }
         Ok(Opened { reader, consumed, is_utf16: encoding != UTF_8 })
     }
@@ -157,7 +175,8 @@ impl Source {
             (_, Ok(text)) => return Ok(text.into()),
             (_, Err(error)) => error.valid_up_to(),
         };
-        let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+        let sound: usize =
+            bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
         if self.encoding.is_some() || sound >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
             return Err(memchr::memchr_iter(b'\n', &bytes[..stray]).count());
         }
@@ -165,7 +184,9 @@ impl Source {
     }
 
     pub(crate) fn stray_byte(&self, line: usize) -> FileError {
-        self.error("this line is not UTF-8, though other lines are").at(line).with_help("save the whole file in one encoding")
+        self.error("this line is not UTF-8, though other lines are")
+            .at(line)
+            .with_help("save the whole file in one encoding")
     }
 
     pub(crate) fn guessed_encoding(&self) -> Option<Warning> {
@@ -205,8 +226,16 @@ pub(crate) fn files_below(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
             }
         }
     }
-    let padded = |run: &[u8]| if run[0].is_ascii_digit() { [&[b'0'; 24][run.len().min(24)..], run].concat() } else { run.to_vec() };
-    let runs = |path: &PathBuf| path.as_os_str().as_encoded_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).flat_map(padded).collect::<Vec<u8>>();
+    let padded = |run: &[u8]| {
+        if run[0].is_ascii_digit() { [&[b'0'; 24][run.len().min(24)..], run].concat() } else { run.to_vec() }
+    };
+    let runs = |path: &PathBuf| {
+        path.as_os_str()
+            .as_encoded_bytes()
+            .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+            .flat_map(padded)
+            .collect::<Vec<u8>>()
+    };
     files.sort_by_cached_key(|path| (runs(path), path.clone()));
     Ok(files)
 }

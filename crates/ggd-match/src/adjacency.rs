@@ -62,7 +62,8 @@ pub(crate) struct Adjacency {
 impl Adjacency {
     /// Sorts `edges` by counting. `ends` gives an edge's own node, then the other.
     pub(crate) fn new(edges: &Members, ends: impl Fn(u32) -> (u32, u32)) -> Self {
-        let (first, last) = edges.iter().fold((u32::MAX, 0), |(first, last), edge| (first.min(ends(edge).0), last.max(ends(edge).0)));
+        let (first, last) =
+            edges.iter().fold((u32::MAX, 0), |(first, last), edge| (first.min(ends(edge).0), last.max(ends(edge).0)));
         if first > last {
             return Self::default();
         }
@@ -72,7 +73,9 @@ impl Adjacency {
             sparse.sort_unstable();
             sparse.dedup();
         }
-        let slot = |node: u32| if sparse.is_empty() { (node - first) as usize } else { sparse.partition_point(|other| *other < node) };
+        let slot = |node: u32| {
+            if sparse.is_empty() { (node - first) as usize } else { sparse.partition_point(|other| *other < node) }
+        };
         let mut offsets = vec![0_u32; slot(last) + 3];
         edges.iter().for_each(|edge| offsets[slot(ends(edge).0) + 2] += 1);
         (2..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
@@ -85,14 +88,19 @@ impl Adjacency {
         });
         offsets.pop();
         for bounds in offsets.windows(2).filter(|bounds| bounds[1] - bounds[0] > 1) {
-            entries[bounds[0] as usize..bounds[1] as usize].sort_unstable_by_key(|(other, edge)| u64::from(*other) << 32 | u64::from(*edge));
+            entries[bounds[0] as usize..bounds[1] as usize]
+                .sort_unstable_by_key(|(other, edge)| u64::from(*other) << 32 | u64::from(*edge));
         }
         Self { first, offsets, sparse, entries }
     }
 
     #[inline]
     pub(crate) fn of(&self, node: u32) -> &[(u32, u32)] {
-        let at = if self.sparse.is_empty() { node.wrapping_sub(self.first) as usize } else { self.sparse.binary_search(&node).unwrap_or(self.offsets.len()) };
+        let at = if self.sparse.is_empty() {
+            node.wrapping_sub(self.first) as usize
+        } else {
+            self.sparse.binary_search(&node).unwrap_or(self.offsets.len())
+        };
         match self.offsets.get(at..at + 2) {
             Some(&[start, end]) => &self.entries[start as usize..end as usize],
             _ => &[],
@@ -113,7 +121,11 @@ pub(crate) fn intersect(a: &[(u32, u32)], b: &[(u32, u32)], mut visit: impl FnMu
     let (short, mut long) = if swapped { (b, a) } else { (a, b) };
     let searches = long.len() > 8 * short.len();
     for &(node, edge) in short {
-        long = if searches { seek(long, node) } else { &long[long.iter().take_while(|(other, _)| *other < node).count()..] };
+        long = if searches {
+            seek(long, node)
+        } else {
+            &long[long.iter().take_while(|(other, _)| *other < node).count()..]
+        };
         for &(_, other) in long.iter().take_while(|(other, _)| *other == node) {
             visit(node, if swapped { [other, edge] } else { [edge, other] })?;
         }

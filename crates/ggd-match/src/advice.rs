@@ -44,20 +44,32 @@ pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
     let mut add = |new: Advice| advice.extend((!advice.contains(&new)).then_some(new));
     for (sort, label) in rule.sides().flat_map(|side| side.labels()) {
         if graph.labels(sort).get(label).is_none() {
-            add(Advice::UnknownLabel { sort, label: label.clone(), nearest: nearest(label, graph.labels(sort).iter()).map(Name::from) });
+            add(Advice::UnknownLabel {
+                sort,
+                label: label.clone(),
+                nearest: nearest(label, graph.labels(sort).iter()).map(Name::from),
+            });
         }
     }
     for test in rule.sides().flat_map(|side| &side.conditions).filter_map(|condition| condition.test()) {
         let named = |property: &Property| property.map(|var| rule.var_name(*var).clone());
-        let kinds: Vec<Option<Vec<Kind>>> = test.properties().map(|property| kinds_found(rule, view, property)).collect();
+        let kinds: Vec<Option<Vec<Kind>>> =
+            test.properties().map(|property| kinds_found(rule, view, property)).collect();
         for (at, (property, found)) in test.properties().zip(&kinds).enumerate() {
             let Some(found) = found else { continue };
             let other = kinds.get(1 - at).cloned().flatten().filter(|kinds| !kinds.is_empty());
             if found.is_empty() {
                 let keys = graph.keys(rule.sort(property.var)).iter().filter(|key| **key != *property.key);
-                add(Advice::UnknownKey { property: named(property), nearest: nearest(&property.key, keys).map(Name::from) });
+                add(Advice::UnknownKey {
+                    property: named(property),
+                    nearest: nearest(&property.key, keys).map(Name::from),
+                });
             } else if !found.iter().any(|kind| can_hold(test, *kind, other.as_deref())) {
-                add(Advice::WrongKind { test: test.map(named).to_string(), property: named(property), found: found[0] });
+                add(Advice::WrongKind {
+                    test: test.map(named).to_string(),
+                    property: named(property),
+                    found: found[0],
+                });
             }
         }
     }
@@ -66,7 +78,8 @@ pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
 
 fn can_hold(test: &Test<Property>, kind: Kind, other: Option<&[Kind]>) -> bool {
     let constants = test.constants();
-    let has_partner = other.is_none_or(|kinds| kinds.contains(&kind)) && (constants.is_empty() || constants.iter().any(|value| value.kind() == kind));
+    let has_partner = other.is_none_or(|kinds| kinds.contains(&kind))
+        && (constants.is_empty() || constants.iter().any(|value| value.kind() == kind));
     match test {
         Test::Distance(distance, ..) => distance.kind() == kind,
         Test::Compare(_, op, _) => has_partner && (!op.is_order() || kind.is_ordered()),
@@ -94,9 +107,12 @@ fn kinds_found(rule: &Rule, mut view: &Stored<'_>, property: &Property) -> Optio
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let nearest = match self {
-            Self::UnknownLabel { sort, label, nearest } => write!(f, "no {sort} has the label `{label}`").map(|()| nearest)?,
+            Self::UnknownLabel { sort, label, nearest } => {
+                write!(f, "no {sort} has the label `{label}`").map(|()| nearest)?
+            }
             Self::UnknownKey { property, nearest } => {
-                write!(f, "nothing that `{}` can match has the key `{}`", property.var, property.key).map(|()| nearest)?
+                write!(f, "nothing that `{}` can match has the key `{}`", property.var, property.key)
+                    .map(|()| nearest)?
             }
             Self::WrongKind { test, property, found } => {
                 return write!(f, "`{test}` does not fit {property}, which is a {found} in the data");

@@ -32,14 +32,20 @@ impl Matcher {
     /// Tells the indexes of elements that are new, or have a new label or value.
     pub fn refresh(&mut self, view: &impl View, elements: impl Iterator<Item = (Sort, u32)> + Clone) {
         for (index, join) in self.indexes.iter_mut().zip(&self.plan.joins) {
-            let belongs = |(sort, element): &(Sort, u32)| join.sort == *sort && join.label.is_none_or(|label| view.has_label(*sort, *element, label));
+            let belongs = |(sort, element): &(Sort, u32)| {
+                join.sort == *sort && join.label.is_none_or(|label| view.has_label(*sort, *element, label))
+            };
             elements.clone().filter(belongs).for_each(|(_, element)| index.insert(join, view, element));
         }
     }
 
     /// How many positions the first scan has. Windows over them split the matches.
     pub(crate) fn span(&self, view: &impl View) -> usize {
-        self.plan.steps.iter().find_map(|step| if let Step::Scan(_, sort, label) = step { Some(view.count(*sort, *label)) } else { None }).unwrap_or(1)
+        self.plan
+            .steps
+            .iter()
+            .find_map(|step| if let Step::Scan(_, sort, label) = step { Some(view.count(*sort, *label)) } else { None })
+            .unwrap_or(1)
     }
 
     /// Visits each match that extends `binding`.

@@ -156,7 +156,8 @@ impl<'a, S: Statistics> Planner<'a, S> {
         loop {
             if let Some(at) = self.edges.iter().position(|edge| self.is_bound(edge.var)) {
                 let edge = self.edges.remove(at);
-                let known = |step: &Step| matches!(step, Step::Scan(var, _, label) if (*var, *label) == (edge.var, edge.label));
+                let known =
+                    |step: &Step| matches!(step, Step::Scan(var, _, label) if (*var, *label) == (edge.var, edge.label));
                 if let Some(label) = edge.label.filter(|_| !self.plan.steps.last().is_some_and(known)) {
                     self.plan.steps.push(Step::Label(edge.var, Sort::Edge, label));
                 }
@@ -223,14 +224,20 @@ impl<'a, S: Statistics> Planner<'a, S> {
         for (var, sort) in self.query.variables().filter(|(var, _)| !self.is_bound(*var)) {
             let of_edge = self.edges.iter().filter(|edge| edge.var == var).filter_map(|edge| edge.label);
             let labels = self.labels.iter().filter(|(node, _)| *node == var).map(|(_, label)| *label).chain(of_edge);
-            let label = labels.min_by(|a, b| statistics.size(sort, Some(*a)).total_cmp(&statistics.size(sort, Some(*b))));
+            let label =
+                labels.min_by(|a, b| statistics.size(sort, Some(*a)).total_cmp(&statistics.size(sort, Some(*b))));
             // A graph under repair grows, so even a label that nothing has yet must not look free to scan.
             let size = statistics.size(sort, label).max(2.0);
             let repeats = self.is_seeded || self.bound.contains(&true);
             let join = repeats.then(|| Join::new(var, sort, label, &self.checks, |var| self.is_bound(var))).flatten();
             if let Some((share, join)) = join.and_then(|join| Some((join.share(statistics)?, join))) {
                 let step = Step::Probe(var, self.plan.joins.len());
-                moves.push(Move { step, join: Some(join), fan_out: 1.5 + share * (size - 2.0), setup: 4.0 * INDEXING * size });
+                moves.push(Move {
+                    step,
+                    join: Some(join),
+                    fan_out: 1.5 + share * (size - 2.0),
+                    setup: 4.0 * INDEXING * size,
+                });
             }
             if ways.is_empty() {
                 moves.push(Move { step: Step::Scan(var, sort, label), join: None, fan_out: size, setup: 0.0 });

@@ -94,7 +94,8 @@ pub fn prefixes(rule: &Rule, target: &Pattern) -> Vec<Pattern> {
         (target.edges.iter().collect(), target.nodes.iter().filter(|node| !is_old(node.var)).collect());
     while !edges.is_empty() {
         let is_reached = |var: Var| new.iter().all(|node| node.var != var);
-        let edge = edges.remove(edges.iter().position(|edge| is_reached(edge.from) || is_reached(edge.to)).unwrap_or(0));
+        let edge =
+            edges.remove(edges.iter().position(|edge| is_reached(edge.from) || is_reached(edge.to)).unwrap_or(0));
         prefix.nodes.extend(new.extract_if(.., |node| node.var == edge.from || node.var == edge.to).cloned());
         prefix.edges.push(edge.clone());
         all.push(prefix.clone());
@@ -120,14 +121,18 @@ fn missing_part(rule: &Rule, prefix: &Pattern, before: &Pattern) -> Reason {
     let mut part = prefix.clone();
     part.nodes.retain(|node| !is_old(&node.var));
     match prefix.edges.last().filter(|_| prefix.edges.len() > before.edges.len()) {
-        Some(edge) if is_old(&edge.from) && is_old(&edge.to) => part = Pattern { edges: vec![edge.clone()], ..Pattern::default() },
+        Some(edge) if is_old(&edge.from) && is_old(&edge.to) => {
+            part = Pattern { edges: vec![edge.clone()], ..Pattern::default() }
+        }
         _ => part.edges.retain(|edge| !is_old(&edge.from) || !is_old(&edge.to)),
     }
     Reason::MissingPattern(part.map(name))
 }
 
 fn failed_condition(rule: &Rule, view: &Stored<'_>, condition: &Condition, binding: &[u32]) -> Reason {
-    let value = |property: &Property| view.graph().property(rule.sort(property.var), binding[property.var.index()], &property.key);
+    let value = |property: &Property| {
+        view.graph().property(rule.sort(property.var), binding[property.var.index()], &property.key)
+    };
     let named = |property: &Property| property.map(|var| rule.var_name(*var).clone());
     let mut values = Vec::new();
     for property in condition.test().into_iter().flat_map(Test::properties) {
@@ -175,7 +180,9 @@ impl fmt::Display for Reason {
             (Condition::Test(Test::Distance(distance, a, b, op, threshold)), Some(found)) => {
                 write!(f, "{distance}({a}, {b}) is {found}, not {op} {threshold}")?;
             }
-            (Condition::Test(Test::Distance(distance, ..)), None) => write!(f, "{condition} needs two {}s", distance.kind())?,
+            (Condition::Test(Test::Distance(distance, ..)), None) => {
+                write!(f, "{condition} needs two {}s", distance.kind())?
+            }
             _ => write!(f, "{condition} is false")?,
         }
         let values: Vec<String> = values.iter().map(|(property, value)| format!("{property} = {value}")).collect();

@@ -55,7 +55,8 @@ impl<'r> RelationValidator<'r> {
     /// Indexes `relation`. A repeated row counts once. All rows must be as long as the first; others are passed over.
     pub fn new(relation: &'r Relation) -> Self {
         let table = Table { arity: relation.rows.first().map_or(0, Vec::len), ..Table::default() };
-        let mut this = Self { table, numbers: FxHashMap::default(), constants: Vec::new(), positions: Vec::new(), examples: 3 };
+        let mut this =
+            Self { table, numbers: FxHashMap::default(), constants: Vec::new(), positions: Vec::new(), examples: 3 };
         let mut seen = FxHashSet::default();
         for (position, row) in relation.rows.iter().enumerate() {
             if row.len() == this.table.arity && seen.insert(row) {
@@ -89,7 +90,9 @@ impl<'r> RelationValidator<'r> {
     pub fn unknown_constants<'c>(&self, constraint: &'c Constraint) -> Vec<(&'c Constant, Option<&'r Constant>)> {
         fn core(constant: &Constant) -> &str {
             match constant {
-                Constant::Rdf(iri) if iri.starts_with('<') => iri.trim_end_matches('>').rsplit(['/', '#']).next().unwrap_or(iri),
+                Constant::Rdf(iri) if iri.starts_with('<') => {
+                    iri.trim_end_matches('>').rsplit(['/', '#']).next().unwrap_or(iri)
+                }
                 Constant::Rdf(literal) => literal.rsplit_once('"').map_or(literal, |(text, _)| &text[1..]),
                 other => other.as_str(),
             }
@@ -112,19 +115,26 @@ impl<'r> RelationValidator<'r> {
     }
 
     /// Like [`Self::check`], and also hands every violation to `visit` until that breaks.
-    pub fn check_each(&self, constraint: &Constraint, mut visit: impl FnMut(&Disagreement) -> ControlFlow<()>) -> ConstraintReport {
+    pub fn check_each(
+        &self,
+        constraint: &Constraint,
+        mut visit: impl FnMut(&Disagreement) -> ControlFlow<()>,
+    ) -> ConstraintReport {
         let mut report = ConstraintReport { is_complete: true, ..ConstraintReport::default() };
         if constraint.arity() != self.table.arity {
             return report;
         }
-        let (query, cells) = Query::of_tuples(constraint.pattern(), |constant| self.numbers.get(constant).copied().unwrap_or(u32::MAX));
+        let (query, cells) =
+            Query::of_tuples(constraint.pattern(), |constant| self.numbers.get(constant).copied().unwrap_or(u32::MAX));
         let constant = |embedding: &[u32], name: &Name| self.constants[self.table.at(embedding, cells[name]) as usize];
         let mut groups: FxHashMap<SmallVec<[u32; 4]>, Option<SmallVec<[u32; 4]>>> = FxHashMap::default();
         let mut disagreement = |embedding: &[u32]| match constraint.demand() {
             Demand::Functional { left, right } => {
                 let key = left.iter().map(|name| self.table.at(embedding, cells[name])).collect();
                 let group = groups.entry(key).or_insert_with(|| Some(SmallVec::from_slice(embedding)));
-                let name = right.iter().find(|name| group.as_ref().is_some_and(|first| constant(first, name) != constant(embedding, name)))?;
+                let name = right.iter().find(|name| {
+                    group.as_ref().is_some_and(|first| constant(first, name) != constant(embedding, name))
+                })?;
                 let first = group.take()?;
                 Some(Disagreement {
                     rows: self.rows(first.iter().chain(embedding)),
@@ -139,17 +149,23 @@ impl<'r> RelationValidator<'r> {
                     Entry::Constant(constant) => constant,
                 });
                 let entries = || [a.clone(), b.clone()];
-                (found[0] != found[1]).then(|| Disagreement { rows: self.rows(embedding), agreed: Vec::new(), entries: entries(), found: found.map(Constant::clone) })
+                (found[0] != found[1]).then(|| Disagreement {
+                    rows: self.rows(embedding),
+                    agreed: Vec::new(),
+                    entries: entries(),
+                    found: found.map(Constant::clone),
+                })
             }),
         };
-        let flow = Matcher::new(&query, [], &self.table).for_each(&self.table, &mut vec![0; query.nodes.len()], |embedding| {
-            report.matches += 1;
-            let Some(found) = disagreement(embedding) else { return GO };
-            report.violations += 1;
-            let flow = visit(&found);
-            report.examples.extend((report.examples.len() < self.examples).then_some(found));
-            flow
-        });
+        let flow =
+            Matcher::new(&query, [], &self.table).for_each(&self.table, &mut vec![0; query.nodes.len()], |embedding| {
+                report.matches += 1;
+                let Some(found) = disagreement(embedding) else { return GO };
+                report.violations += 1;
+                let flow = visit(&found);
+                report.examples.extend((report.examples.len() < self.examples).then_some(found));
+                flow
+            });
         report.is_complete = flow.is_continue();
         report
     }

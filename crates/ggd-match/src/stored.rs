@@ -53,7 +53,13 @@ impl<'g> Stored<'g> {
     /// Indexes the labels of `graph`.
     pub fn new(graph: &'g Graph) -> Self {
         let edges = members(graph, Sort::Edge).into_iter().map(|members| EdgeIndex { members, ..EdgeIndex::default() });
-        Self { graph, nodes: members(graph, Sort::Node), edges: edges.collect(), deadline: None, is_late: AtomicBool::new(false) }
+        Self {
+            graph,
+            nodes: members(graph, Sort::Node),
+            edges: edges.collect(),
+            deadline: None,
+            is_late: AtomicBool::new(false),
+        }
     }
 
     /// The graph.
@@ -140,7 +146,10 @@ impl View for Stored<'_> {
 
     #[inline]
     fn between(&self, link: Link, other: u32, mut visit: impl FnMut(u32) -> Flow) -> Flow {
-        seek(self.entries(link), other).iter().take_while(|(node, _)| *node == other).try_for_each(|(_, edge)| visit(*edge))
+        seek(self.entries(link), other)
+            .iter()
+            .take_while(|(node, _)| *node == other)
+            .try_for_each(|(_, edge)| visit(*edge))
     }
 
     #[inline]

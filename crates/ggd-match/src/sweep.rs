@@ -96,7 +96,11 @@ impl Sweep {
                 });
                 found
             };
-            let results: Vec<Found> = if batch.len() == 1 { vec![search(&batch[0])] } else { batch.par_iter().with_max_len(1).map(search).collect() };
+            let results: Vec<Found> = if batch.len() == 1 {
+                vec![search(&batch[0])]
+            } else {
+                batch.par_iter().with_max_len(1).map(search).collect()
+            };
             let overflowed = wanted.saturating_sub(violations) > kept;
             for (window, found) in batch.iter().zip(results) {
                 let mut offer = |binding: &[u32]| {

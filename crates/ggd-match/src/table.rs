@@ -48,7 +48,10 @@ impl Query {
     /// The query whose matches are the embeddings of `pattern`, and the first cell of each variable.
     ///
     /// A variable that occurs once costs nothing, so wide tables are as quick as narrow ones.
-    pub fn of_tuples(pattern: &[Vec<Entry>], mut number: impl FnMut(&Constant) -> u32) -> (Self, FxHashMap<&Name, Cell>) {
+    pub fn of_tuples(
+        pattern: &[Vec<Entry>],
+        mut number: impl FnMut(&Constant) -> u32,
+    ) -> (Self, FxHashMap<&Name, Cell>) {
         let mut query = Self { nodes: (0..pattern.len() as u32).map(Var).collect(), ..Self::default() };
         let mut cells = FxHashMap::default();
         for (tuple, entries) in (0..).zip(pattern) {

@@ -1,9 +1,12 @@
 //! Validation of a graph against rules.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use ggd_model::{Graph, Rule, Sort};
+use rayon::prelude::*;
 
 use crate::reason::Diagnosis;
 use crate::stored::Stored;
@@ -79,17 +82,36 @@ impl<'g> Validator<'g> {
 
     /// Counts a rule's matches and violations. The result does not depend on the number of threads.
     pub fn check(&self, rule: &Rule) -> RuleReport {
-        self.run(rule, self.examples as u64, |_| GO)
+        self.run(rule, self.examples as u64, &self.progress, |_| GO)
+    }
+
+    /// [`Self::check`] for each rule, several at once. Progress is then the share of all the rules.
+    pub fn check_all(&self, rules: &[Rule]) -> Vec<RuleReport> {
+        const STEPS: f64 = 1000.0;
+        let total = AtomicU64::new(0);
+        let check = |rule: &Rule| {
+            let own = Cell::new(0);
+            let progress = |share: f64| {
+                let steps = (share.min(1.0) * STEPS) as u64;
+                let more = steps - own.replace(steps);
+                (self.progress)((total.fetch_add(more, Ordering::Relaxed) + more) as f64 / STEPS / rules.len() as f64);
+            };
+            let report = self.run(rule, self.examples as u64, &progress, |_| GO);
+            progress(1.0);
+            report
+        };
+        rules.par_iter().with_max_len(1).map(check).collect()
     }
 
     /// Like [`Self::check`], and also hands every violation to `visit`, in bounded memory, until that breaks.
     pub fn check_each(&self, rule: &Rule, visit: impl FnMut(&Violation) -> ControlFlow<()>) -> RuleReport {
-        self.run(rule, u64::MAX, visit)
+        self.run(rule, u64::MAX, &self.progress, visit)
     }
 
     /// Whether the rule holds. It is also false if the time limit is hit.
     pub fn holds(&self, rule: &Rule) -> bool {
-        let violated = self.may_match(rule) && Sweep::new(rule, &mut &self.view, &self.view).first(&self.view).1.is_some();
+        let violated =
+            self.may_match(rule) && Sweep::new(rule, &mut &self.view, &self.view).first(&self.view).1.is_some();
         !violated && !self.view.was_interrupted()
     }
 
@@ -111,7 +133,13 @@ impl<'g> Validator<'g> {
         rule.source().labels().all(known)
     }
 
-    fn run(&self, rule: &Rule, wanted: u64, mut visit: impl FnMut(&Violation) -> ControlFlow<()>) -> RuleReport {
+    fn run(
+        &self,
+        rule: &Rule,
+        wanted: u64,
+        progress: &dyn Fn(f64),
+        mut visit: impl FnMut(&Violation) -> ControlFlow<()>,
+    ) -> RuleReport {
         let mut report = RuleReport { is_complete: true, ..RuleReport::default() };
         if !self.may_match(rule) {
             return report;
@@ -132,7 +160,7 @@ impl<'g> Validator<'g> {
             let (matches, first) = sweep.first(&self.view);
             (matches, first.map(|binding| offer(&binding)).into_iter().count() as u64)
         } else {
-            sweep.run(&self.view, wanted, &self.progress, offer)
+            sweep.run(&self.view, wanted, progress, offer)
         };
         report.is_complete &= !self.view.was_interrupted();
         report

@@ -212,7 +212,9 @@ impl<P> Test<P> {
     /// The constants that the test compares values with.
     pub fn constants(&self) -> Vec<&Value> {
         match self {
-            Self::Compare(a, _, b) | Self::Distance(_, a, b, ..) => a.constant().into_iter().chain(b.constant()).collect(),
+            Self::Compare(a, _, b) | Self::Distance(_, a, b, ..) => {
+                a.constant().into_iter().chain(b.constant()).collect()
+            }
             Self::In(_, values) => values.iter().collect(),
             Self::Is(..) => Vec::new(),
         }

@@ -108,7 +108,9 @@ impl Constraint {
         let bound: FxHashSet<&Name> = constraint.pattern.iter().flatten().filter_map(Entry::variable).collect();
         let outside = match &constraint.demand {
             Demand::Functional { left, right } => left.iter().chain(right).find(|name| !bound.contains(name)),
-            Demand::Equalities(_) => constraint.entries().filter_map(Entry::variable).find(|name| !bound.contains(name)),
+            Demand::Equalities(_) => {
+                constraint.entries().filter_map(Entry::variable).find(|name| !bound.contains(name))
+            }
         };
         if let Some(name) = outside {
             return Err(ConstraintError::OutsidePattern(name.clone()));

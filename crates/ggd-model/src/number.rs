@@ -21,7 +21,10 @@ pub struct Number(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     /// `digits / 10^scale`, with no trailing zero after the point.
-    Small { digits: i64, scale: u8 },
+    Small {
+        digits: i64,
+        scale: u8,
+    },
     Big(Arc<BigDecimal>),
 }
 

@@ -155,11 +155,18 @@ impl<V> Pattern<V> {
     /// Every mention of a variable, in the pattern or its conditions.
     pub fn variables(&self) -> impl Iterator<Item = &V> {
         let edges = self.edges.iter().flat_map(|edge| [&edge.var, &edge.from, &edge.to]);
-        self.nodes.iter().map(|node| &node.var).chain(edges).chain(self.conditions.iter().flat_map(Condition::variables))
+        self.nodes
+            .iter()
+            .map(|node| &node.var)
+            .chain(edges)
+            .chain(self.conditions.iter().flat_map(Condition::variables))
     }
 
     /// The labels that the pattern asks of one variable.
-    pub fn labels_of(&self, var: V) -> impl Iterator<Item = &Name> where V: Copy + PartialEq {
+    pub fn labels_of(&self, var: V) -> impl Iterator<Item = &Name>
+    where
+        V: Copy + PartialEq,
+    {
         let of_nodes = self.nodes.iter().filter(move |node| node.var == var).flat_map(|node| &node.labels);
         of_nodes.chain(self.edges.iter().filter(move |edge| edge.var == var).flat_map(|edge| &edge.label))
     }

@@ -154,6 +154,8 @@ impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = self.sentences.len().to_string().len();
         let indent = |sentence: &Sentence| "  ".repeat(sentence.depth.min(20));
-        (1..).zip(&self.sentences).try_for_each(|(number, sentence): (usize, _)| writeln!(f, "{number:>width$}. {}{}", indent(sentence), sentence.text))
+        (1..).zip(&self.sentences).try_for_each(|(number, sentence): (usize, _)| {
+            writeln!(f, "{number:>width$}. {}{}", indent(sentence), sentence.text)
+        })
     }
 }

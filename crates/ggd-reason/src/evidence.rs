@@ -24,14 +24,29 @@ pub struct Evidence {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) enum Question {
-    Satisfiable { witness: Example },
-    Unsatisfiable { core: Names, proof: Proof },
+    Satisfiable {
+        witness: Example,
+    },
+    Unsatisfiable {
+        core: Names,
+        proof: Proof,
+    },
     /// Satisfiability is not known.
     Unknown,
-    Implies { goals: Items, answers: Vec<Answer> },
-    Equivalent { other: Items, forward: Vec<Answer>, backward: Vec<Answer> },
+    Implies {
+        goals: Items,
+        answers: Vec<Answer>,
+    },
+    Equivalent {
+        other: Items,
+        forward: Vec<Answer>,
+        backward: Vec<Answer>,
+    },
     /// The changes in the order in which they were made, and why each rule that is left is needed.
-    Minimized { changes: Vec<Change>, kept: Vec<(Name, Answer)> },
+    Minimized {
+        changes: Vec<Change>,
+        kept: Vec<(Name, Answer)>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,9 +59,16 @@ pub(crate) enum Answer {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) enum Change {
-    Drop { rule: Name, proof: Proof },
+    Drop {
+        rule: Name,
+        proof: Proof,
+    },
     /// `with` holds one item, which takes the place of that of its name.
-    Replace { with: Items, follows: Proof, suffices: Proof },
+    Replace {
+        with: Items,
+        follows: Proof,
+        suffices: Proof,
+    },
 }
 
 fn answers(implications: &[Implication]) -> Vec<Answer> {
@@ -60,43 +82,83 @@ fn answers(implications: &[Implication]) -> Vec<Answer> {
 
 impl Evidence {
     fn new<T: Dependency>(reasoner: &Reasoner<'_, T>, question: Question) -> Self {
-        Self { version: VERSION, single_label: reasoner.single_label, rules: T::into_items(reasoner.set.clone()), question }
+        Self {
+            version: VERSION,
+            single_label: reasoner.single_label,
+            rules: T::into_items(reasoner.set.clone()),
+            question,
+        }
     }
 
     /// The evidence for what [`Reasoner::satisfiable`] said.
     pub fn of_satisfiability<T: Dependency>(reasoner: &Reasoner<'_, T>, answer: &Satisfiability) -> Self {
-        Self::new(reasoner, match answer {
-            Satisfiability::Satisfiable(witness) => Question::Satisfiable { witness: witness.clone() },
-            Satisfiability::Unsatisfiable(core) => Question::Unsatisfiable { core: core.rules.clone(), proof: core.proof.clone() },
-            Satisfiability::Unknown(_) => Question::Unknown,
-        })
+        Self::new(
+            reasoner,
+            match answer {
+                Satisfiability::Satisfiable(witness) => Question::Satisfiable { witness: witness.clone() },
+                Satisfiability::Unsatisfiable(core) => {
+                    Question::Unsatisfiable { core: core.rules.clone(), proof: core.proof.clone() }
+                }
+                Satisfiability::Unknown(_) => Question::Unknown,
+            },
+        )
     }
 
     /// The evidence for what [`Reasoner::implies_each`] said of `goals`.
-    pub fn of_implication<T: Dependency>(reasoner: &Reasoner<'_, T>, goals: &Set<T>, implications: &[Implication]) -> Self {
+    pub fn of_implication<T: Dependency>(
+        reasoner: &Reasoner<'_, T>,
+        goals: &Set<T>,
+        implications: &[Implication],
+    ) -> Self {
         Self::new(reasoner, Question::Implies { goals: T::into_items(goals.clone()), answers: answers(implications) })
     }
 
     /// The evidence for whether the reasoner's set implies `other` (`forward`), and `other` that set (`backward`).
-    pub fn of_equivalence<T: Dependency>(reasoner: &Reasoner<'_, T>, other: &Set<T>, forward: &[Implication], backward: &[Implication]) -> Self {
-        Self::new(reasoner, Question::Equivalent { other: T::into_items(other.clone()), forward: answers(forward), backward: answers(backward) })
+    pub fn of_equivalence<T: Dependency>(
+        reasoner: &Reasoner<'_, T>,
+        other: &Set<T>,
+        forward: &[Implication],
+        backward: &[Implication],
+    ) -> Self {
+        Self::new(
+            reasoner,
+            Question::Equivalent {
+                other: T::into_items(other.clone()),
+                forward: answers(forward),
+                backward: answers(backward),
+            },
+        )
     }
 
     /// The evidence for a minimization. It finds again, for each kept rule, an example in which only that one fails.
     pub fn of_minimization<T: Dependency>(reasoner: &Reasoner<'_, T>, minimization: &Minimization<T>) -> Self {
         let change = |edit: &Edit<T>| match edit.clone() {
             Edit::Drop(position, proof) => Change::Drop { rule: reasoner.set[position].name().into(), proof },
-            Edit::Replace(_, item, [follows, suffices]) => Change::Replace { with: T::into_items(Set::new([item]).unwrap_or_default()), follows, suffices },
+            Edit::Replace(_, item, [follows, suffices]) => {
+                Change::Replace { with: T::into_items(Set::new([item]).unwrap_or_default()), follows, suffices }
+            }
         };
         let kept = reasoner.on(&minimization.kept);
         kept.compiled();
         let need = |scratch: &mut T::Scratch, (own, item): (usize, &T)| {
             let is_undecided = minimization.undecided.iter().any(|(name, _)| **name == *item.name());
-            let found = (!is_undecided).then(|| kept.ask(&kept.scope(&|number| number != own), &Asked::Own(own), kept.settings(true), scratch));
-            (item.name().into(), if let Some(Found::Example(Some(example))) = found { Answer::NotImplied(example) } else { Answer::Unknown })
+            let found = (!is_undecided).then(|| {
+                kept.ask(&kept.scope(&|number| number != own), &Asked::Own(own), kept.settings(true), scratch)
+            });
+            (
+                item.name().into(),
+                if let Some(Found::Example(Some(example))) = found {
+                    Answer::NotImplied(example)
+                } else {
+                    Answer::Unknown
+                },
+            )
         };
         let needed = minimization.kept.par_iter().enumerate().map_init(T::Scratch::default, need).collect();
-        Self::new(reasoner, Question::Minimized { changes: minimization.edits.iter().map(change).collect(), kept: needed })
+        Self::new(
+            reasoner,
+            Question::Minimized { changes: minimization.edits.iter().map(change).collect(), kept: needed },
+        )
     }
 
     /// The evidence as RON, with each rule and each step of a proof on a line of its own.
@@ -106,18 +168,26 @@ impl Evidence {
             Question::Implies { .. } | Question::Equivalent { .. } => 4,
             _ => 3,
         };
-        ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::new().depth_limit(depth).indentor("  ")).unwrap_or_default() + "\n"
+        ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::new().depth_limit(depth).indentor("  "))
+            .unwrap_or_default()
+            + "\n"
     }
 
     /// Reads what [`Self::to_ron`] wrote, in this release or an earlier one. Its rules may call any of `distances`.
     pub fn from_ron(text: &str, distances: &Distances) -> Result<Self, SyntaxError> {
         // The version is read apart, since a later format need not parse as this one.
-        let stated = text.split_once("version:").and_then(|(_, rest)| rest.split([',', ')']).next()?.trim().parse::<u32>().ok());
+        let stated =
+            text.split_once("version:").and_then(|(_, rest)| rest.split([',', ')']).next()?.trim().parse::<u32>().ok());
         let read = distances.in_scope(|| SyntaxError::reading_ron::<Self>(text));
         match read.as_ref().map_or(stated, |evidence| Some(evidence.version)) {
             Some(version) if version != VERSION => {
                 let at = text.find("version").unwrap_or_default();
-                let error = SyntaxError::new("evidence-version", format!("this evidence has format version {version}"), text, at..at + 7);
+                let error = SyntaxError::new(
+                    "evidence-version",
+                    format!("this evidence has format version {version}"),
+                    text,
+                    at..at + 7,
+                );
                 Err(error.help(format!("this release of ggd reads version {VERSION}; use a later one")))
             }
             _ => read,

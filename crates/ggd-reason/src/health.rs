@@ -32,7 +32,9 @@ impl<T: Dependency> Reasoner<'_, T> {
     pub fn check(&self) -> Health {
         let mut health = Health { cycle: T::generating_cycle(self.set).map(Names), ..Health::default() };
         self.compiled();
-        let findings = (0..self.set.len()).into_par_iter().map_init(T::Scratch::default, |scratch, number| self.examine(number, scratch));
+        let findings = (0..self.set.len())
+            .into_par_iter()
+            .map_init(T::Scratch::default, |scratch, number| self.examine(number, scratch));
         for (item, finding) in self.set.iter().zip(findings.collect::<Vec<_>>()) {
             match finding {
                 Some(Finding::Dead(by)) => health.dead.push((item.name().into(), by)),
@@ -47,10 +49,12 @@ impl<T: Dependency> Reasoner<'_, T> {
     fn examine(&self, number: usize, scratch: &mut T::Scratch) -> Option<Finding> {
         let item = &self.set[number];
         // A denial is meant to have no match, so only the other rules can make it dead.
-        let (forbidding, is_denial) = item.forbidding().map_or_else(|| (item.clone(), true), |forbidding| (forbidding, false));
+        let (forbidding, is_denial) =
+            item.forbidding().map_or_else(|| (item.clone(), true), |forbidding| (forbidding, false));
         let others = |other: usize| other != number || !is_denial;
         let mut stopped = None;
-        let questions: [(&T, crate::logic::Enabled<'_>, bool); 3] = [(&forbidding, &|_| false, true), (item, &|_| false, false), (&forbidding, &others, true)];
+        let questions: [(&T, crate::logic::Enabled<'_>, bool); 3] =
+            [(&forbidding, &|_| false, true), (item, &|_| false, false), (&forbidding, &others, true)];
         for (goal, enabled, means_dead) in questions {
             match self.ask(&self.scope(enabled), &Asked::Other(goal), self.settings(false), scratch) {
                 Found::Proof(proof) if means_dead => return Some(Finding::Dead(proof.rules_used())),

@@ -46,16 +46,32 @@ pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
 
     fn item<'a>(compiled: &'a Self::Compiled<'_>, number: usize) -> &'a Self;
 
-    fn refute(compiled: &Self::Compiled<'_>, enabled: Enabled<'_>, goal: &Asked<'_, Self>, settings: Settings, scratch: &mut Self::Scratch) -> Found;
+    fn refute(
+        compiled: &Self::Compiled<'_>,
+        enabled: Enabled<'_>,
+        goal: &Asked<'_, Self>,
+        settings: Settings,
+        scratch: &mut Self::Scratch,
+    ) -> Found;
 
     /// Looks for an example in which the items with these ascending numbers hold and match.
     fn satisfy(compiled: &Self::Compiled<'_>, numbers: &[usize], settings: Settings) -> Found;
 
     /// Replays a proof of the goal, or without one of unsatisfiability.
-    fn check_proof<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, single_label: bool) -> Result<(), Rejection>;
+    fn check_proof<'a>(
+        lookup: Lookup<'a, Self>,
+        goal: Option<&'a Self>,
+        proof: &Proof,
+        single_label: bool,
+    ) -> Result<(), Rejection>;
 
     /// Checks that the items hold in the example and the goal does not, or without a goal that they all match.
-    fn check_example(items: &[&Self], goal: Option<&Self>, example: &Example, single_label: bool) -> Result<(), Rejection>;
+    fn check_example(
+        items: &[&Self],
+        goal: Option<&Self>,
+        example: &Example,
+        single_label: bool,
+    ) -> Result<(), Rejection>;
 
     /// A smaller example that passes [`Self::check_example`] if this one does.
     fn shrink(items: &[&Self], goal: Option<&Self>, example: Example, settings: Settings) -> Example;

@@ -66,7 +66,9 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let before = progress.edits.len();
         let mut scratch = T::Scratch::default();
         for position in (0..self.set.len()).rev() {
-            while progress.is_enabled[progress.numbers[position]] && self.simplify(&mut compiled, &mut progress, position, &mut scratch) {}
+            while progress.is_enabled[progress.numbers[position]]
+                && self.simplify(&mut compiled, &mut progress, position, &mut scratch)
+            {}
         }
         // A rule that has become more general may now imply others.
         if progress.edits.len() > before {
@@ -76,7 +78,12 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     }
 
     fn begin(&self) -> Progress<T> {
-        Progress { numbers: (0..self.set.len()).collect(), is_enabled: vec![true; self.set.len()], undecided: Vec::new(), edits: Vec::new() }
+        Progress {
+            numbers: (0..self.set.len()).collect(),
+            is_enabled: vec![true; self.set.len()],
+            undecided: Vec::new(),
+            edits: Vec::new(),
+        }
     }
 
     /// Asks all questions at once against the whole set. A counterexample stays one as rules go, and a proof stays one
@@ -88,12 +95,15 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
             self.ask(&scope, &Asked::Own(own), self.settings(false), scratch)
         };
-        let positions: Vec<usize> = (0..self.set.len()).rev().filter(|at| progress.is_enabled[progress.numbers[*at]]).collect();
-        let first: Vec<Found> = positions.par_iter().map_init(T::Scratch::default, |scratch, at| ask(progress, *at, scratch)).collect();
+        let positions: Vec<usize> =
+            (0..self.set.len()).rev().filter(|at| progress.is_enabled[progress.numbers[*at]]).collect();
+        let first: Vec<Found> =
+            positions.par_iter().map_init(T::Scratch::default, |scratch, at| ask(progress, *at, scratch)).collect();
         let (mut scratch, before) = (T::Scratch::default(), progress.edits.len());
         progress.undecided.clear();
         for (position, found) in positions.into_iter().zip(first) {
-            let is_gone = |name: &Name| self.set.position(name).is_some_and(|at| !progress.is_enabled[progress.numbers[at]]);
+            let is_gone =
+                |name: &Name| self.set.position(name).is_some_and(|at| !progress.is_enabled[progress.numbers[at]]);
             let is_stale = match &found {
                 Found::Proof(proof) => proof.rules_used().iter().any(is_gone),
                 Found::Nothing(_) => progress.edits.len() > before,
@@ -111,12 +121,22 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     }
 
     /// Replaces one item by a simpler one that leaves the set equivalent, if there is one.
-    fn simplify(&self, compiled: &mut T::Compiled<'_>, progress: &mut Progress<T>, position: usize, scratch: &mut T::Scratch) -> bool {
+    fn simplify(
+        &self,
+        compiled: &mut T::Compiled<'_>,
+        progress: &mut Progress<T>,
+        position: usize,
+        scratch: &mut T::Scratch,
+    ) -> bool {
         let old = progress.numbers[position];
         let mut prove = |compiled: &T::Compiled<'_>, progress: &Progress<T>, goal: Asked<'_, T>| {
             let enabled = |number: usize| progress.is_enabled[number];
             let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
-            if let Found::Proof(proof) = self.ask(&scope, &goal, self.settings(false), scratch) { Some(proof) } else { None }
+            if let Found::Proof(proof) = self.ask(&scope, &goal, self.settings(false), scratch) {
+                Some(proof)
+            } else {
+                None
+            }
         };
         for simpler in T::item(compiled, old).simpler() {
             let Some(forward) = prove(compiled, progress, Asked::Other(&simpler)) else { continue };
@@ -147,10 +167,14 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             kept.dedup();
             support[*position] = Some(kept);
         }
-        let removal = |at: usize| Removal { rule: name(at), implied_by: Names(support[at].iter().flatten().copied().map(name).collect()) };
+        let removal = |at: usize| Removal {
+            rule: name(at),
+            implied_by: Names(support[at].iter().flatten().copied().map(name).collect()),
+        };
         let positions = || 0..self.set.len();
         Minimization {
-            kept: Set::new(positions().filter(is_kept).map(|at| T::item(compiled, progress.numbers[at]).clone())).unwrap_or_default(),
+            kept: Set::new(positions().filter(is_kept).map(|at| T::item(compiled, progress.numbers[at]).clone()))
+                .unwrap_or_default(),
             removed: positions().filter(|at| !is_kept(at)).map(removal).collect(),
             undecided: progress.undecided.iter().rev().map(|(at, stop)| (name(*at), stop.clone())).collect(),
             simplified: Names(positions().filter(|at| is_kept(at) && progress.numbers[*at] != *at).map(name).collect()),
@@ -163,7 +187,8 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// The proof is found afresh, so an entry is `None` if that search hits a limit.
     pub fn explain_removals(&self, minimization: &Minimization<T>) -> Vec<Option<Explanation>> {
         let explain = |removal: &Removal| {
-            let premises = Set::new(removal.implied_by.iter().filter_map(|name| minimization.kept.named(name)).cloned()).ok()?;
+            let premises =
+                Set::new(removal.implied_by.iter().filter_map(|name| minimization.kept.named(name)).cloned()).ok()?;
             let (reasoner, goal) = (self.on(&premises), self.set.named(&removal.rule)?);
             let crate::Implication::Holds(proof) = reasoner.implies(goal) else { return None };
             reasoner.explain(Some(goal), &proof).ok()

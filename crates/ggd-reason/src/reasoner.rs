@@ -63,7 +63,13 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
 
     /// A reasoner with the same limits and semantics, for another set.
     pub fn on<'s>(&self, set: &'s Set<T>) -> Reasoner<'s, T> {
-        Reasoner { set, compiled: OnceLock::new(), timeout: self.timeout, memory: self.memory, single_label: self.single_label }
+        Reasoner {
+            set,
+            compiled: OnceLock::new(),
+            timeout: self.timeout,
+            memory: self.memory,
+            single_label: self.single_label,
+        }
     }
 
     pub(crate) fn compiled(&self) -> &T::Compiled<'r> {
@@ -84,7 +90,13 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     }
 
     /// One search, with its proof checked against the items in scope.
-    pub(crate) fn ask(&self, scope: &Scope<'_, '_, T>, goal: &Asked<'_, T>, settings: Settings, scratch: &mut T::Scratch) -> Found {
+    pub(crate) fn ask(
+        &self,
+        scope: &Scope<'_, '_, T>,
+        goal: &Asked<'_, T>,
+        settings: Settings,
+        scratch: &mut T::Scratch,
+    ) -> Found {
         let found = T::refute(scope.compiled, scope.enabled, goal, settings, scratch);
         let goal = match goal {
             Asked::Own(number) => T::item(scope.compiled, *number),
@@ -99,13 +111,22 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             let number = self.set.position(name).map(|at| scope.numbers.map_or(at, |numbers| numbers[at]))?;
             (scope.enabled)(number).then(|| T::item(scope.compiled, number))
         };
-        T::check_proof(&lookup, goal, proof, self.single_label).map_or_else(|rejection| Found::Nothing(unchecked(&rejection)), |()| found)
+        T::check_proof(&lookup, goal, proof, self.single_label)
+            .map_or_else(|rejection| Found::Nothing(unchecked(&rejection)), |()| found)
     }
 
     /// Shrinks an example, and checks what is left.
-    fn finished(&self, items: &[&T], goal: Option<&T>, example: Option<Example>, settings: Settings) -> Result<Example, Stop> {
+    fn finished(
+        &self,
+        items: &[&T],
+        goal: Option<&T>,
+        example: Option<Example>,
+        settings: Settings,
+    ) -> Result<Example, Stop> {
         let example = T::shrink(items, goal, example.ok_or(Limit::Time)?, settings);
-        T::check_example(items, goal, &example, self.single_label).map(|()| example).map_err(|rejection| unchecked(&rejection))
+        T::check_example(items, goal, &example, self.single_label)
+            .map(|()| example)
+            .map_err(|rejection| unchecked(&rejection))
     }
 
     /// Whether `goal` holds wherever the set does.
@@ -126,7 +147,8 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             Found::Nothing(stop) => Implication::Unknown(stop),
             Found::Example(example) => {
                 let items: Vec<&T> = self.set.iter().collect();
-                let describe = |example: Example| Implication::Fails(Box::new(T::describe(&items, goal, example, settings)));
+                let describe =
+                    |example: Example| Implication::Fails(Box::new(T::describe(&items, goal, example, settings)));
                 self.finished(&items, Some(goal), example, settings).map_or_else(Implication::Unknown, describe)
             }
         }
@@ -152,7 +174,8 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// Tries to leave out each rule that a proof uses. All the tries together get the time of one more question.
     fn core(&self, mut proof: Proof) -> Core {
         let used = |proof: &Proof| {
-            let mut numbers: Vec<usize> = proof.rules_used().iter().filter_map(|name| self.set.position(name)).collect();
+            let mut numbers: Vec<usize> =
+                proof.rules_used().iter().filter_map(|name| self.set.position(name)).collect();
             numbers.sort_unstable();
             numbers
         };
@@ -167,7 +190,11 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
                 _ => {}
             }
         }
-        Core { rules: Names(core.into_iter().map(|number| self.set[number].name().into()).collect()), proof, is_minimal }
+        Core {
+            rules: Names(core.into_iter().map(|number| self.set[number].name().into()).collect()),
+            proof,
+            is_minimal,
+        }
     }
 
     /// Puts into words a proof that this reasoner gave for `goal`, or without a goal for unsatisfiability.

@@ -97,23 +97,37 @@ impl<T: Dependency> Verifier<T> {
             Answer::NotImplied(example) => T::check_example(&items, Some(goal), example, self.single_label),
             Answer::Unknown => Ok(()),
         };
-        let rejection = goals.par_iter().zip(answers).find_map_first(|pair| check(pair).err().map(|rejection| rejection.about(pair.0.name())));
+        let rejection = goals
+            .par_iter()
+            .zip(answers)
+            .find_map_first(|pair| check(pair).err().map(|rejection| rejection.about(pair.0.name())));
         answers.iter().for_each(|answer| verified.count(answer));
         rejection.map_or(Ok(()), Err)
     }
 
-    fn minimization(&self, set: &Set<T>, changes: &[Change], kept: &[(Name, Answer)], verified: &mut Verified) -> Result<(), Rejection> {
+    fn minimization(
+        &self,
+        set: &Set<T>,
+        changes: &[Change],
+        kept: &[(Name, Answer)],
+        verified: &mut Verified,
+    ) -> Result<(), Rejection> {
         let mut current: Vec<Option<T>> = set.iter().cloned().map(Some).collect();
         let mut prove = |current: &[Option<T>], goal: &T, proof: &Proof| {
             verified.proofs += 1;
             let lookup = |name: &str| current[set.position(name)?].as_ref();
-            T::check_proof(&lookup, Some(goal), proof, self.single_label).map_err(|rejection| rejection.about(goal.name()))
+            T::check_proof(&lookup, Some(goal), proof, self.single_label)
+                .map_err(|rejection| rejection.about(goal.name()))
         };
         for change in changes {
             let (name, new, proof): (Name, Option<T>, &Proof) = match change {
                 Change::Drop { rule, proof } => (rule.clone(), None, proof),
                 Change::Replace { with, follows, suffices } => {
-                    let new = self.set(with)?.into_iter().next().ok_or_else(|| Rejection::new("a replacement has no rule"))?;
+                    let new = self
+                        .set(with)?
+                        .into_iter()
+                        .next()
+                        .ok_or_else(|| Rejection::new("a replacement has no rule"))?;
                     prove(&current, &new, follows)?;
                     (new.name().into(), Some(new), suffices)
                 }
@@ -127,7 +141,12 @@ impl<T: Dependency> Verifier<T> {
         }
         let check = |(own, (name, answer)): (usize, &(Name, Answer))| {
             let result = match answer {
-                Answer::NotImplied(example) => T::check_example(&[&left[..own], &left[own + 1..]].concat(), Some(left[own]), example, self.single_label),
+                Answer::NotImplied(example) => T::check_example(
+                    &[&left[..own], &left[own + 1..]].concat(),
+                    Some(left[own]),
+                    example,
+                    self.single_label,
+                ),
                 Answer::Implied(_) => Err(Rejection::new("a kept rule cannot be implied")),
                 Answer::Unknown => Ok(()),
             };

@@ -25,7 +25,11 @@ fn op(op: Op) -> String {
 }
 
 fn any(mut cases: Vec<String>) -> String {
-    if cases.len() > 1 { format!("({})", cases.join(" OR ")) } else { cases.pop().unwrap_or_else(|| "FALSE".to_owned()) }
+    if cases.len() > 1 {
+        format!("({})", cases.join(" OR "))
+    } else {
+        cases.pop().unwrap_or_else(|| "FALSE".to_owned())
+    }
 }
 
 pub(crate) fn of_kind(typed: &Typed, kind: Kind) -> Option<&str> {
@@ -34,7 +38,9 @@ pub(crate) fn of_kind(typed: &Typed, kind: Kind) -> Option<&str> {
 
 /// A value of any kind as one text, so that comparing two stays an equi-join.
 fn tagged(dialect: Dialect, typed: &Typed) -> String {
-    let tag = |(kind, value): &(Kind, String)| format!("'{}' || CAST(CAST({value} AS {}) AS STRING)", *kind as u8, dialect.type_of(*kind));
+    let tag = |(kind, value): &(Kind, String)| {
+        format!("'{}' || CAST(CAST({value} AS {}) AS STRING)", *kind as u8, dialect.type_of(*kind))
+    };
     format!("coalesce({})", typed.iter().map(tag).collect::<Vec<_>>().join(", "))
 }
 
@@ -66,10 +72,20 @@ impl Scope {
             Test::Compare(a, how, b) => {
                 let (a, b) = (self.term(dialect, a)?, self.term(dialect, b)?);
                 let shared = a.iter().filter(|(kind, _)| kind.is_ordered() || !how.is_order());
-                let shared: Vec<String> = shared.filter_map(|(kind, own)| Some(format!("{own} {} {}", op(*how), of_kind(&b, *kind)?))).collect();
+                let shared: Vec<String> = shared
+                    .filter_map(|(kind, own)| Some(format!("{own} {} {}", op(*how), of_kind(&b, *kind)?)))
+                    .collect();
                 // Values of different kinds are unequal, which no comparison within one kind shows.
-                let is_mixed = if *how == Op::Ne { a.len() + b.len() > 2 * shared.len() || shared.len() > 1 } else { *how == Op::Eq && shared.len() > 1 };
-                if is_mixed && !a.is_empty() && !b.is_empty() { format!("{} {} {}", tagged(dialect, &a), op(*how), tagged(dialect, &b)) } else { any(shared) }
+                let is_mixed = if *how == Op::Ne {
+                    a.len() + b.len() > 2 * shared.len() || shared.len() > 1
+                } else {
+                    *how == Op::Eq && shared.len() > 1
+                };
+                if is_mixed && !a.is_empty() && !b.is_empty() {
+                    format!("{} {} {}", tagged(dialect, &a), op(*how), tagged(dialect, &b))
+                } else {
+                    any(shared)
+                }
             }
             Test::Distance(distance, a, b, how, threshold) => {
                 let (a, b) = (self.term(dialect, a)?, self.term(dialect, b)?);
@@ -80,13 +96,18 @@ impl Scope {
             Test::In(property, values) => {
                 let mut cases = Vec::new();
                 for (kind, own) in self.property(property) {
-                    let listed = values.iter().filter(|value| value.kind() == kind).map(|value| dialect.constant(value)).collect::<Result<Vec<_>, _>>()?;
+                    let listed = values
+                        .iter()
+                        .filter(|value| value.kind() == kind)
+                        .map(|value| dialect.constant(value))
+                        .collect::<Result<Vec<_>, _>>()?;
                     cases.extend((!listed.is_empty()).then(|| format!("{own} IN ({})", listed.join(", "))));
                 }
                 any(cases)
             }
             Test::Is(property, wanted) => {
-                let fitting = self.property(property).into_iter().filter(|(kind, _)| wanted.is_none_or(|wanted| wanted == *kind));
+                let fitting =
+                    self.property(property).into_iter().filter(|(kind, _)| wanted.is_none_or(|wanted| wanted == *kind));
                 any(fitting.map(|(_, own)| format!("{own} IS NOT NULL")).collect())
             }
             _ => return Err("has a condition that is not known to this compiler".to_owned()),
@@ -100,12 +121,17 @@ pub(crate) fn reach(distance: &Distance, threshold: &Number) -> Number {
 }
 
 pub(crate) fn folded(dialect: Dialect, distance: &Distance, text: &str) -> String {
-    if matches!(distance, Distance::EditNocase | Distance::JaccardNocase) { dialect.lower(text) } else { text.to_owned() }
+    if matches!(distance, Distance::EditNocase | Distance::JaccardNocase) {
+        dialect.lower(text)
+    } else {
+        text.to_owned()
+    }
 }
 
 /// `distance(a, b) op threshold`, for values of the right kind.
 pub(crate) fn measured(dialect: Dialect, distance: &Distance, values: [&str; 2], how: Op, threshold: &Number) -> Sql {
-    let ([a, b], how, limit) = (values.map(|value| folded(dialect, distance, value)), op(how), dialect.number(&reach(distance, threshold))?);
+    let ([a, b], how, limit) =
+        (values.map(|value| folded(dialect, distance, value)), op(how), dialect.number(&reach(distance, threshold))?);
     Ok(match (distance, dialect) {
         (Distance::Abs | Distance::Days, _) => format!("abs({a} - {b}) {how} {limit}"),
         (Distance::Edit | Distance::EditNocase, _) => format!("levenshtein({a}, {b}) {how} {limit}"),
@@ -117,8 +143,17 @@ pub(crate) fn measured(dialect: Dialect, distance: &Distance, values: [&str; 2],
             let sum = format!("{} + {}", dialect.size(&words[0]), dialect.size(&words[1]));
             let unit = Number::from(10_i64.pow(threshold.places()));
             let [unit, limit] = [&unit, &(threshold * &unit)].map(|whole| format!("CAST({whole} AS DECIMAL(20, 0))"));
-            format!("({} IS NOT NULL AND {} IS NOT NULL\n    AND ({sum}\n      - 2 * {shared}) * {unit}\n    {how} greatest({sum}\n      - {shared}, 1) * {limit})", values[0], values[1])
+            format!(
+                "({} IS NOT NULL AND {} IS NOT NULL\n    AND ({sum}\n      - 2 * {shared}) * {unit}\n    {how} greatest({sum}\n      - {shared}, 1) * {limit})",
+                values[0], values[1]
+            )
         }
-        _ => return Err(format!("uses the distance `{}`, which {} cannot compute exactly", distance.name(), dialect.title())),
+        _ => {
+            return Err(format!(
+                "uses the distance `{}`, which {} cannot compute exactly",
+                distance.name(),
+                dialect.title()
+            ));
+        }
     })
 }

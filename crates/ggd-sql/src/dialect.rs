@@ -36,7 +36,9 @@ impl Dialect {
             match (self, c) {
                 (Self::Spark, '\\') => out += "\\\\",
                 (Self::Spark, ' '..='~') if !matches!(c, '\'' | '"' | '`' | ';' | '$') => out.push(c),
-                (Self::Spark, _) => c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| out += &format!("\\u{unit:04X}")),
+                (Self::Spark, _) => {
+                    c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| out += &format!("\\u{unit:04X}"))
+                }
                 (Self::DuckDb, '\'') => out += "''",
                 (Self::DuckDb, _) if c.is_control() && c != '\t' => out += &format!("' || chr({}) || '", c as u32),
                 (Self::DuckDb, _) => out.push(c),
@@ -47,8 +49,11 @@ impl Dialect {
 
     /// A quoted name of the user's own table or column, unless the engine's shell could misread it.
     pub(crate) fn name(self, name: &str) -> Option<String> {
-        let is_safe = !name.is_empty() && !name.contains(char::is_control) && (self == Self::DuckDb || !name.contains([';', '\'', '"', '\\']) && !name.contains("${"));
-        is_safe.then(|| self.pick(format!("`{}`", name.replace('`', "``")), format!("\"{}\"", name.replace('"', "\"\""))))
+        let is_safe = !name.is_empty()
+            && !name.contains(char::is_control)
+            && (self == Self::DuckDb || !name.contains([';', '\'', '"', '\\']) && !name.contains("${"));
+        is_safe
+            .then(|| self.pick(format!("`{}`", name.replace('`', "``")), format!("\"{}\"", name.replace('"', "\"\""))))
     }
 
     pub(crate) fn type_of(self, kind: Kind) -> &'static str {
@@ -61,7 +66,9 @@ impl Dialect {
 
     pub(crate) fn number(self, number: &Number) -> Result<String, String> {
         if number.places() > PLACES || number.clone().abs() >= &Number::from(10_i64.pow(18)) * &Number::from(10) {
-            return Err(format!("needs the number {number}, but SQL is given 19 digits before the point and {PLACES} after it"));
+            return Err(format!(
+                "needs the number {number}, but SQL is given 19 digits before the point and {PLACES} after it"
+            ));
         }
         // DuckDB would take a long literal for a double.
         Ok(if number.to_string().len() > 15 { format!("CAST('{number}' AS {DECIMAL})") } else { number.to_string() })
@@ -89,13 +96,19 @@ impl Dialect {
     pub(crate) fn lower(self, text: &str) -> String {
         let (cased, ignored) = (r"\p{Lu}\p{Ll}\p{Lt}", r"\p{Mn}\p{Me}\p{Cf}\p{Lm}\p{Sk}'.:·‘’");
         let final_sigma = self.text(&format!("([{cased}][{ignored}]*)Σ([{ignored}]*(?:[^{cased}{ignored}]|$))"));
-        self.pick(format!("lower({text})"), format!(r"lower(replace(regexp_replace({text}, {final_sigma}, '\1ς\2', 'g'), 'İ', 'i' || chr(775)))"))
+        self.pick(
+            format!("lower({text})"),
+            format!(r"lower(replace(regexp_replace({text}, {final_sigma}, '\1ς\2', 'g'), 'İ', 'i' || chr(775)))"),
+        )
     }
 
     /// The list of a text's distinct words.
     pub(crate) fn words(self, text: &str) -> String {
         let space = self.text(SPACE);
-        self.pick(format!("array_distinct(array_remove(split({text}, {space}), ''))"), format!("list_distinct(list_filter(regexp_split_to_array({text}, {space}), lambda w: w <> ''))"))
+        self.pick(
+            format!("array_distinct(array_remove(split({text}, {space}), ''))"),
+            format!("list_distinct(list_filter(regexp_split_to_array({text}, {space}), lambda w: w <> ''))"),
+        )
     }
 
     pub(crate) fn size(self, list: &str) -> String {
@@ -117,7 +130,10 @@ impl Dialect {
 
     /// A query that is run once and kept.
     pub(crate) fn table(self, name: &str, query: &str) -> String {
-        self.pick(format!("{}\nCACHE LAZY TABLE {name};", self.view(name, query)), format!("CREATE OR REPLACE TEMPORARY TABLE {name} AS\n{query};"))
+        self.pick(
+            format!("{}\nCACHE LAZY TABLE {name};", self.view(name, query)),
+            format!("CREATE OR REPLACE TEMPORARY TABLE {name} AS\n{query};"),
+        )
     }
 }
 
@@ -138,6 +154,9 @@ impl Identifiers {
     pub(crate) fn fresh(&mut self, prefix: &str, name: &str) -> String {
         let plain: String = name.chars().take(40).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
         let numbered = (2..).map(|number: usize| format!("{prefix}_{plain}_{number}"));
-        std::iter::once(format!("{prefix}_{plain}")).chain(numbered).find(|own| self.0.insert(own.to_lowercase())).unwrap_or_default()
+        std::iter::once(format!("{prefix}_{plain}"))
+            .chain(numbered)
+            .find(|own| self.0.insert(own.to_lowercase()))
+            .unwrap_or_default()
     }
 }

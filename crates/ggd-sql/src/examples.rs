@@ -26,12 +26,22 @@ pub(crate) fn reported(cells: &[String], clauses: &str) -> String {
 /// The rows among the lines that Spark printed.
 pub(crate) fn rows(output: &str) -> Vec<Row> {
     let byte = |pair: &[u8]| u8::from_str_radix(std::str::from_utf8(pair).ok()?, 16).ok();
-    let row = |line: &str| serde_json::from_slice(&line.trim().strip_prefix("ggd:")?.as_bytes().chunks(2).map(byte).collect::<Option<Vec<u8>>>()?).ok();
+    let row = |line: &str| {
+        serde_json::from_slice(
+            &line.trim().strip_prefix("ggd:")?.as_bytes().chunks(2).map(byte).collect::<Option<Vec<u8>>>()?,
+        )
+        .ok()
+    };
     output.lines().filter_map(row).collect()
 }
 
 fn cells(scope: &Scope) -> impl Iterator<Item = String> {
-    scope.ids.values().chain(scope.given_ids.values()).chain(scope.values.values().flatten().map(|(_, own)| own)).cloned()
+    scope
+        .ids
+        .values()
+        .chain(scope.given_ids.values())
+        .chain(scope.values.values().flatten().map(|(_, own)| own))
+        .cloned()
 }
 
 /// What is asked about one rule's examples: for each prefix of its target, the columns that come back.
@@ -50,19 +60,35 @@ struct Seen {
 
 impl<'r> Request<'r> {
     /// Adds the statements. Each row starts with `tag` and the number of its prefix.
-    pub(crate) fn new(rule: &'r Rule, compiled: &Compiled, tag: &str, most: usize, schema: &mut Schema) -> Result<Self, String> {
+    pub(crate) fn new(
+        rule: &'r Rule,
+        compiled: &Compiled,
+        tag: &str,
+        most: usize,
+        schema: &mut Schema,
+    ) -> Result<Self, String> {
         let (dialect, table) = (Dialect::Spark, schema.identifiers.fresh("ggd_examples", rule.name()));
         let listed = |scope: &Scope| scope.ids.values().cloned().collect::<Vec<_>>().join(", ");
-        schema.statements.push(dialect.table(&table, &format!("SELECT * FROM {} ORDER BY {} LIMIT {most}", compiled.violations, listed(&compiled.columns))));
+        schema.statements.push(dialect.table(
+            &table,
+            &format!("SELECT * FROM {} ORDER BY {} LIMIT {most}", compiled.violations, listed(&compiled.columns)),
+        ));
         let mut patterns = rule.target().map_or_else(|| vec![Pattern::default()], |target| prefixes(rule, target));
         // The whole target is known to have no match.
         patterns.truncate((patterns.len() - 1).max(1));
         let (mut parts, mut queries) = (Vec::new(), Vec::new());
         for (number, pattern) in patterns.into_iter().enumerate() {
             let (scope, clauses) = compiled.extend(rule, &pattern, &table, false, dialect, schema)?;
-            let rank = format!("row_number() OVER (PARTITION BY {} ORDER BY {}) AS nth", listed(&compiled.columns.within("m")), listed(&scope));
+            let rank = format!(
+                "row_number() OVER (PARTITION BY {} ORDER BY {}) AS nth",
+                listed(&compiled.columns.within("m")),
+                listed(&scope)
+            );
             let all: Vec<String> = [format!("'{tag}'"), number.to_string()].into_iter().chain(cells(&scope)).collect();
-            queries.push(format!("SELECT line FROM ({}) WHERE nth <= {CANDIDATES}", reported(&all, &format!(", {rank}\n{clauses}"))));
+            queries.push(format!(
+                "SELECT line FROM ({}) WHERE nth <= {CANDIDATES}",
+                reported(&all, &format!(", {rank}\n{clauses}"))
+            ));
             parts.push((pattern, scope));
         }
         schema.statements.push(queries.join("\nUNION ALL ") + ";");
@@ -70,31 +96,47 @@ impl<'r> Request<'r> {
     }
 
     /// The elements in the rows, which lack their tag, as a graph, and the violations in it.
-    pub(crate) fn explain(&self, mut rows: Vec<&[Option<String>]>, spaces: &[String]) -> Option<(Graph, Vec<Violation>)> {
-        let (rule, mut seen, mut examples) = (self.rule, [IndexMap::<String, Seen>::new(), IndexMap::new()], Vec::new());
+    pub(crate) fn explain(
+        &self,
+        mut rows: Vec<&[Option<String>]>,
+        spaces: &[String],
+    ) -> Option<(Graph, Vec<Violation>)> {
+        let (rule, mut seen, mut examples) =
+            (self.rule, [IndexMap::<String, Seen>::new(), IndexMap::new()], Vec::new());
         rows.sort();
         for row in rows {
             let (number, mut cells) = (row.first()?.as_ref()?.parse::<usize>().ok()?, row[1..].iter().cloned());
             let (pattern, scope) = self.parts.get(number)?;
-            let ids: IndexMap<Var, String> = scope.ids.keys().map(|var| Some((*var, cells.next()??))).collect::<Option<_>>()?;
-            let mut update = |var: &Var, change: &mut dyn FnMut(&mut Seen)| change(seen[rule.sort(*var) as usize].entry(ids[var].clone()).or_default());
+            let ids: IndexMap<Var, String> =
+                scope.ids.keys().map(|var| Some((*var, cells.next()??))).collect::<Option<_>>()?;
+            let mut update = |var: &Var, change: &mut dyn FnMut(&mut Seen)| {
+                change(seen[rule.sort(*var) as usize].entry(ids[var].clone()).or_default())
+            };
             for var in scope.given_ids.keys() {
                 let given = cells.next()?;
                 update(var, &mut |own| own.given_id.clone_from(&given));
             }
-            for ((var, key), kind) in scope.values.iter().flat_map(|(property, typed)| typed.iter().map(move |(kind, _)| (property, *kind))) {
+            for ((var, key), kind) in
+                scope.values.iter().flat_map(|(property, typed)| typed.iter().map(move |(kind, _)| (property, *kind)))
+            {
                 let value = cells.next()?.and_then(|cell| value(kind, &cell));
                 update(var, &mut |own| own.values.extend(value.clone().map(|value| (key.clone(), value))));
             }
             for side in [rule.source(), pattern] {
-                side.nodes.iter().for_each(|node| update(&node.var, &mut |own| own.labels.extend(node.labels.iter().cloned())));
+                side.nodes
+                    .iter()
+                    .for_each(|node| update(&node.var, &mut |own| own.labels.extend(node.labels.iter().cloned())));
                 for edge in &side.edges {
                     update(&edge.var, &mut |own| own.labels.extend(edge.label.clone()));
                     update(&edge.var, &mut |own| own.ends = vec![ids[&edge.from].clone(), ids[&edge.to].clone()]);
                 }
             }
             let position = |var: Var| seen[rule.sort(var) as usize].get_index_of(&ids[&var]).map(|at| at as u32);
-            examples.extend((number == 0).then(|| rule.vars().take(rule.source_len()).map(position).collect::<Option<Vec<u32>>>()).flatten());
+            examples.extend(
+                (number == 0)
+                    .then(|| rule.vars().take(rule.source_len()).map(position).collect::<Option<Vec<u32>>>())
+                    .flatten(),
+            );
         }
         let graph = graph(&seen, spaces)?;
         let validator = Validator::new(&graph);
@@ -116,12 +158,18 @@ fn value(kind: Kind, cell: &str) -> Option<Value> {
 fn graph(seen: &[IndexMap<String, Seen>; 2], spaces: &[String]) -> Option<Graph> {
     let mut builder = GraphBuilder::default();
     spaces.iter().for_each(|space| _ = builder.id_space(space));
-    for (sort, (id, own)) in [Sort::Node, Sort::Edge].into_iter().flat_map(|sort| seen[sort as usize].iter().map(move |entry| (sort, entry))) {
+    for (sort, (id, own)) in
+        [Sort::Node, Sort::Edge].into_iter().flat_map(|sort| seen[sort as usize].iter().map(move |entry| (sort, entry)))
+    {
         let (element, id) = if sort == Sort::Node {
-            let ((space, id), labels) = (id.split_once(':')?, builder.label_set(own.labels.iter().map(|label| &**label)));
+            let ((space, id), labels) =
+                (id.split_once(':')?, builder.label_set(own.labels.iter().map(|label| &**label)));
             (builder.add_nodes(1, labels, space.parse().ok()?).ok()?, Some(id))
         } else {
-            let (end, label) = (|at: usize| Some(seen[0].get_index_of(own.ends.get(at)?)? as u32), own.labels.first().map(|label| builder.label(sort, label)));
+            let (end, label) = (
+                |at: usize| Some(seen[0].get_index_of(own.ends.get(at)?)? as u32),
+                own.labels.first().map(|label| builder.label(sort, label)),
+            );
             (builder.add_edges(&[(end(0)?, end(1)?)], label).ok()?, own.given_id.as_deref())
         };
         id.into_iter().for_each(|id| builder.set_id(sort, element, id));

@@ -37,29 +37,40 @@ impl Files<'_> {
     pub(crate) fn into_schema(mut self, tables: &[Table]) -> Result<Schema, FileError> {
         let spaces = tables.iter().filter_map(|table| table.node.as_ref()).map(|node| &node.space);
         spaces.for_each(|space| _ = self.space(space));
-        let (raws, mut stages) = (tables.iter().map(|table| self.read(table)).collect::<Result<Vec<_>, _>>()?, Vec::new());
+        let (raws, mut stages) =
+            (tables.iter().map(|table| self.read(table)).collect::<Result<Vec<_>, _>>()?, Vec::new());
         for (table, raw) in tables.iter().zip(&raws) {
             stages.extend(self.nodes(table, raw)?);
         }
-        self.schema.counts.extend(raws.iter().filter(|_| self.skips_bad_rows).map(|raw| (Count::Read, format!("SELECT count(*) FROM {raw}"))));
+        self.schema.counts.extend(
+            raws.iter().filter(|_| self.skips_bad_rows).map(|raw| (Count::Read, format!("SELECT count(*) FROM {raw}"))),
+        );
         let all_nodes = self.union(&stages, Sort::Node, None);
         self.schema.counts.push((Count::Nodes, format!("SELECT count(*) FROM {all_nodes}")));
         self.schema.counts.push((Count::WithoutId, format!("SELECT count(*) - count(id) FROM {all_nodes}")));
         self.schema.counts.push((Count::Repeated, format!("SELECT count(id) - count(DISTINCT id) FROM {all_nodes}")));
         for (table, raw) in tables.iter().zip(&raws) {
-            for is_reversed in [false, true].into_iter().take(table.edge.as_ref().map_or(0, |edge| 1 + usize::from(edge.both_ways))) {
+            for is_reversed in
+                [false, true].into_iter().take(table.edge.as_ref().map_or(0, |edge| 1 + usize::from(edge.both_ways)))
+            {
                 let stage = self.edges(table, raw, is_reversed, [stages.len(), 3 * tables.len()], &all_nodes)?;
                 stages.extend(stage);
             }
         }
         let all_edges = self.union(&stages, Sort::Edge, None);
-        let joined = format!("{all_edges} e LEFT JOIN {all_nodes} a ON a.id = e.src LEFT JOIN {all_nodes} b ON b.id = e.dst");
+        let joined =
+            format!("{all_edges} e LEFT JOIN {all_nodes} a ON a.id = e.src LEFT JOIN {all_nodes} b ON b.id = e.dst");
         self.schema.counts.push((Count::Edges, format!("SELECT count(*) FROM {all_edges}")));
-        self.schema.counts.push((Count::Dangling, format!("SELECT count(*) FROM {joined} WHERE a.id IS NULL OR b.id IS NULL")));
+        self.schema
+            .counts
+            .push((Count::Dangling, format!("SELECT count(*) FROM {joined} WHERE a.id IS NULL OR b.id IS NULL")));
         if tables.iter().any(|table| table.edge.as_ref().is_some_and(|edge| edge.id.is_some())) {
-            self.schema.counts.push((Count::Repeated, format!("SELECT count(given_id) - count(DISTINCT given_id) FROM {all_edges}")));
+            self.schema
+                .counts
+                .push((Count::Repeated, format!("SELECT count(given_id) - count(DISTINCT given_id) FROM {all_edges}")));
         }
-        let labels: IndexSet<(Sort, &Name)> = self.rules.iter().flat_map(Rule::sides).flat_map(|side| side.labels()).collect();
+        let labels: IndexSet<(Sort, &Name)> =
+            self.rules.iter().flat_map(Rule::sides).flat_map(|side| side.labels()).collect();
         labels.into_iter().for_each(|(sort, label)| _ = self.union(&stages, sort, Some(label)));
         Ok(self.schema)
     }
@@ -85,21 +96,42 @@ impl Files<'_> {
         let (dialect, path) = (self.dialect, &part.source.path);
         let absolute = if path.to_string_lossy().contains("://") { Ok(path.clone()) } else { path.canonicalize() };
         let absolute = absolute.map_err(|error| file_error(part, error))?;
-        let literal = |c: char| if "*?[]{}".contains(c) { dialect.pick(format!("\\{c}"), if "*?[".contains(c) { format!("[{c}]") } else { c.to_string() }) } else { c.to_string() };
+        let literal = |c: char| {
+            if "*?[]{}".contains(c) {
+                dialect.pick(format!("\\{c}"), if "*?[".contains(c) { format!("[{c}]") } else { c.to_string() })
+            } else {
+                c.to_string()
+            }
+        };
         let within = if dialect == Dialect::DuckDb && absolute.is_dir() { "/*.parquet" } else { "" };
         let path = dialect.text(&(absolute.to_string_lossy().chars().map(literal).collect::<String>() + within));
-        let (file, names) = (self.schema.identifiers.fresh("ggd_file", stem), (0..table.fields.len()).map(|at| format!("c{at}")));
+        let (file, names) =
+            (self.schema.identifiers.fresh("ggd_file", stem), (0..table.fields.len()).map(|at| format!("c{at}")));
         let Some(csv) = &part.dialect else {
             let column = |(field, name): (&ggd_io::catalog::Field, String)| {
-                Ok(format!("{} AS {name}", dialect.name(&field.heading).ok_or_else(|| file_error(part, format!("{} cannot be given the name {:?}", dialect.title(), field.heading)))?))
+                Ok(format!(
+                    "{} AS {name}",
+                    dialect.name(&field.heading).ok_or_else(|| file_error(
+                        part,
+                        format!("{} cannot be given the name {:?}", dialect.title(), field.heading)
+                    ))?
+                ))
             };
-            self.schema.statements.extend(dialect.pick(Some(format!("CREATE OR REPLACE TEMPORARY VIEW {file} USING parquet OPTIONS (path {path});")), None));
+            self.schema.statements.extend(dialect.pick(
+                Some(format!("CREATE OR REPLACE TEMPORARY VIEW {file} USING parquet OPTIONS (path {path});")),
+                None,
+            ));
             let columns = table.fields.iter().zip(names).map(column).collect::<Result<Vec<_>, FileError>>()?;
-            return Ok(format!("SELECT {} FROM {}", columns.join(", "), dialect.pick(file, format!("read_parquet({path})"))));
+            return Ok(format!(
+                "SELECT {} FROM {}",
+                columns.join(", "),
+                dialect.pick(file, format!("read_parquet({path})"))
+            ));
         };
         if !csv.is_utf8 || (dialect == Dialect::Spark && csv.data_line > 2) {
             let cause = if csv.is_utf8 { "has lines above its header" } else { "is not UTF-8" };
-            return Err(file_error(part, format!("{} cannot read this file, which {cause}", dialect.title())).with_help("write a clean copy with `ggd convert --to neo4j`"));
+            return Err(file_error(part, format!("{} cannot read this file, which {cause}", dialect.title()))
+                .with_help("write a clean copy with `ggd convert --to neo4j`"));
         }
         let separator = dialect.text(&char::from(if csv.separator == 0 { 1 } else { csv.separator }).to_string());
         let (quote, skipped) = (dialect.text(if csv.has_quotes { "\"" } else { "" }), csv.data_line - 1);
@@ -108,24 +140,52 @@ impl Files<'_> {
         let from = if dialect == Dialect::Spark {
             let is_unsplit = csv.has_quotes && absolute.metadata().is_ok_and(|metadata| metadata.len() < UNSPLIT_BYTES);
             let (mode, escape) = (if self.skips_bad_rows { "DROPMALFORMED" } else { "FAILFAST" }, dialect.text("\""));
-            let options = format!("sep {separator}, quote {quote}, escape {escape}, header '{}', multiLine '{is_unsplit}', mode '{mode}'", skipped > 0);
-            self.schema.statements.push(format!("CREATE OR REPLACE TEMPORARY VIEW {file} ({})\nUSING csv OPTIONS (path {path}, {options});", typed(&|name| format!("{name} STRING"))));
+            let options = format!(
+                "sep {separator}, quote {quote}, escape {escape}, header '{}', multiLine '{is_unsplit}', mode '{mode}'",
+                skipped > 0
+            );
+            self.schema.statements.push(format!(
+                "CREATE OR REPLACE TEMPORARY VIEW {file} ({})\nUSING csv OPTIONS (path {path}, {options});",
+                typed(&|name| format!("{name} STRING"))
+            ));
             file
         } else {
-            let options = format!("auto_detect = false, header = false, skip = {skipped}, delim = {separator}, quote = {quote}, escape = {quote}, ignore_errors = {}", self.skips_bad_rows);
+            let options = format!(
+                "auto_detect = false, header = false, skip = {skipped}, delim = {separator}, quote = {quote}, escape = {quote}, ignore_errors = {}",
+                self.skips_bad_rows
+            );
             format!("read_csv({path}, {options},\n  columns = {{{}}})", typed(&|name| format!("{name}: 'VARCHAR'")))
         };
-        Ok(format!("SELECT {} FROM {from}\nWHERE trim(concat_ws('', {})) <> ''", typed(&|name| format!("nullif({name}, '') AS {name}")), names.join(", ")))
+        Ok(format!(
+            "SELECT {} FROM {from}\nWHERE trim(concat_ws('', {})) <> ''",
+            typed(&|name| format!("nullif({name}, '') AS {name}")),
+            names.join(", ")
+        ))
     }
 
     /// The columns that rules read, and how each is computed.
     fn properties(&mut self, table: &Table, sort: Sort) -> Result<(Vec<Column>, String), FileError> {
         let (part, mut columns, mut computed) = (&table.parts[0], Vec::new(), String::new());
-        for (at, field, key) in table.fields.iter().enumerate().filter_map(|(at, field)| Some((at, field, field.key.as_ref()?))) {
-            if self.rules.iter().any(|rule| rule.properties().any(|property| property.key == *key && rule.sort(property.var) == sort)) {
+        for (at, field, key) in
+            table.fields.iter().enumerate().filter_map(|(at, field)| Some((at, field, field.key.as_ref()?)))
+        {
+            if self
+                .rules
+                .iter()
+                .any(|rule| rule.properties().any(|property| property.key == *key && rule.sort(property.var) == sort))
+            {
                 let (cell, file) = (format!("c{at}"), part.source.path.to_string_lossy());
-                let typed = if part.dialect.is_some() { cells::typed(self.dialect, field, &cell, &table.missing, &file) } else { cells::cast(self.dialect, field, &cell, &file) };
-                let (kind, value) = typed.ok_or_else(|| file_error(part, format!("a rule reads the column `{key}`, whose type ({:?}) SQL cannot read", field.cells)))?;
+                let typed = if part.dialect.is_some() {
+                    cells::typed(self.dialect, field, &cell, &table.missing, &file)
+                } else {
+                    cells::cast(self.dialect, field, &cell, &file)
+                };
+                let (kind, value) = typed.ok_or_else(|| {
+                    file_error(
+                        part,
+                        format!("a rule reads the column `{key}`, whose type ({:?}) SQL cannot read", field.cells),
+                    )
+                })?;
                 columns.push(self.schema.column(key, kind));
                 computed += &format!(",\n  {value} AS {}", self.schema.column(key, kind).name);
             }
@@ -140,7 +200,11 @@ impl Files<'_> {
     fn add_stage(&mut self, table: &Table, sort: Sort, query: &str) -> String {
         let stem = table.parts[0].source.path.file_stem().unwrap_or_default().to_string_lossy();
         let name = self.schema.identifiers.fresh(&format!("ggd_{sort}s"), &stem);
-        self.schema.statements.push(format!("-- The {sort}s of {}\n{}", remark(&stem), self.dialect.table(&name, query)));
+        self.schema.statements.push(format!(
+            "-- The {sort}s of {}\n{}",
+            remark(&stem),
+            self.dialect.table(&name, query)
+        ));
         name
     }
 
@@ -150,34 +214,73 @@ impl Files<'_> {
         let own = node.id.map_or("row_number() OVER (ORDER BY position)".to_owned(), |column| format!("c{column}"));
         let space = if node.id.is_none() && node.space.is_empty() { self.space(raw) } else { self.space(&node.space) };
         let separator = dialect.text(&node.label_separator.to_string());
-        let written = format!("concat_ws({separator}, NULL{})", node.label_columns.iter().map(|column| format!(", c{column}")).collect::<String>());
-        let labels = dialect.pick(format!("transform(split({written}, {separator}), l -> trim(l))"), format!("list_transform(string_split({written}, {separator}), lambda l: trim(l))"));
+        let written = format!(
+            "concat_ws({separator}, NULL{})",
+            node.label_columns.iter().map(|column| format!(", c{column}")).collect::<String>()
+        );
+        let labels = dialect.pick(
+            format!("transform(split({written}, {separator}), l -> trim(l))"),
+            format!("list_transform(string_split({written}, {separator}), lambda l: trim(l))"),
+        );
         let labels = if node.label_columns.is_empty() { String::new() } else { format!(", {labels} AS labels") };
-        let filter = table.edge.as_ref().map(|edge| format!(" WHERE c{} IS NULL", edge.ends[0].column)).unwrap_or_default();
+        let filter =
+            table.edge.as_ref().map(|edge| format!(" WHERE c{} IS NULL", edge.ends[0].column)).unwrap_or_default();
         let mut from = format!("(SELECT *, {} AS position FROM {raw}{filter})", self.row_number());
         if self.skips_bad_rows && node.id.is_some() {
-            from = format!("(SELECT *, row_number() OVER (PARTITION BY {own} ORDER BY position) AS nth FROM {from}) WHERE nth = 1 AND {own} IS NOT NULL");
+            from = format!(
+                "(SELECT *, row_number() OVER (PARTITION BY {own} ORDER BY position) AS nth FROM {from}) WHERE nth = 1 AND {own} IS NOT NULL"
+            );
         }
-        let name = self.add_stage(table, Sort::Node, &format!("SELECT {space} || CAST({own} AS STRING) AS id{labels}{computed}\nFROM {from}"));
-        Ok(Some(Stage { sort: Sort::Node, name, labels: node.labels.clone(), has_own_labels: !node.label_columns.is_empty(), columns }))
+        let name = self.add_stage(
+            table,
+            Sort::Node,
+            &format!("SELECT {space} || CAST({own} AS STRING) AS id{labels}{computed}\nFROM {from}"),
+        );
+        Ok(Some(Stage {
+            sort: Sort::Node,
+            name,
+            labels: node.labels.clone(),
+            has_own_labels: !node.label_columns.is_empty(),
+            columns,
+        }))
     }
 
     /// `numbering` is the stage's number and a bound on such numbers, which keep its edges' ids apart from others'.
-    fn edges(&mut self, table: &Table, raw: &str, is_reversed: bool, numbering: [usize; 2], nodes: &str) -> Result<Option<Stage>, FileError> {
+    fn edges(
+        &mut self,
+        table: &Table,
+        raw: &str,
+        is_reversed: bool,
+        numbering: [usize; 2],
+        nodes: &str,
+    ) -> Result<Option<Stage>, FileError> {
         let Some(edge) = &table.edge else { return Ok(None) };
         let (columns, computed) = self.properties(table, Sort::Edge)?;
-        let mut ends = edge.ends.each_ref().map(|end| format!("{} || CAST(c{} AS STRING)", self.space(&end.space), end.column));
+        let mut ends =
+            edge.ends.each_ref().map(|end| format!("{} || CAST(c{} AS STRING)", self.space(&end.space), end.column));
         ends.rotate_left(usize::from(is_reversed));
-        let mut filters: Vec<String> = table.node.iter().map(|_| format!("c{} IS NOT NULL", edge.ends[0].column)).collect();
+        let mut filters: Vec<String> =
+            table.node.iter().map(|_| format!("c{} IS NOT NULL", edge.ends[0].column)).collect();
         filters.extend(is_reversed.then(|| format!("{} <> {}", ends[0], ends[1])));
-        filters.extend(ends.iter().filter(|_| self.skips_bad_rows).map(|end| format!("{end} IN (SELECT id FROM {nodes})")));
+        filters.extend(
+            ends.iter().filter(|_| self.skips_bad_rows).map(|end| format!("{end} IN (SELECT id FROM {nodes})")),
+        );
         let filter = if filters.is_empty() { String::new() } else { format!(" WHERE {}", filters.join(" AND ")) };
         let given = edge.id.filter(|_| !is_reversed).map_or("NULL".to_owned(), |column| format!("c{column}"));
         let fallback = edge.label.as_ref().map_or("NULL".to_owned(), |label| self.dialect.text(label));
-        let labels = edge.label_column.map(|column| format!(", coalesce(nullif(trim(c{column}), ''), {fallback}) AS labels")).unwrap_or_default();
+        let labels = edge
+            .label_column
+            .map(|column| format!(", coalesce(nullif(trim(c{column}), ''), {fallback}) AS labels"))
+            .unwrap_or_default();
         let id = format!("{} * {} + {}", self.row_number(), numbering[1], numbering[0]);
-        let query = format!("SELECT {id} AS id, CAST({given} AS STRING) AS given_id,\n  {} AS src, {} AS dst{labels}{computed}\nFROM {raw}{filter}", ends[0], ends[1]);
-        let (name, labels) = (self.add_stage(table, Sort::Edge, &query), edge.label.iter().filter(|_| edge.label_column.is_none()).cloned().collect());
+        let query = format!(
+            "SELECT {id} AS id, CAST({given} AS STRING) AS given_id,\n  {} AS src, {} AS dst{labels}{computed}\nFROM {raw}{filter}",
+            ends[0], ends[1]
+        );
+        let (name, labels) = (
+            self.add_stage(table, Sort::Edge, &query),
+            edge.label.iter().filter(|_| edge.label_column.is_none()).cloned().collect(),
+        );
         Ok(Some(Stage { sort: Sort::Edge, name, labels, has_own_labels: edge.label_column.is_some(), columns }))
     }
 
@@ -185,19 +288,42 @@ impl Files<'_> {
     fn union(&mut self, stages: &[Stage], sort: Sort, label: Option<&Name>) -> String {
         let (dialect, mut columns) = (self.dialect, Vec::<Column>::new());
         let has_all = |stage: &Stage| label.is_none_or(|label| stage.labels.contains(label));
-        let members: Vec<&Stage> = stages.iter().filter(|stage| stage.sort == sort && (stage.has_own_labels || has_all(stage))).collect();
-        members.iter().flat_map(|stage| &stage.columns).for_each(|column| columns.extend((!columns.contains(column)).then(|| column.clone())));
+        let members: Vec<&Stage> =
+            stages.iter().filter(|stage| stage.sort == sort && (stage.has_own_labels || has_all(stage))).collect();
+        members
+            .iter()
+            .flat_map(|stage| &stage.columns)
+            .for_each(|column| columns.extend((!columns.contains(column)).then(|| column.clone())));
         let select = |stage: &&Stage| {
-            let column = |column: &Column| if stage.columns.contains(column) { format!(", {}", column.name) } else { format!(", CAST(NULL AS {}) AS {}", dialect.type_of(column.kind), column.name) };
+            let column = |column: &Column| {
+                if stage.columns.contains(column) {
+                    format!(", {}", column.name)
+                } else {
+                    format!(", CAST(NULL AS {}) AS {}", dialect.type_of(column.kind), column.name)
+                }
+            };
             let filter = match label.filter(|_| !has_all(stage)).map(|label| dialect.text(label)) {
                 Some(label) if sort == Sort::Node => format!(" WHERE array_contains(labels, {label})"),
                 Some(label) => format!(" WHERE labels = {label}"),
                 None => String::new(),
             };
-            format!("SELECT {}{} FROM {}{filter}", if sort == Sort::Node { "id" } else { "id, given_id, src, dst" }, columns.iter().map(column).collect::<String>(), stage.name)
+            format!(
+                "SELECT {}{} FROM {}{filter}",
+                if sort == Sort::Node { "id" } else { "id, given_id, src, dst" },
+                columns.iter().map(column).collect::<String>(),
+                stage.name
+            )
         };
-        let empty = if sort == Sort::Node { "SELECT '' AS id WHERE FALSE" } else { "SELECT 0 AS id, '' AS given_id, '' AS src, '' AS dst WHERE FALSE" };
-        let query = if members.is_empty() { empty.to_owned() } else { members.iter().map(select).collect::<Vec<_>>().join("\nUNION ALL ") };
+        let empty = if sort == Sort::Node {
+            "SELECT '' AS id WHERE FALSE"
+        } else {
+            "SELECT 0 AS id, '' AS given_id, '' AS src, '' AS dst WHERE FALSE"
+        };
+        let query = if members.is_empty() {
+            empty.to_owned()
+        } else {
+            members.iter().map(select).collect::<Vec<_>>().join("\nUNION ALL ")
+        };
         let name = self.schema.view_name(sort, label);
         self.schema.statements.push(dialect.view(&name, &query));
         self.schema.views.insert((sort, label.cloned()), View { name: name.clone(), columns });

@@ -26,12 +26,17 @@ impl Atom<'_> {
 
 /// The rows that a side needs. A node without a label needs one only if no edge binds it, or its values are read.
 pub(crate) fn atoms<'r>(rule: &Rule, side: &'r Pattern, is_target: bool) -> Vec<Atom<'r>> {
-    let mut atoms: Vec<Atom<'r>> = side.edges.iter().map(|edge| Atom { var: edge.var, label: edge.label.as_ref(), ends: Some([edge.from, edge.to]) }).collect();
+    let mut atoms: Vec<Atom<'r>> = side
+        .edges
+        .iter()
+        .map(|edge| Atom { var: edge.var, label: edge.label.as_ref(), ends: Some([edge.from, edge.to]) })
+        .collect();
     for node in &side.nodes {
         atoms.extend(node.labels.iter().map(|label| Atom { var: node.var, label: Some(label), ends: None }));
         let is_alone = side.edges.iter().all(|edge| edge.from != node.var && edge.to != node.var);
         let is_own = !is_target || node.var.index() >= rule.source_len();
-        if is_own && node.labels.is_empty() && (is_alone || rule.properties().any(|property| property.var == node.var)) {
+        if is_own && node.labels.is_empty() && (is_alone || rule.properties().any(|property| property.var == node.var))
+        {
             atoms.push(Atom { var: node.var, label: None, ends: None });
         }
     }
@@ -39,12 +44,26 @@ pub(crate) fn atoms<'r>(rule: &Rule, side: &'r Pattern, is_target: bool) -> Vec<
 }
 
 /// Takes out the atoms and conditions that are tied, directly or through others, to the variables `reached`.
-pub(crate) fn take_connected<'r>(mut reached: Vec<Var>, atoms: &mut Vec<Atom<'r>>, conditions: &mut Vec<&'r Condition>) -> (Vec<Atom<'r>>, Vec<&'r Condition>) {
+pub(crate) fn take_connected<'r>(
+    mut reached: Vec<Var>,
+    atoms: &mut Vec<Atom<'r>>,
+    conditions: &mut Vec<&'r Condition>,
+) -> (Vec<Atom<'r>>, Vec<&'r Condition>) {
     let (mut own_atoms, mut own_conditions, mut known) = (Vec::new(), Vec::new(), usize::MAX);
-    while std::mem::replace(&mut known, own_atoms.len() + own_conditions.len()) != own_atoms.len() + own_conditions.len() {
+    while std::mem::replace(&mut known, own_atoms.len() + own_conditions.len())
+        != own_atoms.len() + own_conditions.len()
+    {
         own_atoms.extend(atoms.extract_if(.., |atom| atom.columns().any(|(var, _)| reached.contains(&var))));
-        own_conditions.extend(conditions.extract_if(.., |condition| condition.variables().all(|_| false) || condition.variables().any(|var| reached.contains(var))));
-        reached.extend(own_atoms.iter().flat_map(Atom::columns).map(|(var, _)| var).chain(own_conditions.iter().flat_map(|condition| condition.variables()).copied()));
+        own_conditions.extend(conditions.extract_if(.., |condition| {
+            condition.variables().all(|_| false) || condition.variables().any(|var| reached.contains(var))
+        }));
+        reached.extend(
+            own_atoms
+                .iter()
+                .flat_map(Atom::columns)
+                .map(|(var, _)| var)
+                .chain(own_conditions.iter().flat_map(|condition| condition.variables()).copied()),
+        );
     }
     (own_atoms, own_conditions)
 }
@@ -66,17 +85,30 @@ impl Joiner<'_> {
     pub(crate) fn join(&mut self, mut atoms: Vec<Atom<'_>>, mut conditions: Vec<&Condition>) -> Result<String, String> {
         // Values are read from a variable's first atom, whichever is joined first.
         let firsts: Vec<(Var, Option<Name>)> = atoms.iter().map(|atom| (atom.var, atom.label.cloned())).collect();
-        let holds_values = |atom: &Atom<'_>| firsts.iter().find(|(var, _)| *var == atom.var).is_some_and(|(_, label)| label.as_ref() == atom.label);
+        let holds_values = |atom: &Atom<'_>| {
+            firsts.iter().find(|(var, _)| *var == atom.var).is_some_and(|(_, label)| label.as_ref() == atom.label)
+        };
         while !atoms.is_empty() {
             let bound = |atom: &Atom<'_>| atom.columns().filter(|(var, _)| self.scope.ids.contains_key(var)).count();
-            let rank = |atom: &Atom<'_>| (bound(atom) == atom.columns().count(), bound(atom), holds_values(atom) && self.link(atom, &conditions, true).is_some(), holds_values(atom) && self.link(atom, &conditions, false).is_some());
+            let rank = |atom: &Atom<'_>| {
+                (
+                    bound(atom) == atom.columns().count(),
+                    bound(atom),
+                    holds_values(atom) && self.link(atom, &conditions, true).is_some(),
+                    holds_values(atom) && self.link(atom, &conditions, false).is_some(),
+                )
+            };
             let best = (0..atoms.len()).rev().max_by_key(|at| rank(&atoms[*at])).unwrap_or_default();
             let (needs_pairs, atom) = (rank(&atoms[best]) == (false, 0, false, true), atoms.remove(best));
             let similarity = self.link(&atom, &conditions, false).filter(|_| needs_pairs);
             self.add(&atom, holds_values(&atom), similarity, &mut conditions)?;
         }
         let filters = self.ready(&mut conditions)?;
-        Ok(format!("FROM {}{}", self.from, if filters.is_empty() { String::new() } else { format!("\nWHERE {}", filters.join("\n  AND ")) }))
+        Ok(format!(
+            "FROM {}{}",
+            self.from,
+            if filters.is_empty() { String::new() } else { format!("\nWHERE {}", filters.join("\n  AND ")) }
+        ))
     }
 
     fn has_values(&self, var: Var) -> bool {
@@ -99,11 +131,24 @@ impl Joiner<'_> {
 
     /// Takes out the conditions whose variables are all there, as SQL.
     fn ready(&self, conditions: &mut Vec<&Condition>) -> Result<Vec<String>, String> {
-        let is_ready = |condition: &mut &Condition| condition.variables().all(|var| if condition.test().is_some() { self.has_values(*var) } else { self.scope.ids.contains_key(var) });
-        conditions.extract_if(.., is_ready).map(|condition| self.scope.condition(self.dialect, self.rule, condition)).collect()
+        let is_ready = |condition: &mut &Condition| {
+            condition.variables().all(|var| {
+                if condition.test().is_some() { self.has_values(*var) } else { self.scope.ids.contains_key(var) }
+            })
+        };
+        conditions
+            .extract_if(.., is_ready)
+            .map(|condition| self.scope.condition(self.dialect, self.rule, condition))
+            .collect()
     }
 
-    fn add(&mut self, atom: &Atom<'_>, holds_values: bool, similarity: Option<&Condition>, conditions: &mut Vec<&Condition>) -> Result<(), String> {
+    fn add(
+        &mut self,
+        atom: &Atom<'_>,
+        holds_values: bool,
+        similarity: Option<&Condition>,
+        conditions: &mut Vec<&Condition>,
+    ) -> Result<(), String> {
         let view = self.schema.view(atom.sort(), atom.label).clone();
         let alias = self.schema.identifiers.fresh(&atom.sort().to_string()[..1], self.rule.var_name(atom.var));
         let mut on = Vec::new();
@@ -113,34 +158,54 @@ impl Joiner<'_> {
         }
         if holds_values && !self.has_values(atom.var) {
             self.scope.given_ids.extend(atom.ends.map(|_| (atom.var, format!("{alias}.given_id"))));
-            for column in view.columns.iter().filter(|column| self.rule.properties().any(|property| (property.var, &property.key) == (atom.var, &column.key))) {
-                self.scope.values.entry((atom.var, column.key.clone())).or_default().push((column.kind, format!("{alias}.{}", column.name)));
+            for column in view.columns.iter().filter(|column| {
+                self.rule.properties().any(|property| (property.var, &property.key) == (atom.var, &column.key))
+            }) {
+                self.scope
+                    .values
+                    .entry((atom.var, column.key.clone()))
+                    .or_default()
+                    .push((column.kind, format!("{alias}.{}", column.name)));
             }
             self.homes.push((atom.var, view.clone()));
         }
-        on.extend(similarity.and_then(Condition::test).map(|test| self.through_pairs(atom.var, test)).transpose()?.flatten());
+        on.extend(
+            similarity.and_then(Condition::test).map(|test| self.through_pairs(atom.var, test)).transpose()?.flatten(),
+        );
         if self.from.is_empty() {
             // The first table has no `ON`, so a loop is picked out beforehand.
-            self.from = format!("{} {alias}", if on.is_empty() { view.name } else { format!("(SELECT * FROM {} WHERE src = dst)", view.name) });
+            self.from = format!(
+                "{} {alias}",
+                if on.is_empty() { view.name } else { format!("(SELECT * FROM {} WHERE src = dst)", view.name) }
+            );
             return Ok(());
         }
         on.extend(self.ready(conditions)?);
-        self.from += &if on.is_empty() { format!("\nCROSS JOIN {} {alias}", view.name) } else { format!("\nJOIN {} {alias} ON {}", view.name, on.join("\n  AND ")) };
+        self.from += &if on.is_empty() {
+            format!("\nCROSS JOIN {} {alias}", view.name)
+        } else {
+            format!("\nJOIN {} {alias} ON {}", view.name, on.join("\n  AND "))
+        };
         Ok(())
     }
 
     /// Joins the table of near pairs to the side of a test that is there, and returns the tie to the side of `new`.
     fn through_pairs(&mut self, new: Var, test: &Test<Property>) -> Result<Option<String>, String> {
-        let Test::Distance(distance, Term::Property(a), Term::Property(b), op, threshold) = test else { return Ok(None) };
+        let Test::Distance(distance, Term::Property(a), Term::Property(b), op, threshold) = test else {
+            return Ok(None);
+        };
         let side = |property: &Property| {
             let (_, home) = self.homes.iter().find(|(var, _)| *var == property.var)?;
-            let column = home.columns.iter().find(|column| column.key == property.key && column.kind == distance.kind())?;
+            let column =
+                home.columns.iter().find(|column| column.key == property.key && column.kind == distance.kind())?;
             let own = of_kind(&self.scope.property(property), distance.kind())?.to_owned();
             Some((own, format!("SELECT DISTINCT {0} AS v FROM {1} WHERE {0} IS NOT NULL", column.name, home.name)))
         };
         let [old, own] = if b.var == new { [a, b] } else { [b, a] };
         let Some(((old, left), (own, right))) = side(old).zip(side(own)) else { return Ok(None) };
-        let Some(query) = crate::signatures::pairs(self.dialect, distance, *op, threshold, [left, right])? else { return Ok(None) };
+        let Some(query) = crate::signatures::pairs(self.dialect, distance, *op, threshold, [left, right])? else {
+            return Ok(None);
+        };
         let name = self.schema.identifiers.fresh("ggd_near", self.rule.name());
         self.schema.statements.push(self.dialect.table(&name, &query));
         self.from += &format!("\nJOIN {name} ON {name}.a = {old}");

@@ -44,7 +44,9 @@ pub enum SqlError {
         cause: String,
     },
     /// Spark is not installed.
-    #[error("neither `spark-sql` nor `spark-submit` is on PATH or in SPARK_HOME; install Java 17 and run `pip install pyspark`, or set SPARK_HOME")]
+    #[error(
+        "neither `spark-sql` nor `spark-submit` is on PATH or in SPARK_HOME; install Java 17 and run `pip install pyspark`, or set SPARK_HOME"
+    )]
     NoSpark,
     /// The job failed, for this cause.
     #[error("the Spark job failed: {0}")]

@@ -38,7 +38,8 @@ impl Compiled {
     pub(crate) fn new(rule: &Rule, dialect: Dialect, form: Form, schema: &mut Schema) -> Result<Self, String> {
         schema.statements.push(format!("\n-- {}", remark(rule.to_string().trim_end_matches(';'))));
         let mut homes = Vec::new();
-        let mut joiner = Joiner { dialect, rule, schema, scope: Scope::default(), homes: &mut homes, from: String::new() };
+        let mut joiner =
+            Joiner { dialect, rule, schema, scope: Scope::default(), homes: &mut homes, from: String::new() };
         let clauses = joiner.join(atoms(rule, rule.source(), false), rule.source().conditions.iter().collect())?;
         let (mut names, mut selected) = (Identifiers::default(), Vec::new());
         let columns = joiner.scope.renamed(|var, role, own| {
@@ -46,7 +47,8 @@ impl Compiled {
             selected.push(format!("{own} AS {name}"));
             name
         });
-        let [matches, violations] = ["ggd_matches", "ggd_violations"].map(|prefix| schema.identifiers.fresh(prefix, rule.name()));
+        let [matches, violations] =
+            ["ggd_matches", "ggd_violations"].map(|prefix| schema.identifiers.fresh(prefix, rule.name()));
         schema.statements.push(dialect.table(&matches, &format!("SELECT {}\n{clauses}", selected.join(", "))));
         let compiled = Self { matches, violations, columns, homes };
         let query = match rule.target() {
@@ -60,34 +62,90 @@ impl Compiled {
     /// Joins a target, or a part of it, to rows `m` of the matches. Returns what is then bound, and the clauses.
     ///
     /// With `apart`, the parts that have no tie to the match are only tested for existence.
-    pub(crate) fn extend(&self, rule: &Rule, target: &Pattern, rows: &str, apart: bool, dialect: Dialect, schema: &mut Schema) -> Result<(Scope, String), String> {
-        let (mut atoms, mut conditions, mut homes) = (atoms(rule, target, true), target.conditions.iter().collect(), self.homes.clone());
-        let tied = take_connected(rule.vars().take(if apart { rule.source_len() } else { usize::MAX }).collect(), &mut atoms, &mut conditions);
-        let mut joiner = Joiner { dialect, rule, schema, scope: self.columns.within("m"), homes: &mut homes, from: format!("{rows} m") };
+    pub(crate) fn extend(
+        &self,
+        rule: &Rule,
+        target: &Pattern,
+        rows: &str,
+        apart: bool,
+        dialect: Dialect,
+        schema: &mut Schema,
+    ) -> Result<(Scope, String), String> {
+        let (mut atoms, mut conditions, mut homes) =
+            (atoms(rule, target, true), target.conditions.iter().collect(), self.homes.clone());
+        let tied = take_connected(
+            rule.vars().take(if apart { rule.source_len() } else { usize::MAX }).collect(),
+            &mut atoms,
+            &mut conditions,
+        );
+        let mut joiner = Joiner {
+            dialect,
+            rule,
+            schema,
+            scope: self.columns.within("m"),
+            homes: &mut homes,
+            from: format!("{rows} m"),
+        };
         let mut clauses = joiner.join(tied.0, tied.1)?;
         let scope = std::mem::take(&mut joiner.scope);
         while let Some(first) = atoms.first() {
             let (part, own) = take_connected(vec![first.var], &mut atoms, &mut conditions);
             joiner.from.clear();
-            clauses += &format!("\n{} EXISTS (SELECT 1 {})", if clauses.contains("\nWHERE ") { "AND" } else { "WHERE" }, joiner.join(part, own)?);
+            clauses += &format!(
+                "\n{} EXISTS (SELECT 1 {})",
+                if clauses.contains("\nWHERE ") { "AND" } else { "WHERE" },
+                joiner.join(part, own)?
+            );
         }
         Ok((scope, clauses))
     }
 
     /// The target is joined to the matches first, so it never has to be computed on its own, which can be quadratic.
-    fn unmet(&self, rule: &Rule, target: &Pattern, dialect: Dialect, form: Form, schema: &mut Schema) -> Result<String, String> {
+    fn unmet(
+        &self,
+        rule: &Rule,
+        target: &Pattern,
+        dialect: Dialect,
+        form: Form,
+        schema: &mut Schema,
+    ) -> Result<String, String> {
         let is_used = |var: &Var| target.variables().any(|used| used == var);
-        let keys: Vec<&String> = self.columns.ids.iter().filter(|(var, _)| is_used(var)).map(|(_, column)| column).collect();
-        let values = self.columns.values.iter().filter(|((var, _), _)| is_used(var)).flat_map(|(_, typed)| typed).map(|(_, column)| column);
-        let listed = |columns: &mut dyn Iterator<Item = &String>, table: &str| columns.map(|column| format!(", {table}{column}")).collect::<String>();
-        let rows = format!("(SELECT DISTINCT 1 AS met{} FROM {})", listed(&mut keys.iter().copied().chain(values), ""), self.matches);
+        let keys: Vec<&String> =
+            self.columns.ids.iter().filter(|(var, _)| is_used(var)).map(|(_, column)| column).collect();
+        let values = self
+            .columns
+            .values
+            .iter()
+            .filter(|((var, _), _)| is_used(var))
+            .flat_map(|(_, typed)| typed)
+            .map(|(_, column)| column);
+        let listed = |columns: &mut dyn Iterator<Item = &String>, table: &str| {
+            columns.map(|column| format!(", {table}{column}")).collect::<String>()
+        };
+        let rows = format!(
+            "(SELECT DISTINCT 1 AS met{} FROM {})",
+            listed(&mut keys.iter().copied().chain(values), ""),
+            self.matches
+        );
         let (_, clauses) = self.extend(rule, target, &rows, true, dialect, schema)?;
         let met = schema.identifiers.fresh("ggd_met", rule.name());
-        schema.statements.push(dialect.view(&met, &format!("SELECT DISTINCT m.met{}\n{clauses}", listed(&mut keys.iter().copied(), "m."))));
-        let on = if keys.is_empty() { "t.met = 1".to_owned() } else { keys.iter().map(|key| format!("t.{key} = s.{key}")).collect::<Vec<_>>().join(" AND ") };
+        schema.statements.push(
+            dialect.view(&met, &format!("SELECT DISTINCT m.met{}\n{clauses}", listed(&mut keys.iter().copied(), "m."))),
+        );
+        let on = if keys.is_empty() {
+            "t.met = 1".to_owned()
+        } else {
+            keys.iter().map(|key| format!("t.{key} = s.{key}")).collect::<Vec<_>>().join(" AND ")
+        };
         Ok(match form {
-            Form::AntiJoin => format!("SELECT s.* FROM {} s\n{} {met} t ON {on}", self.matches, dialect.pick("LEFT ANTI JOIN", "ANTI JOIN")),
-            Form::OuterJoin => format!("SELECT s.* FROM {} s\nLEFT OUTER JOIN {met} t ON {on}\nWHERE t.met IS NULL", self.matches),
+            Form::AntiJoin => format!(
+                "SELECT s.* FROM {} s\n{} {met} t ON {on}",
+                self.matches,
+                dialect.pick("LEFT ANTI JOIN", "ANTI JOIN")
+            ),
+            Form::OuterJoin => {
+                format!("SELECT s.* FROM {} s\nLEFT OUTER JOIN {met} t ON {on}\nWHERE t.met IS NULL", self.matches)
+            }
         })
     }
 }

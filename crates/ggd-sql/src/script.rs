@@ -63,7 +63,12 @@ impl<'r> Compiler<'r> {
     /// A script that reads these files. Only their headers and first rows are read here.
     pub fn for_files(&self, paths: &[impl AsRef<Path>]) -> Result<Script<'r>, SqlError> {
         let (tables, warnings) = GraphReader::new().only_for_rules(self.rules).catalog(paths)?;
-        let files = Files { dialect: self.dialect, rules: self.rules, skips_bad_rows: self.skips_bad_rows, schema: Schema::default() };
+        let files = Files {
+            dialect: self.dialect,
+            rules: self.rules,
+            skips_bad_rows: self.skips_bad_rows,
+            schema: Schema::default(),
+        };
         self.compile(files.into_schema(&tables)?, warnings)
     }
 
@@ -75,7 +80,10 @@ impl<'r> Compiler<'r> {
     }
 
     fn compile(&self, mut schema: Schema, warnings: Vec<Warning>) -> Result<Script<'r>, SqlError> {
-        let compile = |rule: &Rule| Compiled::new(rule, self.dialect, self.form, &mut schema).map_err(|cause| SqlError::Unsupported { rule: rule.name().into(), cause });
+        let compile = |rule: &Rule| {
+            Compiled::new(rule, self.dialect, self.form, &mut schema)
+                .map_err(|cause| SqlError::Unsupported { rule: rule.name().into(), cause })
+        };
         let compiled = self.rules.iter().map(compile).collect::<Result<_, _>>()?;
         Ok(Script { rules: self.rules, dialect: self.dialect, schema, compiled, warnings })
     }
@@ -94,8 +102,13 @@ impl Script<'_> {
         // Older releases of DuckDB count bytes, and would give wrong counts without a word.
         let duckdb = "SET TimeZone = 'UTC';\nSELECT CASE WHEN levenshtein(chr(233), 'e') <> 1 THEN error('This DuckDB measures edits in bytes: upgrade it.') END;";
         let counts_edits = self.schema.statements.iter().any(|statement| statement.contains("levenshtein("));
-        let setup = self.dialect.pick(spark, if counts_edits { duckdb } else { duckdb.lines().next().unwrap_or_default() });
-        format!("-- Written by ggd for {}. Numbers are exact decimals, and dates are microseconds since 1970.\n{setup}\n\n{}\n", self.dialect.title(), self.schema.statements.join("\n"))
+        let setup =
+            self.dialect.pick(spark, if counts_edits { duckdb } else { duckdb.lines().next().unwrap_or_default() });
+        format!(
+            "-- Written by ggd for {}. Numbers are exact decimals, and dates are microseconds since 1970.\n{setup}\n\n{}\n",
+            self.dialect.title(),
+            self.schema.statements.join("\n")
+        )
     }
 
     /// The script. Its last query gives one row a rule, with the columns `rule`, `matches` and `violations`.
@@ -103,11 +116,17 @@ impl Script<'_> {
     /// The view `ggd_violations_` and a rule's name lists that rule's violations.
     pub fn text(&self) -> String {
         let row = |(position, (rule, own)): (usize, (&Rule, &Compiled))| {
-            let counts = format!("(SELECT count(*) FROM {}) AS matches, (SELECT count(*) FROM {}) AS violations", own.matches, own.violations);
+            let counts = format!(
+                "(SELECT count(*) FROM {}) AS matches, (SELECT count(*) FROM {}) AS violations",
+                own.matches, own.violations
+            );
             format!("  SELECT {position} AS position, {} AS rule,\n    {counts}", self.dialect.text(rule.name()))
         };
         let rows: Vec<String> = self.rules.iter().zip(&self.compiled).enumerate().map(row).collect();
-        let summary = format!("\nSELECT rule, matches, violations FROM (\n{}\n) ORDER BY position;\n", rows.join("\n  UNION ALL\n"));
+        let summary = format!(
+            "\nSELECT rule, matches, violations FROM (\n{}\n) ORDER BY position;\n",
+            rows.join("\n  UNION ALL\n")
+        );
         self.definitions() + if rows.is_empty() { "" } else { &summary }
     }
 }

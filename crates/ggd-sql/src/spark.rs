@@ -57,9 +57,19 @@ impl Spark {
     /// Finds `spark-sql`, or else `spark-submit`, in `SPARK_HOME` or on `PATH`.
     pub fn find() -> Result<Self, SqlError> {
         let home = std::env::var_os("SPARK_HOME").map(|home| Path::new(&home).join("bin"));
-        let folders = home.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>());
-        let program = folders.flat_map(|folder| ["spark-sql", "spark-submit"].map(|name| folder.join(name))).find(|program| program.is_file());
-        Ok(Self { program: program.ok_or(SqlError::NoSpark)?, arguments: Vec::new(), examples: 3, folder: None, timeout: None })
+        let folders = home
+            .into_iter()
+            .chain(std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>());
+        let program = folders
+            .flat_map(|folder| ["spark-sql", "spark-submit"].map(|name| folder.join(name)))
+            .find(|program| program.is_file());
+        Ok(Self {
+            program: program.ok_or(SqlError::NoSpark)?,
+            arguments: Vec::new(),
+            examples: 3,
+            folder: None,
+            timeout: None,
+        })
     }
 
     /// Runs on this master, such as `yarn` or `local[2]`.
@@ -100,18 +110,29 @@ impl Spark {
     /// Runs a script that was compiled [for files](crate::Compiler::for_files) in [`Dialect::Spark`].
     pub fn validate(&self, mut script: Script<'_>) -> Result<SparkReport, SqlError> {
         let local = self.folder.as_ref().filter(|folder| !folder.to_string_lossy().contains("://"));
-        let unwritable = |error: std::io::Error| FileError::new(self.folder.clone().unwrap_or_default().display(), format!("cannot write: {error}"));
-        let staged = local.map(|folder| Staged::folder(&std::path::absolute(folder)?)).transpose().map_err(unwritable)?;
+        let unwritable = |error: std::io::Error| {
+            FileError::new(self.folder.clone().unwrap_or_default().display(), format!("cannot write: {error}"))
+        };
+        let staged =
+            local.map(|folder| Staged::folder(&std::path::absolute(folder)?)).transpose().map_err(unwritable)?;
         let folder = staged.as_ref().map(|staged| &staged.path).or(self.folder.as_ref());
         let (schema, mut requests, mut folders) = (&mut script.schema, Vec::new(), Identifiers::default());
         let counted = |tag: String, query: &str| reported(&[format!("'{tag}'"), format!("({query})")], "");
-        let counts: Vec<String> = schema.counts.iter().map(|(count, query)| counted(format!("{count:?}"), query)).collect();
+        let counts: Vec<String> =
+            schema.counts.iter().map(|(count, query)| counted(format!("{count:?}"), query)).collect();
         schema.statements.extend((!counts.is_empty()).then(|| counts.join("\nUNION ALL ") + ";"));
         for (number, (rule, compiled)) in script.rules.iter().zip(&script.compiled).enumerate() {
-            let count = |tag: &str, table: &str| counted(format!("{tag}{number}"), &format!("SELECT count(*) FROM {table}"));
-            schema.statements.push(format!("{}\nUNION ALL {};", count("matches", &compiled.matches), count("violations", &compiled.violations)));
-            let request = (self.examples > 0).then(|| Request::new(rule, compiled, &format!("example{number}"), self.examples, schema));
-            requests.push(request.transpose().map_err(|cause| SqlError::Unsupported { rule: rule.name().into(), cause })?);
+            let count =
+                |tag: &str, table: &str| counted(format!("{tag}{number}"), &format!("SELECT count(*) FROM {table}"));
+            schema.statements.push(format!(
+                "{}\nUNION ALL {};",
+                count("matches", &compiled.matches),
+                count("violations", &compiled.violations)
+            ));
+            let request = (self.examples > 0)
+                .then(|| Request::new(rule, compiled, &format!("example{number}"), self.examples, schema));
+            requests
+                .push(request.transpose().map_err(|cause| SqlError::Unsupported { rule: rule.name().into(), cause })?);
             let path = folder.map(|folder| format!("{}/{}", folder.display(), folders.fresh("rule", rule.name())));
             schema.statements.extend(path.map(|path| export(rule, compiled, &path, &schema.spaces)));
         }
@@ -123,19 +144,32 @@ impl Spark {
     fn run(&self, script: &str) -> Result<String, SqlError> {
         let failed = |error: std::io::Error| SqlError::Job(format!("{}: {error}", self.program.display()));
         // It is never committed, so it goes when this function ends or the process is interrupted.
-        let scratch = Staged::folder(&std::env::temp_dir().join(format!("ggd-spark-{}", std::process::id()))).map_err(failed)?;
+        let scratch =
+            Staged::folder(&std::env::temp_dir().join(format!("ggd-spark-{}", std::process::id()))).map_err(failed)?;
         let [input, output, errors] = ["script.sql", "output", "errors"].map(|name| scratch.path.join(name));
         fs::write(&input, script).map_err(failed)?;
         let mut command = Command::new(&self.program);
         let is_submit = self.program.ends_with("spark-submit");
-        command.args(["--class", "org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver"].iter().filter(|_| is_submit));
+        command
+            .args(["--class", "org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver"].iter().filter(|_| is_submit));
         // Only temporary views are used, so no metastore or warehouse is left in the user's folder. Later settings win.
         let warehouse = format!("spark.sql.warehouse.dir={}", scratch.path.display());
-        command.args(["--conf", "spark.sql.catalogImplementation=in-memory", "--conf", "spark.sql.variable.substitute=false", "--conf", &warehouse]);
+        command.args([
+            "--conf",
+            "spark.sql.catalogImplementation=in-memory",
+            "--conf",
+            "spark.sql.variable.substitute=false",
+            "--conf",
+            &warehouse,
+        ]);
         command.args(&self.arguments).args(is_submit.then_some("spark-internal")).arg("-f").arg(&input);
-        command.stdin(Stdio::null()).stdout(File::create(&output).map_err(failed)?).stderr(File::create(&errors).map_err(failed)?);
+        command
+            .stdin(Stdio::null())
+            .stdout(File::create(&output).map_err(failed)?)
+            .stderr(File::create(&errors).map_err(failed)?);
         let succeeded = self.wait(command.spawn().map_err(failed)?)?;
-        let [output, errors] = [output, errors].map(|path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned());
+        let [output, errors] =
+            [output, errors].map(|path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned());
         if succeeded { Ok(output) } else { Err(SqlError::Job(cause(&errors, &output))) }
     }
 
@@ -145,7 +179,11 @@ impl Spark {
         loop {
             std::thread::sleep(Duration::from_millis(50));
             let (mut jobs, is_late) = (jobs(), self.timeout.is_some_and(|timeout| start.elapsed() > timeout));
-            let Some(mut job) = jobs.extract_if(.., |job| job.id() == id && (is_late || !matches!(job.try_wait(), Ok(None)))).next() else { continue };
+            let Some(mut job) =
+                jobs.extract_if(.., |job| job.id() == id && (is_late || !matches!(job.try_wait(), Ok(None)))).next()
+            else {
+                continue;
+            };
             let _ = job.kill();
             let succeeded = job.wait().is_ok_and(|status| status.success());
             return if is_late && !succeeded { Err(SqlError::Timeout) } else { Ok(succeeded) };
@@ -155,37 +193,84 @@ impl Spark {
 
 fn export(rule: &Rule, compiled: &Compiled, path: &str, spaces: &[String]) -> String {
     let (dialect, columns) = (Dialect::Spark, &compiled.columns);
-    let prefix = |space: &String| dialect.text(&if spaces.len() > 1 && !space.is_empty() { format!("{space}:") } else { String::new() });
+    let prefix = |space: &String| {
+        dialect.text(&if spaces.len() > 1 && !space.is_empty() { format!("{space}:") } else { String::new() })
+    };
     let prefixes = spaces.iter().map(prefix).chain(["''".to_owned()]).collect::<Vec<_>>().join(", ");
     let shown = |(var, id): (&ggd_model::Var, &String)| match rule.sort(*var) {
-        Sort::Node => Some((*var, format!("array({prefixes})[CAST(substring_index({id}, ':', 1) AS INT)] || substring({id}, instr({id}, ':') + 1)"))),
+        Sort::Node => Some((
+            *var,
+            format!(
+                "array({prefixes})[CAST(substring_index({id}, ':', 1) AS INT)] || substring({id}, instr({id}, ':') + 1)"
+            ),
+        )),
         Sort::Edge => columns.given_ids.get(var).map(|given| (*var, given.clone())),
     };
-    let entries: Vec<String> = columns.ids.iter().filter_map(shown).map(|(var, id)| format!("{}, {id}", dialect.text(rule.var_name(var)))).collect();
-    let row = format!("{} AS rule, map_filter(map({}), (k, v) -> v IS NOT NULL) AS `match`", dialect.text(rule.name()), entries.join(", "));
+    let entries: Vec<String> = columns
+        .ids
+        .iter()
+        .filter_map(shown)
+        .map(|(var, id)| format!("{}, {id}", dialect.text(rule.var_name(var))))
+        .collect();
+    let row = format!(
+        "{} AS rule, map_filter(map({}), (k, v) -> v IS NOT NULL) AS `match`",
+        dialect.text(rule.name()),
+        entries.join(", ")
+    );
     format!("INSERT OVERWRITE DIRECTORY {} USING json\nSELECT {row} FROM {};", dialect.text(path), compiled.violations)
 }
 
 /// The lines of Spark's output that say why it failed: the deepest cause, and the first error.
 fn cause(errors: &str, output: &str) -> String {
-    let is_message = |line: &&str| !line.trim().is_empty() && !line.starts_with(['\t', ' ']) && !line.contains(" WARN ") && !line.contains(" INFO ") && !line.starts_with("ggd:");
+    let is_message = |line: &&str| {
+        !line.trim().is_empty()
+            && !line.starts_with(['\t', ' '])
+            && !line.contains(" WARN ")
+            && !line.contains(" INFO ")
+            && !line.starts_with("ggd:")
+    };
     let lines: Vec<&str> = output.lines().chain(errors.lines()).filter(is_message).collect();
-    let is_error = |line: &&&str| line.starts_with('[') && line.contains("] ") && !line.starts_with("[Stage") || line.contains("Exception") || line.contains("Error");
-    let mut picked: Vec<&str> = lines.iter().find(is_error).or(lines.last()).into_iter().chain(lines.iter().rfind(|line| line.starts_with("Caused by"))).copied().collect();
+    let is_error = |line: &&&str| {
+        line.starts_with('[') && line.contains("] ") && !line.starts_with("[Stage")
+            || line.contains("Exception")
+            || line.contains("Error")
+    };
+    let mut picked: Vec<&str> = lines
+        .iter()
+        .find(is_error)
+        .or(lines.last())
+        .into_iter()
+        .chain(lines.iter().rfind(|line| line.starts_with("Caused by")))
+        .copied()
+        .collect();
     picked.dedup();
-    if picked.is_empty() { "it ended without a message".to_owned() } else { picked.iter().map(|line| line.chars().take(600).collect::<String>()).collect::<Vec<_>>().join("\n") }
+    if picked.is_empty() {
+        "it ended without a message".to_owned()
+    } else {
+        picked.iter().map(|line| line.chars().take(600).collect::<String>()).collect::<Vec<_>>().join("\n")
+    }
 }
 
 fn report(rows: &[Row], requests: &[Option<Request<'_>>], spaces: &[String]) -> Result<SparkReport, SqlError> {
-    let tagged = |tag: &str| rows.iter().filter(|row| row.first().and_then(Option::as_deref) == Some(tag)).map(|row| &row[1..]).collect::<Vec<_>>();
+    let tagged = |tag: &str| {
+        rows.iter()
+            .filter(|row| row.first().and_then(Option::as_deref) == Some(tag))
+            .map(|row| &row[1..])
+            .collect::<Vec<_>>()
+    };
     let incomplete = || SqlError::Job("it ended without a whole answer".to_owned());
     let count = |tag: &str| {
-        let counts = tagged(tag).into_iter().map(|row| row.first()?.as_ref()?.parse::<u64>().ok()).collect::<Option<Vec<u64>>>();
+        let counts =
+            tagged(tag).into_iter().map(|row| row.first()?.as_ref()?.parse::<u64>().ok()).collect::<Option<Vec<u64>>>();
         counts.filter(|counts| !counts.is_empty()).map(|counts| counts.iter().sum::<u64>()).ok_or_else(incomplete)
     };
     let total = |what: Count| count(&format!("{what:?}"));
     let mut flaws = Vec::new();
-    for (what, words) in [(Count::WithoutId, "nodes without an id"), (Count::Repeated, "rows with a repeated id"), (Count::Dangling, "edges to a missing node")] {
+    for (what, words) in [
+        (Count::WithoutId, "nodes without an id"),
+        (Count::Repeated, "rows with a repeated id"),
+        (Count::Dangling, "edges to a missing node"),
+    ] {
         flaws.extend(Some(total(what)?).filter(|count| *count > 0).map(|count| format!("{count} {words}")));
     }
     if !flaws.is_empty() {
@@ -193,12 +278,20 @@ fn report(rows: &[Row], requests: &[Option<Request<'_>>], spaces: &[String]) -> 
     }
     let mut rules = Vec::new();
     for (number, request) in requests.iter().enumerate() {
-        let explained = request.as_ref().map(|request| request.explain(tagged(&format!("example{number}")), spaces).ok_or_else(incomplete));
+        let explained = request
+            .as_ref()
+            .map(|request| request.explain(tagged(&format!("example{number}")), spaces).ok_or_else(incomplete));
         let ((graph, examples), mut report) = (explained.transpose()?.unwrap_or_default(), RuleReport::default());
-        (report.matches, report.violations) = (count(&format!("matches{number}"))?, count(&format!("violations{number}"))?);
+        (report.matches, report.violations) =
+            (count(&format!("matches{number}"))?, count(&format!("violations{number}"))?);
         (report.examples, report.is_complete) = (examples, true);
         rules.push((report, graph));
     }
     let (nodes, edges) = (total(Count::Nodes)?, total(Count::Edges)?);
-    Ok(SparkReport { nodes, edges, skipped_rows: total(Count::Read).map_or(0, |read| read.saturating_sub(nodes + edges)), rules })
+    Ok(SparkReport {
+        nodes,
+        edges,
+        skipped_rows: total(Count::Read).map_or(0, |read| read.saturating_sub(nodes + edges)),
+        rules,
+    })
 }

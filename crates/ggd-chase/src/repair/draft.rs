@@ -42,7 +42,14 @@ struct Edge {
 
 impl<'g> Draft<'g> {
     pub(super) fn new(stored: Stored<'g>) -> Self {
-        Self { stored, layers: Default::default(), edges: FxHashMap::default(), has_overridden: false, by_ends: FxHashMap::default(), by_end: Default::default() }
+        Self {
+            stored,
+            layers: Default::default(),
+            edges: FxHashMap::default(),
+            has_overridden: false,
+            by_ends: FxHashMap::default(),
+            by_end: Default::default(),
+        }
     }
 
     pub(super) fn graph(&self) -> &'g Graph {
@@ -56,7 +63,9 @@ impl<'g> Draft<'g> {
 
     /// The element that stands for this one after all merges.
     pub(super) fn find(&self, sort: Sort, element: u32) -> u32 {
-        std::iter::successors(Some(element), |element| self.layer(sort).heirs.get(element).copied()).last().unwrap_or(element)
+        std::iter::successors(Some(element), |element| self.layer(sort).heirs.get(element).copied())
+            .last()
+            .unwrap_or(element)
     }
 
     pub(super) fn label_name(&self, sort: Sort, label: u32) -> &Name {
@@ -149,7 +158,12 @@ impl<'g> Draft<'g> {
 
     /// Visits those of some laid-over edges that fit a link.
     #[inline]
-    fn overlaid(&self, edges: Option<&SmallVec<[u32; 2]>>, link: Link, mut visit: impl FnMut(u32, u32) -> Flow) -> Flow {
+    fn overlaid(
+        &self,
+        edges: Option<&SmallVec<[u32; 2]>>,
+        link: Link,
+        mut visit: impl FnMut(u32, u32) -> Flow,
+    ) -> Flow {
         for (edge, state) in edges.into_iter().flatten().map(|edge| (*edge, self.edges[edge])) {
             if (link.label.is_none() || link.label == state.label) && self.is_live(Sort::Edge, edge) {
                 visit(edge, state.ends[1 - link.direction as usize])?;
@@ -174,7 +188,8 @@ impl Vocabulary for Draft<'_> {
 impl View for Draft<'_> {
     fn count(&self, sort: Sort, label: Option<u32>) -> usize {
         let layer = self.layer(sort);
-        self.stored.count(sort, label) + label.map_or(layer.added as usize, |label| layer.gained_members.get(&label).map_or(0, Vec::len))
+        self.stored.count(sort, label)
+            + label.map_or(layer.added as usize, |label| layer.gained_members.get(&label).map_or(0, Vec::len))
     }
 
     fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, mut visit: impl FnMut(u32) -> Flow) -> Flow {
@@ -182,18 +197,23 @@ impl View for Draft<'_> {
         self.stored.scan(sort, label, window.clone(), &mut visit)?;
         let stored = self.stored.count(sort, label);
         let gained = label.and_then(|label| self.layer(sort).gained_members.get(&label));
-        (window.start.max(stored)..window.end.min(self.count(sort, label))).try_for_each(|at| visit(gained.map_or(at as u32, |gained| gained[at - stored])))
+        (window.start.max(stored)..window.end.min(self.count(sort, label)))
+            .try_for_each(|at| visit(gained.map_or(at as u32, |gained| gained[at - stored])))
     }
 
     #[inline]
     fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool {
-        self.stored.has_label(sort, element, label) || self.layer(sort).gained_labels.get(&element).is_some_and(|labels| labels.contains(&label))
+        self.stored.has_label(sort, element, label)
+            || self.layer(sort).gained_labels.get(&element).is_some_and(|labels| labels.contains(&label))
     }
 
     #[inline]
     fn ends(&self, edge: u32) -> (u32, u32) {
         let may_differ = self.has_overridden || edge >= self.graph().count(Sort::Edge);
-        may_differ.then(|| self.edges.get(&edge)).flatten().map_or_else(|| self.stored.ends(edge), |state| state.ends.into())
+        may_differ
+            .then(|| self.edges.get(&edge))
+            .flatten()
+            .map_or_else(|| self.stored.ends(edge), |state| state.ends.into())
     }
 
     #[inline]
@@ -211,7 +231,9 @@ impl View for Draft<'_> {
 
     #[inline]
     fn value(&self, sort: Sort, element: u32, key: u32) -> Option<ValueRef<'_>> {
-        let gained = || self.layer(sort).values.get(&element)?.iter().find(|(own, _)| *own == key).map(|(_, value)| value.view());
+        let gained = || {
+            self.layer(sort).values.get(&element)?.iter().find(|(own, _)| *own == key).map(|(_, value)| value.view())
+        };
         self.stored.value(sort, element, key).or_else(gained)
     }
 

@@ -31,13 +31,19 @@ impl Editor<'_> {
     pub(super) fn apply(&mut self, number: usize, rule: &Rule, target: &Query, binding: &[u32], mend: &Mend) {
         self.repair.mends.push((number as u32, self.repair.matches.len()));
         self.repair.matches.extend_from_slice(&binding[..rule.source_len()]);
-        let (mut made, mut moved): (SmallVec<[u32; 8]>, Vec<u32>) = (smallvec::smallvec![0; mend.groups.len()], Vec::new());
+        let (mut made, mut moved): (SmallVec<[u32; 8]>, Vec<u32>) =
+            (smallvec::smallvec![0; mend.groups.len()], Vec::new());
         for sort in [Sort::Node, Sort::Edge] {
-            for group in rule.vars().filter(|var| rule.sort(*var) == sort && mend.groups[var.index()] == var.index()).map(|var| var.index()) {
+            for group in rule
+                .vars()
+                .filter(|var| rule.sort(*var) == sort && mend.groups[var.index()] == var.index())
+                .map(|var| var.index())
+            {
                 let labels = mend.labels(target, group);
                 let Some((survivor, others)) = mend.members[group].split_first() else {
                     let edge = target.edges.iter().find(|edge| mend.groups[edge.var.index()] == group);
-                    made[group] = self.add(edge.map(|edge| [edge.from, edge.to].map(|end| made[mend.groups[end.index()]])), labels);
+                    made[group] = self
+                        .add(edge.map(|edge| [edge.from, edge.to].map(|end| made[mend.groups[end.index()]])), labels);
                     continue;
                 };
                 let survivor = Element { sort, number: *survivor };
@@ -98,14 +104,24 @@ impl Editor<'_> {
     /// Returns the edges that have moved.
     fn merge(&mut self, survivor: Element, other: Element) -> Vec<u32> {
         let sort = survivor.sort;
-        for (key, value) in self.repair.draft.values_of(sort, other.number).map(|(key, value)| (key, value.to_value())).collect::<Vec<_>>() {
+        for (key, value) in self
+            .repair
+            .draft
+            .values_of(sort, other.number)
+            .map(|(key, value)| (key, value.to_value()))
+            .collect::<Vec<_>>()
+        {
             match self.repair.draft.value(sort, survivor.number, key).map(|own| own == value.view()) {
                 None => self.set_value(survivor, key, value),
                 Some(false) => self.log(Edit::DropValue(other, self.repair.draft.key_name(sort, key).clone(), value)),
                 Some(true) => {}
             }
         }
-        self.repair.draft.labels_of(sort, other.number).into_iter().for_each(|label| _ = self.add_label(survivor, label));
+        self.repair
+            .draft
+            .labels_of(sort, other.number)
+            .into_iter()
+            .for_each(|label| _ = self.add_label(survivor, label));
         self.log(Edit::Merge(survivor, other));
         self.absorb(survivor, other)
     }
@@ -123,11 +139,13 @@ impl Editor<'_> {
     fn fold(&mut self, edge: u32) {
         let (draft, mut twin) = (&self.repair.draft, None);
         let ((from, to), label) = (draft.ends(edge), draft.labels_of(Sort::Edge, edge));
-        let _ = draft.between(Link { node: from, direction: Direction::Out, label: label.first().copied() }, to, |other| {
-            let is_same = draft.labels_of(Sort::Edge, other) == label && draft.values_of(Sort::Edge, other).eq(draft.values_of(Sort::Edge, edge));
-            twin = twin.into_iter().chain((other != edge && is_same).then_some(other)).min();
-            GO
-        });
+        let _ =
+            draft.between(Link { node: from, direction: Direction::Out, label: label.first().copied() }, to, |other| {
+                let is_same = draft.labels_of(Sort::Edge, other) == label
+                    && draft.values_of(Sort::Edge, other).eq(draft.values_of(Sort::Edge, edge));
+                twin = twin.into_iter().chain((other != edge && is_same).then_some(other)).min();
+                GO
+            });
         if let Some(twin) = twin.filter(|_| draft.is_live(Sort::Edge, edge)) {
             let [first, second] = [edge.min(twin), edge.max(twin)].map(|number| Element { sort: Sort::Edge, number });
             self.log(Edit::Fold(first, second));

@@ -15,9 +15,16 @@ impl Repair<'_> {
             return graph.id(element.sort, element.number).unwrap_or_else(|| format!("#{}", element.number));
         };
         let unused = |(sort, stem): (Sort, &str)| {
-            let taken: Vec<&str> = graph.id_column(sort).iter().filter_map(|(_, id)| id.as_text()).filter(|id| id.starts_with(stem)).collect();
+            let taken: Vec<&str> = graph
+                .id_column(sort)
+                .iter()
+                .filter_map(|(_, id)| id.as_text())
+                .filter(|id| id.starts_with(stem))
+                .collect();
             let mut prefixes = (0..).map(|marks| format!("{stem}{}", "_".repeat(marks)));
-            prefixes.find(|prefix| taken.iter().all(|id| id.trim_end_matches(|c: char| c.is_ascii_digit()) != prefix)).unwrap_or_default()
+            prefixes
+                .find(|prefix| taken.iter().all(|id| id.trim_end_matches(|c: char| c.is_ascii_digit()) != prefix))
+                .unwrap_or_default()
         };
         let prefixes = self.prefixes.get_or_init(|| [(Sort::Node, "new"), (Sort::Edge, "new_edge")].map(unused));
         format!("{}{}", prefixes[element.sort as usize], new + 1)
@@ -26,7 +33,11 @@ impl Repair<'_> {
     /// An element's id as the repaired graph is written. See [`Graph::full_id`].
     pub fn id(&self, element: Element) -> String {
         let graph = self.draft.graph();
-        if element.sort == Sort::Node && element.number < graph.count(Sort::Node) { graph.full_id(element.number) } else { self.local_id(element) }
+        if element.sort == Sort::Node && element.number < graph.count(Sort::Node) {
+            graph.full_id(element.number)
+        } else {
+            self.local_id(element)
+        }
     }
 
     /// The graph with all changes made.
@@ -43,13 +54,18 @@ impl Repair<'_> {
                 }
                 let labelling = *sets.entry(draft.labels_of(sort, number)).or_insert_with_key(|labels| {
                     let mut names = labels.iter().map(|label| &**draft.label_name(sort, *label));
-                    if sort == Sort::Node { builder.label_set(names) } else { names.next().map(|name| builder.label(sort, name)) }
+                    if sort == Sort::Node {
+                        builder.label_set(names)
+                    } else {
+                        names.next().map(|name| builder.label(sort, name))
+                    }
                 });
                 let is_new = number >= graph.count(sort);
                 let added = if sort == Sort::Node {
                     // A second id space would put a prefix on every id.
                     let only = graph.id_spaces().iter().next().filter(|_| graph.id_spaces().count() == 1);
-                    let space = builder.id_space(if is_new { only.unwrap_or_default() } else { graph.id_space(number) });
+                    let space =
+                        builder.id_space(if is_new { only.unwrap_or_default() } else { graph.id_space(number) });
                     builder.add_nodes(1, labelling, space)?
                 } else {
                     let ends = <[u32; 2]>::from(draft.ends(number)).map(|end| nodes[end as usize].unwrap_or_default());
@@ -78,7 +94,9 @@ impl Repair<'_> {
             gained.sort_unstable_by_key(|(element, _)| *element);
             let mut stored = draft.graph().column(sort, key).into_iter().flat_map(|column| column.iter()).peekable();
             let (mut gained, column) = (gained.into_iter().peekable(), builder.column(sort, draft.key_name(sort, key)));
-            while let Some((element, value)) = gained.next_if(|(own, _)| stored.peek().is_none_or(|(other, _)| own < other)).or_else(|| stored.next()) {
+            while let Some((element, value)) =
+                gained.next_if(|(own, _)| stored.peek().is_none_or(|(other, _)| own < other)).or_else(|| stored.next())
+            {
                 numbers[element as usize].into_iter().for_each(|number| column.set(number, &value));
             }
         }

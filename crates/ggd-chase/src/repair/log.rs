@@ -116,7 +116,11 @@ impl Repair<'_> {
 
     /// The violations that are left. If there are none and the repair did not stop short, all rules hold.
     pub fn unresolved(&self) -> impl ExactSizeIterator<Item = Unresolved<'_>> {
-        self.left.iter().map(|(rule, matched, obstacle)| Unresolved { rule: &self.rules[*rule as usize], matched, obstacle })
+        self.left.iter().map(|(rule, matched, obstacle)| Unresolved {
+            rule: &self.rules[*rule as usize],
+            matched,
+            obstacle,
+        })
     }
 
     /// Why the repair stopped short, if it did.
@@ -134,8 +138,12 @@ impl fmt::Display for Obstacle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Denied => f.write_str("the rule forbids this match, and repair removes nothing"),
-            Self::Values(conditions, values) if values.is_empty() => write!(f, "no values meet {}", conditions.join(" and ")),
-            Self::Values(conditions, values) => write!(f, "{} cannot hold while {}", conditions.join(" and "), values.join(" and ")),
+            Self::Values(conditions, values) if values.is_empty() => {
+                write!(f, "no values meet {}", conditions.join(" and "))
+            }
+            Self::Values(conditions, values) => {
+                write!(f, "{} cannot hold while {}", conditions.join(" and "), values.join(" and "))
+            }
             Self::DifferingValues(key, a, b) => write!(f, "a merge would lose a value: `{key}` is both {a} and {b}"),
             Self::Labels(a, b) => write!(f, "one element cannot have both labels, {a} and {b}"),
             Self::Identity => f.write_str("the elements cannot be told apart or made one as the target asks"),

@@ -61,14 +61,23 @@ impl Case<'_> {
 
     fn groups(&self) -> Result<SmallVec<[usize; 8]>, Obstacle> {
         let (rule, edges) = (self.rule, || self.source.edges.iter().chain(&self.target.edges));
-        let same_element = |a: Var, b: Var| rule.sort(a) == rule.sort(b) && self.is_bound(a) && self.is_bound(b) && self.binding[a.index()] == self.binding[b.index()];
+        let same_element = |a: Var, b: Var| {
+            rule.sort(a) == rule.sort(b)
+                && self.is_bound(a)
+                && self.is_bound(b)
+                && self.binding[a.index()] == self.binding[b.index()]
+        };
         let first_like = |var: Var| rule.vars().find(|other| same_element(*other, var)).unwrap_or(var);
         let conditions = || rule.target().into_iter().flat_map(|target| &target.conditions);
-        let merges = || conditions().filter_map(|condition| if let Condition::Same(a, b) = condition { Some((*a, *b)) } else { None });
+        let merges = || {
+            conditions()
+                .filter_map(|condition| if let Condition::Same(a, b) = condition { Some((*a, *b)) } else { None })
+        };
         if merges().any(|(a, b)| rule.sort(a) != rule.sort(b)) {
             return Err(Obstacle::Identity);
         }
-        let repeats_edge = edges().enumerate().any(|(at, edge)| edges().take(at).any(|earlier| earlier.var == edge.var));
+        let repeats_edge =
+            edges().enumerate().any(|(at, edge)| edges().take(at).any(|earlier| earlier.var == edge.var));
         let groups: SmallVec<[usize; 8]> = if merges().next().is_none() && !repeats_edge {
             rule.vars().map(|var| first_like(var).index()).collect()
         } else {
@@ -92,14 +101,24 @@ impl Case<'_> {
         let mut gained = others.chain(mend.labels(self.target, group.index())).filter(|label| !own.contains(label));
         let first = own.first().copied().or_else(|| gained.next());
         let name = |label: u32| self.draft.label_name(sort, label).clone();
-        first.zip(gained.find(|label| Some(*label) != first)).map_or(Ok(()), |(a, b)| Err(Obstacle::Labels(name(a), name(b))))
+        first
+            .zip(gained.find(|label| Some(*label) != first))
+            .map_or(Ok(()), |(a, b)| Err(Obstacle::Labels(name(a), name(b))))
     }
 
     fn check_merge(&self, sort: Sort, members: &[u32]) -> Result<(), Obstacle> {
         for (at, member) in members.iter().enumerate().skip(1).filter(|_| !self.options.first_wins) {
             for (key, value) in self.draft.values_of(sort, *member) {
-                if let Some(first) = members[..at].iter().find_map(|other| self.draft.value(sort, *other, key)).filter(|first| *first != value) {
-                    return Err(Obstacle::DifferingValues(self.draft.key_name(sort, key).clone(), first.to_value(), value.to_value()));
+                if let Some(first) = members[..at]
+                    .iter()
+                    .find_map(|other| self.draft.value(sort, *other, key))
+                    .filter(|first| *first != value)
+                {
+                    return Err(Obstacle::DifferingValues(
+                        self.draft.key_name(sort, key).clone(),
+                        first.to_value(),
+                        value.to_value(),
+                    ));
                 }
             }
         }
@@ -108,20 +127,43 @@ impl Case<'_> {
 
     /// Solves the target's tests, with each value that exists held fixed.
     fn values(&self, mend: &Mend) -> Result<Vec<(usize, u32, Value, bool)>, Obstacle> {
-        let tests = || self.target.checks.iter().enumerate().filter_map(|(at, check)| if let Check::Test(test) = check { Some((at, test)) } else { None });
+        let tests = || {
+            self.target
+                .checks
+                .iter()
+                .enumerate()
+                .filter_map(|(at, check)| if let Check::Test(test) = check { Some((at, test)) } else { None })
+        };
         if tests().next().is_none() {
             return Ok(Vec::new());
         }
         let mut places: IndexSet<(usize, Sort, u32)> = IndexSet::new();
         let mut number = |slot: &Slot| places.insert_full((mend.groups[slot.var.index()], slot.sort, slot.key)).0;
-        let mut problem = Problem { tests: tests().map(|(_, test)| (test.map(&mut number), true)).collect(), readable: true, effort: 4, ..Problem::default() };
-        let existing = |(group, sort, key): &(usize, Sort, u32)| mend.members[*group].iter().find_map(|member| self.draft.value(*sort, *member, *key)).map(|value| value.to_value());
+        let mut problem = Problem {
+            tests: tests().map(|(_, test)| (test.map(&mut number), true)).collect(),
+            readable: true,
+            effort: 4,
+            ..Problem::default()
+        };
+        let existing = |(group, sort, key): &(usize, Sort, u32)| {
+            mend.members[*group]
+                .iter()
+                .find_map(|member| self.draft.value(*sort, *member, *key))
+                .map(|value| value.to_value())
+        };
         let (known, stated): (Vec<Option<Value>>, usize) = (places.iter().map(existing).collect(), problem.tests.len());
-        let is = |unknown: usize, op: Op, value: &Value| (Test::Compare(Term::Property(unknown), op, Term::Constant(value.clone())), true);
+        let is = |unknown: usize, op: Op, value: &Value| {
+            (Test::Compare(Term::Property(unknown), op, Term::Constant(value.clone())), true)
+        };
         for (unknown, value) in known.iter().enumerate() {
             // What a value is compared with is the least arbitrary choice for it.
-            let around = problem.tests[..stated].iter().map(|(test, _)| test).filter(|test| test.properties().any(|own| *own == unknown));
-            let hint = around.flat_map(|test| test.properties().filter_map(|other| known[*other].as_ref()).chain(test.constants())).next();
+            let around = problem.tests[..stated]
+                .iter()
+                .map(|(test, _)| test)
+                .filter(|test| test.properties().any(|own| *own == unknown));
+            let hint = around
+                .flat_map(|test| test.properties().filter_map(|other| known[*other].as_ref()).chain(test.constants()))
+                .next();
             problem.unknowns.push(Unknown { seed: unknown as u64, hint: value.as_ref().or(hint).cloned() });
             problem.tests.extend(value.iter().map(|value| is(unknown, Op::Eq, value)));
         }
@@ -131,16 +173,35 @@ impl Case<'_> {
             Solution::GaveUp(_) => return Err(Obstacle::Unsolved),
             Solution::Refuted(used, _) => {
                 let conditions = self.rule.target().map_or(&[][..], |target| &target.conditions);
-                let broken = used.iter().filter_map(|at| tests().nth(*at)).map(|(at, _)| self.rule.named(&conditions[at]).to_string());
-                let shown = |unknown: &usize| format!("{}.{}", self.rule.var_name(Var(places[*unknown].0 as u32)), self.draft.key_name(places[*unknown].1, places[*unknown].2));
-                let fixed = used.iter().filter(|at| **at >= stated).map(|at| problem.tests[*at].0.map(shown).to_string());
+                let broken = used
+                    .iter()
+                    .filter_map(|at| tests().nth(*at))
+                    .map(|(at, _)| self.rule.named(&conditions[at]).to_string());
+                let shown = |unknown: &usize| {
+                    format!(
+                        "{}.{}",
+                        self.rule.var_name(Var(places[*unknown].0 as u32)),
+                        self.draft.key_name(places[*unknown].1, places[*unknown].2)
+                    )
+                };
+                let fixed =
+                    used.iter().filter(|at| **at >= stated).map(|at| problem.tests[*at].0.map(shown).to_string());
                 return Err(Obstacle::Values(broken.collect(), fixed.collect()));
             }
         };
         let mut added = Vec::new();
-        for (unknown, value) in found.into_iter().enumerate().filter_map(|(unknown, value)| Some((unknown, value.filter(|_| known[unknown].is_none())?))) {
+        for (unknown, value) in found
+            .into_iter()
+            .enumerate()
+            .filter_map(|(unknown, value)| Some((unknown, value.filter(|_| known[unknown].is_none())?)))
+        {
             problem.tests.push(is(unknown, Op::Ne, &value));
-            added.push((places[unknown].0, places[unknown].2, value, matches!(problem.solve(&meter), Solution::Refuted(..))));
+            added.push((
+                places[unknown].0,
+                places[unknown].2,
+                value,
+                matches!(problem.solve(&meter), Solution::Refuted(..)),
+            ));
             problem.tests.pop();
         }
         Ok(added)
@@ -150,7 +211,8 @@ impl Case<'_> {
 impl Mend {
     /// The labels that the target asks of a group, with repeats.
     pub(super) fn labels(&self, target: &Query, group: usize) -> impl Iterator<Item = u32> {
-        let all = target.labels.iter().copied().chain(target.edges.iter().filter_map(|edge| Some((edge.var, edge.label?))));
+        let all =
+            target.labels.iter().copied().chain(target.edges.iter().filter_map(|edge| Some((edge.var, edge.label?))));
         all.filter(move |(var, _)| self.groups[var.index()] == group).map(|(_, label)| label)
     }
 }

@@ -47,7 +47,15 @@ pub struct Repairer<'g> {
 impl<'g> Repairer<'g> {
     /// A repairer that leaves alone whatever it cannot mend without losing a value.
     pub fn new(graph: &'g Graph, rules: &'g [Rule]) -> Self {
-        Self { graph, rules, first_wins: false, folds_edges: false, single_label: false, most_new: None, deadline: None }
+        Self {
+            graph,
+            rules,
+            first_wins: false,
+            folds_edges: false,
+            single_label: false,
+            most_new: None,
+            deadline: None,
+        }
     }
 
     /// Merges elements whose values differ. The value of the one that comes first stays, and the other is logged.
@@ -89,7 +97,8 @@ impl<'g> Repairer<'g> {
     /// 100,000 more than the graph has.
     pub fn most_new(&self) -> u64 {
         let size = u64::from(self.graph.count(Sort::Node)) + u64::from(self.graph.count(Sort::Edge));
-        self.most_new.unwrap_or_else(|| if crate::generating_cycle(self.rules).is_some() { size + SPARE } else { MOST_NEW })
+        self.most_new
+            .unwrap_or_else(|| if crate::generating_cycle(self.rules).is_some() { size + SPARE } else { MOST_NEW })
     }
 
     /// Runs the chase. The result does not depend on the number of threads.

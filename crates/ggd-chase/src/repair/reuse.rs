@@ -31,21 +31,33 @@ fn keys_of<'q>(rule: &Rule, target: &'q Query, var: Var) -> Vec<&'q Check> {
 pub(super) fn partials(rule: &Rule, target: &Query) -> Vec<Partial> {
     let is_new = |var: Var| var.index() >= rule.source_len();
     let edges: Vec<usize> = (0..target.edges.len()).filter(|at| is_new(target.edges[*at].var)).collect();
-    let keyed: Vec<Var> = target.nodes.iter().copied().filter(|var| is_new(*var) && !keys_of(rule, target, *var).is_empty()).collect();
+    let keyed: Vec<Var> =
+        target.nodes.iter().copied().filter(|var| is_new(*var) && !keys_of(rule, target, *var).is_empty()).collect();
     let count = edges.len() + keyed.len();
     let choices: Vec<Vec<bool>> = if count <= MOST_PARTS {
         (0..1_usize << count).map(|bits| (0..count).map(|at| bits >> at & 1 == 1).collect()).collect()
     } else {
-        let around = |pivot: usize| [(0..count).map(|at| at < pivot).collect(), (0..count).map(|at| at != pivot).collect(), (0..count).map(|at| at >= pivot).collect()];
+        let around = |pivot: usize| {
+            [
+                (0..count).map(|at| at < pivot).collect(),
+                (0..count).map(|at| at != pivot).collect(),
+                (0..count).map(|at| at >= pivot).collect(),
+            ]
+        };
         (0..=count).flat_map(around).collect()
     };
     let partial = |chosen: Vec<bool>| {
         let mut query = Query::default();
         query.edges.extend(edges.iter().zip(&chosen).filter(|(_, chosen)| **chosen).map(|(at, _)| target.edges[*at]));
-        query.nodes.extend(keyed.iter().zip(&chosen[edges.len()..]).filter(|(_, chosen)| **chosen).map(|(var, _)| *var));
+        query
+            .nodes
+            .extend(keyed.iter().zip(&chosen[edges.len()..]).filter(|(_, chosen)| **chosen).map(|(var, _)| *var));
         query.checks.extend(query.nodes.iter().flat_map(|var| keys_of(rule, target, *var)).cloned());
         let mut loose: Vec<_> = query.edges.to_vec();
-        while let Some(at) = loose.iter().position(|edge| [edge.from, edge.to].iter().any(|end| !is_new(*end) || query.nodes.contains(end))) {
+        while let Some(at) = loose
+            .iter()
+            .position(|edge| [edge.from, edge.to].iter().any(|end| !is_new(*end) || query.nodes.contains(end)))
+        {
             let edge = loose.swap_remove(at);
             query.nodes.extend([edge.from, edge.to]);
         }
@@ -58,6 +70,7 @@ pub(super) fn partials(rule: &Rule, target: &Query) -> Vec<Partial> {
     };
     let mut partials: Vec<Partial> = choices.into_iter().filter_map(partial).collect();
     let nodes = |partial: &Partial| partial.reused.iter().filter(|var| rule.sort(**var) == Sort::Node).count();
-    partials.sort_by_key(|partial| std::cmp::Reverse((partial.reused.len(), nodes(partial), partial.query.checks.len())));
+    partials
+        .sort_by_key(|partial| std::cmp::Reverse((partial.reused.len(), nodes(partial), partial.query.checks.len())));
     partials
 }

@@ -34,16 +34,34 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
     stored.stop_at(options.deadline);
     let mut draft = Draft::new(stored);
     let mut workers: Vec<Worker<'g>> = options.rules.iter().map(|rule| Worker::new(rule, &mut draft)).collect();
-    let repair = Repair { draft, rules: options.rules, mends: Vec::new(), matches: Vec::new(), edits: Vec::new(), left: Vec::new(), stop: None, prefixes: Default::default() };
-    let (mut editor, most_new) = (Editor { repair, news: Vec::new(), merges: 0, folds_edges: options.folds_edges }, options.most_new());
-    while editor.repair.stop.is_none() && workers.iter().any(|worker| worker.sweep.is_none() || worker.news_read < editor.news.len()) {
-        editor.repair.stop = workers.iter_mut().enumerate().try_for_each(|(number, worker)| worker.round(number, options, most_new, &mut editor)).err();
+    let repair = Repair {
+        draft,
+        rules: options.rules,
+        mends: Vec::new(),
+        matches: Vec::new(),
+        edits: Vec::new(),
+        left: Vec::new(),
+        stop: None,
+        prefixes: Default::default(),
+    };
+    let (mut editor, most_new) =
+        (Editor { repair, news: Vec::new(), merges: 0, folds_edges: options.folds_edges }, options.most_new());
+    while editor.repair.stop.is_none()
+        && workers.iter().any(|worker| worker.sweep.is_none() || worker.news_read < editor.news.len())
+    {
+        editor.repair.stop = workers
+            .iter_mut()
+            .enumerate()
+            .try_for_each(|(number, worker)| worker.round(number, options, most_new, &mut editor))
+            .err();
     }
     for (number, worker) in (0..).zip(&mut workers) {
         // A match may have been met more than once, or have been mended or merged away since.
         let mut left = IndexMap::new();
         for (matched, obstacle) in std::mem::take(&mut worker.left) {
-            left.extend(worker.still_violated(&matched, &editor).map(|binding| (binding[..matched.len()].to_vec(), obstacle)));
+            left.extend(
+                worker.still_violated(&matched, &editor).map(|binding| (binding[..matched.len()].to_vec(), obstacle)),
+            );
         }
         editor.repair.left.extend(left.into_iter().map(|(matched, obstacle)| (number, matched, obstacle)));
     }
@@ -52,12 +70,33 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
 
 impl<'g> Worker<'g> {
     fn new(rule: &'g Rule, draft: &mut Draft<'_>) -> Self {
-        let (source, target) = (Query::new(rule, rule.source(), draft), rule.target().map(|target| Query::new(rule, target, draft)));
-        let (seeded, partials) = ((0..rule.source_len()).map(|_| None).collect(), target.as_ref().map(|target| partials(rule, target)).unwrap_or_default());
-        Self { rule, source, target, sweep: None, seeded, partials, news_read: 0, news_indexed: 0, merges_seen: 0, left: Vec::new() }
+        let (source, target) =
+            (Query::new(rule, rule.source(), draft), rule.target().map(|target| Query::new(rule, target, draft)));
+        let (seeded, partials) = (
+            (0..rule.source_len()).map(|_| None).collect(),
+            target.as_ref().map(|target| partials(rule, target)).unwrap_or_default(),
+        );
+        Self {
+            rule,
+            source,
+            target,
+            sweep: None,
+            seeded,
+            partials,
+            news_read: 0,
+            news_indexed: 0,
+            merges_seen: 0,
+            left: Vec::new(),
+        }
     }
 
-    fn round(&mut self, number: usize, options: &Repairer<'_>, most_new: u64, editor: &mut Editor<'_>) -> Result<(), RepairStop> {
+    fn round(
+        &mut self,
+        number: usize,
+        options: &Repairer<'_>,
+        most_new: u64,
+        editor: &mut Editor<'_>,
+    ) -> Result<(), RepairStop> {
         let violations = self.violations(editor);
         for (count, matched) in violations.chunks(self.rule.source_len()).enumerate() {
             if count % 256 == 0 && editor.repair.draft.is_interrupted() {
@@ -66,8 +105,15 @@ impl<'g> Worker<'g> {
             let Some(mut binding) = self.still_violated(matched, editor) else { continue };
             match (self.plan(&mut binding, options, &editor.repair.draft), &self.target) {
                 (Ok(mend), Some(target)) => {
-                    let new = mend.groups.iter().enumerate().filter(|(var, group)| var == *group && mend.members[*var].is_empty()).count();
-                    if editor.repair.draft.layers.iter().map(|layer| u64::from(layer.added)).sum::<u64>() + new as u64 > most_new {
+                    let new = mend
+                        .groups
+                        .iter()
+                        .enumerate()
+                        .filter(|(var, group)| var == *group && mend.members[*var].is_empty())
+                        .count();
+                    if editor.repair.draft.layers.iter().map(|layer| u64::from(layer.added)).sum::<u64>() + new as u64
+                        > most_new
+                    {
                         return Err(RepairStop::TooManyNew(self.rule.name().into(), most_new));
                     }
                     editor.apply(number, self.rule, target, &binding, &mend);
@@ -75,14 +121,22 @@ impl<'g> Worker<'g> {
                 (failed, _) => self.left.push((matched.to_vec(), failed.err().unwrap_or(Obstacle::Denied))),
             }
         }
-        if editor.repair.draft.stored.was_interrupted() { Err(RepairStop::Time(self.rule.name().into())) } else { Ok(()) }
+        if editor.repair.draft.stored.was_interrupted() {
+            Err(RepairStop::Time(self.rule.name().into()))
+        } else {
+            Ok(())
+        }
     }
 
     /// Tells the indexes what has changed since they last heard.
     fn catch_up(&mut self, editor: &Editor<'_>) {
         let news = &editor.news[std::mem::replace(&mut self.news_indexed, editor.news.len())..];
-        let of_sweep = self.sweep.iter_mut().flat_map(|sweep| std::iter::once(&mut sweep.source).chain(&mut sweep.target));
-        for matcher in of_sweep.chain(self.seeded.iter_mut().flatten()).chain(self.partials.iter_mut().flat_map(|partial| &mut partial.matcher)) {
+        let of_sweep =
+            self.sweep.iter_mut().flat_map(|sweep| std::iter::once(&mut sweep.source).chain(&mut sweep.target));
+        for matcher in of_sweep
+            .chain(self.seeded.iter_mut().flatten())
+            .chain(self.partials.iter_mut().flat_map(|partial| &mut partial.matcher))
+        {
             matcher.refresh(&editor.repair.draft, news.iter().map(|(element, _)| (element.sort, element.number)));
         }
     }
@@ -94,9 +148,16 @@ impl<'g> Worker<'g> {
         let news = &editor.news[std::mem::replace(&mut self.news_read, editor.news.len())..];
         // A merge can undo a target that held, by making two of its elements one or by dropping a value.
         let has_merged = std::mem::replace(&mut self.merges_seen, editor.merges) < editor.merges;
-        let is_fragile = self.target.iter().flat_map(|target| &target.checks).flat_map(|check| check.variables()).any(|var| var.index() >= self.rule.source_len());
+        let is_fragile = self
+            .target
+            .iter()
+            .flat_map(|target| &target.checks)
+            .flat_map(|check| check.variables())
+            .any(|var| var.index() >= self.rule.source_len());
         let Some(sweep) = self.sweep.as_ref().filter(|_| !(has_merged && is_fragile)) else {
-            let sweep = self.sweep.get_or_insert_with(|| Sweep::of_queries(self.rule, &self.source, self.target.as_ref(), draft));
+            let sweep = self
+                .sweep
+                .get_or_insert_with(|| Sweep::of_queries(self.rule, &self.source, self.target.as_ref(), draft));
             sweep.run(draft, u64::MAX, &|_| (), |binding| {
                 found.extend_from_slice(binding);
                 GO
@@ -105,17 +166,25 @@ impl<'g> Worker<'g> {
         };
         let mut binding = vec![0; self.rule.vars().len()];
         for (var, seeded) in self.rule.vars().zip(&mut self.seeded) {
-            let mut seeds: Vec<u32> = news.iter().filter(|news| concerns(&self.source, self.rule, var, news, draft)).map(|(element, _)| element.number).collect();
+            let mut seeds: Vec<u32> = news
+                .iter()
+                .filter(|news| concerns(&self.source, self.rule, var, news, draft))
+                .map(|(element, _)| element.number)
+                .collect();
             seeds.sort_unstable();
             seeds.dedup();
             for seed in seeds {
                 binding[var.index()] = seed;
-                let _ = seeded.get_or_insert_with(|| Matcher::new(&self.source, [var], draft)).for_each(draft, &mut binding, |binding| {
-                    if !sweep.is_met(draft, binding) {
-                        found.extend_from_slice(&binding[..self.rule.source_len()]);
-                    }
-                    GO
-                });
+                let _ = seeded.get_or_insert_with(|| Matcher::new(&self.source, [var], draft)).for_each(
+                    draft,
+                    &mut binding,
+                    |binding| {
+                        if !sweep.is_met(draft, binding) {
+                            found.extend_from_slice(&binding[..self.rule.source_len()]);
+                        }
+                        GO
+                    },
+                );
             }
         }
         found
@@ -125,7 +194,11 @@ impl<'g> Worker<'g> {
     fn still_violated(&mut self, matched: &[u32], editor: &Editor<'_>) -> Option<Vec<u32>> {
         self.catch_up(editor);
         let draft = &editor.repair.draft;
-        let mut binding: Vec<u32> = self.rule.vars().map(|var| matched.get(var.index()).map_or(0, |element| draft.find(self.rule.sort(var), *element))).collect();
+        let mut binding: Vec<u32> = self
+            .rule
+            .vars()
+            .map(|var| matched.get(var.index()).map_or(0, |element| draft.find(self.rule.sort(var), *element)))
+            .collect();
         let is_match = editor.merges == 0 || self.source.checks.iter().all(|check| check.holds(draft, &binding));
         (is_match && !self.sweep.as_ref()?.is_met(draft, &mut binding)).then_some(binding)
     }
@@ -135,11 +208,13 @@ impl<'g> Worker<'g> {
         let (mut result, Some(target)) = (Err(Obstacle::Denied), &self.target) else { return Err(Obstacle::Denied) };
         for Partial { query, reused, matcher } in &mut self.partials {
             let (bound, mut tried) = (self.rule.vars().take(self.rule.source_len()), 0);
-            let _ = matcher.get_or_insert_with(|| Matcher::new(query, bound, draft)).for_each(draft, binding, |binding| {
-                result = Case { options, draft, rule: self.rule, source: &self.source, target, binding, reused }.plan();
-                tried += 1;
-                if result.is_ok() || tried == CANDIDATES { STOP } else { GO }
-            });
+            let _ =
+                matcher.get_or_insert_with(|| Matcher::new(query, bound, draft)).for_each(draft, binding, |binding| {
+                    result =
+                        Case { options, draft, rule: self.rule, source: &self.source, target, binding, reused }.plan();
+                    tried += 1;
+                    if result.is_ok() || tried == CANDIDATES { STOP } else { GO }
+                });
             if result.is_ok() {
                 break;
             }
@@ -151,11 +226,17 @@ impl<'g> Worker<'g> {
 /// Whether news about an element can make a new match in which it is `var`.
 fn concerns(source: &Query, rule: &Rule, var: Var, (element, news): &(Element, News), draft: &Draft<'_>) -> bool {
     let of_edges = || source.edges.iter().filter_map(|edge| Some((edge.var, edge.label?)));
-    let labels = || source.labels.iter().copied().chain(of_edges()).filter(|(own, _)| *own == var).map(|(_, label)| label);
+    let labels =
+        || source.labels.iter().copied().chain(of_edges()).filter(|(own, _)| *own == var).map(|(_, label)| label);
     let is_read = match *news {
         News::Label(label) => labels().any(|own| own == label),
-        News::Key(key) => source.checks.iter().flat_map(|check| check.slots()).any(|slot| (slot.var, slot.key) == (var, key)),
+        News::Key(key) => {
+            source.checks.iter().flat_map(|check| check.slots()).any(|slot| (slot.var, slot.key) == (var, key))
+        }
         News::Everything => true,
     };
-    element.sort == rule.sort(var) && is_read && labels().all(|label| draft.has_label(element.sort, element.number, label)) && draft.is_live(element.sort, element.number)
+    element.sort == rule.sort(var)
+        && is_read
+        && labels().all(|label| draft.has_label(element.sort, element.number, label))
+        && draft.is_live(element.sort, element.number)
 }

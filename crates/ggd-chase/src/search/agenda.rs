@@ -134,10 +134,13 @@ impl Search<'_, '_> {
                     if edge.from == edge.to && from != to {
                         continue;
                     }
-                    (binding[edge.var.index()], binding[edge.from.index()], binding[edge.to.index()]) = (element, from, to);
+                    (binding[edge.var.index()], binding[edge.from.index()], binding[edge.to.index()]) =
+                        (element, from, to);
                 }
             }
-            let _ = rule.triggered(trigger).for_each(sketch, &mut binding, |binding| agenda.queues.offer(sketch, number, rule, binding));
+            let _ = rule
+                .triggered(trigger)
+                .for_each(sketch, &mut binding, |binding| agenda.queues.offer(sketch, number, rule, binding));
         }
         true
     }
@@ -168,7 +171,9 @@ impl Search<'_, '_> {
             let rule = &self.question.program.rules[number as usize];
             if rule.reads & changed != 0 && !sketch.meter.spend(1) {
                 let mut binding = Binding::from_elem(0, rule.width());
-                let _ = rule.whole().for_each(sketch, &mut binding, |binding| agenda.queues.offer(sketch, number, rule, binding));
+                let _ = rule
+                    .whole()
+                    .for_each(sketch, &mut binding, |binding| agenda.queues.offer(sketch, number, rule, binding));
             }
         }
         changed != 0

@@ -31,7 +31,9 @@ pub(super) fn claim(condition: &Condition, check: &Check, binding: &[u32]) -> Op
     Some(match (condition, check) {
         (Condition::Same(a, b), _) => Claim::Identity(binding[a.index()], binding[b.index()], true),
         (Condition::Distinct(a, b), _) => Claim::Identity(binding[a.index()], binding[b.index()], false),
-        (_, Check::Test(test)) => Claim::Test(Box::new(test.map(|slot| Place { element: binding[slot.var.index()], key: slot.key })), true),
+        (_, Check::Test(test)) => {
+            Claim::Test(Box::new(test.map(|slot| Place { element: binding[slot.var.index()], key: slot.key })), true)
+        }
         _ => return None,
     })
 }
@@ -48,7 +50,8 @@ impl Search<'_, '_> {
     /// Fills a binding up with numbers for new elements.
     pub(super) fn widened(&mut self, mut binding: Binding, width: usize) -> Binding {
         let mut next = self.chase.sketch.elements.len() as u32..;
-        let new = std::iter::repeat_with(|| self.chase.pending.unused.pop().or_else(|| next.next()).unwrap_or_default());
+        let new =
+            std::iter::repeat_with(|| self.chase.pending.unused.pop().or_else(|| next.next()).unwrap_or_default());
         binding.extend(new.take(width - binding.len()));
         binding
     }
@@ -72,7 +75,8 @@ impl Search<'_, '_> {
         (0..).zip(&entries).for_each(|(cause, entry)| self.apply(&entry.action, cause));
         self.chase.trail.entries = entries;
         let elements = &self.chase.sketch.elements;
-        self.chase.pending.unused = (0..elements.len() as u32).rev().filter(|at| elements[*at as usize].is_none()).collect();
+        self.chase.pending.unused =
+            (0..elements.len() as u32).rev().filter(|at| elements[*at as usize].is_none()).collect();
     }
 
     fn apply(&mut self, action: &Action, cause: u32) {
@@ -84,7 +88,11 @@ impl Search<'_, '_> {
             (Action::Fire(rule, binding), _) => (self.rule(*rule), binding, true),
         };
         let old = if is_firing { rule.rule.source_len() } else { 0 };
-        let side = if is_firing { rule.target.as_ref().zip(rule.rule.target()) } else { Some((&rule.source, rule.rule.source())) };
+        let side = if is_firing {
+            rule.target.as_ref().zip(rule.rule.target())
+        } else {
+            Some((&rule.source, rule.rule.source()))
+        };
         if let Some((query, pattern)) = side {
             self.instantiate(query, pattern, binding, old, cause);
         }
@@ -95,7 +103,8 @@ impl Search<'_, '_> {
         self.chase.folding.generated += usize::from(is_firing && rule.generates);
         if self.chase.folding.is_on {
             for sort in [Sort::Node, Sort::Edge] {
-                let new = binding.iter().zip(rule.rule.vars()).skip(old).filter(|(_, var)| rule.rule.sort(*var) == sort);
+                let new =
+                    binding.iter().zip(rule.rule.vars()).skip(old).filter(|(_, var)| rule.rule.sort(*var) == sort);
                 let may_fold = is_firing && (sort == Sort::Node || rule.reads_edges);
                 self.chase.folding.born.extend(new.map(|(element, _)| (*element, may_fold)));
             }
@@ -116,7 +125,10 @@ impl Search<'_, '_> {
             let (element, from, to) = (at(edge.var), at(edge.from), at(edge.to));
             if edge.var.index() >= old && query.edges[..position].iter().all(|earlier| earlier.var != edge.var) {
                 self.chase.sketch.add(element, Sort::Edge, (from, to), edge.label, cause);
-                [ANY_EDGE].into_iter().chain(edge.label).for_each(|label| self.chase.agenda.announce(Event { element, label }));
+                [ANY_EDGE]
+                    .into_iter()
+                    .chain(edge.label)
+                    .for_each(|label| self.chase.agenda.announce(Event { element, label }));
                 continue;
             }
             let ends = self.chase.sketch.get(element).ends;
@@ -149,12 +161,15 @@ impl Search<'_, '_> {
         let (own, classes) = (self.chase.sketch.get(element), &mut self.chase.classes);
         if own.sort == Sort::Edge && !classes.contains(element) {
             classes.add_edge(element, own.ends.0, own.ends.1);
-            own.labels.iter().for_each(|own| classes.mark(Mark { tag: own.label, element: own.holder, cause: own.cause }));
+            own.labels
+                .iter()
+                .for_each(|own| classes.mark(Mark { tag: own.label, element: own.holder, cause: own.cause }));
         }
     }
 
     fn merge(&mut self, a: u32, b: u32, cause: u32) {
-        let [first, second] = [a, b].map(|element| (self.chase.sketch.get(element).sort, self.chase.sketch.get(element).ends));
+        let [first, second] =
+            [a, b].map(|element| (self.chase.sketch.get(element).sort, self.chase.sketch.get(element).ends));
         if first.0 != second.0 {
             self.chase.pending.mixed.get_or_insert((a, b, cause));
         } else if a != b {
@@ -201,7 +216,8 @@ impl Search<'_, '_> {
             return conflict(Some(Ending::Labels(Var(first.element), name(first), name(second))), causes);
         }
         let unchecked = &chase.distinct[std::mem::replace(&mut chase.pending.distinct_checked, chase.distinct.len())..];
-        if let Some(&(a, b, cause)) = unchecked.iter().find(|(a, b, _)| chase.sketch.find(*a) == chase.sketch.find(*b)) {
+        if let Some(&(a, b, cause)) = unchecked.iter().find(|(a, b, _)| chase.sketch.find(*a) == chase.sketch.find(*b))
+        {
             let mut causes = Causes::from_slice(&[cause]);
             chase.classes.explain(a, b, &mut causes);
             return conflict(Some(Ending::Identity(Var(a), Var(b))), causes);

@@ -48,8 +48,13 @@ impl Search<'_, '_> {
                     continue;
                 }
                 // An element that has all the labels already brings about the least that is new.
-                let lacks = sketch.get(own).labels.iter().any(|own| sketch.label(sketch.find(other), own.label).is_none());
-                let order = if seed == 0 { age as u64 } else { fastrand::Rng::with_seed(seed ^ (u64::from(element) << 32 | age as u64)).u64(..) };
+                let lacks =
+                    sketch.get(own).labels.iter().any(|own| sketch.label(sketch.find(other), own.label).is_none());
+                let order = if seed == 0 {
+                    age as u64
+                } else {
+                    fastrand::Rng::with_seed(seed ^ (u64::from(element) << 32 | age as u64)).u64(..)
+                };
                 best = best.max(Some((!lacks, is_generated, order, other)));
             }
             if let Some((.., other)) = best {

@@ -25,7 +25,9 @@ impl Search<'_, '_> {
         let (sketch, matched, program) = (&self.chase.sketch, &mut self.chase.matched, self.question.program);
         let mut fault = self.question.goal.filter(|goal| !validate(goal.compiled(), sketch).1).map(|goal| goal.rule());
         matched.clear();
-        for number in sketch.labels_present().iter().flat_map(|label| program.watchers.iter(*label)).map(|number| number as usize) {
+        for number in
+            sketch.labels_present().iter().flat_map(|label| program.watchers.iter(*label)).map(|number| number as usize)
+        {
             let rule = &program.rules[number];
             if rule.needs.iter().all(|label| sketch.has_any(*label)) && (self.question.is_enabled)(number) {
                 let (matches, is_violated) = validate(rule, sketch);
@@ -35,7 +37,9 @@ impl Search<'_, '_> {
         }
         match fault {
             _ if sketch.meter.is_late() => Err(Limit::Time),
-            Some(rule) => Err(Limit::Unchecked(format!("the graph that was found does not fit the rule `{}`", rule.name()))),
+            Some(rule) => {
+                Err(Limit::Unchecked(format!("the graph that was found does not fit the rule `{}`", rule.name())))
+            }
             None => Ok(()),
         }
     }
@@ -50,15 +54,22 @@ impl Chase {
     /// After [`Outcome::Graph`](super::Outcome::Graph), the graph.
     pub fn graph(&self, question: &Question<'_>) -> GraphRecords {
         let (sketch, program, goal) = (&self.sketch, question.program, question.goal);
-        let ids: FxHashMap<u32, String> = sketch.with_label(ANY_NODE).zip(1..).map(|(node, number)| (node, format!("n{number}"))).collect();
-        let labels = |element: u32| sketch.get(element).labels.iter().map(|own| program.label_name(goal, own.label).clone());
+        let ids: FxHashMap<u32, String> =
+            sketch.with_label(ANY_NODE).zip(1..).map(|(node, number)| (node, format!("n{number}"))).collect();
+        let labels =
+            |element: u32| sketch.get(element).labels.iter().map(|own| program.label_name(goal, own.label).clone());
         let properties = |element: u32| {
             let values = sketch.get(element).values.iter();
-            let mut properties: Properties = values.map(|(key, value)| (program.key_name(goal, *key).clone(), value.clone())).collect();
+            let mut properties: Properties =
+                values.map(|(key, value)| (program.key_name(goal, *key).clone(), value.clone())).collect();
             properties.sort_keys();
             properties
         };
-        let node = |node: u32| NodeRecord { id: ids[&node].clone(), labels: labels(node).collect(), properties: properties(node) };
+        let node = |node: u32| NodeRecord {
+            id: ids[&node].clone(),
+            labels: labels(node).collect(),
+            properties: properties(node),
+        };
         let edge = |(edge, number): (u32, usize)| EdgeRecord {
             id: format!("e{number}"),
             label: labels(edge).next(),
@@ -66,6 +77,9 @@ impl Chase {
             to: ids[&sketch.ends(edge).1].clone(),
             properties: properties(edge),
         };
-        GraphRecords { nodes: sketch.with_label(ANY_NODE).map(node).collect(), edges: sketch.with_label(ANY_EDGE).zip(1..).map(edge).collect() }
+        GraphRecords {
+            nodes: sketch.with_label(ANY_NODE).map(node).collect(),
+            edges: sketch.with_label(ANY_EDGE).zip(1..).map(edge).collect(),
+        }
     }
 }

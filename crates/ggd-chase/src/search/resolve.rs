@@ -30,7 +30,9 @@ impl Search<'_, '_> {
         if rule.target.is_none() {
             return self.forbid(&rule.source, rule.rule.source(), &binding, ending());
         }
-        let Some((mut causes, open)) = self.establish(&rule.source, rule.rule.source(), &binding, false) else { return Ok(()) };
+        let Some((mut causes, open)) = self.establish(&rule.source, rule.rule.source(), &binding, false) else {
+            return Ok(());
+        };
         causes.extend(open.into_iter().map(|claim| self.assume(claim)).collect::<Causes>());
         if self.chase.agenda.is_unsure {
             self.chase.agenda.fired.insert((number, binding.clone()));
@@ -42,14 +44,23 @@ impl Search<'_, '_> {
 
     /// Rules out a match of the goal's target, if there is one, and tells whether there was.
     pub(super) fn resist_goal(&mut self) -> Result<bool, Box<super::Conflict>> {
-        let (Some(goal), Some(Action::Start(start))) = (self.goal(), self.chase.trail.entries.first().map(|first| &first.action)) else {
+        let (Some(goal), Some(Action::Start(start))) =
+            (self.goal(), self.chase.trail.entries.first().map(|first| &first.action))
+        else {
             return Ok(false);
         };
-        let (Some(query), Some(pattern), Some(plan)) = (&goal.target, goal.rule.target(), goal.extension()) else { return Ok(false) };
+        let (Some(query), Some(pattern), Some(plan)) = (&goal.target, goal.rule.target(), goal.extension()) else {
+            return Ok(false);
+        };
         let sketch = &self.chase.sketch;
         let mut binding: Binding = start.iter().map(|element| sketch.find(*element)).collect();
         binding.resize(goal.width(), 0);
-        let flow = plan.for_each(sketch, &mut binding, |binding| if self.is_ruled_out(query, pattern, binding) { GO } else { STOP });
+        let flow =
+            plan.for_each(
+                sketch,
+                &mut binding,
+                |binding| if self.is_ruled_out(query, pattern, binding) { GO } else { STOP },
+            );
         if flow.is_continue() || sketch.meter.is_late() {
             return Ok(false);
         }
@@ -60,8 +71,13 @@ impl Search<'_, '_> {
 
     /// Whether a fact denies a condition that the candidate meets. That can be only while its values are unsure.
     fn is_ruled_out(&self, query: &Query, pattern: &Pattern, binding: &[u32]) -> bool {
-        let mut claims = pattern.conditions.iter().zip(&query.checks).filter_map(|(condition, check)| claim(condition, check, binding));
-        self.chase.agenda.is_unsure && claims.any(|claim| matches!(claim, Claim::Test(test, _) if self.stated(&test, false).is_some()))
+        let mut claims = pattern
+            .conditions
+            .iter()
+            .zip(&query.checks)
+            .filter_map(|(condition, check)| claim(condition, check, binding));
+        self.chase.agenda.is_unsure
+            && claims.any(|claim| matches!(claim, Claim::Test(test, _) if self.stated(&test, false).is_some()))
     }
 
     /// Deals with a match that must not exist.
@@ -78,7 +94,9 @@ impl Search<'_, '_> {
         let mut causes = Causes::new();
         match &claim {
             Claim::Identity(a, b, _) => causes.extend([a, b].map(|element| self.chase.sketch.get(*element).cause)),
-            Claim::Test(test, _) => causes.extend(test.properties().map(|place| self.chase.sketch.get(place.element).cause)),
+            Claim::Test(test, _) => {
+                causes.extend(test.properties().map(|place| self.chase.sketch.get(place.element).cause))
+            }
         }
         self.take(Action::Assume(claim), causes)
     }
@@ -87,12 +105,23 @@ impl Search<'_, '_> {
     ///
     /// If a test can be made false, that is chosen instead, and the result is `None`. Where the match `is_forbidden`,
     /// a last open test is no choice and is returned.
-    fn establish(&mut self, query: &Query, pattern: &Pattern, binding: &[u32], is_forbidden: bool) -> Option<(Causes, Vec<Claim>)> {
+    fn establish(
+        &mut self,
+        query: &Query,
+        pattern: &Pattern,
+        binding: &[u32],
+        is_forbidden: bool,
+    ) -> Option<(Causes, Vec<Claim>)> {
         if self.is_ruled_out(query, pattern, binding) {
             return None;
         }
         let (mut causes, mut open, mut escape) = (self.pattern_causes(query, binding), Vec::new(), None);
-        for claim in pattern.conditions.iter().zip(&query.checks).filter_map(|(condition, check)| claim(condition, check, binding)) {
+        for claim in pattern
+            .conditions
+            .iter()
+            .zip(&query.checks)
+            .filter_map(|(condition, check)| claim(condition, check, binding))
+        {
             let known = match &claim {
                 _ if open.contains(&claim) => continue,
                 Claim::Identity(a, b, true) => {
@@ -139,7 +168,9 @@ impl Search<'_, '_> {
         }
         sketch.meter.spend(self.chase.distinct.len() as u64 / 32);
         let both_ways = self.chase.distinct.iter().flat_map(|&(x, y, cause)| [(x, y, cause), (y, x, cause)]);
-        let (x, y, cause) = both_ways.into_iter().find(|(x, y, _)| sketch.find(*x) == sketch.find(a) && sketch.find(*y) == sketch.find(b))?;
+        let (x, y, cause) = both_ways
+            .into_iter()
+            .find(|(x, y, _)| sketch.find(*x) == sketch.find(a) && sketch.find(*y) == sketch.find(b))?;
         causes.push(cause);
         self.chase.classes.explain(x, a, &mut causes);
         self.chase.classes.explain(y, b, &mut causes);

@@ -36,7 +36,8 @@ impl Search<'_, '_> {
     }
 
     fn group(&self, seed: &Test<Place>) -> Group {
-        let mut group = Group { places: seed.properties().map(|place| self.canonical(place)).collect(), ..Group::default() };
+        let mut group =
+            Group { places: seed.properties().map(|place| self.canonical(place)).collect(), ..Group::default() };
         let mut next = 0;
         while let Some(&Place { element, key }) = group.places.get_index(next) {
             for test in self.chase.classes.range(element, key).iter().filter(|test| group.tests.insert(**test)) {
@@ -51,18 +52,27 @@ impl Search<'_, '_> {
     pub(super) fn stated(&self, test: &Test<Place>, holds: bool) -> Option<Causes> {
         let first = test.properties().next()?;
         let wanted = test.map(|place| self.canonical(place));
-        let mut facts = self.chase.classes.range(first.element, first.key).iter().map(|fact| &self.chase.tests[*fact as usize]);
-        let (fact, _, cause) = facts.find(|(fact, truth, _)| *truth == holds && fact.map(|place| self.canonical(place)) == wanted)?;
+        let mut facts =
+            self.chase.classes.range(first.element, first.key).iter().map(|fact| &self.chase.tests[*fact as usize]);
+        let (fact, _, cause) =
+            facts.find(|(fact, truth, _)| *truth == holds && fact.map(|place| self.canonical(place)) == wanted)?;
         let mut causes = Causes::from_slice(&[*cause]);
-        fact.properties().zip(test.properties()).for_each(|(a, b)| self.chase.classes.explain(a.element, b.element, &mut causes));
+        fact.properties()
+            .zip(test.properties())
+            .for_each(|(a, b)| self.chase.classes.explain(a.element, b.element, &mut causes));
         Some(causes)
     }
 
     /// Solves the facts around `test`, with `test` at the truth `extra` among them if that is given.
     pub(super) fn trial(&self, test: &Test<Place>, extra: Option<bool>) -> Trial {
         let (group, chase) = (self.group(test), &*self.chase);
-        let stated = group.tests.iter().map(|fact| &chase.tests[*fact as usize]).map(|(test, holds, cause)| (test, *holds, Some(*cause)));
-        let facts: Vec<(&Test<Place>, bool, Option<u32>)> = stated.chain(extra.map(|holds| (test, holds, None))).collect();
+        let stated = group
+            .tests
+            .iter()
+            .map(|fact| &chase.tests[*fact as usize])
+            .map(|(test, holds, cause)| (test, *holds, Some(*cause)));
+        let facts: Vec<(&Test<Place>, bool, Option<u32>)> =
+            stated.chain(extra.map(|holds| (test, holds, None))).collect();
         let number = |place: &Place| group.places.get_index_of(&self.canonical(place)).unwrap_or_default();
         let unknown = |place: &Place| Unknown {
             seed: std::hash::BuildHasher::hash_one(&FxBuildHasher, (self.question.settings.seed, place)),
@@ -130,9 +140,13 @@ impl Search<'_, '_> {
         let facts = 0..if self.chase.agenda.is_unsure { self.chase.tests.len() as u32 } else { 0 };
         let Some(broken) = facts.into_iter().find(|fact| !self.is_met(*fact)) else { return Ok(()) };
         let mut causes = Causes::new();
-        for (test, _, cause) in self.group(&self.chase.tests[broken as usize].0).tests.iter().map(|fact| &self.chase.tests[*fact as usize]) {
+        for (test, _, cause) in
+            self.group(&self.chase.tests[broken as usize].0).tests.iter().map(|fact| &self.chase.tests[*fact as usize])
+        {
             causes.push(*cause);
-            test.properties().for_each(|place| self.chase.classes.explain(place.element, self.canonical(place).element, &mut causes));
+            test.properties().for_each(|place| {
+                self.chase.classes.explain(place.element, self.canonical(place).element, &mut causes)
+            });
         }
         conflict(None, causes)
     }

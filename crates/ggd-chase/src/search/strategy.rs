@@ -154,7 +154,8 @@ impl Search<'_, '_> {
         }
         let Some(violation) = violation else { return self.require_values().map(|()| Progress::Saturated) };
         let Some(violation) = self.still_violated(violation) else { return Ok(Progress::Made) };
-        if matches!(mode, Mode::Prove { firings } if self.rule(violation.0).generates && self.chase.folding.generated >= firings) {
+        if matches!(mode, Mode::Prove { firings } if self.rule(violation.0).generates && self.chase.folding.generated >= firings)
+        {
             return Ok(Progress::OutOfFirings);
         }
         self.mend(violation).map(|()| Progress::Made)
@@ -164,7 +165,10 @@ impl Search<'_, '_> {
     fn bytes(&self) -> usize {
         let chase = &*self.chase;
         let steps = chase.trail.entries.len() + chase.trail.stored;
-        500 * chase.sketch.elements.len() + 300 * steps + 600 * chase.tests.len() + Meter::QUEUED_BYTES * chase.agenda.queues.len()
+        500 * chase.sketch.elements.len()
+            + 300 * steps
+            + 600 * chase.tests.len()
+            + Meter::QUEUED_BYTES * chase.agenda.queues.len()
     }
 
     fn busiest(&self) -> Vec<Name> {

@@ -78,12 +78,18 @@ impl Trail {
             _ => None,
         });
         let mut lines = conflict.ending.is_some().then(Vec::new);
-        let close = |lines: Option<Vec<Line>>| lines.zip(conflict.ending).map(|(mut lines, ending)| {
-            lines.push(Line::Close(Box::new(ending)));
-            lines
-        });
+        let close = |lines: Option<Vec<Line>>| {
+            lines.zip(conflict.ending).map(|(mut lines, ending)| {
+                lines.push(Line::Close(Box::new(ending)));
+                lines
+            })
+        };
         let Some((choice, opposite)) = choice else {
-            self.entries.iter().zip(needed).filter(|(_, needed)| *needed).for_each(|(entry, _)| write(entry.action.clone(), &mut lines));
+            self.entries
+                .iter()
+                .zip(needed)
+                .filter(|(_, needed)| *needed)
+                .for_each(|(entry, _)| write(entry.action.clone(), &mut lines));
             return Err(close(lines));
         };
         let (mut moved, mut causes): (Vec<Option<u32>>, Causes) = (Vec::with_capacity(needed.len()), Causes::new());
@@ -150,7 +156,9 @@ impl Search<'_, '_> {
             steps.push(match line {
                 Line::Act(Action::Start(binding)) => Step::Start(elements(binding, 0)),
                 Line::Act(Action::Given(rule, binding)) => Step::Given(name(rule), elements(binding, 0)),
-                Line::Act(Action::Fire(rule, binding)) => Step::Fire(name(rule), elements(binding, self.rule(*rule).rule.source_len())),
+                Line::Act(Action::Fire(rule, binding)) => {
+                    Step::Fire(name(rule), elements(binding, self.rule(*rule).rule.source_len()))
+                }
                 Line::Act(Action::Assume(claim) | Action::Learnt(claim, _)) => {
                     cases.push(hidden.len());
                     Step::Suppose(self.fact(claim).map(|var| numbers.get(&var.0).copied().unwrap_or(Var(u32::MAX))))

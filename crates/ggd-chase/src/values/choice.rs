@@ -24,7 +24,9 @@ pub(super) fn choose(problem: &Problem, closure: &Closure<'_>, assumed: &[&Assum
             continue;
         }
         // Kinds with endlessly many values come first, and among them the one that meets the fewest tests.
-        let kind = [Kind::Text, Kind::Number, Kind::Date, Kind::Other].into_iter().find(|kind| kinds.meets(Kinds::only(*kind)));
+        let kind = [Kind::Text, Kind::Number, Kind::Date, Kind::Other]
+            .into_iter()
+            .find(|kind| kinds.meets(Kinds::only(*kind)));
         let hint = unknown.hint.as_ref().filter(|hint| hint.kind() == kind.unwrap_or(Kind::Boolean));
         let mut rng = Rng::with_seed(unknown.seed);
         values[class] = Some(match (kind, hint) {
@@ -33,11 +35,17 @@ pub(super) fn choose(problem: &Problem, closure: &Closure<'_>, assumed: &[&Assum
                 let kept = hint.and_then(|hint| hint.view().magnitude().cloned()).filter(|hint| contains(&range, hint));
                 let magnitude = kept.unwrap_or_else(|| pick(&range, kind, problem.readable, &mut rng));
                 ranges.fix(class, &magnitude, meter);
-                if kind == Kind::Number { Value::Number(magnitude) } else { Value::Date(Date::from_seconds(magnitude)?) }
+                if kind == Kind::Number {
+                    Value::Number(magnitude)
+                } else {
+                    Value::Date(Date::from_seconds(magnitude)?)
+                }
             }
             (Some(Kind::Other), _) => Value::Other(format!("[{class},{}]", rng.u32(..)).into()),
             (_, Some(hint)) => hint.clone(),
-            (Some(_), None) => Value::Text(super::strings::word(&mut rng, if problem.readable { 4 } else { 16 }).into()),
+            (Some(_), None) => {
+                Value::Text(super::strings::word(&mut rng, if problem.readable { 4 } else { 16 }).into())
+            }
             (None, None) => Value::Boolean(true),
         });
     }
@@ -56,7 +64,8 @@ fn pick(range: &[Option<Bound>; 2], kind: Kind, readable: bool, rng: &mut Rng) -
         (Kind::Number, false) => (0, 1_000_000),
         _ => (FIRST_DATE, 200 * i64::from(Date::DAY)),
     };
-    let (spread, ends) = (Number::from(spread), range.each_ref().map(|bound| bound.as_ref().map(|bound| bound.value.clone())));
+    let (spread, ends) =
+        (Number::from(spread), range.each_ref().map(|bound| bound.as_ref().map(|bound| bound.value.clone())));
     let (low, high) = match ends {
         [Some(low), Some(high)] if low >= high => return low,
         [Some(low), Some(high)] => (low, high),
@@ -65,7 +74,8 @@ fn pick(range: &[Option<Bound>; 2], kind: Kind, readable: bool, rng: &mut Rng) -
         [None, None] => (start.into(), &Number::from(start) + &spread),
     };
     let day = Number::from(i64::from(Date::DAY));
-    if let (Kind::Date, true, Some(first), Some(last)) = (kind, readable, low.floor(0).to_i64(), high.floor(0).to_i64()) {
+    if let (Kind::Date, true, Some(first), Some(last)) = (kind, readable, low.floor(0).to_i64(), high.floor(0).to_i64())
+    {
         let days = first.div_euclid(Date::DAY.into()) + 1..=last.div_euclid(Date::DAY.into());
         let midnight = (!days.is_empty()).then(|| &Number::from(rng.i64(days)) * &day);
         if let Some(midnight) = midnight.filter(|midnight| contains(range, midnight)) {

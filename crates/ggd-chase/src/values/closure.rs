@@ -37,12 +37,18 @@ fn unite(parents: &mut Parents, terms: [usize; 2]) -> Option<usize> {
 
 impl<'a> Closure<'a> {
     /// The closure, or `None` if the atoms clash in it.
-    pub(super) fn new(unknowns: usize, constants: &'a IndexSet<Value, FxBuildHasher>, assumed: &[&Assumed]) -> Option<Self> {
+    pub(super) fn new(
+        unknowns: usize,
+        constants: &'a IndexSet<Value, FxBuildHasher>,
+        assumed: &[&Assumed],
+    ) -> Option<Self> {
         let size = unknowns + constants.len();
         let (mut equal, mut alike): (Parents, Parents) = ((0..size).collect(), (0..size).collect());
         for assumed in assumed.iter().filter(|assumed| assumed.atom.links_kinds()) {
             unite(&mut alike, assumed.terms);
-            if matches!(assumed.atom, Atom::Equal(..)) && unite(&mut equal, assumed.terms).is_some_and(|lost| lost >= unknowns) {
+            if matches!(assumed.atom, Atom::Equal(..))
+                && unite(&mut equal, assumed.terms).is_some_and(|lost| lost >= unknowns)
+            {
                 return None;
             }
         }
@@ -64,7 +70,8 @@ impl<'a> Closure<'a> {
 
     fn joins_what_differs(&self, assumed: &Assumed) -> bool {
         let [a, b] = assumed.terms;
-        matches!(assumed.atom, Atom::Differ(..)) && (self.class(a) == self.class(b) || !(self.may_be_present(a) || self.may_be_present(b)))
+        matches!(assumed.atom, Atom::Differ(..))
+            && (self.class(a) == self.class(b) || !(self.may_be_present(a) || self.may_be_present(b)))
     }
 
     /// Whether no atom of a case clashes with the closure on its own.
@@ -72,7 +79,8 @@ impl<'a> Closure<'a> {
         case.iter().all(|assumed| {
             let [a, b] = assumed.terms.map(|term| self.kinds(term).and(assumed.atom.kinds()));
             let constants = assumed.terms.map(|term| self.constant(term));
-            let equates_constants = matches!((&assumed.atom, constants), (Atom::Equal(..), [Some(a), Some(b)]) if a != b);
+            let equates_constants =
+                matches!((&assumed.atom, constants), (Atom::Equal(..), [Some(a), Some(b)]) if a != b);
             let fits = if assumed.atom.links_kinds() { a.meets(b) } else { a.meets(a) && b.meets(b) };
             fits && !equates_constants && !self.joins_what_differs(assumed)
         })

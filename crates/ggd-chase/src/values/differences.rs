@@ -23,7 +23,12 @@ fn gaps<'a>(closure: &Closure<'_>, assumed: &[&'a Assumed]) -> Vec<Gap<'a>> {
     let gap = |assumed: &&'a Assumed| {
         let Atom::Difference(.., bound) = &assumed.atom else { return None };
         let [(high, above), (low, below)] = assumed.terms.map(place);
-        Some(Gap { high, low, most: Bound { value: &(&bound.value - &above) + &below, strict: bound.strict }, atom: &assumed.atom })
+        Some(Gap {
+            high,
+            low,
+            most: Bound { value: &(&bound.value - &above) + &below, strict: bound.strict },
+            atom: &assumed.atom,
+        })
     };
     assumed.iter().filter_map(gap).collect()
 }
@@ -50,7 +55,9 @@ pub(super) fn cycle(closure: &Closure<'_>, assumed: &[&Assumed], meter: &Meter) 
     }
     let on_cycle = (0..rounds).fold(last, |class, _| gaps[through[class]].low);
     let next = |gap: &&Gap<'_>| (gap.low != on_cycle).then(|| &gaps[through[gap.low]]);
-    Some(Refutation::Cycle(std::iter::successors(Some(&gaps[through[on_cycle]]), next).map(|gap| gap.atom.clone()).collect()))
+    Some(Refutation::Cycle(
+        std::iter::successors(Some(&gaps[through[on_cycle]]), next).map(|gap| gap.atom.clone()).collect(),
+    ))
 }
 
 /// The exact range of each class, which narrows as classes get values. The constraints must have no [`cycle`].
@@ -62,7 +69,8 @@ pub(super) struct Ranges<'a> {
 
 impl<'a> Ranges<'a> {
     pub(super) fn new(closure: &Closure<'_>, assumed: &[&'a Assumed], meter: &Meter) -> Self {
-        let mut ranges = Self { gaps: gaps(closure, assumed), bounds: [(); 2].map(|()| vec![None; closure.size() + 1]) };
+        let mut ranges =
+            Self { gaps: gaps(closure, assumed), bounds: [(); 2].map(|()| vec![None; closure.size() + 1]) };
         ranges.fix(closure.size(), &Number::ZERO, meter);
         ranges
     }

@@ -46,7 +46,8 @@ pub(super) fn detour(closure: &Closure<'_>, assumed: &[&Assumed], meter: &Meter)
     distances.into_iter().find_map(|distance| {
         let measure = distance.on_texts()?;
         let (upper, lower) = links(distance, measure, closure, assumed, &classes);
-        let (apart, chain) = lower.iter().find_map(|apart| Some((apart, shorter(apart, &upper, measure, closure.size(), meter)?)))?;
+        let (apart, chain) =
+            lower.iter().find_map(|apart| Some((apart, shorter(apart, &upper, measure, closure.size(), meter)?)))?;
         let chain = chain.iter().map(|link| link.hop(closure)).collect();
         Some(Refutation::Detour { distance: distance.clone(), apart: apart.hop(closure), chain })
     })
@@ -86,7 +87,8 @@ fn links<'a>(
     if laws.symmetric {
         upper.extend(upper.clone().into_iter().map(|link| Link { ends: [link.ends[1], link.ends[0]], ..link }));
     }
-    let texts: Vec<(usize, &str)> = classes.iter().filter_map(|class| Some((*class, closure.constant(*class)?.view().as_text()?))).collect();
+    let texts: Vec<(usize, &str)> =
+        classes.iter().filter_map(|class| Some((*class, closure.constant(*class)?.view().as_text()?))).collect();
     for ((a, first), (b, second)) in texts.iter().flat_map(|a| texts.iter().map(move |b| (a, b))) {
         if a != b || !laws.zero_on_equal {
             let link = Link { ends: [*a, *b], length: measure.between(first, second), strict: false, by: None };
@@ -98,14 +100,22 @@ fn links<'a>(
 }
 
 /// A chain of upper bounds between the ends of `apart` that adds up to less than it.
-fn shorter<'a>(apart: &Link<'a>, upper: &[Link<'a>], measure: &dyn Measure, size: usize, meter: &Meter) -> Option<Vec<Link<'a>>> {
+fn shorter<'a>(
+    apart: &Link<'a>,
+    upper: &[Link<'a>],
+    measure: &dyn Measure,
+    size: usize,
+    meter: &Meter,
+) -> Option<Vec<Link<'a>>> {
     let (laws, [start, end]) = (measure.laws(), apart.ends);
-    let undercuts = |length: &Ratio, strict: bool| *length < apart.length || (*length == apart.length && (strict || apart.strict));
+    let undercuts =
+        |length: &Ratio, strict: bool| *length < apart.length || (*length == apart.length && (strict || apart.strict));
     if start == end && laws.zero_on_equal && undercuts(&Number::ZERO.into(), false) {
         return Some(Vec::new());
     }
     let widest = laws.greatest.map(|most| Link { ends: apart.ends, length: most.into(), strict: false, by: None });
-    let direct = upper.iter().chain(&widest).find(|link| link.ends == apart.ends && undercuts(&link.length, link.strict));
+    let direct =
+        upper.iter().chain(&widest).find(|link| link.ends == apart.ends && undercuts(&link.length, link.strict));
     if direct.is_some() || !laws.triangle || meter.spend(upper.len() as u64 / 8) {
         return direct.map(|link| vec![link.clone()]);
     }
@@ -117,14 +127,17 @@ fn shorter<'a>(apart: &Link<'a>, upper: &[Link<'a>], measure: &dyn Measure, size
         for link in upper.iter().filter(|link| link.ends[0] == class && link.ends[1] != start) {
             let (length, reachable, _) = best[class].as_ref()?;
             let (length, reachable, next) = (length + &link.length, *reachable && !link.strict, link.ends[1]);
-            if undercuts(&length, !reachable) && best[next].as_ref().is_none_or(|(old, was, _)| (&length, reachable) < (old, *was)) {
+            if undercuts(&length, !reachable)
+                && best[next].as_ref().is_none_or(|(old, was, _)| (&length, reachable) < (old, *was))
+            {
                 best[next] = Some((length, reachable, Some(link)));
                 queue.push_back(next);
             }
         }
     }
     let last = |class: usize| best[class].as_ref().and_then(|(.., link)| *link);
-    let mut chain: Vec<Link<'a>> = std::iter::successors(Some(last(end)?), |link| last(link.ends[0])).cloned().collect();
+    let mut chain: Vec<Link<'a>> =
+        std::iter::successors(Some(last(end)?), |link| last(link.ends[0])).cloned().collect();
     chain.reverse();
     Some(chain)
 }

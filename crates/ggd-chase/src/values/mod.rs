@@ -66,8 +66,14 @@ struct Solver<'a> {
 
 impl Problem {
     pub(crate) fn solve(&self, meter: &Meter) -> Solution {
-        let mut solver =
-            Solver { problem: self, meter, constants: IndexSet::default(), assumed: Vec::new(), pending: Vec::new(), forks: 0 };
+        let mut solver = Solver {
+            problem: self,
+            meter,
+            constants: IndexSet::default(),
+            assumed: Vec::new(),
+            pending: Vec::new(),
+            forks: 0,
+        };
         for (origin, (test, holds)) in self.tests.iter().enumerate() {
             let mut cases = solver.number(test.cases(*holds), origin);
             if cases.len() == 1 {
@@ -136,7 +142,8 @@ impl Solver<'_> {
             return self.split_fork(fork);
         }
         let has_texts = strings::build(self.problem, &closure, &assumed, &mut by_class, self.meter);
-        let values: Values = (0..self.problem.unknowns.len()).map(|unknown| by_class[closure.class(unknown)].clone()).collect();
+        let values: Values =
+            (0..self.problem.unknowns.len()).map(|unknown| by_class[closure.class(unknown)].clone()).collect();
         let is_broken = |test: &usize| {
             let (own, holds) = &self.problem.tests[*test];
             self.pending[*test].is_some() && own.holds(lookup(&values)) != *holds

@@ -52,11 +52,19 @@ struct Builder<'a> {
 }
 
 /// Changes the texts among `values` to meet the atoms, and tells whether all are met.
-pub(super) fn build(problem: &Problem, closure: &Closure<'_>, assumed: &[&Assumed], values: &mut Values, meter: &Meter) -> bool {
+pub(super) fn build(
+    problem: &Problem,
+    closure: &Closure<'_>,
+    assumed: &[&Assumed],
+    values: &mut Values,
+    meter: &Meter,
+) -> bool {
     let text = |class: usize| values[class].as_ref().and_then(|value| value.view().as_text());
     let demand = |assumed: &&'_ Assumed| -> Option<[usize; 2]> {
         let ends = assumed.terms.map(|term| closure.class(term));
-        (matches!(assumed.atom, Atom::Near(..) | Atom::Far(..) | Atom::Differ(..)) && ends.iter().all(|end| text(*end).is_some())).then_some(ends)
+        (matches!(assumed.atom, Atom::Near(..) | Atom::Far(..) | Atom::Differ(..))
+            && ends.iter().all(|end| text(*end).is_some()))
+        .then_some(ends)
     };
     let mut demands = Vec::new();
     for (assumed, ends) in assumed.iter().filter_map(|assumed| Some((assumed, demand(assumed)?))) {
@@ -70,7 +78,8 @@ pub(super) fn build(problem: &Problem, closure: &Closure<'_>, assumed: &[&Assume
     if demands.is_empty() {
         return true;
     }
-    let is_free: Vec<bool> = (0..values.len()).map(|class| text(class).is_some() && closure.constant(class).is_none()).collect();
+    let is_free: Vec<bool> =
+        (0..values.len()).map(|class| text(class).is_some() && closure.constant(class).is_none()).collect();
     let texts = (0..values.len()).map(|class| text(class).unwrap_or_default().to_owned()).collect();
     let seed = problem.unknowns.iter().fold(problem.effort as u64, |seed, unknown| seed.rotate_left(7) ^ unknown.seed);
     let mut builder = Builder { demands, texts, is_free, rng: Rng::with_seed(seed), meter };
@@ -114,7 +123,9 @@ impl Builder<'_> {
                 let free: Vec<usize> = self.demands[demand].ends.into_iter().filter(|end| self.is_free[*end]).collect();
                 let Some(class) = self.rng.choice(free).filter(|_| !self.meter.is_late()) else { return false };
                 self.improve(class, demand);
-                for (miss, demand) in misses.iter_mut().zip(&self.demands).filter(|(_, demand)| demand.ends.contains(&class)) {
+                for (miss, demand) in
+                    misses.iter_mut().zip(&self.demands).filter(|(_, demand)| demand.ends.contains(&class))
+                {
                     *miss = self.miss(demand);
                 }
             }
@@ -135,7 +146,13 @@ impl Builder<'_> {
         loop {
             let spreads = |demand: &&Demand<'_>| demand.is_upper() && is_set[demand.ends[0]] != is_set[demand.ends[1]];
             let (class, text) = match (self.demands.iter().find(spreads), is_set.iter().position(|is_set| !is_set)) {
-                (Some(&Demand { ends: [a, b], .. }), _) => if is_set[a] { (b, self.texts[a].clone()) } else { (a, self.texts[b].clone()) },
+                (Some(&Demand { ends: [a, b], .. }), _) => {
+                    if is_set[a] {
+                        (b, self.texts[a].clone())
+                    } else {
+                        (a, self.texts[b].clone())
+                    }
+                }
                 (None, Some(class)) => (class, self.fresh(scale)),
                 (None, None) => return,
             };
@@ -160,7 +177,8 @@ impl Builder<'_> {
             let (other, scale) = (demand.ends[usize::from(demand.ends[0] == class)], demand.scale());
             let other = self.texts[other].clone();
             let (base, guide) = if self.rng.u8(..3) == 0 { (&other, &own) } else { (&own, &other) };
-            let mut text = if self.rng.u8(..12) == 0 { self.fresh(scale) } else { vary(&mut self.rng, base, guide, scale) };
+            let mut text =
+                if self.rng.u8(..12) == 0 { self.fresh(scale) } else { vary(&mut self.rng, base, guide, scale) };
             if self.rng.u8(..4) == 0 {
                 text = vary(&mut self.rng, &text, &other, scale);
             }

@@ -12,7 +12,8 @@ use crate::terminal::counted;
 pub struct Log<'a>(pub &'a Repair<'a>);
 
 impl<'a> Log<'a> {
-    pub const COLUMNS: &'static [&'static str] = &["rule", "match", "change", "element", "label", "from", "to", "key", "value", "into", "reason"];
+    pub const COLUMNS: &'static [&'static str] =
+        &["rule", "match", "change", "element", "label", "from", "to", "key", "value", "into", "reason"];
 
     pub fn kind(edit: &Edit) -> &'static str {
         match edit {
@@ -42,7 +43,9 @@ impl<'a> Log<'a> {
     }
 
     fn ids(self, rule: &'a Rule, matched: &'a [u32]) -> impl Iterator<Item = (&'a Name, String)> {
-        shown(rule).map(move |var| (rule.var_name(var), self.0.id(Element { sort: rule.sort(var), number: matched[var.index()] })))
+        shown(rule).map(move |var| {
+            (rule.var_name(var), self.0.id(Element { sort: rule.sort(var), number: matched[var.index()] }))
+        })
     }
 
     fn record(self, rule: &'a Rule, matched: &'a [u32], change: &str, fields: Json) -> Json {
@@ -54,12 +57,18 @@ impl<'a> Log<'a> {
         let id = |element: &Element| self.0.id(*element);
         let fields = match change.edit {
             Edit::AddNode(node, labels) => json!({ "element": id(node), "label": labels.join(":") }),
-            Edit::AddEdge(edge, label, from, to) => json!({ "element": id(edge), "label": label, "from": id(from), "to": id(to) }),
+            Edit::AddEdge(edge, label, from, to) => {
+                json!({ "element": id(edge), "label": label, "from": id(from), "to": id(to) })
+            }
             Edit::AddLabel(element, label) => json!({ "element": id(element), "label": label }),
-            Edit::CopyValue(element, key, value) | Edit::ChooseValue(element, key, value) | Edit::DropValue(element, key, value) => {
+            Edit::CopyValue(element, key, value)
+            | Edit::ChooseValue(element, key, value)
+            | Edit::DropValue(element, key, value) => {
                 json!({ "element": id(element), "key": key, "value": value_to_json(&value.view()) })
             }
-            Edit::Merge(survivor, other) | Edit::Fold(survivor, other) => json!({ "element": id(other), "into": id(survivor) }),
+            Edit::Merge(survivor, other) | Edit::Fold(survivor, other) => {
+                json!({ "element": id(other), "into": id(survivor) })
+            }
             _ => Json::Null,
         };
         self.record(change.rule, change.matched, Self::kind(change.edit), fields)
@@ -71,7 +80,10 @@ impl<'a> Log<'a> {
 
     /// Every change, and then every violation that is left.
     pub fn records(self) -> impl Iterator<Item = Json> {
-        self.0.changes().map(move |change| self.change_record(&change)).chain(self.0.unresolved().map(move |left| self.unresolved_record(&left)))
+        self.0
+            .changes()
+            .map(move |change| self.change_record(&change))
+            .chain(self.0.unresolved().map(move |left| self.unresolved_record(&left)))
     }
 
     pub fn change_text(self, change: &Change<'a>) -> String {
@@ -79,7 +91,9 @@ impl<'a> Log<'a> {
         let labelled = |labels: &[Name]| labels.iter().map(|label| format!(":{label}")).collect::<String>();
         let what = match change.edit {
             Edit::AddNode(node, labels) => format!("add ({}{})", id(node), labelled(labels)),
-            Edit::AddEdge(_, label, from, to) => format!("add ({})-[{}]->({})", id(from), labelled(label.as_slice()), id(to)),
+            Edit::AddEdge(_, label, from, to) => {
+                format!("add ({})-[{}]->({})", id(from), labelled(label.as_slice()), id(to))
+            }
             Edit::AddLabel(element, label) => format!("label {} as {label}", id(element)),
             Edit::CopyValue(element, key, value) => format!("set {}.{key} = {value}", id(element)),
             Edit::ChooseValue(element, key, value) => format!("set {}.{key} = {value} (chosen)", id(element)),

@@ -15,7 +15,10 @@ use crate::terminal::counted;
 
 pub fn check<T: Dependency>(set: &Set<T>, common: &Common) -> Outcome {
     let health = super::reasoner(set, common).check();
-    let (status, verdict) = match (health.cycle.is_none() && health.dead.is_empty() && health.trivial.is_empty(), health.undecided.is_empty()) {
+    let (status, verdict) = match (
+        health.cycle.is_none() && health.dead.is_empty() && health.trivial.is_empty(),
+        health.undecided.is_empty(),
+    ) {
         (false, _) => (Status::No, "problems"),
         (true, false) => (Status::Unknown, "unknown"),
         (true, true) => (Status::Yes, "ok"),
@@ -37,16 +40,30 @@ pub fn check<T: Dependency>(set: &Set<T>, common: &Common) -> Outcome {
             None => Block::verdict(Status::Yes, &rules, "weakly acyclic", ", so the chase always ends"),
             Some(cycle) => {
                 let round: Vec<&str> = cycle.iter().chain(cycle.first()).map(|name| &**name).collect();
-                Block::verdict(Status::No, &rules, "not weakly acyclic", format!(", so the chase may never end: new elements go round {}", round.join(" -> ")))
+                Block::verdict(
+                    Status::No,
+                    &rules,
+                    "not weakly acyclic",
+                    format!(", so the chase may never end: new elements go round {}", round.join(" -> ")),
+                )
             }
         }];
         for (rule, by) in &health.dead {
             let because = if by.is_empty() { String::new() } else { format!(", because of {by}") };
             blocks.push(Block::verdict(Status::No, rule, "dead", format!(": its source can never match{because}")));
         }
-        blocks.extend(health.trivial.iter().map(|rule| Block::verdict(Status::No, rule, "trivial", ": it always holds")));
-        blocks.extend(health.undecided.iter().map(|(rule, stop)| Block::verdict(Status::Unknown, rule, "unknown", format!(": {stop}"))));
-        blocks.extend((blocks.len() == 1).then(|| Block::Words("Every source can match, and no rule holds on its own.".to_owned())));
+        blocks
+            .extend(health.trivial.iter().map(|rule| Block::verdict(Status::No, rule, "trivial", ": it always holds")));
+        blocks.extend(
+            health
+                .undecided
+                .iter()
+                .map(|(rule, stop)| Block::verdict(Status::Unknown, rule, "unknown", format!(": {stop}"))),
+        );
+        blocks.extend(
+            (blocks.len() == 1)
+                .then(|| Block::Words("Every source can match, and no rule holds on its own.".to_owned())),
+        );
         blocks
     };
     report::print(common.format, "ggd check", status, json, blocks)
@@ -54,11 +71,21 @@ pub fn check<T: Dependency>(set: &Set<T>, common: &Common) -> Outcome {
 
 pub fn verify(path: &Path, common: &Common) -> Outcome {
     let text = read_text(path)?;
-    let evidence = Evidence::from_ron(&text, &Distances::default()).map_err(|error| FileError::syntax(path.display(), &text, error))?;
+    let evidence = Evidence::from_ron(&text, &Distances::default())
+        .map_err(|error| FileError::syntax(path.display(), &text, error))?;
     let (status, json, block) = match evidence.verify() {
         Ok(verified) => {
-            let open = if verified.unknown == 0 { String::new() } else { format!("; {} left open", counted(verified.unknown, "question")) };
-            let checked = format!(": {} ({} and {} checked{open})", verified.claim, counted(verified.proofs, "proof"), counted(verified.examples, "example"));
+            let open = if verified.unknown == 0 {
+                String::new()
+            } else {
+                format!("; {} left open", counted(verified.unknown, "question"))
+            };
+            let checked = format!(
+                ": {} ({} and {} checked{open})",
+                verified.claim,
+                counted(verified.proofs, "proof"),
+                counted(verified.examples, "example")
+            );
             let json = json!({ "verdict": "verified", "claim": verified.claim, "proofs": verified.proofs, "examples": verified.examples, "unknown": verified.unknown });
             (Status::Yes, json, Block::verdict(Status::Yes, "", "verified", checked))
         }

@@ -3,7 +3,10 @@
 use std::io::Write;
 use std::path::Path;
 
-use ggd_io::{AtomicFile, CypherDialect, FileError, GraphFormat, GraphReader, read_text, to_cypher, to_smtlib, write_graph, write_graph_to};
+use ggd_io::{
+    AtomicFile, CypherDialect, FileError, GraphFormat, GraphReader, read_text, to_cypher, to_smtlib, write_graph,
+    write_graph_to,
+};
 use ggd_model::{Distances, Graph, Items};
 use ggd_sql::Compiler;
 
@@ -31,13 +34,25 @@ fn target_of(path: &Path) -> Option<Target> {
 }
 
 pub fn convert(args: &Convert, common: &Common) -> Outcome {
-    let target = args.to.or_else(|| target_of(args.output.as_ref()?)).ok_or_else(|| Failure::usage("the output's name does not show a format; pass `--to`"))?;
+    let target = args
+        .to
+        .or_else(|| target_of(args.output.as_ref()?))
+        .ok_or_else(|| Failure::usage("the output's name does not show a format; pass `--to`"))?;
     let (outputs, paths) = ([&args.output], args.reading.paths(&args.inputs, args.goals.as_ref())?);
     if args.goals.is_some() && target != Target::Smtlib {
         return Err(Failure::usage("`--goals` goes with `--to smtlib`"));
     }
-    let graph = |format: GraphFormat| write(&args.reading.read(GraphReader::new(), &paths, &outputs)?.graph, format, args.output.as_deref(), Status::Yes);
-    let cypher = |dialect: CypherDialect| to_cypher(&graph_rules(&paths, &outputs, "Cypher")?, dialect).map_err(|error| Failure::usage(error.to_string()));
+    let graph = |format: GraphFormat| {
+        write(
+            &args.reading.read(GraphReader::new(), &paths, &outputs)?.graph,
+            format,
+            args.output.as_deref(),
+            Status::Yes,
+        )
+    };
+    let cypher = |dialect: CypherDialect| {
+        to_cypher(&graph_rules(&paths, &outputs, "Cypher")?, dialect).map_err(|error| Failure::usage(error.to_string()))
+    };
     let text = match target {
         Target::Json => return graph(GraphFormat::Json),
         Target::Graphml => return graph(GraphFormat::Graphml),
@@ -50,8 +65,14 @@ pub fn convert(args: &Convert, common: &Common) -> Outcome {
             Items::Constraints(constraints) => constraints.to_ron(),
         },
         Target::Smtlib => {
-            let goals = args.goals.as_ref().map(|path| graph_rules(std::slice::from_ref(path), &outputs, "SMT-LIB")).transpose()?;
-            warn((goals.is_none() && paths.len() > 1).then_some("this asks whether all the files together are satisfiable; for implication, pass `--goals FILE`"));
+            let goals = args
+                .goals
+                .as_ref()
+                .map(|path| graph_rules(std::slice::from_ref(path), &outputs, "SMT-LIB"))
+                .transpose()?;
+            warn((goals.is_none() && paths.len() > 1).then_some(
+                "this asks whether all the files together are satisfiable; for implication, pass `--goals FILE`",
+            ));
             to_smtlib(&graph_rules(&paths, &outputs, "SMT-LIB")?, goals.as_deref(), common.single_label)
         }
     };
@@ -77,9 +98,14 @@ impl From<args::Form> for ggd_sql::Form {
 }
 
 pub fn sql(args: &Sql) -> Outcome {
-    let (rules, paths) = (graph_rules(std::slice::from_ref(&args.rules), &[], "SQL")?, args.reading.paths(&args.graph, Some(&args.rules))?);
-    let dialect = if matches!(args.dialect, args::Dialect::Spark) { ggd_sql::Dialect::Spark } else { ggd_sql::Dialect::DuckDb };
-    let compiler = Compiler::new(&rules, dialect).with_form(args.form.into()).with_bad_rows_skipped(args.reading.skip_bad_rows);
+    let (rules, paths) = (
+        graph_rules(std::slice::from_ref(&args.rules), &[], "SQL")?,
+        args.reading.paths(&args.graph, Some(&args.rules))?,
+    );
+    let dialect =
+        if matches!(args.dialect, args::Dialect::Spark) { ggd_sql::Dialect::Spark } else { ggd_sql::Dialect::DuckDb };
+    let compiler =
+        Compiler::new(&rules, dialect).with_form(args.form.into()).with_bad_rows_skipped(args.reading.skip_bad_rows);
     let script = if paths.is_empty() { compiler.for_existing_tables()? } else { compiler.for_files(&paths)? };
     warn(script.warnings());
     terminal::print(&script.text(), Status::Yes)
@@ -90,11 +116,14 @@ pub fn format(args: &Fmt) -> Outcome {
     // All files are parsed before any is written.
     for path in &args.files {
         let text = read_text(path)?;
-        let neat = ggd_model::format(&text, &Distances::default()).map_err(|error| FileError::syntax(path.display(), &text, error))?;
+        let neat = ggd_model::format(&text, &Distances::default())
+            .map_err(|error| FileError::syntax(path.display(), &text, error))?;
         let is_neat = neat == text.replace("\r\n", "\n");
         match (args.check, args.write && !is_standard(path)) {
             (true, _) => printed.extend((!is_neat).then(|| format!("{}\n", path.display()))),
-            (_, true) if path.extension().is_some_and(|extension| extension == "gz") => return Err(FileError::new(path.display(), "a gzipped file is not rewritten in place").into()),
+            (_, true) if path.extension().is_some_and(|extension| extension == "gz") => {
+                return Err(FileError::new(path.display(), "a gzipped file is not rewritten in place").into());
+            }
             (_, true) => rewritten.extend((!is_neat).then_some((path, neat))),
             _ => printed += &neat,
         }

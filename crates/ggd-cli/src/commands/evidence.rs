@@ -25,7 +25,9 @@ pub trait Shown: Dependency {
 
     /// The text, and where pictures are drawn, the source and the target.
     fn blocks(&self, format: Format) -> Vec<Block> {
-        std::iter::once(Block::Code(self.to_string())).chain(format.draws().then(|| Block::Pictures(self.pictures()))).collect()
+        std::iter::once(Block::Code(self.to_string()))
+            .chain(format.draws().then(|| Block::Pictures(self.pictures())))
+            .collect()
     }
 }
 
@@ -43,19 +45,27 @@ impl Shown for Constraint {}
 
 /// On a page, a list of rules that fold open.
 pub fn gallery<'a, T: Shown>(title: &str, items: impl IntoIterator<Item = &'a T>, format: Format) -> Option<Block> {
-    format.draws().then(|| Block::Folded(title.to_owned(), items.into_iter().flat_map(|item| item.blocks(format)).collect()))
+    format
+        .draws()
+        .then(|| Block::Folded(title.to_owned(), items.into_iter().flat_map(|item| item.blocks(format)).collect()))
 }
 
 pub fn example_json(example: &Example) -> Json {
     match example {
         Example::Graph(graph) => graph_to_json(graph),
-        Example::Relation(relation) => json!({ "rows": relation.rows.iter().map(|row| row.iter().map(|cell| cell.as_str()).collect::<Json>()).collect::<Json>() }),
+        Example::Relation(relation) => {
+            json!({ "rows": relation.rows.iter().map(|row| row.iter().map(|cell| cell.as_str()).collect::<Json>()).collect::<Json>() })
+        }
     }
 }
 
 fn example_text(example: &Example) -> Block {
     let text = example.to_string();
-    let more = text.lines().count().checked_sub(LONGEST + 1).map(|more| format!("... and {} more lines, which `--format json` has", more + 1));
+    let more = text
+        .lines()
+        .count()
+        .checked_sub(LONGEST + 1)
+        .map(|more| format!("... and {} more lines, which `--format json` has", more + 1));
     Block::Code(text.lines().take(LONGEST).chain(more.as_deref()).collect::<Vec<_>>().join("\n"))
 }
 
@@ -68,12 +78,17 @@ pub fn example_blocks(title: &str, example: &Example, format: Format, mark: impl
 }
 
 pub fn counterexample_blocks(goal: &impl Shown, found: &Counterexample, format: Format) -> Vec<Block> {
-    let binding = found.binding.iter().zip(goal.sorts()).map(|((var, id), sort)| (var.clone(), (sort, id.clone()))).collect();
+    let binding =
+        found.binding.iter().zip(goal.sorts()).map(|((var, id), sort)| (var.clone(), (sort, id.clone()))).collect();
     let mut blocks = vec![Block::Words("The rules hold here, but the goal does not:".to_owned())];
-    blocks.extend(example_blocks("counterexample", &found.example, format, |picture| found.reason.iter().for_each(|reason| picture.mark(&binding, reason))));
+    blocks.extend(example_blocks("counterexample", &found.example, format, |picture| {
+        found.reason.iter().for_each(|reason| picture.mark(&binding, reason))
+    }));
     blocks.push(Block::Words(found.lacks.clone()));
     if !found.suggestions.is_empty() {
-        blocks.push(Block::Words("This rests on a property that is missing or of another kind. The goal would follow with:".to_owned()));
+        blocks.push(Block::Words(
+            "This rests on a property that is missing or of another kind. The goal would follow with:".to_owned(),
+        ));
         blocks.extend(found.suggestions.iter().map(|rule| Block::Code(rule.to_string())));
     }
     blocks
@@ -81,7 +96,11 @@ pub fn counterexample_blocks(goal: &impl Shown, found: &Counterexample, format: 
 
 impl Proofs {
     /// The proof in words, if it is asked for or a page has room for it.
-    pub fn explained<E>(&self, format: Format, explain: impl FnOnce() -> Result<Explanation, E>) -> Option<Explanation> {
+    pub fn explained<E>(
+        &self,
+        format: Format,
+        explain: impl FnOnce() -> Result<Explanation, E>,
+    ) -> Option<Explanation> {
         (self.explain || format == Format::Html).then(explain)?.ok()
     }
 
@@ -100,6 +119,8 @@ pub fn proof_block(explanation: Explanation) -> Block {
 
 /// Adds a proof's sentences to an answer.
 pub fn with_proof(mut answer: Json, explanation: Option<Explanation>) -> Json {
-    explanation.into_iter().for_each(|explanation| answer["proof"] = explanation.sentences.into_iter().map(|sentence| sentence.text).collect());
+    explanation.into_iter().for_each(|explanation| {
+        answer["proof"] = explanation.sentences.into_iter().map(|sentence| sentence.text).collect()
+    });
     answer
 }

@@ -56,7 +56,9 @@ impl<T: Shown> Answers<'_, T> {
                     let suggestions: Json = found.suggestions.iter().map(ToString::to_string).collect();
                     json!({ "rule": rule, "verdict": verdict, "counterexample": example_json(&found.example), "lacks": found.lacks, "suggestions": suggestions })
                 }
-                Implication::Unknown(stop) => json!({ "rule": rule, "verdict": verdict, "reason": stop.to_string(), "kept_firing": stop.busiest }),
+                Implication::Unknown(stop) => {
+                    json!({ "rule": rule, "verdict": verdict, "reason": stop.to_string(), "kept_firing": stop.busiest })
+                }
             }
         };
         self.goals.iter().zip(&self.answers).map(goal).collect()
@@ -67,20 +69,39 @@ impl<T: Shown> Answers<'_, T> {
         for (goal, answer) in self.goals.iter().zip(&self.answers).filter(|(_, answer)| is_shown(status_of(answer))) {
             let (rest, details) = match answer {
                 Implication::Holds(proof) => {
-                    let (used, explained) = (proof.rules_used(), self.proofs.explained(self.format, || self.reasoner.explain(Some(goal), proof)));
-                    (if used.is_empty() { ": it holds on its own".to_owned() } else { format!(" by {used}") }, explained.map(proof_block).into_iter().collect())
+                    let (used, explained) = (
+                        proof.rules_used(),
+                        self.proofs.explained(self.format, || self.reasoner.explain(Some(goal), proof)),
+                    );
+                    (
+                        if used.is_empty() { ": it holds on its own".to_owned() } else { format!(" by {used}") },
+                        explained.map(proof_block).into_iter().collect(),
+                    )
                 }
                 Implication::Fails(found) => (String::new(), counterexample_blocks(goal, found, self.format)),
                 Implication::Unknown(stop) => (format!(": {stop}"), Vec::new()),
             };
-            blocks.push(Block::verdict(status_of(answer), goal.name(), &verdict(status_of(answer), "implied").replace('-', " "), rest));
-            blocks.push(Block::Indented(self.format.draws().then(|| goal.blocks(self.format)).into_iter().flatten().chain(details).collect()));
+            blocks.push(Block::verdict(
+                status_of(answer),
+                goal.name(),
+                &verdict(status_of(answer), "implied").replace('-', " "),
+                rest,
+            ));
+            blocks.push(Block::Indented(
+                self.format.draws().then(|| goal.blocks(self.format)).into_iter().flatten().chain(details).collect(),
+            ));
         }
         blocks
     }
 }
 
-pub fn run<T: Shown>(sets: &[Set<T>; 2], paths: [&PathBuf; 2], both_ways: bool, proofs: &Proofs, common: &Common) -> Outcome {
+pub fn run<T: Shown>(
+    sets: &[Set<T>; 2],
+    paths: [&PathBuf; 2],
+    both_ways: bool,
+    proofs: &Proofs,
+    common: &Common,
+) -> Outcome {
     let format = common.format;
     let ask = |from: usize| {
         let (reasoner, goals) = (super::reasoner(&sets[from], common), &sets[1 - from]);
@@ -90,18 +111,30 @@ pub fn run<T: Shown>(sets: &[Set<T>; 2], paths: [&PathBuf; 2], both_ways: bool, 
     if !both_ways {
         proofs.save(|| Evidence::of_implication(&forward.reasoner, forward.goals, &forward.answers))?;
         let json = || json!({ "verdict": verdict(forward.status(), "implied"), "goals": forward.json() });
-        let blocks = || forward.blocks(|_| true).into_iter().chain(gallery("The rules that are assumed", sets[0].iter(), format)).collect();
+        let blocks = || {
+            forward
+                .blocks(|_| true)
+                .into_iter()
+                .chain(gallery("The rules that are assumed", sets[0].iter(), format))
+                .collect()
+        };
         return report::print(format, "ggd implies", forward.status(), json, blocks);
     }
     let backward = ask(1);
     proofs.save(|| Evidence::of_equivalence(&forward.reasoner, forward.goals, &forward.answers, &backward.answers))?;
     let status = forward.status().max(backward.status());
-    let json = || json!({ "verdict": verdict(status, "equivalent"), "forward": forward.json(), "backward": backward.json() });
+    let json =
+        || json!({ "verdict": verdict(status, "equivalent"), "forward": forward.json(), "backward": backward.json() });
     let blocks = || {
         let mut blocks = vec![Block::verdict(status, "", &verdict(status, "equivalent").replace('-', " "), "")];
         for (from, own) in [&forward, &backward].into_iter().enumerate() {
             let implied = own.answers.iter().filter(|answer| status_of(answer) == Status::Yes).count();
-            blocks.push(Block::Words(format!("{} implies {implied} of the {} of {}", paths[from].display(), counted(own.goals.len(), "rule"), paths[1 - from].display())));
+            blocks.push(Block::Words(format!(
+                "{} implies {implied} of the {} of {}",
+                paths[from].display(),
+                counted(own.goals.len(), "rule"),
+                paths[1 - from].display()
+            )));
             blocks.push(Block::Indented(own.blocks(|status| status != Status::Yes || proofs.explain)));
         }
         blocks

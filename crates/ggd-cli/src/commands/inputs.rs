@@ -23,11 +23,15 @@ pub fn is_standard(path: &Path) -> bool {
 
 /// Refuses outputs that are inputs, or each other.
 pub fn guard(inputs: &[PathBuf], outputs: Outputs<'_>) -> Result<(), Failure> {
-    let real = |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone());
-    let outputs: Vec<&PathBuf> = outputs.iter().copied().flatten().filter(|path| !is_standard(path) && !path.starts_with("/dev")).collect();
+    let real =
+        |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone());
+    let outputs: Vec<&PathBuf> =
+        outputs.iter().copied().flatten().filter(|path| !is_standard(path) && !path.starts_with("/dev")).collect();
     for (position, output) in outputs.iter().enumerate() {
         if inputs.iter().any(|input| real(input) == real(output)) {
-            return Err(FileError::new(output.display(), "this is an input, and ggd never writes over one").with_help("name another output").into());
+            return Err(FileError::new(output.display(), "this is an input, and ggd never writes over one")
+                .with_help("name another output")
+                .into());
         } else if outputs[..position].iter().any(|other| real(other) == real(output)) {
             return Err(FileError::new(output.display(), "this is named for two outputs").into());
         }
@@ -36,14 +40,23 @@ pub fn guard(inputs: &[PathBuf], outputs: Outputs<'_>) -> Result<(), Failure> {
 }
 
 fn one_standard_input<'p>(paths: impl IntoIterator<Item = &'p PathBuf>) -> Result<(), Failure> {
-    if paths.into_iter().filter(|path| is_standard(path)).count() > 1 { Err(Failure::usage("only one input can be `-`")) } else { Ok(()) }
+    if paths.into_iter().filter(|path| is_standard(path)).count() > 1 {
+        Err(Failure::usage("only one input can be `-`"))
+    } else {
+        Ok(())
+    }
 }
 
 pub fn rule_files(paths: &[PathBuf], outputs: Outputs<'_>) -> Result<RuleFiles, Failure> {
     one_standard_input(paths)?;
     let files = read_rules(paths, &Distances::default())?;
     warn(&files.warnings);
-    warn(paths.first().filter(|_| files.items.is_empty()).map(|path| format!("{}: there are no rules in it", path.display())));
+    warn(
+        paths
+            .first()
+            .filter(|_| files.items.is_empty())
+            .map(|path| format!("{}: there are no rules in it", path.display())),
+    );
     guard(&files.paths, outputs).map(|()| files)
 }
 
@@ -51,20 +64,34 @@ pub fn rule_files(paths: &[PathBuf], outputs: Outputs<'_>) -> Result<RuleFiles, 
 pub fn graph_rules(paths: &[PathBuf], outputs: Outputs<'_>, command: &str) -> Result<RuleSet, Failure> {
     match rule_files(paths, outputs)?.items {
         Items::Rules(rules) => Ok(rules),
-        Items::Constraints(_) => Err(FileError::new(paths[0].display(), format!("{command} takes graph rules, and these are relational constraints")).into()),
+        Items::Constraints(_) => Err(FileError::new(
+            paths[0].display(),
+            format!("{command} takes graph rules, and these are relational constraints"),
+        )
+        .into()),
     }
 }
 
 pub fn both(first: &PathBuf, second: &PathBuf, output: &Option<PathBuf>) -> Result<Both, Failure> {
     one_standard_input([first, second])?;
     let read = |path: &PathBuf| rule_files(std::slice::from_ref(path), &[output]).map(|files| files.items);
-    let fault = |cause: String| Failure::from(FileError::new(second.display(), cause).with_help(format!("both sets must be of the kind in {}", first.display())));
+    let fault = |cause: String| {
+        Failure::from(
+            FileError::new(second.display(), cause)
+                .with_help(format!("both sets must be of the kind in {}", first.display())),
+        )
+    };
     match (read(first)?, read(second)?) {
         (Items::Rules(a), Items::Rules(b)) => Ok(Both::Rules([a, b])),
         (a, b) => {
-            let (a, b) = a.constraints().zip(b.constraints()).ok_or_else(|| fault("`rule` cannot be mixed with `fc` or `egc`".to_owned()))?;
+            let (a, b) = a
+                .constraints()
+                .zip(b.constraints())
+                .ok_or_else(|| fault("`rule` cannot be mixed with `fc` or `egc`".to_owned()))?;
             match a.first().zip(b.first()).map(|(a, b)| (a.arity(), b.arity())) {
-                Some((expected, found)) if expected != found => Err(fault(ConstraintError::MixedArity { expected, found }.to_string())),
+                Some((expected, found)) if expected != found => {
+                    Err(fault(ConstraintError::MixedArity { expected, found }.to_string()))
+                }
                 _ => Ok(Both::Constraints([a, b])),
             }
         }
@@ -74,16 +101,28 @@ pub fn both(first: &PathBuf, second: &PathBuf, output: &Option<PathBuf>) -> Resu
 impl Reading {
     /// The graph's paths, with the manifest among them.
     pub fn paths(&self, graph: &[PathBuf], rules: Option<&PathBuf>) -> Result<Vec<PathBuf>, Failure> {
-        if let Some(manifest) = self.manifest.as_ref().filter(|path| path.extension().is_none_or(|extension| extension != "ron")) {
+        if let Some(manifest) =
+            self.manifest.as_ref().filter(|path| path.extension().is_none_or(|extension| extension != "ron"))
+        {
             return Err(FileError::new(manifest.display(), "a manifest's name must end in `.ron`").into());
         }
         one_standard_input(graph.iter().chain(rules)).map(|()| graph.iter().chain(&self.manifest).cloned().collect())
     }
 
-    pub fn read(&self, reader: GraphReader<'_>, paths: &[PathBuf], outputs: Outputs<'_>) -> Result<LoadedGraph, Failure> {
-        let order = self.dates.map(|dates| if matches!(dates, Dates::DayFirst) { DateOrder::DayFirst } else { DateOrder::MonthFirst });
-        let (reader, progress) = (reader.with_bad_rows_skipped(self.skip_bad_rows).with_date_order(order), Progress::new());
-        let loaded = reader.with_progress(move |read, total| progress.show(|| "reading".to_owned(), read as f64 / total as f64)).read(paths)?;
+    pub fn read(
+        &self,
+        reader: GraphReader<'_>,
+        paths: &[PathBuf],
+        outputs: Outputs<'_>,
+    ) -> Result<LoadedGraph, Failure> {
+        let order = self
+            .dates
+            .map(|dates| if matches!(dates, Dates::DayFirst) { DateOrder::DayFirst } else { DateOrder::MonthFirst });
+        let (reader, progress) =
+            (reader.with_bad_rows_skipped(self.skip_bad_rows).with_date_order(order), Progress::new());
+        let loaded = reader
+            .with_progress(move |read, total| progress.show("reading", read as f64 / total as f64))
+            .read(paths)?;
         warn(&loaded.warnings);
         guard(&[paths, &loaded.paths].concat(), outputs).map(|()| loaded)
     }

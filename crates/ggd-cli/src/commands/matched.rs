@@ -32,15 +32,26 @@ impl Matched<'_> {
     /// An edge without an id is known by its ends.
     fn ids(&self) -> impl Iterator<Item = (&Name, String)> {
         let graph = self.graph;
-        let by_ends = |edge: u32| format!("{}->{}", graph.full_id(graph.ends(edge).0), graph.full_id(graph.ends(edge).1));
-        let id = move |sort: Sort, element: u32| if sort == Sort::Node { graph.full_id(element) } else { graph.id(sort, element).unwrap_or_else(|| by_ends(element)) };
+        let by_ends =
+            |edge: u32| format!("{}->{}", graph.full_id(graph.ends(edge).0), graph.full_id(graph.ends(edge).1));
+        let id = move |sort: Sort, element: u32| {
+            if sort == Sort::Node {
+                graph.full_id(element)
+            } else {
+                graph.id(sort, element).unwrap_or_else(|| by_ends(element))
+            }
+        };
         shown(self.rule).map(move |var| (self.rule.var_name(var), id(self.rule.sort(var), self.element(var))))
     }
 
     /// The values of the match that the rule reads, and those that the reason names.
     fn values(&self) -> IndexMap<Property<Name>, Value> {
         let value = |property: &Property| {
-            let found = self.graph.property(self.rule.sort(property.var), *self.violation.elements.get(property.var.index())?, &property.key)?;
+            let found = self.graph.property(
+                self.rule.sort(property.var),
+                *self.violation.elements.get(property.var.index())?,
+                &property.key,
+            )?;
             Some((property.map(|var| self.rule.var_name(*var).clone()), found.to_value()))
         };
         self.rule.properties().filter_map(value).chain(self.in_reason().iter().cloned()).collect()
@@ -51,21 +62,35 @@ impl Matched<'_> {
     }
 
     pub fn text(&self) -> String {
-        let others = pairs(self.values().iter().filter(|(property, _)| self.in_reason().iter().all(|(named, _)| named != *property)));
-        format!("{}{}: {}", pairs(self.ids()), if others.is_empty() { others } else { format!(" ({others})") }, self.violation.reason)
+        let others = pairs(
+            self.values().iter().filter(|(property, _)| self.in_reason().iter().all(|(named, _)| named != *property)),
+        );
+        format!(
+            "{}{}: {}",
+            pairs(self.ids()),
+            if others.is_empty() { others } else { format!(" ({others})") },
+            self.violation.reason
+        )
     }
 
     pub fn json(&self) -> Json {
-        let values = self.values().into_iter().map(|(property, value)| (format!("{}.{}", property.var, property.key), value_to_json(&value.view())));
+        let values = self
+            .values()
+            .into_iter()
+            .map(|(property, value)| (format!("{}.{}", property.var, property.key), value_to_json(&value.view())));
         let ids: Map<String, Json> = self.ids().map(|(var, id)| (var.to_string(), id.into())).collect();
         json!({ "match": ids, "values": values.collect::<Map<_, _>>(), "reason": self.violation.reason.to_string() })
     }
 
     /// The match, with the labels and values that the rule asks about, and the failing part marked.
     pub fn picture(&self) -> Picture {
-        let (rule, values, mut records, mut binding) = (self.rule, self.values(), GraphRecords::default(), IndexMap::new());
+        let (rule, values, mut records, mut binding) =
+            (self.rule, self.values(), GraphRecords::default(), IndexMap::new());
         let is_read = |sort: Sort, element: u32, key: &Name| {
-            let mut vars = rule.vars().take(rule.source_len()).filter(|var| (rule.sort(*var), self.element(*var)) == (sort, element));
+            let mut vars = rule
+                .vars()
+                .take(rule.source_len())
+                .filter(|var| (rule.sort(*var), self.element(*var)) == (sort, element));
             vars.any(|var| values.contains_key(&Property { var: rule.var_name(var).clone(), key: key.clone() }))
         };
         for var in rule.vars().take(rule.source_len()) {

@@ -23,17 +23,33 @@ pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &
     let kept_text = || {
         files.rewritten(|position, text| {
             let kept = result.kept.named(set[position].name())?;
-            Some(if result.simplified.iter().any(|name| **name == *kept.name()) { kept.to_string() } else { text.to_owned() })
+            Some(if result.simplified.iter().any(|name| **name == *kept.name()) {
+                kept.to_string()
+            } else {
+                text.to_owned()
+            })
         })
     };
     let output = args.output.as_ref().filter(|path| !super::inputs::is_standard(path));
     output.map(|path| AtomicFile::write(path, &kept_text())).transpose()?;
-    let proofs = if args.proofs.explain || format == Format::Html { reasoner.explain_removals(&result) } else { vec![None; result.removed.len()] };
+    let proofs = if args.proofs.explain || format == Format::Html {
+        reasoner.explain_removals(&result)
+    } else {
+        vec![None; result.removed.len()]
+    };
     let outcome = if format == Format::Text {
         let printed = if output.is_none() { terminal::print(&kept_text(), status) } else { Ok(status) };
-        printed.inspect(|_| terminal::note(&report::text(&blocks(set, &result, &proofs, format, status), terminal::colours_errors())))
+        printed.inspect(|_| {
+            terminal::note(&report::text(&blocks(set, &result, &proofs, format, status), terminal::colours_errors()))
+        })
     } else {
-        report::print(format, "ggd minimize", status, || json(&result, &proofs), || blocks(set, &result, &proofs, format, status))
+        report::print(
+            format,
+            "ggd minimize",
+            status,
+            || json(&result, &proofs),
+            || blocks(set, &result, &proofs, format, status),
+        )
     };
     // The process is about to end, and freeing these would take a tenth of its time.
     std::mem::forget((reasoner, result));
@@ -41,8 +57,16 @@ pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &
 }
 
 fn json<T: Shown>(result: &Minimization<T>, proofs: &[Option<Explanation>]) -> Json {
-    let removed = result.removed.iter().zip(proofs).map(|(own, proof)| with_proof(json!({ "rule": own.rule, "implied_by": own.implied_by }), proof.clone()));
-    let simplified = result.simplified.iter().filter_map(|name| result.kept.named(name)).map(|item| json!({ "rule": item.name(), "now": item.to_string() }));
+    let removed = result
+        .removed
+        .iter()
+        .zip(proofs)
+        .map(|(own, proof)| with_proof(json!({ "rule": own.rule, "implied_by": own.implied_by }), proof.clone()));
+    let simplified = result
+        .simplified
+        .iter()
+        .filter_map(|name| result.kept.named(name))
+        .map(|item| json!({ "rule": item.name(), "now": item.to_string() }));
     json!({
         "kept": result.kept.iter().map(|item| item.name()).collect::<Json>(),
         "removed": removed.collect::<Json>(),
@@ -65,28 +89,58 @@ fn implications<'a>(removed: impl IntoIterator<Item = &'a Removal>) -> Picture {
     picture
 }
 
-fn blocks<T: Shown>(set: &Set<T>, result: &Minimization<T>, proofs: &[Option<Explanation>], format: Format, status: Status) -> Vec<Block> {
+fn blocks<T: Shown>(
+    set: &Set<T>,
+    result: &Minimization<T>,
+    proofs: &[Option<Explanation>],
+    format: Format,
+    status: Status,
+) -> Vec<Block> {
     let mut blocks = Vec::new();
-    let crowded: Vec<Picture> = format.draws().then(|| implications(&result.removed).components()).into_iter().flatten().filter(|part| part.nodes.len() > CROWDED).collect();
+    let crowded: Vec<Picture> = format
+        .draws()
+        .then(|| implications(&result.removed).components())
+        .into_iter()
+        .flatten()
+        .filter(|part| part.nodes.len() > CROWDED)
+        .collect();
     let is_crowded = |removal: &Removal| crowded.iter().any(|part| part.nodes.contains_key(&*removal.rule));
     if format.draws() && !result.removed.iter().all(is_crowded) {
         blocks.push(Block::Pictures(vec![implications(result.removed.iter().filter(|removal| !is_crowded(removal)))]));
     }
     for (removal, proof) in result.removed.iter().zip(proofs) {
-        let why = if removal.implied_by.is_empty() { "it always holds".to_owned() } else { format!("implied by {}", removal.implied_by) };
+        let why = if removal.implied_by.is_empty() {
+            "it always holds".to_owned()
+        } else {
+            format!("implied by {}", removal.implied_by)
+        };
         let (line, proof) = (format!("dropped {}: {why}", removal.rule), proof.clone().map(proof_block));
         if format.draws() {
             let own = is_crowded(removal).then(|| Block::Pictures(vec![implications([removal])]));
-            blocks.push(Block::Folded(line, set.named(&removal.rule).into_iter().flat_map(|item| item.blocks(format)).chain(own).chain(proof).collect()));
+            blocks.push(Block::Folded(
+                line,
+                set.named(&removal.rule)
+                    .into_iter()
+                    .flat_map(|item| item.blocks(format))
+                    .chain(own)
+                    .chain(proof)
+                    .collect(),
+            ));
         } else {
             blocks.extend(std::iter::once(Block::Words(line)).chain(proof));
         }
     }
     blocks.extend(result.simplified.iter().map(|name| Block::Words(format!("simplified {name}"))));
-    blocks.extend(result.undecided.iter().map(|(name, stop)| Block::verdict(Status::Unknown, name, "unknown", format!(", so it stays: {stop}"))));
+    blocks.extend(
+        result
+            .undecided
+            .iter()
+            .map(|(name, stop)| Block::verdict(Status::Unknown, name, "unknown", format!(", so it stays: {stop}"))),
+    );
     blocks.extend(gallery("The rules that stay", result.kept.iter(), format));
     // A page opens with its summary, and a terminal ends on it.
-    let summary = Block::verdict(status, "", &format!("kept {} of {}", result.kept.len(), counted(set.len(), "rule")), "");
+    let summary =
+        Block::verdict(status, "", &format!("kept {} of {}", result.kept.len(), counted(set.len(), "rule")), "");
     blocks.insert(if format.draws() { 0 } else { blocks.len() }, summary);
     blocks
 }

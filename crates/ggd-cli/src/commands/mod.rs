@@ -36,10 +36,19 @@ macro_rules! on_items {
 }
 
 pub fn run(command: &Command, common: &Common) -> Outcome {
-    let can_draw = matches!(command, Command::Sat { .. } | Command::Implies { .. } | Command::Equiv { .. } | Command::Minimize(_) | Command::Validate(_));
+    let can_draw = matches!(
+        command,
+        Command::Sat { .. }
+            | Command::Implies { .. }
+            | Command::Equiv { .. }
+            | Command::Minimize(_)
+            | Command::Validate(_)
+    );
     let has_report = can_draw || matches!(command, Command::Check { .. } | Command::Verify { .. } | Command::Repair(_));
     if common.format.draws() && !can_draw {
-        return Err(Failure::usage("`--format html` and `--format dot` are for sat, implies, equiv, minimize and validate"));
+        return Err(Failure::usage(
+            "`--format html` and `--format dot` are for sat, implies, equiv, minimize and validate",
+        ));
     } else if common.format != Format::Text && !has_report {
         return Err(Failure::usage("this command has no report to format; `ggd convert` takes `--to`"));
     }
@@ -78,6 +87,7 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
 }
 
 fn reasoner<'r, T: Dependency>(set: &'r Set<T>, common: &Common) -> Reasoner<'r, T> {
-    let reasoner = Reasoner::new(set).with_single_label(common.single_label).with_memory((common.memory as usize) << 20);
+    let reasoner =
+        Reasoner::new(set).with_single_label(common.single_label).with_memory((common.memory as usize) << 20);
     common.timeout.into_iter().fold(reasoner, Reasoner::with_timeout)
 }

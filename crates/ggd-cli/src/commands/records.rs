@@ -33,7 +33,11 @@ impl Write for Sink {
 
 impl Sink {
     pub fn create(path: &Path) -> Result<Self, FileError> {
-        if super::inputs::is_standard(path) { Ok(Self::Standard(BufWriter::new(io::stdout()))) } else { AtomicFile::create(path).map(Self::File) }
+        if super::inputs::is_standard(path) {
+            Ok(Self::Standard(BufWriter::new(io::stdout())))
+        } else {
+            AtomicFile::create(path).map(Self::File)
+        }
     }
 
     /// Puts the file in place if all was `written`. `status` is the command's answer, should a reader have left.
@@ -68,7 +72,11 @@ fn cell(field: &Json) -> String {
     match field {
         Json::Null => String::new(),
         Json::String(text) => text.clone(),
-        Json::Object(map) => map.iter().map(|(key, value)| format!("{key} = {}", cell(value.get("date").unwrap_or(value)))).collect::<Vec<_>>().join(", "),
+        Json::Object(map) => map
+            .iter()
+            .map(|(key, value)| format!("{key} = {}", cell(value.get("date").unwrap_or(value))))
+            .collect::<Vec<_>>()
+            .join(", "),
         other => other.to_string(),
     }
 }
@@ -77,7 +85,8 @@ impl Records {
     const BATCH: usize = 1024;
 
     pub fn create(path: &Path, columns: &'static [&'static str]) -> Result<Self, FileError> {
-        let columns = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")).then_some(columns);
+        let columns =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")).then_some(columns);
         let rows = columns.iter().map(|columns| columns.iter().map(|column| (*column).to_owned()).collect()).collect();
         Ok(Self { sink: Sink::create(path)?, columns, written: Ok(()), rows })
     }
@@ -97,14 +106,22 @@ impl Records {
 
     fn write_rows(&mut self) {
         let mut sheet = SheetWriter::new(&mut self.sink);
-        let written = self.rows.drain(..).try_for_each(|row| sheet.row(row.iter().map(String::as_str))).and_then(|()| sheet.finish().map(drop));
+        let written = self
+            .rows
+            .drain(..)
+            .try_for_each(|row| sheet.row(row.iter().map(String::as_str)))
+            .and_then(|()| sheet.finish().map(drop));
         self.written = std::mem::replace(&mut self.written, Ok(())).and(written);
     }
 
     /// Writes all that is held back, so that a full disk shows before any other output is put in place.
     pub fn flushed(mut self, status: Status) -> Result<Self, Failure> {
         self.write_rows();
-        if self.written.is_ok() { Ok(self) } else { Err(self.sink.finish(self.written, status).err().unwrap_or(Failure::ClosedPipe(status))) }
+        if self.written.is_ok() {
+            Ok(self)
+        } else {
+            Err(self.sink.finish(self.written, status).err().unwrap_or(Failure::ClosedPipe(status)))
+        }
     }
 
     pub fn finish(self, status: Status) -> Result<(), Failure> {

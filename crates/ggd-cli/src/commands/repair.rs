@@ -22,20 +22,46 @@ use crate::terminal::{self, counted, warn};
 const SHOWN: usize = 20;
 
 pub fn run(args: &args::Repair, common: &Common) -> Outcome {
-    let (paths, outputs) = (args.reading.paths(&args.graph, Some(&args.rules))?, [&args.output, &args.log, &args.links]);
-    let output = args.output.as_deref().filter(|_| !args.dry_run).map(|path| format_for(path, args.to).map(|format| (path, format))).transpose()?;
+    let (paths, outputs) =
+        (args.reading.paths(&args.graph, Some(&args.rules))?, [&args.output, &args.log, &args.links]);
+    let output = args
+        .output
+        .as_deref()
+        .filter(|_| !args.dry_run)
+        .map(|path| format_for(path, args.to).map(|format| (path, format)))
+        .transpose()?;
     let rules = graph_rules(std::slice::from_ref(&args.rules), &outputs, "repair")?;
     guard(args.gold.as_slice(), &outputs)?;
     let graph = args.reading.read(GraphReader::new().for_rules(&rules), &paths, &outputs)?.graph;
-    let repairer = Repairer::new(&graph, &rules).with_first_value_winning(args.first_value_wins).with_edges_folded(args.fold_edges).with_single_label(common.single_label);
-    let repairer = args.max_new.into_iter().fold(common.timeout.into_iter().fold(repairer, Repairer::with_timeout), Repairer::with_most_new);
-    let endless = |cycle: Vec<ggd_model::Name>| format!("the rules are not weakly acyclic ({}), so repair may never end; it stops at {} new elements", cycle.join(" -> "), repairer.most_new());
+    let repairer = Repairer::new(&graph, &rules)
+        .with_first_value_winning(args.first_value_wins)
+        .with_edges_folded(args.fold_edges)
+        .with_single_label(common.single_label);
+    let repairer = args
+        .max_new
+        .into_iter()
+        .fold(common.timeout.into_iter().fold(repairer, Repairer::with_timeout), Repairer::with_most_new);
+    let endless = |cycle: Vec<ggd_model::Name>| {
+        format!(
+            "the rules are not weakly acyclic ({}), so repair may never end; it stops at {} new elements",
+            cycle.join(" -> "),
+            repairer.most_new()
+        )
+    };
     warn(generating_cycle(&rules).map(endless));
     let repair = repairer.run();
-    let status = if repair.stop().is_some() { Status::Unknown } else if repair.unresolved().len() > 0 { Status::No } else { Status::Yes };
-    let (links, is_within) = if args.links.is_some() || args.gold.is_some() { links(&repair, &graph) } else { Default::default() };
+    let status = if repair.stop().is_some() {
+        Status::Unknown
+    } else if repair.unresolved().len() > 0 {
+        Status::No
+    } else {
+        Status::Yes
+    };
+    let (links, is_within) =
+        if args.links.is_some() || args.gold.is_some() { links(&repair, &graph) } else { Default::default() };
     let known = || graph.id_column(Sort::Node).iter().map(|(_, id)| id.plain());
-    let score = args.gold.as_ref().map(|gold| links.score(gold, is_within, |id| known().any(|own| own == id))).transpose()?;
+    let score =
+        args.gold.as_ref().map(|gold| links.score(gold, is_within, |id| known().any(|own| own == id))).transpose()?;
     if status != Status::Unknown {
         write(&repair, &links, output, args, status)?;
     }
@@ -54,7 +80,10 @@ fn format_for(path: &Path, stated: Option<GraphTarget>) -> Result<GraphFormat, F
         GraphTarget::Neo4j => GraphFormat::Neo4j,
     });
     let format = stated.or(is_standard(path).then_some(GraphFormat::Json)).or_else(|| GraphFormat::of_path(path));
-    format.ok_or_else(|| FileError::new(path.display(), "the name does not show a format").with_help("end it in .json or .graphml, name a folder for Neo4j CSV, or pass `--to`"))
+    format.ok_or_else(|| {
+        FileError::new(path.display(), "the name does not show a format")
+            .with_help("end it in .json or .graphml, name a folder for Neo4j CSV, or pass `--to`")
+    })
 }
 
 /// The new edges, and whether they stay within one id space, where a pair has no order.
@@ -71,7 +100,13 @@ fn links(repair: &Repair<'_>, graph: &Graph) -> (Links, bool) {
 }
 
 /// The log and the links are written first and put in place last, so that a failure leaves none of the outputs.
-fn write(repair: &Repair<'_>, links: &Links, output: Option<(&Path, GraphFormat)>, args: &args::Repair, status: Status) -> Outcome {
+fn write(
+    repair: &Repair<'_>,
+    links: &Links,
+    output: Option<(&Path, GraphFormat)>,
+    args: &args::Repair,
+    status: Status,
+) -> Outcome {
     let mut log = args.log.as_ref().map(|path| Records::create(path, Log::COLUMNS)).transpose()?;
     log.iter_mut().for_each(|log| _ = Log(repair).records().all(|record| log.write(&record)));
     let log = log.map(|log| log.flushed(status)).transpose()?;
@@ -91,13 +126,17 @@ fn write(repair: &Repair<'_>, links: &Links, output: Option<(&Path, GraphFormat)
 /// For each rule, how many changes of each kind it made.
 fn tally<'a>(repair: &'a Repair<'_>) -> IndexMap<&'a str, IndexMap<&'static str, u64>> {
     let mut tally: IndexMap<&str, IndexMap<&str, u64>> = IndexMap::new();
-    repair.changes().for_each(|change| *tally.entry(change.rule.name()).or_default().entry(Log::kind(change.edit)).or_default() += 1);
+    repair.changes().for_each(|change| {
+        *tally.entry(change.rule.name()).or_default().entry(Log::kind(change.edit)).or_default() += 1
+    });
     tally
 }
 
 fn json(repair: &Repair<'_>, score: Option<Score>, status: Status) -> Json {
     let (log, tally) = (Log(repair), tally(repair));
-    let total = |kinds: &[&str]| tally.values().flatten().filter(|(kind, _)| kinds.contains(kind)).map(|(_, count)| count).sum::<u64>();
+    let total = |kinds: &[&str]| {
+        tally.values().flatten().filter(|(kind, _)| kinds.contains(kind)).map(|(_, count)| count).sum::<u64>()
+    };
     let mut json = json!({
         "verdict": (["repaired", "unknown", "violated"][status as usize]),
         "added_nodes": total(&["add-node"]),
@@ -123,15 +162,27 @@ fn blocks(repair: &Repair<'_>, score: Option<Score>, args: &args::Repair, status
     let (log, left) = (Log(repair), repair.unresolved().len());
     // A value that is dropped must be on record somewhere.
     let is_shown = |edit: &Edit| args.log.is_none() && (args.dry_run || matches!(edit, Edit::DropValue(..)));
-    let mut blocks: Vec<Block> = repair.changes().filter(|change| is_shown(change.edit)).map(|change| Block::Words(log.change_text(&change))).collect();
+    let mut blocks: Vec<Block> = repair
+        .changes()
+        .filter(|change| is_shown(change.edit))
+        .map(|change| Block::Words(log.change_text(&change)))
+        .collect();
     blocks.extend(repair.unresolved().take(SHOWN).map(|left| Block::Words(log.unresolved_text(&left))));
     blocks.extend((left > SHOWN).then(|| Block::Words(format!("... and {} more, which `--log` lists", left - SHOWN))));
     for (rule, counts) in tally(repair) {
-        blocks.push(Block::Words(format!("{rule}: {}", counts.iter().map(|(kind, count)| Log::summary(kind, *count)).collect::<Vec<_>>().join(", "))));
+        blocks.push(Block::Words(format!(
+            "{rule}: {}",
+            counts.iter().map(|(kind, count)| Log::summary(kind, *count)).collect::<Vec<_>>().join(", ")
+        )));
     }
     blocks.extend(score.map(|own| {
         let rates = format!("precision {:.3}, recall {:.3}, F1 {:.3}", own.precision(), own.recall(), own.f1());
-        Block::Words(format!("{} of {} are among the {} in the gold file: {rates}", own.correct, counted(own.found, "link"), own.gold))
+        Block::Words(format!(
+            "{} of {} are among the {} in the gold file: {rates}",
+            own.correct,
+            counted(own.found, "link"),
+            own.gold
+        ))
     }));
     let changes = counted(repair.changes().len(), "change") + if args.dry_run { " in a dry run" } else { "" };
     blocks.push(match left {

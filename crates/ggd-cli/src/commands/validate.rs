@@ -39,47 +39,72 @@ pub fn run(args: &Validate, common: &Common) -> Outcome {
         (Items::Rules(rules), Engine::Builtin) => built_in(&rules, &paths, args, common),
         (Items::Rules(rules), Engine::Spark) => on_spark(&rules, &paths, args, common),
         (Items::Constraints(constraints), Engine::Builtin) => super::relation::run(&constraints, &paths, args, common),
-        (Items::Constraints(_), Engine::Spark) => Err(Failure::usage("Spark runs graph rules, and these are relational constraints")),
+        (Items::Constraints(_), Engine::Spark) => {
+            Err(Failure::usage("Spark runs graph rules, and these are relational constraints"))
+        }
     }
 }
 
 fn finding(rule: &Rule, report: &RuleReport, graph: &Graph, format: Format) -> Finding {
     let examples = || report.examples.iter().map(|violation| Matched { graph, rule, violation });
     let details = if format.draws() {
-        vec![Block::Folded("The rule".to_owned(), rule.blocks(format)), Block::Pictures(examples().map(|matched| matched.picture()).collect())]
+        vec![
+            Block::Folded("The rule".to_owned(), rule.blocks(format)),
+            Block::Pictures(examples().map(|matched| matched.picture()).collect()),
+        ]
     } else {
         examples().map(|matched| Block::Words(matched.text())).collect()
     };
     let RuleReport { matches, violations, is_complete, .. } = *report;
-    Finding { rule: rule.name().to_owned(), matches, violations, is_complete, examples: examples().map(|matched| matched.json()).collect(), details }
+    Finding {
+        rule: rule.name().to_owned(),
+        matches,
+        violations,
+        is_complete,
+        examples: examples().map(|matched| matched.json()).collect(),
+        details,
+    }
 }
 
 fn built_in(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common) -> Outcome {
     let loaded = args.reading.read(GraphReader::new().only_for_rules(rules), paths, &[&args.violations])?;
     let (graph, current, progress) = (&loaded.graph, AtomicUsize::new(0), Progress::new());
-    let show = |share: f64| {
-        let at = current.load(Ordering::Relaxed);
-        progress.show(|| rules[at].name().to_owned(), (at as f64 + share) / rules.len() as f64);
+    let is_in_turn = args.fail_fast || args.violations.is_some();
+    let overall = |share: f64| {
+        if is_in_turn { (current.load(Ordering::Relaxed) as f64 + share) / rules.len() as f64 } else { share }
     };
-    let validator = Validator::new(graph).with_examples(args.examples).with_fail_fast(args.fail_fast).with_progress(show);
-    warn(rules.iter().flat_map(|rule| validator.advice(rule).into_iter().map(move |advice| format!("rule `{}`: {advice}", rule.name()))));
+    let show = |share: f64| progress.show("validating", overall(share));
+    let validator =
+        Validator::new(graph).with_examples(args.examples).with_fail_fast(args.fail_fast).with_progress(show);
+    warn(rules.iter().flat_map(|rule| {
+        validator.advice(rule).into_iter().map(move |advice| format!("rule `{}`: {advice}", rule.name()))
+    }));
     let validator = common.timeout.into_iter().fold(validator, Validator::with_timeout);
-    let mut stream = args.violations.as_ref().map(|path| Records::create(path, &["rule", "match", "values", "reason"])).transpose()?;
-    let mut findings = Vec::new();
-    for (at, rule) in rules.iter().enumerate() {
-        current.store(at, Ordering::Relaxed);
-        let report = match &mut stream {
-            Some(stream) => validator.check_each(rule, |violation| stream_one(stream, rule.name(), Matched { graph, rule, violation }.json())),
+    let mut stream = args
+        .violations
+        .as_ref()
+        .map(|path| Records::create(path, &["rule", "match", "values", "reason"]))
+        .transpose()?;
+    let mut reports = if is_in_turn { Vec::new() } else { validator.check_all(rules) };
+    while let Some(rule) =
+        rules.get(reports.len()).filter(|_| !args.fail_fast || reports.last().is_none_or(|last| last.violations == 0))
+    {
+        current.store(reports.len(), Ordering::Relaxed);
+        reports.push(match &mut stream {
+            Some(stream) => validator.check_each(rule, |violation| {
+                stream_one(stream, rule.name(), Matched { graph, rule, violation }.json())
+            }),
             None => validator.check(rule),
-        };
-        findings.push(finding(rule, &report, graph, common.format));
-        if args.fail_fast && report.violations > 0 {
-            break;
-        }
+        });
     }
+    let findings =
+        rules.iter().zip(&reports).map(|(rule, report)| finding(rule, report, graph, common.format)).collect();
     drop(validator);
     drop(progress);
-    let size = [("node", u64::from(graph.count(Sort::Node))), ("edge", u64::from(graph.count(Sort::Edge)) + graph.edges_left_out())];
+    let size = [
+        ("node", u64::from(graph.count(Sort::Node))),
+        ("edge", u64::from(graph.count(Sort::Edge)) + graph.edges_left_out()),
+    ];
     conclude(&size, loaded.skipped_rows, findings, stream, args, common)
 }
 
@@ -92,20 +117,37 @@ fn on_spark(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common)
     if args.fail_fast {
         return Err(Failure::usage("`--fail-fast` is for the built-in engine; Spark runs all rules in one job"));
     }
-    let script = Compiler::new(rules, Dialect::Spark).with_form(args.form.into()).with_bad_rows_skipped(args.reading.skip_bad_rows).for_files(paths)?;
+    let script = Compiler::new(rules, Dialect::Spark)
+        .with_form(args.form.into())
+        .with_bad_rows_skipped(args.reading.skip_bad_rows)
+        .for_files(paths)?;
     warn(script.warnings());
-    let spark = args.master.iter().fold(Spark::find()?.with_examples(args.examples), |spark, master| spark.with_master(master));
+    let spark =
+        args.master.iter().fold(Spark::find()?.with_examples(args.examples), |spark, master| spark.with_master(master));
     let spark = args.conf.iter().fold(spark, |spark, setting| spark.with_conf(setting));
-    let spark = args.violations.iter().fold(common.timeout.into_iter().fold(spark, Spark::with_timeout), Spark::with_violations_in);
+    let spark = args
+        .violations
+        .iter()
+        .fold(common.timeout.into_iter().fold(spark, Spark::with_timeout), Spark::with_violations_in);
     let found = match spark.validate(script) {
         Err(stop @ SqlError::Timeout) => {
-            let (json, block) = (json!({ "verdict": "unknown", "reason": stop.to_string() }), Block::verdict(Status::Unknown, "", "unknown", format!(": {stop}")));
+            let (json, block) = (
+                json!({ "verdict": "unknown", "reason": stop.to_string() }),
+                Block::verdict(Status::Unknown, "", "unknown", format!(": {stop}")),
+            );
             return report::print(common.format, "ggd validate", Status::Unknown, || json, || vec![block]);
         }
         found => found?,
     };
-    warn((found.skipped_rows > 0).then(|| format!("skipped {} with a repeated or missing id", counted(found.skipped_rows, "row"))));
-    let findings = rules.iter().zip(&found.rules).map(|(rule, (report, graph))| finding(rule, report, graph, common.format)).collect();
+    warn(
+        (found.skipped_rows > 0)
+            .then(|| format!("skipped {} with a repeated or missing id", counted(found.skipped_rows, "row"))),
+    );
+    let findings = rules
+        .iter()
+        .zip(&found.rules)
+        .map(|(rule, (report, graph))| finding(rule, report, graph, common.format))
+        .collect();
     conclude(&[("node", found.nodes), ("edge", found.edges)], found.skipped_rows, findings, None, args, common)
 }
 
@@ -117,13 +159,25 @@ impl Finding {
             (0, false) => (Status::Unknown, "unknown", "unknown", format!(": the time limit was hit after {matches}")),
             (0, true) if self.matches == 0 => (Status::Yes, "no-matches", "matched nothing", String::new()),
             (0, true) => (Status::Yes, "holds", "holds", format!(" in {matches}")),
-            _ => (Status::No, "violated", "violated", format!(": {} in {matches}{so_far}", counted(self.violations, "violation"))),
+            _ => (
+                Status::No,
+                "violated",
+                "violated",
+                format!(": {} in {matches}{so_far}", counted(self.violations, "violation")),
+            ),
         }
     }
 }
 
 /// Reports. `size` has each thing that was read, with its count.
-pub fn conclude(size: &[(&str, u64)], skipped: u64, findings: Vec<Finding>, stream: Option<Records>, args: &Validate, common: &Common) -> Outcome {
+pub fn conclude(
+    size: &[(&str, u64)],
+    skipped: u64,
+    findings: Vec<Finding>,
+    stream: Option<Records>,
+    args: &Validate,
+    common: &Common,
+) -> Outcome {
     let status = findings.iter().map(|finding| finding.standing().0).max().unwrap_or(Status::Yes);
     let verdict = ["valid", "unknown", "violated"][status as usize];
     // A list that the time limit cut short would pass for the whole one.
@@ -138,9 +192,14 @@ pub fn conclude(size: &[(&str, u64)], skipped: u64, findings: Vec<Finding>, stre
     json["skipped_rows"] = skipped.into();
     let (mut blocks, mut rules) = (Vec::new(), Vec::new());
     let violated = findings.iter().filter(|finding| finding.violations > 0).count();
-    let rest = format!(": {violated} of {} broken, on {}", counted(findings.len(), "rule"), size.iter().map(|(noun, count)| counted(*count, noun)).collect::<Vec<_>>().join(" and "));
+    let rest = format!(
+        ": {violated} of {} broken, on {}",
+        counted(findings.len(), "rule"),
+        size.iter().map(|(noun, count)| counted(*count, noun)).collect::<Vec<_>>().join(" and ")
+    );
     for finding in findings {
-        let ((own, name, words, rest), Finding { rule, matches, violations, is_complete, examples, details }) = (finding.standing(), finding);
+        let ((own, name, words, rest), Finding { rule, matches, violations, is_complete, examples, details }) =
+            (finding.standing(), finding);
         blocks.extend([Block::verdict(own, &rule, words, rest), Block::Indented(details)]);
         rules.push(json!({ "rule": rule, "matches": matches, "violations": violations, "status": name, "complete": is_complete, "examples": examples }));
     }

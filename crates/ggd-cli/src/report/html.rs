@@ -9,12 +9,19 @@ const LARGEST: usize = 60;
 const MOST_PARTS: usize = 200;
 
 pub(super) fn escaped(text: &str) -> String {
-    crate::terminal::printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+    crate::terminal::printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
 }
 
 pub(super) fn page(title: &str, blocks: &[Block]) -> String {
     let marker = |id: &str| {
-        format!(r#"<marker id="{id}" viewBox="0 0 10 10" refX="9" refY="5" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse" orient="auto-start-reverse"><polygon points="0,1 10,5 0,9"/></marker>"#)
+        format!(
+            r#"<marker id="{id}" viewBox="0 0 10 10" refX="9" refY="5" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse" orient="auto-start-reverse"><polygon points="0,1 10,5 0,9"/></marker>"#
+        )
     };
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
@@ -35,26 +42,52 @@ fn all(blocks: &[Block]) -> String {
 fn one(block: &Block) -> String {
     match block {
         Block::Verdict { status, subject, answer, rest } => {
-            let subject = if subject.is_empty() { String::new() } else { format!("<code>{}</code> ", escaped(subject)) };
+            let subject =
+                if subject.is_empty() { String::new() } else { format!("<code>{}</code> ", escaped(subject)) };
             let class = format!("{status:?}").to_lowercase();
-            format!("<h2>{subject}<strong class=\"{class}\">{}</strong><span>{}</span></h2>\n", escaped(answer), escaped(rest))
+            format!(
+                "<h2>{subject}<strong class=\"{class}\">{}</strong><span>{}</span></h2>\n",
+                escaped(answer),
+                escaped(rest)
+            )
         }
         Block::Indented(inner) => format!("<section>\n{}</section>\n", all(inner)),
         Block::Words(words) => format!("<p>{}</p>\n", escaped(words)),
         Block::Code(code) => format!("<pre>{}</pre>\n", escaped(code.trim_end())),
         Block::Steps(steps) => {
-            let item = |sentence: &ggd_reason::Sentence| format!("<li style=\"padding-left:{}em\">{}</li>\n", sentence.depth.min(12), escaped(&sentence.text));
+            let item = |sentence: &ggd_reason::Sentence| {
+                format!("<li style=\"padding-left:{}em\">{}</li>\n", sentence.depth.min(12), escaped(&sentence.text))
+            };
             format!("<ol>\n{}</ol>\n", steps.sentences.iter().map(item).collect::<String>())
         }
-        Block::Pictures(pictures) => format!("<div class=\"pictures\">{}</div>\n", pictures.iter().map(figure).collect::<String>()),
-        Block::Folded(title, inner) => format!("<details><summary>{}</summary>\n{}</details>\n", escaped(title), all(inner)),
+        Block::Pictures(pictures) => {
+            format!("<div class=\"pictures\">{}</div>\n", pictures.iter().map(figure).collect::<String>())
+        }
+        Block::Folded(title, inner) => {
+            format!("<details><summary>{}</summary>\n{}</details>\n", escaped(title), all(inner))
+        }
     }
 }
 
 fn figure(picture: &Picture) -> String {
     let parts = picture.components();
-    let drawn: Vec<String> = parts.iter().filter(|part| part.nodes.len().max(part.edges.len() / 2) <= LARGEST).take(MOST_PARTS).map(svg::draw).collect();
-    let left_out = (drawn.len() < parts.len()).then(|| format!("{} of {} parts are too many or too large to draw; --format dot has them all.", parts.len() - drawn.len(), parts.len()));
+    let drawn: Vec<String> = parts
+        .iter()
+        .filter(|part| part.nodes.len().max(part.edges.len() / 2) <= LARGEST)
+        .take(MOST_PARTS)
+        .map(svg::draw)
+        .collect();
+    let left_out = (drawn.len() < parts.len()).then(|| {
+        format!(
+            "{} of {} parts are too many or too large to draw; --format dot has them all.",
+            parts.len() - drawn.len(),
+            parts.len()
+        )
+    });
     let notes: String = picture.notes.iter().chain(&left_out).map(|note| format!("<p>{}</p>", escaped(note))).collect();
-    format!("<figure><figcaption>{}</figcaption><div>{}</div>{notes}</figure>\n", escaped(&picture.title), drawn.concat())
+    format!(
+        "<figure><figcaption>{}</figcaption><div>{}</div>{notes}</figure>\n",
+        escaped(&picture.title),
+        drawn.concat()
+    )
 }

@@ -16,7 +16,12 @@ use crate::terminal::{self, printable};
 
 pub enum Block {
     /// An answer, such as "satisfiable", about a subject, such as a rule's name, with what more there is to say.
-    Verdict { status: Status, subject: String, answer: String, rest: String },
+    Verdict {
+        status: Status,
+        subject: String,
+        answer: String,
+        rest: String,
+    },
     /// What belongs to the block before.
     Indented(Vec<Block>),
     Words(String),
@@ -43,7 +48,13 @@ impl Format {
 }
 
 /// Prints a command's result in one format, and builds only that one.
-pub fn print(format: Format, title: &str, status: Status, json: impl FnOnce() -> Json, blocks: impl FnOnce() -> Vec<Block>) -> Result<Status, Failure> {
+pub fn print(
+    format: Format,
+    title: &str,
+    status: Status,
+    json: impl FnOnce() -> Json,
+    blocks: impl FnOnce() -> Vec<Block>,
+) -> Result<Status, Failure> {
     let written = match format {
         Format::Json => json().to_string() + "\n",
         Format::Text => text(&blocks(), terminal::colours_output()),
@@ -61,12 +72,21 @@ pub fn text(blocks: &[Block], has_colour: bool) -> String {
 
 fn write_text(out: &mut String, blocks: &[Block], depth: usize, has_colour: bool) {
     for block in blocks {
-        let mut lines = |text: &str, depth: usize| text.lines().for_each(|line| *out += &format!("{}{line}\n", "  ".repeat(depth)));
+        let mut lines =
+            |text: &str, depth: usize| text.lines().for_each(|line| *out += &format!("{}{line}\n", "  ".repeat(depth)));
         match block {
             Block::Verdict { status, subject, answer, rest } => {
                 let colour = [32, 33, 31][*status as usize];
                 let answer = if has_colour { format!("\x1b[1;{colour}m{answer}\x1b[0m") } else { answer.clone() };
-                lines(&format!("{}{}{answer}{}", printable(subject), if subject.is_empty() { "" } else { ": " }, printable(rest)), depth);
+                lines(
+                    &format!(
+                        "{}{}{answer}{}",
+                        printable(subject),
+                        if subject.is_empty() { "" } else { ": " },
+                        printable(rest)
+                    ),
+                    depth,
+                );
             }
             Block::Words(words) => lines(&printable(words), depth),
             Block::Code(code) => lines(&printable(code), depth + 1),

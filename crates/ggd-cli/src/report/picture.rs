@@ -39,7 +39,9 @@ pub enum Look {
 impl Shape {
     fn new<'a>(name: &str, labels: impl IntoIterator<Item = &'a Name>, properties: &Properties, look: Look) -> Self {
         let head = labels.into_iter().fold(name.to_owned(), |head, label| format!("{head}:{label}"));
-        let lines = std::iter::once(head).filter(|head| !head.is_empty()).chain(properties.iter().map(|(key, value)| format!("{key} = {value}")));
+        let lines = std::iter::once(head)
+            .filter(|head| !head.is_empty())
+            .chain(properties.iter().map(|(key, value)| format!("{key} = {value}")));
         Self { lines: lines.map(|line| shortened(&line)).collect(), look }
     }
 }
@@ -66,7 +68,12 @@ impl Picture {
 
     pub fn of_graph(title: impl Into<String>, graph: &GraphRecords) -> Self {
         let mut picture = Self::new(title);
-        picture.nodes.extend(graph.nodes.iter().map(|node| (node.id.clone(), Shape::new(&node.id, &node.labels, &node.properties, Look::Plain))));
+        picture.nodes.extend(
+            graph
+                .nodes
+                .iter()
+                .map(|node| (node.id.clone(), Shape::new(&node.id, &node.labels, &node.properties, Look::Plain))),
+        );
         for edge in &graph.edges {
             let ends = [&edge.from, &edge.to].map(|id| picture.node(id, Look::Plain));
             picture.edges.insert(edge.id.clone(), (Shape::new("", &edge.label, &edge.properties, Look::Plain), ends));
@@ -79,7 +86,8 @@ impl Picture {
         let name = |var: Var| if rule.is_unnamed(var) { "" } else { rule.var_name(var) };
         let side = |title: &str, pattern: &Pattern, is_target: bool| {
             let mut picture = Self::new(format!("{} {title}", rule.name()));
-            let look = |var: Var| if is_target && var.index() >= rule.source_len() { Look::Implied } else { Look::Plain };
+            let look =
+                |var: Var| if is_target && var.index() >= rule.source_len() { Look::Implied } else { Look::Plain };
             let mentioned = pattern.variables().filter(|var| rule.sort(**var) == Sort::Node);
             for var in mentioned {
                 let labels = pattern.nodes.iter().filter(|node| node.var == *var).flat_map(|node| &node.labels);
@@ -87,13 +95,22 @@ impl Picture {
             }
             for (position, edge) in pattern.edges.iter().enumerate() {
                 let ends = [edge.from, edge.to].map(|var| picture.node(&var.0.to_string(), Look::Plain));
-                picture.edges.insert(position.to_string(), (Shape::new(name(edge.var), &edge.label, &Properties::new(), look(edge.var)), ends));
+                picture.edges.insert(
+                    position.to_string(),
+                    (Shape::new(name(edge.var), &edge.label, &Properties::new(), look(edge.var)), ends),
+                );
             }
             picture.notes.extend(pattern.conditions.iter().map(|condition| rule.named(condition).to_string()));
             picture
         };
-        let denied = || Self { notes: vec!["false: the source must not match".to_owned()], ..Self::new(format!("{} target", rule.name())) };
-        vec![side("source", rule.source(), false), rule.target().map_or_else(denied, |target| side("target", target, true))]
+        let denied = || Self {
+            notes: vec!["false: the source must not match".to_owned()],
+            ..Self::new(format!("{} target", rule.name()))
+        };
+        vec![
+            side("source", rule.source(), false),
+            rule.target().map_or_else(denied, |target| side("target", target, true)),
+        ]
     }
 
     /// Marks what fails. `binding` gives the sort and id of each variable of the source.
@@ -108,7 +125,11 @@ impl Picture {
         // Where the fault is in no element of the match, it is the match as a whole.
         let is_elsewhere = failing.iter().all(|var| !binding.contains_key(*var));
         for (_, (sort, id)) in binding.iter().filter(|(var, _)| is_elsewhere || failing.contains(var)) {
-            let shape = if *sort == Sort::Node { self.nodes.get_mut(id) } else { self.edges.get_mut(id).map(|(shape, _)| shape) };
+            let shape = if *sort == Sort::Node {
+                self.nodes.get_mut(id)
+            } else {
+                self.edges.get_mut(id).map(|(shape, _)| shape)
+            };
             shape.into_iter().for_each(|shape| shape.look = Look::Failing);
         }
     }
@@ -116,7 +137,13 @@ impl Picture {
     fn add_missing(&mut self, binding: &IndexMap<Name, (Sort, String)>, pattern: &Pattern<Name>) {
         let id = |var: &Name| binding.get(var).map_or_else(|| format!("\0{var}"), |(_, id)| id.clone());
         let missing = |labels: &[Name]| Shape::new("?", labels, &Properties::new(), Look::Missing);
-        self.nodes.extend(pattern.nodes.iter().filter(|node| !binding.contains_key(&node.var)).map(|node| (id(&node.var), missing(&node.labels))));
+        self.nodes.extend(
+            pattern
+                .nodes
+                .iter()
+                .filter(|node| !binding.contains_key(&node.var))
+                .map(|node| (id(&node.var), missing(&node.labels))),
+        );
         for edge in &pattern.edges {
             let ends = [&edge.from, &edge.to].map(|var| self.node(&id(var), Look::Missing));
             self.edges.insert(format!("\0{}", edge.var), (missing(edge.label.as_slice()), ends));
@@ -140,9 +167,20 @@ impl Picture {
                 }
             }
             members.sort_unstable();
-            let edges = members.iter().flat_map(|node| &neighbours[*node]).filter_map(|(_, edge)| self.edges.get_index((*edge)?));
-            let edges = edges.map(|(id, (shape, ends))| (id.clone(), (shape.clone(), ends.map(|end| members.partition_point(|member| *member < end))))).collect();
-            let nodes = members.iter().filter_map(|node| self.nodes.get_index(*node)).map(|(id, shape)| (id.clone(), shape.clone())).collect();
+            let edges = members
+                .iter()
+                .flat_map(|node| &neighbours[*node])
+                .filter_map(|(_, edge)| self.edges.get_index((*edge)?));
+            let edges = edges
+                .map(|(id, (shape, ends))| {
+                    (id.clone(), (shape.clone(), ends.map(|end| members.partition_point(|member| *member < end))))
+                })
+                .collect();
+            let nodes = members
+                .iter()
+                .filter_map(|node| self.nodes.get_index(*node))
+                .map(|(id, shape)| (id.clone(), shape.clone()))
+                .collect();
             parts.extend((!members.is_empty()).then_some(Self { nodes, edges, ..Self::default() }));
         }
         parts

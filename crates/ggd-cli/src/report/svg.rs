@@ -39,22 +39,42 @@ struct Canvas {
 /// The picture, which must have a node.
 pub(super) fn draw(picture: &Picture) -> String {
     // A chain reads best from left to right, but a long one would not fit.
-    let orientation = if picture.nodes.len() > 4 && picture.edges.values().any(|(shape, _)| !shape.lines.is_empty()) { Orientation::TopToBottom } else { Orientation::LeftToRight };
-    let (mut graph, look) = (VisualGraph::new(orientation), StyleAttr { font_size: LAYOUT_FONT, ..StyleAttr::simple() });
+    let orientation = if picture.nodes.len() > 4 && picture.edges.values().any(|(shape, _)| !shape.lines.is_empty()) {
+        Orientation::TopToBottom
+    } else {
+        Orientation::LeftToRight
+    };
+    let (mut graph, look) =
+        (VisualGraph::new(orientation), StyleAttr { font_size: LAYOUT_FONT, ..StyleAttr::simple() });
     let mut handles = Vec::new();
     for shape in picture.nodes.values() {
         let text = shape.lines.join("\n");
         let extent = Point::new(size(&text).x + 18.0, size(&text).y.max(LINE) + 12.0);
-        handles.push(graph.add_node(Element { properties: class(shape.look), ..Element::create(ShapeKind::new_box(&text), look.clone(), orientation, extent) }));
+        handles.push(graph.add_node(Element {
+            properties: class(shape.look),
+            ..Element::create(ShapeKind::new_box(&text), look.clone(), orientation, extent)
+        }));
     }
     for (shape, [from, to]) in picture.edges.values() {
-        graph.add_edge(Arrow { look: look.clone(), properties: class(shape.look), ..Arrow::simple(&shape.lines.join("\n")) }, handles[*from], handles[*to]);
+        graph.add_edge(
+            Arrow { look: look.clone(), properties: class(shape.look), ..Arrow::simple(&shape.lines.join("\n")) },
+            handles[*from],
+            handles[*to],
+        );
     }
-    let mut canvas = Canvas { shapes: String::new(), texts: String::new(), low: Point::splat(f64::MAX), high: Point::splat(f64::MIN) };
+    let mut canvas = Canvas {
+        shapes: String::new(),
+        texts: String::new(),
+        low: Point::splat(f64::MAX),
+        high: Point::splat(f64::MIN),
+    };
     graph.do_it(false, false, false, &mut canvas);
     let (x, y) = (canvas.low.x - MARGIN, canvas.low.y - MARGIN);
     let (width, height) = (canvas.high.x + MARGIN - x, canvas.high.y + MARGIN - y);
-    format!(r#"<svg role="img" width="{width:.0}" height="{height:.0}" viewBox="{x:.0} {y:.0} {width:.0} {height:.0}">{}{}</svg>"#, canvas.shapes, canvas.texts)
+    format!(
+        r#"<svg role="img" width="{width:.0}" height="{height:.0}" viewBox="{x:.0} {y:.0} {width:.0} {height:.0}">{}{}</svg>"#,
+        canvas.shapes, canvas.texts
+    )
 }
 
 impl Canvas {
@@ -67,7 +87,15 @@ impl Canvas {
 impl RenderBackend for Canvas {
     fn draw_rect(&mut self, at: Point, extent: Point, _: &StyleAttr, class: Option<String>, _: Option<ClipHandle>) {
         self.cover(at, extent);
-        let _ = write!(self.shapes, r#"<rect class="{}" x="{:.0}" y="{:.0}" width="{:.0}" height="{:.0}" rx="7"/>"#, class.unwrap_or_default(), at.x, at.y, extent.x, extent.y);
+        let _ = write!(
+            self.shapes,
+            r#"<rect class="{}" x="{:.0}" y="{:.0}" width="{:.0}" height="{:.0}" rx="7"/>"#,
+            class.unwrap_or_default(),
+            at.x,
+            at.y,
+            extent.x,
+            extent.y
+        );
     }
 
     fn draw_text(&mut self, centre: Point, text: &str, _: &StyleAttr) {
@@ -75,18 +103,37 @@ impl RenderBackend for Canvas {
         let top = centre.y - extent.y / 2.0;
         self.cover(Point::new(centre.x - extent.x / 2.0, top), extent);
         for (line, number) in text.lines().zip(0_u32..) {
-            let _ = write!(self.texts, r#"<text x="{:.0}" y="{:.0}">{}</text>"#, centre.x, top + LINE * (f64::from(number) + 0.75), escaped(line));
+            let _ = write!(
+                self.texts,
+                r#"<text x="{:.0}" y="{:.0}">{}</text>"#,
+                centre.x,
+                top + LINE * (f64::from(number) + 0.75),
+                escaped(line)
+            );
         }
     }
 
-    fn draw_arrow(&mut self, path: &[(Point, Point)], _: bool, heads: (bool, bool), _: &StyleAttr, class: Option<String>, _: &str) {
+    fn draw_arrow(
+        &mut self,
+        path: &[(Point, Point)],
+        _: bool,
+        heads: (bool, bool),
+        _: &StyleAttr,
+        class: Option<String>,
+        _: &str,
+    ) {
         let mut curve = String::new();
         for (position, (a, b)) in path.iter().enumerate() {
             [a, b].into_iter().for_each(|point| self.cover(*point, Point::zero()));
             let (before, between) = [("M", "C"), (" ", " "), ("S", " ")][position.min(2)];
             let _ = write!(curve, "{before}{:.0} {:.0}{between}{:.0} {:.0}", a.x, a.y, b.x, b.y);
         }
-        let _ = write!(self.shapes, r#"<path class="{} {}" d="{curve}"/>"#, class.unwrap_or_default(), if heads.0 { "backward" } else { "forward" });
+        let _ = write!(
+            self.shapes,
+            r#"<path class="{} {}" d="{curve}"/>"#,
+            class.unwrap_or_default(),
+            if heads.0 { "backward" } else { "forward" }
+        );
     }
 
     // Pictures have only boxes and arrows, so the library never asks for these.

@@ -39,13 +39,35 @@ pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, 
         "graphml" => Format::Graphml,
         "ttl" | "nt" | "turtle" | "ntriples" => Format::Rdf,
         "xml" if named || head()?.contains("<graphml") => Format::Graphml,
-        "json" | "jsonl" | "ndjson" if named || head().map(|head| ["\"nodes\"", "\"node\"", "\"edges\"", "\"rels\"", "\"relationship\""].iter().any(|mark| head.contains(mark)))? => Format::Json,
+        "json" | "jsonl" | "ndjson"
+            if named
+                || head().map(|head| {
+                    ["\"nodes\"", "\"node\"", "\"edges\"", "\"rels\"", "\"relationship\""]
+                        .iter()
+                        .any(|mark| head.contains(mark))
+                })? =>
+        {
+            Format::Json
+        }
         _ if !named => return Ok(None),
-        "ggd" => return Err(source.error("this is a rule file, where a graph was expected").with_help("the rules come first, and then the graph")),
-        _ => match head()?.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default() {
+        "ggd" => {
+            return Err(source
+                .error("this is a rule file, where a graph was expected")
+                .with_help("the rules come first, and then the graph"));
+        }
+        _ => match head()?
+            .lines()
+            .map(str::trim)
+            .find(|line| !line.is_empty() && !line.starts_with('#'))
+            .unwrap_or_default()
+        {
             first if first.starts_with(['{', '[']) => Format::Json,
             first if ["<?xml", "<graphml", "<!"].iter().any(|start| first.starts_with(start)) => Format::Graphml,
-            first if ["<", "@prefix", "@base", "PREFIX ", "BASE ", "_:"].iter().any(|start| first.starts_with(start)) => Format::Rdf,
+            first
+                if ["<", "@prefix", "@base", "PREFIX ", "BASE ", "_:"].iter().any(|start| first.starts_with(start)) =>
+            {
+                Format::Rdf
+            }
             _ => Format::Table,
         },
     }))
@@ -60,7 +82,8 @@ struct Search {
 
 impl Search {
     fn add(&mut self, path: &Path, named: bool, overrides: Option<&Overrides>) -> Result<(), FileError> {
-        let (key, extension) = (path.canonicalize().unwrap_or_else(|_| path.to_owned()), Source::unopened(path).stem_and_extension().1);
+        let (key, extension) =
+            (path.canonicalize().unwrap_or_else(|_| path.to_owned()), Source::unopened(path).stem_and_extension().1);
         if extension == "ron" && (named || path.ends_with(MANIFEST)) {
             if !self.manifests.contains(&key) {
                 self.manifests.push(key);
@@ -69,7 +92,10 @@ impl Search {
         } else if path.is_dir() && extension != "parquet" {
             // What is said of a folder does not undo what was said of one of its files.
             for file in files_below(path)? {
-                let has_own = self.files.get(&file.canonicalize().unwrap_or_default()).is_some_and(|(.., own)| *own != Overrides::default());
+                let has_own = self
+                    .files
+                    .get(&file.canonicalize().unwrap_or_default())
+                    .is_some_and(|(.., own)| *own != Overrides::default());
                 self.add(&file, false, overrides.filter(|_| !has_own))?;
             }
         } else {
@@ -93,19 +119,26 @@ pub(super) fn discover(paths: &[impl AsRef<Path>], warnings: &mut Vec<Warning>) 
         } else if named && extension != "parquet" {
             source = Source::new(&path)?;
         }
-        let encoding = |label: &String| encoding_rs::Encoding::for_label(label.as_bytes()).ok_or_else(|| source.error(format!("the manifest names the unknown encoding `{label}`")));
-        source.encoding = overrides.encoding.as_ref().map(encoding).transpose()?.filter(|encoding| encoding.is_ascii_compatible());
+        let encoding = |label: &String| {
+            encoding_rs::Encoding::for_label(label.as_bytes())
+                .ok_or_else(|| source.error(format!("the manifest names the unknown encoding `{label}`")))
+        };
+        source.encoding =
+            overrides.encoding.as_ref().map(encoding).transpose()?.filter(|encoding| encoding.is_ascii_compatible());
         match format_of(&source, named)? {
             Some(Format::Rdf) if (Overrides { path: PathBuf::new(), ..overrides.clone() }) != Overrides::default() => {
                 return Err(source.error("a manifest cannot change how RDF is read"));
             }
             Some(format) => files.push(File { source, format, overrides }),
-            None if matches!(&*extension, "json" | "xml" | "xlsx" | "xls" | "zip") => warnings.push(source.warning("skipped: this is no graph in a known format")),
+            None if matches!(&*extension, "json" | "xml" | "xlsx" | "xls" | "zip") => {
+                warnings.push(source.warning("skipped: this is no graph in a known format"))
+            }
             None => {}
         }
     }
     if let (true, Some(first)) = (files.is_empty(), paths.first()) {
-        return Err(FileError::new(first.as_ref().display(), "no graph files were found").with_help("ggd reads CSV, JSON, GraphML, Turtle and N-Triples, also gzipped"));
+        return Err(FileError::new(first.as_ref().display(), "no graph files were found")
+            .with_help("ggd reads CSV, JSON, GraphML, Turtle and N-Triples, also gzipped"));
     }
     Ok(Found { paths: files.iter().map(|file| file.source.path.clone()).chain(search.manifests).collect(), files })
 }

@@ -32,13 +32,20 @@ impl Flaws {
     /// Notes a flaw on a line of a file that [`Self::absorb`] will name.
     #[cold]
     pub(crate) fn note(&mut self, flaw: Flaw, line: usize, cause: impl FnOnce() -> String) {
-        self.0[flaw as usize].get_or_insert_with(|| Seen { count: 0, file: String::new(), line, cause: cause() }).count += 1;
+        self.0[flaw as usize]
+            .get_or_insert_with(|| Seen { count: 0, file: String::new(), line, cause: cause() })
+            .count += 1;
     }
 
     pub(crate) fn note_error(&mut self, flaw: Flaw, error: impl FnOnce() -> FileError) {
         let first = || {
             let error = error();
-            Seen { count: 0, file: error.file().to_owned(), line: error.line().unwrap_or_default(), cause: error.cause().to_owned() }
+            Seen {
+                count: 0,
+                file: error.file().to_owned(),
+                line: error.line().unwrap_or_default(),
+                cause: error.cause().to_owned(),
+            }
         };
         self.0[flaw as usize].get_or_insert_with(first).count += 1;
     }
@@ -54,13 +61,20 @@ impl Flaws {
 
     /// How many rows were skipped, with a warning for each kind, or else the error.
     pub(crate) fn settle(&self, may_skip: bool, warnings: &mut Vec<Warning>) -> Result<u64, FileError> {
-        let all = || self.0.iter().zip(NAMES).filter_map(|(seen, names)| seen.as_ref().map(|seen| (seen, format!("{} {}", seen.count, names[usize::from(seen.count > 1)]))));
+        let all = || {
+            self.0.iter().zip(NAMES).filter_map(|(seen, names)| {
+                seen.as_ref().map(|seen| (seen, format!("{} {}", seen.count, names[usize::from(seen.count > 1)])))
+            })
+        };
         if let Some((first, _)) = all().next().filter(|_| !may_skip) {
             let counts: Vec<String> = all().map(|(_, count)| count).collect();
-            let error = FileError::new(&first.file, format!("{}; in all, {}", first.cause, counts.join(" and "))).at(first.line);
+            let error = FileError::new(&first.file, format!("{}; in all, {}", first.cause, counts.join(" and ")))
+                .at(first.line);
             return Err(error.with_help("mend them, or pass `--skip-bad-rows` to leave them out"));
         }
-        warnings.extend(all().map(|(seen, count)| Warning::new(&seen.file, format!("skipped {count} in all, the first on line {} of this file", seen.line))));
+        warnings.extend(all().map(|(seen, count)| {
+            Warning::new(&seen.file, format!("skipped {count} in all, the first on line {} of this file", seen.line))
+        }));
         Ok(all().map(|(seen, _)| seen.count).sum())
     }
 }

@@ -54,10 +54,15 @@ struct Reader {
 pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document, FileError> {
     let (head, mut source) = (source.head(200)?.0, source.clone());
     let head = String::from_utf8_lossy(&head);
-    let declared = head.split("?>").next().and_then(|declaration| declaration.split_once("encoding=")?.1.split(['"', '\'']).nth(1));
+    let declared = head
+        .split("?>")
+        .next()
+        .and_then(|declaration| declaration.split_once("encoding=")?.1.split(['"', '\'']).nth(1));
     let declared = declared.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
     if !source.open()?.is_utf16 {
-        source.encoding = source.encoding.or(declared.filter(|encoding| encoding.is_ascii_compatible() && *encoding != encoding_rs::UTF_8));
+        source.encoding = source
+            .encoding
+            .or(declared.filter(|encoding| encoding.is_ascii_compatible() && *encoding != encoding_rs::UTF_8));
     }
     let text = source.text(&mut loader.warnings)?;
     let (mut xml, mut lines) = (quick_xml::Reader::from_str(&text), LineCounter::new(&text));
@@ -104,11 +109,19 @@ impl Reader {
             Event::GeneralRef(reference) => {
                 let name = reference.xml10_content();
                 let character = reference.resolve_char_ref().map_err(|error| error.to_string())?.map(String::from);
-                let refused = || format!("the entity `&{name};` is not expanded: only XML's five and character references are");
-                self.text(character.as_deref().or_else(|| quick_xml::escape::resolve_xml_entity(&name)).ok_or_else(refused)?)?;
+                let refused =
+                    || format!("the entity `&{name};` is not expanded: only XML's five and character references are");
+                self.text(
+                    character
+                        .as_deref()
+                        .or_else(|| quick_xml::escape::resolve_xml_entity(&name))
+                        .ok_or_else(refused)?,
+                )?;
             }
             Event::Eof if !self.has_root => return Err("this is not GraphML: it has no `<graphml>` element".to_owned()),
-            Event::Eof => return self.path.last().map_or(Ok(true), |open| Err(format!("the file ends inside `<{open}>`"))),
+            Event::Eof => {
+                return self.path.last().map_or(Ok(true), |open| Err(format!("the file ends inside `<{open}>`")));
+            }
             _ => {}
         }
         Ok(false)
@@ -116,7 +129,9 @@ impl Reader {
 
     fn text(&mut self, more: &str) -> Result<(), String> {
         match &mut self.data {
-            Some((_, text)) if text.len() + more.len() > limits::FIELD_BYTES => Err(format!("a value may have at most {} bytes", limits::FIELD_BYTES)),
+            Some((_, text)) if text.len() + more.len() > limits::FIELD_BYTES => {
+                Err(format!("a value may have at most {} bytes", limits::FIELD_BYTES))
+            }
             data => {
                 data.iter_mut().for_each(|(_, text)| text.push_str(more));
                 Ok(())
@@ -138,9 +153,15 @@ impl Reader {
             "hyperedge" => return Err("hyperedges cannot be read as a property graph".to_owned()),
             "data" => self.data = Some((take("key").ok_or("`<data>` needs a `key`")?, String::new())),
             "default" => self.data = self.keys.last().map(|(id, _)| (id.clone(), String::new())),
-            "node" | "edge" => self.open.push(Open { sort: if name == "node" { Sort::Node } else { Sort::Edge }, line, attributes, data: IndexMap::new() }),
+            "node" | "edge" => self.open.push(Open {
+                sort: if name == "node" { Sort::Node } else { Sort::Edge },
+                line,
+                attributes,
+                data: IndexMap::new(),
+            }),
             "key" => {
-                let (id, own, stated) = (take("id").ok_or("`<key>` needs an `id`")?, take("ggd.type"), take("attr.type"));
+                let (id, own, stated) =
+                    (take("id").ok_or("`<key>` needs an `id`")?, take("ggd.type"), take("attr.type"));
                 let cells = match (own.as_deref(), take("attr.list"), stated) {
                     _ if take("yfiles.type").is_some() => Some(Cells::Ignore),
                     (Some("date"), ..) => Some(Cells::Date),
@@ -152,7 +173,13 @@ impl Reader {
                     Some("edge") => Some(Sort::Edge),
                     _ => None,
                 };
-                let key = Key { name: take("attr.name").unwrap_or_else(|| id.clone()).into(), sort, cells, holds_labels: own.as_deref() == Some("labels"), default: None };
+                let key = Key {
+                    name: take("attr.name").unwrap_or_else(|| id.clone()).into(),
+                    sort,
+                    cells,
+                    holds_labels: own.as_deref() == Some("labels"),
+                    default: None,
+                };
                 // APOC gives a key of nodes and one of edges the same id.
                 self.keys.insert(if self.keys.contains_key(&id) { format!("{id}\0") } else { id }, key);
             }
@@ -163,7 +190,9 @@ impl Reader {
 
     fn end(&mut self) -> Result<(), String> {
         match (self.path.pop().as_deref(), self.path.last().map(String::as_str)) {
-            (Some("default"), _) => self.data.take().into_iter().for_each(|(id, text)| self.keys[&id].default = Some(text)),
+            (Some("default"), _) => {
+                self.data.take().into_iter().for_each(|(id, text)| self.keys[&id].default = Some(text))
+            }
             (Some("data"), parent) => {
                 let holder = self.open.last_mut().filter(|_| matches!(parent, Some("node" | "edge")));
                 if let Some((open, (key, text))) = holder.zip(self.data.take())
@@ -181,10 +210,13 @@ impl Reader {
     fn finish(&mut self, mut open: Open) -> Result<(), String> {
         let applies = |key: &&Key| key.sort.is_none_or(|sort| sort == open.sort);
         for (id, key) in self.keys.iter().filter(|(_, key)| applies(key)) {
-            key.default.iter().for_each(|default| _ = open.data.entry(id.trim_end_matches('\0').to_owned()).or_insert_with(|| default.clone()));
+            key.default.iter().for_each(|default| {
+                _ = open.data.entry(id.trim_end_matches('\0').to_owned()).or_insert_with(|| default.clone())
+            });
         }
         let is_marked = self.keys.values().any(|key| key.holds_labels);
-        let (mut labels, mut properties) = (open.attributes.get(if open.sort == Sort::Node { "labels" } else { "label" }).cloned(), Vec::new());
+        let (mut labels, mut properties) =
+            (open.attributes.get(if open.sort == Sort::Node { "labels" } else { "label" }).cloned(), Vec::new());
         let has_own = labels.is_some() || self.keys.values().any(|key| matches!(&*key.name, "labelV" | "labelE"));
         for (id, text) in &open.data {
             let key = self.keys.get(&format!("{id}\0")).filter(applies).or(self.keys.get(id));
@@ -202,11 +234,17 @@ impl Reader {
             match key.and_then(|key| key.cells.as_ref()).unwrap_or(&Cells::Infer) {
                 _ if is_label => labels = Some(text.clone()),
                 cells if *cells == Cells::Ignore || (*cells != Cells::Text && text.trim().is_empty()) => {}
-                cells => properties.push((name.clone(), value(cells, text).ok_or_else(|| format!("{} under the key `{name}` is no {}", excerpt(text), cells.kind()))?)),
+                cells => properties.push((
+                    name.clone(),
+                    value(cells, text)
+                        .ok_or_else(|| format!("{} under the key `{name}` is no {}", excerpt(text), cells.kind()))?,
+                )),
             }
         }
         let labels = labels.map(|labels| split_labels(&labels, open.sort, is_marked)).unwrap_or_default();
-        let mut take = |attribute: &str| open.attributes.remove(attribute).ok_or_else(|| format!("this {} has no `{attribute}`", open.sort));
+        let mut take = |attribute: &str| {
+            open.attributes.remove(attribute).ok_or_else(|| format!("this {} has no `{attribute}`", open.sort))
+        };
         if open.sort == Sort::Node {
             self.document.nodes.push_element(open.line, Some(&take("id")?), &labels, properties);
         } else {
@@ -222,7 +260,11 @@ impl Reader {
 fn value(cells: &Cells, text: &str) -> Option<Value> {
     match (cells.kind(), text.trim()) {
         (Kind::Boolean, "0" | "1") => Some(Value::Boolean(text.trim() == "1")),
-        (Kind::Number, trimmed) => trimmed.parse().ok().map(Value::Number).or_else(|| trimmed.parse::<f64>().is_ok_and(|number| !number.is_finite()).then(|| trimmed.into())),
+        (Kind::Number, trimmed) => trimmed
+            .parse()
+            .ok()
+            .map(Value::Number)
+            .or_else(|| trimmed.parse::<f64>().is_ok_and(|number| !number.is_finite()).then(|| trimmed.into())),
         _ => cells.read(text),
     }
 }

@@ -4,8 +4,8 @@ use std::hash::BuildHasher;
 
 use ggd_model::Number;
 use ggd_model::store::Column;
-use rayon::prelude::*;
 use hashbrown::HashTable;
+use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::table::whole_number;
@@ -22,10 +22,22 @@ pub(crate) struct Space {
 }
 
 const SHARDS: usize = 32;
+const RECENT: usize = 4096;
 
-/// Where the last id of a column was found. Edge files tend to name the same node again, or the next one.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Cursor(usize);
+/// The recent ids of one column. Edge files tend to name the next node, or one that they have just named.
+#[derive(Debug, Default)]
+pub(crate) struct Cursor {
+    last: usize,
+    /// Positions by the low bits of their hash. A hit here spares two reads from tables that no cache holds.
+    recent: Vec<u32>,
+}
+
+impl Cursor {
+    /// A cursor for many look-ups.
+    pub(crate) fn remembering() -> Self {
+        Self { last: 0, recent: vec![0; RECENT] }
+    }
+}
 
 fn hash(number: i64) -> u64 {
     FxBuildHasher.hash_one(number)
@@ -58,7 +70,9 @@ impl Space {
             let hash_at = |at: &u32| hash(numbers[*at as usize]);
             table.reserve(positions.len(), hash_at);
             let is_same = |a: u32, b: u32| numbers[a as usize] == numbers[b as usize];
-            let firsts = positions.into_iter().map(|at| (at, *table.entry(hash_at(&at), |other| is_same(*other, at), hash_at).or_insert(at).get()));
+            let firsts = positions
+                .into_iter()
+                .map(|at| (at, *table.entry(hash_at(&at), |other| is_same(*other, at), hash_at).or_insert(at).get()));
             firsts.filter(|(at, first)| at != first).collect::<Vec<_>>()
         };
         let again: Vec<(u32, u32)> = self.positions.par_iter_mut().zip(sharded).flat_map_iter(fill).collect();
@@ -67,7 +81,10 @@ impl Space {
         if !repeated.is_empty() {
             let move_up = |element: &mut u32| *element -= repeated.partition_point(|row| first + row < *element) as u32;
             self.elements[before..].iter_mut().for_each(move_up);
-            texts.into_iter().filter_map(|row| ids.get(row)).for_each(|id| self.texts.get_mut(&*id.plain()).into_iter().for_each(move_up));
+            texts
+                .into_iter()
+                .filter_map(|row| ids.get(row))
+                .for_each(|id| self.texts.get_mut(&*id.plain()).into_iter().for_each(move_up));
             // A cursor can still land on a repeat, which must lead to the element that has the id.
             again.into_iter().for_each(|(at, original)| self.elements[at as usize] = self.elements[original as usize]);
         }
@@ -77,11 +94,21 @@ impl Space {
     #[inline]
     pub(crate) fn find(&self, id: &str, cursor: &mut Cursor) -> Option<u32> {
         let Some(number) = whole_number(id) else { return self.texts.get(id).copied() };
-        if self.numbers.get(cursor.0 + 1) == Some(&number) {
-            cursor.0 += 1;
-        } else if self.numbers.get(cursor.0) != Some(&number) {
-            cursor.0 = *self.positions[shard(number)].find(hash(number), |at| self.numbers[*at as usize] == number)? as usize;
-        }
-        Some(self.elements[cursor.0])
+        let is_at = |at: &usize| self.numbers.get(*at) == Some(&number);
+        let slot = hash(number) as usize % RECENT;
+        let known = [cursor.last + 1, cursor.last]
+            .into_iter()
+            .find(is_at)
+            .or_else(|| cursor.recent.get(slot).map(|at| *at as usize).filter(is_at));
+        cursor.last = match known {
+            Some(at) => at,
+            None => {
+                let at =
+                    *self.positions[shard(number)].find(hash(number), |at| self.numbers[*at as usize] == number)?;
+                cursor.recent.get_mut(slot).into_iter().for_each(|recent| *recent = at);
+                at as usize
+            }
+        };
+        Some(self.elements[cursor.last])
     }
 }

@@ -73,7 +73,13 @@ struct Reader<'t> {
 
 pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document, FileError> {
     let text = source.text(&mut loader.warnings)?;
-    let mut reader = Reader { source, text: &text, lines: LineCounter::new(&text), document: Document::new(&source.name()), is_apoc: false };
+    let mut reader = Reader {
+        source,
+        text: &text,
+        lines: LineCounter::new(&text),
+        document: Document::new(&source.name()),
+        is_apoc: false,
+    };
     if text.trim().is_empty() {
         return Err(source.error("this file is empty"));
     }
@@ -81,7 +87,13 @@ pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
         reader.top(value.map_err(|error| error_in(source, &text, &text, &error))?.get())?;
     }
     if reader.is_apoc {
-        reader.document.nodes.columns.values_mut().chain(reader.document.edges.columns.values_mut()).for_each(restore_dates);
+        reader
+            .document
+            .nodes
+            .columns
+            .values_mut()
+            .chain(reader.document.edges.columns.values_mut())
+            .for_each(restore_dates);
     }
     Ok(reader.document)
 }
@@ -125,8 +137,11 @@ impl<'t> Reader<'t> {
                 "edges" | "rels" | "relationships" => self.elements(list.get(), Some(true))?,
                 _ if !list.get().starts_with('[') && fields.contains_key("nodes") => {}
                 _ => {
-                    let error = self.source.error(format!("`{name}` is no part of a graph")).at(self.lines.line_of(list.get()));
-                    return Err(error.with_help(r#"a graph is {"nodes": [..], "edges": [..]}, or one of APOC's exports"#));
+                    let error =
+                        self.source.error(format!("`{name}` is no part of a graph")).at(self.lines.line_of(list.get()));
+                    return Err(
+                        error.with_help(r#"a graph is {"nodes": [..], "edges": [..]}, or one of APOC's exports"#)
+                    );
                 }
             }
         }
@@ -134,7 +149,11 @@ impl<'t> Reader<'t> {
     }
 
     fn elements(&mut self, part: &'t str, are_edges: Option<bool>) -> Result<(), FileError> {
-        let list: Vec<&RawValue> = if part.starts_with('{') { self.parse::<IndexMap<String, &RawValue>>(part)?.into_values().collect() } else { self.parse(part)? };
+        let list: Vec<&RawValue> = if part.starts_with('{') {
+            self.parse::<IndexMap<String, &RawValue>>(part)?.into_values().collect()
+        } else {
+            self.parse(part)?
+        };
         list.into_iter().try_for_each(|element| self.element(element.get(), are_edges))
     }
 
@@ -156,7 +175,10 @@ impl<'t> Reader<'t> {
             let value = own_value(json).map_err(|cause| fault(&format!("under the key `{key}`, {cause}")))?;
             properties.extend(value.map(|value| (Name::from(key), value)));
         }
-        let (id, labels) = (element.id.as_ref().and_then(id_of), element.labels.into_iter().flatten().chain(element.label).collect::<Vec<_>>());
+        let (id, labels) = (
+            element.id.as_ref().and_then(id_of),
+            element.labels.into_iter().flatten().chain(element.label).collect::<Vec<_>>(),
+        );
         match (is_edge, [&element.from, &element.to].map(|end| end.as_ref().and_then(id_of))) {
             (true, _) if labels.len() > 1 => return Err(fault("an edge has at most one label")),
             (true, [Some(from), Some(to)]) => {
@@ -164,7 +186,12 @@ impl<'t> Reader<'t> {
                 self.document.ends.push([from, to]);
             }
             (true, _) => return Err(fault("an edge needs `from` and `to`")),
-            (false, [None, None]) => self.document.nodes.push_element(line, Some(&id.ok_or_else(|| fault("a node needs an `id`, a text or a number"))?), &labels, properties),
+            (false, [None, None]) => self.document.nodes.push_element(
+                line,
+                Some(&id.ok_or_else(|| fault("a node needs an `id`, a text or a number"))?),
+                &labels,
+                properties,
+            ),
             (false, _) => return Err(fault("a node cannot have `from` or `to`")),
         }
         self.is_apoc |= element.sort.is_some();

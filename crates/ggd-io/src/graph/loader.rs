@@ -50,10 +50,23 @@ impl Document {
     }
 
     /// Applies what a manifest says of the file. Only keys and their types can be changed.
-    pub(super) fn apply(&mut self, overrides: &Overrides, source: &Source, loader: &mut Loader<'_>) -> Result<(), FileError> {
-        let allowed = Overrides { path: overrides.path.clone(), rename: overrides.rename.clone(), types: overrides.types.clone(), encoding: overrides.encoding.clone(), ..Overrides::default() };
+    pub(super) fn apply(
+        &mut self,
+        overrides: &Overrides,
+        source: &Source,
+        loader: &mut Loader<'_>,
+    ) -> Result<(), FileError> {
+        let allowed = Overrides {
+            path: overrides.path.clone(),
+            rename: overrides.rename.clone(),
+            types: overrides.types.clone(),
+            encoding: overrides.encoding.clone(),
+            ..Overrides::default()
+        };
         if allowed != *overrides {
-            return Err(source.error("for a file that is no table, a manifest can give only `types`, `rename` and `encoding`"));
+            return Err(
+                source.error("for a file that is no table, a manifest can give only `types`, `rename` and `encoding`")
+            );
         }
         for rows in [&mut self.nodes, &mut self.edges] {
             rows.columns.retain(|key, _| overrides.types.get(&**key) != Some(&Cells::Ignore));
@@ -87,7 +100,10 @@ impl<'a> Loader<'a> {
     }
 
     pub(crate) fn advance(&self, bytes: u64) {
-        (self.progress)((self.bytes_read.fetch_add(bytes, Ordering::Relaxed) + bytes).min(self.total_bytes), self.total_bytes);
+        (self.progress)(
+            (self.bytes_read.fetch_add(bytes, Ordering::Relaxed) + bytes).min(self.total_bytes),
+            self.total_bytes,
+        );
     }
 
     pub(crate) fn space(&self, name: &str) -> &Space {
@@ -95,15 +111,26 @@ impl<'a> Loader<'a> {
     }
 
     /// Turns the raw cells of each column that `declared` names into values, and returns how each was read.
-    pub(crate) fn type_columns(&mut self, rows: &mut Rows, declared: impl Fn(&str) -> Option<Cells>) -> Result<Vec<(Name, Cells)>, FileError> {
-        type_columns(rows, declared, &Typing { dates: self.dates, is_read: &|key| self.needs.reads(key) }, &mut self.warnings)
+    pub(crate) fn type_columns(
+        &mut self,
+        rows: &mut Rows,
+        declared: impl Fn(&str) -> Option<Cells>,
+    ) -> Result<Vec<(Name, Cells)>, FileError> {
+        type_columns(
+            rows,
+            declared,
+            &Typing { dates: self.dates, is_read: &|key| self.needs.reads(key) },
+            &mut self.warnings,
+        )
     }
 
     /// Registers the rows' ids from element `first` on, and drops the rows whose id is taken.
     fn register(rows: Rows, space: &mut Space, first: u32, flaws: &mut Flaws) -> Rows {
         let dropped = space.insert_all(&rows.ids, first);
         for (row, id) in dropped.iter().filter_map(|row| Some((*row, rows.ids.get(*row)?))) {
-            flaws.note_error(Flaw::RepeatedId, || rows.error(row, format!("the id {} is used twice", excerpt(&id.plain()))));
+            flaws.note_error(Flaw::RepeatedId, || {
+                rows.error(row, format!("the id {} is used twice", excerpt(&id.plain())))
+            });
         }
         rows.without(&dropped)
     }
@@ -113,20 +140,37 @@ impl<'a> Loader<'a> {
         rows.columns.into_iter().for_each(|(key, column)| self.builder.column(sort, &key).append(first, &column));
     }
 
-    pub(crate) fn add_nodes(&mut self, rows: Rows, space: &str, labels: impl Fn(&str) -> Vec<Name>) -> Result<(), FileError> {
+    pub(crate) fn add_nodes(
+        &mut self,
+        rows: Rows,
+        space: &str,
+        labels: impl Fn(&str) -> Vec<Name>,
+    ) -> Result<(), FileError> {
         let first = self.builder.graph().count(Sort::Node);
-        let (number, ids) = self.spaces.entry(space.to_lowercase()).or_insert_with(|| (self.builder.id_space(space), Space::default()));
+        let (number, ids) =
+            self.spaces.entry(space.to_lowercase()).or_insert_with(|| (self.builder.id_space(space), Space::default()));
         let (space, rows) = (*number, Self::register(rows, ids, first, &mut self.flaws));
-        let sets: Vec<Option<u32>> = rows.spellings.iter().map(|spelling| self.builder.label_set(labels(spelling).iter().map(|label| &**label))).collect();
+        let sets: Vec<Option<u32>> = rows
+            .spellings
+            .iter()
+            .map(|spelling| self.builder.label_set(labels(spelling).iter().map(|label| &**label)))
+            .collect();
         for (run, spelling) in rows.labelling.iter() {
-            self.builder.add_nodes(run.len(), sets[spelling as usize], space).map_err(|error| rows.error(run.start, error))?;
+            self.builder
+                .add_nodes(run.len(), sets[spelling as usize], space)
+                .map_err(|error| rows.error(run.start, error))?;
         }
         self.add_columns(rows, Sort::Node, first);
         Ok(())
     }
 
     /// Adds nodes that have no ids. Each is known by its row's number, in an id space that no other table shares.
-    pub(crate) fn add_unnamed_nodes(&mut self, mut rows: Rows, space: &str, labels: impl Fn(&str) -> Vec<Name>) -> Result<(), FileError> {
+    pub(crate) fn add_unnamed_nodes(
+        &mut self,
+        mut rows: Rows,
+        space: &str,
+        labels: impl Fn(&str) -> Vec<Name>,
+    ) -> Result<(), FileError> {
         rows.ids = Column::default();
         (0..rows.count()).for_each(|row| rows.ids.set(row, &ValueRef::Number(i64::from(row + 1).into())));
         let own = if space.is_empty() { format!("table{}", self.spaces.len() + 1) } else { space.to_owned() };
@@ -136,7 +180,11 @@ impl<'a> Loader<'a> {
     pub(crate) fn add_edges(&mut self, rows: Rows, label: impl Fn(&str) -> Option<Name>) -> Result<(), FileError> {
         let first = self.builder.graph().count(Sort::Edge);
         let rows = Self::register(rows, &mut self.edge_ids, first, &mut self.flaws);
-        let labels: Vec<Option<u32>> = rows.spellings.iter().map(|spelling| label(spelling).map(|label| self.builder.label(Sort::Edge, &label))).collect();
+        let labels: Vec<Option<u32>> = rows
+            .spellings
+            .iter()
+            .map(|spelling| label(spelling).map(|label| self.builder.label(Sort::Edge, &label)))
+            .collect();
         for (run, spelling) in rows.labelling.iter() {
             let ends = &rows.ends[run.start as usize..run.end as usize];
             self.builder.add_edges(ends, labels[spelling as usize]).map_err(|error| rows.error(run.start, error))?;
@@ -156,11 +204,13 @@ impl<'a> Loader<'a> {
             let [from, to] = ids.each_ref().map(|id| self.space("").find(id, &mut Cursor::default()));
             let ends = from.zip(to).unwrap_or_else(|| {
                 let missing = excerpt(&ids[usize::from(from.is_some())]);
-                self.flaws.note_error(Flaw::Dangling, || rows.error(row, format!("this edge names the missing node {missing}")));
+                self.flaws.note_error(Flaw::Dangling, || {
+                    rows.error(row, format!("this edge names the missing node {missing}"))
+                });
                 dropped.push(row);
                 (0, 0)
             });
- rows.ends.push(ends);
+            rows.ends.push(ends);
         }
         self.add_edges(rows.without(&dropped), |spelling| listed(spelling).pop())
     }

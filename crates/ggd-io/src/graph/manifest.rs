@@ -41,19 +41,35 @@ impl Overrides {
     /// Every column that is named, for a file whose own header is not read.
     pub(crate) fn columns_named(&self) -> Vec<String> {
         let ends = self.from.iter().chain(&self.to).map(|(column, _)| column);
-        self.id.iter().chain(ends).chain(self.types.keys()).filter(|name| !name.is_empty()).cloned().collect::<IndexSet<String>>().into_iter().collect()
+        self.id
+            .iter()
+            .chain(ends)
+            .chain(self.types.keys())
+            .filter(|name| !name.is_empty())
+            .cloned()
+            .collect::<IndexSet<String>>()
+            .into_iter()
+            .collect()
     }
 }
 
 /// The entries of a manifest, with their paths taken from its folder.
 pub(super) fn read(path: &std::path::Path) -> Result<Vec<Overrides>, FileError> {
     let text = read_text(path)?;
-    let mut files = SyntaxError::reading_ron::<Manifest>(&text).map_err(|error| FileError::syntax(path.display(), &text, error))?.files;
+    let mut files = SyntaxError::reading_ron::<Manifest>(&text)
+        .map_err(|error| FileError::syntax(path.display(), &text, error))?
+        .files;
     for file in &mut files {
         if file.path.as_os_str().is_empty() {
             return Err(FileError::new(path.display(), "each entry of `files` needs a `path`"));
-        } else if file.separator.is_some_and(|separator| !separator.is_ascii() || matches!(separator, '"' | '\n' | '\r')) {
-            return Err(FileError::new(path.display(), "a `separator` is one ASCII character, and no quote or line end"));
+        } else if file
+            .separator
+            .is_some_and(|separator| !separator.is_ascii() || matches!(separator, '"' | '\n' | '\r'))
+        {
+            return Err(FileError::new(
+                path.display(),
+                "a `separator` is one ASCII character, and no quote or line end",
+            ));
         } else if !file.path.to_string_lossy().contains("://") {
             file.path = path.parent().unwrap_or(path).join(&file.path);
         }

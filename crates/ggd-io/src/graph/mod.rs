@@ -132,9 +132,15 @@ impl<'a> GraphReader<'a> {
             edges.push(loader.add_document_nodes(document)?);
         }
         let tables = table::lay_out(sheets, &self.needs, &mut loader.warnings)?;
-        tables.iter().filter(|table| table.node.is_some()).try_for_each(|table| table::load(table, Sort::Node, &mut loader))?;
+        tables
+            .iter()
+            .filter(|table| table.node.is_some())
+            .try_for_each(|table| table::load(table, Sort::Node, &mut loader))?;
         edges.into_iter().try_for_each(|document| loader.add_document_edges(document))?;
-        tables.iter().filter(|table| table.edge.is_some()).try_for_each(|table| table::load(table, Sort::Edge, &mut loader))?;
+        tables
+            .iter()
+            .filter(|table| table.edge.is_some())
+            .try_for_each(|table| table::load(table, Sort::Edge, &mut loader))?;
         loader.finish(self.skips_bad_rows, found.paths)
     }
 
@@ -144,7 +150,10 @@ impl<'a> GraphReader<'a> {
         let (mut loader, mut sheets) = (Loader::new(self), Vec::new());
         for file in discover::discover(paths, &mut loader.warnings)?.files {
             if file.format != Format::Table {
-                return Err(file.source.error("SQL runs on tables, and this file is not one").with_help("turn it into tables with `ggd convert --to neo4j`"));
+                return Err(file
+                    .source
+                    .error("SQL runs on tables, and this file is not one")
+                    .with_help("turn it into tables with `ggd convert --to neo4j`"));
             }
             sheets.push((file.source, file.overrides));
         }

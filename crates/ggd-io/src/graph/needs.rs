@@ -30,13 +30,22 @@ impl Needs {
         let sides = || rules.iter().flat_map(Rule::sides);
         let reader = |(rule, property): (&Rule, &Property)| {
             let own = if property.var.index() < rule.source_len() { Some(rule.source()) } else { rule.target() };
-            (property.key.clone(), rule.sort(property.var), own.into_iter().flat_map(|side| side.labels_of(property.var)).cloned().collect())
+            (
+                property.key.clone(),
+                rule.sort(property.var),
+                own.into_iter().flat_map(|side| side.labels_of(property.var)).cloned().collect(),
+            )
         };
-        let readers: FxHashSet<_> = rules.iter().flat_map(|rule| rule.properties().map(move |property| (rule, property))).map(reader).collect();
+        let readers: FxHashSet<_> =
+            rules.iter().flat_map(|rule| rule.properties().map(move |property| (rule, property))).map(reader).collect();
         Self {
             keys: readers.iter().map(|(key, ..)| key.clone()).collect(),
             readers,
-            node_labels: sides().flat_map(|side| side.labels()).filter(|(sort, _)| *sort == Sort::Node).map(|(_, label)| label.clone()).collect(),
+            node_labels: sides()
+                .flat_map(|side| side.labels())
+                .filter(|(sort, _)| *sort == Sort::Node)
+                .map(|(_, label)| label.clone())
+                .collect(),
             edge_labels: sides().flat_map(|side| &side.edges).map(|edge| edge.label.clone()).collect(),
             is_all,
         }

@@ -12,14 +12,21 @@ use crate::source::Source;
 use crate::{FileError, Warning};
 
 /// Visits the triples of Turtle or N-Triples files. Blank nodes are numbered, and no two files share one.
-pub(crate) fn for_each_triple(sources: &[Source], warnings: &mut Vec<Warning>, mut visit: impl FnMut(Triple)) -> Result<(), FileError> {
+pub(crate) fn for_each_triple(
+    sources: &[Source],
+    warnings: &mut Vec<Warning>,
+    mut visit: impl FnMut(Triple),
+) -> Result<(), FileError> {
     let mut blanks: IndexSet<(usize, BlankNode), FxBuildHasher> = IndexSet::default();
     for (file, source) in sources.iter().enumerate() {
         let text = source.text(warnings)?;
-        let mut numbered = |blank: &mut BlankNode| *blank = BlankNode::new_unchecked(format!("b{}", blanks.insert_full((file, blank.clone())).0 + 1));
+        let mut numbered = |blank: &mut BlankNode| {
+            *blank = BlankNode::new_unchecked(format!("b{}", blanks.insert_full((file, blank.clone())).0 + 1))
+        };
         // Real dumps hold IRIs that the standard forbids, and they name their things all the same.
         for triple in oxttl::TurtleParser::new().lenient().for_slice(&text) {
-            let mut triple = triple.map_err(|error| source.error(error.message()).at(error.location().start.line as usize + 1))?;
+            let mut triple =
+                triple.map_err(|error| source.error(error.message()).at(error.location().start.line as usize + 1))?;
             if let NamedOrBlankNode::BlankNode(blank) = &mut triple.subject {
                 numbered(blank);
             }
@@ -38,12 +45,21 @@ pub(crate) fn for_each_triple(sources: &[Source], warnings: &mut Vec<Warning>, m
 
 fn value(literal: &Literal) -> Value {
     let text = literal.value();
-    let typed = match literal.datatype().as_str().strip_prefix("http://www.w3.org/2001/XMLSchema#").unwrap_or_default() {
+    let typed = match literal.datatype().as_str().strip_prefix("http://www.w3.org/2001/XMLSchema#").unwrap_or_default()
+    {
         "boolean" => matches!(text, "true" | "1" | "false" | "0").then(|| Value::Boolean(matches!(text, "true" | "1"))),
-        "date" => text.split_at_checked(10).and_then(|(day, zone)| format!("{day}T00:00{zone}").parse().ok()).or_else(|| text.parse().ok()).map(Value::Date),
+        "date" => text
+            .split_at_checked(10)
+            .and_then(|(day, zone)| format!("{day}T00:00{zone}").parse().ok())
+            .or_else(|| text.parse().ok())
+            .map(Value::Date),
         "dateTime" | "dateTimeStamp" => text.parse().ok().map(Value::Date),
-        "decimal" | "double" | "float" | "integer" | "int" | "long" | "short" | "byte" => text.trim().parse().ok().map(Value::Number),
-        other if other.ends_with("Integer") || other.starts_with("unsigned") => text.trim().parse().ok().map(Value::Number),
+        "decimal" | "double" | "float" | "integer" | "int" | "long" | "short" | "byte" => {
+            text.trim().parse().ok().map(Value::Number)
+        }
+        other if other.ends_with("Integer") || other.starts_with("unsigned") => {
+            text.trim().parse().ok().map(Value::Number)
+        }
         _ => None,
     };
     typed.unwrap_or_else(|| text.into())
@@ -66,23 +82,38 @@ pub(super) fn read(sources: &[Source], loader: &mut Loader<'_>) -> Result<Docume
     let mut edges: IndexSet<[usize; 3], FxBuildHasher> = IndexSet::default();
     for_each_triple(sources, &mut loader.warnings, |triple| {
         let mut resource = |term: Term| {
-            let entry = resources.entry(if let Term::NamedNode(node) = term { node.into_string() } else { term.to_string() });
+            let entry =
+                resources.entry(if let Term::NamedNode(node) = term { node.into_string() } else { term.to_string() });
             let number = entry.index();
             entry.or_default();
             number
         };
         let (subject, is_type) = (resource(triple.subject.into()), triple.predicate == oxrdf::vocab::rdf::TYPE);
         match triple.object {
-            Term::NamedNode(class) if is_type => resources[subject].classes.push(iris.insert_full((class.into_string(), true)).0),
-            Term::Literal(literal) => resources[subject].literals.entry(iris.insert_full((triple.predicate.into_string(), false)).0).or_default().push(value(&literal)),
-            object => _ = edges.insert([subject, iris.insert_full((triple.predicate.into_string(), false)).0, resource(object)]),
+            Term::NamedNode(class) if is_type => {
+                resources[subject].classes.push(iris.insert_full((class.into_string(), true)).0)
+            }
+            Term::Literal(literal) => resources[subject]
+                .literals
+                .entry(iris.insert_full((triple.predicate.into_string(), false)).0)
+                .or_default()
+                .push(value(&literal)),
+            object => {
+                _ = edges.insert([
+                    subject,
+                    iris.insert_full((triple.predicate.into_string(), false)).0,
+                    resource(object),
+                ])
+            }
         }
     })?;
     let names = names(&iris, loader, &sources[0]);
     let mut document = Document::new(&sources[0].name());
     for [from, predicate, to] in edges {
         document.edges.push_element(1, None, &[names[predicate].to_string()], []);
-        document.ends.push([from, to].map(|node| resources.get_index(node).map(|(id, _)| id.clone()).unwrap_or_default()));
+        document
+            .ends
+            .push([from, to].map(|node| resources.get_index(node).map(|(id, _)| id.clone()).unwrap_or_default()));
     }
     for (id, resource) in resources {
         let property = |(predicate, mut values): (usize, Vec<Value>)| {
@@ -105,7 +136,9 @@ fn names(iris: &IndexSet<(String, bool), FxBuildHasher>, loader: &mut Loader<'_>
     let name = |(iri, is_class): &(String, bool)| {
         let (local, is_shared) = (local_name(iri), uses[&(local_name(iri), *is_class)] > 1);
         if is_shared && loader.needs.mentions(local) {
-            loader.warnings.push(source.warning(format!("several IRIs end in `{local}`, so a rule must name this one in full, in backticks: {iri}")));
+            loader.warnings.push(source.warning(format!(
+                "several IRIs end in `{local}`, so a rule must name this one in full, in backticks: {iri}"
+            )));
         }
         if is_shared || loader.needs.mentions(iri) { iri.as_str().into() } else { local.into() }
     };

@@ -52,7 +52,13 @@ impl Rows {
     }
 
     /// Adds a row of a document. Its labels are spelt as a JSON list.
-    pub(crate) fn push_element(&mut self, line: usize, id: Option<&str>, labels: &[String], properties: impl IntoIterator<Item = (Name, Value)>) {
+    pub(crate) fn push_element(
+        &mut self,
+        line: usize,
+        id: Option<&str>,
+        labels: &[String],
+        properties: impl IntoIterator<Item = (Name, Value)>,
+    ) {
         let row = self.push(line, &serde_json::to_string(labels).unwrap_or_default());
         id.into_iter().for_each(|id| self.ids.set(row, &raw(id)));
         properties.into_iter().for_each(|(key, value)| self.columns.entry(key).or_default().set(row, &value.view()));
@@ -64,12 +70,17 @@ impl Rows {
         self.ids.append(first, &later.ids);
         self.ends.extend_from_slice(&later.ends);
         later.lines.iter().for_each(|(row, own)| self.note_line(first + row, line + own));
-        later.labelling.iter().for_each(|(rows, spelling)| self.labelling.push(rows.len() as u32, self.spellings.intern(later.spellings.name(spelling))));
+        later.labelling.iter().for_each(|(rows, spelling)| {
+            self.labelling.push(rows.len() as u32, self.spellings.intern(later.spellings.name(spelling)))
+        });
     }
 
     pub(crate) fn error(&self, row: u32, cause: impl std::fmt::Display) -> FileError {
-        let file = self.files[..self.files.partition_point(|(first, _)| *first <= row)].last().map_or("", |(_, name)| name);
-        let line = self.lines[..self.lines.partition_point(|(first, _)| *first <= row)].last().map_or(0, |(first, line)| line + (row - first) as usize);
+        let file =
+            self.files[..self.files.partition_point(|(first, _)| *first <= row)].last().map_or("", |(_, name)| name);
+        let line = self.lines[..self.lines.partition_point(|(first, _)| *first <= row)]
+            .last()
+            .map_or(0, |(first, line)| line + (row - first) as usize);
         FileError::new(file, cause).at(line)
     }
 
@@ -81,11 +92,18 @@ impl Rows {
         let moved = |row: u32| dropped.binary_search(&row).err().map(|before| row - before as u32);
         let column = |column: &Column| {
             let mut kept = Column::default();
-            column.iter().filter_map(|(row, value)| Some((moved(row)?, value))).for_each(|(row, value)| kept.set(row, &value));
+            column
+                .iter()
+                .filter_map(|(row, value)| Some((moved(row)?, value)))
+                .for_each(|(row, value)| kept.set(row, &value));
             kept
         };
         let mut kept = Self { ids: column(&self.ids), ..Self::default() };
-        kept.files = self.files.iter().map(|(first, name)| (first - dropped.partition_point(|row| row < first) as u32, name.clone())).collect();
+        kept.files = self
+            .files
+            .iter()
+            .map(|(first, name)| (first - dropped.partition_point(|row| row < first) as u32, name.clone()))
+            .collect();
         for row in (0..self.count()).filter(|row| moved(*row).is_some()) {
             kept.push(self.error(row, "").line().unwrap_or_default(), self.spellings.name(self.labelling.get(row)));
             kept.ends.extend(self.ends.get(row as usize));

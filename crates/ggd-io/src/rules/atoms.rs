@@ -16,7 +16,12 @@ impl Atoms {
 
     pub(super) fn edge(&mut self, from: &str, label: &str, to: &str) {
         self.edges += 1;
-        self.side.edges.push(EdgePattern { var: format!("_{}", self.edges).into(), from: variable(from), label: Some(label.into()), to: variable(to) });
+        self.side.edges.push(EdgePattern {
+            var: format!("_{}", self.edges).into(),
+            from: variable(from),
+            label: Some(label.into()),
+            to: variable(to),
+        });
     }
 
     /// A node that need only exist.

@@ -32,7 +32,13 @@ pub(super) fn read(text: &str, stem: &str) -> Parsed<Vec<(usize, RuleDraft)>> {
         let label = parser.enclosed('[', ']')?.map(str::trim).filter(|label| !label.is_empty());
         // Labels are only comments in DLGP, so they may repeat.
         let numbered = (rules.len() + 1..).map(|number| format!("{}_{number}", label.unwrap_or(stem)));
-        parser.name = label.map(str::to_owned).into_iter().chain(numbered).find(|name| names.insert(name.clone())).unwrap_or_default().into();
+        parser.name = label
+            .map(str::to_owned)
+            .into_iter()
+            .chain(numbered)
+            .find(|name| names.insert(name.clone()))
+            .unwrap_or_default()
+            .into();
         rules.push((line, parser.statement()?));
     }
     Ok(rules)
@@ -60,7 +66,12 @@ impl<'t> Parser<'t> {
     }
 
     fn refusal(&self, start: usize, what: &str) -> SyntaxError {
-        SyntaxError::new("inexpressible", format!("`{}` {what}, which a rule cannot express", self.name), self.text, start..self.at)
+        SyntaxError::new(
+            "inexpressible",
+            format!("`{}` {what}, which a rule cannot express", self.name),
+            self.text,
+            start..self.at,
+        )
     }
 
     fn enclosed(&mut self, open: char, close: char) -> Parsed<Option<&'t str>> {
@@ -104,7 +115,14 @@ impl<'t> Parser<'t> {
         }
         let (start, word) = (self.at, self.word());
         if self.text[self.at..].starts_with(':') && !self.text[self.at..].starts_with(":-") {
-            let undeclared = || SyntaxError::new("undeclared-prefix", format!("the prefix `{word}` is not declared"), self.text, start..self.at);
+            let undeclared = || {
+                SyntaxError::new(
+                    "undeclared-prefix",
+                    format!("the prefix `{word}` is not declared"),
+                    self.text,
+                    start..self.at,
+                )
+            };
             let base = *self.prefixes.get(word).ok_or_else(undeclared)?;
             self.at += 1;
             return Ok((format!("{base}{}", self.word()), false));
@@ -169,6 +187,10 @@ impl<'t> Parser<'t> {
             return Err(self.expected("`:-`"));
         }
         let source = self.conjunction(&mut atoms)?;
-        if self.take(".") { Ok(RuleDraft { name: self.name.clone(), source, target }) } else { Err(self.expected("`,` or `.`")) }
+        if self.take(".") {
+            Ok(RuleDraft { name: self.name.clone(), source, target })
+        } else {
+            Err(self.expected("`,` or `.`"))
+        }
     }
 }

@@ -44,7 +44,9 @@ fn notation(extension: &str, text: &str) -> Option<Notation> {
         "ron" => Notation::Ron,
         "json" => Notation::Shiner,
         "dlgp" | "dlp" => Notation::Dlgp,
-        _ if matches!(&*keyword, "rule" | "fc" | "egc" | "prefix") && !code.contains("\tHead Coverage") => Notation::Native,
+        _ if matches!(&*keyword, "rule" | "fc" | "egc" | "prefix") && !code.contains("\tHead Coverage") => {
+            Notation::Native
+        }
         _ if code.starts_with('{') || inside.is_some_and(|inside| inside.starts_with('{')) => Notation::Shiner,
         _ if inside.is_some_and(|inside| inside.starts_with(['(', ']'])) => Notation::Ron,
         _ if text.lines().any(amie::is_rule) => Notation::Amie,
@@ -57,7 +59,12 @@ fn notation(extension: &str, text: &str) -> Option<Notation> {
 ///
 /// It takes the rule language, RON, the GGD authors' JSON, AMIE's output and DLGP.
 pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<RuleFiles, FileError> {
-    let files = RuleFiles { items: Items::Rules(RuleSet::default()), warnings: Vec::new(), paths: Vec::new(), documents: Vec::new() };
+    let files = RuleFiles {
+        items: Items::Rules(RuleSet::default()),
+        warnings: Vec::new(),
+        paths: Vec::new(),
+        documents: Vec::new(),
+    };
     let mut reader = Reader { files, distances };
     for path in paths.iter().map(AsRef::as_ref) {
         if !path.is_dir() {
@@ -65,7 +72,12 @@ pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<R
             continue;
         }
         let before = reader.files.documents.len();
-        let has_rules = |path: &PathBuf| matches!(&*Source::unopened(path).stem_and_extension().1, "ggd" | "ron" | "json" | "dlgp" | "dlp" | "txt" | "tsv");
+        let has_rules = |path: &PathBuf| {
+            matches!(
+                &*Source::unopened(path).stem_and_extension().1,
+                "ggd" | "ron" | "json" | "dlgp" | "dlp" | "txt" | "tsv"
+            )
+        };
         files_below(path)?.into_iter().filter(has_rules).try_for_each(|path| reader.file(&path, Reach::InFolder))?;
         if reader.files.documents.len() == before {
             return Err(FileError::new(path.display(), "this folder has no rule files"));
@@ -96,17 +108,27 @@ impl Reader<'_> {
         self.files.paths.push(path.to_owned());
         let drafts = match notation(&extension, &text) {
             None if reach == Reach::InFolder => return Ok(()),
-            None | Some(Notation::Native) => return self.add(&source, Document::parse(&text, self.distances).map_err(syntax)?, true),
+            None | Some(Notation::Native) => {
+                return self.add(&source, Document::parse(&text, self.distances).map_err(syntax)?, true);
+            }
             Some(Notation::Ron) => {
                 let is_relational = text.contains("demand:") && !text.contains("source:");
-                let read = || if is_relational { ConstraintSet::from_ron(&text).map(Items::Constraints) } else { RuleSet::from_ron(&text).map(Items::Rules) };
+                let read = || {
+                    if is_relational {
+                        ConstraintSet::from_ron(&text).map(Items::Constraints)
+                    } else {
+                        RuleSet::from_ron(&text).map(Items::Rules)
+                    }
+                };
                 return self.add_translated(&source, &self.distances.in_scope(read).map_err(syntax)?.to_string());
             }
             Some(Notation::Amie) => amie::read(&text, stem).map_err(syntax)?,
             Some(Notation::Dlgp) => dlgp::read(&text, stem).map_err(syntax)?,
             Some(Notation::Shiner) => match (shiner::named_files(&source, &text), reach) {
                 (None, _) => shiner::read(&source, &text, stem, &mut self.files.warnings)?,
-                (Some(paths), Reach::Named) => return paths.iter().try_for_each(|path| self.file(path, Reach::InConfig)),
+                (Some(paths), Reach::Named) => {
+                    return paths.iter().try_for_each(|path| self.file(path, Reach::InConfig));
+                }
                 (Some(_), Reach::InFolder) => return Ok(()),
                 (Some(_), Reach::InConfig) => return Err(source.error("a configuration cannot name another")),
             },
@@ -115,7 +137,10 @@ impl Reader<'_> {
         for (line, mut draft) in drafts {
             self.make_unique(&mut draft, path);
             let name = draft.name.clone();
-            printed += &format!("{}\n", Rule::new(draft).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?);
+            printed += &format!(
+                "{}\n",
+                Rule::new(draft).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?
+            );
         }
         self.add_translated(&source, &printed)
     }
@@ -139,23 +164,45 @@ impl Reader<'_> {
                 return source.error(message).with_help(help);
             }
             let start = document.span(position).start;
-            FileError::syntax(source.name(), document.text(), SyntaxError::new(code, message, document.text(), start..start + 2).help(help))
+            FileError::syntax(
+                source.name(),
+                document.text(),
+                SyntaxError::new(code, message, document.text(), start..start + 2).help(help),
+            )
         };
-        let repeated = |(position, error): (usize, ggd_model::RepeatedName)| fault("repeated-name", position, error.to_string(), "an earlier file has it too; rename one of them");
+        let repeated = |(position, error): (usize, ggd_model::RepeatedName)| {
+            fault("repeated-name", position, error.to_string(), "an earlier file has it too; rename one of them")
+        };
         match (&mut self.files.items, items) {
             (all, items) if all.is_empty() => *all = items,
             (_, items) if items.is_empty() => {}
             (Items::Rules(all), Items::Rules(rules)) => {
-                rules.into_iter().enumerate().try_for_each(|(at, rule)| all.push(rule).map_err(|error| (at, error))).map_err(repeated)?;
+                rules
+                    .into_iter()
+                    .enumerate()
+                    .try_for_each(|(at, rule)| all.push(rule).map_err(|error| (at, error)))
+                    .map_err(repeated)?;
             }
             (Items::Constraints(all), Items::Constraints(constraints)) if all[0].arity() != constraints[0].arity() => {
-                let message = ggd_model::ConstraintError::MixedArity { expected: all[0].arity(), found: constraints[0].arity() };
+                let message =
+                    ggd_model::ConstraintError::MixedArity { expected: all[0].arity(), found: constraints[0].arity() };
                 return Err(fault("mixed-arity", 0, message.to_string(), "all files must speak of one relation"));
             }
             (Items::Constraints(all), Items::Constraints(constraints)) => {
-                constraints.into_iter().enumerate().try_for_each(|(at, constraint)| all.push(constraint).map_err(|error| (at, error))).map_err(repeated)?;
+                constraints
+                    .into_iter()
+                    .enumerate()
+                    .try_for_each(|(at, constraint)| all.push(constraint).map_err(|error| (at, error)))
+                    .map_err(repeated)?;
             }
-            _ => return Err(fault("mixed-kinds", 0, "`rule` cannot be mixed with `fc` or `egc`".into(), "one question takes rules or relational constraints, not both")),
+            _ => {
+                return Err(fault(
+                    "mixed-kinds",
+                    0,
+                    "`rule` cannot be mixed with `fc` or `egc`".into(),
+                    "one question takes rules or relational constraints, not both",
+                ));
+            }
         }
         self.files.documents.push(document);
         Ok(())

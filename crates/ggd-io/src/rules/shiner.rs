@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use ggd_model::{Condition, Distance, EdgePattern, Kind, Name, NodePattern, Number, Op, Pattern, Property, RuleDraft, Term, Test, Value};
+use ggd_model::{
+    Condition, Distance, EdgePattern, Kind, Name, NodePattern, Number, Op, Pattern, Property, RuleDraft, Term, Test,
+    Value,
+};
 use serde::Deserialize;
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
@@ -81,7 +84,12 @@ pub(super) fn named_files(source: &Source, text: &str) -> Option<Vec<PathBuf>> {
 }
 
 /// The rules with their lines, named after `stem`.
-pub(super) fn read(source: &Source, text: &str, stem: &str, warnings: &mut Vec<Warning>) -> Result<Vec<(usize, RuleDraft)>, FileError> {
+pub(super) fn read(
+    source: &Source,
+    text: &str,
+    stem: &str,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<(usize, RuleDraft)>, FileError> {
     let parts: Vec<&str> = if text.trim_start().starts_with('[') {
         let parts: Vec<&RawValue> = serde_json::from_str(text).map_err(|error| error_in(source, text, text, &error))?;
         parts.into_iter().map(RawValue::get).collect()
@@ -91,9 +99,12 @@ pub(super) fn read(source: &Source, text: &str, stem: &str, warnings: &mut Vec<W
     let (mut rules, mut lines) = (Vec::new(), LineCounter::new(text));
     for (number, part) in (1..).zip(&parts) {
         let ggd: Ggd = serde_json::from_str(part).map_err(|error| error_in(source, text, part, &error))?;
-        let (name, line) = (if parts.len() == 1 { stem.to_owned() } else { format!("{stem}_{number}") }, lines.line_of(part));
+        let (name, line) =
+            (if parts.len() == 1 { stem.to_owned() } else { format!("{stem}_{number}") }, lines.line_of(part));
         let mut notes = Vec::new();
-        let draft = ggd.translate(&name, &mut notes).map_err(|cause| source.error(format!("rule `{name}` {cause}")).at(line))?;
+        let draft = ggd
+            .translate(&name, &mut notes)
+            .map_err(|cause| source.error(format!("rule `{name}` {cause}")).at(line))?;
         warnings.extend(notes.into_iter().map(|note| source.warning(format!("in rule `{name}`, {note}"))));
         rules.push((line, draft));
     }
@@ -102,8 +113,16 @@ pub(super) fn read(source: &Source, text: &str, stem: &str, warnings: &mut Vec<W
 
 fn side(parts: &[Part], conditions: &[Comparison], notes: &mut Vec<String>) -> Result<Pattern<Name>, String> {
     let label = |label: &Option<Name>| label.clone().filter(|label| !matches!(&**label, "" | "*"));
-    let node = |vertex: &Vertex| NodePattern { var: vertex.variable.clone(), labels: label(&vertex.label).into_iter().collect() };
-    let edge = |edge: &Edge| EdgePattern { var: edge.variable.clone(), from: edge.from_variable.clone(), label: label(&edge.label), to: edge.to_variable.clone() };
+    let node = |vertex: &Vertex| NodePattern {
+        var: vertex.variable.clone(),
+        labels: label(&vertex.label).into_iter().collect(),
+    };
+    let edge = |edge: &Edge| EdgePattern {
+        var: edge.variable.clone(),
+        from: edge.from_variable.clone(),
+        label: label(&edge.label),
+        to: edge.to_variable.clone(),
+    };
     Ok(Pattern {
         nodes: parts.iter().flat_map(|part| &part.vertices).map(node).collect(),
         edges: parts.iter().flat_map(|part| &part.edges).map(edge).collect(),
@@ -113,18 +132,32 @@ fn side(parts: &[Part], conditions: &[Comparison], notes: &mut Vec<String>) -> R
 
 impl Ggd {
     fn translate(&self, name: &str, notes: &mut Vec<String>) -> Result<RuleDraft, String> {
-        if let Some(key) = self.others.keys().find(|key| ggd_model::nearest(key, ["sourceCons", "targetCons"]).is_some() && key.len() > 7) {
+        if let Some(key) = self
+            .others
+            .keys()
+            .find(|key| ggd_model::nearest(key, ["sourceCons", "targetCons"]).is_some() && key.len() > 7)
+        {
             return Err(format!("has the field `{key}`; conditions go in `sourceCons` and `targetCons`"));
         }
         let source = side(&self.source, &self.source_conditions, notes)?;
         let target = side(&self.target, &self.target_conditions, notes)?;
         for (old, new) in source.nodes.iter().flat_map(|old| target.nodes.iter().map(move |new| (old, new))) {
-            if let ([a], [b], true) = (&old.labels[..], &new.labels[..], old.var == new.var && old.labels != new.labels) {
-                notes.push(format!("`{}` is a {a} in the source and a {b} in the target; here it must then have both labels", old.var));
+            if let ([a], [b], true) = (&old.labels[..], &new.labels[..], old.var == new.var && old.labels != new.labels)
+            {
+                notes.push(format!(
+                    "`{}` is a {a} in the source and a {b} in the target; here it must then have both labels",
+                    old.var
+                ));
             }
         }
         let is_declared = |var: &Name| source.nodes.iter().chain(&target.nodes).any(|node| node.var == *var);
-        if let Some(var) = source.edges.iter().chain(&target.edges).flat_map(|edge| [&edge.from, &edge.to]).find(|var| !is_declared(var)) {
+        if let Some(var) = source
+            .edges
+            .iter()
+            .chain(&target.edges)
+            .flat_map(|edge| [&edge.from, &edge.to])
+            .find(|var| !is_declared(var))
+        {
             return Err(format!("has an edge at `{var}`, which is not among its vertices"));
         }
         Ok(RuleDraft { name: name.into(), source, target: Some(target) })
@@ -137,17 +170,34 @@ fn spelling(json: &Json) -> String {
 
 impl Comparison {
     fn translate(&self, notes: &mut Vec<String>) -> Result<Condition<Name>, String> {
-        let (name, second, var2) = (self.distance.to_lowercase(), spelling(&self.attr2), self.var2.clone().filter(|var| !var.is_empty()));
+        let (name, second, var2) =
+            (self.distance.to_lowercase(), spelling(&self.attr2), self.var2.clone().filter(|var| !var.is_empty()));
         let key = self.attr1.clone().filter(|key| !key.is_empty());
-        let left = key.clone().map(|key| Term::Property(Property { var: self.var1.clone(), key })).ok_or_else(|| format!("gives `{name}` no `attr1`"));
+        let left = key
+            .clone()
+            .map(|key| Term::Property(Property { var: self.var1.clone(), key }))
+            .ok_or_else(|| format!("gives `{name}` no `attr1`"));
         let distance = match (&*name, var2.clone()) {
             ("equal" | "different", Some(other)) => {
-                notes.extend(key.filter(|key| &**key != "id").map(|key| format!("`{name}` compares the elements themselves, not their `{key}`")));
-                return Ok(if name == "equal" { Condition::Same } else { Condition::Distinct }(self.var1.clone(), other));
+                notes.extend(
+                    key.filter(|key| &**key != "id")
+                        .map(|key| format!("`{name}` compares the elements themselves, not their `{key}`")),
+                );
+                return Ok(if name == "equal" { Condition::Same } else { Condition::Distinct }(
+                    self.var1.clone(),
+                    other,
+                ));
             }
             ("equal" | "different", None) => {
-                let constant = crate::json::to_value(self.attr2.clone()).ok().flatten().ok_or_else(|| format!("gives `{name}` no `attr2`"))?;
-                return Ok(Condition::Test(Test::Compare(left?, if name == "equal" { Op::Eq } else { Op::Ne }, Term::Constant(constant))));
+                let constant = crate::json::to_value(self.attr2.clone())
+                    .ok()
+                    .flatten()
+                    .ok_or_else(|| format!("gives `{name}` no `attr2`"))?;
+                return Ok(Condition::Test(Test::Compare(
+                    left?,
+                    if name == "equal" { Op::Eq } else { Op::Ne },
+                    Term::Constant(constant),
+                )));
             }
             ("edit", _) => Distance::EditNocase,
             ("editdistance", _) => Distance::Edit,
@@ -155,7 +205,9 @@ impl Comparison {
             ("abs" | "difference" | "diff", _) => Distance::Abs,
             _ => return Err(format!("uses the distance `{}`, which ggd does not have", self.distance)),
         };
-        let number = |text: &str, role: &str| text.trim().parse::<Number>().map_err(|_| format!("has the {role} {text:?}, which is no number"));
+        let number = |text: &str, role: &str| {
+            text.trim().parse::<Number>().map_err(|_| format!("has the {role} {text:?}, which is no number"))
+        };
         let right = match var2 {
             Some(var) => Term::Property(Property { var, key: second.into() }),
             None if distance.kind() == Kind::Number => Term::Constant(Value::Number(number(&second, "constant")?)),
@@ -167,7 +219,8 @@ impl Comparison {
         let mut threshold = number(&spelling(&self.threshold), "threshold")?;
         if distance == Distance::JaccardNocase {
             let similarity = threshold;
-            (op, threshold) = (if matches!(op, Op::Gt | Op::Ge) { op.flipped() } else { op }, &Number::ONE - &similarity);
+            (op, threshold) =
+                (if matches!(op, Op::Gt | Op::Ge) { op.flipped() } else { op }, &Number::ONE - &similarity);
             notes.push(format!("the `jaccard` threshold {similarity} is a least similarity, so it is read as jaccard_nocase(..) {op} {threshold}"));
         }
         Ok(Condition::Test(Test::Distance(distance, left?, right, op, threshold)))

@@ -16,7 +16,10 @@ use crate::{FileError, Warning};
 const BLOCK_BYTES: usize = 1 << 19;
 
 pub(super) fn row_too_long(source: &Source, line: usize) -> FileError {
-    source.error(format!("a row may have at most {} bytes", limits::FIELD_BYTES)).at(line).with_help("look for a double quote that is never closed")
+    source
+        .error(format!("a row may have at most {} bytes", limits::FIELD_BYTES))
+        .at(line)
+        .with_help("look for a double quote that is never closed")
 }
 
 pub(super) fn mend_returns(bytes: &mut [u8]) {
@@ -81,14 +84,18 @@ pub(super) fn rows_of(text: &str, separator: u8, has_quotes: bool, mut visit: im
 #[inline]
 fn marks(chunk: &[u8], separator: u8) -> u64 {
     let mut flags = [0_u8; 64];
-    flags.iter_mut().zip(chunk).for_each(|(flag, byte)| *flag = u8::from(*byte == separator) | u8::from(*byte == b'\n'));
+    flags
+        .iter_mut()
+        .zip(chunk)
+        .for_each(|(flag, byte)| *flag = u8::from(*byte == separator) | u8::from(*byte == b'\n'));
     // The product gathers the lowest bit of each of eight bytes in its top byte.
     let gathered = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
     flags.as_chunks::<8>().0.iter().rev().fold(0, |marks, eight| marks << 8 | gathered(eight))
 }
 
 fn quoted_rows_of(text: &str, separator: u8, visit: &mut dyn FnMut(usize, &[&str])) -> usize {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
     let (mut record, mut lines) = (csv::StringRecord::new(), LineCounter::new(text));
     while reader.read_record(&mut record).unwrap_or(false) {
         // The position is that of the line ends before the row.
@@ -150,9 +157,15 @@ impl Blocks<'_> {
             }
             match last_row_end(&block, self.dialect.separator, self.dialect.has_quotes && self.skipped == 0) {
                 _ if self.is_done && self.skipped > 0 => return Ok(Vec::new()),
-                (_, Some(open)) if self.is_done => return Err(Fault::Unclosed(memchr::memchr_iter(b'\n', &block[..open]).count())),
+                (_, Some(open)) if self.is_done => {
+                    return Err(Fault::Unclosed(memchr::memchr_iter(b'\n', &block[..open]).count()));
+                }
                 _ if self.is_done => return Ok(block),
-                _ if block.len() > limits::FIELD_BYTES && memchr::memchr(b'\n', &block[..limits::FIELD_BYTES]).is_none() => return Err(Fault::TooLong),
+                _ if block.len() > limits::FIELD_BYTES
+                    && memchr::memchr(b'\n', &block[..limits::FIELD_BYTES]).is_none() =>
+                {
+                    return Err(Fault::TooLong);
+                }
                 (Some(end), _) => {
                     self.rest = block.split_off(end);
                     return Ok(block);
@@ -188,42 +201,62 @@ pub(super) fn for_each_block<T: Send>(
     let opened = source.open()?;
     let (consumed, has_failed) = (opened.consumed.clone(), AtomicBool::new(false));
     let blocks = Blocks { opened, dialect, rest: Vec::new(), skipped: dialect.data_line - 1, is_done: false };
-    let gathered = Mutex::new(Gathered { waiting: BTreeMap::new(), next: 0, line: dialect.data_line, is_legacy: false, fault: None, gather });
-    blocks.take(most).take_while(|_| !has_failed.load(Ordering::Relaxed)).enumerate().par_bridge().for_each(|(number, block)| {
-        let result = block.and_then(|bytes| {
-            let text = source.decode(&bytes).map_err(Fault::StrayByte)?;
-            let (result, lines) = split(&text);
-            Ok((result, lines, matches!(text, std::borrow::Cow::Owned(_))))
-        });
-        has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
-        let gathered = &mut *gathered.lock().unwrap_or_else(PoisonError::into_inner);
-        gathered.waiting.insert(number, result);
-        while let Some(result) = gathered.waiting.remove(&gathered.next) {
-            match result {
-                Ok((result, lines, is_legacy)) => {
-                    (gathered.gather)(result, gathered.line, consumed.load(Ordering::Relaxed));
-                    (gathered.next, gathered.line, gathered.is_legacy) = (gathered.next + 1, gathered.line + lines, gathered.is_legacy || is_legacy);
-                }
-                Err(fault) => gathered.fault = Some(fault),
-            }
-        }
+    let gathered = Mutex::new(Gathered {
+        waiting: BTreeMap::new(),
+        next: 0,
+        line: dialect.data_line,
+        is_legacy: false,
+        fault: None,
+        gather,
     });
+    blocks.take(most).take_while(|_| !has_failed.load(Ordering::Relaxed)).enumerate().par_bridge().for_each(
+        |(number, block)| {
+            let result = block.and_then(|bytes| {
+                let text = source.decode(&bytes).map_err(Fault::StrayByte)?;
+                let (result, lines) = split(&text);
+                Ok((result, lines, matches!(text, std::borrow::Cow::Owned(_))))
+            });
+            has_failed.fetch_or(result.is_err(), Ordering::Relaxed);
+            let gathered = &mut *gathered.lock().unwrap_or_else(PoisonError::into_inner);
+            gathered.waiting.insert(number, result);
+            while let Some(result) = gathered.waiting.remove(&gathered.next) {
+                match result {
+                    Ok((result, lines, is_legacy)) => {
+                        (gathered.gather)(result, gathered.line, consumed.load(Ordering::Relaxed));
+                        (gathered.next, gathered.line, gathered.is_legacy) =
+                            (gathered.next + 1, gathered.line + lines, gathered.is_legacy || is_legacy);
+                    }
+                    Err(fault) => gathered.fault = Some(fault),
+                }
+            }
+        },
+    );
     let Gathered { fault, line, is_legacy, .. } = gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
     match fault {
         None => Ok(source.guessed_encoding().filter(|_| is_legacy)),
         Some(Fault::Read(error)) => Err(source.error(error)),
         Some(Fault::TooLong) => Err(row_too_long(source, line)),
-        Some(Fault::Unclosed(before)) => Err(source.error("a double quote opens here and is never closed").at(line + before)),
+        Some(Fault::Unclosed(before)) => {
+            Err(source.error("a double quote opens here and is never closed").at(line + before))
+        }
         Some(Fault::StrayByte(before)) => Err(source.stray_byte(line + before)),
     }
 }
 
 /// Visits each row of a file's data in order, with its line.
-pub(crate) fn for_each_row(source: &Source, dialect: &Dialect, mut visit: impl FnMut(usize, Vec<String>) + Send) -> Result<Option<Warning>, FileError> {
+pub(crate) fn for_each_row(
+    source: &Source,
+    dialect: &Dialect,
+    mut visit: impl FnMut(usize, Vec<String>) + Send,
+) -> Result<Option<Warning>, FileError> {
     let split = |text: &str| {
         let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
-        let lines = rows_of(text, dialect.separator, dialect.has_quotes, |line, cells| rows.push((line, cells.iter().map(|cell| (*cell).to_owned()).collect())));
+        let lines = rows_of(text, dialect.separator, dialect.has_quotes, |line, cells| {
+            rows.push((line, cells.iter().map(|cell| (*cell).to_owned()).collect()))
+        });
         (rows, lines)
     };
-    for_each_block(source, dialect, usize::MAX, split, |rows, first, _| rows.into_iter().for_each(|(line, cells)| visit(first + line, cells)))
+    for_each_block(source, dialect, usize::MAX, split, |rows, first, _| {
+        rows.into_iter().for_each(|(line, cells)| visit(first + line, cells))
+    })
 }

@@ -115,11 +115,14 @@ impl Cells {
             Self::Date => Value::Date(trimmed.parse().ok()?),
             Self::DayFirst | Self::MonthFirst => Value::Date(dates::read(trimmed, *self == Self::DayFirst)?),
             Self::DateFormat(format) => Value::Date(dates::read_as(trimmed, format)?),
-            Self::Milliseconds => Value::Date(Date::from_seconds(&trimmed.parse::<Number>().ok()? * &Number::scaled(1, 3))?),
+            Self::Milliseconds => {
+                Value::Date(Date::from_seconds(&trimmed.parse::<Number>().ok()? * &Number::scaled(1, 3))?)
+            }
             Self::Json => crate::graph::own_value(serde_json::from_str(trimmed).ok()?).ok()??,
             Self::List(item) => {
                 let items = cell.replace("\\;", "\0");
-                let items = items.split(';').map(|own| Some(value_to_json(&item.read(&own.replace('\0', ";"))?.view())));
+                let items =
+                    items.split(';').map(|own| Some(value_to_json(&item.read(&own.replace('\0', ";"))?.view())));
                 to_value(items.collect::<Option<serde_json::Value>>()?).ok()??
             }
             Self::Point => {
@@ -139,8 +142,11 @@ impl Cells {
 mod tests {
     #[test]
     fn a_whole_number_is_one_that_prints_back() {
-        let mut cells: Vec<String> = ["0", "-0", "007", "-", "", "1234567/", "1234567:", "12345678é", "+1"].map(String::from).into();
-        cells.extend((0..20).flat_map(|digits| ["9876543210987654321099", "-1000000070000000900000"].map(|all| all[..=digits].to_owned())));
+        let mut cells: Vec<String> =
+            ["0", "-0", "007", "-", "", "1234567/", "1234567:", "12345678é", "+1"].map(String::from).into();
+        cells.extend((0..20).flat_map(|digits| {
+            ["9876543210987654321099", "-1000000070000000900000"].map(|all| all[..=digits].to_owned())
+        }));
         for cell in cells {
             let expected = cell.parse::<i64>().ok().filter(|number| number.to_string() == cell);
             assert_eq!(super::whole_number(&cell), expected, "{cell}");

@@ -2,22 +2,38 @@
 
 use ggd_model::{Date, Number};
 
-const MONTHS: [&str; 12] =
-    ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"];
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
 
 /// A date's three parts and what follows them.
 fn parts(cell: &str) -> Option<([&str; 3], &str)> {
     let mut rest = cell;
     let mut part = |is_last: bool| {
         let is_word = rest.starts_with(|c: char| c.is_ascii_alphabetic());
-        let (own, after) = rest.split_at(rest.find(|c: char| if is_word { !c.is_ascii_alphabetic() } else { !c.is_ascii_digit() }).unwrap_or(rest.len()));
+        let (own, after) = rest.split_at(
+            rest.find(|c: char| if is_word { !c.is_ascii_alphabetic() } else { !c.is_ascii_digit() })
+                .unwrap_or(rest.len()),
+        );
         let after = ["st", "nd", "rd", "th"].iter().find_map(|ending| after.strip_prefix(ending)).unwrap_or(after);
         rest = if is_last { after } else { after.trim_start_matches(['/', '.', '-', ' ', ',']) };
         (!own.is_empty() && (is_last || rest.len() < after.len())).then_some(own)
     };
     let parts = [part(false)?, part(false)?, part(true)?];
     // Three numbers with only spaces between them are no date.
-    let is_marked = parts.iter().any(|part| month_named(part).is_some()) || cell[parts[0].len()..].starts_with(['/', '.', '-']);
+    let is_marked =
+        parts.iter().any(|part| month_named(part).is_some()) || cell[parts[0].len()..].starts_with(['/', '.', '-']);
     is_marked.then_some((parts, rest))
 }
 
@@ -39,21 +55,26 @@ pub(super) fn read(cell: &str, day_first: bool) -> Option<Date> {
         (_, named) if named.is_some() || day_first || cell[a.len()..].starts_with('.') => (c, b, a),
         _ => (c, a, b),
     };
-    let (month, day) = (month_named(month).or_else(|| month.parse().ok().filter(|_| month.len() <= 2))?, day.parse::<u32>().ok().filter(|_| day.len() <= 2)?);
+    let (month, day) = (
+        month_named(month).or_else(|| month.parse().ok().filter(|_| month.len() <= 2))?,
+        day.parse::<u32>().ok().filter(|_| day.len() <= 2)?,
+    );
     let midnight = format!("{year}-{month:02}-{day:02}");
     let time = time.trim_start_matches([' ', ',', 'T']).to_ascii_uppercase();
     let Some(clock) = time.strip_suffix("AM").or(time.strip_suffix("PM")) else {
         return if time.is_empty() { midnight } else { format!("{midnight}T{time}") }.parse().ok();
     };
     let (hour, rest) = clock.trim_end().split_once(':')?;
-    let hour = hour.parse::<u32>().ok().filter(|hour| (1..=12).contains(hour))? % 12 + if time.ends_with("PM") { 12 } else { 0 };
+    let hour = hour.parse::<u32>().ok().filter(|hour| (1..=12).contains(hour))? % 12
+        + if time.ends_with("PM") { 12 } else { 0 };
     format!("{midnight}T{hour}:{rest}").parse().ok()
 }
 
 /// Whether a cell looks like a date with a year of two digits, whose century and order are open.
 pub(super) fn has_short_year(cell: &str) -> bool {
     parts(cell).is_some_and(|([a, b, c], rest)| {
-        let is_date = || [true, false].into_iter().any(|day_first| read(&format!("{a}/{b}/20{c}{rest}"), day_first).is_some());
+        let is_date =
+            || [true, false].into_iter().any(|day_first| read(&format!("{a}/{b}/20{c}{rest}"), day_first).is_some());
         c.len() == 2 && (cell.contains('/') || month_named(b).is_some()) && is_date()
     })
 }

@@ -52,13 +52,20 @@ impl Reading {
     fn new(text: &str, separator: u8) -> Self {
         let mut rows = Vec::new();
         rows_of(text, separator, true, |before, cells| {
-            rows.extend((rows.len() < SAMPLE_ROWS).then(|| Row { line: before + 1, cells: cells.iter().map(|cell| (*cell).to_owned()).collect() }));
+            rows.extend(
+                (rows.len() < SAMPLE_ROWS)
+                    .then(|| Row { line: before + 1, cells: cells.iter().map(|cell| (*cell).to_owned()).collect() }),
+            );
         });
         let filled = |row: &Row| row.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
         let is_title = |at: &usize| {
             let (row, next) = (&rows[*at], rows.get(at + 1));
-            let stands_apart = next.is_some_and(|next| next.line > row.line + 1 && filled(next) > filled(row) && next.cells.iter().all(|cell| !is_number(cell)));
-            filled(row) == 1 || stands_apart || (row.cells[0].starts_with('#') && next.is_some_and(|next| next.cells.len() != row.cells.len()))
+            let stands_apart = next.is_some_and(|next| {
+                next.line > row.line + 1 && filled(next) > filled(row) && next.cells.iter().all(|cell| !is_number(cell))
+            });
+            filled(row) == 1
+                || stands_apart
+                || (row.cells[0].starts_with('#') && next.is_some_and(|next| next.cells.len() != row.cells.len()))
         };
         let header = (0..rows.len().min(TITLE_ROWS + 1)).find(|at| !is_title(at)).unwrap_or(0);
         let data = rows.get(header + 1..).unwrap_or_default();
@@ -73,7 +80,8 @@ impl Reading {
     /// One column whose cells happen to hold a separator must not pass for a title above a table.
     fn is_credible(&self) -> bool {
         let is_named = || self.rows[self.header].cells.iter().all(|cell| !is_number(cell));
-        self.width() > 1 && (self.header == 0 || (self.agreement >= 800 && self.header + 1 < self.rows.len() && is_named()))
+        self.width() > 1
+            && (self.header == 0 || (self.agreement >= 800 && self.header + 1 < self.rows.len() && is_named()))
     }
 }
 
@@ -87,7 +95,8 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
     if !is_whole && bytes.iter().filter(|byte| matches!(byte, b'\n' | b'\r')).count() < 4 {
         (bytes, is_whole) = source.head(limits::FIELD_BYTES)?;
     }
-    let has_bare_returns = bytes.iter().filter(|byte| **byte == b'\r').count() > 2 * memchr::memchr_iter(b'\n', &bytes).count();
+    let has_bare_returns =
+        bytes.iter().filter(|byte| **byte == b'\r').count() > 2 * memchr::memchr_iter(b'\n', &bytes).count();
     if has_bare_returns {
         super::blocks::mend_returns(&mut bytes);
     }
@@ -95,16 +104,22 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
         bytes.truncate(last_row_end(&bytes, b',', false).0.ok_or_else(|| super::blocks::row_too_long(source, 1))?);
     }
     let text = source.decode(&bytes).map_err(|before| source.stray_byte(before + 1))?;
-    let stated = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
+    let stated =
+        text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
     let reading = match separator.or(stated) {
         Some(separator) => Reading::new(&text, separator),
         None => {
             let readings = [b'|', b'\t', b';', b','].map(|separator| Reading::new(&text, separator));
-            let best = readings.into_iter().filter(Reading::is_credible).max_by_key(|own| (own.agreement, std::cmp::Reverse(own.header), own.width()));
+            let best = readings
+                .into_iter()
+                .filter(Reading::is_credible)
+                .max_by_key(|own| (own.agreement, std::cmp::Reverse(own.header), own.width()));
             best.unwrap_or_else(|| Reading { header: 0, ..Reading::new(&text, 0) })
         }
     };
-    let Some(header) = reading.rows.get(reading.header) else { return Err(source.error("this table is empty; it needs a header")) };
+    let Some(header) = reading.rows.get(reading.header) else {
+        return Err(source.error("this table is empty; it needs a header"));
+    };
     Ok(Dialect {
         separator: reading.separator,
         has_quotes: true,
@@ -121,7 +136,12 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
 impl Dialect {
     pub(crate) fn title_warning(&self, source: &Source) -> Option<Warning> {
         let title = crate::error::excerpt(self.title.as_ref()?);
-        Some(source.warning(format!("the header is taken from line {}, and {title} above it as a title", self.header_line)))
+        Some(
+            source.warning(format!(
+                "the header is taken from line {}, and {title} above it as a title",
+                self.header_line
+            )),
+        )
     }
 
     /// Takes the first row as data.

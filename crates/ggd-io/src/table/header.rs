@@ -36,9 +36,12 @@ fn parts(heading: &str) -> Heading<'_> {
     let cut = |text: &'_ str, open: char, close: char| text.strip_suffix(close).and_then(|text| text.rfind(open));
     let (rest, options) = cut(heading, '{', '}').map_or((heading, ""), |at| heading.split_at(at));
     let (rest, is_list) = rest.strip_suffix("[]").map_or((rest, ""), |rest| (rest, "[]"));
-    let (rest, argument) = cut(rest, '(', ')').map_or((rest, ""), |at| (&rest[..at], rest[at + 1..rest.len() - 1].trim()));
+    let (rest, argument) =
+        cut(rest, '(', ')').map_or((rest, ""), |at| (&rest[..at], rest[at + 1..rest.len() - 1].trim()));
     match rest.rsplit_once(':') {
-        Some((name, kind)) => Heading { name: name.trim(), kind: kind.trim().to_lowercase() + is_list, argument, options },
+        Some((name, kind)) => {
+            Heading { name: name.trim(), kind: kind.trim().to_lowercase() + is_list, argument, options }
+        }
         None => Heading { name: heading, kind: String::new(), argument: "", options: "" },
     }
 }
@@ -70,8 +73,20 @@ fn apoc(heading: &Heading<'_>) -> Option<Meaning> {
 
 fn gremlin(heading: &Heading<'_>, is_edge: bool) -> Option<Meaning> {
     Some(match &*heading.name.to_lowercase() {
-        "~id" => if is_edge { Meaning::EdgeId } else { Meaning::Id(String::new()) },
-        "~label" => if is_edge { Meaning::Type } else { Meaning::Labels },
+        "~id" => {
+            if is_edge {
+                Meaning::EdgeId
+            } else {
+                Meaning::Id(String::new())
+            }
+        }
+        "~label" => {
+            if is_edge {
+                Meaning::Type
+            } else {
+                Meaning::Labels
+            }
+        }
         "~from" => Meaning::Start(String::new()),
         "~to" => Meaning::End(String::new()),
         _ => return None,
@@ -84,25 +99,53 @@ pub(super) fn read(header: &[String]) -> Result<Option<Header>, String> {
     let has = |name: &str| headings.iter().any(|heading| heading.name.eq_ignore_ascii_case(name));
     let is_apoc = (has("_id") && has("_labels")) || (has("_start") && has("_end"));
     let is_gremlin = has("~id") || has("~from");
-    let meaning = |heading: &Heading<'_>| if is_apoc { apoc(heading) } else if is_gremlin { gremlin(heading, has("~from") || has("~to")) } else { neo4j(heading) };
+    let meaning = |heading: &Heading<'_>| {
+        if is_apoc {
+            apoc(heading)
+        } else if is_gremlin {
+            gremlin(heading, has("~from") || has("~to"))
+        } else {
+            neo4j(heading)
+        }
+    };
     let meanings: Vec<Option<Meaning>> = headings.iter().map(meaning).collect();
     if meanings.iter().flatten().all(|meaning| matches!(meaning, Meaning::Nothing | Meaning::Type)) {
         return Ok(None);
     }
     // These formats read a column without a type as text. Where no column has one, the types were never written down.
-    let states_types = headings.iter().zip(&meanings).any(|(heading, meaning)| meaning.is_none() && !heading.kind.is_empty());
-    let untyped = if is_apoc { Cells::InferJson } else if states_types { Cells::Text } else { Cells::Infer };
+    let states_types =
+        headings.iter().zip(&meanings).any(|(heading, meaning)| meaning.is_none() && !heading.kind.is_empty());
+    let untyped = if is_apoc {
+        Cells::InferJson
+    } else if states_types {
+        Cells::Text
+    } else {
+        Cells::Infer
+    };
     let mut fields = Vec::new();
     for ((written, heading), meaning) in header.iter().zip(&headings).zip(&meanings) {
         let (key, cells) = match (meaning, Cells::named(&heading.kind)) {
-            (Some(Meaning::Id(_)), _) if !is_apoc && !is_gremlin => (heading.name, if heading.options.contains("long") || heading.options.contains("int") { Cells::Number } else { untyped.clone() }),
+            (Some(Meaning::Id(_)), _) if !is_apoc && !is_gremlin => (
+                heading.name,
+                if heading.options.contains("long") || heading.options.contains("int") {
+                    Cells::Number
+                } else {
+                    untyped.clone()
+                },
+            ),
             (Some(_), _) => ("", Cells::Ignore),
             (None, Some(_)) if heading.options.replace(' ', "") == "{ggd:json}" => (heading.name, Cells::Json),
             (None, Some(Cells::Date)) if heading.options.contains("timezone") && !heading.options.contains("UTC") => {
-                return Err(format!("the column `{written}` sets a time zone, which ggd does not apply; give each value its offset"));
+                return Err(format!(
+                    "the column `{written}` sets a time zone, which ggd does not apply; give each value its offset"
+                ));
             }
-            (None, Some(cells)) => (heading.name, if is_apoc && cells.kind() == ggd_model::Kind::Other { Cells::Json } else { cells }),
-            (None, None) if heading.kind.is_empty() || is_apoc || written.contains("\\:") => (written.as_str(), untyped.clone()),
+            (None, Some(cells)) => {
+                (heading.name, if is_apoc && cells.kind() == ggd_model::Kind::Other { Cells::Json } else { cells })
+            }
+            (None, None) if heading.kind.is_empty() || is_apoc || written.contains("\\:") => {
+                (written.as_str(), untyped.clone())
+            }
             (None, None) => return Err(format!("the column `{written}` has the unknown type `{}`", heading.kind)),
         };
         let key = (!key.is_empty()).then(|| if is_gremlin { key.replace("\\:", ":").into() } else { key.into() });
@@ -112,7 +155,8 @@ pub(super) fn read(header: &[String]) -> Result<Option<Header>, String> {
 }
 
 fn roles(fields: Vec<Field>, meanings: &[Option<Meaning>], label_separator: char) -> Result<Header, String> {
-    let (mut ids, mut ends, mut label_columns, mut label_column, mut edge_id) = (Vec::new(), [Vec::new(), Vec::new()], Vec::new(), None, None);
+    let (mut ids, mut ends, mut label_columns, mut label_column, mut edge_id) =
+        (Vec::new(), [Vec::new(), Vec::new()], Vec::new(), None, None);
     for (column, meaning) in meanings.iter().cloned().enumerate() {
         match meaning {
             Some(Meaning::Id(space)) => ids.push(End { column, space }),
@@ -128,12 +172,19 @@ fn roles(fields: Vec<Field>, meanings: &[Option<Meaning>], label_separator: char
         return Err("ids made of several columns are not read; join them into one".to_owned());
     }
     let edge = match ends.map(|mut end| end.pop()) {
-        [Some(from), Some(to)] => Some(EdgeRole { id: edge_id, ends: [from, to], label: None, label_column, both_ways: false }),
+        [Some(from), Some(to)] => {
+            Some(EdgeRole { id: edge_id, ends: [from, to], label: None, label_column, both_ways: false })
+        }
         [None, None] => None,
         _ => return Err("an edge needs a column for its start and one for its end".to_owned()),
     };
     let id = ids.pop();
-    let node = (edge.is_none() || (id.is_some() && !label_columns.is_empty()))
-        .then(|| NodeRole { id: id.as_ref().map(|id| id.column), space: id.map(|id| id.space).unwrap_or_default(), labels: Vec::new(), label_columns, label_separator });
+    let node = (edge.is_none() || (id.is_some() && !label_columns.is_empty())).then(|| NodeRole {
+        id: id.as_ref().map(|id| id.column),
+        space: id.map(|id| id.space).unwrap_or_default(),
+        labels: Vec::new(),
+        label_columns,
+        label_separator,
+    });
     Ok(Header { fields, node, edge })
 }

@@ -42,7 +42,9 @@ fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict
         None => vec![Cells::DayFirst, Cells::MonthFirst],
     };
     let ways = match declared {
-        Cells::Infer | Cells::InferJson | Cells::Number if column.is_whole() => return Verdict::Settled(Cells::DecimalPoint),
+        Cells::Infer | Cells::InferJson | Cells::Number if column.is_whole() => {
+            return Verdict::Settled(Cells::DecimalPoint);
+        }
         Cells::Number => of_numbers,
         Cells::Date => of_dates,
         Cells::Infer => [of_numbers, of_dates, vec![Cells::Boolean]].concat(),
@@ -50,7 +52,8 @@ fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict
         settled => return Verdict::Settled(settled.clone()),
     };
     let is_free = matches!(declared, Cells::Infer | Cells::InferJson);
-    let mut trials: Vec<Trial> = ways.into_iter().map(|cells| Trial { cells, misfits: 0, first_misfit: None }).collect();
+    let mut trials: Vec<Trial> =
+        ways.into_iter().map(|cells| Trial { cells, misfits: 0, first_misfit: None }).collect();
     let (mut seen, mut short_years, mut differing) = (0, 0, None);
     for (row, value) in column.iter() {
         let cell = value.plain();
@@ -61,7 +64,11 @@ fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict
         for trial in trials.iter_mut().filter(|trial| trial.misfits < HOPELESS || 2 * trial.misfits < seen) {
             match trial.cells.read(&cell).filter(|value| trial.cells != Cells::Json || value.kind() == Kind::Other) {
                 // `1.234` is taken at its word: only a comma makes the decimal mark doubtful.
-                Some(value) if trial.misfits == 0 && *first.get_or_insert_with(|| value.clone()) != value && (value.kind() == Kind::Date || cell.contains(',')) => {
+                Some(value)
+                    if trial.misfits == 0
+                        && *first.get_or_insert_with(|| value.clone()) != value
+                        && (value.kind() == Kind::Date || cell.contains(',')) =>
+                {
                     differing = differing.or(Some(row));
                 }
                 Some(_) => {}
@@ -70,7 +77,10 @@ fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict
         }
         short_years += usize::from(short_years == seen && first.is_none() && dates::has_short_year(cell.trim()));
         seen += 1;
-        if is_free && short_years < seen && trials.iter().all(|trial| trial.misfits >= HOPELESS && 2 * trial.misfits >= seen) {
+        if is_free
+            && short_years < seen
+            && trials.iter().all(|trial| trial.misfits >= HOPELESS && 2 * trial.misfits >= seen)
+        {
             return Verdict::Settled(Cells::Text);
         }
     }
@@ -79,21 +89,30 @@ fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict
         (_, _, Some((first, _))) if short_years == seen => Verdict::Ambiguous(Kind::Date, first),
         (Some(best), Some(row), _) if is_ambiguous => Verdict::Ambiguous(best.cells.kind(), row),
         (Some(best), ..) if best.misfits == 0 || !is_free => Verdict::Settled(best.cells),
-        (Some(Trial { cells, misfits, first_misfit: Some(row) }), ..) if misfits < HOPELESS.max(seen / 10) && 2 * misfits < seen => Verdict::Nearly(cells.kind(), row, misfits),
+        (Some(Trial { cells, misfits, first_misfit: Some(row) }), ..)
+            if misfits < HOPELESS.max(seen / 10) && 2 * misfits < seen =>
+        {
+            Verdict::Nearly(cells.kind(), row, misfits)
+        }
         _ => Verdict::Settled(Cells::Text),
     }
 }
 
 /// The column read in a settled way, or the first row that cannot be.
 fn converted(column: &Column, cells: &Cells) -> Result<Option<Column>, u32> {
-    if (cells.kind() == Kind::Number && column.is_whole()) || (cells.kind() == Kind::Text && column.kinds() == [Kind::Text]) {
+    if (cells.kind() == Kind::Number && column.is_whole())
+        || (cells.kind() == Kind::Text && column.kinds() == [Kind::Text])
+    {
         return Ok(None);
     }
     let mut typed = Column::default();
     for (row, value) in column.iter() {
         let cell = value.plain();
         // A double may hold these, but an exact number cannot.
-        let is_endless = || cells.kind() == Kind::Number && matches!(cell.trim().trim_start_matches(['+', '-']), "NaN" | "Infinity" | "INF" | "nan" | "inf");
+        let is_endless = || {
+            cells.kind() == Kind::Number
+                && matches!(cell.trim().trim_start_matches(['+', '-']), "NaN" | "Infinity" | "INF" | "nan" | "inf")
+        };
         match (cells.kind() != Kind::Text).then(|| cells.read(&cell)) {
             Some(Some(value)) => typed.set(row, &value.view()),
             Some(None) if !is_endless() => return Err(row),
@@ -110,8 +129,14 @@ pub(crate) fn type_columns(
     typing: &Typing<'_>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<(Name, Cells)>, FileError> {
-    let columns: Vec<(usize, &Name, &Column, Cells)> = rows.columns.iter().enumerate().filter_map(|(at, (key, column))| Some((at, key, column, declared(key)?))).collect();
-    let verdicts: Vec<Verdict> = columns.par_iter().map(|(_, _, column, cells)| judge(column, cells, typing.dates)).collect();
+    let columns: Vec<(usize, &Name, &Column, Cells)> = rows
+        .columns
+        .iter()
+        .enumerate()
+        .filter_map(|(at, (key, column))| Some((at, key, column, declared(key)?)))
+        .collect();
+    let verdicts: Vec<Verdict> =
+        columns.par_iter().map(|(_, _, column, cells)| judge(column, cells, typing.dates)).collect();
     let has_decimal_commas = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Settled(Cells::DecimalComma)));
     let cell = |column: &Column, row: u32| excerpt(&column.get(row).map(|value| value.plain()).unwrap_or_default());
     let mut settled = Vec::new();
@@ -120,14 +145,23 @@ pub(crate) fn type_columns(
             Verdict::Settled(cells) => cells,
             Verdict::Ambiguous(Kind::Number, _) if has_decimal_commas => Cells::DecimalComma,
             Verdict::Nearly(kind, row, misfits) => {
-                let (error, others) = (rows.error(row, ""), if misfits > 1 { format!(" and {} more", misfits - 1) } else { String::new() });
+                let (error, others) = (
+                    rows.error(row, ""),
+                    if misfits > 1 { format!(" and {} more", misfits - 1) } else { String::new() },
+                );
                 let cause = format!("{} on line {}{others}", cell(column, row), error.line().unwrap_or_default());
                 let advice = "mend them, or list them under `missing` in a manifest";
-                warnings.push(Warning::new(error.file(), format!("the column `{key}` is read as text, though all its cells are {kind}s but {cause}; {advice}")));
+                warnings.push(Warning::new(
+                    error.file(),
+                    format!(
+                        "the column `{key}` is read as text, though all its cells are {kind}s but {cause}; {advice}"
+                    ),
+                ));
                 Cells::Text
             }
             Verdict::Ambiguous(kind, row) => {
-                let (cause, help) = ambiguity(kind, key, &column.get(row).map(|value| value.plain()).unwrap_or_default());
+                let (cause, help) =
+                    ambiguity(kind, key, &column.get(row).map(|value| value.plain()).unwrap_or_default());
                 let error = rows.error(row, &cause).with_help(&help);
                 if (typing.is_read)(key) {
                     return Err(error);
@@ -137,10 +171,14 @@ pub(crate) fn type_columns(
             }
         });
     }
-    let results: Vec<_> = columns.par_iter().zip(&settled).map(|((_, _, column, _), cells)| converted(column, cells)).collect();
+    let results: Vec<_> =
+        columns.par_iter().zip(&settled).map(|((_, _, column, _), cells)| converted(column, cells)).collect();
     let mut replaced = Vec::new();
     for (((at, key, column, _), cells), result) in columns.iter().zip(&settled).zip(results) {
-        let misfit = |row: u32| rows.error(row, format!("{} in the column `{key}` is no {}", cell(column, row), cells.kind())).with_help("mend the cell, or give the column another type");
+        let misfit = |row: u32| {
+            rows.error(row, format!("{} in the column `{key}` is no {}", cell(column, row), cells.kind()))
+                .with_help("mend the cell, or give the column another type")
+        };
         replaced.push((*at, Name::clone(key), result.map_err(misfit)?));
     }
     let keys = replaced.into_iter().map(|(at, key, typed)| {
@@ -153,9 +191,17 @@ pub(crate) fn type_columns(
 fn ambiguity(kind: Kind, key: &str, cell: &str) -> (String, String) {
     let manifest = |cells: &str| format!("`types: {{{key:?}: {cells}}}` in a manifest");
     let (doubt, help) = match kind {
-        Kind::Number => ("the comma is a decimal mark or groups thousands", format!("say {}, or `DecimalPoint`", manifest("DecimalComma"))),
-        _ if dates::has_short_year(cell.trim()) => ("the year is first or last, or in which century", format!("say {}", manifest(r#"DateFormat("%d/%m/%y")"#))),
-        _ => ("the day or the month comes first", format!("pass `--dates day-first` or `--dates month-first`, or say {}", manifest("DayFirst"))),
+        Kind::Number => (
+            "the comma is a decimal mark or groups thousands",
+            format!("say {}, or `DecimalPoint`", manifest("DecimalComma")),
+        ),
+        _ if dates::has_short_year(cell.trim()) => {
+            ("the year is first or last, or in which century", format!("say {}", manifest(r#"DateFormat("%d/%m/%y")"#)))
+        }
+        _ => (
+            "the day or the month comes first",
+            format!("pass `--dates day-first` or `--dates month-first`, or say {}", manifest("DayFirst")),
+        ),
     };
     (format!("no cell of the column `{key}` settles whether {doubt} in {}", excerpt(cell)), help)
 }

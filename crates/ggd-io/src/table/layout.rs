@@ -22,7 +22,9 @@ struct Sheet {
 impl Sheet {
     fn new(source: Source, overrides: Overrides, warnings: &mut Vec<Warning>) -> Result<Self, FileError> {
         let (stem, extension) = source.stem_and_extension();
-        let mut dialect = (extension != "parquet").then(|| sniff(&source, overrides.separator.and_then(|separator| u8::try_from(separator).ok()))).transpose()?;
+        let mut dialect = (extension != "parquet")
+            .then(|| sniff(&source, overrides.separator.and_then(|separator| u8::try_from(separator).ok())))
+            .transpose()?;
         warnings.extend(dialect.iter().filter_map(|dialect| dialect.title_warning(&source)));
         let header = match (&overrides.columns, &dialect) {
             (Some(columns), _) => {
@@ -53,7 +55,9 @@ impl Sheet {
         let mut parts = self.stem.rsplitn(3, '_');
         let (last, middle) = (parts.next()?, parts.next()?);
         // `sales_2024_01` is a month, not a part.
-        parts.next().filter(|_| is_number(last) && is_number(middle) && middle.len() < 4 && (last.len() == 1 || !last.starts_with('0')))
+        parts.next().filter(|_| {
+            is_number(last) && is_number(middle) && middle.len() < 4 && (last.len() == 1 || !last.starts_with('0'))
+        })
     }
 
     /// The labels in a header that starts `Person.id|Post.id`.
@@ -66,19 +70,30 @@ impl Sheet {
     }
 
     fn column(&self, name: &str) -> Option<usize> {
-        self.header.iter().position(|heading| heading == name).or_else(|| self.header.iter().position(|heading| heading.to_lowercase() == name.to_lowercase()))
+        self.header
+            .iter()
+            .position(|heading| heading == name)
+            .or_else(|| self.header.iter().position(|heading| heading.to_lowercase() == name.to_lowercase()))
     }
 }
 
 /// `knows` from `person_knows_person`.
 fn between_ends(stem: &str, ends: [&str; 2]) -> Option<String> {
     let [from, to] = ends.map(str::len);
-    let fits = stem.get(..from)?.eq_ignore_ascii_case(ends[0]) && stem.get(stem.len().checked_sub(to)?..)?.eq_ignore_ascii_case(ends[1]);
+    let fits = stem.get(..from)?.eq_ignore_ascii_case(ends[0])
+        && stem.get(stem.len().checked_sub(to)?..)?.eq_ignore_ascii_case(ends[1]);
     Some(stem.get(from..stem.len() - to)?.strip_prefix('_')?.strip_suffix('_')?.to_owned()).filter(|_| fits && from > 0)
 }
 
-pub(crate) fn lay_out(files: Vec<(Source, Overrides)>, needs: &Needs, warnings: &mut Vec<Warning>) -> Result<Vec<Table>, FileError> {
-    let sheets = files.into_iter().map(|(source, overrides)| Sheet::new(source, overrides, warnings)).collect::<Result<Vec<_>, _>>()?;
+pub(crate) fn lay_out(
+    files: Vec<(Source, Overrides)>,
+    needs: &Needs,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Table>, FileError> {
+    let sheets = files
+        .into_iter()
+        .map(|(source, overrides)| Sheet::new(source, overrides, warnings))
+        .collect::<Result<Vec<_>, _>>()?;
     let mut spellings: FxHashMap<String, String> = FxHashMap::default();
     for label in sheets.iter().filter_map(Sheet::ldbc_ends).flatten() {
         // Of a header that was re-cased and one that was not, the one with mixed case is the original.
@@ -91,11 +106,22 @@ pub(crate) fn lay_out(files: Vec<(Source, Overrides)>, needs: &Needs, warnings: 
     let (mut tables, mut spaces) = (Vec::new(), FxHashSet::default());
     for (at, sheet) in sheets.iter().enumerate().filter(|(at, _)| leaders[*at] == *at) {
         let mut table = table(sheet, &spellings, needs, &mut spaces, warnings)?;
-        for follower in sheets.iter().enumerate().filter(|(other, _)| *other != at && leaders[*other] == at).map(|(_, sheet)| sheet) {
+        for follower in
+            sheets.iter().enumerate().filter(|(other, _)| *other != at && leaders[*other] == at).map(|(_, sheet)| sheet)
+        {
             let own = table.parts[0].dialect.as_ref();
-            let dialect = follower.dialect.clone().map(|dialect| Dialect { has_quotes: own.is_none_or(|own| own.has_quotes), ..dialect });
-            let headless = |dialect: Dialect| Dialect { separator: own.map_or(dialect.separator, |own| own.separator), header_line: 1, ..dialect }.without_header();
-            table.parts.push(Part { source: follower.source.clone(), dialect: if sheet.header == follower.header { dialect } else { dialect.map(headless) } });
+            let dialect = follower
+                .dialect
+                .clone()
+                .map(|dialect| Dialect { has_quotes: own.is_none_or(|own| own.has_quotes), ..dialect });
+            let headless = |dialect: Dialect| {
+                Dialect { separator: own.map_or(dialect.separator, |own| own.separator), header_line: 1, ..dialect }
+                    .without_header()
+            };
+            table.parts.push(Part {
+                source: follower.source.clone(),
+                dialect: if sheet.header == follower.header { dialect } else { dialect.map(headless) },
+            });
         }
         tables.push(table);
     }
@@ -105,25 +131,53 @@ pub(crate) fn lay_out(files: Vec<(Source, Overrides)>, needs: &Needs, warnings: 
 /// The sheet whose table this one is part of: the first part of an LDBC table, or a separate header.
 fn leader(sheets: &[Sheet], at: usize) -> usize {
     let own = &sheets[at];
-    let beside = || sheets.iter().enumerate().filter(|(_, other)| other.source.path.parent() == own.source.path.parent());
+    let beside =
+        || sheets.iter().enumerate().filter(|(_, other)| other.source.path.parent() == own.source.path.parent());
     if own.meaning.is_some() || own.overrides.columns.is_some() || own.dialect.is_none() {
         return at;
     }
     let headers = || beside().filter(|(_, other)| other.is_header_only());
-    let by_name = headers().filter(|(_, other)| own.stem.to_lowercase().starts_with(&other.family())).max_by_key(|(_, other)| other.family().len());
+    let by_name = headers()
+        .filter(|(_, other)| own.stem.to_lowercase().starts_with(&other.family()))
+        .max_by_key(|(_, other)| other.family().len());
     // Failing that, the header that was named just before it, as on Neo4j's command line.
     let before = sheets[..at].iter().enumerate().rfind(|(_, other)| other.meaning.is_some());
-    let by_order = before.filter(|(_, other)| other.is_header_only() && other.header.len() == own.header.len() && other.family() != other.stem.to_lowercase());
-    let first_part = beside().find(|(_, other)| own.ldbc_stem().is_some() && other.ldbc_stem() == own.ldbc_stem() && other.header == own.header);
+    let by_order = before.filter(|(_, other)| {
+        other.is_header_only() && other.header.len() == own.header.len() && other.family() != other.stem.to_lowercase()
+    });
+    let first_part = beside().find(|(_, other)| {
+        own.ldbc_stem().is_some() && other.ldbc_stem() == own.ldbc_stem() && other.header == own.header
+    });
     by_name.or(by_order).or(first_part).map_or(at, |(leader, _)| leader)
 }
 
-fn table(sheet: &Sheet, spellings: &FxHashMap<String, String>, needs: &Needs, spaces: &mut FxHashSet<String>, warnings: &mut Vec<Warning>) -> Result<Table, FileError> {
-    let plain = |heading: &String| Field { heading: heading.clone(), key: (!heading.is_empty()).then(|| heading.as_str().into()), cells: Cells::Infer, is_guessed: false };
+fn table(
+    sheet: &Sheet,
+    spellings: &FxHashMap<String, String>,
+    needs: &Needs,
+    spaces: &mut FxHashSet<String>,
+    warnings: &mut Vec<Warning>,
+) -> Result<Table, FileError> {
+    let plain = |heading: &String| Field {
+        heading: heading.clone(),
+        key: (!heading.is_empty()).then(|| heading.as_str().into()),
+        cells: Cells::Infer,
+        is_guessed: false,
+    };
     let parts = vec![Part { source: sheet.source.clone(), dialect: sheet.dialect.clone() }];
-    let mut table = Table { parts, fields: sheet.header.iter().map(plain).collect(), node: None, edge: None, missing: sheet.overrides.missing.clone() };
+    let mut table = Table {
+        parts,
+        fields: sheet.header.iter().map(plain).collect(),
+        node: None,
+        edge: None,
+        missing: sheet.overrides.missing.clone(),
+    };
     let spelt = |label: &str| needs.label_like(spellings.get(&label.to_lowercase()).map_or(label, String::as_str));
-    let stem = if sheet.is_header_only() { sheet.stem.replace("header", "").trim_matches(['-', '_', '.']).to_owned() } else { sheet.stem.clone() };
+    let stem = if sheet.is_header_only() {
+        sheet.stem.replace("header", "").trim_matches(['-', '_', '.']).to_owned()
+    } else {
+        sheet.stem.clone()
+    };
     let is_ldbc = sheet.ldbc_ends().is_some() || (sheet.ldbc_stem().is_some() && sheet.column("id").is_some());
     if let Some(Header { fields, node, edge }) = &sheet.meaning {
         (table.fields, table.node, table.edge) = (fields.clone(), node.clone(), edge.clone());
@@ -131,23 +185,44 @@ fn table(sheet: &Sheet, spellings: &FxHashMap<String, String>, needs: &Needs, sp
             node.labels.push(if node.space.is_empty() { stem.as_str().into() } else { needs.label_like(&node.space) });
         }
         if let Some(edge) = table.edge.as_mut().filter(|edge| edge.label_column.is_none()) {
-            edge.label = Some(between_ends(&stem, edge.ends.each_ref().map(|end| end.space.as_str())).unwrap_or(stem).into());
+            edge.label =
+                Some(between_ends(&stem, edge.ends.each_ref().map(|end| end.space.as_str())).unwrap_or(stem).into());
         }
     } else if let Some(labels) = sheet.ldbc_ends() {
         let stem = sheet.ldbc_stem().unwrap_or(&stem);
         let ends = [0, 1].map(|column| End { column, space: spelt(labels[column]).to_string() });
         table.fields[..2].iter_mut().for_each(|field| field.key = None);
-        table.edge = Some(EdgeRole { id: None, ends, label: Some(between_ends(stem, labels).as_deref().unwrap_or(stem).into()), label_column: None, both_ways: false });
+        table.edge = Some(EdgeRole {
+            id: None,
+            ends,
+            label: Some(between_ends(stem, labels).as_deref().unwrap_or(stem).into()),
+            label_column: None,
+            both_ways: false,
+        });
     } else if let Some(stem) = sheet.ldbc_stem().filter(|_| is_ldbc) {
-        let capitalized: String = stem.chars().take(1).flat_map(char::to_uppercase).chain(stem.chars().skip(1)).collect();
+        let capitalized: String =
+            stem.chars().take(1).flat_map(char::to_uppercase).chain(stem.chars().skip(1)).collect();
         let label = spelt(&capitalized);
-        table.node = Some(NodeRole { id: sheet.column("id"), space: label.to_string(), labels: vec![label], ..NodeRole::default() });
+        table.node = Some(NodeRole {
+            id: sheet.column("id"),
+            space: label.to_string(),
+            labels: vec![label],
+            ..NodeRole::default()
+        });
     } else {
         let name = sheet.overrides.labels.iter().flatten().next().map_or(stem.clone(), |label| label.to_string());
         let numbered = (2..).map(|number: usize| format!("{name}{number}"));
-        let space = std::iter::once(name.clone()).chain(numbered).find(|space| spaces.insert(space.to_lowercase())).unwrap_or_default();
+        let space = std::iter::once(name.clone())
+            .chain(numbered)
+            .find(|space| spaces.insert(space.to_lowercase()))
+            .unwrap_or_default();
         table.node = Some(NodeRole { id: sheet.column("id"), space, labels: vec![stem.into()], ..NodeRole::default() });
-        if let Some(number) = sheet.header.iter().find(|heading| super::dialect::is_number(heading)).filter(|_| sheet.overrides.columns.is_none()) {
+        if let Some(number) = sheet
+            .header
+            .iter()
+            .find(|heading| super::dialect::is_number(heading))
+            .filter(|_| sheet.overrides.columns.is_none())
+        {
             warnings.push(sheet.source.warning(format!("the first row is taken as the header, though {number} looks like data; if there is no header, name the `columns` in a manifest")));
         }
     }
@@ -164,23 +239,39 @@ fn table(sheet: &Sheet, spellings: &FxHashMap<String, String>, needs: &Needs, sp
 fn apply(sheet: &Sheet, table: &mut Table) -> Result<(), FileError> {
     let (overrides, fields) = (&sheet.overrides, table.fields.clone());
     let column = |name: &String| {
-        sheet.column(name).or_else(|| fields.iter().position(|field| field.key.as_deref() == Some(name))).ok_or_else(|| {
-            let error = sheet.source.error(format!("the manifest names the column `{name}`, which this file lacks"));
-            error.with_help(format!("its columns are {}", sheet.header.join(", ")))
-        })
+        sheet.column(name).or_else(|| fields.iter().position(|field| field.key.as_deref() == Some(name))).ok_or_else(
+            || {
+                let error =
+                    sheet.source.error(format!("the manifest names the column `{name}`, which this file lacks"));
+                error.with_help(format!("its columns are {}", sheet.header.join(", ")))
+            },
+        )
     };
     match (&overrides.from, &overrides.to) {
         (Some(from), Some(to)) => {
-            let ends = [End { column: column(&from.0)?, space: from.1.clone() }, End { column: column(&to.0)?, space: to.1.clone() }];
+            let ends = [
+                End { column: column(&from.0)?, space: from.1.clone() },
+                End { column: column(&to.0)?, space: to.1.clone() },
+            ];
             ends.iter().for_each(|end| table.fields[end.column].key = None);
-            (table.node, table.edge) = (None, Some(EdgeRole { id: None, ends, label: Some(sheet.stem.as_str().into()), label_column: None, both_ways: false }));
+            (table.node, table.edge) = (
+                None,
+                Some(EdgeRole {
+                    id: None,
+                    ends,
+                    label: Some(sheet.stem.as_str().into()),
+                    label_column: None,
+                    both_ways: false,
+                }),
+            );
         }
         (None, None) => {}
         _ => return Err(sheet.source.error("the manifest must give both `from` and `to`, or neither")),
     }
     let id = overrides.id.as_ref().map(|name| (!name.is_empty()).then(|| column(name)).transpose()).transpose()?;
     if let Some(node) = &mut table.node {
-        (node.id, node.labels) = (id.unwrap_or(node.id), overrides.labels.clone().unwrap_or_else(|| node.labels.clone()));
+        (node.id, node.labels) =
+            (id.unwrap_or(node.id), overrides.labels.clone().unwrap_or_else(|| node.labels.clone()));
     }
     if let Some(edge) = &mut table.edge {
         (edge.id, edge.both_ways) = (id.unwrap_or(edge.id), overrides.both_ways);
@@ -212,7 +303,11 @@ fn name_keys(sheet: &Sheet, table: &mut Table, needs: &Needs) -> Result<(), File
         }
         if !seen.insert(key.clone()) {
             let line = sheet.dialect.as_ref().map_or(1, |dialect| dialect.header_line);
-            return Err(sheet.source.error(format!("two columns are named `{key}`")).at(line).with_help("rename one of them"));
+            return Err(sheet
+                .source
+                .error(format!("two columns are named `{key}`"))
+                .at(line)
+                .with_help("rename one of them"));
         }
     }
     Ok(())

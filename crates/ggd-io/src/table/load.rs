@@ -33,26 +33,43 @@ struct Pass<'a> {
 impl<'a> Pass<'a> {
     fn new(table: &'a Table, sort: Sort, needs: &Needs) -> Self {
         let labels = match sort {
-            Sort::Node => table.node.as_ref().filter(|node| node.label_columns.is_empty()).map(|node| node.labels.as_slice()),
-            Sort::Edge => table.edge.as_ref().filter(|edge| edge.label_column.is_none()).map(|edge| edge.label.as_slice()),
+            Sort::Node => {
+                table.node.as_ref().filter(|node| node.label_columns.is_empty()).map(|node| node.labels.as_slice())
+            }
+            Sort::Edge => {
+                table.edge.as_ref().filter(|edge| edge.label_column.is_none()).map(|edge| edge.label.as_slice())
+            }
         };
-        let keys = table.fields.iter().enumerate().filter_map(|(at, field)| Some((at, field.key.clone()?, field.cells == Cells::Text)));
-        Self { table, sort, kept: keys.filter(|(_, key, _)| needs.wants_key(key, sort, labels)).collect(), spaces: None, leaves_out: false }
+        let keys = table
+            .fields
+            .iter()
+            .enumerate()
+            .filter_map(|(at, field)| Some((at, field.key.clone()?, field.cells == Cells::Text)));
+        Self {
+            table,
+            sort,
+            kept: keys.filter(|(_, key, _)| needs.wants_key(key, sort, labels)).collect(),
+            spaces: None,
+            leaves_out: false,
+        }
     }
 
     fn split(&self, text: &str, dialect: &super::Dialect) -> (Block, usize) {
-        let (table, mut cursors) = (self.table, [Cursor::default(); 2]);
+        let (table, mut cursors) = (self.table, [(); 2].map(|()| Cursor::remembering()));
         let mut block = Block { columns: vec![Column::default(); self.kept.len()], ..Block::default() };
         let lines = rows_of(text, dialect.separator, dialect.has_quotes, |line, cells| {
             let width = table.fields.len();
             if cells.len() != width && (cells.len() < width || cells[width..].iter().any(|cell| !cell.is_empty())) {
                 // A table of both sorts is read twice, and its ragged rows count once.
                 if self.sort == Sort::Node || table.node.is_none() {
-                    block.flaws.note(Flaw::Ragged, line, || format!("this row has {} cells, but the header has {width}", cells.len()));
+                    block.flaws.note(Flaw::Ragged, line, || {
+                        format!("this row has {} cells, but the header has {width}", cells.len())
+                    });
                 }
                 return;
             }
-            let edge = table.edge.as_ref().filter(|edge| table.node.is_none() || !cells[edge.ends[0].column].is_empty());
+            let edge =
+                table.edge.as_ref().filter(|edge| table.node.is_none() || !cells[edge.ends[0].column].is_empty());
             match (self.sort, &table.node, edge) {
                 (Sort::Node, Some(node), None) => self.node(node, cells, line, &mut block),
                 (Sort::Edge, _, Some(edge)) => self.edge(edge, cells, line, &mut cursors, &mut block),
@@ -98,7 +115,11 @@ impl<'a> Pass<'a> {
             let id = cells[edge.ends[side].column];
             match space.find(id, &mut cursors[side]) {
                 Some(node) => ends[side] = node,
-                None => return block.flaws.note(Flaw::Dangling, line, || format!("this edge names the missing node {}", excerpt(id))),
+                None => {
+                    return block
+                        .flaws
+                        .note(Flaw::Dangling, line, || format!("this edge names the missing node {}", excerpt(id)));
+                }
             }
         }
         let mut add = |ends: (u32, u32), id: Option<usize>| {
@@ -119,12 +140,19 @@ impl<'a> Pass<'a> {
     fn run(&self, loader: &Loader<'_>, most: usize, warnings: &mut Vec<crate::Warning>) -> Result<Block, FileError> {
         let mut all = Block { columns: vec![Column::default(); self.kept.len()], ..Block::default() };
         for part in &self.table.parts {
-            let parquet = || part.source.error("the built-in engine does not read Parquet").with_help("pass `--engine spark`, or use `ggd sql`");
+            let parquet = || {
+                part.source
+                    .error("the built-in engine does not read Parquet")
+                    .with_help("pass `--engine spark`, or use `ggd sql`")
+            };
             let dialect = part.dialect.as_ref().ok_or_else(parquet)?;
             let (name, mut reported) = (part.source.name(), 0);
             all.rows.start_file(&name);
             let gather = |block: Block, line: usize, consumed: u64| {
-                all.columns.iter_mut().zip(&block.columns).for_each(|(whole, part)| whole.append(all.rows.count(), part));
+                all.columns
+                    .iter_mut()
+                    .zip(&block.columns)
+                    .for_each(|(whole, part)| whole.append(all.rows.count(), part));
                 all.rows.append(&block.rows, line);
                 all.flaws.absorb(block.flaws, &name, line);
                 all.left_out += block.left_out;
@@ -146,7 +174,8 @@ pub(crate) fn load(table: &Table, sort: Sort, loader: &mut Loader<'_>) -> Result
     let (mut pass, mut warnings) = (Pass::new(table, sort, loader.needs), Vec::new());
     if let Some(edge) = table.edge.as_ref().filter(|_| sort == Sort::Edge) {
         pass.spaces = Some(edge.ends.each_ref().map(|end| loader.space(&end.space)));
-        pass.leaves_out = edge.id.is_none() && edge.label_column.is_none() && !loader.needs.wants_edges(edge.label.as_deref());
+        pass.leaves_out =
+            edge.id.is_none() && edge.label_column.is_none() && !loader.needs.wants_edges(edge.label.as_deref());
     }
     let Block { mut rows, left_out, flaws, .. } = pass.run(loader, usize::MAX, &mut warnings)?;
     loader.flaws.absorb(flaws, "", 0);
@@ -167,7 +196,9 @@ pub(crate) fn load(table: &Table, sort: Sort, loader: &mut Loader<'_>) -> Result
         (_, _, Some(edge)) => {
             loader.builder.leave_out_edges(left_out);
             edge.label.iter().for_each(|label| _ = loader.builder.label(Sort::Edge, label));
-            loader.add_edges(rows, |written| Some(written.trim()).filter(|label| !label.is_empty()).map(Name::from).or_else(|| edge.label.clone()))
+            loader.add_edges(rows, |written| {
+                Some(written.trim()).filter(|label| !label.is_empty()).map(Name::from).or_else(|| edge.label.clone())
+            })
         }
         _ => Ok(()),
     }
@@ -176,7 +207,12 @@ pub(crate) fn load(table: &Table, sort: Sort, loader: &mut Loader<'_>) -> Result
 /// Settles how the columns that rules read are written, from the first block of each file. The others lose their keys.
 pub(crate) fn sample(table: &mut Table, loader: &mut Loader<'_>) -> Result<(), FileError> {
     let sorts = [table.node.as_ref().map(|_| Sort::Node), table.edge.as_ref().map(|_| Sort::Edge)];
-    let kept: Vec<usize> = sorts.into_iter().flatten().flat_map(|sort| Pass::new(table, sort, loader.needs).kept).map(|(at, ..)| at).collect();
+    let kept: Vec<usize> = sorts
+        .into_iter()
+        .flatten()
+        .flat_map(|sort| Pass::new(table, sort, loader.needs).kept)
+        .map(|(at, ..)| at)
+        .collect();
     table.fields.iter_mut().enumerate().filter(|(at, _)| !kept.contains(at)).for_each(|(_, field)| field.key = None);
     if table.parts.iter().any(|part| part.dialect.is_none()) {
         return Ok(());

@@ -10,7 +10,9 @@ pub(super) fn read(cell: &str, mark: char) -> Option<Number> {
     let (sign, unsigned) = cell.strip_prefix(['-', '−']).map_or(("", cell), |rest| ("-", rest));
     let (whole, fraction) = unsigned.split_once(mark).unwrap_or((unsigned, "0"));
     let groups: Vec<&str> = whole.split([if mark == '.' { ',' } else { '.' }, '\u{a0}', '\u{202f}', '\'']).collect();
-    let is_grouped = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0') && groups[1..].iter().all(|group| group.len() == 3);
+    let is_grouped = (1..=3).contains(&groups[0].len())
+        && !groups[0].starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3);
     let is_sound = (groups.len() == 1 || is_grouped) && !fraction.is_empty() && !whole.starts_with(['-', '+']);
     format!("{sign}{}.{fraction}", groups.concat()).parse().ok().filter(|_| is_sound)
 }

@@ -27,7 +27,8 @@ pub struct CypherError {
 
 /// One query for each rule, which returns a row for each violation.
 pub fn to_cypher(rules: &[Rule], dialect: CypherDialect) -> Result<String, CypherError> {
-    let query = |rule: &Rule| Writer { rule, dialect }.query().map_err(|cause| CypherError { rule: rule.name().into(), cause });
+    let query =
+        |rule: &Rule| Writer { rule, dialect }.query().map_err(|cause| CypherError { rule: rule.name().into(), cause });
     rules.iter().map(query).collect::<Result<Vec<_>, _>>().map(|queries| queries.join("\n"))
 }
 
@@ -63,13 +64,22 @@ impl Writer<'_> {
             let tests = (!tests.is_empty()).then(|| tests.join(" AND "));
             // A condition on a missing property is null, and `NOT null` would drop the violation.
             let flat = format!("coalesce({}, false)", tests.as_deref().unwrap_or("true"));
-            let nest = |inner: Option<String>, pattern: &String| Some(format!("EXISTS {{ MATCH {pattern}{} }}", inner.map(|inner| format!(" WHERE {inner}")).unwrap_or_default()));
-            conditions.push(format!("NOT {}", matches.iter().rev().fold(tests, nest).filter(|_| !matches.is_empty()).unwrap_or(flat)));
+            let nest = |inner: Option<String>, pattern: &String| {
+                Some(format!(
+                    "EXISTS {{ MATCH {pattern}{} }}",
+                    inner.map(|inner| format!(" WHERE {inner}")).unwrap_or_default()
+                ))
+            };
+            conditions.push(format!(
+                "NOT {}",
+                matches.iter().rev().fold(tests, nest).filter(|_| !matches.is_empty()).unwrap_or(flat)
+            ));
         }
         let source = || rule.vars().take(rule.source_len());
         let shown = source().filter(|var| !rule.is_unnamed(*var) || source().all(|var| rule.is_unnamed(var)));
         let title: String = rule.name().chars().map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
-        let filter = if conditions.is_empty() { String::new() } else { format!("WHERE {}\n", conditions.join("\n  AND ")) };
+        let filter =
+            if conditions.is_empty() { String::new() } else { format!("WHERE {}\n", conditions.join("\n  AND ")) };
         let returned = shown.map(|var| self.var(var)).collect::<Result<Vec<_>, _>>()?.join(", ");
         Ok(format!("// {title}\nMATCH {}\n{filter}RETURN {returned};\n", matches.join("\nMATCH ")))
     }
@@ -78,7 +88,8 @@ impl Writer<'_> {
     fn side(&self, side: &Pattern, bound: &mut Vec<Var>) -> Result<(Vec<String>, Vec<String>), String> {
         let (mut matches, mut conditions, mut shown) = (Vec::new(), Vec::new(), Vec::new());
         let mut node = |var: Var| -> Written {
-            let labels = side.nodes.iter().filter(|node| node.var == var && !shown.contains(&var)).flat_map(|node| &node.labels);
+            let labels =
+                side.nodes.iter().filter(|node| node.var == var && !shown.contains(&var)).flat_map(|node| &node.labels);
             let labels = labels.map(|label| Ok(format!(":{}", name(label)?))).collect::<Written>()?;
             shown.push(var);
             Ok(format!("({}{labels})", self.var(var)?))
@@ -90,18 +101,26 @@ impl Writer<'_> {
                 conditions.push(self.same(&again, &std::mem::replace(&mut var, again.clone()), Op::Eq));
             }
             bound.push(edge.var);
-            let label = edge.label.as_deref().map(name).transpose()?.map(|label| format!(":{label}")).unwrap_or_default();
+            let label =
+                edge.label.as_deref().map(name).transpose()?.map(|label| format!(":{label}")).unwrap_or_default();
             matches.push(format!("{}-[{var}{label}]->{}", node(edge.from)?, node(edge.to)?));
         }
-        for lone in side.nodes.iter().filter(|node| side.edges.iter().all(|edge| edge.from != node.var && edge.to != node.var)) {
+        for lone in
+            side.nodes.iter().filter(|node| side.edges.iter().all(|edge| edge.from != node.var && edge.to != node.var))
+        {
             matches.push(node(lone.var)?);
         }
         for condition in &side.conditions {
             conditions.push(match condition {
                 Condition::Test(test) => self.test(test)?,
                 Condition::Same(a, b) | Condition::Distinct(a, b) => {
-                    let (is_same, sorts): (bool, [Sort; 2]) = (matches!(condition, Condition::Same(..)), [a, b].map(|var| self.rule.sort(*var)));
-                    if sorts[0] == sorts[1] { self.same(&self.var(*a)?, &self.var(*b)?, if is_same { Op::Eq } else { Op::Ne }) } else { (!is_same).to_string() }
+                    let (is_same, sorts): (bool, [Sort; 2]) =
+                        (matches!(condition, Condition::Same(..)), [a, b].map(|var| self.rule.sort(*var)));
+                    if sorts[0] == sorts[1] {
+                        self.same(&self.var(*a)?, &self.var(*b)?, if is_same { Op::Eq } else { Op::Ne })
+                    } else {
+                        (!is_same).to_string()
+                    }
                 }
             });
         }
@@ -109,13 +128,19 @@ impl Writer<'_> {
     }
 
     fn same(&self, a: &str, b: &str, how: Op) -> String {
-        if self.dialect == CypherDialect::Kuzu { format!("id({a}) {} id({b})", op(how)) } else { format!("{a} {} {b}", op(how)) }
+        if self.dialect == CypherDialect::Kuzu {
+            format!("id({a}) {} id({b})", op(how))
+        } else {
+            format!("{a} {} {b}", op(how))
+        }
     }
 
     fn constant(&self, value: &Value) -> String {
         match value {
             Value::Text(text) => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
-            Value::Date(date) => format!("{}('{date}')", if self.dialect == CypherDialect::Kuzu { "timestamp" } else { "datetime" }),
+            Value::Date(date) => {
+                format!("{}('{date}')", if self.dialect == CypherDialect::Kuzu { "timestamp" } else { "datetime" })
+            }
             other => other.to_string(),
         }
     }
@@ -135,9 +160,18 @@ impl Writer<'_> {
         Ok(match test {
             Test::Compare(a, how, b) => format!("{} {} {}", self.term(a)?, op(*how), self.term(b)?),
             Test::Distance(distance, a, b, how, threshold) => {
-                format!("{} {} {}", self.distance(distance, [self.term(a)?, self.term(b)?])?, op(*how), distance.as_magnitude(threshold))
+                format!(
+                    "{} {} {}",
+                    self.distance(distance, [self.term(a)?, self.term(b)?])?,
+                    op(*how),
+                    distance.as_magnitude(threshold)
+                )
             }
-            Test::In(property, values) => format!("{} IN [{}]", self.property(property)?, values.iter().map(|value| self.constant(value)).collect::<Vec<_>>().join(", ")),
+            Test::In(property, values) => format!(
+                "{} IN [{}]",
+                self.property(property)?,
+                values.iter().map(|value| self.constant(value)).collect::<Vec<_>>().join(", ")
+            ),
             Test::Is(property, None) => format!("{} IS NOT NULL", self.property(property)?),
             Test::Is(property, Some(kind)) if self.dialect == CypherDialect::Neo4j => {
                 let types = match kind {
@@ -157,9 +191,13 @@ impl Writer<'_> {
         let [a, b] = terms.map(|term| if is_nocase { format!("toLower({term})") } else { term });
         Ok(match (distance, self.dialect) {
             (Distance::Abs, _) => format!("abs({a} - {b})"),
-            (Distance::Days, CypherDialect::Neo4j) => format!("abs(duration.inSeconds({a}, {b}).milliseconds) / 1000.0"),
+            (Distance::Days, CypherDialect::Neo4j) => {
+                format!("abs(duration.inSeconds({a}, {b}).milliseconds) / 1000.0")
+            }
             (Distance::Days, CypherDialect::Kuzu) => format!("abs(to_epoch_ms({a}) - to_epoch_ms({b})) / 1000.0"),
-            (Distance::Edit | Distance::EditNocase, CypherDialect::Neo4j) => format!("apoc.text.levenshteinDistance({a}, {b})"),
+            (Distance::Edit | Distance::EditNocase, CypherDialect::Neo4j) => {
+                format!("apoc.text.levenshteinDistance({a}, {b})")
+            }
             (Distance::Edit | Distance::EditNocase, CypherDialect::Kuzu) => format!("levenshtein({a}, {b})"),
             _ => return Err(format!("uses the distance `{}`", distance.name())),
         })

@@ -14,7 +14,10 @@ fn is_xml(text: &str) -> bool {
 /// Escapes markup, and the white space that a parser would change.
 fn escaped(text: &str) -> io::Result<String> {
     if !is_xml(text) {
-        return Err(io::Error::other(format!("{} holds a control character, which XML cannot; write JSON instead", crate::error::excerpt(text))));
+        return Err(io::Error::other(format!(
+            "{} holds a control character, which XML cannot; write JSON instead",
+            crate::error::excerpt(text)
+        )));
     }
     Ok(quick_xml::escape::escape(text).replace('\r', "&#13;").replace('\n', "&#10;").replace('\t', "&#9;"))
 }
@@ -41,12 +44,17 @@ fn labels(graph: &Graph, sort: Sort, element: u32) -> String {
 }
 
 pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">")?;
+    writeln!(
+        out,
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">"
+    )?;
     writeln!(out, r#"<key id="labels" for="node" attr.name="labels" attr.type="string" ggd.type="labels"/>"#)?;
     writeln!(out, r#"<key id="label" for="edge" attr.name="label" attr.type="string" ggd.type="labels"/>"#)?;
     let mut keys: IndexSet<(Sort, &str, &str), rustc_hash::FxBuildHasher> = IndexSet::default();
     for sort in [Sort::Node, Sort::Edge] {
-        for (name, column) in (0..).zip(graph.keys(sort).iter()).filter_map(|(key, name)| Some((name, graph.column(sort, key)?))) {
+        for (name, column) in
+            (0..).zip(graph.keys(sort).iter()).filter_map(|(key, name)| Some((name, graph.column(sort, key)?)))
+        {
             let is_whole = column.is_whole();
             keys.extend(column.iter().map(|(_, value)| (sort, name, typed(&value, is_whole))));
         }
@@ -56,18 +64,38 @@ pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
     }
     writeln!(out, r#"<graph edgedefault="directed">"#)?;
     let edge_id = super::edge_ids(graph);
-    for (sort, element) in [Sort::Node, Sort::Edge].into_iter().flat_map(|sort| (0..graph.count(sort)).map(move |element| (sort, element))) {
+    for (sort, element) in
+        [Sort::Node, Sort::Edge].into_iter().flat_map(|sort| (0..graph.count(sort)).map(move |element| (sort, element)))
+    {
         let (id, labels) = (|node: u32| escaped(&graph.full_id(node)), labels(graph, sort, element));
         match sort {
             Sort::Node => write!(out, r#"<node id="{}">"#, id(element)?)?,
-            Sort::Edge => write!(out, r#"<edge id="{}" source="{}" target="{}">"#, escaped(&edge_id(element))?, id(graph.ends(element).0)?, id(graph.ends(element).1)?)?,
+            Sort::Edge => write!(
+                out,
+                r#"<edge id="{}" source="{}" target="{}">"#,
+                escaped(&edge_id(element))?,
+                id(graph.ends(element).0)?,
+                id(graph.ends(element).1)?
+            )?,
         }
         if !labels.is_empty() {
-            write!(out, r#"<data key="{}">{}</data>"#, if sort == Sort::Node { "labels" } else { "label" }, escaped(&labels)?)?;
+            write!(
+                out,
+                r#"<data key="{}">{}</data>"#,
+                if sort == Sort::Node { "labels" } else { "label" },
+                escaped(&labels)?
+            )?;
         }
         for (name, value) in graph.properties(sort, element) {
-            let key = [true, false].into_iter().find_map(|is_whole| keys.get_index_of(&(sort, &**name, typed(&value, is_whole)))).unwrap_or_default();
-            let text = if keys[key].2.contains("json") { value_to_json(&value).to_string().replace('\u{fffe}', "\\ufffe").replace('\u{ffff}', "\\uffff").into() } else { value.plain() };
+            let key = [true, false]
+                .into_iter()
+                .find_map(|is_whole| keys.get_index_of(&(sort, &**name, typed(&value, is_whole))))
+                .unwrap_or_default();
+            let text = if keys[key].2.contains("json") {
+                value_to_json(&value).to_string().replace('\u{fffe}', "\\ufffe").replace('\u{ffff}', "\\uffff").into()
+            } else {
+                value.plain()
+            };
             write!(out, r#"<data key="d{key}">{}</data>"#, escaped(&text)?)?;
         }
         writeln!(out, "</{sort}>")?;

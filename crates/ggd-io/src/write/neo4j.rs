@@ -34,14 +34,29 @@ fn cell(value: &ValueRef<'_>) -> (&'static str, Option<String>) {
             let json = value_to_json(value);
             let kind = |item: &Json| match item {
                 Json::String(text) if !text.trim().is_empty() && !text.contains([';', '\\', '\0']) => "string[]",
-                Json::Number(number) => if number.is_i64() { "long[]" } else { "double[]" },
+                Json::Number(number) => {
+                    if number.is_i64() {
+                        "long[]"
+                    } else {
+                        "double[]"
+                    }
+                }
                 Json::Bool(_) => "boolean[]",
                 _ => JSON,
             };
             let items = json.as_array().map_or(&[][..], Vec::as_slice);
             match items.iter().map(kind).reduce(|a, b| widest(a, b).unwrap_or(JSON)).unwrap_or(JSON) {
                 JSON => (JSON, Some(json.to_string())),
-                kind => (kind, Some(items.iter().map(|item| item.as_str().map_or_else(|| item.to_string(), str::to_owned)).collect::<Vec<_>>().join(";"))),
+                kind => (
+                    kind,
+                    Some(
+                        items
+                            .iter()
+                            .map(|item| item.as_str().map_or_else(|| item.to_string(), str::to_owned))
+                            .collect::<Vec<_>>()
+                            .join(";"),
+                    ),
+                ),
             }
         }
     }
@@ -58,8 +73,11 @@ fn widest(a: &'static str, b: &'static str) -> Option<&'static str> {
 fn sheets(graph: &Graph, sort: Sort) -> Vec<Sheet<'_>> {
     let mut sheets = vec![Sheet::default()];
     for element in 0..graph.count(sort) {
-        let types: Vec<(&Name, &'static str)> = graph.properties(sort, element).map(|(key, value)| (key, cell(&value).0)).collect();
-        let fits = |sheet: &Sheet<'_>| types.iter().all(|(key, own)| sheet.columns.get(key).is_none_or(|known| widest(known, own).is_some()));
+        let types: Vec<(&Name, &'static str)> =
+            graph.properties(sort, element).map(|(key, value)| (key, cell(&value).0)).collect();
+        let fits = |sheet: &Sheet<'_>| {
+            types.iter().all(|(key, own)| sheet.columns.get(key).is_none_or(|known| widest(known, own).is_some()))
+        };
         let at = sheets.iter().position(fits).unwrap_or(sheets.len());
         sheets.resize_with(sheets.len().max(at + 1), Sheet::default);
         for (key, own) in types {
@@ -78,11 +96,17 @@ fn refusal(what: &str, text: &str) -> io::Error {
 fn write_sheet(graph: &Graph, sort: Sort, sheet: &Sheet<'_>, file: File) -> io::Result<()> {
     let (mut out, edge_id) = (csv::Writer::from_writer(file), format!("{EDGE_ID}:IGNORE"));
     let has_ids = sort == Sort::Edge && !graph.id_column(sort).is_empty();
-    let fixed: &[&str] = if sort == Sort::Node { &[":ID", ":LABEL"] } else { &[":START_ID", ":END_ID", ":TYPE", &edge_id][..3 + usize::from(has_ids)] };
+    let fixed: &[&str] = if sort == Sort::Node {
+        &[":ID", ":LABEL"]
+    } else {
+        &[":START_ID", ":END_ID", ":TYPE", &edge_id][..3 + usize::from(has_ids)]
+    };
     let is_lost = |name: &str| name.is_empty() || name.trim() != name;
     if let Some(key) = sheet.columns.keys().find(|key| is_lost(key)) {
         return Err(refusal("key", key));
-    } else if let Some(label) = graph.labels(sort).iter().find(|label| is_lost(label) || (sort == Sort::Node && label.contains(';'))) {
+    } else if let Some(label) =
+        graph.labels(sort).iter().find(|label| is_lost(label) || (sort == Sort::Node && label.contains(';')))
+    {
         return Err(refusal("label", label));
     }
     let typed = sheet.columns.iter().map(|(key, kind)| format!("{key}:{kind}"));

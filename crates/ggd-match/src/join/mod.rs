@@ -31,8 +31,14 @@ pub(crate) struct Join {
 
 #[derive(Clone, Debug)]
 enum Nearness {
-    Edit { most: usize, nocase: bool },
-    Jaccard { most: f64, nocase: bool },
+    Edit {
+        most: usize,
+        nocase: bool,
+    },
+    Jaccard {
+        most: f64,
+        nocase: bool,
+    },
     /// The magnitudes differ by at most this.
     Within(Number),
     Below,
@@ -68,12 +74,22 @@ impl Nearness {
 
 impl Join {
     /// The join that `checks` allow for `var`, if they allow any.
-    pub(crate) fn new(var: Var, sort: Sort, label: Option<u32>, checks: &[&Check], is_bound: impl Fn(Var) -> bool) -> Option<Self> {
+    pub(crate) fn new(
+        var: Var,
+        sort: Sort,
+        label: Option<u32>,
+        checks: &[&Check],
+        is_bound: impl Fn(Var) -> bool,
+    ) -> Option<Self> {
         let mut join = Self { sort, label, equal: Vec::new(), near: None };
         for check in checks {
-            let Check::Test(test @ (Test::Compare(a, op, b) | Test::Distance(_, a, b, op, _))) = check else { continue };
+            let Check::Test(test @ (Test::Compare(a, op, b) | Test::Distance(_, a, b, op, _))) = check else {
+                continue;
+            };
             let fits = |own: &Term<Slot>, other: &Term<Slot>| {
-                own.property().filter(|slot| slot.var == var && other.property().is_none_or(|slot| is_bound(slot.var))).copied()
+                own.property()
+                    .filter(|slot| slot.var == var && other.property().is_none_or(|slot| is_bound(slot.var)))
+                    .copied()
             };
             let (key, other, own_op) = match (fits(a, b), fits(b, a)) {
                 (Some(own), _) => (own.key, b.clone(), *op),
@@ -81,8 +97,14 @@ impl Join {
                 _ => continue,
             };
             let nearness = match (test, own_op) {
-                (Test::Distance(Distance::Jaccard | Distance::JaccardNocase, .., most), _) if *most == Number::ONE && *op != Op::Lt => None,
-                (Test::Distance(distance, .., most), _) if matches!(op, Op::Lt | Op::Le | Op::Eq) => Nearness::of(distance, most),
+                (Test::Distance(Distance::Jaccard | Distance::JaccardNocase, .., most), _)
+                    if *most == Number::ONE && *op != Op::Lt =>
+                {
+                    None
+                }
+                (Test::Distance(distance, .., most), _) if matches!(op, Op::Lt | Op::Le | Op::Eq) => {
+                    Nearness::of(distance, most)
+                }
                 (Test::Distance(..), _) | (_, Op::Ne) => None,
                 (_, Op::Lt | Op::Le) => Some(Nearness::Below),
                 (_, Op::Gt | Op::Ge) => Some(Nearness::Above),
@@ -93,7 +115,9 @@ impl Join {
             };
             // A test against a constant is the same for every probe, so it narrows less than a true join.
             let rank = |term: &Term<Slot>, nearness: &Nearness| (term.constant().is_some(), nearness.share());
-            if let Some(new) = nearness.filter(|new| join.near.as_ref().is_none_or(|(_, term, old)| rank(&other, new) < rank(term, old))) {
+            if let Some(new) = nearness
+                .filter(|new| join.near.as_ref().is_none_or(|(_, term, old)| rank(&other, new) < rank(term, old)))
+            {
                 join.near = Some((key, other, new));
             }
         }
@@ -103,7 +127,8 @@ impl Join {
     /// The estimated share of the elements that one probe offers, or `None` if no index can be built.
     pub(crate) fn share(&self, statistics: &impl Statistics) -> Option<f64> {
         let equal = |key: u32| statistics.equal_share(self.sort, self.label, key);
-        let near = self.near.as_ref().map_or(Some(1.0), |(key, _, nearness)| Some(nearness.share().max(equal(*key)?)))?;
+        let near =
+            self.near.as_ref().map_or(Some(1.0), |(key, _, nearness)| Some(nearness.share().max(equal(*key)?)))?;
         self.equal.iter().try_fold(near, |share, (key, term)| {
             Some(share * equal(*key)?.max(if term.constant().is_some() { 0.1 } else { 0.0 }))
         })
@@ -133,7 +158,8 @@ fn group<'a>(values: impl Iterator<Item = Option<ValueRef<'a>>>) -> Option<u64> 
 }
 
 fn folded<'a>(join: &Join, value: &ValueRef<'a>) -> Option<Cow<'a, str>> {
-    let nocase = matches!(join.near, Some((.., Nearness::Edit { nocase: true, .. } | Nearness::Jaccard { nocase: true, .. })));
+    let nocase =
+        matches!(join.near, Some((.., Nearness::Edit { nocase: true, .. } | Nearness::Jaccard { nocase: true, .. })));
     value.as_text().map(|text| if nocase { text.to_lowercase().into() } else { text.into() })
 }
 
@@ -167,7 +193,8 @@ impl Index {
         let value = |key: u32| view.value(join.sort, element, key);
         let Some(group) = group(join.equal.iter().map(|(key, _)| value(*key))) else { return };
         let near = join.near.as_ref().and_then(|(key, ..)| value(*key));
-        let (magnitude, text) = (near.as_ref().and_then(ValueRef::magnitude), near.as_ref().and_then(|near| folded(join, near)));
+        let (magnitude, text) =
+            (near.as_ref().and_then(ValueRef::magnitude), near.as_ref().and_then(|near| folded(join, near)));
         match (&mut self.entries, magnitude, text) {
             (Entries::Hashed(map), ..) => map.entry(group).or_default().push(element),
             (Entries::Sorted(map), Some(at), _) => map.entry((group, at.clone())).or_default().push(element),
@@ -183,7 +210,8 @@ impl Index {
         let mut found = Vec::new();
         let Some(group) = group(join.equal.iter().map(|(_, term)| term.value(lookup))) else { return found };
         let near = join.near.as_ref().and_then(|(_, term, _)| term.value(lookup));
-        let (magnitude, text) = (near.as_ref().and_then(ValueRef::magnitude), near.as_ref().and_then(|near| folded(join, near)));
+        let (magnitude, text) =
+            (near.as_ref().and_then(ValueRef::magnitude), near.as_ref().and_then(|near| folded(join, near)));
         match (&self.entries, magnitude, text) {
             (Entries::Hashed(map), ..) => found.extend(map.get(&group).into_iter().flatten()),
             (Entries::Sorted(map), Some(at), _) => {
@@ -191,7 +219,9 @@ impl Index {
                 let in_group = |((other, _), _): &(&(u64, Number), _)| *other == group;
                 let entries: Vec<_> = match &join.near {
                     Some((.., Nearness::Within(most))) => map.range((key(at - most), key(at + most))).collect(),
-                    Some((.., Nearness::Below)) => map.range((Bound::Unbounded, key(at.clone()))).rev().take_while(in_group).collect(),
+                    Some((.., Nearness::Below)) => {
+                        map.range((Bound::Unbounded, key(at.clone()))).rev().take_while(in_group).collect()
+                    }
                     _ => map.range((key(at.clone()), Bound::Unbounded)).take_while(in_group).collect(),
                 };
                 found.extend(entries.into_iter().flat_map(|(_, elements)| elements));

@@ -44,7 +44,9 @@ impl Postings {
         };
         for (sketches, elements) in list.sketches.chunks(BLOCK).zip(list.elements.chunks(BLOCK)) {
             if lacking > 2 || sketches.iter().fold(0, |any, other| any | lacks_at_most_two(*other)) != 0 {
-                found.extend(sketches.iter().zip(elements).filter(|(other, _)| is_near(**other)).map(|(_, element)| element));
+                found.extend(
+                    sketches.iter().zip(elements).filter(|(other, _)| is_near(**other)).map(|(_, element)| element),
+                );
             }
         }
     }

@@ -20,7 +20,8 @@ pub(super) struct Words {
 
 /// One hash for each distinct word. Words whose hashes collide still count as two.
 fn hashes(text: &str) -> SmallVec<[u64; 16]> {
-    let mut words: SmallVec<[(u64, &str); 16]> = text.split_whitespace().map(|word| (mix(FxBuildHasher.hash_one(word), 1), word)).collect();
+    let mut words: SmallVec<[(u64, &str); 16]> =
+        text.split_whitespace().map(|word| (mix(FxBuildHasher.hash_one(word), 1), word)).collect();
     words.sort_unstable();
     words.dedup();
     words.into_iter().map(|(hash, _)| hash).collect()

@@ -84,7 +84,12 @@ impl GraphRecords {
     }
 }
 
-fn inside<'a>(f: &mut fmt::Formatter<'_>, id: &str, labels: impl IntoIterator<Item = &'a Name>, properties: &Properties) -> fmt::Result {
+fn inside<'a>(
+    f: &mut fmt::Formatter<'_>,
+    id: &str,
+    labels: impl IntoIterator<Item = &'a Name>,
+    properties: &Properties,
+) -> fmt::Result {
     write!(f, "{}", Quoted(id))?;
     labels.into_iter().try_for_each(|label| write!(f, ":{}", Quoted(label)))?;
     if properties.is_empty() {
@@ -114,7 +119,8 @@ impl fmt::Display for EdgeRecord {
 impl fmt::Display for GraphRecords {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown: FxHashSet<&String> = self.edges.iter().flat_map(|edge| [&edge.from, &edge.to]).collect();
-        let adds = |node: &&NodeRecord| !(node.labels.is_empty() && node.properties.is_empty() && shown.contains(&node.id));
+        let adds =
+            |node: &&NodeRecord| !(node.labels.is_empty() && node.properties.is_empty() && shown.contains(&node.id));
         self.nodes.iter().filter(adds).try_for_each(|node| writeln!(f, "{node}"))?;
         self.edges.iter().try_for_each(|edge| writeln!(f, "{edge}"))
     }

@@ -117,7 +117,9 @@ impl Graph {
     /// All keys and values of an element.
     pub fn properties(&self, sort: Sort, element: u32) -> impl Iterator<Item = (&Name, ValueRef<'_>)> {
         let elements = self.elements(sort);
-        (0..).zip(&elements.columns).filter_map(move |(key, column)| Some((elements.keys.name(key), column.get(element)?)))
+        (0..)
+            .zip(&elements.columns)
+            .filter_map(move |(key, column)| Some((elements.keys.name(key), column.get(element)?)))
     }
 
     /// The id that the input gave an element. It is unique within the element's [id space](Self::id_space).

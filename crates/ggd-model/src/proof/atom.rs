@@ -113,8 +113,12 @@ impl<P> Atom<P> {
     /// Whether the atom is true, given the properties' values.
     pub fn holds<'a>(&'a self, lookup: impl Fn(&P) -> Option<ValueRef<'a>>) -> bool {
         let [a, b] = self.terms().map(|term| term.value(&lookup));
-        let kind = |value: &Option<ValueRef<'_>>| value.as_ref().map_or(Kinds::MISSING, |value| Kinds::only(value.kind()));
-        if !kind(&a).meets(self.kinds()) || !kind(&b).meets(self.kinds()) || (self.links_kinds() && kind(&a) != kind(&b)) {
+        let kind =
+            |value: &Option<ValueRef<'_>>| value.as_ref().map_or(Kinds::MISSING, |value| Kinds::only(value.kind()));
+        if !kind(&a).meets(self.kinds())
+            || !kind(&b).meets(self.kinds())
+            || (self.links_kinds() && kind(&a) != kind(&b))
+        {
             return false;
         }
         let within = |order: std::cmp::Ordering, bound: &Bound| order.is_lt() || (order.is_eq() && !bound.strict);

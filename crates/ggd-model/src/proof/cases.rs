@@ -73,7 +73,9 @@ impl<P: Clone> Test<P> {
                 }
             }
             Self::Compare(a, op, b) if op.is_order() && holds => vec![vec![order(a, *op, b)]],
-            Self::Compare(a, op, b) if op.is_order() => [vec![vec![order(a, op.negated(), b)]], unordered(a, b)].concat(),
+            Self::Compare(a, op, b) if op.is_order() => {
+                [vec![vec![order(a, op.negated(), b)]], unordered(a, b)].concat()
+            }
             Self::Compare(a, op, b) => {
                 let relation = if (*op == Op::Eq) == holds { Atom::Equal } else { Atom::Differ };
                 guarded(a, b, Kinds::PRESENT, holds, vec![vec![relation(a.clone(), b.clone())]])
@@ -92,7 +94,9 @@ fn is<P: Clone>(term: &Term<P>, kinds: Kinds) -> Case<P> {
 
 /// The `cases` with both terms of the right kind, and for a false test also those in which one is not.
 fn guarded<P: Clone>(a: &Term<P>, b: &Term<P>, kinds: Kinds, holds: bool, mut cases: Vec<Case<P>>) -> Vec<Case<P>> {
-    let unsure = || [a, b].into_iter().filter(|term| term.constant().is_none_or(|value| !kinds.meets(Kinds::only(value.kind()))));
+    let unsure = || {
+        [a, b].into_iter().filter(|term| term.constant().is_none_or(|value| !kinds.meets(Kinds::only(value.kind()))))
+    };
     for case in &mut cases {
         case.extend(unsure().map(|term| Atom::Is(term.clone(), kinds)));
     }
@@ -135,7 +139,10 @@ fn measured<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, op: Op, thr
 fn near<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, mut bound: Bound) -> Case<P> {
     let Some(measure) = distance.on_texts() else {
         bound.value = distance.as_magnitude(&bound.value);
-        return vec![Atom::Difference(a.clone(), b.clone(), bound.clone()), Atom::Difference(b.clone(), a.clone(), bound)];
+        return vec![
+            Atom::Difference(a.clone(), b.clone(), bound.clone()),
+            Atom::Difference(b.clone(), a.clone(), bound),
+        ];
     };
     let laws = measure.laws();
     if laws.whole {
@@ -154,7 +161,10 @@ fn near<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, mut bound: Boun
 fn far<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, mut bound: Bound) -> Vec<Case<P>> {
     let Some(measure) = distance.on_texts() else {
         bound.value = -&distance.as_magnitude(&bound.value);
-        return vec![vec![Atom::Difference(b.clone(), a.clone(), bound.clone())], vec![Atom::Difference(a.clone(), b.clone(), bound)]];
+        return vec![
+            vec![Atom::Difference(b.clone(), a.clone(), bound.clone())],
+            vec![Atom::Difference(a.clone(), b.clone(), bound)],
+        ];
     };
     if measure.laws().whole {
         let value = if bound.strict { &bound.value.floor(0) + &Number::ONE } else { bound.value.ceil(0) };
@@ -179,11 +189,20 @@ mod tests {
         for _ in 0..60_000 {
             let value = |rng: &mut fastrand::Rng| rng.choice(&values).unwrap().clone();
             let slots = [(); 2].map(|()| (rng.u8(..8) > 0).then(|| value(&mut rng)));
-            let [a, b] = [(); 2].map(|()| if rng.u8(..3) > 0 { Term::Property(rng.usize(..2)) } else { Term::Constant(value(&mut rng)) });
+            let [a, b] = [(); 2].map(|()| {
+                if rng.u8(..3) > 0 { Term::Property(rng.usize(..2)) } else { Term::Constant(value(&mut rng)) }
+            });
             let (op, threshold) = (rng.choice(Op::SPELLINGS).unwrap().1, Number::scaled(rng.i128(-1..9) * 25, 2));
             let lookup = |slot: &usize| slots[*slot].as_ref().map(Value::view);
-            let any = |cases: Vec<Case<usize>>| cases.iter().any(|case| case.iter().all(|atom| atom.holds(|slot| lookup(slot))));
-            for fork in [Fork::Order(a.clone(), b.clone()), Fork::Equality(a.clone(), b.clone()), Fork::Truth(a.clone()), Fork::Presence(a.clone())] {
+            let any = |cases: Vec<Case<usize>>| {
+                cases.iter().any(|case| case.iter().all(|atom| atom.holds(|slot| lookup(slot))))
+            };
+            for fork in [
+                Fork::Order(a.clone(), b.clone()),
+                Fork::Equality(a.clone(), b.clone()),
+                Fork::Truth(a.clone()),
+                Fork::Presence(a.clone()),
+            ] {
                 assert!(any(fork.cases()), "{fork:?} on {slots:?}");
             }
             let test = match rng.u8(..8) {

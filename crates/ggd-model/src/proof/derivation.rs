@@ -86,9 +86,10 @@ impl RelationalProof {
     /// The names of the constraints that the proof uses, in order of first use.
     pub fn rules_used(&self) -> Vec<Name> {
         let names: IndexSet<&Name> = match self {
-            Self::Derivation(lines) => {
-                lines.iter().filter_map(|line| if let Axiom::Premise(name) = &line.by { Some(name) } else { None }).collect()
-            }
+            Self::Derivation(lines) => lines
+                .iter()
+                .filter_map(|line| if let Axiom::Premise(name) = &line.by { Some(name) } else { None })
+                .collect(),
             Self::Chase { given, steps } => given.iter().chain(steps.iter().map(|step| &step.constraint)).collect(),
         };
         names.into_iter().cloned().collect()

@@ -139,9 +139,11 @@ impl<P: Clone> Refutation<P> {
             Self::Fork(fork) => Refutation::Fork(fork.map(&rename)),
             Self::Plain => Refutation::Plain,
             Self::Cycle(atoms) => Refutation::Cycle(atoms.iter().map(|atom| atom.map(&rename)).collect()),
-            Self::Detour { distance, apart, chain } => {
-                Refutation::Detour { distance: distance.clone(), apart: hop(apart), chain: chain.iter().map(hop).collect() }
-            }
+            Self::Detour { distance, apart, chain } => Refutation::Detour {
+                distance: distance.clone(),
+                apart: hop(apart),
+                chain: chain.iter().map(hop).collect(),
+            },
         }
     }
 }
@@ -162,4 +164,3 @@ impl Ending {
         }
     }
 }
-

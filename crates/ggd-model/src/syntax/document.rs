@@ -105,7 +105,11 @@ impl Document {
             }
             let at_top = position == 0 && before.lines().all(|line| line.trim_start().starts_with("//"));
             let starts_line = before.ends_with('\n') || out.is_empty() || out.ends_with('\n');
-            out.push_str(if at_top { before } else { without_last_comments(before, out.is_empty() || out.ends_with('\n')) });
+            out.push_str(if at_top {
+                before
+            } else {
+                without_last_comments(before, out.is_empty() || out.ends_with('\n'))
+            });
             let line = text[copied..].split_inclusive('\n').next().unwrap_or_default();
             if line.trim().is_empty() || line.trim_start().starts_with("//") {
                 copied += if starts_line || out.ends_with('\n') { line.len() } else { line.trim_end().len() };
@@ -159,7 +163,9 @@ pub(super) fn read(scanner: &mut Scanner<'_>, distances: &Distances) -> Parsed<(
         let name_start = scanner.at;
         let name = scanner.name("a name")?;
         let name_span = name_start..scanner.end;
-        scanner.need(":").map_err(|error| error.help("a name with other characters than letters, digits and `_` goes in backticks"))?;
+        scanner.need(":").map_err(|error| {
+            error.help("a name with other characters than letters, digits and `_` goes in backticks")
+        })?;
         let added = match keyword {
             "prefix" => Ok(context.prefix(scanner, name)?),
             "rule" => rules.push(super::rules::rule(scanner, name, distances)?),

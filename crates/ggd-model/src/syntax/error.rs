@@ -38,14 +38,14 @@ impl SyntaxError {
 
     /// Reads any RON value, with faults that point into the text.
     pub fn reading_ron<T: DeserializeOwned>(text: &str) -> Result<T, Self> {
-    let options = ron::Options::default()
-        .with_recursion_limit(crate::limits::NESTING)
-        .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
-    options.from_str(text).map_err(|error| {
-        let at = error.span.end;
-        let line: usize = text.split_inclusive('\n').take(at.line.saturating_sub(1)).map(str::len).sum();
-        let column: usize = text[line..].chars().take(at.col.saturating_sub(1)).map(char::len_utf8).sum();
-        SyntaxError::new("ron", error.code.to_string(), text, line + column..line + column)
-    })
-}
+        let options = ron::Options::default()
+            .with_recursion_limit(crate::limits::NESTING)
+            .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+        options.from_str(text).map_err(|error| {
+            let at = error.span.end;
+            let line: usize = text.split_inclusive('\n').take(at.line.saturating_sub(1)).map(str::len).sum();
+            let column: usize = text[line..].chars().take(at.col.saturating_sub(1)).map(char::len_utf8).sum();
+            SyntaxError::new("ron", error.code.to_string(), text, line + column..line + column)
+        })
+    }
 }

@@ -59,7 +59,13 @@ fn words(text: &str, item: &[(Role, Range<usize>)]) -> Vec<Word> {
             ("where", Role::Keyword) | ("=>", Role::Operator) => 1,
             _ if after_header => 1,
             ("and", Role::Keyword) => 2,
-            _ if previous.0 == "," => if depth == 0 { 2 } else { 3 },
+            _ if previous.0 == "," => {
+                if depth == 0 {
+                    2
+                } else {
+                    3
+                }
+            }
             _ => 0,
         };
         match words.last_mut() {
@@ -68,7 +74,9 @@ fn words(text: &str, item: &[(Role, Range<usize>)]) -> Vec<Word> {
                 text: shown,
                 breaks,
                 is_comment: *role == Role::Comment,
-                on_own_line: *role == Role::Comment && !words.is_empty() && newlines(&text[previous_end..span.start]) > 0,
+                on_own_line: *role == Role::Comment
+                    && !words.is_empty()
+                    && newlines(&text[previous_end..span.start]) > 0,
             }),
         }
         depth += i32::from(matches!(token, "(" | "[" | "{")) - i32::from(matches!(token, ")" | "]" | "}"));

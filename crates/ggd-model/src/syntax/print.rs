@@ -38,7 +38,8 @@ fn pieces(pattern: &Pattern<Name>) -> Vec<Piece<'_>> {
             last == Some(&edge.from)
         } else {
             // Start from the end that the next edge does not continue from.
-            let continues = |node: &Name| pattern.edges.get(position + 1).is_some_and(|e| e.from == *node || e.to == *node);
+            let continues =
+                |node: &Name| pattern.edges.get(position + 1).is_some_and(|e| e.from == *node || e.to == *node);
             let forward = continues(&edge.to) || !continues(&edge.from);
             pieces.push(Piece::Start(if forward { &edge.from } else { &edge.to }));
             forward
@@ -77,7 +78,11 @@ fn side(f: &mut fmt::Formatter<'_>, pattern: &Pattern<Name>, all: &[&Name]) -> f
             Piece::Step { edge, label, forward, node } => {
                 let inside = shown(edge) + &label.map_or_else(String::new, |label| format!(":{}", Quoted(label)));
                 let inside = if inside.is_empty() { inside } else { format!("[{inside}]") };
-                if forward { write!(f, "-{inside}->")? } else { write!(f, "<-{inside}-")? }
+                if forward {
+                    write!(f, "-{inside}->")?
+                } else {
+                    write!(f, "<-{inside}-")?
+                }
                 node
             }
         };

@@ -101,8 +101,11 @@ impl Parser<'_, '_> {
         while self.scanner.take(":") {
             labels.push(self.scanner.name("a label")?);
         }
-        let help =
-            if self.scanner.sees("{") { "state values in a `where` clause" } else { "a node is `(name:Label)`; odd names go in backticks" };
+        let help = if self.scanner.sees("{") {
+            "state values in a `where` clause"
+        } else {
+            "a node is `(name:Label)`; odd names go in backticks"
+        };
         self.scanner.need(")").map_err(|error| error.help(help))?;
         side.nodes.push(NodePattern { var: var.clone(), labels });
         Ok(var)
@@ -162,7 +165,8 @@ impl Parser<'_, '_> {
         if let Operand::Term(Term::Property(property)) = &left {
             if self.scanner.keyword("in") {
                 self.scanner.need("[")?;
-                let values = self.scanner.list(|scanner| literal(scanner)?.ok_or_else(|| scanner.expected("a constant")))?;
+                let values =
+                    self.scanner.list(|scanner| literal(scanner)?.ok_or_else(|| scanner.expected("a constant")))?;
                 self.scanner.need("]")?;
                 return Ok(Condition::Test(Test::In(property.clone(), values)));
             }
@@ -183,12 +187,15 @@ impl Parser<'_, '_> {
 
     fn distance(&mut self, name: &str, start: usize) -> Parsed<Test<Property<Name>>> {
         let distance = self.distances.get(name).ok_or_else(|| {
-            let error = self.scanner.error("unknown-distance", format!("unknown distance `{name}`"), start..self.scanner.end);
+            let error =
+                self.scanner.error("unknown-distance", format!("unknown distance `{name}`"), start..self.scanner.end);
             error.help(self.distances.advice(name))
         })?;
         self.scanner.need("(")?;
         let a = self.term()?;
-        self.scanner.need(",").map_err(|error| error.help(format!("a distance takes two values: `{distance}(a.x, b.x)`")))?;
+        self.scanner
+            .need(",")
+            .map_err(|error| error.help(format!("a distance takes two values: `{distance}(a.x, b.x)`")))?;
         let b = self.term()?;
         self.scanner.need(")")?;
         Ok(Test::Distance(distance, a, b, self.op()?, self.scanner.number()?))
@@ -254,14 +261,15 @@ impl Parser<'_, '_> {
                 let other = mentions.iter().find(|(.., of_edge)| *of_edge != mentions[0].2);
                 at("node-and-edge", other.map_or(start..start, |(_, span, _)| span.clone())).help("rename one of them")
             }
-            RuleError::WrongKind { found, condition, .. } => {
-                at("wrong-kind", self.conditions[*condition].clone()).help(match found {
+            RuleError::WrongKind { found, condition, .. } => at("wrong-kind", self.conditions[*condition].clone())
+                .help(match found {
                     Kind::Number => "numbers have `abs`; to mean a text, put it in double quotes",
                     Kind::Date => "dates have `days`, `<` and `>`",
-                    Kind::Text => "texts have `=`, `!=`, `edit` and `jaccard`; a date is written `date(\"2026-01-31\")`",
+                    Kind::Text => {
+                        "texts have `=`, `!=`, `edit` and `jaccard`; a date is written `date(\"2026-01-31\")`"
+                    }
                     _ => "booleans have only `=` and `!=`",
-                })
-            }
+                }),
             _ => at("limit", start..start + 1),
         }
     }

@@ -29,7 +29,11 @@ impl<T: Clone + Eq + Hash> Partition<T> {
         let (a, b) = (self.root(a), self.root(b));
         let is_possible = a == b || !leads(&a) || !leads(&b);
         if a != b {
-            if leads(&b) { self.parents.insert(a, b) } else { self.parents.insert(b, a) };
+            if leads(&b) {
+                self.parents.insert(a, b)
+            } else {
+                self.parents.insert(b, a)
+            };
         }
         is_possible
     }

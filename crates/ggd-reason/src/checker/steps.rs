@@ -34,12 +34,26 @@ struct Checker<'a> {
 
 /// Checks that every match of the goal's source extends to its target, or without a goal that the sources which the
 /// proof takes as given cannot all match.
-pub(crate) fn check_steps<'a>(lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, proof: &Proof, single_label: bool) -> Checked {
-    let mut checker = Checker { lookup, goal, single_label, world: World::default(), start: Vec::new(), cases: Vec::new(), is_closed: false };
+pub(crate) fn check_steps<'a>(
+    lookup: Lookup<'a, Rule>,
+    goal: Option<&'a Rule>,
+    proof: &Proof,
+    single_label: bool,
+) -> Checked {
+    let mut checker = Checker {
+        lookup,
+        goal,
+        single_label,
+        world: World::default(),
+        start: Vec::new(),
+        cases: Vec::new(),
+        is_closed: false,
+    };
     for (position, step) in proof.steps.iter().enumerate() {
         checker.step(position, step).map_err(|rejection| rejection.at(position))?;
     }
-    require(checker.is_closed, || "the proof ends with a case still open").map_err(|rejection| rejection.at(proof.steps.len()))
+    require(checker.is_closed, || "the proof ends with a case still open")
+        .map_err(|rejection| rejection.at(proof.steps.len()))
 }
 
 impl<'a> Checker<'a> {
@@ -51,19 +65,29 @@ impl<'a> Checker<'a> {
         require(!self.is_closed, || "the proof has already ended")?;
         match step {
             Step::Start(binding) => {
-                let goal = self.goal.filter(|_| position == 0).ok_or_else(|| Rejection::new("only a proof of a goal starts so, and only once"))?;
+                let goal = self
+                    .goal
+                    .filter(|_| position == 0)
+                    .ok_or_else(|| Rejection::new("only a proof of a goal starts so, and only once"))?;
                 self.start.clone_from(binding);
                 self.world.make(goal, goal.source(), binding, 0..goal.source_len())
             }
             Step::Given(name, binding) => {
                 let rule = self.rule(name)?;
-                require(self.goal.is_none() && rule.target().is_some(), || format!("nothing says that `{name}` has a match"))?;
+                require(self.goal.is_none() && rule.target().is_some(), || {
+                    format!("nothing says that `{name}` has a match")
+                })?;
                 self.world.make(rule, rule.source(), binding, 0..rule.source_len())
             }
             Step::Fire(name, binding) => {
                 let rule = self.rule(name)?;
                 let target = rule.target().ok_or_else(|| Rejection::new(format!("`{name}` has no target")))?;
-                self.world.matches(rule, rule.source(), binding.get(..rule.source_len()).unwrap_or_default(), rule.source_len())?;
+                self.world.matches(
+                    rule,
+                    rule.source(),
+                    binding.get(..rule.source_len()).unwrap_or_default(),
+                    rule.source_len(),
+                )?;
                 self.world.make(rule, target, binding, rule.source_len()..rule.vars().len())
             }
             Step::Suppose(fact) => {
@@ -91,8 +115,12 @@ impl<'a> Checker<'a> {
         let world = &self.world;
         match ending {
             Ending::Goal(binding) => {
-                let (goal, target) = self.goal.and_then(|goal| Some((goal, goal.target()?))).ok_or_else(|| Rejection::new("there is no target to reach"))?;
-                let extends_start = !self.start.is_empty() && self.start.iter().zip(binding).all(|(a, b)| world.same.same(a, b));
+                let (goal, target) = self
+                    .goal
+                    .and_then(|goal| Some((goal, goal.target()?)))
+                    .ok_or_else(|| Rejection::new("there is no target to reach"))?;
+                let extends_start =
+                    !self.start.is_empty() && self.start.iter().zip(binding).all(|(a, b)| world.same.same(a, b));
                 require(extends_start, || "this is not the match that the proof started with")?;
                 world.matches(goal, target, binding, goal.vars().len())
             }
@@ -114,7 +142,10 @@ impl<'a> Checker<'a> {
                 let mut tests = Vec::new();
                 for fact in facts {
                     let test = fact.condition.test().filter(|_| world.knows(&fact.condition, fact.holds));
-                    tests.push((test.ok_or_else(|| Rejection::new("a fact about values is used but not known"))?, fact.holds));
+                    tests.push((
+                        test.ok_or_else(|| Rejection::new("a fact about values is used but not known"))?,
+                        fact.holds,
+                    ));
                 }
                 super::values::check(&tests, tree, &|element| world.same.root(element))
             }
@@ -125,7 +156,10 @@ impl<'a> Checker<'a> {
 
 impl<'a> World<'a> {
     fn sort(&self, element: Var) -> Checked<Sort> {
-        let ends = self.elements.get(&element).ok_or_else(|| Rejection::new(format!("no step has made element {}", element.0)))?;
+        let ends = self
+            .elements
+            .get(&element)
+            .ok_or_else(|| Rejection::new(format!("no step has made element {}", element.0)))?;
         Ok(if ends.is_some() { Sort::Edge } else { Sort::Node })
     }
 
@@ -139,11 +173,15 @@ impl<'a> World<'a> {
 
     fn knows(&self, condition: &Condition, holds: bool) -> bool {
         let rooted = |condition: &Condition| condition.map(|element| self.same.root(element));
-        let is_stated = |wanted: Condition| self.facts.iter().any(|fact| fact.holds == holds && rooted(&fact.condition) == wanted);
+        let is_stated =
+            |wanted: Condition| self.facts.iter().any(|fact| fact.holds == holds && rooted(&fact.condition) == wanted);
         match (condition, rooted(condition)) {
             (Condition::Same(a, b), _) => holds && self.same.same(a, b),
             (Condition::Distinct(x, y), Condition::Distinct(a, b)) => {
-                holds && (self.sort(*x) != self.sort(*y) || is_stated(Condition::Distinct(a, b)) || is_stated(Condition::Distinct(b, a)))
+                holds
+                    && (self.sort(*x) != self.sort(*y)
+                        || is_stated(Condition::Distinct(a, b))
+                        || is_stated(Condition::Distinct(b, a)))
             }
             (Condition::Test(test), _) if test.properties().next().is_none() && test.holds(|_| None) == holds => true,
             (_, wanted) => is_stated(wanted),
@@ -155,18 +193,30 @@ impl<'a> World<'a> {
         let fails = |what: String| format!("`{}` does not match: {what}", rule.name());
         require(binding.len() == width, || fails(format!("it has {width} variables here")))?;
         for (var, element) in rule.vars().zip(binding) {
-            require(self.sort(*element)? == rule.sort(var), || fails(format!("{} must be a {}", rule.var_name(var), rule.sort(var))))?;
+            require(self.sort(*element)? == rule.sort(var), || {
+                fails(format!("{} must be a {}", rule.var_name(var), rule.sort(var)))
+            })?;
         }
         let of_nodes = pattern.nodes.iter().flat_map(|node| node.labels.iter().map(|label| (node.var, label)));
-        for (var, label) in of_nodes.chain(pattern.edges.iter().filter_map(|edge| Some((edge.var, edge.label.as_ref()?)))) {
-            require(self.has_label(binding[var.index()], label), || fails(format!("{} is not known to have the label {label}", rule.var_name(var))))?;
+        for (var, label) in
+            of_nodes.chain(pattern.edges.iter().filter_map(|edge| Some((edge.var, edge.label.as_ref()?))))
+        {
+            require(self.has_label(binding[var.index()], label), || {
+                fails(format!("{} is not known to have the label {label}", rule.var_name(var)))
+            })?;
         }
         for edge in &pattern.edges {
-            let fits = |(from, to): (Var, Var)| self.same.same(&from, &binding[edge.from.index()]) && self.same.same(&to, &binding[edge.to.index()]);
-            require(self.ends(binding[edge.var.index()]).is_some_and(fits), || fails(format!("the edge {} has other ends", rule.var_name(edge.var))))?;
+            let fits = |(from, to): (Var, Var)| {
+                self.same.same(&from, &binding[edge.from.index()]) && self.same.same(&to, &binding[edge.to.index()])
+            };
+            require(self.ends(binding[edge.var.index()]).is_some_and(fits), || {
+                fails(format!("the edge {} has other ends", rule.var_name(edge.var)))
+            })?;
         }
         for condition in &pattern.conditions {
-            require(self.knows(&condition.map(|var| binding[var.index()]), true), || fails(format!("{} is not known", rule.named(condition))))?;
+            require(self.knows(&condition.map(|var| binding[var.index()]), true), || {
+                fails(format!("{} is not known", rule.named(condition)))
+            })?;
         }
         Ok(())
     }
@@ -177,7 +227,9 @@ impl<'a> World<'a> {
         let at = |var: Var| binding[var.index()];
         for var in rule.vars().take(new.end).skip(new.start) {
             let ends = pattern.edges.iter().find(|edge| edge.var == var).map(|edge| (at(edge.from), at(edge.to)));
-            require(self.elements.insert(at(var), ends).is_none(), || format!("the element for {} is not new", rule.var_name(var)))?;
+            require(self.elements.insert(at(var), ends).is_none(), || {
+                format!("the element for {} is not new", rule.var_name(var))
+            })?;
         }
         for node in &pattern.nodes {
             self.labels.entry(self.same.root(&at(node.var))).or_default().extend(&node.labels);

@@ -8,10 +8,15 @@ use super::partition::Partition;
 use super::{Checked, Rejection, require};
 
 /// `root` gives the one name of all elements that are the same.
-pub(super) fn check(facts: &[(&Test<Property>, bool)], tree: &[Refutation<Property>], root: &dyn Fn(&Var) -> Var) -> Checked {
+pub(super) fn check(
+    facts: &[(&Test<Property>, bool)],
+    tree: &[Refutation<Property>],
+    root: &dyn Fn(&Var) -> Var,
+) -> Checked {
     let rooted = |property: &Property| property.map(root);
     let cases: Vec<_> = facts.iter().map(|(test, holds)| test.map(rooted).cases(*holds)).collect();
-    let mut atoms: Vec<Atom<Property>> = cases.iter().filter(|cases| cases.len() == 1).flatten().flatten().cloned().collect();
+    let mut atoms: Vec<Atom<Property>> =
+        cases.iter().filter(|cases| cases.len() == 1).flatten().flatten().cloned().collect();
     // The cases that are still to be refuted, each with the number of atoms that it builds on.
     let mut open = vec![(atoms.len(), Vec::new())];
     for node in tree.iter().map(|node| node.map(rooted)) {
@@ -19,7 +24,9 @@ pub(super) fn check(facts: &[(&Test<Property>, bool)], tree: &[Refutation<Proper
         atoms.truncate(shared);
         atoms.extend(case);
         let branches = match &node {
-            Refutation::Cases(fact) => cases.get(*fact).cloned().ok_or_else(|| Rejection::new("a split names no fact"))?,
+            Refutation::Cases(fact) => {
+                cases.get(*fact).cloned().ok_or_else(|| Rejection::new("a split names no fact"))?
+            }
             Refutation::Fork(fork) => fork.cases(),
             leaf => {
                 require(clashes(&atoms, leaf), || "the facts about values do not conflict as claimed")?;
@@ -42,7 +49,9 @@ fn clashes(atoms: &[Atom<Property>], leaf: &Refutation<Property>) -> bool {
     }
     match leaf {
         Refutation::Plain => kinds_clash(atoms, &equal),
-        Refutation::Cycle(cycle) => cycle.iter().all(|atom| atoms.contains(atom)) && adds_up_to_less_than_nothing(cycle, &equal),
+        Refutation::Cycle(cycle) => {
+            cycle.iter().all(|atom| atoms.contains(atom)) && adds_up_to_less_than_nothing(cycle, &equal)
+        }
         Refutation::Detour { distance, apart, chain } => {
             let are_assumed = chain.iter().chain([apart]).flat_map(|hop| &hop.by).all(|atom| atoms.contains(atom));
             let texts = distance.on_texts().map(|measure| Texts { atoms, equal: &equal, distance, measure });
@@ -64,7 +73,9 @@ fn kinds_clash(atoms: &[Atom<Property>], equal: &Equal) -> bool {
     }
     let is_missing = |term: &Term<Property>| kinds[&alike.root(term)] == Kinds::MISSING;
     kinds.values().any(|allowed| !allowed.meets(Kinds::ANY))
-        || atoms.iter().any(|atom| matches!(atom, Atom::Differ(a, b) if equal.same(a, b) || (is_missing(a) && is_missing(b))))
+        || atoms
+            .iter()
+            .any(|atom| matches!(atom, Atom::Differ(a, b) if equal.same(a, b) || (is_missing(a) && is_missing(b))))
 }
 
 /// Adds the differences up. The unknowns must cancel, and what is left must be false.
@@ -108,7 +119,9 @@ impl Texts<'_> {
     }
 
     fn is_text(&self, term: &Term<Property>) -> bool {
-        let measures = |atom: &Atom<Property>| matches!(atom, Atom::Near(..) | Atom::Far(..)) && atom.terms().iter().any(|own| self.equal.same(own, term));
+        let measures = |atom: &Atom<Property>| {
+            matches!(atom, Atom::Near(..) | Atom::Far(..)) && atom.terms().iter().any(|own| self.equal.same(own, term))
+        };
         self.atoms.iter().any(measures)
     }
 
@@ -127,13 +140,18 @@ impl Texts<'_> {
             });
         };
         let [a, b] = atom.terms();
-        let joins = |a: &Term<Property>, b: &Term<Property>| self.equal.same(a, &hop.from) && self.equal.same(b, &hop.to);
+        let joins =
+            |a: &Term<Property>, b: &Term<Property>| self.equal.same(a, &hop.from) && self.equal.same(b, &hop.to);
         if !(joins(a, b) || (joins(b, a) && (laws.symmetric || matches!(atom, Atom::Differ(..))))) {
             return None;
         }
         match (atom, is_upper) {
-            (Atom::Near(own, .., bound), true) | (Atom::Far(own, .., bound), false) if own == self.distance => Some((bound.value.clone().into(), bound.strict)),
-            (Atom::Near(other, .., bound), true) => Some((self.measure.at_most_given(other, &bound.value)?.into(), false)),
+            (Atom::Near(own, .., bound), true) | (Atom::Far(own, .., bound), false) if own == self.distance => {
+                Some((bound.value.clone().into(), bound.strict))
+            }
+            (Atom::Near(other, .., bound), true) => {
+                Some((self.measure.at_most_given(other, &bound.value)?.into(), false))
+            }
             (Atom::Differ(..), false) if laws.zero_means_equal => Some((Number::ZERO.into(), true)),
             _ => None,
         }

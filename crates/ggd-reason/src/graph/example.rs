@@ -7,7 +7,12 @@ use rayon::prelude::*;
 use crate::Rejection;
 use crate::checker::require;
 
-pub(super) fn check(rules: &[&Rule], goal: Option<&Rule>, records: &GraphRecords, single_label: bool) -> Result<(), Rejection> {
+pub(super) fn check(
+    rules: &[&Rule],
+    goal: Option<&Rule>,
+    records: &GraphRecords,
+    single_label: bool,
+) -> Result<(), Rejection> {
     let graph = records.to_graph().map_err(|error| Rejection::new(error.to_string()))?;
     require(!single_label || records.nodes.iter().all(|node| node.labels.len() < 2), || "a node has two labels")?;
     let validator = Validator::new(&graph).with_examples(0);
@@ -20,6 +25,10 @@ pub(super) fn check(rules: &[&Rule], goal: Option<&Rule>, records: &GraphRecords
         let fault = if report.matches == 0 { "has no match" } else { "is violated" };
         (report.matches == 0 || report.violations > 0).then(|| format!("`{}` {fault} in the graph", rule.name()))
     };
-    let fault = if goal.is_none() && rules.len() > 256 { rules.par_iter().find_map_first(fault) } else { rules.iter().find_map(fault) };
+    let fault = if goal.is_none() && rules.len() > 256 {
+        rules.par_iter().find_map_first(fault)
+    } else {
+        rules.iter().find_map(fault)
+    };
     fault.map_or(Ok(()), |fault| Err(Rejection::new(fault)))
 }

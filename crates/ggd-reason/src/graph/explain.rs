@@ -25,7 +25,9 @@ pub(super) fn explain<'a>(lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, proo
             Step::Suppose(fact) => narrator.mentioned.extend(fact.condition.variables()),
             Step::Close(Ending::Identity(a, b)) => narrator.mentioned.extend([a, b]),
             Step::Close(Ending::Labels(element, ..)) => narrator.mentioned.extend([element]),
-            Step::Fire(name, binding) | Step::Close(Ending::Denied(name, binding)) => narrator.note_named(lookup(name), binding),
+            Step::Fire(name, binding) | Step::Close(Ending::Denied(name, binding)) => {
+                narrator.note_named(lookup(name), binding)
+            }
             Step::Close(Ending::Goal(binding)) => narrator.note_named(goal, binding),
             _ => {}
         }
@@ -53,7 +55,8 @@ fn listed(mut parts: Vec<String>) -> String {
 impl Narrator {
     fn note_named(&mut self, rule: Option<&Rule>, binding: &[Var]) {
         let Some(rule) = rule else { return };
-        self.mentioned.extend(rule.vars().zip(binding).filter(|(var, _)| !rule.is_unnamed(*var)).map(|(_, element)| element));
+        self.mentioned
+            .extend(rule.vars().zip(binding).filter(|(var, _)| !rule.is_unnamed(*var)).map(|(_, element)| element));
     }
 
     fn say(&mut self, text: String) {
@@ -81,7 +84,10 @@ impl Narrator {
                 }
             };
             let numbered = (2..).map(|number: usize| Name::from(format!("{stem}{number}")));
-            let name = std::iter::once(Name::from(stem)).chain(numbered).find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            let name = std::iter::once(Name::from(stem))
+                .chain(numbered)
+                .find(|name| self.taken.insert(name.clone()))
+                .unwrap_or_default();
             shown.push(name.to_string());
             self.names.insert(*element, name);
         }
@@ -130,18 +136,31 @@ impl Narrator {
         };
         self.say(text);
         if let Some((supposed, number)) = self.cases.pop_if(|_| matches!(step, Step::Close(_))) {
-            self.say(format!("That settles the case of step {number}, so from here on {}.", self.fact(&supposed.negated())));
+            self.say(format!(
+                "That settles the case of step {number}, so from here on {}.",
+                self.fact(&supposed.negated())
+            ));
         }
     }
 
     fn ending(&self, ending: &Ending, rule: Option<&Rule>) -> String {
         match (ending, rule) {
             (Ending::Goal(binding), Some(goal)) => {
-                format!("So the target of {} holds: {}.", goal.name(), goal.target().map(|target| self.pattern(target, binding)).unwrap_or_default())
+                format!(
+                    "So the target of {} holds: {}.",
+                    goal.name(),
+                    goal.target().map(|target| self.pattern(target, binding)).unwrap_or_default()
+                )
             }
-            (Ending::Denied(name, binding), Some(rule)) => format!("But {name} forbids {}.", self.pattern(rule.source(), binding)),
-            (Ending::Identity(a, b), _) => format!("But {} and {} cannot be one and the same.", self.name(a), self.name(b)),
-            (Ending::Labels(element, a, b), _) => format!("But {} cannot have both labels, {a} and {b}.", self.name(element)),
+            (Ending::Denied(name, binding), Some(rule)) => {
+                format!("But {name} forbids {}.", self.pattern(rule.source(), binding))
+            }
+            (Ending::Identity(a, b), _) => {
+                format!("But {} and {} cannot be one and the same.", self.name(a), self.name(b))
+            }
+            (Ending::Labels(element, a, b), _) => {
+                format!("But {} cannot have both labels, {a} and {b}.", self.name(element))
+            }
             (Ending::Values(facts, tree), _) => {
                 let all = ["cannot hold", "cannot both hold", "cannot all hold"][facts.len().clamp(1, 3) - 1];
                 format!("But {} {all}{}.", listed(facts.iter().map(|fact| self.fact(fact)).collect()), self.why(tree))
@@ -154,7 +173,11 @@ impl Narrator {
     fn deduce(&mut self, supposed: &Fact, facts: &[Fact], tree: &[Refutation<Property>]) {
         let (conclusion, why) = (self.fact(&supposed.negated()), self.why(tree));
         let premises = listed(facts.iter().filter(|fact| *fact != supposed).map(|fact| self.fact(fact)).collect());
-        self.say(if premises.is_empty() { format!("In any case {conclusion}{why}.") } else { format!("From {premises} it follows that {conclusion}{why}.") });
+        self.say(if premises.is_empty() {
+            format!("In any case {conclusion}{why}.")
+        } else {
+            format!("From {premises} it follows that {conclusion}{why}.")
+        });
     }
 
     /// The law of a text distance that a refutation rests on. Arithmetic and equality need no words.
@@ -167,7 +190,11 @@ impl Narrator {
             };
             let mut parts: Vec<String> = chain.iter().chain([apart]).filter_map(measured).collect();
             parts.extend((chain.len() > 1).then(|| format!("{distance} obeys the triangle inequality")));
-            let greatest = distance.on_texts()?.laws().greatest.filter(|_| parts.is_empty() && chain.iter().any(|hop| hop.by.is_none()));
+            let greatest = distance
+                .on_texts()?
+                .laws()
+                .greatest
+                .filter(|_| parts.is_empty() && chain.iter().any(|hop| hop.by.is_none()));
             parts.extend(greatest.map(|most| format!("{distance} is never over {most}")));
             (!parts.is_empty()).then(|| format!(", because {}", listed(parts)))
         };

@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 
 use ggd_chase::engine::{Chase, Program, Settings};
 use ggd_match::{Reason, Validator};
-use ggd_model::{Condition, EdgePattern, Graph, Kind, Name, NodePattern, Pattern, Property, Rule, RuleDraft, Sort, Test, Var};
+use ggd_model::{
+    Condition, EdgePattern, Graph, Kind, Name, NodePattern, Pattern, Property, Rule, RuleDraft, Sort, Test, Var,
+};
 use indexmap::IndexSet;
 
 use crate::logic::{Asked, Found, Logic};
@@ -24,7 +26,8 @@ struct Presence {
 }
 
 pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings: Settings) -> Counterexample {
-    let mut described = Counterexample { example, binding: Vec::new(), reason: None, lacks: String::new(), suggestions: Vec::new() };
+    let mut described =
+        Counterexample { example, binding: Vec::new(), reason: None, lacks: String::new(), suggestions: Vec::new() };
     let Example::Graph(records) = &described.example else { return described };
     let Ok(graph) = records.to_graph() else { return described };
     let validator = Validator::new(&graph).with_examples(20).with_timeout(10 * PATIENCE);
@@ -34,13 +37,19 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
     let shown = goal.vars().zip(&described.binding).filter(|(var, _)| !goal.is_unnamed(*var));
     let shown: Vec<String> = shown.map(|(_, (name, id))| format!("{name} = {id}")).collect();
     let with = if shown.is_empty() { String::new() } else { format!(" with {}", shown.join(", ")) };
-    let reason = if matches!(violation.reason, Reason::Denied) { "the goal forbids that".to_owned() } else { violation.reason.to_string() };
+    let reason = if matches!(violation.reason, Reason::Denied) {
+        "the goal forbids that".to_owned()
+    } else {
+        violation.reason.to_string()
+    };
     described.lacks = format!("The goal's source matches{with}, but {reason}.");
     described.reason = Some(violation.reason);
     let sides = rules.iter().map(|rule| (*rule, false)).chain([(goal, true)]);
-    let missing: IndexSet<Presence> = sides.flat_map(|(rule, whole)| missing(rule, whole, &graph, &validator)).collect();
+    let missing: IndexSet<Presence> =
+        sides.flat_map(|(rule, whole)| missing(rule, whole, &graph, &validator)).collect();
     if !missing.is_empty() {
-        described.suggestions = closing(rules, goal, missing.iter().take(MOST_SUGGESTIONS).filter_map(Presence::rule).collect(), settings);
+        described.suggestions =
+            closing(rules, goal, missing.iter().take(MOST_SUGGESTIONS).filter_map(Presence::rule).collect(), settings);
     }
     described
 }
@@ -59,8 +68,12 @@ fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -
         for (test, property) in tests.iter().flat_map(|test| test.properties().map(move |property| (test, property))) {
             let (sort, kind) = (rule.sort(property.var), kind_needed(test));
             let Some(element) = matched.elements.get(property.var.index()) else { continue };
-            if graph.property(sort, *element, &property.key).is_none_or(|value| kind.is_some_and(|kind| kind != value.kind())) {
-                let label = rule.source().labels_of(property.var).chain(graph.labels_of(sort, *element)).next().cloned();
+            if graph
+                .property(sort, *element, &property.key)
+                .is_none_or(|value| kind.is_some_and(|kind| kind != value.kind()))
+            {
+                let label =
+                    rule.source().labels_of(property.var).chain(graph.labels_of(sort, *element)).next().cloned();
                 found.push(Presence { sort, label, key: property.key.clone(), kind });
             }
         }
@@ -72,7 +85,9 @@ fn kind_needed(test: &Test<Property>) -> Option<Kind> {
     match test {
         Test::Distance(distance, ..) => Some(distance.kind()),
         Test::Is(_, kind) => *kind,
-        Test::Compare(_, op, _) if op.is_order() => Some(test.constants().first().map_or(Kind::Number, |value| value.kind())),
+        Test::Compare(_, op, _) if op.is_order() => {
+            Some(test.constants().first().map_or(Kind::Number, |value| value.kind()))
+        }
         _ => test.constants().first().map(|value| value.kind()).filter(|kind| *kind == Kind::Boolean),
     }
 }
@@ -83,8 +98,15 @@ impl Presence {
         let var = Name::from(initial.unwrap_or('x').to_ascii_lowercase().to_string());
         let mut source = Pattern::default();
         match self.sort {
-            Sort::Node => source.nodes.push(NodePattern { var: var.clone(), labels: self.label.iter().cloned().collect() }),
-            Sort::Edge => source.edges.push(EdgePattern { var: var.clone(), from: "_1".into(), label: self.label.clone(), to: "_2".into() }),
+            Sort::Node => {
+                source.nodes.push(NodePattern { var: var.clone(), labels: self.label.iter().cloned().collect() })
+            }
+            Sort::Edge => source.edges.push(EdgePattern {
+                var: var.clone(),
+                from: "_1".into(),
+                label: self.label.clone(),
+                to: "_2".into(),
+            }),
         }
         let conditions = vec![Condition::Test(Test::Is(Property { var, key: self.key.clone() }, self.kind))];
         let name = format!("{}_has_{}", self.label.as_deref().unwrap_or("each").to_lowercase(), self.key).into();
@@ -98,7 +120,8 @@ fn closing(rules: &[&Rule], goal: &Rule, candidates: Vec<Rule>, settings: Settin
     let (program, mut chase) = (Program::new(&all), Chase::default());
     let mut follows = |goal: &Rule, chosen: &[usize]| {
         let settings = Settings { deadline: Instant::now().checked_add(PATIENCE), readable: false, ..settings };
-        let enabled = |number: usize| number.checked_sub(rules.len()).is_none_or(|candidate| chosen.contains(&candidate));
+        let enabled =
+            |number: usize| number.checked_sub(rules.len()).is_none_or(|candidate| chosen.contains(&candidate));
         matches!(Rule::refute(&program, &enabled, &Asked::Other(goal), settings, &mut chase), Found::Proof(_))
     };
     let forbidding = goal.forbidding();

@@ -29,7 +29,13 @@ impl Logic for Rule {
         program.rule(number)
     }
 
-    fn refute(program: &Program<'_>, enabled: Enabled<'_>, goal: &Asked<'_, Self>, settings: Settings, chase: &mut Chase) -> Found {
+    fn refute(
+        program: &Program<'_>,
+        enabled: Enabled<'_>,
+        goal: &Asked<'_, Self>,
+        settings: Settings,
+        chase: &mut Chase,
+    ) -> Found {
         let goal = match goal {
             Asked::Own(number) => program.own_goal(*number),
             Asked::Other(rule) => program.goal(rule),
@@ -43,15 +49,26 @@ impl Logic for Rule {
     }
 
     fn satisfy(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Found {
-        witness::find(program, numbers, settings).map_or_else(|found| found, |graph| Found::Example(Some(Example::Graph(graph))))
+        witness::find(program, numbers, settings)
+            .map_or_else(|found| found, |graph| Found::Example(Some(Example::Graph(graph))))
     }
 
-    fn check_proof<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, single_label: bool) -> Result<(), Rejection> {
+    fn check_proof<'a>(
+        lookup: Lookup<'a, Self>,
+        goal: Option<&'a Self>,
+        proof: &Proof,
+        single_label: bool,
+    ) -> Result<(), Rejection> {
         let Proof::Graph(proof) = proof else { return Err(Rejection::new("the proof is not about graph rules")) };
         crate::checker::check_steps(lookup, goal, proof, single_label)
     }
 
-    fn check_example(rules: &[&Self], goal: Option<&Self>, example: &Example, single_label: bool) -> Result<(), Rejection> {
+    fn check_example(
+        rules: &[&Self],
+        goal: Option<&Self>,
+        example: &Example,
+        single_label: bool,
+    ) -> Result<(), Rejection> {
         let Example::Graph(graph) = example else { return Err(Rejection::new("the example is no graph")) };
         example::check(rules, goal, graph, single_label)
     }

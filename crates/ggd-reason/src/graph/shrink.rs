@@ -25,7 +25,8 @@ pub(super) fn shrink(rules: &[&Rule], goal: Option<&Rule>, graph: GraphRecords, 
     }
     let of_nodes = graph.nodes.iter().flat_map(|node| &node.labels);
     let labels: FxHashSet<&Name> = of_nodes.chain(graph.edges.iter().flat_map(|edge| &edge.label)).collect();
-    let rules = rules.iter().copied().filter(|rule| rule.source().labels().all(|(_, label)| labels.contains(label))).collect();
+    let rules =
+        rules.iter().copied().filter(|rule| rule.source().labels().all(|(_, label)| labels.contains(label))).collect();
     let mut shrinker = Shrinker { rules, goal, settings, graph, work: 0 };
     while shrinker.pass() {}
     renumbered(&shrinker.graph, 0, 0)
@@ -33,7 +34,8 @@ pub(super) fn shrink(rules: &[&Rule], goal: Option<&Rule>, graph: GraphRecords, 
 
 /// The graph with its elements numbered in order, after so many others.
 pub(super) fn renumbered(graph: &GraphRecords, nodes_before: usize, edges_before: usize) -> GraphRecords {
-    let ids: FxHashMap<&String, String> = graph.nodes.iter().zip(nodes_before + 1..).map(|(node, number)| (&node.id, format!("n{number}"))).collect();
+    let ids: FxHashMap<&String, String> =
+        graph.nodes.iter().zip(nodes_before + 1..).map(|(node, number)| (&node.id, format!("n{number}"))).collect();
     let mut copy = graph.clone();
     copy.nodes.iter_mut().for_each(|node| node.id = ids[&node.id].clone());
     for (edge, number) in copy.edges.iter_mut().zip(edges_before + 1..) {
@@ -71,7 +73,8 @@ impl Shrinker<'_> {
     }
 
     fn components(&self) -> Vec<FxHashSet<String>> {
-        let mut components: Vec<FxHashSet<String>> = self.graph.nodes.iter().map(|node| [node.id.clone()].into_iter().collect()).collect();
+        let mut components: Vec<FxHashSet<String>> =
+            self.graph.nodes.iter().map(|node| [node.id.clone()].into_iter().collect()).collect();
         for edge in &self.graph.edges {
             let ends = components.extract_if(.., |nodes| nodes.contains(&edge.from) || nodes.contains(&edge.to));
             let joined = ends.flatten().collect();
@@ -84,9 +87,11 @@ impl Shrinker<'_> {
     fn pass(&mut self) -> bool {
         let mut has_shrunk = false;
         let lone = self.graph.nodes.iter().map(|node| [node.id.clone()].into_iter().collect());
-        let groups: Vec<FxHashSet<String>> = lone.chain(self.components().into_iter().filter(|nodes| nodes.len() > 1)).collect();
+        let groups: Vec<FxHashSet<String>> =
+            lone.chain(self.components().into_iter().filter(|nodes| nodes.len() > 1)).collect();
         for ids in groups.iter().rev() {
-            has_shrunk |= self.graph.nodes.iter().any(|node| ids.contains(&node.id)) && self.attempt(|graph| remove_nodes(graph, ids));
+            has_shrunk |= self.graph.nodes.iter().any(|node| ids.contains(&node.id))
+                && self.attempt(|graph| remove_nodes(graph, ids));
         }
         for edge in (0..self.graph.edges.len()).rev() {
             has_shrunk |= self.attempt(|graph| drop(graph.edges.remove(edge)));
@@ -97,9 +102,15 @@ impl Shrinker<'_> {
             }
         }
         // A value that only breaks the goal stays: an example that shows it says more than one that lacks it.
-        let read: FxHashSet<&Name> = self.goal.into_iter().flat_map(Rule::properties).map(|property| &property.key).collect();
+        let read: FxHashSet<&Name> =
+            self.goal.into_iter().flat_map(Rule::properties).map(|property| &property.key).collect();
         for element in 0..self.graph.nodes.len() + self.graph.edges.len() {
-            for key in properties(&mut self.graph, element).keys().filter(|key| !read.contains(key)).cloned().collect::<Vec<_>>() {
+            for key in properties(&mut self.graph, element)
+                .keys()
+                .filter(|key| !read.contains(key))
+                .cloned()
+                .collect::<Vec<_>>()
+            {
                 self.attempt(|graph| drop(properties(graph, element).shift_remove(&key)));
             }
         }

@@ -40,7 +40,14 @@ struct Builder<'a> {
 /// A witness for the rules with these numbers, or else the proof or the stop.
 pub(super) fn find(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Result<GraphRecords, Found> {
     let settings = Settings { readable: settings.readable && numbers.len() <= READABLE, ..settings };
-    let mut builder = Builder { program, numbers, enabled: numbers.iter().copied().collect(), settings, parts: Vec::new(), matched: FxHashSet::default() };
+    let mut builder = Builder {
+        program,
+        numbers,
+        enabled: numbers.iter().copied().collect(),
+        settings,
+        parts: Vec::new(),
+        matched: FxHashSet::default(),
+    };
     // Larger sources first, since they match more of the others.
     let mut pending: Vec<Vec<usize>> = builder.sources().map(|number| vec![number]).collect();
     pending.sort_by_key(|given| std::cmp::Reverse(program.rule(given[0]).source_len()));
@@ -62,7 +69,13 @@ impl Builder<'_> {
     fn chase(&self, chase: &mut Chase, given: &[usize], slice: Duration) -> Result<(GraphRecords, Vec<usize>), Found> {
         let deadline = [self.settings.deadline, Instant::now().checked_add(slice)].into_iter().flatten().min();
         let settings = Settings { deadline, seed: given.first().copied().unwrap_or_default() as u64, ..self.settings };
-        let question = Question { program: self.program, is_enabled: &|number| self.enabled.contains(&number), given, goal: None, settings };
+        let question = Question {
+            program: self.program,
+            is_enabled: &|number| self.enabled.contains(&number),
+            given,
+            goal: None,
+            settings,
+        };
         match chase.decide(question) {
             Outcome::Graph => Ok((chase.graph(&question), chase.matched().to_vec())),
             Outcome::Refuted(proof) => Err(Found::Proof(Proof::Graph(proof))),
@@ -79,9 +92,13 @@ impl Builder<'_> {
         while !pending.is_empty() {
             let (mut stopped, mut stop): (Vec<Vec<usize>>, Option<Stop>) = (Vec::new(), None);
             for batch in pending.chunks(BATCH) {
-                let is_needed = |matched: &FxHashSet<usize>, given: &[usize]| given.len() > 1 || !matched.contains(&given[0]);
+                let is_needed =
+                    |matched: &FxHashSet<usize>, given: &[usize]| given.len() > 1 || !matched.contains(&given[0]);
                 let wanted: Vec<&Vec<usize>> = batch.iter().filter(|given| is_needed(&self.matched, given)).collect();
-                let results: Vec<_> = wanted.par_iter().map_init(Chase::default, |chase, given| self.chase(chase, given, slice)).collect();
+                let results: Vec<_> = wanted
+                    .par_iter()
+                    .map_init(Chase::default, |chase, given| self.chase(chase, given, slice))
+                    .collect();
                 for (given, result) in wanted.into_iter().zip(results) {
                     match result {
                         Ok((graph, matched)) if is_needed(&self.matched, given) => {
@@ -91,7 +108,9 @@ impl Builder<'_> {
                         Ok(_) => {}
                         Err(Found::Nothing(why)) => {
                             stopped.push(given.clone());
-                            stop = stop.filter(|first| first.limit == Limit::Time && !first.busiest.is_empty()).or(Some(why));
+                            stop = stop
+                                .filter(|first| first.limit == Limit::Time && !first.busiest.is_empty())
+                                .or(Some(why));
                         }
                         Err(proof) => return Err(proof),
                     }
@@ -119,7 +138,11 @@ impl Builder<'_> {
         let (mut union, mut starts) = (GraphRecords::default(), Vec::new());
         for part in &self.parts {
             starts.push(union.nodes.len() as u32);
-            let (graph, nodes, edges) = (super::shrink::renumbered(&part.graph, union.nodes.len(), union.edges.len()), &mut union.nodes, &mut union.edges);
+            let (graph, nodes, edges) = (
+                super::shrink::renumbered(&part.graph, union.nodes.len(), union.edges.len()),
+                &mut union.nodes,
+                &mut union.edges,
+            );
             nodes.extend(graph.nodes);
             edges.extend(graph.edges);
         }
@@ -132,13 +155,15 @@ impl Builder<'_> {
             return Ok(Vec::new());
         }
         let graph = union.to_graph().map_err(|error| Limit::Unchecked(error.to_string()))?;
-        let left = self.settings.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+        let left =
+            self.settings.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
         let validator = Validator::new(&graph).with_examples(0).with_timeout(left);
         let examine = |number: &usize| {
             let (rule, mut links) = (self.program.rule(*number), Vec::new());
             let report = validator.check_each(rule, |violation| {
                 let nodes = rule.vars().zip(&violation.elements).filter(|(var, _)| rule.sort(*var) == Sort::Node);
-                links.push(nodes.map(|(_, node)| starts.partition_point(|start| start <= node) - 1).collect::<Vec<_>>());
+                links
+                    .push(nodes.map(|(_, node)| starts.partition_point(|start| start <= node) - 1).collect::<Vec<_>>());
                 if links.len() < LINKS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
             (report.matches == 0 && rule.target().is_some(), links)
@@ -148,7 +173,11 @@ impl Builder<'_> {
             return Err(Limit::Time.into());
         }
         let mut leaders: Vec<usize> = (0..self.parts.len()).collect();
-        let leader = |leaders: &[usize], part: usize| std::iter::successors(Some(part), |part| Some(leaders[*part]).filter(|next| next != part)).last().unwrap_or(part);
+        let leader = |leaders: &[usize], part: usize| {
+            std::iter::successors(Some(part), |part| Some(leaders[*part]).filter(|next| next != part))
+                .last()
+                .unwrap_or(part)
+        };
         for link in findings.iter().flat_map(|(_, links)| links) {
             let first = link.iter().map(|part| leader(&leaders, *part)).min().unwrap_or_default();
             for part in link {
@@ -160,10 +189,20 @@ impl Builder<'_> {
         self.parts.drain(..).enumerate().for_each(|(at, part)| groups[leader(&leaders, at)].push(part));
         let mut pending: Vec<Vec<usize>> = Vec::new();
         for group in groups {
-            if group.len() > 1 { pending.push(group.into_iter().flat_map(|part| part.given).collect()) } else { self.parts.extend(group) }
+            if group.len() > 1 {
+                pending.push(group.into_iter().flat_map(|part| part.given).collect())
+            } else {
+                self.parts.extend(group)
+            }
         }
         self.matched.clear();
-        pending.extend(self.numbers.iter().zip(&findings).filter(|(_, (is_unmatched, _))| *is_unmatched).map(|(number, _)| vec![*number]));
+        pending.extend(
+            self.numbers
+                .iter()
+                .zip(&findings)
+                .filter(|(_, (is_unmatched, _))| *is_unmatched)
+                .map(|(number, _)| vec![*number]),
+        );
         Ok(pending)
     }
 }

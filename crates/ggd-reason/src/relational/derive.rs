@@ -38,8 +38,14 @@ impl State {
 
     fn substituted(&self, term: &Entry, replaced: &Entry) -> Self {
         let entry = |entry: &Entry| if entry == replaced { term.clone() } else { entry.clone() };
-        let side = |names: &[Name]| united(names.iter().filter_map(|name| entry(&Entry::Variable(name.clone())).variable().cloned()));
-        Self { pattern: self.pattern.iter().map(|tuple| tuple.iter().map(entry).collect()).collect(), left: side(&self.left), right: side(&self.right) }
+        let side = |names: &[Name]| {
+            united(names.iter().filter_map(|name| entry(&Entry::Variable(name.clone())).variable().cloned()))
+        };
+        Self {
+            pattern: self.pattern.iter().map(|tuple| tuple.iter().map(entry).collect()).collect(),
+            left: side(&self.left),
+            right: side(&self.right),
+        }
     }
 }
 
@@ -48,8 +54,13 @@ fn united(names: impl IntoIterator<Item = Name>) -> Vec<Name> {
 }
 
 /// Derives each variable of the right side on its own, and unites them by augmentation and transitivity (Lemma 1).
-pub(super) fn derive<'a>(goal: &'a Constraint, tableau: &Tableau<'_>, constraint: &'a dyn Fn(usize) -> &'a Constraint) -> Option<Vec<Line>> {
-    let (whole, mut deriver) = (State::of(goal)?, Deriver { goal, constraint, lines: Vec::new(), premises: FxHashMap::default() });
+pub(super) fn derive<'a>(
+    goal: &'a Constraint,
+    tableau: &Tableau<'_>,
+    constraint: &'a dyn Fn(usize) -> &'a Constraint,
+) -> Option<Vec<Line>> {
+    let (whole, mut deriver) =
+        (State::of(goal)?, Deriver { goal, constraint, lines: Vec::new(), premises: FxHashMap::default() });
     if whole.is_reflexive() {
         deriver.line(&whole, Axiom::Reflexivity)?;
         return Some(deriver.lines);
@@ -103,7 +114,11 @@ impl Deriver<'_> {
             }
             let used = (self.constraint)(step.constraint);
             let moved = Entry::Variable(State::of(used)?.right.swap_remove(step.equality));
-            let (tuple, column) = used.pattern().iter().enumerate().find_map(|(at, tuple)| Some((at, tuple.iter().position(|entry| *entry == moved)?)))?;
+            let (tuple, column) = used
+                .pattern()
+                .iter()
+                .enumerate()
+                .find_map(|(at, tuple)| Some((at, tuple.iter().position(|entry| *entry == moved)?)))?;
             let (first, second) = step.rows.split_at(used.pattern().len());
             let [a, b] = [first, second].map(|rows| &state.pattern[(rows[tuple] % size) as usize][column]);
             let folded: [Embedding; 2] = [first, second].map(|rows| rows.iter().map(|row| row % size).collect());
@@ -116,11 +131,18 @@ impl Deriver<'_> {
                 }
                 (Some(name), _) if a == b => {
                     let left = united(state.left.iter().chain([name]).cloned());
-                    (state.with(&left, &state.right), Axiom::LeftModification { using, embeddings: [first.to_vec(), second.to_vec()], from: 0 })
+                    (
+                        state.with(&left, &state.right),
+                        Axiom::LeftModification { using, embeddings: [first.to_vec(), second.to_vec()], from: 0 },
+                    )
                 }
                 (_, replaceable) => {
-                    let (term, replaced) = if replaceable.is_some() && (is_free(b) || !is_free(a)) { (a, b) } else { (b, a) };
-                    (state.substituted(term, replaced), Axiom::PatternModification { using, embeddings: folded, from: 0 })
+                    let (term, replaced) =
+                        if replaceable.is_some() && (is_free(b) || !is_free(a)) { (a, b) } else { (b, a) };
+                    (
+                        state.substituted(term, replaced),
+                        Axiom::PatternModification { using, embeddings: folded, from: 0 },
+                    )
                 }
             };
             passed.push((std::mem::replace(&mut state, next), by));

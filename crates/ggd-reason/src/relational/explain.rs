@@ -47,8 +47,12 @@ pub(super) fn derivation(lines: &[Line]) -> Explanation {
             Axiom::Augmentation(from) => format!("augmentation of {}", from + 1),
             Axiom::Transitivity(first, second) => format!("transitivity of {} and {}", first + 1, second + 1),
             Axiom::Inconsistency { using, embeddings } => format!("inconsistency, {}", embedded(using, embeddings)),
-            Axiom::PatternModification { using, embeddings, from } => format!("pattern-modification of {}, {}", from + 1, embedded(using, embeddings)),
-            Axiom::LeftModification { using, embeddings, from } => format!("left-modification of {}, {}", from + 1, embedded(using, embeddings)),
+            Axiom::PatternModification { using, embeddings, from } => {
+                format!("pattern-modification of {}, {}", from + 1, embedded(using, embeddings))
+            }
+            Axiom::LeftModification { using, embeddings, from } => {
+                format!("left-modification of {}, {}", from + 1, embedded(using, embeddings))
+            }
             _ => "reflexivity".to_owned(),
         };
         explanation.say(0, format!("{:#}  [{reason}]", line.conclusion));
@@ -56,15 +60,23 @@ pub(super) fn derivation(lines: &[Line]) -> Explanation {
     explanation
 }
 
-pub(super) fn chase(lookup: Lookup<'_, Constraint>, goal: Option<&Constraint>, given: &[Name], steps: &[Equalization]) -> Explanation {
+pub(super) fn chase(
+    lookup: Lookup<'_, Constraint>,
+    goal: Option<&Constraint>,
+    given: &[Name],
+    steps: &[Equalization],
+) -> Explanation {
     let (mut explanation, mut rows) = (Explanation::default(), goal.map(doubled).unwrap_or_default());
-    goal.iter().for_each(|goal| explanation.say(0, format!("Take any rows that fit {}: {}.", goal.name(), tuples(&rows))));
+    goal.iter()
+        .for_each(|goal| explanation.say(0, format!("Take any rows that fit {}: {}.", goal.name(), tuples(&rows))));
     for (number, constraint) in given.iter().filter_map(|name| lookup(name)).enumerate() {
         let own = copy(constraint, &format!("#{}", number + 1), |_| given.len() > 1);
         explanation.say(0, format!("The pattern of {} must be embedded: {}.", constraint.name(), tuples(&own)));
         rows.extend(own);
     }
-    for (step, constraint) in steps.iter().filter_map(|step| Some((step, lookup(&step.constraint)?.to_equality_generating()))) {
+    for (step, constraint) in
+        steps.iter().filter_map(|step| Some((step, lookup(&step.constraint)?.to_equality_generating())))
+    {
         let images = images(&constraint, &step.rows, &rows);
         let shown = |entry: &Entry| images.get(entry).cloned().unwrap_or_else(|| entry.to_string());
         let Demand::Equalities(pairs) = constraint.demand() else { continue };
@@ -72,7 +84,11 @@ pub(super) fn chase(lookup: Lookup<'_, Constraint>, goal: Option<&Constraint>, g
         let fitting = tuples(step.rows.iter().map(|row| &rows[*row as usize]));
         explanation.say(0, format!("Since {fitting} fits {}, {}.", step.constraint, gives.join(" and ")));
     }
-    let end = if goal.is_some() { "So the goal's equalities hold, or else two constants would be one." } else { "But then two constants would be one." };
+    let end = if goal.is_some() {
+        "So the goal's equalities hold, or else two constants would be one."
+    } else {
+        "But then two constants would be one."
+    };
     explanation.say(0, end.to_owned());
     explanation
 }

@@ -32,12 +32,28 @@ impl Compiled<'_> {
         let owners: Vec<usize> = sizes.enumerate().flat_map(|(owner, size)| std::iter::repeat_n(owner, size)).collect();
         let steps = tableau.needed_steps(None);
         let mut is_used = vec![false; given.len()];
-        steps.iter().flat_map(|step| &step.rows).filter_map(|row| owners.get(*row as usize)).for_each(|owner| is_used[*owner] = true);
-        let moved = |row: &u32| row - owners.iter().take(*row as usize).filter(|owner| !is_used[**owner]).count() as u32;
+        steps
+            .iter()
+            .flat_map(|step| &step.rows)
+            .filter_map(|row| owners.get(*row as usize))
+            .for_each(|owner| is_used[*owner] = true);
+        let moved =
+            |row: &u32| row - owners.iter().take(*row as usize).filter(|owner| !is_used[**owner]).count() as u32;
         let name = |number: usize| Name::from(self.constraints[number].name());
         RelationalProof::Chase {
-            given: given.iter().zip(&is_used).filter(|(_, is_used)| **is_used).map(|(number, _)| name(*number)).collect(),
-            steps: steps.iter().map(|step| Equalization { constraint: name(step.constraint), rows: step.rows.iter().map(moved).collect() }).collect(),
+            given: given
+                .iter()
+                .zip(&is_used)
+                .filter(|(_, is_used)| **is_used)
+                .map(|(number, _)| name(*number))
+                .collect(),
+            steps: steps
+                .iter()
+                .map(|step| Equalization {
+                    constraint: name(step.constraint),
+                    rows: step.rows.iter().map(moved).collect(),
+                })
+                .collect(),
         }
     }
 }
@@ -47,7 +63,10 @@ impl Logic for Constraint {
     type Scratch = ();
 
     fn compile(constraints: &[Self]) -> Compiled<'_> {
-        Compiled { constraints: constraints.iter().map(Cow::Borrowed).collect(), dependencies: Dependencies::new(constraints) }
+        Compiled {
+            constraints: constraints.iter().map(Cow::Borrowed).collect(),
+            dependencies: Dependencies::new(constraints),
+        }
     }
 
     fn push(compiled: &mut Compiled<'_>, constraint: Self) -> usize {
@@ -60,7 +79,13 @@ impl Logic for Constraint {
         &compiled.constraints[number]
     }
 
-    fn refute(compiled: &Compiled<'_>, enabled: Enabled<'_>, goal: &Asked<'_, Self>, settings: Settings, (): &mut ()) -> Found {
+    fn refute(
+        compiled: &Compiled<'_>,
+        enabled: Enabled<'_>,
+        goal: &Asked<'_, Self>,
+        settings: Settings,
+        (): &mut (),
+    ) -> Found {
         let goal = match goal {
             Asked::Own(number) => &compiled.constraints[*number],
             Asked::Other(goal) => *goal,
@@ -70,9 +95,11 @@ impl Logic for Constraint {
             tableau.add_goal(goal);
             (tableau.chase(numbers, true, symmetric, |_| ()), tableau)
         };
-        let all = (0..compiled.constraints.len()).filter(|number| enabled(*number) && compiled.constraints[*number].arity() == goal.arity());
+        let all = (0..compiled.constraints.len())
+            .filter(|number| enabled(*number) && compiled.constraints[*number].arity() == goal.arity());
         let all: Vec<usize> = all.collect();
-        let functional: Vec<usize> = all.iter().copied().filter(|number| is_functional(&compiled.constraints[*number])).collect();
+        let functional: Vec<usize> =
+            all.iter().copied().filter(|number| is_functional(&compiled.constraints[*number])).collect();
         // The axioms are tried first, so that there is a derivation wherever the functional constraints suffice.
         let (end, tableau) = match is_functional(goal).then(|| run(&functional, true)) {
             Some((TableauEnd::Goal | TableauEnd::Inconsistent, tableau)) => {
@@ -83,7 +110,9 @@ impl Logic for Constraint {
             _ => run(&all, false),
         };
         match end {
-            TableauEnd::Goal | TableauEnd::Inconsistent => Found::Proof(Proof::Relational(compiled.chase_proof(&tableau, &[]))),
+            TableauEnd::Goal | TableauEnd::Inconsistent => {
+                Found::Proof(Proof::Relational(compiled.chase_proof(&tableau, &[])))
+            }
             TableauEnd::Saturated => Found::Example(settings.readable.then(|| Example::Relation(tableau.relation()))),
             TableauEnd::Late => Found::Nothing(Limit::Time.into()),
         }
@@ -91,7 +120,8 @@ impl Logic for Constraint {
 
     fn satisfy(compiled: &Compiled<'_>, numbers: &[usize], settings: Settings) -> Found {
         let arity = numbers.first().map_or(0, |number| compiled.constraints[*number].arity());
-        let numbers: Vec<usize> = numbers.iter().copied().filter(|number| compiled.constraints[*number].arity() == arity).collect();
+        let numbers: Vec<usize> =
+            numbers.iter().copied().filter(|number| compiled.constraints[*number].arity() == arity).collect();
         let (mut tableau, mut given) = (Tableau::new(&compiled.dependencies, arity, settings.deadline), Vec::new());
         for &number in &numbers {
             if !tableau.embeds(number) {
@@ -106,10 +136,19 @@ impl Logic for Constraint {
         }
     }
 
-    fn check_proof<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, _: bool) -> Result<(), Rejection> {
+    fn check_proof<'a>(
+        lookup: Lookup<'a, Self>,
+        goal: Option<&'a Self>,
+        proof: &Proof,
+        _: bool,
+    ) -> Result<(), Rejection> {
         match (proof, goal) {
-            (Proof::Relational(RelationalProof::Derivation(lines)), Some(goal)) => crate::checker::check_derivation(lookup, goal, lines),
-            (Proof::Relational(RelationalProof::Chase { given, steps }), _) => crate::checker::check_chase(lookup, goal, given, steps),
+            (Proof::Relational(RelationalProof::Derivation(lines)), Some(goal)) => {
+                crate::checker::check_derivation(lookup, goal, lines)
+            }
+            (Proof::Relational(RelationalProof::Chase { given, steps }), _) => {
+                crate::checker::check_chase(lookup, goal, given, steps)
+            }
             _ => Err(Rejection::new("the proof does not fit the question")),
         }
     }
@@ -122,19 +161,27 @@ impl Logic for Constraint {
         constraints.iter().try_for_each(|constraint| {
             let report = validator.check(constraint);
             require(report.violations == 0, || format!("`{}` is violated in the relation", constraint.name()))?;
-            require(goal.is_some() || report.matches > 0, || format!("`{}` has no embedding in the relation", constraint.name()))
+            require(goal.is_some() || report.matches > 0, || {
+                format!("`{}` has no embedding in the relation", constraint.name())
+            })
         })
     }
 
     /// Any part of a relation meets the constraints that the whole does, so a counterexample needs only its conflict.
     fn shrink(_: &[&Self], goal: Option<&Self>, example: Example, _: Settings) -> Example {
         let (Example::Relation(relation), Some(goal)) = (&example, goal) else { return example };
-        let Some(conflict) = RelationValidator::new(relation).check(goal).examples.into_iter().next() else { return example };
+        let Some(conflict) = RelationValidator::new(relation).check(goal).examples.into_iter().next() else {
+            return example;
+        };
         Example::Relation(Relation { rows: conflict.rows.iter().map(|row| relation.rows[*row].clone()).collect() })
     }
 
     fn describe(_: &[&Self], goal: &Self, example: Example, _: Settings) -> Counterexample {
-        let conflict = if let Example::Relation(relation) = &example { RelationValidator::new(relation).check(goal).examples } else { Vec::new() };
+        let conflict = if let Example::Relation(relation) = &example {
+            RelationValidator::new(relation).check(goal).examples
+        } else {
+            Vec::new()
+        };
         let lacks = conflict.first().map(|conflict| format!("The goal fails: {conflict}.")).unwrap_or_default();
         Counterexample { example, binding: Vec::new(), reason: None, lacks, suggestions: Vec::new() }
     }
@@ -155,7 +202,9 @@ impl Logic for Constraint {
             Demand::Equalities(pairs) => without_one(pairs).map(Demand::Equalities).collect(),
             Demand::Functional { left, right } => {
                 let by_right = without_one(right).map(|right| Demand::Functional { left: left.clone(), right });
-                by_right.chain(without_one(left).map(|left| Demand::Functional { left, right: right.clone() })).collect()
+                by_right
+                    .chain(without_one(left).map(|left| Demand::Functional { left, right: right.clone() }))
+                    .collect()
             }
         };
         let by_demand = demands.into_iter().map(|demand| (self.pattern().to_vec(), demand));
@@ -165,7 +214,8 @@ impl Logic for Constraint {
 
     fn forbidding(&self) -> Option<Self> {
         let constant = |text: &str| Entry::Constant(Constant::Text(text.into()));
-        Self::new(self.name().into(), self.pattern().to_vec(), Demand::Equalities(vec![(constant("0"), constant("1"))])).ok()
+        Self::new(self.name().into(), self.pattern().to_vec(), Demand::Equalities(vec![(constant("0"), constant("1"))]))
+            .ok()
     }
 
     fn generating_cycle(_: &[Self]) -> Option<Vec<Name>> {
