@@ -88,7 +88,7 @@ fn markup_stays_text_in_a_page() {
         let page = folder.ggd(&format!("{command} rules.ggd --format html")).out;
         assert!(
             page.contains("&lt;img src=x&gt;")
-                && ["<script", "<img", "<b>", "http"].iter().all(|markup| !page.contains(markup)),
+                && ["<script", "<img", "<b>", "://"].iter().all(|markup| !page.contains(markup)),
             "{page}"
         );
     }

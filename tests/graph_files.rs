@@ -159,7 +159,7 @@ fn bad_rows_are_counted_and_can_be_skipped() {
         ("g/n.csv", ":ID,n:int\n1,1\nx,2\n1,9\nx,9\n2\ny,3\n3,4\n"),
         ("g/e.csv", ":START_ID,:END_ID,:TYPE\n1,x,r\n2,1,r\nx,y,r\ny,3,r\n3,9,r\n"),
     ]);
-    folder.ggd("validate rules.ggd g").refused("n.csv, line 6: this row has 1 cells, but the header has 2; in all, 1 ragged row and 2 rows with a repeated id and 2 edges to a missing node");
+    folder.ggd("validate rules.ggd g").refused("n.csv, line 6: the header has 2 cells, but this row has 1; in all, 1 ragged row and 2 rows with a repeated id and 2 edges to a missing node");
     let answer = folder.ggd("validate rules.ggd g --skip-bad-rows --format json").json();
     assert_eq!(
         [&answer["nodes"], &answer["edges"], &answer["skipped_rows"], &answer["rules"][0]["violations"]],

@@ -18,7 +18,7 @@ fn agree(rule: &Rule, records: &GraphRecords) -> u64 {
 
 #[test]
 fn counts_agree_with_nested_loops() {
-    let matches = (0..4000).map(|seed| {
+    let matches = (0..6000).map(|seed| {
         let mut random = Random::new(seed, seed % 2 == 0);
         agree(&random.rule("r"), &random.graph(7, 12))
     });

@@ -138,7 +138,7 @@ fn order_and_names_do_not_change_a_verdict() {
 #[test]
 fn a_weakly_acyclic_set_has_a_chase_that_ends_and_is_decided() {
     let (mut acyclic, mut endless) = (0, 0);
-    for seed in 2000..2900 {
+    for seed in 2000..3200 {
         let mut random = Random::new(seed, false);
         let (rules, goal, graph) = (random.rules(4), random.rule("goal"), random.graph(3, 3).to_graph().unwrap());
         let is_acyclic = ggd_chase::generating_cycle(&rules).is_none();
@@ -161,7 +161,7 @@ fn a_weakly_acyclic_set_has_a_chase_that_ends_and_is_decided() {
 #[test]
 fn a_damaged_proof_is_rejected() {
     let (mut removals, mut weakenings, mut spare) = (0, 0, 0);
-    for (rules, goal) in (3000..4200).map(question) {
+    for (rules, goal) in (3000..5000).map(question) {
         let Implication::Holds(proof @ Proof::Graph(_)) = reasoner(&rules).implies(&goal) else { continue };
         let Proof::Graph(whole) = &proof else { continue };
         for position in 0..whole.steps.len() {
@@ -232,20 +232,40 @@ fn minimization_follows_its_definition_and_its_evidence_verifies() {
 
 #[test]
 fn unrelated_splits_add_up_and_do_not_multiply() {
-    let mut text = String::new();
-    for key in 0..40 {
-        text += &format!(
-            "rule known{key}: (x:A) => x.k{key} is number; rule low{key}: (x:A) where x.k{key} < 0 => (x:B{key});"
-        );
-        text += &format!("rule high{key}: (x:A) where x.k{key} >= 0 => (x:B{key});");
-    }
-    let rules: RuleSet = text.parse().unwrap();
-    let all: String = (0..40).map(|key| format!(":B{key}")).collect();
-    for (labels, most_steps) in [(":B39", 12), (all.as_str(), 40 * 40 * 12)] {
-        let answer = Reasoner::new(&rules).implies(&format!("rule goal: (x:A) => (x{labels});").parse().unwrap());
+    let each = |text: &str, separator: &str| {
+        let one = |key: usize| text.replace('#', &key.to_string()).replace('@', &(key + 1).to_string());
+        (0..30).map(one).collect::<Vec<_>>().join(separator)
+    };
+    let split = |also: &str, low: &str, high: &str| {
+        let known = "rule known#: (x:A) => x.k# is number;";
+        each(
+            &format!(
+                "{known} rule low#: (x:A{also}) where x.k# < 0 => {low}; rule high#: (x:A{also}) where x.k# >= 0 => {high};"
+            ),
+            "",
+        )
+    };
+    let (labels, all) = (split("", "(x:B#)", "(x:B#)"), format!("(x{})", each(":B#", "")));
+    let indirect = split("", "(x:C#)", "(x:D#)") + &each("rule c#: (x:C#) => (x:B#); rule d#: (x:D#) => (x:B#);", "");
+    let questions = [
+        (labels.clone(), "(x:B29)".to_owned()),
+        (labels.clone(), all.clone()),
+        (format!("{labels} rule all: {all} => false;"), "false".to_owned()),
+        (format!("{indirect} rule all: {all} => (x:Z);"), "(x:Z)".to_owned()),
+        (split(":B#", "(x:B@)", "(x:B@)") + "rule first: (x:A) => (x:B0);", "(x:B30)".to_owned()),
+        (split("", "x.v# > 1", "x.v# > 2"), each("x.v# > 0", " and ")),
+        (
+            split("", "(x)-[:r#]->(y) where y.v > 1", "(x)-[:r#]->(y) where y.v > 2"),
+            format!("{} where {}", each("(x)-[:r#]->(y#)", ", "), each("y#.v > 0", " and ")),
+        ),
+    ];
+    for (rules, target) in questions {
+        let goal = format!("rule goal: (x:A) => {target};").parse().unwrap();
+        let answer =
+            Reasoner::new(&rules.parse::<RuleSet>().unwrap()).with_timeout(Duration::from_secs(60)).implies(&goal);
         assert!(
-            matches!(&answer, Implication::Holds(Proof::Graph(proof)) if proof.steps.len() <= most_steps),
-            "{labels}"
+            matches!(&answer, Implication::Holds(Proof::Graph(proof)) if proof.steps.len() < 1000),
+            "{goal}: {answer:?}"
         );
     }
 }

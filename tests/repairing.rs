@@ -11,7 +11,14 @@ fn a_repaired_graph_validates_is_stable_and_has_lost_nothing() {
     let (mut mended, mut merges) = (0, 0);
     for seed in 0..3000 {
         let mut random = Random::new(seed, seed % 4 == 0);
-        let (rules, input) = (random.rules(3), random.graph(4, 5));
+        let (mut rules, input) = (random.rules(3), random.graph(4, 5));
+        let key = random.pick(&[
+            "(a)<-[:r]-()-[:r]->(b)",
+            "(a:A), (b:B) where a.p = b.p",
+            "()-[a]->(:A)<-[b]-()",
+            "(a:C), (b:C)",
+        ]);
+        rules.push(format!("rule key: {key} => a = b;").parse().unwrap()).unwrap();
         let graph = input.to_graph().unwrap();
         let repairer = |graph| {
             Repairer::new(graph, &rules)

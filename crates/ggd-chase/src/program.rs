@@ -197,6 +197,11 @@ impl<'r> Program<'r> {
         Goal { compiled: Held::Own(Box::new(Compiled::new(Cow::Borrowed(rule), &self.names, &mut names))), names }
     }
 
+    /// Compiles a rule whose names all stand in the program or the goal.
+    pub(crate) fn compile_beside(&self, goal: Option<&Goal<'_>>, rule: Rule) -> Compiled<'static> {
+        Compiled::new(Cow::Owned(rule), &self.names, &mut goal.map(|goal| goal.names.clone()).unwrap_or_default())
+    }
+
     /// One of the program's own rules as a goal.
     pub fn own_goal(&self, number: usize) -> Goal<'_> {
         Goal { compiled: Held::Shared(&self.rules[number]), names: Symbols::default() }

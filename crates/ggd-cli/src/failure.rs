@@ -2,15 +2,13 @@
 
 use ggd_io::FileError;
 use ggd_sql::SqlError;
-use miette::{
-    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, ThemeCharacters, ThemeStyles,
-};
+use unicode_width::UnicodeWidthStr;
 
 use crate::Status;
 use crate::terminal::printable;
 
-/// A line longer than this is not shown under an error.
-const LONGEST_LINE: usize = 400;
+/// How many characters of a line are shown on each side of a fault.
+const CONTEXT: usize = 100;
 
 /// Why a command ends without its whole answer.
 #[derive(Debug)]
@@ -36,34 +34,31 @@ impl Failure {
     }
 
     pub fn render(&self, has_colour: bool) -> String {
-        let (message, help, snippet) = match self {
-            Self::File(error) => {
-                (error.to_string(), error.help(), error.snippet().map(|snippet| (error.file(), snippet)))
-            }
-            Self::Other(message) => (message.clone(), None, None),
+        let paint = |text: &str| if has_colour { format!("\x1b[1;31m{text}\x1b[0m") } else { text.to_owned() };
+        let error = match self {
+            Self::File(error) => error,
+            Self::Other(message) => return format!("{}: {}", paint("error"), printable(message)),
             Self::ClosedPipe(_) => return String::new(),
         };
-        let mut diagnostic = MietteDiagnostic::new(printable(&message));
-        diagnostic.help = help.map(printable);
-        let is_shown =
-            |text: &str, line: usize| text.split('\n').nth(line - 1).is_some_and(|line| line.len() < LONGEST_LINE);
-        let report = match snippet.filter(|(_, (text, error))| is_shown(text, error.line)) {
-            Some((file, (text, error))) => {
-                // The caret stays on its first line, and the text keeps its offsets as control characters are masked.
-                let length = text[error.span.clone()].find(['\r', '\n']).unwrap_or(error.span.len());
-                let masked = text.replace(|c: char| c.is_ascii_control() && !matches!(c, '\n' | '\r' | '\t'), "?");
-                let label = LabeledSpan::new(None, error.span.start, length);
-                miette::Report::new(diagnostic.with_label(label)).with_source_code(NamedSource::new(file, masked))
-            }
-            None => miette::Report::new(diagnostic),
-        };
-        let characters = ThemeCharacters { error: "error:".into(), uarrow: '^', ..ThemeCharacters::ascii() };
-        let theme =
-            GraphicalTheme { characters, styles: if has_colour { ThemeStyles::ansi() } else { ThemeStyles::none() } };
-        let mut text = String::new();
-        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(0);
-        handler.render_report(&mut text, report.as_ref()).map_or(message, |()| text.trim().to_owned())
+        let mut text = format!("{}: {}", paint("error"), printable(&error.to_string()));
+        if let Some((source, fault)) = error.snippet() {
+            let ([before, inside, after], number) = (around(source, &fault.span), fault.line.to_string());
+            let (margin, indent, carets) =
+                (" ".repeat(number.len()), " ".repeat(before.width()), "^".repeat(inside.width().max(1)));
+            text += &format!("\n {number} | {before}{inside}{after}\n {margin} | {indent}{}", paint(&carets));
+        }
+        text + &error.help().map(|help| format!("\nhelp: {}", printable(help))).unwrap_or_default()
     }
+}
+
+/// The line on which a span starts: before the span, within it, and after it.
+fn around(text: &str, span: &std::ops::Range<usize>) -> [String; 3] {
+    let is_in_line = |c: &char| !matches!(c, '\n' | '\r');
+    let before: Vec<char> = text[..span.start].chars().rev().take_while(is_in_line).take(CONTEXT).collect();
+    let mut rest = text[span.start..].chars().take_while(is_in_line).take(2 * CONTEXT).fuse();
+    let inside: String = rest.by_ref().take(text[span.clone()].chars().take(CONTEXT).count()).collect();
+    [before.into_iter().rev().collect(), inside, rest.collect()]
+        .map(|part: String| printable(&part).replace('\t', "    "))
 }
 
 impl From<FileError> for Failure {

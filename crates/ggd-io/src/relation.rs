@@ -94,7 +94,7 @@ pub fn read_relation(
                             loaded.push(cells.into_iter().map(|cell| Constant::Text(cell.into())).collect(), Some(line))
                         }
                         found => flaws.note_error(Flaw::Ragged, || {
-                            source.error(format!("this row has {found} cells, but the header has {arity}")).at(line)
+                            source.error(format!("the header has {arity} cells, but this row has {found}")).at(line)
                         }),
                     })?;
                     loaded.warnings.extend(guess);

@@ -107,6 +107,11 @@ impl Agenda {
         self.events.push_back(event);
     }
 
+    /// Makes the goal due after every new fact, since a part in doubt is checked along with it.
+    pub(super) fn watch_everything(&mut self) {
+        (self.goal_labels, self.goal_is_due) = (u64::MAX, true);
+    }
+
     pub(super) fn values_changed(&mut self, keys: u64) {
         self.changed |= keys;
         self.goal_is_due = true;

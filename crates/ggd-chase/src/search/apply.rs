@@ -69,6 +69,7 @@ impl Search<'_, '_> {
         chase.distinct.clear();
         chase.pending = Pending::default();
         chase.folding.clear();
+        chase.probing.doubted = None;
         chase.agenda.clear(self.question.goal.map(|goal| goal.compiled()));
         let entries = std::mem::take(&mut chase.trail.entries);
         chase.sketch.meter.spend(entries.len() as u64);
@@ -82,6 +83,11 @@ impl Search<'_, '_> {
     fn apply(&mut self, action: &Action, cause: u32) {
         let (rule, binding, is_firing) = match (action, self.goal()) {
             (Action::Assume(claim) | Action::Learnt(claim, _), _) => return self.state(claim, cause),
+            (Action::Doubt(part), _) => {
+                self.chase.probing.doubted = Some((part.clone(), cause));
+                return self.chase.agenda.watch_everything();
+            }
+            (Action::Shown(part, _), _) => (&*part.claim, &part.binding, true),
             (Action::Start(binding), Some(goal)) => (goal, binding, false),
             (Action::Start(_), None) => return,
             (Action::Given(rule, binding), _) => (self.rule(*rule), binding, false),

@@ -7,6 +7,7 @@ mod agenda;
 mod apply;
 mod fold;
 mod model;
+mod probe;
 mod resolve;
 mod solve;
 mod strategy;
@@ -63,6 +64,7 @@ pub struct Chase {
     distinct: Vec<(u32, u32, u32)>,
     pending: apply::Pending,
     folding: fold::Folding,
+    probing: probe::Probing,
     /// The values from before a backjump, which are kept where they still fit.
     hints: FxHashMap<Place, Value>,
     /// The rules whose sources match in the graph that was found.

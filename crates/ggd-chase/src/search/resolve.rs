@@ -9,6 +9,7 @@ use super::apply::claim;
 use super::solve::Trial;
 use super::trail::Action;
 use super::{Binding, Causes, Claim, Consistent, Search, conflict};
+use crate::program::Compiled;
 
 impl Search<'_, '_> {
     /// A queued violation with its elements as they now stand, unless it has been mended since.
@@ -28,7 +29,7 @@ impl Search<'_, '_> {
         let rule = self.rule(number);
         let ending = || Ending::Denied(rule.rule.name().into(), binding.iter().copied().map(Var).collect());
         if rule.target.is_none() {
-            return self.forbid(&rule.source, rule.rule.source(), &binding, ending());
+            return self.forbid(&rule.source, rule.rule.source(), &binding, ending(), None);
         }
         let Some((mut causes, open)) = self.establish(&rule.source, rule.rule.source(), &binding, false) else {
             return Ok(());
@@ -42,19 +43,32 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// Rules out a match of the goal's target, if there is one, and tells whether there was.
+    /// Rules out a match of the part in doubt or of the goal's target, if there is one, and tells whether there was.
     pub(super) fn resist_goal(&mut self) -> Result<bool, Box<super::Conflict>> {
-        let (Some(goal), Some(Action::Start(start))) =
-            (self.goal(), self.chase.trail.entries.first().map(|first| &first.action))
-        else {
-            return Ok(false);
-        };
-        let (Some(query), Some(pattern), Some(plan)) = (&goal.target, goal.rule.target(), goal.extension()) else {
+        if let Some((part, cause)) = self.chase.probing.doubted.clone() {
+            // The goal would be met in every case here, and so would only get in the way.
+            return self.resist(&part.claim, &part.binding, Ending::Claimed, cause);
+        }
+        match (self.goal(), self.chase.trail.entries.first().map(|first| &first.action)) {
+            (Some(goal), Some(Action::Start(start))) => self.resist(goal, &start.clone(), Ending::Goal, 0),
+            _ => Ok(false),
+        }
+    }
+
+    /// The step `cause` says that `start` does not extend to the rule's target.
+    fn resist(
+        &mut self,
+        rule: &Compiled<'_>,
+        start: &[u32],
+        ending: fn(Vec<Var>) -> Ending,
+        cause: u32,
+    ) -> Result<bool, Box<super::Conflict>> {
+        let (Some(query), Some(pattern), Some(plan)) = (&rule.target, rule.rule.target(), rule.extension()) else {
             return Ok(false);
         };
         let sketch = &self.chase.sketch;
         let mut binding: Binding = start.iter().map(|element| sketch.find(*element)).collect();
-        binding.resize(goal.width(), 0);
+        binding.resize(rule.width(), 0);
         let flow =
             plan.for_each(
                 sketch,
@@ -66,7 +80,8 @@ impl Search<'_, '_> {
         }
         // The proof speaks of the very elements that it started with.
         binding[..start.len()].copy_from_slice(start);
-        self.forbid(query, pattern, &binding, Ending::Goal(binding.iter().copied().map(Var).collect())).map(|()| true)
+        self.forbid(query, pattern, &binding, ending(binding.iter().copied().map(Var).collect()), Some(cause))
+            .map(|()| true)
     }
 
     /// Whether a fact denies a condition that the candidate meets. That can be only while its values are unsure.
@@ -80,9 +95,17 @@ impl Search<'_, '_> {
             && claims.any(|claim| matches!(claim, Claim::Test(test, _) if self.stated(&test, false).is_some()))
     }
 
-    /// Deals with a match that must not exist.
-    fn forbid(&mut self, query: &Query, pattern: &Pattern, binding: &[u32], ending: Ending) -> Consistent {
+    /// Deals with a match that must not exist, by a denial or by the step `cause`.
+    fn forbid(
+        &mut self,
+        query: &Query,
+        pattern: &Pattern,
+        binding: &[u32],
+        ending: Ending,
+        cause: Option<u32>,
+    ) -> Consistent {
         let Some((mut causes, mut open)) = self.establish(query, pattern, binding, true) else { return Ok(()) };
+        causes.extend(cause);
         let Some(last) = open.pop() else { return conflict(Some(ending), causes) };
         causes.extend(open.into_iter().map(|claim| self.assume(claim)).collect::<Causes>());
         let lemma = self.chase.trail.lemma(last.negated(), ending);

@@ -91,6 +91,7 @@ impl Search<'_, '_> {
         self.chase.sketch.clear();
         self.chase.sketch.meter.forgive_overflow();
         self.chase.hints.clear();
+        self.chase.probing = Default::default();
         self.chase.folding.is_on = matches!(mode, Mode::Fold { .. });
         self.replay();
         if let Some(goal) = self.goal() {
@@ -116,11 +117,15 @@ impl Search<'_, '_> {
             }
             end = end.or((self.chase.folding.generated > 0).then(|| meter.spent().saturating_add(work)));
             match progress {
+                Ok(Progress::Saturated | Progress::OutOfFirings) if self.chase.probing.doubted.is_some() => {
+                    self.restart()
+                }
                 Ok(Progress::Saturated) => return self.check_graph().map(|()| Outcome::Graph).map_err(Halt::Limit),
                 Ok(Progress::OutOfFirings) => return Err(Halt::Spent),
                 Ok(Progress::Made) if end.is_some_and(|end| meter.spent() > end) => return Err(Halt::Spent),
                 Ok(Progress::Made) => {}
-                Err(conflict) => match self.chase.trail.backjump(*conflict) {
+                Err(conflict) if matches!(mode, Mode::Prove { .. }) && self.probes_after(&conflict) => self.restart(),
+                Err(conflict) => match self.chase.trail.backjump(*conflict, self.chase.sketch.elements.len() as u32) {
                     Ok(()) => self.replay(),
                     Err(Some(lines)) => return Ok(Outcome::Refuted(self.proof(&lines))),
                     Err(None) => return Err(Halt::Exhausted),
@@ -129,9 +134,18 @@ impl Search<'_, '_> {
         }
     }
 
+    /// Takes back every choice.
+    fn restart(&mut self) {
+        self.chase.trail.retract(0, |_, _, _| ());
+        self.replay();
+    }
+
     /// Does the most urgent piece of work. Generating rules come last, oldest first, which makes the chase fair.
     fn advance(&mut self, mode: Mode) -> Result<Progress, Box<Conflict>> {
         self.settle()?;
+        if self.doubt_next() {
+            return Ok(Progress::Made);
+        }
         if self.chase.agenda.goal_is_due {
             self.chase.agenda.goal_is_due = self.resist_goal()?;
             return Ok(Progress::Made);

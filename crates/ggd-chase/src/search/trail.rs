@@ -4,6 +4,7 @@ use ggd_model::proof::{Ending, Fact, Proof, Step};
 use ggd_model::{Condition, Property, Test, Var};
 use rustc_hash::FxHashMap;
 
+use super::probe::Part;
 use super::{Binding, Causes, Claim, Conflict, Place, Search};
 
 #[derive(Debug, Default)]
@@ -30,6 +31,16 @@ pub(super) enum Action {
     Assume(Claim),
     /// A claim whose opposite was closed by these steps, or only given up.
     Learnt(Claim, Option<Vec<Line>>),
+    /// The choice that a part has no match.
+    Doubt(Part),
+    /// A part whose doubt was closed by these steps, or only given up. It has new elements for its own variables.
+    Shown(Part, Option<Vec<Line>>),
+}
+
+impl Action {
+    pub(super) fn is_choice(&self) -> bool {
+        matches!(self, Self::Assume(_) | Self::Doubt(_))
+    }
 }
 
 /// A step of a proof whose elements are not numbered for good yet.
@@ -43,7 +54,10 @@ pub(super) enum Line {
 fn write(action: Action, lines: &mut Option<Vec<Line>>) {
     match (action, lines.as_mut()) {
         (Action::Learnt(_, Some(proof)), Some(lines)) => lines.extend(proof),
-        (Action::Learnt(..), _) | (_, None) => *lines = None,
+        (Action::Shown(part, Some(proof)), Some(lines)) => {
+            lines.extend(proof.into_iter().chain([Line::Act(Action::Shown(part, None))]))
+        }
+        (Action::Learnt(..) | Action::Shown(..), _) | (_, None) => *lines = None,
         (action, Some(lines)) => lines.push(Line::Act(action)),
     }
 }
@@ -56,7 +70,8 @@ impl Trail {
         Action::Learnt(claim, Some(proof))
     }
 
-    fn needed(&self, causes: &[u32]) -> Vec<bool> {
+    /// For each step, whether these causes rest on it.
+    pub(super) fn needed(&self, causes: &[u32]) -> Vec<bool> {
         let mut needed = vec![false; self.entries.len()];
         causes.iter().for_each(|cause| needed[*cause as usize] = true);
         for (at, entry) in self.entries.iter().enumerate().rev() {
@@ -67,24 +82,50 @@ impl Trail {
         needed
     }
 
-    /// Takes back the latest choice that a conflict rests on, and learns its opposite.
+    /// For each step, whether it rests on a choice.
+    pub(super) fn chosen(&self) -> Vec<bool> {
+        let mut is_chosen = Vec::with_capacity(self.entries.len());
+        for entry in &self.entries {
+            is_chosen.push(entry.action.is_choice() || entry.causes.iter().any(|cause| is_chosen[*cause as usize]));
+        }
+        is_chosen
+    }
+
+    /// Takes back the choices from `first` on and all that rests on them, handing each such step to `taken`. Returns
+    /// where the other steps now stand.
+    pub(super) fn retract(&mut self, first: usize, mut taken: impl FnMut(usize, Action, Causes)) -> Vec<Option<u32>> {
+        let mut moved: Vec<Option<u32>> = Vec::with_capacity(self.entries.len());
+        self.stored = 0;
+        for (at, entry) in std::mem::take(&mut self.entries).into_iter().enumerate() {
+            let causes: Causes = entry.causes.iter().filter_map(|cause| moved[*cause as usize]).collect();
+            if (at >= first && entry.action.is_choice()) || causes.len() < entry.causes.len() {
+                moved.push(None);
+                taken(at, entry.action, causes);
+                continue;
+            }
+            moved.push(Some(self.entries.len() as u32));
+            if let Action::Learnt(_, Some(proof)) | Action::Shown(_, Some(proof)) = &entry.action {
+                self.stored += proof.len();
+            }
+            self.entries.push(Entry { action: entry.action, causes });
+        }
+        moved
+    }
+
+    /// Takes back the latest choice that a conflict rests on, and learns its opposite. No element has the number
+    /// `unused` or a later one.
     ///
     /// Later choices go too, but later steps that rest on none of them stay, so unrelated lemmas are never proved
     /// twice. If the conflict rests on no choice, the result is its proof, where it has one.
-    pub(super) fn backjump(&mut self, conflict: Conflict) -> Result<(), Option<Vec<Line>>> {
+    pub(super) fn backjump(&mut self, conflict: Conflict, unused: u32) -> Result<(), Option<Vec<Line>>> {
         let needed = self.needed(&conflict.causes);
-        let choice = self.entries.iter().enumerate().rev().find_map(|(at, entry)| match &entry.action {
-            Action::Assume(claim) if needed[at] => Some((at, claim.negated())),
-            _ => None,
-        });
         let mut lines = conflict.ending.is_some().then(Vec::new);
         let close = |lines: Option<Vec<Line>>| {
-            lines.zip(conflict.ending).map(|(mut lines, ending)| {
-                lines.push(Line::Close(Box::new(ending)));
-                lines
-            })
+            let (mut lines, ending) = lines.zip(conflict.ending)?;
+            lines.push(Line::Close(Box::new(ending)));
+            Some(lines)
         };
-        let Some((choice, opposite)) = choice else {
+        let Some(choice) = (0..needed.len()).rfind(|at| needed[*at] && self.entries[*at].action.is_choice()) else {
             self.entries
                 .iter()
                 .zip(needed)
@@ -92,31 +133,27 @@ impl Trail {
                 .for_each(|(entry, _)| write(entry.action.clone(), &mut lines));
             return Err(close(lines));
         };
-        let (mut moved, mut causes): (Vec<Option<u32>>, Causes) = (Vec::with_capacity(needed.len()), Causes::new());
-        self.stored = 0;
-        for (at, mut entry) in std::mem::take(&mut self.entries).into_iter().enumerate() {
-            let is_choice = at >= choice && matches!(entry.action, Action::Assume(_));
-            if is_choice || entry.causes.iter().any(|cause| moved[*cause as usize].is_none()) {
-                moved.push(None);
-                if needed[at] {
-                    causes.extend(entry.causes.iter().filter_map(|cause| moved[*cause as usize]));
-                    write(entry.action, &mut lines);
-                }
-                continue;
+        let (chosen, mut causes) = (self.entries[choice].action.clone(), Causes::new());
+        let moved = self.retract(choice, |at, action, kept| {
+            if needed[at] {
+                causes.extend(kept);
+                write(action, &mut lines);
             }
-            entry.causes = entry.causes.iter().filter_map(|cause| moved[*cause as usize]).collect();
-            moved.push(Some(self.entries.len() as u32));
-            if let Action::Learnt(_, Some(proof)) = &entry.action {
-                self.stored += proof.len();
-            }
-            self.entries.push(entry);
-        }
+        });
         causes.extend(conflict.causes.iter().filter_map(|cause| moved[*cause as usize]));
         causes.sort_unstable();
         causes.dedup();
         let lines = close(lines);
         self.stored += lines.as_ref().map_or(0, Vec::len);
-        self.entries.push(Entry { action: Action::Learnt(opposite, lines), causes });
+        let action = match chosen {
+            Action::Doubt(mut part) => {
+                part.binding.extend((unused..).take(part.claim.width() - part.binding.len()));
+                Action::Shown(part, lines)
+            }
+            Action::Assume(claim) => Action::Learnt(claim.negated(), lines),
+            other => other,
+        };
+        self.entries.push(Entry { action, causes });
         Ok(())
     }
 }
@@ -158,6 +195,15 @@ impl Search<'_, '_> {
                 Line::Act(Action::Given(rule, binding)) => Step::Given(name(rule), elements(binding, 0)),
                 Line::Act(Action::Fire(rule, binding)) => {
                     Step::Fire(name(rule), elements(binding, self.rule(*rule).rule.source_len()))
+                }
+                Line::Act(Action::Shown(part, _)) => Step::Use(elements(&part.binding, part.claim.rule.source_len())),
+                Line::Act(Action::Doubt(part)) => {
+                    let step = Step::Claim(
+                        Box::new(part.claim.rule.clone().into_owned()),
+                        elements(&part.binding, part.binding.len()),
+                    );
+                    cases.push(hidden.len());
+                    step
                 }
                 Line::Act(Action::Assume(claim) | Action::Learnt(claim, _)) => {
                     cases.push(hidden.len());

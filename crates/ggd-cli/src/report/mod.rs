@@ -90,7 +90,7 @@ fn write_text(out: &mut String, blocks: &[Block], depth: usize, has_colour: bool
             }
             Block::Words(words) => lines(&printable(words), depth),
             Block::Code(code) => lines(&printable(code), depth + 1),
-            Block::Steps(steps) => lines(&printable(&steps.to_string()), depth + 1),
+            Block::Steps(steps) => lines(&printable(&steps.to_string()), depth.max(1)),
             Block::Pictures(_) => {}
             Block::Indented(inner) => write_text(out, inner, depth + 1, has_colour),
             Block::Folded(_, inner) => write_text(out, inner, depth, has_colour),

@@ -63,7 +63,7 @@ impl<'a> Pass<'a> {
                 // A table of both sorts is read twice, and its ragged rows count once.
                 if self.sort == Sort::Node || table.node.is_none() {
                     block.flaws.note(Flaw::Ragged, line, || {
-                        format!("this row has {} cells, but the header has {width}", cells.len())
+                        format!("the header has {width} cells, but this row has {}", cells.len())
                     });
                 }
                 return;

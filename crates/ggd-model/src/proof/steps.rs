@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::{Atom, Fork};
-use crate::{Condition, Name, Property, Term, Var};
+use crate::{Condition, Name, Property, Rule, Term, Var};
 
 /// A proof that some matches cannot exist, or that a match of a goal's source must extend to its target.
 ///
@@ -12,7 +12,7 @@ use crate::{Condition, Name, Property, Term, Var};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Proof {
-    /// The steps. Each [`Step::Close`] ends the latest open [`Step::Suppose`], and the last one ends the proof.
+    /// The steps. Each [`Step::Close`] ends the latest open case, and the last one ends the proof.
     pub steps: Vec<Step>,
 }
 
@@ -28,6 +28,10 @@ pub enum Step {
     Fire(Name, Vec<Var>),
     /// Open a case. Once it is closed, the opposite fact holds.
     Suppose(Fact),
+    /// Open the case that these elements do not extend to the target of this rule, whose source only names them.
+    Claim(Box<Rule>, Vec<Var>),
+    /// The claim whose case has just been closed holds, with new elements for its own variables.
+    Use(Vec<Var>),
     /// Close the current case.
     Close(Ending),
 }
@@ -47,6 +51,8 @@ pub struct Fact {
 pub enum Ending {
     /// These elements match the goal's target.
     Goal(Vec<Var>),
+    /// These elements match the target of the latest open claim.
+    Claimed(Vec<Var>),
     /// These elements match the source of this denial.
     Denied(Name, Vec<Var>),
     /// The two are one element, yet are known to differ, or are a node and an edge.
@@ -154,6 +160,7 @@ impl Ending {
     pub fn map(&self, rename: impl Fn(&Var) -> Var) -> Self {
         match self {
             Self::Goal(elements) => Self::Goal(elements.iter().map(rename).collect()),
+            Self::Claimed(elements) => Self::Claimed(elements.iter().map(rename).collect()),
             Self::Denied(name, elements) => Self::Denied(name.clone(), elements.iter().map(rename).collect()),
             Self::Identity(a, b) => Self::Identity(rename(a), rename(b)),
             Self::Labels(element, a, b) => Self::Labels(rename(element), a.clone(), b.clone()),

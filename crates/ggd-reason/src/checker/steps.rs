@@ -20,6 +20,12 @@ struct World<'a> {
     facts: Vec<Fact>,
 }
 
+enum Supposed<'a> {
+    Fact(&'a Fact),
+    /// These elements do not extend to this rule's target.
+    Unmet(&'a Rule, &'a [Var]),
+}
+
 struct Checker<'a> {
     lookup: Lookup<'a, Rule>,
     goal: Option<&'a Rule>,
@@ -28,18 +34,16 @@ struct Checker<'a> {
     /// The match of the goal's source.
     start: Vec<Var>,
     /// For each open case, the world before it and what was supposed.
-    cases: Vec<(World<'a>, Fact)>,
+    cases: Vec<(World<'a>, Supposed<'a>)>,
+    /// The claim that the last step has shown.
+    shown: Option<(&'a Rule, &'a [Var])>,
     is_closed: bool,
 }
 
 /// Checks that every match of the goal's source extends to its target, or without a goal that the sources which the
 /// proof takes as given cannot all match.
-pub(crate) fn check_steps<'a>(
-    lookup: Lookup<'a, Rule>,
-    goal: Option<&'a Rule>,
-    proof: &Proof,
-    single_label: bool,
-) -> Checked {
+pub(crate) fn check_steps(lookup: Lookup<'_, Rule>, goal: Option<&Rule>, proof: &Proof, single_label: bool) -> Checked {
+    let lookup = &|name: &str| lookup(name);
     let mut checker = Checker {
         lookup,
         goal,
@@ -47,6 +51,7 @@ pub(crate) fn check_steps<'a>(
         world: World::default(),
         start: Vec::new(),
         cases: Vec::new(),
+        shown: None,
         is_closed: false,
     };
     for (position, step) in proof.steps.iter().enumerate() {
@@ -61,7 +66,8 @@ impl<'a> Checker<'a> {
         (self.lookup)(name).ok_or_else(|| Rejection::unknown_rule(name))
     }
 
-    fn step(&mut self, position: usize, step: &Step) -> Checked {
+    fn step(&mut self, position: usize, step: &'a Step) -> Checked {
+        let shown = self.shown.take();
         require(!self.is_closed, || "the proof has already ended")?;
         match step {
             Step::Start(binding) => {
@@ -92,16 +98,33 @@ impl<'a> Checker<'a> {
             }
             Step::Suppose(fact) => {
                 fact.condition.variables().try_for_each(|element| self.world.sort(*element).map(drop))?;
-                self.cases.push((self.world.clone(), fact.clone()));
+                self.cases.push((self.world.clone(), Supposed::Fact(fact)));
                 self.world.state(fact.clone());
                 Ok(())
+            }
+            Step::Claim(claim, binding) => {
+                require(binding.len() == claim.source_len(), || "the claim is about another number of elements")?;
+                self.world.have_sorts(claim, binding)?;
+                self.cases.push((self.world.clone(), Supposed::Unmet(claim, binding)));
+                Ok(())
+            }
+            Step::Use(binding) => {
+                let used = shown
+                    .filter(|(_, start)| binding.starts_with(start))
+                    .and_then(|(claim, _)| Some((claim, claim.target()?)));
+                let (claim, target) =
+                    used.ok_or_else(|| Rejection::new("the step before shows no claim about these elements"))?;
+                self.world.make(claim, target, binding, claim.source_len()..claim.vars().len())
             }
             Step::Close(ending) => {
                 self.close(ending)?;
                 match self.cases.pop() {
                     Some((before, supposed)) => {
                         self.world = before;
-                        self.world.state(supposed.negated());
+                        match supposed {
+                            Supposed::Fact(fact) => self.world.state(fact.negated()),
+                            Supposed::Unmet(claim, start) => self.shown = Some((claim, start)),
+                        }
                     }
                     None => self.is_closed = true,
                 }
@@ -114,15 +137,15 @@ impl<'a> Checker<'a> {
     fn close(&self, ending: &Ending) -> Checked {
         let world = &self.world;
         match ending {
-            Ending::Goal(binding) => {
-                let (goal, target) = self
-                    .goal
-                    .and_then(|goal| Some((goal, goal.target()?)))
-                    .ok_or_else(|| Rejection::new("there is no target to reach"))?;
-                let extends_start =
-                    !self.start.is_empty() && self.start.iter().zip(binding).all(|(a, b)| world.same.same(a, b));
-                require(extends_start, || "this is not the match that the proof started with")?;
-                world.matches(goal, target, binding, goal.vars().len())
+            Ending::Goal(binding) => world.extends(self.goal.map(|goal| (goal, &*self.start)), binding),
+            Ending::Claimed(binding) => {
+                let mut cases = self.cases.iter().rev().map(|(_, supposed)| supposed);
+                world.extends(
+                    cases.find_map(
+                        |own| if let Supposed::Unmet(claim, start) = own { Some((*claim, *start)) } else { None },
+                    ),
+                    binding,
+                )
             }
             Ending::Denied(name, binding) => {
                 let rule = self.rule(name)?;
@@ -188,15 +211,28 @@ impl<'a> World<'a> {
         }
     }
 
+    fn have_sorts(&self, rule: &Rule, binding: &[Var]) -> Checked {
+        rule.vars().zip(binding).try_for_each(|(var, element)| {
+            require(self.sort(*element)? == rule.sort(var), || {
+                format!("in `{}`, {} must be a {}", rule.name(), rule.var_name(var), rule.sort(var))
+            })
+        })
+    }
+
+    /// Checks that `binding` extends the given elements for a rule's source to a match of its target.
+    fn extends(&self, open: Option<(&Rule, &[Var])>, binding: &[Var]) -> Checked {
+        let open = open.and_then(|(rule, start)| Some((rule, rule.target()?, start)));
+        let (rule, target, start) = open.ok_or_else(|| Rejection::new("there is no target to reach"))?;
+        let is_about_start = !start.is_empty() && start.iter().zip(binding).all(|(a, b)| self.same.same(a, b));
+        require(is_about_start, || "these are not the elements that the proof started with")?;
+        self.matches(rule, target, binding, rule.vars().len())
+    }
+
     /// Checks that `binding`, which has `width` elements, matches one side of a rule.
     fn matches(&self, rule: &Rule, pattern: &Pattern, binding: &[Var], width: usize) -> Checked {
         let fails = |what: String| format!("`{}` does not match: {what}", rule.name());
         require(binding.len() == width, || fails(format!("it has {width} variables here")))?;
-        for (var, element) in rule.vars().zip(binding) {
-            require(self.sort(*element)? == rule.sort(var), || {
-                fails(format!("{} must be a {}", rule.var_name(var), rule.sort(var)))
-            })?;
-        }
+        self.have_sorts(rule, binding)?;
         let of_nodes = pattern.nodes.iter().flat_map(|node| node.labels.iter().map(|label| (node.var, label)));
         for (var, label) in
             of_nodes.chain(pattern.edges.iter().filter_map(|edge| Some((edge.var, edge.label.as_ref()?))))

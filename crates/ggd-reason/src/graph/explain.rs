@@ -8,14 +8,15 @@ use crate::Explanation;
 use crate::logic::Lookup;
 
 #[derive(Default)]
-struct Narrator {
+struct Narrator<'p> {
     names: FxHashMap<Var, Name>,
     taken: FxHashSet<Name>,
     /// The elements that some step speaks of by name.
     mentioned: FxHashSet<Var>,
     explanation: Explanation,
-    /// What each open case supposes, and the number of its sentence.
-    cases: Vec<(Fact, usize)>,
+    /// What each open case supposes, unless it is a claim's, and the number of its sentence.
+    cases: Vec<(Option<&'p Fact>, usize)>,
+    claim: Option<&'p Rule>,
 }
 
 pub(super) fn explain<'a>(lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, proof: &Proof) -> Explanation {
@@ -52,7 +53,7 @@ fn listed(mut parts: Vec<String>) -> String {
     }
 }
 
-impl Narrator {
+impl<'p> Narrator<'p> {
     fn note_named(&mut self, rule: Option<&Rule>, binding: &[Var]) {
         let Some(rule) = rule else { return };
         self.mentioned
@@ -102,14 +103,25 @@ impl Narrator {
         named.to_string()
     }
 
+    fn target(&self, rule: &Rule, binding: &[Var]) -> String {
+        rule.target().map(|target| self.pattern(target, binding)).unwrap_or_default()
+    }
+
+    /// A target, with the elements that it brings.
+    fn gained(&mut self, rule: &Rule, binding: &[Var]) -> String {
+        let new = self.introduce(rule, binding);
+        self.target(rule, binding) + &if new.is_empty() { String::new() } else { format!(", for some {}", listed(new)) }
+    }
+
     fn fact(&self, fact: &Fact) -> String {
         let condition = fact.condition.map(|element| self.name(element));
         if fact.holds { condition.to_string() } else { format!("{condition} is false") }
     }
 
-    fn step<'a>(&mut self, lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, step: &Step) {
+    fn step<'a>(&mut self, lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, step: &'p Step) {
         let rule = match step {
             Step::Given(name, _) | Step::Fire(name, _) | Step::Close(Ending::Denied(name, _)) => lookup(name),
+            Step::Use(_) | Step::Close(Ending::Claimed(_)) => self.claim,
             _ => goal,
         };
         let text = match (step, rule) {
@@ -122,20 +134,29 @@ impl Narrator {
                 format!("The source of {name} must have a match: {}.", self.pattern(rule.source(), binding))
             }
             (Step::Fire(name, binding), Some(rule)) => {
-                let new = self.introduce(rule, binding);
-                let some = if new.is_empty() { new.concat() } else { format!(", for some {}", listed(new)) };
-                let target = rule.target().map(|target| self.pattern(target, binding)).unwrap_or_default();
-                format!("Since {}, {name} gives {target}{some}.", self.pattern(rule.source(), binding))
+                format!("Since {}, {name} gives {}.", self.pattern(rule.source(), binding), self.gained(rule, binding))
             }
             (Step::Suppose(fact), _) => {
                 self.say(format!("Suppose that {}.", self.fact(fact)));
-                return self.cases.push((fact.clone(), self.explanation.sentences.len()));
+                return self.cases.push((Some(fact), self.explanation.sentences.len()));
             }
+            (Step::Claim(claim, binding), _) => {
+                let name = |var: &Var| {
+                    binding.get(var.index()).map_or_else(|| claim.var_name(*var).clone(), |element| self.name(element))
+                };
+                self.say(format!(
+                    "We show that in every case {}.",
+                    claim.target().map(|target| target.map(name)).unwrap_or_default()
+                ));
+                self.claim = Some(claim);
+                return self.cases.push((None, self.explanation.sentences.len()));
+            }
+            (Step::Use(binding), Some(claim)) => format!("So from here on {}.", self.gained(claim, binding)),
             (Step::Close(ending), _) => self.ending(ending, rule),
             _ => return,
         };
         self.say(text);
-        if let Some((supposed, number)) = self.cases.pop_if(|_| matches!(step, Step::Close(_))) {
+        if let Some((Some(supposed), number)) = self.cases.pop_if(|_| matches!(step, Step::Close(_))) {
             self.say(format!(
                 "That settles the case of step {number}, so from here on {}.",
                 self.fact(&supposed.negated())
@@ -146,11 +167,10 @@ impl Narrator {
     fn ending(&self, ending: &Ending, rule: Option<&Rule>) -> String {
         match (ending, rule) {
             (Ending::Goal(binding), Some(goal)) => {
-                format!(
-                    "So the target of {} holds: {}.",
-                    goal.name(),
-                    goal.target().map(|target| self.pattern(target, binding)).unwrap_or_default()
-                )
+                format!("So the target of {} holds: {}.", goal.name(), self.target(goal, binding))
+            }
+            (Ending::Claimed(binding), Some(claim)) => {
+                format!("That is what was to be shown: {}.", self.target(claim, binding))
             }
             (Ending::Denied(name, binding), Some(rule)) => {
                 format!("But {name} forbids {}.", self.pattern(rule.source(), binding))

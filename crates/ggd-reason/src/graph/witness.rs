@@ -1,6 +1,7 @@
 //! Satisfiability by parts. Each source is chased on its own, and parts are joined only where a rule spans them.
 
 use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
@@ -35,6 +36,8 @@ struct Builder<'a> {
     settings: Settings,
     parts: Vec<Part>,
     matched: FxHashSet<usize>,
+    /// Working memory that is not in use. Making it takes time in the number of labels, so it is passed on.
+    idle: Mutex<Vec<Chase>>,
 }
 
 /// A witness for the rules with these numbers, or else the proof or the stop.
@@ -47,6 +50,7 @@ pub(super) fn find(program: &Program<'_>, numbers: &[usize], settings: Settings)
         settings,
         parts: Vec::new(),
         matched: FxHashSet::default(),
+        idle: Mutex::default(),
     };
     // Larger sources first, since they match more of the others.
     let mut pending: Vec<Vec<usize>> = builder.sources().map(|number| vec![number]).collect();
@@ -66,7 +70,7 @@ impl Builder<'_> {
         self.numbers.iter().copied().filter(|number| self.program.rule(*number).target().is_some())
     }
 
-    fn chase(&self, chase: &mut Chase, given: &[usize], slice: Duration) -> Result<(GraphRecords, Vec<usize>), Found> {
+    fn chase(&self, given: &[usize], slice: Duration) -> Result<(GraphRecords, Vec<usize>), Found> {
         let deadline = [self.settings.deadline, Instant::now().checked_add(slice)].into_iter().flatten().min();
         let settings = Settings { deadline, seed: given.first().copied().unwrap_or_default() as u64, ..self.settings };
         let question = Question {
@@ -76,11 +80,15 @@ impl Builder<'_> {
             goal: None,
             settings,
         };
-        match chase.decide(question) {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut chase = idle().pop().unwrap_or_default();
+        let result = match chase.decide(question) {
             Outcome::Graph => Ok((chase.graph(&question), chase.matched().to_vec())),
             Outcome::Refuted(proof) => Err(Found::Proof(Proof::Graph(proof))),
             Outcome::Stopped(stop) => Err(Found::Nothing(stop)),
-        }
+        };
+        idle().push(chase);
+        result
     }
 
     fn is_late(&self) -> bool {
@@ -95,10 +103,7 @@ impl Builder<'_> {
                 let is_needed =
                     |matched: &FxHashSet<usize>, given: &[usize]| given.len() > 1 || !matched.contains(&given[0]);
                 let wanted: Vec<&Vec<usize>> = batch.iter().filter(|given| is_needed(&self.matched, given)).collect();
-                let results: Vec<_> = wanted
-                    .par_iter()
-                    .map_init(Chase::default, |chase, given| self.chase(chase, given, slice))
-                    .collect();
+                let results: Vec<_> = wanted.par_iter().map(|given| self.chase(given, slice)).collect();
                 for (given, result) in wanted.into_iter().zip(results) {
                     match result {
                         Ok((graph, matched)) if is_needed(&self.matched, given) => {
@@ -122,7 +127,7 @@ impl Builder<'_> {
             let Some(stop) = stop else { break };
             // The parts together may contradict each other where one alone only never ends.
             let all: Vec<usize> = self.sources().collect();
-            match (all.len() > 1).then(|| self.chase(&mut Chase::default(), &all, slice)) {
+            match (all.len() > 1).then(|| self.chase(&all, slice)) {
                 Some(Ok((graph, _))) => (self.parts, stopped) = (vec![Part { given: all, graph }], Vec::new()),
                 Some(Err(proof @ Found::Proof(_))) => return Err(proof),
                 _ if self.is_late() || stop.limit != Limit::Time => return Err(Found::Nothing(stop)),
