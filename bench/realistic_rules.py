@@ -75,7 +75,7 @@ def generate(count: int, seed: int = 1) -> str:
     kinds: list[Callable[[int, int], None]] = [schema.ranges, schema.key, schema.similarity, schema.sequence]
     kinds += [schema.status]
     while len(schema.rules) < count:
-        # Classes come in departments of 30, and each of those refers to classes of its own and of the one before.
+        # Classes come in departments of 30. Only similarity links reach into the department before.
         first = own - own % 30
         writers = rng.sample(kinds, 2)
         if own > first:

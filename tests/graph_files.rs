@@ -32,6 +32,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
         CLEAN.replace('\n', "\r"),
         CLEAN.trim_end().to_owned(),
         separated(";"),
+        separated(", "),
         separated("|").replace('"', ""),
         separated("\t"),
         format!("sep=;\n{}", separated(";")),
@@ -61,6 +62,19 @@ fn a_table_reads_the_same_however_it_was_saved() {
             assert_eq!(found.split("warning").next().unwrap(), clean, "{}", String::from_utf8_lossy(&bytes));
         }
     }
+}
+
+#[test]
+fn a_title_and_a_footer_do_not_turn_a_table_into_one_column() {
+    let found = read(&[("t.csv", "Customers\nid,name\n1,a\n2,b\nEnd\n")], READS_ALL);
+    assert!(found.starts_with("error: t.csv, line 5"), "{found}");
+}
+
+#[test]
+fn a_relation_may_end_each_line_with_a_separator() {
+    let folder = Folder::with(&[("t.csv", "a,b,\n1,2,\n"), ("u.csv", "a,b,\n1,2,3\n")]);
+    assert_eq!(ggd_io::read_relation(&[folder.path("t.csv")], 2, false).unwrap().relation.rows[0].len(), 2);
+    assert!(ggd_io::read_relation(&[folder.path("u.csv")], 2, false).is_err());
 }
 
 #[test]

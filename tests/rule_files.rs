@@ -81,3 +81,9 @@ fn several_files_make_one_set() {
     let ran = folder.shell("ggd convert a.ggd --to ron | sed 's/\"r\"/\"s\"/' | ggd minimize a.ggd -");
     assert_eq!(ran.out, "rule r: (x:A) => (x:B); // last\n", "{}", ran.err);
 }
+
+#[test]
+fn lines_may_end_in_a_carriage_return_alone() {
+    let folder = Folder::with(&[("mined.txt", "?a  p  ?b   => ?a  q  ?b\t0.5\r?a  q  ?b   => ?b  q  ?a\t0.5\r")]);
+    assert_eq!(folder.shell("ggd convert mined.txt --to ggd").out.lines().count(), 2);
+}

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use ggd_match::engine::{Plan, Query, Uniform, Vocabulary};
+use ggd_match::engine::{Check, Plan, Query, Uniform, Vocabulary};
 use ggd_model::store::Symbols;
 use ggd_model::{Name, Rule, Sort, Var};
 use smallvec::SmallVec;
@@ -146,6 +146,13 @@ impl<'r> Compiled<'r> {
     pub(crate) fn extension(&self) -> Option<&Plan> {
         let bound = (0..self.rule.source_len() as u32).map(Var);
         self.target.as_ref().map(|target| self.extension.get_or_init(|| Plan::new(target, bound, &Uniform)))
+    }
+
+    /// The same without the tests of values. It is rarely needed, so it is not kept.
+    pub(crate) fn untested_extension(&self) -> Option<Plan> {
+        let mut target = self.target.clone()?;
+        target.checks.retain(|check| !matches!(check, Check::Test(_)));
+        Some(Plan::new(&target, (0..self.rule.source_len() as u32).map(Var), &Uniform))
     }
 
     /// The plan for the matches of the source that a trigger's fact is part of.

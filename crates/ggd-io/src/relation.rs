@@ -87,12 +87,16 @@ pub fn read_relation(
                 }
                 Some(FileFormat::Table) => {
                     let dialect = sniff(&source, None)?;
-                    fits(dialect.header.len())?;
+                    // A separator at the end of each line makes a column with neither a name nor values.
+                    let is_empty_past_arity =
+                        |cells: &[String]| cells.get(arity..).is_some_and(|rest| rest.iter().all(String::is_empty));
+                    fits(if is_empty_past_arity(&dialect.header) { arity } else { dialect.header.len() })?;
                     loaded.warnings.extend(dialect.title_warning(&source));
                     let guess = for_each_row(&source, &dialect, |line, cells| match cells.len() {
-                        found if found == arity => {
-                            loaded.push(cells.into_iter().map(|cell| Constant::Text(cell.into())).collect(), Some(line))
-                        }
+                        found if found <= dialect.header.len() && is_empty_past_arity(&cells) => loaded.push(
+                            cells.into_iter().take(arity).map(|cell| Constant::Text(cell.into())).collect(),
+                            Some(line),
+                        ),
                         found => flaws.note_error(Flaw::Ragged, || {
                             source.error(format!("the header has {arity} cells, but this row has {found}")).at(line)
                         }),

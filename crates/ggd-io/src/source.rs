@@ -194,7 +194,10 @@ impl Source {
     }
 
     pub(crate) fn text(&self, warnings: &mut Vec<Warning>) -> Result<String, FileError> {
-        let (bytes, _) = self.head(usize::MAX)?;
+        let (mut bytes, _) = self.head(usize::MAX)?;
+        if memchr::memchr(b'\n', &bytes).is_none() {
+            mend_returns(&mut bytes);
+        }
         match String::from_utf8(bytes) {
             Ok(text) if self.encoding.is_none() => Ok(text),
             read => {
@@ -204,6 +207,11 @@ impl Source {
             }
         }
     }
+}
+
+/// Turns the line ends of a file that has only carriage returns into line feeds.
+pub(crate) fn mend_returns(bytes: &mut [u8]) {
+    bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
 }
 
 /// Reads a text file, or standard input for `-`, whatever its encoding and whether or not it is gzipped.

@@ -43,7 +43,7 @@ fn kinds(rules: &[Rule]) -> IndexMap<&Name, Kind> {
 
 pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlError> {
     let (kinds, mut schema) = (kinds(rules), Schema::default());
-    let mut read: IndexMap<(Sort, Option<&Name>), (&Rule, IndexSet<&Name>)> = IndexMap::new();
+    let mut read: IndexMap<_, (&Rule, IndexSet<&Name>)> = IndexMap::new();
     for rule in rules {
         let mut seen = Vec::new();
         for atom in rule.sides().enumerate().flat_map(|(at, side)| atoms(rule, side, at > 0)) {

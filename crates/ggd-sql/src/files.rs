@@ -128,8 +128,12 @@ impl Files<'_> {
                 dialect.pick(file, format!("read_parquet({path})"))
             ));
         };
-        if !csv.is_utf8 || (dialect == Dialect::Spark && csv.data_line > 2) {
-            let cause = if csv.is_utf8 { "has lines above its header" } else { "is not UTF-8" };
+        let obstacles = [
+            (!csv.is_utf8, "is not UTF-8"),
+            (csv.is_padded, "has spaces after its separators"),
+            (dialect == Dialect::Spark && csv.data_line > 2, "has lines above its header"),
+        ];
+        if let Some((_, cause)) = obstacles.iter().find(|(is_there, _)| *is_there) {
             return Err(file_error(part, format!("{} cannot read this file, which {cause}", dialect.title()))
                 .with_help("write a clean copy with `ggd convert --to neo4j`"));
         }

@@ -69,12 +69,12 @@ impl Search<'_, '_> {
         let sketch = &self.chase.sketch;
         let mut binding: Binding = start.iter().map(|element| sketch.find(*element)).collect();
         binding.resize(rule.width(), 0);
-        let flow =
-            plan.for_each(
-                sketch,
-                &mut binding,
-                |binding| if self.is_ruled_out(query, pattern, binding) { GO } else { STOP },
-            );
+        // While values are unsure, a fact can state a condition that the candidate does not meet.
+        let untested = self.chase.agenda.is_unsure.then(|| rule.untested_extension()).flatten();
+        let flow = untested.as_ref().unwrap_or(plan).for_each(sketch, &mut binding, |binding| {
+            let is_match = untested.is_none() || self.is_met_or_stated(query, pattern, binding);
+            if is_match && !self.is_ruled_out(query, pattern, binding) { STOP } else { GO }
+        });
         if flow.is_continue() || sketch.meter.is_late() {
             return Ok(false);
         }
@@ -82,6 +82,13 @@ impl Search<'_, '_> {
         binding[..start.len()].copy_from_slice(start);
         self.forbid(query, pattern, &binding, ending(binding.iter().copied().map(Var).collect()), Some(cause))
             .map(|()| true)
+    }
+
+    fn is_met_or_stated(&self, query: &Query, pattern: &Pattern, binding: &[u32]) -> bool {
+        pattern.conditions.iter().zip(&query.checks).all(|(condition, check)| {
+            check.holds(&self.chase.sketch, binding)
+                || matches!(claim(condition, check, binding), Some(Claim::Test(test, _)) if self.stated(&test, true).is_some())
+        })
     }
 
     /// Whether a fact denies a condition that the candidate meets. That can be only while its values are unsure.

@@ -128,7 +128,7 @@ impl Search<'_, '_> {
                 Trial::Unsure(group, values) => {
                     self.adopt(&group, values);
                     self.chase.pending.tests.retain(|other| !group.tests.contains(other));
-                    self.chase.agenda.is_unsure = true;
+                    (self.chase.agenda.is_unsure, self.chase.agenda.goal_is_due) = (true, true);
                 }
             }
         }

@@ -9,7 +9,7 @@ use ggd_model::limits;
 use rayon::prelude::*;
 
 use super::Dialect;
-use crate::source::{LineCounter, Opened, Source};
+use crate::source::{LineCounter, Opened, Source, mend_returns};
 use crate::{FileError, Warning};
 
 /// Small enough to stay in a core's cache between being read and being split.
@@ -22,8 +22,17 @@ pub(super) fn row_too_long(source: &Source, line: usize) -> FileError {
         .with_help("look for a double quote that is never closed")
 }
 
-pub(super) fn mend_returns(bytes: &mut [u8]) {
-    bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+/// Drops the spaces after each separator that is outside quotes. The bytes must begin with a row.
+pub(super) fn drop_padding(bytes: &mut Vec<u8>, separator: u8) {
+    let (mut is_quoted, mut may_open, mut last) = (false, true, b'\n');
+    bytes.retain(|&byte| {
+        if byte == b' ' && last == separator && !is_quoted {
+            return false;
+        }
+        let is_mark = byte == b'"' && (is_quoted || may_open);
+        (is_quoted, may_open, last) = (is_quoted != is_mark, is_mark || byte == separator || byte == b'\n', byte);
+        true
+    });
 }
 
 /// Where the last whole row ends, and where a quote opens that is not closed.
@@ -154,6 +163,9 @@ impl Blocks<'_> {
             if let Some((count, end)) = header {
                 block.drain(..=end);
                 self.skipped -= count + 1;
+            }
+            if self.dialect.is_padded {
+                drop_padding(&mut block, self.dialect.separator);
             }
             match last_row_end(&block, self.dialect.separator, self.dialect.has_quotes && self.skipped == 0) {
                 _ if self.is_done && self.skipped > 0 => return Ok(Vec::new()),

@@ -3,7 +3,7 @@
 use ggd_model::limits;
 
 use super::blocks::{last_row_end, rows_of};
-use crate::source::Source;
+use crate::source::{Source, mend_returns};
 use crate::{FileError, Warning};
 
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -28,6 +28,8 @@ pub struct Dialect {
     pub has_rows: bool,
     /// Whether the file looks like UTF-8.
     pub is_utf8: bool,
+    /// Whether a space follows each separator, and is no part of the cell.
+    pub is_padded: bool,
     /// Whether lines end in a carriage return alone.
     pub(crate) has_bare_returns: bool,
     /// A title that was passed over.
@@ -77,11 +79,19 @@ impl Reading {
         self.rows.get(self.header).map_or(0, |row| row.cells.len())
     }
 
+    fn is_padded(&self) -> bool {
+        let second_cells = || self.rows[self.header..].iter().filter_map(|row| row.cells.get(1));
+        self.width() > 1
+            && self.rows[self.header].cells[1..].iter().all(|cell| cell.starts_with(' '))
+            && second_cells().count() > 1
+            && second_cells().all(|cell| cell.is_empty() || cell.starts_with(' '))
+    }
+
     /// One column whose cells happen to hold a separator must not pass for a title above a table.
     fn is_credible(&self) -> bool {
         let is_named = || self.rows[self.header].cells.iter().all(|cell| !is_number(cell));
         self.width() > 1
-            && (self.header == 0 || (self.agreement >= 800 && self.header + 1 < self.rows.len() && is_named()))
+            && (self.header == 0 || (self.agreement >= 500 && self.header + 1 < self.rows.len() && is_named()))
     }
 }
 
@@ -98,7 +108,7 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
     let has_bare_returns =
         bytes.iter().filter(|byte| **byte == b'\r').count() > 2 * memchr::memchr_iter(b'\n', &bytes).count();
     if has_bare_returns {
-        super::blocks::mend_returns(&mut bytes);
+        mend_returns(&mut bytes);
     }
     if !is_whole {
         bytes.truncate(last_row_end(&bytes, b',', false).0.ok_or_else(|| super::blocks::row_too_long(source, 1))?);
@@ -106,7 +116,7 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
     let text = source.decode(&bytes).map_err(|before| source.stray_byte(before + 1))?;
     let stated =
         text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
-    let reading = match separator.or(stated) {
+    let mut reading = match separator.or(stated) {
         Some(separator) => Reading::new(&text, separator),
         None => {
             let readings = [b'|', b'\t', b';', b','].map(|separator| Reading::new(&text, separator));
@@ -117,6 +127,12 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
             best.unwrap_or_else(|| Reading { header: 0, ..Reading::new(&text, 0) })
         }
     };
+    let is_padded = reading.is_padded();
+    if is_padded {
+        let mut bytes = text.as_bytes().to_vec();
+        super::blocks::drop_padding(&mut bytes, reading.separator);
+        reading = Reading::new(&String::from_utf8_lossy(&bytes), reading.separator);
+    }
     let Some(header) = reading.rows.get(reading.header) else {
         return Err(source.error("this table is empty; it needs a header"));
     };
@@ -128,6 +144,7 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
         data_line: header.line + 1 + header.cells.iter().map(|cell| cell.matches('\n').count()).sum::<usize>(),
         has_rows: reading.rows.len() > reading.header + 1,
         is_utf8: matches!(text, std::borrow::Cow::Borrowed(_)) && !source.open()?.is_utf16,
+        is_padded,
         has_bare_returns,
         title: (reading.header > usize::from(stated.is_some())).then(|| reading.rows[0].cells[0].clone()),
     })

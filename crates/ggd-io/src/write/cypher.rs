@@ -86,13 +86,23 @@ impl Writer<'_> {
 
     /// The patterns to match one by one, and the conditions.
     fn side(&self, side: &Pattern, bound: &mut Vec<Var>) -> Result<(Vec<String>, Vec<String>), String> {
-        let (mut matches, mut conditions, mut shown) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut matches, mut conditions, mut inline) = (Vec::new(), Vec::new(), Vec::new());
+        // Kuzu reads a second label in a pattern as "or", so any label but a new node's first is a condition.
+        for node in &side.nodes {
+            let mut labels = node.labels.iter();
+            inline.extend(if bound.contains(&node.var) { None } else { labels.next().map(|label| (node.var, label)) });
+            for label in labels {
+                conditions.push(self.has_label(node.var, label)?);
+            }
+        }
+        let is_known =
+            |var: &Var| side.edges.iter().any(|edge| [edge.from, edge.to].contains(var)) || bound.contains(var);
+        let lone: Vec<Var> = side.nodes.iter().map(|node| node.var).filter(|var| !is_known(var)).collect();
+        bound.extend(side.nodes.iter().map(|node| node.var));
         let mut node = |var: Var| -> Written {
-            let labels =
-                side.nodes.iter().filter(|node| node.var == var && !shown.contains(&var)).flat_map(|node| &node.labels);
-            let labels = labels.map(|label| Ok(format!(":{}", name(label)?))).collect::<Written>()?;
-            shown.push(var);
-            Ok(format!("({}{labels})", self.var(var)?))
+            let label =
+                inline.extract_if(.., |(own, _)| *own == var).next().map(|(_, label)| name(label)).transpose()?;
+            Ok(format!("({}{})", self.var(var)?, label.map(|label| format!(":{label}")).unwrap_or_default()))
         };
         for edge in &side.edges {
             let mut var = self.var(edge.var)?;
@@ -105,10 +115,8 @@ impl Writer<'_> {
                 edge.label.as_deref().map(name).transpose()?.map(|label| format!(":{label}")).unwrap_or_default();
             matches.push(format!("{}-[{var}{label}]->{}", node(edge.from)?, node(edge.to)?));
         }
-        for lone in
-            side.nodes.iter().filter(|node| side.edges.iter().all(|edge| edge.from != node.var && edge.to != node.var))
-        {
-            matches.push(node(lone.var)?);
+        for var in lone {
+            matches.push(node(var)?);
         }
         for condition in &side.conditions {
             conditions.push(match condition {
@@ -125,6 +133,15 @@ impl Writer<'_> {
             });
         }
         Ok((matches, conditions))
+    }
+
+    fn has_label(&self, var: Var, label: &Name) -> Written {
+        Ok(match self.dialect {
+            CypherDialect::Neo4j => format!("{}:{}", self.var(var)?, name(label)?),
+            CypherDialect::Kuzu => {
+                format!("label({}) = {}", self.var(var)?, self.constant(&Value::Text(label.as_ref().into())))
+            }
+        })
     }
 
     fn same(&self, a: &str, b: &str, how: Op) -> String {

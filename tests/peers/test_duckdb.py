@@ -1,0 +1,71 @@
+"""The SQL for DuckDB gives the built-in engine's counts."""
+
+from random import Random
+
+import duckdb
+import pytest
+from random_rules import THRESHOLDS, Generator
+from support import counts, ggd, hostile_case, ldbc_case, needs_shared, random_graph, validate
+
+FORMS = ["anti", "outer"]
+
+
+def on_duckdb(*arguments, tables=""):
+    with duckdb.connect(config={"threads": 1}) as database:
+        rows = database.execute(tables + ggd("sql", *arguments, "--dialect", "duckdb").stdout).fetchall()
+    return {rule: [matches, violations] for rule, matches, violations in rows}
+
+
+@needs_shared
+@pytest.mark.parametrize("form", FORMS)
+def test_ldbc(form):
+    inputs, expected = ldbc_case()
+    assert on_duckdb(*inputs, "--form", form) == expected
+
+
+@pytest.mark.parametrize("first", range(0, 500, 50))
+def test_random_rules_and_graphs(first, tmp_path):
+    telling = 0
+    for seed in range(first, first + 50):
+        rng, rules = Random(seed), tmp_path / f"{seed}.ggd"
+        rules.write_text(Generator(rng, distances=[name for name in THRESHOLDS if name != "jaro_winkler"]).rules(2))
+        graph = random_graph(rng, tmp_path / str(seed), 7)
+        expected = counts(validate(rules, graph))
+        assert on_duckdb(rules, graph, "--form", FORMS[seed % 2]) == expected, rules.read_text()
+        telling += any(0 < violations < matches for matches, violations in expected.values())
+    assert telling >= 10
+
+
+def test_similarity_joins_are_exact_and_no_cross_joins(tmp_path):
+    bounds = [(name, bound) for name, own in THRESHOLDS.items() if name != "jaro_winkler" for bound in own[:-1]]
+    key = {"abs": "q", "days": "d"}
+    rules = tmp_path / "joins.ggd"
+    rules.write_text(
+        "".join(
+            f"rule r{at}: (a:A), (b) where {name}(a.{key.get(name, 't')}, b.{key.get(name, 't')}) <= {bound} => a = b;\n"
+            for at, (name, bound) in enumerate(bounds)
+        )
+    )
+    graph = random_graph(Random(1), tmp_path / "graph", 120)
+    assert on_duckdb(rules, graph) == counts(validate(rules, graph))
+    assert "CROSS JOIN" not in ggd("sql", rules, graph, "--dialect", "duckdb").stdout
+
+
+def test_users_text_stays_text(tmp_path):
+    inputs, expected = hostile_case(tmp_path / "graph")
+    assert on_duckdb(*inputs) == expected
+
+
+def test_existing_tables(tmp_path):
+    rules = tmp_path / "rules.ggd"
+    rules.write_text("rule near: (a:Part)-[:fits]->(b:Part) => abs(a.size, b.size) <= 0.3;")
+    tables = """create table Part as from (values (1, 1.1::double), (2, 0.8), (3, null)) t(id, size);
+                create table fits as from (values (1, 1, 2), (2, 1, 3)) t(id, src, dst);"""
+    assert on_duckdb(rules, tables=tables) == {"near": [2, 1]}
+
+
+def test_a_cell_past_the_sample_is_never_misread(tmp_path):
+    (tmp_path / "rules.ggd").write_text("rule small: (p:Part) => p.size < 5;")
+    (tmp_path / "Part.csv").write_text("id,size\n" + "".join(f"{at},1\n" for at in range(300_000)) + "x,large\n")
+    with pytest.raises(duckdb.Error, match="column size is not a plain number"):
+        on_duckdb(tmp_path / "rules.ggd", tmp_path / "Part.csv")

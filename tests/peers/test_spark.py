@@ -1,0 +1,70 @@
+"""Validation on Spark gives the built-in engine's report. Spark listens on loopback only."""
+
+import json
+import os
+from pathlib import Path
+from random import Random
+
+import duckdb
+import pyspark
+import pytest
+from random_rules import THRESHOLDS, Generator
+from support import ROOT, counts, ggd, hostile_case, ldbc_case, needs_shared, random_graph, validate
+
+ENV = os.environ | {"SPARK_HOME": str(Path(pyspark.__file__).parent), "SPARK_SCALA_VERSION": "2.13"}
+ENV |= {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_LOCAL_HOSTNAME": "localhost"}
+SETTINGS = ["ui.enabled=false", "driver.host=127.0.0.1", "driver.bindAddress=127.0.0.1", "sql.shuffle.partitions=2"]
+
+
+def spark(master="local[2]"):
+    return ["--engine", "spark", "--master", master, *(f"--conf=spark.{setting}" for setting in SETTINGS)]
+
+
+@needs_shared
+@pytest.mark.parametrize("form", ["anti", "outer"])
+def test_ldbc_on_two_executors(form, tmp_path):
+    inputs, expected = ldbc_case()
+    flags = ["--form", form, "--examples", "0", *spark("local-cluster[2,1,1024]")]
+    report = validate(*inputs, *flags, env=ENV, cwd=tmp_path)
+    assert (counts(report), report["nodes"], report["edges"]) == (expected, 34735, 70842)
+
+
+def test_fifty_random_rules_in_one_job(tmp_path):
+    rng, rules = Random(8), tmp_path / "rules.ggd"
+    distances = [name for name in THRESHOLDS if name not in ("jaro_winkler", "damerau")]
+    joins = [("edit_nocase", "t", 2), ("jaccard_nocase", "t", 0.5), ("abs", "q", 1), ("days", "d", 1)]
+    rules.write_text(
+        Generator(rng, distances=distances).rules(50)
+        + "".join(f"rule {d}: (a), (b) where {d}(a.{key}, b.{key}) <= {most} => a = b;\n" for d, key, most in joins)
+    )
+    graph = random_graph(rng, tmp_path / "graph", 40)
+    report = validate(rules, graph, "--examples", "0", *spark(), env=ENV, cwd=tmp_path)
+    assert counts(report) == counts(validate(rules, graph))
+
+
+def test_the_same_report_from_csv_and_parquet_with_any_text(tmp_path):
+    (rules, graph), expected = hostile_case(tmp_path / "graph")
+    rules.write_text(rules.read_text() + (ROOT / "fixtures/campus.ggd").read_text())
+    inputs = [rules, graph, ROOT / "fixtures/campus"]
+    own = validate(*inputs)
+    duckdb.execute(f"copy (from (values (1, 1.1), (2, 0.7)) t(id, size)) to '{tmp_path}/parts.parquet'")
+    entry = '(path: "parts.parquet", labels: ["Part"], id: "id", types: {"size": Number})'
+    (tmp_path / "manifest.ron").write_text(f"(files: [{entry}])")
+    rules.write_text(rules.read_text() + "rule parts: (p:Part) => abs(p.size, 0.8) <= 0.1;")
+    report = validate(*inputs, tmp_path / "manifest.ron", "--violations", "all", *spark(), env=ENV, cwd=tmp_path)
+
+    def without_picks(rule):
+        return rule | {"examples": sorted(map(json.dumps, rule["examples"]))}
+
+    assert [without_picks(rule) for rule in report["rules"][:-1]] == [without_picks(rule) for rule in own["rules"]]
+    assert counts(report).items() >= (expected | {"parts": [2, 1]}).items()
+    lines = [line for path in tmp_path.glob("all/*/*.json") for line in path.read_text().splitlines()]
+    assert len(lines) == sum(violations for _, violations in counts(report).values())
+    assert {"rule": "parts", "match": {"p": "Part:1"}} in map(json.loads, lines)
+
+
+def test_a_failed_job_gives_its_cause_and_no_verdict(tmp_path):
+    (tmp_path / "rules.ggd").write_text("rule small: (p:Part) => p.size < 5;")
+    (tmp_path / "Part.csv").write_text("id,size\n" + "".join(f"{at},1\n" for at in range(300_000)) + "x,large\n")
+    ran = ggd("validate", "rules.ggd", "Part.csv", *spark(), statuses=[2], env=ENV, cwd=tmp_path)
+    assert ran.stdout == "" and "column size is not a plain number" in ran.stderr
