@@ -13,7 +13,20 @@ GGD = os.environ.get("GGD", str(ROOT / "target/debug/ggd"))
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the LDBC sample")
 
-TEXTS = ["ab", "Ab", "ba", "abc", "kitten", "sitting", "red fox", "fox  red den", "Red\u00a0fox", "café", "cafe", "CAFÉ"]
+TEXTS = [
+    "ab",
+    "Ab",
+    "ba",
+    "abc",
+    "kitten",
+    "sitting",
+    "red fox",
+    "fox  red den",
+    "Red\u00a0fox",
+    "café",
+    "cafe",
+    "CAFÉ",
+]
 TEXTS += ["ΟΔΟΣ", "οδος", "İx", "😀b", " "]
 CELLS = {
     "p:double": ["0", "1", "2", "3", "4.5", "6", "-1", "0.5"],

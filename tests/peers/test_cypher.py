@@ -37,7 +37,9 @@ def loaded(tmp_path_factory):
     for label in "ABC":
         database.execute(f"CREATE NODE TABLE {label}(id STRING PRIMARY KEY, {COLUMNS})")
     for label in "rs":
-        database.execute(f"CREATE REL TABLE {label}({', '.join(f'FROM {a} TO {b}' for a in 'ABC' for b in 'ABC')}, {COLUMNS})")
+        database.execute(
+            f"CREATE REL TABLE {label}({', '.join(f'FROM {a} TO {b}' for a in 'ABC' for b in 'ABC')}, {COLUMNS})"
+        )
     for node in nodes:
         database.execute(f"CREATE (:{node['labels'][0]} {literal(node['properties'] | {'id': node['id']})})")
     for edge in edges:

@@ -15,7 +15,7 @@ rule `<b>first</b>`: (a:`{MARKUP}`) => (a)-[:`<i>`]->(b:B) where b.`"><u>` = "{M
 rule second: (a:`{MARKUP}`) => (a)-->(:B);
 """
 GRAPH = {"nodes": [{"id": "<u>n</u>", "labels": [MARKUP], "properties": {"k": MARKUP}}], "edges": []}
-GOALS = f"rule yes: (a:`{MARKUP}`) => (a)-->(); rule no: (a:`{MARKUP}`) => a.k = \"{MARKUP}\";"
+GOALS = f'rule yes: (a:`{MARKUP}`) => (a)-->(); rule no: (a:`{MARKUP}`) => a.k = "{MARKUP}";'
 
 QUIET = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 QUIET += ["--disable-component-update", "--disable-sync"]
@@ -45,6 +45,6 @@ def test_a_page_draws_its_graphs_and_keeps_text_as_text(command, width, tmp_path
     browser = ["chromium", *QUIET, *["--no-sandbox"] * (os.geteuid() == 0), "--allow-file-access-from-files"]
     browser += ["--dump-dom", f"--user-data-dir={tmp_path}/profile", f"file://{tmp_path}/probe.html"]
     shown = subprocess.run(browser, capture_output=True, text=True, timeout=120, check=True).stdout
-    found = json.loads(html.unescape(re.search('<pre id="found">(.*?)</pre>', shown, re.S)[1]))
+    found = json.loads(html.unescape(re.search('<pre id="found">(.*?)</pre>', shown, re.DOTALL)[1]))
     assert (found["injected"], found["fetched"], found["overflow"]) == (0, 0, 0)
     assert found["drawn"] >= 3 and found["unfolds"] and MARKUP in found["text"]

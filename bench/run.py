@@ -1,0 +1,183 @@
+"""Repeats the benchmarks of docs/performance.md, and redraws its plot.
+
+Each time is that of a whole process on two threads. The public rule sets, the LDBC sample and the peers' scripts are
+read from the folder given by --shared.
+"""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import realistic_rules
+import workloads
+from plot import Curves, draw
+
+ROOT = Path(__file__).resolve().parent.parent
+CDIST = """import sys; from rapidfuzz import process, distance
+names = [line.rstrip("\\n").split(",")[1] for line in open(sys.argv[1], encoding="utf-8")][1:]
+near = lambda rows: process.cdist(rows, names, scorer=distance.Levenshtein.distance, score_cutoff=2, workers=2, dtype="uint8")
+print(sum(int((near(names[at : at + 5000]) <= 2).sum()) for at in range(0, len(names), 5000)))"""
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    out: str
+    errors: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3f} s, {self.megabytes:.0f} MB"
+
+    def json(self) -> Any:
+        return json.loads(self.out)
+
+    def counts(self) -> dict[str, list[int]]:
+        return {rule["rule"]: [rule["matches"], rule["violations"]] for rule in self.json()["rules"]}
+
+
+def run(*command: object, times: int = 1) -> Run:
+    """The run with the median time. Exit status 3, for "unknown", is a failure."""
+    runs = []
+    for _ in range(times):
+        with tempfile.TemporaryDirectory() as folder:
+            peak, out = Path(folder, "peak"), Path(folder, "out")
+            # A child of this large process would inherit its peak memory, so GNU time stands between.
+            timed = ["/usr/bin/time", "-qf", "%M", "-o", str(peak), *map(str, command)]
+            with out.open("w") as file:
+                start = time.perf_counter()
+                ran = subprocess.run(timed, stdout=file, stderr=subprocess.PIPE, text=True, check=False)
+                seconds = time.perf_counter() - start
+            if ran.returncode not in (0, 1) or "Traceback" in ran.stderr:
+                raise RuntimeError(f"{command}: {ran.stderr}")
+            runs.append(Run(seconds, int(peak.read_text()) / 1024, out.read_text(), ran.stderr))
+    return sorted(runs, key=lambda own: own.seconds)[times // 2]
+
+
+@dataclass
+class Bench:
+    program: Path
+    shared: Path
+    work: Path
+    by_size: Curves = field(default_factory=dict)
+    by_threshold: Curves = field(default_factory=dict)
+
+    def ggd(self, *arguments: object, times: int = 3) -> Run:
+        return run(self.program, *arguments, "--threads", 2, "--format", "json", times=times)
+
+    def peer(self, script: str, *arguments: object) -> Run:
+        return run(sys.executable, self.shared / "bench" / script, *arguments)
+
+    def written(self, name: str, text: str) -> Path:
+        (self.work / name).write_text(text, encoding="utf-8")
+        return self.work / name
+
+    def ldbc(self, copies: int) -> Path:
+        folder = self.work / f"ldbc{copies}"
+        if not folder.exists():
+            self.peer("scale_ldbc.py", copies, folder.with_suffix(".part"))
+            folder.with_suffix(".part").rename(folder)
+        return folder
+
+    def ldbc_rules(self, *positions: int) -> Path:
+        rules = re.findall(r"^rule .*?;", (self.shared / "bench/ldbc.ggd").read_text(), re.DOTALL | re.MULTILINE)
+        return self.written("ldbc.ggd", "\n".join(rules[at] for at in positions))
+
+    def real(self) -> None:
+        for name in "yago3", "lubm", "claros", "dbpedia":
+            rules = self.shared / f"rules/{name}.ggd"
+            own = self.ggd("minimize", rules, times=9)
+            print(f"{name}: minimize {own}; sat {self.ggd('sat', rules)}")
+            if name in ("claros", "dbpedia"):
+                peers = [self.peer("reasoning_peers.py", rules, 0) for _ in range(3)]
+                whole, inner = median(p.seconds for p in peers), median(p.json()["clingo_s"] for p in peers)
+                print(f"  clingo {whole:.2f} s ({whole / own.seconds:.1f}x); without start and parsing {inner} s")
+
+    def provers(self) -> None:
+        for name in "claros", "dbpedia":
+            print(name, self.peer("reasoning_peers.py", self.shared / f"rules/{name}.ggd", 8).out, end="")
+
+    def generated(self) -> None:
+        for count in 1_000, 10_000, 100_000:
+            rules = self.written("generated.ggd", realistic_rules.generate(count))
+            for command in "sat", "minimize":
+                own = self.ggd(command, rules, "--timeout", 100)
+                self.by_size.setdefault(f"{command} (rules)", []).append((count, own.seconds))
+                print(f"{count} rules: {command} {own}", len(own.json().get("removed", [])) or "")
+        for left in [1], [2, 3], [1, 2, 3, 4]:
+            rules = self.written("fds.ggd", workloads.dependencies(1000, 50, left))
+            print(f"1,000 dependencies with {left} columns on the left: minimize {self.ggd('minimize', rules)}")
+
+    def validation(self) -> None:
+        for copies in 15, 146, 1460:
+            seven = self.ggd("validate", self.ldbc_rules(*range(7)), self.ldbc(copies), times=5)
+            self.by_size.setdefault("seven LDBC rules (edges)", []).append((seven.json()["edges"], seven.seconds))
+            eight = self.ggd("validate", self.ldbc_rules(*range(8)), self.ldbc(copies))
+            print(f"{copies} copies: seven rules {seven}; eight {eight}")
+        peer = self.peer("ldbc_duckdb.py", self.ldbc(1460))
+        first = peer.seconds - float(peer.errors.split()[-2])
+        print(f"  DuckDB: seven {first:.1f} s ({first / seven.seconds:.1f}x)", end="; ")
+        print(f"eight {peer} ({peer.seconds / eight.seconds:.1f}x); same counts: {peer.json() == eight.counts()}")
+
+    def joins(self) -> None:
+        cases = [("edit", workloads.names, 2, [0, 1, 2, 3]), ("jaccard", workloads.titles, 0.2, [0, 0.2, 0.4, 0.5])]
+        for distance, texts, usual, thresholds in cases:
+            for count, most in [(50_000, usual), (1_000_000, usual), *((200_000, most) for most in thresholds)]:
+                inputs = workloads.self_join(self.work, texts(count), f"{distance}(a.text, b.text) <= {most}")
+                own = self.ggd("validate", *inputs, times=5 if count == 50_000 else 1)
+                print(f"{count} texts at {distance} <= {most}: {own}, {own.counts()['near'][0]} pairs")
+                if most == usual:
+                    self.by_size.setdefault(f"{distance} <= {most} (texts)", []).append((count, own.seconds))
+                if count == 200_000:
+                    self.by_threshold.setdefault(distance, []).append((most, own.seconds))
+                if (distance, count) == ("edit", 50_000):
+                    peer = run(sys.executable, "-c", CDIST, inputs[1])
+                    print(f"  cdist {peer} ({peer.seconds / own.seconds:.1f}x), {peer.out.strip()} pairs")
+
+    def repair(self) -> None:
+        inputs = [self.ldbc_rules(1, 7), self.ldbc(146)]
+        checked, mended = self.ggd("validate", *inputs, times=5), self.repaired(inputs)
+        print(f"validate {checked}; repair {mended}")
+
+    def repaired(self, inputs: list[Path]) -> Run:
+        return run(self.program, "repair", *inputs, "--dry-run", "--threads", 2, "--log", os.devnull, times=5)
+
+    def spark(self) -> None:
+        inputs: list[object] = [self.ldbc_rules(*range(8)), self.ldbc(146), "--examples", 0]
+        own = self.ggd("validate", *inputs)
+        settings = ["ui.enabled=false", "driver.host=127.0.0.1", "driver.bindAddress=127.0.0.1", "driver.memory=8g"]
+        flags = [f"--conf=spark.{setting}" for setting in [*settings, "sql.shuffle.partitions=4"]]
+        print(f"built-in engine: {own}")
+        for form in "anti", "outer":
+            peer = self.ggd("validate", *inputs, "--engine=spark", "--master=local[2]", *flags, "--form", form, times=1)
+            print(f"  {form}: {peer} ({peer.seconds / own.seconds:.0f}x); same counts: {peer.counts() == own.counts()}")
+
+
+def main() -> None:
+    parts = ["real", "provers", "generated", "validation", "joins", "repair", "spark"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
+    parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
+    parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="takes 4 GB, and is reused")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    args = parser.parse_args()
+    args.work.mkdir(parents=True, exist_ok=True)
+    bench = Bench(args.ggd, args.shared, args.work)
+    for part in args.only:
+        print(f"# {part}", flush=True)
+        getattr(bench, part)()
+    if {"generated", "validation", "joins"} <= set(args.only):
+        draw(bench.by_size, bench.by_threshold, ROOT / "docs/performance.svg")
+
+
+if __name__ == "__main__":
+    main()
