@@ -41,6 +41,8 @@ fn a_table_reads_the_same_however_it_was_saved() {
         CLEAN.replace("id,name,code,price,born,active", " ID , Name,CODE ,Price,Born,Active"),
         format!("Customers of 2026\n\n{CLEAN}"),
         format!("Customers,,,,,\n{CLEAN}"),
+        format!("Customers, March 2026\n{CLEAN}"),
+        format!("Customers,,,,,\nPrinted:,2026-03-01,,,,\n{CLEAN}"),
         format!("\n\n{}", CLEAN.replace('\n', "\n\n,,,,,\n")),
         CLEAN.replace('\n', ",\n"),
         dated("13/02/2001", "01/12/1999"),
@@ -61,6 +63,24 @@ fn a_table_reads_the_same_however_it_was_saved() {
             let found = read(&[(name, &bytes), ("LICENSE", &b"Not a graph.".to_vec())], READS_ALL);
             assert_eq!(found.split("warning").next().unwrap(), clean, "{}", String::from_utf8_lossy(&bytes));
         }
+    }
+}
+
+#[test]
+fn no_cell_is_lost_or_misread() {
+    for (name, table, expected) in [
+        ("t.csv", ",score\nalice,1\n", r#"{column1: "alice", score: 1}"#),
+        ("t.csv", "id,,\n1,a,3\n2,b,4\n", r#"{id: 1, column2: "a", column3: 3}"#),
+        ("t.csv", "id;qty;price\n1;1.200;1,50\n2;950;2,75\n", "qty: 1200, price: 1.5"),
+        ("t.txt", "id\tname\n1\t\"Weird Al\" Y\n2\t\"a\"\"b\"\n", r#"name: "\"Weird Al\" Y""#),
+        ("t.csv", "id,born\n1,1/13/20\n", r#"DateFormat("%m/%d/%y")"#),
+        ("t.csv", "_id,_labels,n,_start,_end,_type,n\n0,:P,x,,,,\n,,,0,0,K,y\n", r#"(`0`:P {n: "x"})"#),
+        ("t.csv", "_id,_labels,n,_start,_end,_type,n\n0,:P,x,,,,\n,,,0,0,K,y\n", r#":K {n: "y"}]"#),
+        ("t.csv", ":ID,~id:string\n1,v\n", r#"{`~id`: "v"}"#),
+        ("t.csv", "ID,Name\n1,a\n", "the column `Name` is read as `name`"),
+    ] {
+        let found = read(&[(name, table)], READS_ALL);
+        assert!(found.contains(expected), "{found}");
     }
 }
 

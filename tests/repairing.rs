@@ -136,6 +136,17 @@ fn outputs_are_whole_and_never_over_an_input() {
 }
 
 #[test]
+fn a_value_is_chosen_last_and_is_of_its_columns_kind() {
+    let folder = Folder::with(&[
+        ("rules.ggd", "rule low: (p:P) => p.z >= 0; rule five: (p:P) => p.z = 5; rule some: (p:P) => p.v is not null;"),
+        ("P.csv", "id,v\n1,5\n2,\n"),
+    ]);
+    assert_eq!(folder.ggd("repair rules.ggd P.csv -o out.json").status, 0);
+    let graph: serde_json::Value = serde_json::from_str(&folder.read("out.json")).unwrap();
+    assert!(graph["nodes"][1]["properties"]["z"] == 5 && graph["nodes"][1]["properties"]["v"].is_number());
+}
+
+#[test]
 fn links_are_exported_and_scored() {
     let folder = Folder::with(&[
         ("rules.ggd", "rule same: (a:left), (b:right) where edit(a.name, b.name) <= 1 => (a)-[:sameAs]->(b);"),
@@ -143,8 +154,9 @@ fn links_are_exported_and_scored() {
         ("right.csv", "id,name\n1,Genf\n2,Delf\n3,Cologne\n"),
         ("gold.csv", "left,right\n1,2\n3,3\n"),
         ("bare.csv", "2,1\n3,3\n"),
+        ("wide.csv", "_id,left,right,label\n0,1,2,1\n1,3,3,1\n2,2,1,0\n"),
     ]);
-    for gold in ["gold.csv", "bare.csv"] {
+    for gold in ["gold.csv", "bare.csv", "wide.csv"] {
         let ran = folder.ggd(&format!("repair rules.ggd left.csv right.csv --dry-run --links links.csv --gold {gold}"));
         assert!(
             ran.out.contains("1 of 2 links are among the 2 in the gold file: precision 0.500, recall 0.500, F1 0.500"),

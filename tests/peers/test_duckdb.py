@@ -69,3 +69,12 @@ def test_a_cell_past_the_sample_is_never_misread(tmp_path):
     (tmp_path / "Part.csv").write_text("id,size\n" + "".join(f"{at},1\n" for at in range(300_000)) + "x,large\n")
     with pytest.raises(duckdb.Error, match="column size is not a plain number"):
         on_duckdb(tmp_path / "rules.ggd", tmp_path / "Part.csv")
+
+
+@pytest.mark.parametrize(("nodes", "flaw"), [("1\n2\n2\n", "1 rows with a repeated id"), ("1\n", "1 edges to a missing")])
+def test_bad_rows_fail_the_script(nodes, flaw, tmp_path):
+    (tmp_path / "rules.ggd").write_text("rule back: (a)-[:k]->(b) => (b)-[:k]->(a);")
+    (tmp_path / "P.csv").write_text(":ID\n" + nodes)
+    (tmp_path / "k.csv").write_text(":START_ID,:END_ID\n1,2\n")
+    with pytest.raises(duckdb.Error, match=flaw):
+        on_duckdb(tmp_path / "rules.ggd", tmp_path)

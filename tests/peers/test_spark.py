@@ -15,6 +15,10 @@ ENV = os.environ | {"SPARK_HOME": str(Path(pyspark.__file__).parent), "SPARK_SCA
 ENV |= {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_LOCAL_HOSTNAME": "localhost"}
 SETTINGS = ["ui.enabled=false", "driver.host=127.0.0.1", "driver.bindAddress=127.0.0.1", "sql.shuffle.partitions=2"]
 
+# The data is small, so compiling and planning would take most of the time.
+SETTINGS += [f"{part}.extraJavaOptions=-XX:TieredStopAtLevel=1" for part in ("driver", "executor")]
+SETTINGS += ["sql.codegen.wholeStage=false", "sql.adaptive.enabled=false"]
+
 
 def spark(master="local[2]"):
     return ["--engine", "spark", "--master", master, *(f"--conf=spark.{setting}" for setting in SETTINGS)]

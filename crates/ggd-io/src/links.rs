@@ -59,7 +59,8 @@ impl Links {
 
     /// Scores the links against a table whose first two columns are the ids of the right pairs.
     ///
-    /// Its first row is a header unless `is_id` knows both cells. With `unordered`, as within one table, a pair is
+    /// Of more columns, a row index (unnamed, or `_id`) is passed over, and `0` or `false` under `label`, `gold` or
+    /// `match` marks a wrong pair. The first row is a header unless `is_id` knows both cells. With `unordered`, as within one table, a pair is
     /// the same both ways round. Otherwise the columns are taken in whichever order agrees better with the links.
     pub fn score(
         &self,
@@ -74,9 +75,19 @@ impl Links {
         }
         let pair = |[a, b]: [&str; 2]| if unordered && b < a { [b, a] } else { [a, b] }.map(|id| id.trim().to_owned());
         let (mut right, mut short) = (BTreeSet::new(), None);
-        for_each_row(&source, &dialect, |line, cells| match &cells[..] {
-            [a, b, ..] => _ = right.insert(pair([a, b])),
-            _ => short = short.or(Some(line)),
+        let is_named = |at: &usize, names: &[&str]| {
+            dialect.header.len() > 2 && names.contains(&dialect.header[*at].to_lowercase().as_str())
+        };
+        let verdict = (0..dialect.header.len()).find(|at| is_named(at, &["label", "gold", "match"]));
+        let ids: Vec<usize> =
+            (0..dialect.header.len()).filter(|at| Some(*at) != verdict && !is_named(at, &["", "_id"])).collect();
+        for_each_row(&source, &dialect, |line, cells| {
+            let cell = |at: Option<usize>| cells.get(at?).map(String::as_str);
+            match (cell(ids.first().copied()), cell(ids.get(1).copied())) {
+                _ if cell(verdict).is_some_and(|own| matches!(&*own.trim().to_lowercase(), "0" | "false")) => {}
+                (Some(a), Some(b)) => _ = right.insert(pair([a, b])),
+                _ => short = short.or(Some(line)),
+            }
         })?;
         if let Some(line) = short {
             return Err(source.error("each row of a gold file needs two ids").at(line));

@@ -170,9 +170,7 @@ impl Files<'_> {
     /// The columns that rules read, and how each is computed.
     fn properties(&mut self, table: &Table, sort: Sort) -> Result<(Vec<Column>, String), FileError> {
         let (part, mut columns, mut computed) = (&table.parts[0], Vec::new(), String::new());
-        for (at, field, key) in
-            table.fields.iter().enumerate().filter_map(|(at, field)| Some((at, field, field.key.as_ref()?)))
-        {
+        for (at, field, key) in table.keyed(sort) {
             if self
                 .rules
                 .iter()

@@ -30,6 +30,15 @@ pub(crate) enum Count {
     Dangling,
 }
 
+impl Count {
+    /// The counts that must be zero, with what they count.
+    pub(crate) const FLAWS: [(Self, &'static str); 3] = [
+        (Self::WithoutId, "nodes without an id"),
+        (Self::Repeated, "rows with a repeated id"),
+        (Self::Dangling, "edges to a missing node"),
+    ];
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct View {
     pub(crate) name: String,

@@ -7,7 +7,7 @@ use ggd_model::Rule;
 
 use crate::files::Files;
 use crate::rule::Compiled;
-use crate::schema::Schema;
+use crate::schema::{Count, Schema};
 use crate::{Dialect, SqlError};
 
 /// How violations are told from the other matches.
@@ -111,6 +111,17 @@ impl Script<'_> {
         )
     }
 
+    /// Statements that fail on the rows that the built-in engine refuses, since those would make the counts wrong.
+    fn guards(&self) -> String {
+        let guard = |(count, query): &(Count, String)| {
+            let (_, words) = Count::FLAWS.iter().find(|(flaw, _)| flaw == count)?;
+            let message = format!("'The tables have ' || n || ' {words}. Mend them, or use --skip-bad-rows.'");
+            let fail = self.dialect.pick("raise_error", "error");
+            Some(format!("\nSELECT {fail}({message}) FROM ({query}) t(n) WHERE n > 0;"))
+        };
+        self.schema.counts.iter().filter_map(guard).collect()
+    }
+
     /// The script. Its last query gives one row a rule, with the columns `rule`, `matches` and `violations`.
     ///
     /// The view `ggd_violations_` and a rule's name lists that rule's violations.
@@ -127,6 +138,6 @@ impl Script<'_> {
             "\nSELECT rule, matches, violations FROM (\n{}\n) ORDER BY position;\n",
             rows.join("\n  UNION ALL\n")
         );
-        self.definitions() + if rows.is_empty() { "" } else { &summary }
+        self.definitions() + &self.guards() + if rows.is_empty() { "" } else { &summary }
     }
 }

@@ -266,11 +266,7 @@ fn report(rows: &[Row], requests: &[Option<Request<'_>>], spaces: &[String]) -> 
     };
     let total = |what: Count| count(&format!("{what:?}"));
     let mut flaws = Vec::new();
-    for (what, words) in [
-        (Count::WithoutId, "nodes without an id"),
-        (Count::Repeated, "rows with a repeated id"),
-        (Count::Dangling, "edges to a missing node"),
-    ] {
+    for (what, words) in Count::FLAWS {
         flaws.extend(Some(total(what)?).filter(|count| *count > 0).map(|count| format!("{count} {words}")));
     }
     if !flaws.is_empty() {

@@ -1,8 +1,11 @@
 //! Works out in full what one violated match lacks, before anything is changed.
 
+use std::hash::BuildHasher;
+
 use ggd_match::engine::{Check, Query, Slot, View};
-use ggd_model::{Condition, Op, Rule, Sort, Term, Test, Value, Var};
+use ggd_model::{Condition, Kind, Op, Rule, Sort, Term, Test, Value, Var};
 use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::draft::Draft;
@@ -125,6 +128,13 @@ impl Case<'_> {
         Ok(())
     }
 
+    /// The kind of the first value that the data has under a key. A chosen value is of that kind if it can be.
+    fn usual_kind(&self, sort: Sort, key: u32) -> Option<Kind> {
+        let graph = self.options.graph;
+        let column = graph.column(sort, graph.keys(sort).get(self.draft.key_name(sort, key))?)?;
+        column.iter().next().map(|(_, value)| value.kind()).filter(|kind| *kind != Kind::Other)
+    }
+
     /// Solves the target's tests, with each value that exists held fixed.
     fn values(&self, mend: &Mend) -> Result<Vec<(usize, u32, Value, bool)>, Obstacle> {
         let tests = || {
@@ -164,31 +174,40 @@ impl Case<'_> {
             let hint = around
                 .flat_map(|test| test.properties().filter_map(|other| known[*other].as_ref()).chain(test.constants()))
                 .next();
-            problem.unknowns.push(Unknown { seed: unknown as u64, hint: value.as_ref().or(hint).cloned() });
+            // Free values differ from match to match, so that they do not make rules on equal values fire.
+            let seed = FxBuildHasher.hash_one((unknown, &self.binding[..self.rule.source_len()]));
+            problem.unknowns.push(Unknown { seed, hint: value.as_ref().or(hint).cloned() });
             problem.tests.extend(value.iter().map(|value| is(unknown, Op::Eq, value)));
         }
         let meter = Meter::new(self.options.deadline, usize::MAX);
-        let found = match problem.solve(&meter) {
-            Solution::Found(found) => found,
-            Solution::GaveUp(_) => return Err(Obstacle::Unsolved),
-            Solution::Refuted(used, _) => {
-                let conditions = self.rule.target().map_or(&[][..], |target| &target.conditions);
-                let broken = used
-                    .iter()
-                    .filter_map(|at| tests().nth(*at))
-                    .map(|(at, _)| self.rule.named(&conditions[at]).to_string());
-                let shown = |unknown: &usize| {
-                    format!(
-                        "{}.{}",
-                        self.rule.var_name(Var(places[*unknown].0 as u32)),
-                        self.draft.key_name(places[*unknown].1, places[*unknown].2)
-                    )
-                };
-                let fixed =
-                    used.iter().filter(|at| **at >= stated).map(|at| problem.tests[*at].0.map(shown).to_string());
-                return Err(Obstacle::Values(broken.collect(), fixed.collect()));
-            }
-        };
+        let (needed, open) = (problem.tests.len(), places.iter().enumerate().filter(|(at, _)| known[*at].is_none()));
+        problem.tests.extend(
+            open.filter_map(|(at, (_, sort, key))| Some((Test::Is(at, Some(self.usual_kind(*sort, *key)?)), true))),
+        );
+        let usual = (problem.tests.len() > needed).then(|| problem.solve(&meter));
+        problem.tests.truncate(needed);
+        let found =
+            match usual.filter(|usual| matches!(usual, Solution::Found(_))).unwrap_or_else(|| problem.solve(&meter)) {
+                Solution::Found(found) => found,
+                Solution::GaveUp(_) => return Err(Obstacle::Unsolved),
+                Solution::Refuted(used, _) => {
+                    let conditions = self.rule.target().map_or(&[][..], |target| &target.conditions);
+                    let broken = used
+                        .iter()
+                        .filter_map(|at| tests().nth(*at))
+                        .map(|(at, _)| self.rule.named(&conditions[at]).to_string());
+                    let shown = |unknown: &usize| {
+                        format!(
+                            "{}.{}",
+                            self.rule.var_name(Var(places[*unknown].0 as u32)),
+                            self.draft.key_name(places[*unknown].1, places[*unknown].2)
+                        )
+                    };
+                    let fixed =
+                        used.iter().filter(|at| **at >= stated).map(|at| problem.tests[*at].0.map(shown).to_string());
+                    return Err(Obstacle::Values(broken.collect(), fixed.collect()));
+                }
+            };
         let mut added = Vec::new();
         for (unknown, value) in found
             .into_iter()
@@ -209,6 +228,11 @@ impl Case<'_> {
 }
 
 impl Mend {
+    /// Whether it gives an element that is there a value that is not forced.
+    pub(super) fn chooses(&self) -> bool {
+        self.values.iter().any(|(group, _, _, is_forced)| !is_forced && !self.members[*group].is_empty())
+    }
+
     /// The labels that the target asks of a group, with repeats.
     pub(super) fn labels(&self, target: &Query, group: usize) -> impl Iterator<Item = u32> {
         let all =

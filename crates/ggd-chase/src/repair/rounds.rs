@@ -27,6 +27,8 @@ struct Worker<'g> {
     news_indexed: usize,
     merges_seen: usize,
     left: Vec<(Vec<u32>, Obstacle)>,
+    /// The violations whose mend chooses a value. They wait, since another rule may yet force it.
+    postponed: Vec<u32>,
 }
 
 pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
@@ -46,14 +48,19 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
     };
     let (mut editor, most_new) =
         (Editor { repair, news: Vec::new(), merges: 0, folds_edges: options.folds_edges }, options.most_new());
-    while editor.repair.stop.is_none()
-        && workers.iter().any(|worker| worker.sweep.is_none() || worker.news_read < editor.news.len())
-    {
-        editor.repair.stop = workers
-            .iter_mut()
-            .enumerate()
-            .try_for_each(|(number, worker)| worker.round(number, options, most_new, &mut editor))
-            .err();
+    while editor.repair.stop.is_none() {
+        let is_due = |worker: &Worker<'_>| worker.sweep.is_none() || worker.news_read < editor.news.len();
+        editor.repair.stop = if workers.iter().any(is_due) {
+            workers
+                .iter_mut()
+                .enumerate()
+                .try_for_each(|(number, worker)| worker.round(number, false, options, most_new, &mut editor))
+                .err()
+        } else if let Some(number) = workers.iter().position(|worker| !worker.postponed.is_empty()) {
+            workers[number].round(number, true, options, most_new, &mut editor).err()
+        } else {
+            break;
+        };
     }
     for (number, worker) in (0..).zip(&mut workers) {
         // A match may have been met more than once, or have been mended or merged away since.
@@ -86,6 +93,7 @@ impl<'g> Worker<'g> {
             news_read: 0,
             news_indexed: 0,
             merges_seen: 0,
+            postponed: Vec::new(),
             left: Vec::new(),
         }
     }
@@ -93,17 +101,19 @@ impl<'g> Worker<'g> {
     fn round(
         &mut self,
         number: usize,
+        may_choose: bool,
         options: &Repairer<'_>,
         most_new: u64,
         editor: &mut Editor<'_>,
     ) -> Result<(), RepairStop> {
-        let violations = self.violations(editor);
+        let violations = if may_choose { std::mem::take(&mut self.postponed) } else { self.violations(editor) };
         for (count, matched) in violations.chunks(self.rule.source_len()).enumerate() {
             if count % 256 == 0 && editor.repair.draft.is_interrupted() {
                 break;
             }
             let Some(mut binding) = self.still_violated(matched, editor) else { continue };
             match (self.plan(&mut binding, options, &editor.repair.draft), &self.target) {
+                (Ok(mend), _) if mend.chooses() && !may_choose => self.postponed.extend_from_slice(matched),
                 (Ok(mend), Some(target)) => {
                     let new = mend
                         .groups

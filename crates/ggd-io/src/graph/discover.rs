@@ -49,6 +49,7 @@ pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, 
         {
             Format::Json
         }
+        "txt" | "dat" if is_grid(&head()?, '\t') => Format::Table,
         _ if !named => return Ok(None),
         "ggd" => {
             return Err(source
@@ -71,6 +72,18 @@ pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, 
             _ => Format::Table,
         },
     }))
+}
+
+/// Whether the first lines of a text all have the same number of separators, and some.
+fn is_grid(head: &str, separator: char) -> bool {
+    let lines = head.rsplit_once('\n').map_or("", |(whole, _)| whole).lines().filter(|line| !line.trim().is_empty());
+    let counts: Vec<usize> = lines.take(20).map(|line| line.matches(separator).count()).collect();
+    counts.len() > 1 && counts.iter().all(|count| *count > 0 && *count == counts[0])
+}
+
+fn may_be_table(source: &Source) -> bool {
+    let is_table = |head: &str| [',', ';', '|'].into_iter().any(|separator| is_grid(head, separator));
+    source.head(1 << 14).is_ok_and(|(bytes, _)| is_table(&String::from_utf8_lossy(&bytes)))
 }
 
 #[derive(Default)]
@@ -132,6 +145,9 @@ pub(super) fn discover(paths: &[impl AsRef<Path>], warnings: &mut Vec<Warning>) 
             Some(format) => files.push(File { source, format, overrides }),
             None if matches!(&*extension, "json" | "xml" | "xlsx" | "xls" | "zip") => {
                 warnings.push(source.warning("skipped: this is no graph in a known format"))
+            }
+            None if matches!(&*extension, "txt" | "dat") && may_be_table(&source) => {
+                warnings.push(source.warning("skipped, though it may be a table; name it to have it read"))
             }
             None => {}
         }

@@ -51,6 +51,10 @@ impl Needs {
         }
     }
 
+    pub(crate) fn is_whole_graph(&self) -> bool {
+        !self.is_all
+    }
+
     pub(crate) fn reads(&self, key: &str) -> bool {
         self.keys.contains(key)
     }

@@ -110,12 +110,29 @@ fn quoted_rows_of(text: &str, separator: u8, visit: &mut dyn FnMut(usize, &[&str
         // The position is that of the line ends before the row.
         let before = record.position().map_or(0, |position| position.byte() as usize);
         let start = before + text.as_bytes()[before..].iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
-        let cells: smallvec::SmallVec<[&str; 32]> = record.iter().collect();
+        let mut cells: smallvec::SmallVec<[&str; 32]> = record.iter().collect();
+        keep_literal_quotes(&text[start..reader.position().byte() as usize], separator, &mut cells);
         if !is_blank(&cells) {
             visit(lines.line_at(start) - 1, &cells);
         }
     }
     lines.line_at(text.len()) - 1
+}
+
+/// Restores the cells that go on after their closing quote, such as `"Weird Al" Yankovic`, whose quotes are text.
+fn keep_literal_quotes<'t>(row: &'t str, separator: u8, cells: &mut [&'t str]) {
+    let (row, mut start) = (row.trim_end_matches(['\r', '\n']), 0);
+    for cell in cells {
+        let (rest, mut closed) = (row.as_bytes().get(start..).unwrap_or_default(), 0);
+        while rest.get(closed) == Some(&b'"') {
+            closed = memchr::memchr(b'"', &rest[closed + 1..]).map_or(rest.len(), |at| closed + at + 2);
+        }
+        let end = memchr::memchr(separator, &rest[closed..]).map_or(rest.len(), |at| closed + at);
+        if closed > 0 && !rest[closed..end].trim_ascii().is_empty() {
+            *cell = &row[start..start + end];
+        }
+        start += end + 1;
+    }
 }
 
 /// A fault in a block, with the number of lines before it in that block.

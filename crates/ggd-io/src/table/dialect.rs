@@ -63,13 +63,22 @@ impl Reading {
         let is_title = |at: &usize| {
             let (row, next) = (&rows[*at], rows.get(at + 1));
             let stands_apart = next.is_some_and(|next| {
-                next.line > row.line + 1 && filled(next) > filled(row) && next.cells.iter().all(|cell| !is_number(cell))
+                let is_odd = row.cells.len() < next.cells.len()
+                    && rows.len() > at + 2
+                    && rows[at + 2..].iter().all(|below| below.cells.len() == next.cells.len());
+                (next.line > row.line + 1 || *at > 0 || is_odd)
+                    && filled(next) > filled(row)
+                    && next.cells.iter().all(|cell| !is_number(cell))
             });
             filled(row) == 1
                 || stands_apart
                 || (row.cells[0].starts_with('#') && next.is_some_and(|next| next.cells.len() != row.cells.len()))
         };
         let header = (0..rows.len().min(TITLE_ROWS + 1)).find(|at| !is_title(at)).unwrap_or(0);
+        Self::headed(separator, rows, header)
+    }
+
+    fn headed(separator: u8, rows: Vec<Row>, header: usize) -> Self {
         let data = rows.get(header + 1..).unwrap_or_default();
         let agreeing = data.iter().filter(|row| row.cells.len() == rows[header].cells.len()).count();
         Self { separator, agreement: (1000 * agreeing).checked_div(data.len()).unwrap_or(1000), header, rows }
@@ -120,8 +129,11 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
         Some(separator) => Reading::new(&text, separator),
         None => {
             let readings = [b'|', b'\t', b';', b','].map(|separator| Reading::new(&text, separator));
+            let untitled =
+                |own: Reading| if own.is_credible() { own } else { Reading::headed(own.separator, own.rows, 0) };
             let best = readings
                 .into_iter()
+                .map(untitled)
                 .filter(Reading::is_credible)
                 .max_by_key(|own| (own.agreement, std::cmp::Reverse(own.header), own.width()));
             best.unwrap_or_else(|| Reading { header: 0, ..Reading::new(&text, 0) })

@@ -97,8 +97,9 @@ fn gremlin(heading: &Heading<'_>, is_edge: bool) -> Option<Meaning> {
 pub(super) fn read(header: &[String]) -> Result<Option<Header>, String> {
     let headings: Vec<Heading<'_>> = header.iter().map(|heading| parts(heading)).collect();
     let has = |name: &str| headings.iter().any(|heading| heading.name.eq_ignore_ascii_case(name));
-    let is_apoc = (has("_id") && has("_labels")) || (has("_start") && has("_end"));
-    let is_gremlin = has("~id") || has("~from");
+    let is_neo4j = headings.iter().any(|heading| heading.name.is_empty() && heading.kind.ends_with("id"));
+    let is_apoc = !is_neo4j && ((has("_id") && has("_labels")) || (has("_start") && has("_end")));
+    let is_gremlin = !is_neo4j && (has("~id") || has("~from"));
     let meaning = |heading: &Heading<'_>| {
         if is_apoc {
             apoc(heading)

@@ -12,6 +12,9 @@ use crate::{FileError, Warning};
 /// A column is given up as text when this many cells fit no type, and they are most of those seen.
 const HOPELESS: usize = 20;
 
+/// The formats to suggest for dates with a year of two digits.
+const SHORT_DATES: [&str; 6] = ["%d/%m/%y", "%m/%d/%y", "%d-%b-%y", "%d %b %y", "%d/%m/%y %H:%M", "%m/%d/%y %H:%M"];
+
 /// What the user has said about types.
 pub(crate) struct Typing<'a> {
     pub(crate) dates: Option<DateOrder>,
@@ -140,8 +143,14 @@ pub(crate) fn type_columns(
     let has_decimal_commas = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Settled(Cells::DecimalComma)));
     let cell = |column: &Column, row: u32| excerpt(&column.get(row).map(|value| value.plain()).unwrap_or_default());
     let mut settled = Vec::new();
-    for ((_, key, column, _), verdict) in columns.iter().zip(verdicts) {
+    for ((_, key, column, declared), verdict) in columns.iter().zip(verdicts) {
+        let fits = |cells: &Cells| column.iter().all(|(_, value)| cells.read(&value.plain()).is_some());
+        let may_have_commas = || has_decimal_commas && *declared == Cells::Infer && !column.is_whole();
         settled.push(match verdict {
+            // Beside a column with decimal commas, `1.200` is a thousand and two hundred.
+            Verdict::Settled(Cells::DecimalPoint) if may_have_commas() && fits(&Cells::DecimalComma) => {
+                Cells::DecimalComma
+            }
             Verdict::Settled(cells) => cells,
             Verdict::Ambiguous(Kind::Number, _) if has_decimal_commas => Cells::DecimalComma,
             Verdict::Nearly(kind, row, misfits) => {
@@ -160,8 +169,9 @@ pub(crate) fn type_columns(
                 Cells::Text
             }
             Verdict::Ambiguous(kind, row) => {
-                let (cause, help) =
-                    ambiguity(kind, key, &column.get(row).map(|value| value.plain()).unwrap_or_default());
+                let format = SHORT_DATES.into_iter().find(|format| fits(&Cells::DateFormat((*format).to_owned())));
+                let doubtful = column.get(row).map(|value| value.plain()).unwrap_or_default();
+                let (cause, help) = ambiguity(kind, key, &doubtful, format.unwrap_or(SHORT_DATES[0]));
                 let error = rows.error(row, &cause).with_help(&help);
                 if (typing.is_read)(key) {
                     return Err(error);
@@ -188,16 +198,17 @@ pub(crate) fn type_columns(
     Ok(keys.zip(settled).collect())
 }
 
-fn ambiguity(kind: Kind, key: &str, cell: &str) -> (String, String) {
+fn ambiguity(kind: Kind, key: &str, cell: &str, format: &str) -> (String, String) {
     let manifest = |cells: &str| format!("`types: {{{key:?}: {cells}}}` in a manifest");
     let (doubt, help) = match kind {
         Kind::Number => (
             "the comma is a decimal mark or groups thousands",
             format!("say {}, or `DecimalPoint`", manifest("DecimalComma")),
         ),
-        _ if dates::has_short_year(cell.trim()) => {
-            ("the year is first or last, or in which century", format!("say {}", manifest(r#"DateFormat("%d/%m/%y")"#)))
-        }
+        _ if dates::has_short_year(cell.trim()) => (
+            "the year is first or last, or in which century",
+            format!("say {}", manifest(&format!("DateFormat({format:?})"))),
+        ),
         _ => (
             "the day or the month comes first",
             format!("pass `--dates day-first` or `--dates month-first`, or say {}", manifest("DayFirst")),

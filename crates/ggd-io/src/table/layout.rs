@@ -1,6 +1,6 @@
 //! Works out what each table holds, from its header, its name and the files beside it.
 
-use ggd_model::Name;
+use ggd_model::{Name, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::header::{self, Header};
@@ -231,7 +231,7 @@ fn table(
         dialect.has_quotes = sheet.source.head(1)?.0 == b"\"";
     }
     apply(sheet, &mut table)?;
-    name_keys(sheet, &mut table, needs)?;
+    name_keys(sheet, &mut table, needs, warnings)?;
     Ok(table)
 }
 
@@ -292,22 +292,28 @@ fn apply(sheet: &Sheet, table: &mut Table) -> Result<(), FileError> {
     Ok(())
 }
 
-/// Spells each key as the rules do where only its case differs, and refuses two columns for one key.
-fn name_keys(sheet: &Sheet, table: &mut Table, needs: &Needs) -> Result<(), FileError> {
-    let written: Vec<Name> = table.fields.iter().filter_map(|field| field.key.clone()).collect();
-    let mut seen = FxHashSet::default();
+/// Gives each column a key, spelt as the rules do where only its case differs, and refuses two columns for one key.
+fn name_keys(sheet: &Sheet, table: &mut Table, needs: &Needs, warnings: &mut Vec<Warning>) -> Result<(), FileError> {
+    for (number, field) in (1..).zip(&mut table.fields).filter(|(_, field)| field.heading.is_empty()) {
+        field.key = field.key.take().or((field.cells != Cells::Ignore).then(|| format!("column{number}").into()));
+    }
+    let written: FxHashSet<Name> = table.fields.iter().filter_map(|field| field.key.clone()).collect();
     for key in table.fields.iter_mut().filter_map(|field| field.key.as_mut()) {
         let is_alone = written.iter().filter(|other| other.to_lowercase() == key.to_lowercase()).count() == 1;
-        if is_alone {
-            *key = needs.key_like(key);
+        let spelt = needs.key_like(key);
+        if is_alone && spelt != *key {
+            // A graph that is read whole may be written again, and then has the new spelling.
+            let notice = format!("the column `{key}` is read as `{spelt}`, as the rules spell it");
+            warnings.extend(needs.is_whole_graph().then(|| sheet.source.warning(notice)));
+            *key = spelt;
         }
-        if !seen.insert(key.clone()) {
+    }
+    for sort in [Sort::Node, Sort::Edge] {
+        let mut seen = FxHashSet::default();
+        if let Some((.., key)) = table.keyed(sort).find(|(.., key)| !seen.insert(*key)) {
             let line = sheet.dialect.as_ref().map_or(1, |dialect| dialect.header_line);
-            return Err(sheet
-                .source
-                .error(format!("two columns are named `{key}`"))
-                .at(line)
-                .with_help("rename one of them"));
+            let error = sheet.source.error(format!("two columns are named `{key}`"));
+            return Err(error.at(line).with_help("rename one of them"));
         }
     }
     Ok(())

@@ -40,11 +40,7 @@ impl<'a> Pass<'a> {
                 table.edge.as_ref().filter(|edge| edge.label_column.is_none()).map(|edge| edge.label.as_slice())
             }
         };
-        let keys = table
-            .fields
-            .iter()
-            .enumerate()
-            .filter_map(|(at, field)| Some((at, field.key.clone()?, field.cells == Cells::Text)));
+        let keys = table.keyed(sort).map(|(at, field, key)| (at, key.clone(), field.cells == Cells::Text));
         Self {
             table,
             sort,
@@ -165,8 +161,8 @@ impl<'a> Pass<'a> {
     }
 }
 
-fn declared(table: &Table, key: &str) -> Option<Cells> {
-    table.fields.iter().find(|field| field.key.as_deref() == Some(key)).map(|field| field.cells.clone())
+fn declared(table: &Table, sort: Sort, key: &str) -> Option<Cells> {
+    table.keyed(sort).find(|(.., own)| ***own == *key).map(|(_, field, _)| field.cells.clone())
 }
 
 /// Adds a table's nodes, or its edges, to the graph.
@@ -181,7 +177,7 @@ pub(crate) fn load(table: &Table, sort: Sort, loader: &mut Loader<'_>) -> Result
     loader.flaws.absorb(flaws, "", 0);
     loader.warnings.append(&mut warnings);
     table.fields.iter().filter_map(|field| field.key.as_ref()).for_each(|key| _ = loader.builder.column(sort, key));
-    loader.type_columns(&mut rows, |key| declared(table, key))?;
+    loader.type_columns(&mut rows, |key| declared(table, sort, key))?;
     match (sort, &table.node, &table.edge) {
         (Sort::Node, Some(node), _) => {
             let labels = |written: &str| {
@@ -220,8 +216,9 @@ pub(crate) fn sample(table: &mut Table, loader: &mut Loader<'_>) -> Result<(), F
     for sort in sorts.into_iter().flatten() {
         let mut rows = Pass::new(table, sort, loader.needs).run(loader, 1, &mut Vec::new())?.rows;
         rows.columns.retain(|_, column| !column.is_empty());
-        for (key, cells) in loader.type_columns(&mut rows, |key| declared(table, key))? {
-            for field in table.fields.iter_mut().filter(|field| field.key.as_ref() == Some(&key)) {
+        for (key, cells) in loader.type_columns(&mut rows, |key| declared(table, sort, key))? {
+            let at = table.keyed(sort).find(|(.., own)| **own == key).map(|(at, ..)| at);
+            if let Some(field) = at.map(|at| &mut table.fields[at]) {
                 field.is_guessed |= matches!(field.cells, Cells::Infer | Cells::InferJson);
                 field.cells = cells.clone();
             }

@@ -10,7 +10,7 @@ mod layout;
 mod load;
 mod numbers;
 
-use ggd_model::Name;
+use ggd_model::{Name, Sort};
 
 pub(crate) use self::blocks::for_each_row;
 pub use self::cells::Cells;
@@ -36,6 +36,18 @@ pub struct Table {
     pub edge: Option<EdgeRole>,
     /// Cells that stand for no value, besides the empty one.
     pub missing: Vec<String>,
+}
+
+impl Table {
+    /// The columns that hold properties, with their positions and keys.
+    ///
+    /// Where a table of nodes and edges has a key twice, as APOC's can, the edges' is the one after their start.
+    pub fn keyed(&self, sort: Sort) -> impl Iterator<Item = (usize, &Field, &Name)> {
+        let start = self.edge.as_ref().filter(|_| self.node.is_some()).map(|edge| edge.ends[0].column);
+        let all = || self.fields.iter().enumerate().filter_map(|(at, field)| Some((at, field, field.key.as_ref()?)));
+        let is_own = move |at: usize| start.is_none_or(|start| (at > start) == (sort == Sort::Edge));
+        all().filter(move |(at, _, key)| is_own(*at) || !all().any(|(other, _, twin)| twin == *key && is_own(other)))
+    }
 }
 
 /// One file of a [`Table`].

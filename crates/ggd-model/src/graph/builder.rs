@@ -11,11 +11,6 @@ pub struct GraphBuilder {
 }
 
 impl GraphBuilder {
-    /// Goes on from a finished graph.
-    pub fn extending(graph: Graph) -> Self {
-        Self { graph }
-    }
-
     /// The graph so far.
     pub fn graph(&self) -> &Graph {
         &self.graph
