@@ -87,3 +87,27 @@ fn lines_may_end_in_a_carriage_return_alone() {
     let folder = Folder::with(&[("mined.txt", "?a  p  ?b   => ?a  q  ?b\t0.5\r?a  q  ?b   => ?b  q  ?a\t0.5\r")]);
     assert_eq!(folder.shell("ggd convert mined.txt --to ggd").out.lines().count(), 2);
 }
+
+#[test]
+fn special_cases_of_other_notations_are_not_misread() {
+    let folder = Folder::with(&[
+        ("mined.txt", "?a  p  ?c  ?b  p  ?c   => ?a  equals  ?b\t0.5\n".to_owned()),
+        ("unequal.json", shiner(&comparison("equal", "", "x", "0").replace("<=", "!="), "Shop")),
+        ("percent.json", shiner(&comparison("jaccard", "b", "name", "80"), "Shop")),
+    ]);
+    assert!(folder.ggd("convert mined.txt --to ggd").out.contains("=> a = b;"));
+    folder.ggd("check unequal.json").refused("the operator `!=`");
+    folder.ggd("check percent.json").refused("not between 0 and 1");
+}
+
+#[test]
+fn minimize_writes_what_its_outputs_name_says_and_keeps_inner_comments() {
+    let folder =
+        Folder::with(&[("a.ggd", "rule a: (p) => p.x > 1 // the law\n and p.x > 0 and p.u = \"a\\\" //b\";\n")]);
+    assert_eq!(
+        folder.ggd("minimize a.ggd --deep").out,
+        "// the law\nrule a: (p) => p.x > 1 and p.u = \"a\\\" //b\";\n"
+    );
+    assert_eq!(folder.shell("ggd minimize a.ggd -o b.ron && ggd equiv a.ggd b.ron").status, 0);
+    folder.ggd("minimize a.ggd -o b.json").refused(".ggd or .ron");
+}

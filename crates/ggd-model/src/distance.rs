@@ -53,6 +53,8 @@ pub struct Laws {
     pub zero_means_equal: bool,
     /// Every distance is a whole number.
     pub whole: bool,
+    /// `d(a, b) <= max(d(a, ""), d(b, ""))`, as for edits.
+    pub within_lengths: bool,
     /// No distance is greater than this.
     pub greatest: Option<Number>,
 }

@@ -54,7 +54,7 @@ impl Measure for Edit {
     }
 
     fn laws(&self) -> Laws {
-        Laws { whole: true, zero_means_equal: !self.nocase, ..Laws::pseudometric() }
+        Laws { whole: true, within_lengths: true, zero_means_equal: !self.nocase, ..Laws::pseudometric() }
     }
 
     // `edit_nocase` can exceed `edit`: the lower case of U+0130 has two characters.
@@ -76,7 +76,7 @@ impl Measure for Damerau {
     }
 
     fn laws(&self) -> Laws {
-        Laws { whole: true, ..Laws::metric() }
+        Laws { whole: true, within_lengths: true, ..Laws::metric() }
     }
 
     fn at_most_given(&self, other: &Distance, bound: &Number) -> Option<Number> {
@@ -176,6 +176,10 @@ mod tests {
                 assert_eq!(measure.between(&a, &a), zero, "{case}");
                 assert!(!laws.triangle || found <= &measure.between(&a, &c) + &measure.between(&c, &b), "{case}");
                 assert!(!laws.zero_means_equal || a == b || found > zero, "{case}");
+                assert!(
+                    !laws.within_lengths || found <= measure.between(&a, "").max(measure.between("", &b)),
+                    "{case}"
+                );
                 assert!(laws.greatest.is_none_or(|most| found.compare(&most).is_le()), "{case}");
                 assert!(found == zero || measure.least_step_from(&a).is_none_or(|step| found >= step), "{case}");
                 for other in all.iter().filter(|other| other.on_texts().is_some()) {

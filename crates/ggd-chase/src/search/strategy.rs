@@ -80,7 +80,10 @@ impl Chase {
             }
             (work, firings) = (work.saturating_mul(3).min(u64::MAX / 4), firings.saturating_mul(2));
         };
-        Outcome::Stopped(Stop { limit, busiest })
+        // Where no rule kept making elements, the time went into the search for texts.
+        let lacks_texts =
+            limit == Limit::Time && busiest.is_empty() && (search.effort > 1 || search.chase.agenda.is_unsure);
+        Outcome::Stopped(Stop { limit: if lacks_texts { Limit::Values } else { limit }, busiest })
     }
 }
 
@@ -193,6 +196,9 @@ impl Search<'_, '_> {
             }
         }
         let mut firings: Vec<(u32, usize)> = firings.into_iter().filter(|(_, count)| *count > 1).collect();
+        if self.chase.folding.generated == 0 && self.chase.agenda.is_unsure {
+            return Vec::new();
+        }
         firings.sort_by_key(|(rule, count)| (!self.rule(*rule).generates, std::cmp::Reverse(*count), *rule));
         firings.iter().take(5).map(|(rule, _)| self.rule(*rule).rule.name().into()).collect()
     }

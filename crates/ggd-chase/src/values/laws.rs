@@ -62,12 +62,22 @@ fn links<'a>(
     classes: &[usize],
 ) -> (Vec<Link<'a>>, Vec<Link<'a>>) {
     let (laws, mut upper, mut lower) = (measure.laws(), Vec::new(), Vec::new());
+    let texts: Vec<(usize, &str)> =
+        classes.iter().filter_map(|class| Some((*class, closure.constant(*class)?.view().as_text()?))).collect();
     for assumed in assumed {
         let ends = assumed.terms.map(|term| closure.class(term));
         let link = |length: Number, strict: bool| Link { ends, length: length.into(), strict, by: Some(&assumed.atom) };
         match &assumed.atom {
             Atom::Near(own, .., bound) if own == distance => {
                 upper.push(link(bound.value.clone(), bound.strict));
+                let is_empty = |end: usize| texts.contains(&(ends[end], ""));
+                if let Some(empty) = (0..2).find(|end| laws.within_lengths && laws.symmetric && is_empty(*end)) {
+                    upper.extend(texts.iter().map(|(class, text)| Link {
+                        ends: [ends[1 - empty], *class],
+                        length: measure.between("", text).max(bound.value.clone().into()),
+                        ..link(Number::ZERO, false)
+                    }));
+                }
                 if bound.value < Number::ZERO || (bound.value == Number::ZERO && bound.strict) {
                     // No distance is negative. Longer chains would only go round this bound for ever.
                     return (upper.split_off(upper.len() - 1), vec![Link { by: None, ..link(Number::ZERO, false) }]);
@@ -87,8 +97,6 @@ fn links<'a>(
     if laws.symmetric {
         upper.extend(upper.clone().into_iter().map(|link| Link { ends: [link.ends[1], link.ends[0]], ..link }));
     }
-    let texts: Vec<(usize, &str)> =
-        classes.iter().filter_map(|class| Some((*class, closure.constant(*class)?.view().as_text()?))).collect();
     for ((a, first), (b, second)) in texts.iter().flat_map(|a| texts.iter().map(move |b| (a, b))) {
         if a != b || !laws.zero_on_equal {
             let link = Link { ends: [*a, *b], length: measure.between(first, second), strict: false, by: None };

@@ -163,6 +163,13 @@ impl Builder<'_> {
     fn fresh(&mut self, scale: usize) -> String {
         let words = self.rng.choice([1, 1, 1, 2, 2, 3, 4, 5, 7, 9, 19]).unwrap_or(1);
         let length = self.rng.choice([1, 2, 3, 5, 8, scale / words + 2]).unwrap_or(1);
+        if self.rng.u8(..8) == 0 {
+            // Words that differ only in case set a distance apart from its `_nocase` form.
+            let stem = word(&mut self.rng, 6);
+            let recased = |c: char, is_upper: bool| if is_upper { c.to_ascii_uppercase() } else { c };
+            let variant = |bits: usize| stem.char_indices().map(|(at, c)| recased(c, bits >> at & 1 == 1)).collect();
+            return (0..=words).map(variant).collect::<Vec<String>>().join(" ");
+        }
         (0..words).map(|_| word(&mut self.rng, length)).collect::<Vec<_>>().join(" ")
     }
 

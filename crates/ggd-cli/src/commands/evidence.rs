@@ -13,7 +13,7 @@ use crate::report::{Block, Picture};
 const LONGEST: usize = 200;
 
 /// A rule or a constraint, as a report shows it.
-pub trait Shown: Dependency {
+pub trait Shown: Dependency + serde::Serialize {
     fn pictures(&self) -> Vec<Picture> {
         Vec::new()
     }

@@ -1,6 +1,6 @@
 //! `ggd minimize`.
 
-use ggd_io::{AtomicFile, RuleFiles};
+use ggd_io::{AtomicFile, FileError, RuleFiles};
 use ggd_model::Set;
 use ggd_reason::{Evidence, Explanation, Minimization, Removal};
 use serde_json::{Value as Json, json};
@@ -16,6 +16,13 @@ use crate::terminal::{self, counted};
 const CROWDED: usize = 25;
 
 pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &Common) -> Outcome {
+    let extension =
+        args.output.as_ref().and_then(|path| path.extension()).map(|own| own.to_string_lossy().to_lowercase());
+    if let (Some(path), Some("json" | "dlgp" | "dlp" | "gz")) = (&args.output, extension.as_deref()) {
+        return Err(FileError::new(path.display(), "rules are not written in this format")
+            .with_help("end the name in .ggd or .ron")
+            .into());
+    }
     let (reasoner, format) = (super::reasoner(set, common), common.format);
     let result = if args.deep { reasoner.minimize_deep() } else { reasoner.minimize() };
     args.proofs.save(|| Evidence::of_minimization(&reasoner, &result))?;
@@ -24,14 +31,15 @@ pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &
         files.rewritten(|position, text| {
             let kept = result.kept.named(set[position].name())?;
             Some(if result.simplified.iter().any(|name| **name == *kept.name()) {
-                kept.to_string()
+                comments(text).map(|comment| format!("{comment}\n")).collect::<String>() + &kept.to_string()
             } else {
                 text.to_owned()
             })
         })
     };
     let output = args.output.as_ref().filter(|path| !super::inputs::is_standard(path));
-    output.map(|path| AtomicFile::write(path, &kept_text())).transpose()?;
+    let written = || if extension.as_deref() == Some("ron") { result.kept.to_ron() } else { kept_text() };
+    output.map(|path| AtomicFile::write(path, &written())).transpose()?;
     let proofs = if args.proofs.explain || format == Format::Html {
         reasoner.explain_removals(&result)
     } else {
@@ -54,6 +62,23 @@ pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &
     // The process is about to end, and freeing these would take a tenth of its time.
     std::mem::forget((reasoner, result));
     outcome
+}
+
+/// The comments within a rule's text.
+fn comments(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter_map(|line| {
+        let (mut quote, mut last) = (None, ' ');
+        let start = line.char_indices().find(|&(at, c)| {
+            let is_comment = quote.is_none() && last != ':' && line[at..].starts_with("//");
+            let is_escaped = quote == Some('"') && last == '\\';
+            if matches!(c, '"' | '`') && !is_escaped && quote.is_none_or(|open| open == c) {
+                quote = quote.xor(Some(c));
+            }
+            last = if is_escaped { ' ' } else { c };
+            is_comment
+        });
+        start.map(|(at, _)| &line[at..])
+    })
 }
 
 fn json<T: Shown>(result: &Minimization<T>, proofs: &[Option<Explanation>]) -> Json {

@@ -55,6 +55,8 @@ fn side(atoms: &mut Atoms, written: &str) -> Result<Pattern<Name>, String> {
             (Some(_), Some(_)) if is_type => {
                 return Err("has a variable as a class, which a rule cannot express".to_owned());
             }
+            (Some(a), Some(b)) if bare(predicate) == "equals" => atoms.same(a, b),
+            (Some(a), Some(b)) if bare(predicate) == "differentFrom" => atoms.distinct(a, b),
             (Some(from), Some(to)) => atoms.edge(from, &bare(predicate), to),
             (Some(var), None) if is_type => atoms.label(var, &bare(object)),
             (from, _) => {

@@ -33,6 +33,10 @@ impl Atoms {
         self.side.conditions.push(Condition::Same(variable(a), variable(b)));
     }
 
+    pub(super) fn distinct(&mut self, a: &str, b: &str) {
+        self.side.conditions.push(Condition::Distinct(variable(a), variable(b)));
+    }
+
     /// Ends one side and starts the next.
     pub(super) fn take_side(&mut self) -> Pattern<Name> {
         std::mem::take(&mut self.side)

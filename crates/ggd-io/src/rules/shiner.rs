@@ -177,7 +177,13 @@ impl Comparison {
             .clone()
             .map(|key| Term::Property(Property { var: self.var1.clone(), key }))
             .ok_or_else(|| format!("gives `{name}` no `attr1`"));
+        let written = self.operator.as_deref().map_or("<=", str::trim);
         let distance = match (&*name, var2.clone()) {
+            ("equal" | "different", _)
+                if !matches!(written, "<=" | "=" | "==" | "") && (&*name, written) != ("different", "!=") =>
+            {
+                return Err(format!("gives `{name}` the operator `{written}`, whose meaning there is unclear"));
+            }
             ("equal" | "different", Some(other)) => {
                 notes.extend(
                     key.filter(|key| &**key != "id")
@@ -193,6 +199,10 @@ impl Comparison {
                     .ok()
                     .flatten()
                     .ok_or_else(|| format!("gives `{name}` no `attr2`"))?;
+                let is_quoted_number = self.attr2.is_string() && second.parse::<Number>().is_ok();
+                notes.extend(
+                    is_quoted_number.then(|| format!("the constant {constant} is a text, which equals no number")),
+                );
                 return Ok(Condition::Test(Test::Compare(
                     left?,
                     if name == "equal" { Op::Eq } else { Op::Ne },
@@ -213,12 +223,14 @@ impl Comparison {
             None if distance.kind() == Kind::Number => Term::Constant(Value::Number(number(&second, "constant")?)),
             None => Term::Constant(Value::Text(second.into())),
         };
-        let written = self.operator.as_deref().map_or("<=", str::trim);
         let op = Op::SPELLINGS.iter().find(|(text, _)| *text == if written == "==" { "=" } else { written });
         let mut op = op.ok_or_else(|| format!("uses the operator `{written}`, which ggd does not have"))?.1;
         let mut threshold = number(&spelling(&self.threshold), "threshold")?;
         if distance == Distance::JaccardNocase {
             let similarity = threshold;
+            if similarity < Number::ZERO || similarity > Number::ONE {
+                return Err(format!("has the `jaccard` threshold {similarity}, which is not between 0 and 1"));
+            }
             (op, threshold) =
                 (if matches!(op, Op::Gt | Op::Ge) { op.flipped() } else { op }, &Number::ONE - &similarity);
             notes.push(format!("the `jaccard` threshold {similarity} is a least similarity, so it is read as jaccard_nocase(..) {op} {threshold}"));

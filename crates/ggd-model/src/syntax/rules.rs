@@ -87,6 +87,7 @@ impl Parser<'_, '_> {
         let help = match self.scanner.rest().chars().next() {
             Some(':' | '|') => "an edge has one label",
             Some('{') => "state values in a `where` clause",
+            Some('*') => "a path of any length cannot be matched; write each edge, or a rule for transitivity",
             _ => "an edge has one direction: `-[..]->` or `<-[..]-`",
         };
         self.scanner.need(closer).map_err(|error| error.help(help))

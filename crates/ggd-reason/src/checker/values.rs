@@ -125,6 +125,17 @@ impl Texts<'_> {
         self.atoms.iter().any(measures)
     }
 
+    /// An upper bound on the distance between a constant and a text whose length an atom bounds.
+    fn bound_by_length(&self, hop: &Hop<Property>, atom: &Atom<Property>) -> Option<Ratio> {
+        let Atom::Near(own, a, b, bound) = atom else { return None };
+        let text = |term: &Term<Property>| Some(self.equal.root(term).constant()?.view().as_text()?.to_owned());
+        let (short, _) = [(a, b), (b, a)].into_iter().find(|(_, empty)| text(empty).as_deref() == Some(""))?;
+        let (_, other) =
+            [(&hop.from, &hop.to), (&hop.to, &hop.from)].into_iter().find(|(end, _)| self.equal.same(end, short))?;
+        let (laws, length) = (self.measure.laws(), self.measure.between("", &text(other)?));
+        (own == self.distance && laws.within_lengths && laws.symmetric).then(|| length.max(bound.value.clone().into()))
+    }
+
     /// The upper or lower bound that a hop puts on the distance between its texts, and whether it is strict.
     fn bound(&self, hop: &Hop<Property>, is_upper: bool) -> Option<(Ratio, bool)> {
         let laws = self.measure.laws();
@@ -143,7 +154,7 @@ impl Texts<'_> {
         let joins =
             |a: &Term<Property>, b: &Term<Property>| self.equal.same(a, &hop.from) && self.equal.same(b, &hop.to);
         if !(joins(a, b) || (joins(b, a) && (laws.symmetric || matches!(atom, Atom::Differ(..))))) {
-            return None;
+            return self.bound_by_length(hop, atom).filter(|_| is_upper).map(|most| (most, false));
         }
         match (atom, is_upper) {
             (Atom::Near(own, .., bound), true) | (Atom::Far(own, .., bound), false) if own == self.distance => {

@@ -110,7 +110,12 @@ impl<'p> Narrator<'p> {
     /// A target, with the elements that it brings.
     fn gained(&mut self, rule: &Rule, binding: &[Var]) -> String {
         let new = self.introduce(rule, binding);
-        self.target(rule, binding) + &if new.is_empty() { String::new() } else { format!(", for some {}", listed(new)) }
+        let mut conditions = rule.target().into_iter().flat_map(|target| &target.conditions);
+        let merges_edges =
+            conditions.any(|own| matches!(own, ggd_model::Condition::Same(a, _) if rule.sort(*a) == Sort::Edge));
+        self.target(rule, binding)
+            + if merges_edges { " (so their starts are one, and their ends too)" } else { "" }
+            + &if new.is_empty() { String::new() } else { format!(", for some {}", listed(new)) }
     }
 
     fn fact(&self, fact: &Fact) -> String {

@@ -87,7 +87,7 @@ pub(super) fn chase(
     let end = if goal.is_some() {
         "So the goal's equalities hold, or else two constants would be one."
     } else {
-        "But then two constants would be one."
+        "But these equalities make two different constants one."
     };
     explanation.say(0, end.to_owned());
     explanation
