@@ -6,12 +6,12 @@ read from the folder given by --shared.
 
 import argparse
 import json
-import os
 import re
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
@@ -129,6 +129,7 @@ class Bench:
         print(f"eight {peer} ({peer.seconds / eight.seconds:.1f}x); same counts: {peer.json() == eight.counts()}")
 
     def joins(self) -> None:
+        cases: list[tuple[str, Callable[[int], list[str]], float, list[float]]]
         cases = [("edit", workloads.names, 2, [0, 1, 2, 3]), ("jaccard", workloads.titles, 0.2, [0, 0.2, 0.4, 0.5])]
         for distance, texts, usual, thresholds in cases:
             for count, most in [(50_000, usual), (1_000_000, usual), *((200_000, most) for most in thresholds)]:
@@ -145,11 +146,9 @@ class Bench:
 
     def repair(self) -> None:
         inputs = [self.ldbc_rules(1, 7), self.ldbc(146)]
-        checked, mended = self.ggd("validate", *inputs, times=5), self.repaired(inputs)
-        print(f"validate {checked}; repair {mended}")
-
-    def repaired(self, inputs: list[Path]) -> Run:
-        return run(self.program, "repair", *inputs, "--dry-run", "--threads", 2, "--log", os.devnull, times=5)
+        checked = self.ggd("validate", *inputs, times=5)
+        mended = run(self.program, "repair", *inputs, "--dry-run", "--threads", 2, times=5)
+        print(f"validate {checked}; repair {mended} ({mended.seconds / checked.seconds:.1f}x)")
 
     def spark(self) -> None:
         inputs: list[object] = [self.ldbc_rules(*range(8)), self.ldbc(146), "--examples", 0]

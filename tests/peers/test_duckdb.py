@@ -71,7 +71,9 @@ def test_a_cell_past_the_sample_is_never_misread(tmp_path):
         on_duckdb(tmp_path / "rules.ggd", tmp_path / "Part.csv")
 
 
-@pytest.mark.parametrize(("nodes", "flaw"), [("1\n2\n2\n", "1 rows with a repeated id"), ("1\n", "1 edges to a missing")])
+@pytest.mark.parametrize(
+    ("nodes", "flaw"), [("1\n2\n2\n", "1 rows with a repeated id"), ("1\n", "1 edges to a missing")]
+)
 def test_bad_rows_fail_the_script(nodes, flaw, tmp_path):
     (tmp_path / "rules.ggd").write_text("rule back: (a)-[:k]->(b) => (b)-[:k]->(a);")
     (tmp_path / "P.csv").write_text(":ID\n" + nodes)
