@@ -6,9 +6,11 @@ read from the folder given by --shared.
 
 import argparse
 import json
+import os
 import re
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import time
 from collections.abc import Callable
@@ -151,6 +153,8 @@ class Bench:
         print(f"validate {checked}; repair {mended} ({mended.seconds / checked.seconds:.1f}x)")
 
     def spark(self) -> None:
+        os.environ.update(SPARK_HOME=sysconfig.get_path("purelib") + "/pyspark", SPARK_SCALA_VERSION="2.13")
+        os.environ.update(SPARK_LOCAL_IP="127.0.0.1", SPARK_LOCAL_HOSTNAME="localhost")
         inputs: list[object] = [self.ldbc_rules(*range(8)), self.ldbc(146), "--examples", 0]
         own = self.ggd("validate", *inputs)
         settings = ["ui.enabled=false", "driver.host=127.0.0.1", "driver.bindAddress=127.0.0.1", "driver.memory=8g"]

@@ -18,5 +18,5 @@ fn run_page(page: &str) -> usize {
 
 #[test]
 fn the_readme_and_the_tutorial_show_what_happens() {
-    assert!(run_page("README.md") >= 2 && run_page("docs/tutorial.md") >= 8);
+    assert!(run_page("README.md") >= 3 && run_page("docs/tutorial.md") >= 8);
 }
