@@ -1,7 +1,8 @@
 //! Values and small graphs as JSON.
 
 use ggd_model::{GraphRecords, Number, NumberError, SyntaxError, Value, ValueRef};
-use serde_json::{Map, Value as Json, json};
+use rayon::prelude::*;
+use serde_json::{Value as Json, json};
 
 use crate::FileError;
 use crate::source::Source;
@@ -19,15 +20,18 @@ pub fn value_to_json(value: &ValueRef<'_>) -> Json {
 
 /// A graph in the JSON format of `ggd`.
 pub fn graph_to_json(graph: &GraphRecords) -> Json {
-    let properties = |properties: &ggd_model::Properties| {
-        properties.iter().map(|(key, value)| (key.to_string(), value_to_json(&value.view()))).collect::<Map<_, _>>()
+    // `json!` would copy each nested value, and a witness can have a million elements.
+    let with = |mut element: Json, properties: &ggd_model::Properties| {
+        element["properties"] =
+            properties.iter().map(|(key, value)| (key.to_string(), value_to_json(&value.view()))).collect();
+        element
     };
-    let nodes = graph
-        .nodes
-        .iter()
-        .map(|node| json!({ "id": node.id, "labels": node.labels, "properties": properties(&node.properties) }));
-    let edges = graph.edges.iter().map(|edge| json!({ "id": edge.id, "label": edge.label, "from": edge.from, "to": edge.to, "properties": properties(&edge.properties) }));
-    json!({ "nodes": nodes.collect::<Json>(), "edges": edges.collect::<Json>() })
+    let nodes =
+        graph.nodes.par_iter().map(|node| with(json!({ "id": node.id, "labels": node.labels }), &node.properties));
+    let edges = graph.edges.par_iter().map(|edge| {
+        with(json!({ "id": edge.id, "label": edge.label, "from": edge.from, "to": edge.to }), &edge.properties)
+    });
+    Json::from_iter([("nodes", Json::Array(nodes.collect())), ("edges", Json::Array(edges.collect()))])
 }
 
 /// The value of some JSON, or `None` for null. Lists and maps get one spelling, so that equal ones compare equal.

@@ -2,7 +2,7 @@
 
 use ggd_model::Set;
 use ggd_reason::{Core, Evidence, Satisfiability};
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use super::Outcome;
 use super::evidence::{Shown, example_blocks, example_json, gallery, proof_block, with_proof};
@@ -21,7 +21,9 @@ pub fn run<T: Shown>(set: &Set<T>, proofs: &Proofs, common: &Common) -> Outcome 
         Satisfiability::Unknown(_) => (Status::Unknown, "unknown"),
     };
     let json = || match &answer {
-        Satisfiability::Satisfiable(witness) => json!({ "verdict": verdict, "witness": example_json(witness) }),
+        Satisfiability::Satisfiable(witness) => {
+            Json::from_iter([("verdict", verdict.into()), ("witness", example_json(witness))])
+        }
         Satisfiability::Unsatisfiable(core) => with_proof(
             json!({ "verdict": verdict, "core": core.rules, "core_is_minimal": core.is_minimal }),
             explained(core),

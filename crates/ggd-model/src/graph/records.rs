@@ -59,6 +59,8 @@ impl GraphRecords {
     pub fn to_graph(&self) -> Result<Graph, GraphError> {
         let mut builder = GraphBuilder::default();
         let (space, mut nodes, mut edges) = (builder.id_space(""), FxHashMap::default(), FxHashSet::default());
+        nodes.reserve(self.nodes.len());
+        edges.reserve(self.edges.len());
         let describe = |builder: &mut GraphBuilder, sort: Sort, element: u32, id: &str, properties: &Properties| {
             builder.set_id(sort, element, id);
             properties.iter().for_each(|(key, value)| builder.column(sort, key).set(element, &value.view()));

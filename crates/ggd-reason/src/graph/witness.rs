@@ -14,7 +14,8 @@ use rustc_hash::FxHashSet;
 use crate::Proof;
 use crate::logic::Found;
 
-/// How many parts are chased at once. A later one is skipped if an earlier one already matches its source.
+/// The fewest parts that are chased at once, and the most batches, since threads idle at the end of each. A part is
+/// skipped if an earlier one already matches its source.
 const BATCH: usize = 64;
 /// Up to this many rules, values are chosen to be read.
 const READABLE: usize = 100;
@@ -99,7 +100,7 @@ impl Builder<'_> {
         let mut slice = FIRST_SLICE;
         while !pending.is_empty() {
             let (mut stopped, mut stop): (Vec<Vec<usize>>, Option<Stop>) = (Vec::new(), None);
-            for batch in pending.chunks(BATCH) {
+            for batch in pending.chunks(BATCH.max(pending.len() / BATCH)) {
                 let is_needed =
                     |matched: &FxHashSet<usize>, given: &[usize]| given.len() > 1 || !matched.contains(&given[0]);
                 let wanted: Vec<&Vec<usize>> = batch.iter().filter(|given| is_needed(&self.matched, given)).collect();
@@ -140,18 +141,22 @@ impl Builder<'_> {
 
     /// The disjoint union of the parts, and the number of each one's first node.
     fn union(&self) -> (GraphRecords, Vec<u32>) {
-        let (mut union, mut starts) = (GraphRecords::default(), Vec::new());
+        let (mut nodes, mut edges, mut before) = (0, 0, Vec::new());
         for part in &self.parts {
-            starts.push(union.nodes.len() as u32);
-            let (graph, nodes, edges) = (
-                super::shrink::renumbered(&part.graph, union.nodes.len(), union.edges.len()),
-                &mut union.nodes,
-                &mut union.edges,
-            );
-            nodes.extend(graph.nodes);
-            edges.extend(graph.edges);
+            before.push((nodes, edges));
+            (nodes, edges) = (nodes + part.graph.nodes.len(), edges + part.graph.edges.len());
         }
-        (union, starts)
+        let placed = self.parts.par_iter().zip(&before).with_min_len(BATCH);
+        let graphs: Vec<GraphRecords> =
+            placed.map(|(part, (nodes, edges))| super::shrink::renumbered(&part.graph, *nodes, *edges)).collect();
+        let mut union = GraphRecords::default();
+        union.nodes.reserve_exact(nodes);
+        union.edges.reserve_exact(edges);
+        for graph in graphs {
+            union.nodes.extend(graph.nodes);
+            union.edges.extend(graph.edges);
+        }
+        (union, before.into_iter().map(|(nodes, _)| nodes as u32).collect())
     }
 
     /// Takes out the parts that a violated match spans. Returns their sources in groups, and any that lack a match.
