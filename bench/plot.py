@@ -13,8 +13,9 @@ def draw(by_size: Curves, by_threshold: Curves, path: Path) -> None:
     for name, points in by_size.items():
         sizes.loglog(*zip(*sorted(points), strict=True), marker="o", label=name)
     sizes.set(xlabel="size", ylabel="seconds", title="Time against size")
-    sizes.legend(fontsize="small")
+    figure.legend(loc="outside lower center", ncols=len(by_size), frameon=False)
     for axes, (name, points) in zip(others, by_threshold.items(), strict=True):
-        axes.semilogy(*zip(*points, strict=True), marker="o")
+        axes.plot(*zip(*points, strict=True), marker="o", color="dimgray")
+        axes.set_ylim(bottom=0)
         axes.set(xlabel=f"threshold on {name}", title="Self-join of 200,000 texts", xticks=[x for x, _ in points])
     figure.savefig(path, metadata={"Date": None})
