@@ -24,6 +24,8 @@ def spark(master="local[2]"):
     return ["--engine", "spark", "--master", master, *(f"--conf=spark.{setting}" for setting in SETTINGS)]
 
 
+# Two clusters that start in the same second would share a work folder.
+@pytest.mark.xdist_group("cluster")
 @needs_shared
 @pytest.mark.parametrize("form", ["anti", "outer"])
 def test_ldbc_on_two_executors(form, tmp_path):

@@ -97,8 +97,10 @@ impl Script<'_> {
 
     /// The statements that set the engine up and make the views.
     pub(crate) fn definitions(&self) -> String {
+        // Unless it stores their plans, Spark analyzes nested views anew at each use, which takes seconds a rule.
         let spark = "SET spark.sql.session.timeZone = UTC;\nSET spark.sql.ansi.enabled = true;\n\
-                     SET spark.sql.parser.escapedStringLiterals = false;\nSET spark.sql.csv.parser.columnPruning.enabled = false;";
+                     SET spark.sql.parser.escapedStringLiterals = false;\nSET spark.sql.csv.parser.columnPruning.enabled = false;\n\
+                     SET spark.sql.legacy.storeAnalyzedPlanForView = true;";
         // Older releases of DuckDB count bytes, and would give wrong counts without a word.
         let duckdb = "SET TimeZone = 'UTC';\nSELECT CASE WHEN levenshtein(chr(233), 'e') <> 1 THEN error('This DuckDB measures edits in bytes: upgrade it.') END;";
         let counts_edits = self.schema.statements.iter().any(|statement| statement.contains("levenshtein("));
