@@ -1,7 +1,7 @@
 """Repeats the benchmarks of docs/performance.md, and redraws its plot.
 
-Each time is that of a whole process on two threads. The public rule sets, the LDBC sample and the peers' scripts are
-read from the folder given by --shared.
+Each time is that of a whole process on two threads, or on one in the part `hard`. The public rule sets, the LDBC sample
+and the peers' scripts are read from the folder given by --shared.
 """
 
 import argparse
@@ -19,6 +19,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import hard
 import realistic_rules
 import workloads
 from plot import Curves, draw
@@ -46,9 +47,22 @@ class Run:
     def counts(self) -> dict[str, list[int]]:
         return {rule["rule"]: [rule["matches"], rule["violations"]] for rule in self.json()["rules"]}
 
+    def outcome(self) -> str:
+        """What `minimize` or `sat` found."""
+        answer = self.json()
+        if "kept" in answer:
+            return f"{len(answer['kept'])} kept, {len(answer['undecided'])} undecided"
+        if witness := answer.get("witness"):
+            return f"a witness of {len(witness['nodes'])} nodes and {len(witness['edges'])} edges"
+        return str(answer["verdict"])
 
-def run(*command: object, times: int = 1) -> Run:
-    """The run with the median time. Exit status 3, for "unknown", is a failure."""
+
+def middle(runs: list[Run]) -> Run:
+    return sorted(runs, key=lambda own: own.seconds)[len(runs) // 2]
+
+
+def run(*command: object, times: int = 1, unknown_ok: bool = False) -> Run:
+    """The run with the median time. Exit status 3, for "unknown", is a failure unless `unknown_ok`."""
     runs = []
     for _ in range(times):
         with tempfile.TemporaryDirectory() as folder:
@@ -59,10 +73,10 @@ def run(*command: object, times: int = 1) -> Run:
                 start = time.perf_counter()
                 ran = subprocess.run(timed, stdout=file, stderr=subprocess.PIPE, text=True, check=False)
                 seconds = time.perf_counter() - start
-            if ran.returncode not in (0, 1) or "Traceback" in ran.stderr:
+            if ran.returncode not in ((0, 1, 3) if unknown_ok else (0, 1)) or "Traceback" in ran.stderr:
                 raise RuntimeError(f"{command}: {ran.stderr}")
             runs.append(Run(seconds, int(peak.read_text()) / 1024, out.read_text(), ran.stderr))
-    return sorted(runs, key=lambda own: own.seconds)[times // 2]
+    return middle(runs)
 
 
 @dataclass
@@ -70,11 +84,29 @@ class Bench:
     program: Path
     shared: Path
     work: Path
+    baseline: Path | None = None
     by_size: Curves = field(default_factory=dict)
     by_threshold: Curves = field(default_factory=dict)
 
     def ggd(self, *arguments: object, times: int = 3) -> Run:
         return run(self.program, *arguments, "--threads", 2, "--format", "json", times=times)
+
+    def side_by_side(
+        self, title: str, *arguments: object, times: int = 3, unknown_ok: bool = False, with_baseline: bool = True
+    ) -> Run:
+        """Prints ggd's median run and the baseline's. They take turns, so that a change of load affects both."""
+        arguments = (*arguments, "--threads", 2, "--format", "json")
+        ours, theirs = [], []
+        for _ in range(times):
+            ours.append(run(self.program, *arguments, unknown_ok=unknown_ok))
+            if self.baseline and with_baseline:
+                theirs.append(run(self.baseline, *arguments, unknown_ok=True))
+        own = middle(ours)
+        print(f"{title}: {arguments[0]} {own}; {own.outcome()}")
+        if theirs:
+            old = middle(theirs)
+            print(f"  baseline {old} ({old.seconds / own.seconds:.2f}x); {old.outcome()}")
+        return own
 
     def peer(self, script: str, *arguments: object) -> Run:
         return run(sys.executable, self.shared / "bench" / script, *arguments)
@@ -97,12 +129,23 @@ class Bench:
     def real(self) -> None:
         for name in "yago3", "lubm", "claros", "dbpedia":
             rules = self.shared / f"rules/{name}.ggd"
-            own = self.ggd("minimize", rules, times=9)
-            print(f"{name}: minimize {own}; sat {self.ggd('sat', rules)}")
+            self.side_by_side(name, "sat", rules)
+            own = self.side_by_side(name, "minimize", rules, times=9)
             if name in ("claros", "dbpedia"):
                 peers = [self.peer("reasoning_peers.py", rules, 0) for _ in range(3)]
                 whole, inner = median(p.seconds for p in peers), median(p.json()["clingo_s"] for p in peers)
                 print(f"  clingo {whole:.2f} s ({whole / own.seconds:.1f}x); without start and parsing {inner} s")
+
+    def mined(self) -> None:
+        ldbc, deep = self.shared / "rules/ldbc-mined.ggd", self.shared / "rules/deep200.ggd"
+        self.side_by_side(ldbc.stem, "minimize", ldbc, "--timeout", 1, times=1, unknown_ok=True)
+        # The baseline may spend the whole limit on each of 1,200 rules.
+        self.side_by_side(deep.stem, "minimize", deep, "--timeout", 1, times=1, unknown_ok=True, with_baseline=False)
+        self.side_by_side(deep.stem, "sat", deep, unknown_ok=True)
+
+    def hard(self) -> None:
+        if not hard.compare(self.program, self.shared / "conformance/hard.jsonl"):
+            raise RuntimeError("a hard question got a wrong answer")
 
     def provers(self) -> None:
         for name in "claros", "dbpedia":
@@ -166,15 +209,16 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["real", "provers", "generated", "validation", "joins", "repair", "spark"]
+    parts = ["real", "mined", "hard", "provers", "generated", "validation", "joins", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
+    parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side in `real` and `mined`")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
     parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="takes 4 GB, and is reused")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
-    bench = Bench(args.ggd, args.shared, args.work)
+    bench = Bench(args.ggd, args.shared, args.work, args.baseline)
     for part in args.only:
         print(f"# {part}", flush=True)
         getattr(bench, part)()
