@@ -14,7 +14,8 @@ fn run_all(folder: &str) {
         let has_evidence = ["sat", "implies", "minimize"].iter().any(|name| command.starts_with(name));
         let ran = folder.ggd(&format!("{command} {}", if has_evidence { "--evidence saved.ron" } else { "" }));
         insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), ran.transcript(), command);
-        assert!(!has_evidence || folder.ggd("verify saved.ron").status == 0, "{}", path.display());
+        let verified = if ran.status == 3 { 3 } else { 0 };
+        assert!(!has_evidence || folder.ggd("verify saved.ron").status == verified, "{}", path.display());
     }
 }
 

@@ -45,7 +45,7 @@ fn one_no_outweighs_an_unknown() {
     let endless = "rule up: (p:P) => (p)-[:r]->(q:P) where q.n > p.n;";
     let folder = Folder::with(&[
         ("rules.ggd", endless),
-        ("open.ggd", "rule a: (p:P) => false;"),
+        ("open.ggd", "rule a: (p:P:Q) => false;"),
         ("both.ggd", "rule a: (p:P) => false; rule b: (q:Q) => false;"),
     ]);
     assert_eq!(
@@ -54,6 +54,36 @@ fn one_no_outweighs_an_unknown() {
     );
     let ran = folder.ggd("minimize rules.ggd open.ggd --timeout 0.3 --format json");
     assert_eq!((ran.status, ran.json()["undecided"].to_string()), (3, r#"["a"]"#.to_owned()));
+}
+
+#[test]
+fn an_undecided_rule_is_asked_again_once_the_set_is_smaller() {
+    let rules = "rule up: (p:P) => (p)-[:r]->(q:P) where q.n > p.n; rule none: (p:P) => false;";
+    let ran = Folder::with(&[("rules.ggd", rules)]).ggd("minimize rules.ggd --timeout 0.3 --format json");
+    assert_eq!((ran.status, ran.json()["kept"].to_string()), (0, r#"["none"]"#.to_owned()));
+}
+
+#[test]
+fn verify_says_what_the_evidence_is_about() {
+    let (cat, dog) = ("rule cat: (x:Cat) => (x:Dog);", "rule dog: (x:Dog) => x.legs = 4;");
+    let folder = Folder::with(&[
+        ("rules.ggd", format!("{cat}\n{dog}")),
+        ("reordered.ggd", format!("{dog} // the same rules\n{cat}")),
+        ("fewer.ggd", cat.to_owned()),
+        ("more.ggd", format!("{cat}\n{dog}\nrule ant: (x:Ant) => false;")),
+        ("changed.ggd", format!("{cat}\n{}", dog.replace('4', "3"))),
+        ("endless.ggd", "rule up: (p:P) => (p)-[:r]->(q:P) where q.n > p.n;".to_owned()),
+    ]);
+    assert_eq!(folder.ggd("sat rules.ggd --single-label --evidence core.ron").status, 1);
+    assert_eq!(folder.ggd("sat endless.ggd --timeout 0.1 --evidence open.ron").status, 3);
+    folder.write("padded.ron", folder.read("core.ron").replace("core: [", "core: [\"ghost\","));
+    let commands = ["reordered", "fewer", "more", "changed"].map(|name| format!("core.ron --rules {name}.ggd"));
+    let others = ["open.ron", "padded.ron", "core.ron --timeout 0.000000001"].map(str::to_owned);
+    let shown = commands
+        .iter()
+        .chain(&others)
+        .map(|own| format!("{own}: {}", folder.ggd(&format!("verify {own}")).transcript()));
+    insta::assert_snapshot!(shown.collect::<Vec<_>>().join("\n"));
 }
 
 #[test]
@@ -73,8 +103,8 @@ fn verify_names_the_step_that_fails() {
         [
             verified("", ""),
             verified("\"3\"", "\"7\""),
-            verified("Fire(\"sub\"", "Fire(\"goal\""),
-            verified("version: 1", "version: 99")
+            verified("Rule(\"sub\"", "Rule(\"goal\""),
+            verified("version: 2", "version: 99")
         ]
         .join("\n\n")
     );

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use ggd_model::proof::Step;
+use ggd_model::proof::{Basis, Step};
 use ggd_model::{Distances, EdgeRecord, GraphRecords, Name, NodeRecord, Pattern, Rule, RuleSet, Value};
 use ggd_reason::{Evidence, Example, Implication, Limit, Proof, Reasoner, Satisfiability};
 
@@ -168,8 +168,11 @@ fn a_damaged_proof_is_rejected() {
             let mut shorter = whole.clone();
             let removed = shorter.steps.remove(position);
             let is_accepted = reasoner(&rules).explain(Some(&goal), &Proof::Graph(shorter)).is_ok();
-            // Another step may happen to give what a firing gave, but no other step can be spared.
-            assert!(!is_accepted || matches!(removed, Step::Fire(..) | Step::Start(_)), "{rules}{goal}");
+            // Another step may happen to give what a firing gave, and where the empty clause is an instance it is
+            // enough. No other step can be spared.
+            let may_be_spare = matches!(removed, Step::Fire(..) | Step::Start(_))
+                || matches!(whole.steps[..], [.., Step::Clause(ref own, _), _] if own.is_empty());
+            assert!(!is_accepted || may_be_spare, "{rules}{goal}");
             (removals, spare) = (removals + 1, spare + usize::from(is_accepted && matches!(removed, Step::Fire(..))));
         }
         for name in proof.rules_used().iter() {
@@ -193,6 +196,40 @@ fn a_damaged_proof_is_rejected() {
         removals > 1000 && weakenings > 100 && spare * 50 < removals,
         "{removals} removals, {spare} spare, {weakenings} weakenings"
     );
+}
+
+/// A proof that passes for a goal that does not follow would be a forgery, whatever was changed to get it.
+#[test]
+fn a_proof_bent_to_fit_a_false_goal_is_rejected() {
+    let mut tries = 0;
+    for seed in 6000..7500 {
+        let (rules, goal) = question(seed);
+        let Implication::Holds(Proof::Graph(whole)) = reasoner(&rules).implies(&goal) else { continue };
+        let mut random = Random::new(seed, false);
+        let text = goal.to_string();
+        for (old, new) in
+            [("<=", "<"), (">=", ">"), (" = ", " != "), ("!=", "="), ("1", "2"), (":A", ":B"), (":r", ":s")]
+        {
+            let Ok(other) = text.replacen(old, new, 1).parse::<Rule>() else { continue };
+            if !matches!(reasoner(&rules).implies(&other), Implication::Fails(_)) {
+                continue;
+            }
+            for change in 0..12 {
+                let mut bent = whole.clone();
+                let at = random.rng.usize(..bent.steps.len());
+                if let (Step::Clause(literals, basis), 1..) = (&mut bent.steps[at], change) {
+                    match change % 3 {
+                        0 => drop(literals.pop()),
+                        1 => literals.iter_mut().take(1).for_each(|literal| *literal = !*literal),
+                        _ => *basis = random.pick(&[Basis::Theory, Basis::Existence, Basis::Start]),
+                    }
+                }
+                assert!(reasoner(&rules).explain(Some(&other), &Proof::Graph(bent)).is_err(), "{rules}{other}");
+                tries += 1;
+            }
+        }
+    }
+    assert!(tries > 1000, "{tries}");
 }
 
 #[test]
@@ -259,15 +296,31 @@ fn unrelated_splits_add_up_and_do_not_multiply() {
             format!("{} where {}", each("(x)-[:r#]->(y#)", ", "), each("y#.v > 0", " and ")),
         ),
     ];
+    let is_learnt = |step: &&Step| matches!(step, Step::Clause(_, Basis::Learnt(_)));
     for (rules, target) in questions {
         let goal = format!("rule goal: (x:A) => {target};").parse().unwrap();
         let answer =
             Reasoner::new(&rules.parse::<RuleSet>().unwrap()).with_timeout(Duration::from_secs(60)).implies(&goal);
         assert!(
-            matches!(&answer, Implication::Holds(Proof::Graph(proof)) if proof.steps.len() < 1000),
+            matches!(&answer, Implication::Holds(Proof::Graph(proof)) if proof.steps.iter().filter(is_learnt).count() < 1000),
             "{goal}: {answer:?}"
         );
     }
+}
+
+/// The checker of graphs is trusted, so it is tried on graphs that are no examples too.
+#[test]
+fn the_check_of_a_witness_agrees_with_brute_force() {
+    let mut accepted = 0;
+    for seed in 8000..11_000 {
+        let mut random = Random::new(seed, true);
+        let (rules, records) = (random.rules(1), random.graph(4, 6));
+        let claimed = Satisfiability::Satisfiable(Example::Graph(records.clone()));
+        let is_accepted = Evidence::of_satisfiability(&reasoner(&rules), &claimed).verify().is_ok();
+        assert_eq!(is_accepted, is_witness(&rules, &records), "{rules}{records}");
+        accepted += usize::from(is_accepted);
+    }
+    assert!((200..2500).contains(&accepted), "{accepted}");
 }
 
 #[test]
@@ -291,4 +344,61 @@ fn evidence_of_every_released_format_verifies() {
             path.display()
         );
     }
+}
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(line).collect::<Vec<_>>().join("\n")
+}
+
+fn is_implied(rules: &str, goal: &str) -> bool {
+    let (rules, goal): (RuleSet, Rule) = (rules.parse().unwrap(), format!("rule goal: {goal};").parse().unwrap());
+    let reasoner = Reasoner::new(&rules).with_timeout(Duration::from_secs(100));
+    match reasoner.implies(&goal) {
+        Implication::Holds(proof) => !reasoner.explain(Some(&goal), &proof).unwrap().sentences.is_empty(),
+        Implication::Fails(_) => false,
+        Implication::Unknown(stop) => panic!("{goal}: {stop}"),
+    }
+}
+
+#[test]
+fn a_deep_tree_is_answered_by_types() {
+    let levels =
+        lines(30, |at| format!("rule l{at}: (x:L{at}) => (x)-[:left]->(:L{0}), (x)-[:right]->(:L{0});", at + 1));
+    let both = "rule both: (:Done)<-[:left]-(x)-[:right]->(:Done) => (x:Done);";
+    let split = "rule n: (x:L30) => x.w is number; rule a: (x:L30) where x.w < 1 => (x:Done);";
+    let tree = |leaves: &str| format!("{levels}{both}{leaves}");
+    assert!(is_implied(&tree("rule leaf: (x:L30) => (x:Done);"), "(x:L0) => (x:Done)"));
+    assert!(is_implied(&tree(&format!("{split} rule b: (x:L30) where x.w >= 1 => (x:Done);")), "(x:L0) => (x:Done)"));
+    assert!(!is_implied(&tree(&format!("{split} rule b: (x:L30) where x.w > 1 => (x:Done);")), "(x:L0) => (x:Done)"));
+}
+
+#[test]
+fn chains_of_equalities_and_of_distances_are_decided() {
+    let diamond = |at: usize| {
+        let (way, next) = (|own: &str, truth: bool| (format!("d.{own}{at}"), truth), at + 1);
+        let ways = [way("y", true), way("z", false)].map(|(via, truth)| {
+            format!("rule {truth}{at}: (d:D) where d.s{at} = {truth} => d.x{at} = {via} and {via} = d.x{next};")
+        });
+        format!("rule s{at}: (d:D) => d.s{at} is boolean; {}", ways.concat())
+    };
+    assert!(is_implied(&lines(40, diamond), "(d:D) => d.x0 = d.x40"));
+    let (step, path) = ("rule step: (a)-->(b) => edit(a.v, b.v) <= 2;", "-->()".repeat(11));
+    assert!(is_implied(step, &format!("(a){path}-->(b) => edit(a.v, b.v) <= 24")));
+    assert!(!is_implied(step, &format!("(a){path}-->(b) => edit(a.v, b.v) <= 23")));
+}
+
+#[test]
+fn dates_reach_to_the_ends_of_the_calendar_and_no_further() {
+    let apart = |days: u32| is_implied(&format!("rule far: (x:A) => days(x.a, x.b) > {days};"), "(x:A) => false");
+    assert_eq!([100_000_000, 191_491_528, 191_491_529].map(apart), [false, false, true]);
+}
+
+#[test]
+fn a_witness_reuses_nodes_where_the_chase_would_make_many() {
+    let rules: RuleSet =
+        lines(40, |at| format!("rule r{at}: (x:P{at}) => (x)-[:a]->(:P{0}), (x)-[:b]->(:P{0});", at + 1))
+            .parse()
+            .unwrap();
+    let Satisfiability::Satisfiable(witness) = Reasoner::new(&rules).satisfiable() else { panic!() };
+    assert_eq!(graph(&witness).nodes.len(), 1);
 }

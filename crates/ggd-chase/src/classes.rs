@@ -1,14 +1,15 @@
-//! Range classes. With `from`, `to` and `property` as function symbols, egg's congruence closure does every merge.
+//! Merges that are never taken back: those of the plain chase, of a tableau and of a repair. With `from` and `to` as
+//! function symbols, egg's congruence closure makes the ends of two merged edges one.
 
 use std::collections::VecDeque;
 
 use egg::{Analysis, DidMerge, EGraph, Id, Language};
 use rustc_hash::FxHashMap;
 
-/// Classes of elements that are one, and of their properties. Only elements that need a class get one.
+/// Classes of elements that are one. Only elements that need a class get one.
 #[derive(Debug, Default)]
 pub(crate) struct Classes {
-    graph: EGraph<Symbol, Ranges>,
+    graph: EGraph<Symbol, Consequences>,
     ids: FxHashMap<u32, Id>,
     /// For each element, the merges that name it: the other element and the cause. egg's own explanations cost too much.
     merges: FxHashMap<u32, Vec<(u32, u32)>>,
@@ -19,7 +20,6 @@ enum Symbol {
     Element(u32),
     From(Id),
     To(Id),
-    Property(u32, Id),
 }
 
 impl Language for Symbol {
@@ -31,7 +31,7 @@ impl Language for Symbol {
 
     fn matches(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Element(a), Self::Element(b)) | (Self::Property(a, _), Self::Property(b, _)) => a == b,
+            (Self::Element(a), Self::Element(b)) => a == b,
             _ => self.discriminant() == other.discriminant(),
         }
     }
@@ -39,14 +39,14 @@ impl Language for Symbol {
     fn children(&self) -> &[Id] {
         match self {
             Self::Element(_) => &[],
-            Self::From(child) | Self::To(child) | Self::Property(_, child) => std::slice::from_ref(child),
+            Self::From(child) | Self::To(child) => std::slice::from_ref(child),
         }
     }
 
     fn children_mut(&mut self) -> &mut [Id] {
         match self {
             Self::Element(_) => &mut [],
-            Self::From(child) | Self::To(child) | Self::Property(_, child) => std::slice::from_mut(child),
+            Self::From(child) | Self::To(child) => std::slice::from_mut(child),
         }
     }
 }
@@ -63,21 +63,17 @@ pub(crate) struct Mark {
 struct Class {
     least: Option<u32>,
     mark: Option<Mark>,
-    /// The facts that confine a property's value.
-    range: Vec<u32>,
 }
 
 /// The analysis, which collects what merges bring about.
 #[derive(Debug, Default)]
-struct Ranges {
+struct Consequences {
     clash: Option<[Mark; 2]>,
     /// Each element that stopped being the least of its class, and the one that is.
     absorbed: Vec<(u32, u32)>,
-    /// The facts of ranges that grew by a merge.
-    narrowed: Vec<u32>,
 }
 
-impl Ranges {
+impl Consequences {
     fn unite(&mut self, own: &mut Option<Mark>, new: Mark) {
         match *own {
             Some(old) if old.tag != new.tag => self.clash = self.clash.or(Some([old, new])),
@@ -87,7 +83,7 @@ impl Ranges {
     }
 }
 
-impl Analysis<Symbol> for Ranges {
+impl Analysis<Symbol> for Consequences {
     type Data = Class;
 
     fn make(_: &mut EGraph<Symbol, Self>, symbol: &Symbol, _: Id) -> Class {
@@ -100,8 +96,6 @@ impl Analysis<Symbol> for Ranges {
         }
         own.least = own.least.into_iter().chain(other.least).min();
         other.mark.into_iter().for_each(|mark| self.unite(&mut own.mark, mark));
-        own.range.extend(other.range);
-        self.narrowed.extend(&own.range);
         // No symbol's data depends on its children's, so parents need no second look.
         DidMerge(false, false)
     }
@@ -116,6 +110,11 @@ impl Classes {
 
     pub(crate) fn contains(&self, element: u32) -> bool {
         self.ids.contains_key(&element)
+    }
+
+    /// How many elements have a class.
+    pub(crate) fn len(&self) -> usize {
+        self.ids.len()
     }
 
     fn id(&mut self, element: u32) -> Id {
@@ -155,10 +154,9 @@ impl Classes {
         self.merges.entry(b).or_default().push((a, cause));
     }
 
-    /// Closes the classes under congruence. Returns who was absorbed by whom, and the facts to look at again.
-    pub(crate) fn close(&mut self) -> (Vec<(u32, u32)>, Vec<u32>) {
+    /// Closes the classes under congruence.
+    pub(crate) fn close(&mut self) {
         self.graph.rebuild();
-        (self.take_absorbed(), std::mem::take(&mut self.graph.analysis.narrowed))
     }
 
     /// Each element that has stopped being the least of its class, with the one that then was.
@@ -169,19 +167,6 @@ impl Classes {
     /// The least element of a class.
     pub(crate) fn least(&self, element: u32) -> u32 {
         self.ids.get(&element).and_then(|id| self.graph[*id].data.least).unwrap_or(element)
-    }
-
-    /// Adds a fact to the range of a property.
-    pub(crate) fn confine(&mut self, element: u32, key: u32, fact: u32) {
-        let element = self.id(element);
-        let property = self.graph.add(Symbol::Property(key, element));
-        self.graph[property].data.range.push(fact);
-    }
-
-    /// The facts that confine a property. The classes must be closed.
-    pub(crate) fn range(&self, element: u32, key: u32) -> &[u32] {
-        let property = self.ids.get(&element).and_then(|id| self.graph.lookup(Symbol::Property(key, *id)));
-        property.map_or(&[], |property| &self.graph[property].data.range)
     }
 
     /// Adds the causes of a shortest chain of merges that makes two elements one.

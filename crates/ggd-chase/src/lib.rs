@@ -10,15 +10,23 @@
 //! ```
 
 mod acyclicity;
+mod agenda;
+mod candidate;
+mod cdcl;
 mod classes;
+mod ids;
 mod limits;
 mod lists;
+mod normal_form;
+mod plain;
 mod program;
+mod question;
 mod repair;
 mod search;
-mod sketch;
+mod strategy;
 mod tableau;
-mod values;
+mod theory;
+mod types;
 
 pub use acyclicity::generating_cycle;
 pub use limits::{Limit, Stop};
@@ -29,6 +37,8 @@ pub use repair::{Change, Edit, Element, Obstacle, Repair, RepairStop, Repairer, 
 pub mod engine {
     pub use crate::limits::Settings;
     pub use crate::program::{Goal, Program};
-    pub use crate::search::{Chase, Outcome, Question};
+    pub use crate::question::{Model, Outcome, Question};
+    pub use crate::search::Reuse;
+    pub use crate::strategy::Chase;
     pub use crate::tableau::{Dependencies, SymmetricStep, Tableau, TableauEnd};
 }

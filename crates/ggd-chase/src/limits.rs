@@ -73,46 +73,23 @@ pub struct Settings {
 #[derive(Debug, Default)]
 pub(crate) struct Meter {
     deadline: Option<Instant>,
-    memory: usize,
     spent: Cell<u64>,
-    is_past_deadline: Cell<bool>,
-    has_overflowed: Cell<bool>,
+    is_late: Cell<bool>,
 }
 
 impl Meter {
     const BETWEEN_LOOKS: u64 = 256;
 
-    /// What a queued violation takes.
-    pub(crate) const QUEUED_BYTES: usize = 100;
-
-    pub(crate) fn new(deadline: Option<Instant>, memory: usize) -> Self {
-        Self { deadline, memory, ..Self::default() }
+    pub(crate) fn new(deadline: Option<Instant>) -> Self {
+        Self { deadline, ..Self::default() }
     }
 
-    /// Ends the search if this many violations are more than memory allows.
-    #[inline]
-    pub(crate) fn admit(&self, queued: usize) -> ggd_match::engine::Flow {
-        if queued * Self::QUEUED_BYTES <= self.memory {
-            return ggd_match::engine::GO;
-        }
-        self.has_overflowed.set(true);
-        ggd_match::engine::STOP
-    }
-
-    pub(crate) fn forgive_overflow(&self) {
-        self.has_overflowed.set(false);
-    }
-
-    pub(crate) fn is_past_deadline(&self) -> bool {
-        self.is_past_deadline.get()
-    }
-
-    /// Records work, and tells whether the search must stop.
+    /// Records work, and tells whether the time is up.
     #[inline]
     pub(crate) fn spend(&self, work: u64) -> bool {
         let before = self.spent.replace(self.spent.get() + work);
         if before / Self::BETWEEN_LOOKS != self.spent.get() / Self::BETWEEN_LOOKS {
-            self.is_past_deadline.set(self.deadline.is_some_and(|deadline| Instant::now() >= deadline));
+            self.is_late.set(self.deadline.is_some_and(|deadline| Instant::now() >= deadline));
         }
         self.is_late()
     }
@@ -121,9 +98,8 @@ impl Meter {
         self.spent.get()
     }
 
-    /// Whether the search must stop.
     #[inline]
     pub(crate) fn is_late(&self) -> bool {
-        self.is_past_deadline.get() || self.has_overflowed.get()
+        self.is_late.get()
     }
 }

@@ -8,15 +8,9 @@ use ggd_model::store::Symbols;
 use ggd_model::{Name, Rule, Sort, Var};
 use smallvec::SmallVec;
 
+use crate::ids::{Label, RuleId};
 use crate::lists::Lists;
-
-/// The label that every node has, and the one that every edge has. Real labels are numbered after them.
-pub(crate) const ANY_NODE: u32 = 0;
-pub(crate) const ANY_EDGE: u32 = 1;
-
-pub(crate) fn any(sort: Sort) -> u32 {
-    if sort == Sort::Node { ANY_NODE } else { ANY_EDGE }
-}
+use crate::normal_form::{self, NormalForm, Part};
 
 /// A set of compiled rules, numbered in order.
 #[derive(Debug)]
@@ -24,7 +18,7 @@ pub struct Program<'r> {
     pub(crate) rules: Vec<Compiled<'r>>,
     names: Symbols,
     /// Under each label, the rules for which it is the rarest that they need.
-    pub(crate) watchers: Lists<u32>,
+    pub(crate) watchers: Lists<RuleId>,
 }
 
 /// A rule that is asked about.
@@ -46,35 +40,34 @@ pub(crate) struct Compiled<'r> {
     pub(crate) rule: Cow<'r, Rule>,
     pub(crate) source: Query,
     pub(crate) target: Option<Query>,
-    /// The labels without which the source has no match.
-    pub(crate) needs: SmallVec<[u32; 4]>,
-    pub(crate) triggers: SmallVec<[Trigger; 2]>,
-    /// One bit, shared with others, for each key that the rule reads. Conditions on identity set them all.
-    pub(crate) reads: u64,
-    /// Whether the target uses an edge of the source, so that even its new edges can breed more.
-    pub(crate) reads_edges: bool,
-    /// Whether firing the rule again and again might never end.
+    /// The source with its tests replaced by the presence of what they read, if it has any.
+    skeleton: Option<Box<Query>>,
+    pub(crate) seeds: SmallVec<[Seed; 2]>,
+    /// Whether all its conditions are equalities of elements, so that it needs no choice.
+    pub(crate) is_plain: bool,
+    /// Whether firing it again and again might never end.
     pub(crate) generates: bool,
+    width: usize,
     whole: OnceLock<Plan>,
     extension: OnceLock<Plan>,
+    normal_form: OnceLock<Box<NormalForm>>,
+    /// The source as a part that must match, and the same with the target negated.
+    roots: [OnceLock<Box<Part>>; 2],
 }
 
-/// A part of a source that a new fact can match.
+/// A piece of a source that a new fact can match. Without its label the source has no match.
 #[derive(Debug)]
-pub(crate) struct Trigger {
-    pub(crate) label: u32,
-    pub(crate) seed: Seed,
+pub(crate) struct Seed {
+    pub(crate) label: Label,
+    pub(crate) place: Place,
     plan: OnceLock<Plan>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Seed {
-    Node(Var),
+pub(crate) enum Place {
+    Var(Var),
+    /// The edge at this position.
     Edge(usize),
-}
-
-pub(crate) fn key_bit(key: u32) -> u64 {
-    1 << (key % 64)
 }
 
 /// Numbers names in a fixed table, and in a growing one where that lacks them.
@@ -85,7 +78,7 @@ struct Numbering<'a> {
 
 impl Vocabulary for Numbering<'_> {
     fn label(&mut self, sort: Sort, name: &str) -> u32 {
-        2 * (self.key(sort, name) + 1) + any(sort)
+        Label::named(sort, self.key(sort, name)).0
     }
 
     fn key(&mut self, _: Sort, name: &str) -> u32 {
@@ -98,42 +91,41 @@ impl<'r> Compiled<'r> {
         let numbering = &mut Numbering { fixed, growing };
         let source = Query::new(&rule, rule.source(), numbering);
         let target = rule.target().map(|target| Query::new(&rule, target, numbering));
-        let is_bare = |var: &&Var| {
-            source.labels.iter().all(|(node, _)| node != *var)
-                && source.edges.iter().all(|edge| edge.from != **var && edge.to != **var)
-        };
-        let of_edges =
-            source.edges.iter().enumerate().map(|(at, edge)| (edge.label.unwrap_or(ANY_EDGE), Seed::Edge(at)));
-        let of_labels = source.labels.iter().map(|(var, label)| (*label, Seed::Node(*var)));
-        let seeds = of_edges
-            .chain(of_labels)
-            .chain(source.nodes.iter().filter(is_bare).map(|var| (ANY_NODE, Seed::Node(*var))));
-        let triggers: SmallVec<[Trigger; 2]> =
-            seeds.map(|(label, seed)| Trigger { label, seed, plan: OnceLock::new() }).collect();
-        let checks = source.checks.iter().chain(target.iter().flat_map(|target| &target.checks));
-        let reads =
-            checks.map(|check| check.slots().map(|slot| key_bit(slot.key)).reduce(|a, b| a | b).unwrap_or(u64::MAX));
-        let used = || rule.target().into_iter().flat_map(|target| target.variables());
+        let skeleton = source
+            .checks
+            .iter()
+            .any(|check| matches!(check, Check::Test(_)))
+            .then(|| Box::new(normal_form::skeleton(&source)));
+        let seeds = seeds(skeleton.as_deref().unwrap_or(&source)).map(|(label, place)| Seed {
+            label,
+            place,
+            plan: OnceLock::new(),
+        });
         let uses = |sort: Sort, old: bool| {
-            used().any(|var| rule.sort(*var) == sort && (var.index() < rule.source_len()) == old)
+            let mut used = rule.target().into_iter().flat_map(|target| target.variables());
+            used.any(|var| rule.sort(*var) == sort && (var.index() < rule.source_len()) == old)
         };
-        let reads_edges = uses(Sort::Edge, true);
         Self {
-            needs: triggers.iter().map(|trigger| trigger.label).collect(),
-            reads: reads.fold(0, |a, b| a | b),
-            generates: uses(Sort::Node, false) || (reads_edges && uses(Sort::Edge, false)),
-            reads_edges,
-            triggers,
+            seeds: seeds.collect(),
+            is_plain: std::iter::once(&source).chain(&target).all(normal_form::is_monotone),
+            // New edges can breed more only where the target reads an edge of the source.
+            generates: uses(Sort::Node, false) || (uses(Sort::Edge, true) && uses(Sort::Edge, false)),
+            width: rule.vars().len(),
+            skeleton,
             source,
             target,
             rule,
             whole: OnceLock::new(),
             extension: OnceLock::new(),
+            normal_form: OnceLock::new(),
+            roots: Default::default(),
         }
     }
 
+    /// The number of its variables.
+    #[inline]
     pub(crate) fn width(&self) -> usize {
-        self.rule.vars().len()
+        self.width
     }
 
     /// The plan for all matches of the source.
@@ -148,21 +140,49 @@ impl<'r> Compiled<'r> {
         self.target.as_ref().map(|target| self.extension.get_or_init(|| Plan::new(target, bound, &Uniform)))
     }
 
-    /// The same without the tests of values. It is rarely needed, so it is not kept.
-    pub(crate) fn untested_extension(&self) -> Option<Plan> {
-        let mut target = self.target.clone()?;
-        target.checks.retain(|check| !matches!(check, Check::Test(_)));
-        Some(Plan::new(&target, (0..self.rule.source_len() as u32).map(Var), &Uniform))
+    /// What can be matched of the source before values are known.
+    #[inline]
+    pub(crate) fn skeleton(&self) -> &Query {
+        self.skeleton.as_deref().unwrap_or(&self.source)
     }
 
-    /// The plan for the matches of the source that a trigger's fact is part of.
+    pub(crate) fn tests_values(&self) -> bool {
+        self.skeleton.is_some()
+    }
+
+    /// The plan for the matches of the skeleton that a seed's fact is part of.
     #[inline]
-    pub(crate) fn triggered<'a>(&self, trigger: &'a Trigger) -> &'a Plan {
-        trigger.plan.get_or_init(|| match trigger.seed {
-            Seed::Node(var) => Plan::new(&self.source, [var], &Uniform),
-            Seed::Edge(position) => Plan::from_edge(&self.source, position, &Uniform),
+    pub(crate) fn seeded<'a>(&self, seed: &'a Seed) -> &'a Plan {
+        seed.plan.get_or_init(|| match seed.place {
+            Place::Var(var) => Plan::new(self.skeleton(), [var], &Uniform),
+            Place::Edge(position) => Plan::from_edge(self.skeleton(), position, &Uniform),
         })
     }
+
+    pub(crate) fn normal_form(&self) -> &NormalForm {
+        self.normal_form.get_or_init(|| Box::new(NormalForm::new(&self.rule, &self.source, self.target.as_ref())))
+    }
+
+    /// The source as a part without a frontier. If it `is_violated`, its formula also denies the target.
+    pub(crate) fn root(&self, is_violated: bool) -> &Part {
+        self.roots[usize::from(is_violated)]
+            .get_or_init(|| Box::new(self.normal_form().root(&self.rule, &self.source, is_violated)))
+    }
+}
+
+/// Each fact that a match of a query needs.
+pub(crate) fn seeds(query: &Query) -> impl Iterator<Item = (Label, Place)> {
+    let is_bare = |var: &&Var| {
+        query.labels.iter().all(|(node, _)| node != *var)
+            && query.edges.iter().all(|edge| edge.from != **var && edge.to != **var)
+    };
+    let edges = query
+        .edges
+        .iter()
+        .enumerate()
+        .map(|(at, edge)| (edge.label.map_or(Label::any(Sort::Edge), Label), Place::Edge(at)));
+    let labels = query.labels.iter().map(|(var, label)| (Label(*label), Place::Var(*var)));
+    edges.chain(labels).chain(query.nodes.iter().filter(is_bare).map(|var| (Label::any(Sort::Node), Place::Var(*var))))
 }
 
 impl<'r> Program<'r> {
@@ -172,23 +192,23 @@ impl<'r> Program<'r> {
         let rules: Vec<Compiled<'r>> =
             rules.iter().map(|rule| Compiled::new(Cow::Borrowed(rule), &none, &mut names)).collect();
         // A label that many rules read or make is likely to be present, and so a poor one to watch.
-        let mut uses = vec![0_u32; 2 * names.count() as usize + 2];
-        for query in rules.iter().flat_map(|rule| std::iter::once(&rule.source).chain(&rule.target)) {
+        let mut uses = vec![0_u32; Label::named(Sort::Node, names.count()).0 as usize];
+        for query in rules.iter().flat_map(|rule| std::iter::once(rule.skeleton()).chain(&rule.target)) {
             query.labels_needed().for_each(|(_, label)| uses[label as usize] += 1);
         }
         uses[..2].fill(u32::MAX);
-        let rarest = |rule: &Compiled<'_>| {
-            rule.needs.iter().copied().min_by_key(|label| uses[*label as usize]).unwrap_or(ANY_NODE)
-        };
         let mut watchers = Lists::default();
-        (0..).zip(&rules).for_each(|(number, rule)| watchers.push(rarest(rule), number));
+        for (number, rule) in rules.iter().enumerate() {
+            let rarest = rule.seeds.iter().map(|seed| seed.label.0).min_by_key(|label| uses[*label as usize]);
+            watchers.push(rarest.expect("a source has a node"), RuleId::at(number));
+        }
         Self { rules, names, watchers }
     }
 
     /// Adds a rule, and returns its number.
     pub fn push(&mut self, rule: Rule) -> usize {
         let compiled = Compiled::new(Cow::Owned(rule), &Symbols::default(), &mut self.names);
-        self.watchers.push(compiled.needs.iter().copied().max().unwrap_or(ANY_NODE), self.rules.len() as u32);
+        self.watchers.push(compiled.seeds[0].label.0, RuleId::at(self.rules.len()));
         self.rules.push(compiled);
         self.rules.len() - 1
     }
@@ -204,9 +224,14 @@ impl<'r> Program<'r> {
         Goal { compiled: Held::Own(Box::new(Compiled::new(Cow::Borrowed(rule), &self.names, &mut names))), names }
     }
 
-    /// Compiles a rule whose names all stand in the program or the goal.
-    pub(crate) fn compile_beside(&self, goal: Option<&Goal<'_>>, rule: Rule) -> Compiled<'static> {
-        Compiled::new(Cow::Owned(rule), &self.names, &mut goal.map(|goal| goal.names.clone()).unwrap_or_default())
+    /// Compiles a rule whose names all stand in the program.
+    pub(crate) fn compile_beside(&self, rule: Rule) -> Compiled<'static> {
+        Compiled::new(Cow::Owned(rule), &self.names, &mut Symbols::default())
+    }
+
+    /// Whether the program's rules know a label's name.
+    pub(crate) fn knows(&self, label: Label) -> bool {
+        label.symbol() < self.names.count()
     }
 
     /// One of the program's own rules as a goal.
@@ -221,8 +246,8 @@ impl<'r> Program<'r> {
         }
     }
 
-    pub(crate) fn label_name<'a>(&'a self, goal: Option<&'a Goal<'_>>, label: u32) -> &'a Name {
-        self.key_name(goal, label / 2 - 1)
+    pub(crate) fn label_name<'a>(&'a self, goal: Option<&'a Goal<'_>>, label: Label) -> &'a Name {
+        self.key_name(goal, label.symbol())
     }
 }
 

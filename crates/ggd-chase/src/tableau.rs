@@ -47,7 +47,7 @@ impl Side {
 
 impl Dependency {
     fn new(constraint: &Constraint, constants: &IndexSet<Constant, FxBuildHasher>) -> Self {
-        let number = |constant: &Constant| constants.get_index_of(constant).unwrap_or_default() as u32;
+        let number = |constant: &Constant| constants.get_index_of(constant).expect("every constant is numbered") as u32;
         let (mut query, cells) = Query::of_tuples(constraint.pattern(), number);
         let size = constraint.pattern().len() as u32;
         let both = |name: &Name| [cells[name], Cell { tuple: cells[name].tuple + size, ..cells[name] }];
@@ -72,9 +72,9 @@ impl Dependency {
         };
         let side = |term: &Term<ggd_match::engine::Slot>| match term {
             Term::Property(slot) => Side::Cell(Cell { tuple: slot.var.0, column: slot.key }),
-            Term::Constant(value) => {
-                Side::Constant(value.view().magnitude().and_then(|term| term.to_i64()).unwrap_or_default() as u32)
-            }
+            Term::Constant(value) => Side::Constant(
+                value.view().magnitude().and_then(|term| term.to_i64()).expect("a term is a number") as u32,
+            ),
         };
         let needs = query.checks.iter().filter_map(|check| {
             if let Check::Test(Test::Compare(a, _, b)) = check { Some([side(a), side(b)]) } else { None }
@@ -191,7 +191,9 @@ impl<'d> Tableau<'d> {
     fn add<'c>(&mut self, constraint: &'c Constraint, terms: &mut FxHashMap<&'c Name, u32>) {
         for entry in constraint.pattern().iter().flatten() {
             let term = match entry {
-                Entry::Constant(constant) => self.constants.get_index_of(constant).unwrap_or_default() as u32,
+                Entry::Constant(constant) => {
+                    self.constants.get_index_of(constant).expect("every constant is numbered") as u32
+                }
                 Entry::Variable(name) => *terms.entry(name).or_insert_with(|| {
                     self.twins.push(self.twins.len() as u32);
                     self.twins.len() as u32 - 1

@@ -93,10 +93,13 @@ pub enum Command {
         rules: Vec<PathBuf>,
     },
     /// Is the evidence that --evidence saved correct?
-    #[command(after_help = "Example:\n  ggd verify why.ron")]
+    #[command(after_help = "Example:\n  ggd verify why.ron --rules rules.ggd")]
     Verify {
         /// The evidence file
         evidence: PathBuf,
+        /// Also check that the evidence is about exactly these rules; may be repeated
+        #[arg(long, value_name = "FILE")]
+        rules: Vec<PathBuf>,
     },
     /// Where does this data break the rules?
     #[command(after_help = "Example:\n  ggd validate rules.ggd export/ --violations all.csv")]

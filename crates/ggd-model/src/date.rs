@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use chrono::{DateTime, Datelike, NaiveDate, Timelike};
+use chrono::{DateTime, Datelike, NaiveDate, Timelike, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::Number;
@@ -23,9 +23,14 @@ impl Date {
     /// The seconds in a day.
     pub const DAY: u32 = 86_400;
 
-    /// The instant `seconds` after the start of 1970, if it lies within the calendar's 262,000 years either way.
+    /// The instant `seconds` after the start of 1970, if it lies within the [calendar](Self::calendar).
     pub fn from_seconds(seconds: Number) -> Option<Self> {
         DateTime::from_timestamp(seconds.floor(0).to_i64()?, 0).map(|_| Self(seconds))
+    }
+
+    /// The seconds of all dates: from the start of the year -262143 to the end of the year 262142.
+    pub fn calendar() -> std::ops::Range<Number> {
+        DateTime::<Utc>::MIN_UTC.timestamp().into()..(DateTime::<Utc>::MAX_UTC.timestamp() + 1).into()
     }
 
     /// The seconds since the start of 1970.
@@ -152,6 +157,15 @@ mod tests {
             assert_eq!(text.parse::<Date>().unwrap().to_string(), instant);
             assert_eq!(instant.parse::<Date>(), text.parse());
         }
+    }
+
+    #[test]
+    fn the_calendar_holds_exactly_the_dates() {
+        let (range, tick) = (Date::calendar(), Number::scaled(1, 3));
+        let shown = |seconds: Number| Date::from_seconds(seconds).map(|date| date.to_string());
+        assert_eq!(shown(range.start.clone()).unwrap(), "-262143-01-01T00:00:00Z");
+        assert_eq!(shown(&range.end - &tick).unwrap(), "+262142-12-31T23:59:59.999Z");
+        assert_eq!((shown(&range.start - &tick), shown(range.end)), (None, None));
     }
 
     #[test]

@@ -234,11 +234,13 @@ impl Rule {
     }
 
     /// How many variables the source has.
+    #[inline]
     pub fn source_len(&self) -> usize {
         self.source_len
     }
 
     /// All variables: the source's, then the existential ones.
+    #[inline]
     pub fn vars(&self) -> impl ExactSizeIterator<Item = Var> + use<> {
         (0..self.variables.len() as u32).map(Var)
     }
@@ -254,6 +256,7 @@ impl Rule {
     }
 
     /// Whether one of the rule's variables binds a node or an edge.
+    #[inline]
     pub fn sort(&self, var: Var) -> Sort {
         self.variables[var.index()].1
     }

@@ -8,8 +8,8 @@ use crate::logic::{Asked, Found};
 use crate::minimize::Edit;
 use crate::{Dependency, Example, Implication, Minimization, Names, Proof, Reasoner, Satisfiability};
 
-/// The format that is written. Every earlier one must stay readable.
-const VERSION: u32 = 1;
+/// The latest format. Every earlier one must stay readable. Evidence is written in the first that can hold it.
+const VERSION: u32 = 2;
 
 /// A question with all that is needed to check its answer. See [`Evidence::verify`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,10 +80,35 @@ fn answers(implications: &[Implication]) -> Vec<Answer> {
     implications.iter().map(answer).collect()
 }
 
+fn needs_version_2(proof: &Proof) -> bool {
+    matches!(proof, Proof::Graph(proof) if proof.has_clauses_or_lemmas())
+}
+
+impl Question {
+    fn proofs(&self) -> impl Iterator<Item = &Proof> {
+        let (core, answers, changes): (_, [&[Answer]; 2], &[Change]) = match self {
+            Self::Unsatisfiable { proof, .. } => (Some(proof), [&[], &[]], &[]),
+            Self::Implies { answers, .. } => (None, [answers, &[]], &[]),
+            Self::Equivalent { forward, backward, .. } => (None, [forward, backward], &[]),
+            Self::Minimized { changes, .. } => (None, [&[], &[]], changes),
+            Self::Satisfiable { .. } | Self::Unknown => (None, [&[], &[]], &[]),
+        };
+        let answers = answers
+            .into_iter()
+            .flatten()
+            .filter_map(|answer| if let Answer::Implied(proof) = answer { Some(proof) } else { None });
+        let changes = changes.iter().flat_map(|change| match change {
+            Change::Drop { proof, .. } => vec![proof],
+            Change::Replace { follows, suffices, .. } => vec![follows, suffices],
+        });
+        core.into_iter().chain(answers).chain(changes)
+    }
+}
+
 impl Evidence {
     fn new<T: Dependency>(reasoner: &Reasoner<'_, T>, question: Question) -> Self {
         Self {
-            version: VERSION,
+            version: if question.proofs().any(needs_version_2) { 2 } else { 1 },
             single_label: reasoner.single_label,
             rules: T::into_items(reasoner.set.clone()),
             question,
@@ -180,7 +205,7 @@ impl Evidence {
             text.split_once("version:").and_then(|(_, rest)| rest.split([',', ')']).next()?.trim().parse::<u32>().ok());
         let read = distances.in_scope(|| SyntaxError::reading_ron::<Self>(text));
         match read.as_ref().map_or(stated, |evidence| Some(evidence.version)) {
-            Some(version) if version != VERSION => {
+            Some(version) if !(1..=VERSION).contains(&version) => {
                 let at = text.find("version").unwrap_or_default();
                 let error = SyntaxError::new(
                     "evidence-version",
@@ -188,7 +213,7 @@ impl Evidence {
                     text,
                     at..at + 7,
                 );
-                Err(error.help(format!("this release of ggd reads version {VERSION}; use a later one")))
+                Err(error.help(format!("this release of ggd reads versions 1 to {VERSION}; use a later one")))
             }
             _ => read,
         }

@@ -6,6 +6,7 @@ use ggd_chase::Stop;
 use ggd_chase::engine::Settings;
 use ggd_model::{Items, Name, Named, Set};
 
+use crate::checker::Terms;
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
 /// What can be reasoned about: a [`Rule`](ggd_model::Rule) or a [`Constraint`](ggd_model::Constraint).
@@ -54,6 +55,17 @@ pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
         scratch: &mut Self::Scratch,
     ) -> Found;
 
+    /// The start of [`Self::refute`], which settles most questions. It is `None` if more is needed.
+    fn try_to_refute(
+        compiled: &Self::Compiled<'_>,
+        enabled: Enabled<'_>,
+        goal: &Asked<'_, Self>,
+        settings: Settings,
+        scratch: &mut Self::Scratch,
+    ) -> Option<Found> {
+        Some(Self::refute(compiled, enabled, goal, settings, scratch))
+    }
+
     /// Looks for an example in which the items with these ascending numbers hold and match.
     fn satisfy(compiled: &Self::Compiled<'_>, numbers: &[usize], settings: Settings) -> Found;
 
@@ -62,16 +74,11 @@ pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
         lookup: Lookup<'a, Self>,
         goal: Option<&'a Self>,
         proof: &Proof,
-        single_label: bool,
+        terms: Terms,
     ) -> Result<(), Rejection>;
 
     /// Checks that the items hold in the example and the goal does not, or without a goal that they all match.
-    fn check_example(
-        items: &[&Self],
-        goal: Option<&Self>,
-        example: &Example,
-        single_label: bool,
-    ) -> Result<(), Rejection>;
+    fn check_example(items: &[&Self], goal: Option<&Self>, example: &Example, terms: Terms) -> Result<(), Rejection>;
 
     /// A smaller example that passes [`Self::check_example`] if this one does.
     fn shrink(items: &[&Self], goal: Option<&Self>, example: Example, settings: Settings) -> Example;
@@ -80,7 +87,7 @@ pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
     fn describe(items: &[&Self], goal: &Self, example: Example, settings: Settings) -> Counterexample;
 
     /// Puts a checked proof into words.
-    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof) -> Explanation;
+    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, terms: Terms) -> Explanation;
 
     /// The items that lack one part of this one.
     fn simpler(&self) -> Vec<Self>;

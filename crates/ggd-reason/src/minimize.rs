@@ -3,6 +3,7 @@
 use ggd_chase::Stop;
 use ggd_model::{Name, Set};
 use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Asked, Found};
 use crate::reasoner::Scope;
@@ -51,6 +52,50 @@ struct Progress<T> {
     edits: Vec<Edit<T>>,
 }
 
+/// The numbers of items that are proved to follow from others, with those others. No item leads back to itself, so a
+/// question without them has the same answer, and fewer triggers.
+#[derive(Default)]
+struct Spares(FxHashMap<usize, Vec<usize>>);
+
+impl Spares {
+    /// Whether some premises rest on an item. A long walk is not worth its time, and counts as yes.
+    fn may_lead_to(&self, premises: &[usize], number: usize) -> bool {
+        const LONGEST_WALK: usize = 200;
+        let (mut open, mut seen) = (premises.to_vec(), FxHashSet::default());
+        while let Some(premise) = open.pop() {
+            if premise == number || seen.len() > LONGEST_WALK {
+                return true;
+            } else if let Some(own) = self.0.get(&premise).filter(|_| seen.insert(premise)) {
+                open.extend(own);
+            }
+        }
+        false
+    }
+
+    fn follows(&self, number: usize, is_there: impl Fn(usize) -> bool) -> bool {
+        self.0.get(&number).is_some_and(|premises| premises.iter().copied().all(is_there))
+    }
+}
+
+impl<T> Progress<T> {
+    fn is_kept(&self, position: usize) -> bool {
+        self.is_enabled[self.numbers[position]]
+    }
+
+    /// Drops an item that is implied. For an undecided one it gives the position, the stop, and the edits so far.
+    fn record(&mut self, position: usize, found: Found) -> Option<(usize, Stop, usize)> {
+        match found {
+            Found::Proof(proof) => {
+                self.is_enabled[self.numbers[position]] = false;
+                self.edits.push(Edit::Drop(position, proof));
+                None
+            }
+            Found::Nothing(stop) => Some((position, stop, self.edits.len())),
+            Found::Example(_) => None,
+        }
+    }
+}
+
 impl<'r, T: Dependency> Reasoner<'r, T> {
     /// Tries the rules from last to first, each against all that remain, so of two equivalent rules the first stays.
     pub fn minimize(&self) -> Minimization<T> {
@@ -66,9 +111,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let before = progress.edits.len();
         let mut scratch = T::Scratch::default();
         for position in (0..self.set.len()).rev() {
-            while progress.is_enabled[progress.numbers[position]]
-                && self.simplify(&mut compiled, &mut progress, position, &mut scratch)
-            {}
+            while progress.is_kept(position) && self.simplify(&mut compiled, &mut progress, position, &mut scratch) {}
         }
         // A rule that has become more general may now imply others.
         if progress.edits.len() > before {
@@ -89,35 +132,71 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// Asks all questions at once against the whole set. A counterexample stays one as rules go, and a proof stays one
     /// unless it uses a rule that has gone, so only those few are asked again.
     fn drop_implied(&self, compiled: &T::Compiled<'_>, progress: &mut Progress<T>) {
-        let ask = |progress: &Progress<T>, position: usize, scratch: &mut T::Scratch| {
-            let own = progress.numbers[position];
+        let positions: Vec<usize> = (0..self.set.len()).rev().filter(|at| progress.is_kept(*at)).collect();
+        let try_to_ask = |scratch: &mut T::Scratch, position: &usize| {
+            let own = progress.numbers[*position];
             let enabled = |number: usize| number != own && progress.is_enabled[number];
+            let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
+            let found = T::try_to_refute(compiled, &enabled, &Asked::Own(own), self.settings(false), scratch)?;
+            Some(self.checked(&scope, Some(T::item(compiled, own)), found))
+        };
+        let quick: Vec<Option<Found>> = positions.par_iter().map_init(T::Scratch::default, try_to_ask).collect();
+        let (spares, no_spares) = (self.spares(progress, &positions, &quick), Spares::default());
+        let ask = |progress: &Progress<T>, position: usize, spares: &Spares, scratch: &mut T::Scratch| {
+            let own = progress.numbers[position];
+            let is_other = |number: usize| number != own && progress.is_enabled[number];
+            let enabled = |number: usize| is_other(number) && !spares.follows(number, is_other);
             let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
             self.ask(&scope, &Asked::Own(own), self.settings(false), scratch)
         };
-        let positions: Vec<usize> =
-            (0..self.set.len()).rev().filter(|at| progress.is_enabled[progress.numbers[*at]]).collect();
+        let finish = |scratch: &mut T::Scratch, (found, position): (Option<Found>, &usize)| {
+            found.unwrap_or_else(|| ask(progress, *position, &spares, scratch))
+        };
         let first: Vec<Found> =
-            positions.par_iter().map_init(T::Scratch::default, |scratch, at| ask(progress, *at, scratch)).collect();
+            quick.into_par_iter().zip(&positions).with_max_len(8).map_init(T::Scratch::default, finish).collect();
         let (mut scratch, before) = (T::Scratch::default(), progress.edits.len());
+        let mut undecided = Vec::new();
         progress.undecided.clear();
-        for (position, found) in positions.into_iter().zip(first) {
-            let is_gone =
-                |name: &Name| self.set.position(name).is_some_and(|at| !progress.is_enabled[progress.numbers[at]]);
-            let is_stale = match &found {
-                Found::Proof(proof) => proof.rules_used().iter().any(is_gone),
-                Found::Nothing(_) => progress.edits.len() > before,
-                Found::Example(_) => false,
-            };
-            match if is_stale { ask(progress, position, &mut scratch) } else { found } {
-                Found::Proof(proof) => {
-                    progress.is_enabled[progress.numbers[position]] = false;
-                    progress.edits.push(Edit::Drop(position, proof));
-                }
-                Found::Nothing(stop) => progress.undecided.push((position, stop)),
-                Found::Example(_) => {}
+        for (position, mut found) in positions.into_iter().zip(first) {
+            let mut is_shrunk = progress.edits.len() > before;
+            if matches!(&found, Found::Proof(proof) if self.used(proof).any(|at| !progress.is_kept(at))) {
+                found = ask(progress, position, &spares, &mut scratch);
+                is_shrunk = false;
+            }
+            // An undecided question is asked again in its turn, so that it keeps its place in the order. The spare
+            // rules are back for that, since they can shorten a proof.
+            if matches!(found, Found::Nothing(_)) && (is_shrunk || !spares.0.is_empty()) {
+                found = ask(progress, position, &no_spares, &mut scratch);
+            }
+            undecided.extend(progress.record(position, found));
+        }
+        // What is still undecided is asked once more at the end, when the set is smallest.
+        for (position, stop, asked_at) in undecided {
+            if progress.edits.len() == asked_at {
+                progress.undecided.push((position, stop));
+                continue;
+            }
+            let found = ask(progress, position, &no_spares, &mut scratch);
+            let still = progress.record(position, found);
+            progress.undecided.extend(still.map(|(position, stop, _)| (position, stop)));
+        }
+    }
+
+    /// The positions of the rules that a proof uses.
+    fn used(&self, proof: &Proof) -> impl Iterator<Item = usize> {
+        proof.rules_used().0.into_iter().filter_map(|name| self.set.position(&name))
+    }
+
+    fn spares(&self, progress: &Progress<T>, positions: &[usize], found: &[Option<Found>]) -> Spares {
+        let mut spares = Spares::default();
+        for (position, found) in positions.iter().zip(found) {
+            let Some(Found::Proof(proof)) = found else { continue };
+            let premises: Vec<usize> = self.used(proof).map(|at| progress.numbers[at]).collect();
+            if !spares.may_lead_to(&premises, progress.numbers[*position]) {
+                spares.0.insert(progress.numbers[*position], premises);
             }
         }
+        spares
     }
 
     /// Replaces one item by a simpler one that leaves the set equivalent, if there is one.
@@ -153,14 +232,14 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     }
 
     fn conclude(&self, compiled: &T::Compiled<'_>, progress: Progress<T>) -> Minimization<T> {
-        let is_kept = |at: &usize| progress.is_enabled[progress.numbers[*at]];
+        let is_kept = |at: &usize| progress.is_kept(*at);
         let name = |at: usize| Name::from(self.set[at].name());
         // Undoing the edits: the kept rules that imply what stood at each position before, where that has changed.
         let mut support: Vec<Option<Vec<usize>>> = vec![None; self.set.len()];
         for edit in progress.edits.iter().rev() {
             let (Edit::Drop(position, proof) | Edit::Replace(position, _, [_, proof])) = edit;
             let mut kept = Vec::new();
-            for used in proof.rules_used().iter().filter_map(|name| self.set.position(name)) {
+            for used in self.used(proof) {
                 kept.extend(support[used].as_deref().unwrap_or(&[used]));
             }
             kept.sort_unstable();

@@ -8,6 +8,7 @@ use ggd_chase::{Limit, Stop};
 use ggd_model::{Rule, Set};
 use rayon::prelude::*;
 
+use crate::checker::Terms;
 use crate::logic::{Asked, Enabled, Found};
 use crate::{Core, Dependency, Example, Explanation, Implication, Names, Proof, Rejection, Satisfiability};
 
@@ -31,7 +32,7 @@ pub(crate) struct Scope<'a, 'r, T: Dependency> {
 }
 
 pub(crate) fn unchecked(rejection: &Rejection) -> Stop {
-    Limit::Unchecked(rejection.to_string()).into()
+    if rejection.timed_out { Limit::Time } else { Limit::Unchecked(rejection.to_string()) }.into()
 }
 
 impl<'r, T: Dependency> Reasoner<'r, T> {
@@ -89,6 +90,10 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         Settings { deadline, memory: self.memory, single_label: self.single_label, readable, seed: 0 }
     }
 
+    fn terms(&self, deadline: Option<Instant>) -> Terms {
+        Terms { single_label: self.single_label, deadline }
+    }
+
     /// One search, with its proof checked against the items in scope.
     pub(crate) fn ask(
         &self,
@@ -105,13 +110,13 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         self.checked(scope, Some(goal), found)
     }
 
-    fn checked(&self, scope: &Scope<'_, '_, T>, goal: Option<&T>, found: Found) -> Found {
+    pub(crate) fn checked(&self, scope: &Scope<'_, '_, T>, goal: Option<&T>, found: Found) -> Found {
         let Found::Proof(proof) = &found else { return found };
         let lookup = |name: &str| {
             let number = self.set.position(name).map(|at| scope.numbers.map_or(at, |numbers| numbers[at]))?;
             (scope.enabled)(number).then(|| T::item(scope.compiled, number))
         };
-        T::check_proof(&lookup, goal, proof, self.single_label)
+        T::check_proof(&lookup, goal, proof, self.terms(None))
             .map_or_else(|rejection| Found::Nothing(unchecked(&rejection)), |()| found)
     }
 
@@ -124,7 +129,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         settings: Settings,
     ) -> Result<Example, Stop> {
         let example = T::shrink(items, goal, example.ok_or(Limit::Time)?, settings);
-        T::check_example(items, goal, &example, self.single_label)
+        T::check_example(items, goal, &example, self.terms(self.settings(false).deadline))
             .map(|()| example)
             .map_err(|rejection| unchecked(&rejection))
     }
@@ -200,6 +205,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// Puts into words a proof that this reasoner gave for `goal`, or without a goal for unsatisfiability.
     pub fn explain(&self, goal: Option<&T>, proof: &Proof) -> Result<Explanation, Rejection> {
         let lookup = |name: &str| self.set.named(name);
-        T::check_proof(&lookup, goal, proof, self.single_label).map(|()| T::explain(&lookup, goal, proof))
+        T::check_proof(&lookup, goal, proof, self.terms(None))
+            .map(|()| T::explain(&lookup, goal, proof, self.terms(None)))
     }
 }

@@ -1,8 +1,11 @@
-//! Checks saved evidence, with the proof checker and the validator and no search.
+//! Checks saved evidence, with the checker and no search.
+
+use std::time::{Duration, Instant};
 
 use ggd_model::{Items, Name, Set};
 use rayon::prelude::*;
 
+use crate::checker::{Terms, require};
 use crate::evidence::{Answer, Change, Question};
 use crate::{Dependency, Evidence, Proof, Rejection};
 
@@ -18,26 +21,61 @@ pub struct Verified {
     pub examples: usize,
     /// How many questions the evidence leaves open.
     pub unknown: usize,
+    /// Whether it shows anything. It does not if all that it says is that the answer is not known.
+    pub is_conclusive: bool,
+    /// Whether it speaks only of graphs whose nodes have at most one label.
+    pub single_label: bool,
 }
 
 impl Evidence {
     /// Checks every proof and example, and names the first step that fails.
     pub fn verify(&self) -> Result<Verified, Rejection> {
+        self.verify_within(Duration::MAX)
+    }
+
+    /// Like [`Self::verify`], but gives up after this much time, with a rejection that has `timed_out` set.
+    pub fn verify_within(&self, timeout: Duration) -> Result<Verified, Rejection> {
+        let terms = |single_label: bool| Terms { single_label, deadline: Instant::now().checked_add(timeout) };
         let empty = Items::Rules(Set::default());
         let other = match &self.question {
             Question::Implies { goals: other, .. } | Question::Equivalent { other, .. } => other,
             _ => &empty,
         };
         if matches!(self.rules, Items::Constraints(_)) || matches!(other, Items::Constraints(_)) {
-            Verifier { single_label: false, set_of: |items: &Items| items.constraints() }.run(self)
+            Verifier { terms: terms(false), set_of: |items: &Items| items.constraints() }.run(self)
         } else {
-            Verifier { single_label: self.single_label, set_of: |items: &Items| items.rules() }.run(self)
+            Verifier { terms: terms(self.single_label), set_of: |items: &Items| items.rules() }.run(self)
+        }
+    }
+
+    /// Checks that the evidence is about exactly these rules, in any order. Either side of an equivalence will do.
+    pub fn is_about(&self, rules: &Items) -> Result<(), Rejection> {
+        let compare = |own: &Items| match (own.rules().zip(rules.rules()), own.constraints().zip(rules.constraints())) {
+            (Some((own, given)), _) => same_items(&own, &given),
+            (_, Some((own, given))) => same_items(&own, &given),
+            _ => Err(Rejection::new("one has graph rules, and the other relational constraints")),
+        };
+        match &self.question {
+            Question::Equivalent { other, .. } if compare(other).is_ok() => Ok(()),
+            _ => compare(&self.rules),
         }
     }
 }
 
+fn same_items<T: Dependency + PartialEq>(own: &Set<T>, given: &Set<T>) -> Result<(), Rejection> {
+    for item in own.iter() {
+        let other = given.named(item.name());
+        require(other.is_some(), || {
+            format!("the evidence has the rule `{}`, which the given rules lack", item.name())
+        })?;
+        require(other == Some(item), || format!("the evidence has another rule under the name `{}`", item.name()))?;
+    }
+    let lacking = given.iter().find(|item| own.named(item.name()).is_none());
+    lacking.map_or(Ok(()), |item| Err(Rejection::new(format!("the evidence lacks the rule `{}`", item.name()))))
+}
+
 struct Verifier<T> {
-    single_label: bool,
+    terms: Terms,
     set_of: fn(&Items) -> Option<Set<T>>,
 }
 
@@ -54,13 +92,16 @@ impl<T: Dependency> Verifier<T> {
                 "it is not known whether the rules are satisfiable".to_owned()
             }
             Question::Satisfiable { witness } => {
-                T::check_example(&set.iter().collect::<Vec<_>>(), None, witness, self.single_label)?;
+                T::check_example(&set.iter().collect::<Vec<_>>(), None, witness, self.terms)?;
                 verified.examples = 1;
                 "the rules are satisfiable".to_owned()
             }
             Question::Unsatisfiable { core, proof } => {
+                if let Some(name) = core.iter().find(|name| set.named(name).is_none()) {
+                    return Err(Rejection::new(format!("the core names `{name}`, which is not in the set")));
+                }
                 let lookup = |name: &str| set.named(name).filter(|_| core.iter().any(|listed| **listed == *name));
-                T::check_proof(&lookup, None, proof, self.single_label)?;
+                T::check_proof(&lookup, None, proof, self.terms)?;
                 verified.proofs = 1;
                 format!("these rules are unsatisfiable: {core}")
             }
@@ -84,6 +125,11 @@ impl<T: Dependency> Verifier<T> {
                 format!("the set of {} is equivalent to the {} kept", set.len(), kept.len())
             }
         };
+        verified.is_conclusive = match evidence.question {
+            Question::Equivalent { .. } => verified.unknown == 0 || verified.examples > 0,
+            _ => verified.unknown == 0 || verified.proofs + verified.examples > 0,
+        };
+        verified.single_label = self.terms.single_label;
         Ok(verified)
     }
 
@@ -93,8 +139,8 @@ impl<T: Dependency> Verifier<T> {
         }
         let items: Vec<&T> = set.iter().collect();
         let check = |(goal, answer): (&T, &Answer)| match answer {
-            Answer::Implied(proof) => T::check_proof(&|name| set.named(name), Some(goal), proof, self.single_label),
-            Answer::NotImplied(example) => T::check_example(&items, Some(goal), example, self.single_label),
+            Answer::Implied(proof) => T::check_proof(&|name| set.named(name), Some(goal), proof, self.terms),
+            Answer::NotImplied(example) => T::check_example(&items, Some(goal), example, self.terms),
             Answer::Unknown => Ok(()),
         };
         let rejection = goals
@@ -116,18 +162,15 @@ impl<T: Dependency> Verifier<T> {
         let mut prove = |current: &[Option<T>], goal: &T, proof: &Proof| {
             verified.proofs += 1;
             let lookup = |name: &str| current[set.position(name)?].as_ref();
-            T::check_proof(&lookup, Some(goal), proof, self.single_label)
-                .map_err(|rejection| rejection.about(goal.name()))
+            T::check_proof(&lookup, Some(goal), proof, self.terms).map_err(|rejection| rejection.about(goal.name()))
         };
         for change in changes {
             let (name, new, proof): (Name, Option<T>, &Proof) = match change {
                 Change::Drop { rule, proof } => (rule.clone(), None, proof),
                 Change::Replace { with, follows, suffices } => {
-                    let new = self
-                        .set(with)?
-                        .into_iter()
-                        .next()
-                        .ok_or_else(|| Rejection::new("a replacement has no rule"))?;
+                    let Ok([new]) = <[T; 1]>::try_from(self.set(with)?.to_vec()) else {
+                        return Err(Rejection::new("a replacement must have one rule"));
+                    };
                     prove(&current, &new, follows)?;
                     (new.name().into(), Some(new), suffices)
                 }
@@ -141,12 +184,9 @@ impl<T: Dependency> Verifier<T> {
         }
         let check = |(own, (name, answer)): (usize, &(Name, Answer))| {
             let result = match answer {
-                Answer::NotImplied(example) => T::check_example(
-                    &[&left[..own], &left[own + 1..]].concat(),
-                    Some(left[own]),
-                    example,
-                    self.single_label,
-                ),
+                Answer::NotImplied(example) => {
+                    T::check_example(&[&left[..own], &left[own + 1..]].concat(), Some(left[own]), example, self.terms)
+                }
                 Answer::Implied(_) => Err(Rejection::new("a kept rule cannot be implied")),
                 Answer::Unknown => Ok(()),
             };

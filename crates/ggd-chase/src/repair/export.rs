@@ -10,7 +10,7 @@ use super::{Element, Repair};
 impl Repair<'_> {
     /// An element's id in the input, within its id space, or for a new one an id that the input does not use.
     pub fn local_id(&self, element: Element) -> String {
-        let graph = self.draft.graph();
+        let graph = self.overlay.graph();
         let Some(new) = element.number.checked_sub(graph.count(element.sort)) else {
             return graph.id(element.sort, element.number).unwrap_or_else(|| format!("#{}", element.number));
         };
@@ -32,7 +32,7 @@ impl Repair<'_> {
 
     /// An element's id as the repaired graph is written. See [`Graph::full_id`].
     pub fn id(&self, element: Element) -> String {
-        let graph = self.draft.graph();
+        let graph = self.overlay.graph();
         if element.sort == Sort::Node && element.number < graph.count(Sort::Node) {
             graph.full_id(element.number)
         } else {
@@ -42,18 +42,18 @@ impl Repair<'_> {
 
     /// The graph with all changes made.
     pub fn to_graph(&self) -> Result<Graph, GraphError> {
-        let (draft, graph, mut builder) = (&self.draft, self.draft.graph(), GraphBuilder::default());
+        let (overlay, graph, mut builder) = (&self.overlay, self.overlay.graph(), GraphBuilder::default());
         graph.id_spaces().iter().for_each(|space| _ = builder.id_space(space));
         let mut nodes: Vec<Option<u32>> = Vec::new();
         for sort in [Sort::Node, Sort::Edge] {
             let (mut numbers, mut sets) = (Vec::new(), FxHashMap::default());
-            for number in 0..graph.count(sort) + draft.layer(sort).added {
-                if !draft.is_live(sort, number) {
+            for number in 0..graph.count(sort) + overlay.layer(sort).added {
+                if !overlay.is_live(sort, number) {
                     numbers.push(None);
                     continue;
                 }
-                let labelling = *sets.entry(draft.labels_of(sort, number)).or_insert_with_key(|labels| {
-                    let mut names = labels.iter().map(|label| &**draft.label_name(sort, *label));
+                let labelling = *sets.entry(overlay.labels_of(sort, number)).or_insert_with_key(|labels| {
+                    let mut names = labels.iter().map(|label| &**overlay.label_name(sort, *label));
                     if sort == Sort::Node {
                         builder.label_set(names)
                     } else {
@@ -68,7 +68,8 @@ impl Repair<'_> {
                         builder.id_space(if is_new { only.unwrap_or_default() } else { graph.id_space(number) });
                     builder.add_nodes(1, labelling, space)?
                 } else {
-                    let ends = <[u32; 2]>::from(draft.ends(number)).map(|end| nodes[end as usize].unwrap_or_default());
+                    let ends =
+                        <[u32; 2]>::from(overlay.ends(number)).map(|end| nodes[end as usize].unwrap_or_default());
                     builder.add_edges(&[ends.into()], labelling)?
                 };
                 match graph.id_column(sort).get(number) {
@@ -85,15 +86,16 @@ impl Repair<'_> {
     }
 
     fn copy_values(&self, sort: Sort, numbers: &[Option<u32>], builder: &mut GraphBuilder) {
-        let draft = &self.draft;
-        let mut gained: Vec<Vec<(u32, ValueRef<'_>)>> = vec![Vec::new(); draft.key_count(sort) as usize];
-        for (element, values) in &draft.layer(sort).values {
+        let overlay = &self.overlay;
+        let mut gained: Vec<Vec<(u32, ValueRef<'_>)>> = vec![Vec::new(); overlay.key_count(sort) as usize];
+        for (element, values) in &overlay.layer(sort).values {
             values.iter().for_each(|(key, value)| gained[*key as usize].push((*element, value.view())));
         }
         for (key, mut gained) in (0..).zip(gained) {
             gained.sort_unstable_by_key(|(element, _)| *element);
-            let mut stored = draft.graph().column(sort, key).into_iter().flat_map(|column| column.iter()).peekable();
-            let (mut gained, column) = (gained.into_iter().peekable(), builder.column(sort, draft.key_name(sort, key)));
+            let mut stored = overlay.graph().column(sort, key).into_iter().flat_map(|column| column.iter()).peekable();
+            let (mut gained, column) =
+                (gained.into_iter().peekable(), builder.column(sort, overlay.key_name(sort, key)));
             while let Some((element, value)) =
                 gained.next_if(|(own, _)| stored.peek().is_none_or(|(other, _)| own < other)).or_else(|| stored.next())
             {

@@ -4,17 +4,17 @@ use std::fmt;
 
 use ggd_model::{Name, Rule, Sort, Value};
 
-use super::draft::Draft;
+use super::overlay::Overlay;
 
 /// The result of a repair: the changes, which [`Self::to_graph`] applies, and the violations that are left.
 #[derive(Debug)]
 pub struct Repair<'g> {
-    pub(super) draft: Draft<'g>,
+    pub(super) overlay: Overlay<'g>,
     pub(super) rules: &'g [Rule],
-    /// For each mend: the rule, and where its match starts in `matches`.
-    pub(super) mends: Vec<(u32, usize)>,
+    /// For each firing: the rule, and where its match starts in `matches`.
+    pub(super) firings: Vec<(u32, usize)>,
     pub(super) matches: Vec<u32>,
-    /// Each edit with the number of its mend.
+    /// Each edit with the number of its firing.
     pub(super) edits: Vec<(u32, Edit)>,
     pub(super) left: Vec<(u32, Vec<u32>, Obstacle)>,
     pub(super) stop: Option<RepairStop>,
@@ -72,11 +72,11 @@ pub struct Unresolved<'a> {
     pub rule: &'a Rule,
     /// The element of each variable of the rule's source.
     pub matched: &'a [u32],
-    /// Why it cannot be mended.
+    /// Why it cannot be repaired.
     pub obstacle: &'a Obstacle,
 }
 
-/// Why a violation cannot be mended by adding and merging.
+/// Why a violation cannot be repaired by adding and merging.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Obstacle {
@@ -107,8 +107,8 @@ pub enum RepairStop {
 impl Repair<'_> {
     /// The changes, in order.
     pub fn changes(&self) -> impl ExactSizeIterator<Item = Change<'_>> {
-        self.edits.iter().map(|(mend, edit)| {
-            let (rule, start) = self.mends[*mend as usize];
+        self.edits.iter().map(|(firing, edit)| {
+            let (rule, start) = self.firings[*firing as usize];
             let rule = &self.rules[rule as usize];
             Change { rule, matched: &self.matches[start..start + rule.source_len()], edit }
         })
@@ -130,7 +130,7 @@ impl Repair<'_> {
 
     /// The element that stands for this one in the end: itself, unless it was absorbed.
     pub fn survivor(&self, element: Element) -> Element {
-        Element { number: self.draft.find(element.sort, element.number), ..element }
+        Element { number: self.overlay.find(element.sort, element.number), ..element }
     }
 }
 

@@ -1,10 +1,10 @@
 //! Repair: the chase on real data. It adds and merges, and never overwrites.
 
-mod draft;
 mod editor;
 mod export;
+mod firing;
 mod log;
-mod mend;
+mod overlay;
 mod reuse;
 mod rounds;
 
@@ -45,7 +45,7 @@ pub struct Repairer<'g> {
 }
 
 impl<'g> Repairer<'g> {
-    /// A repairer that leaves alone whatever it cannot mend without losing a value.
+    /// A repairer that leaves alone whatever it cannot repair without losing a value.
     pub fn new(graph: &'g Graph, rules: &'g [Rule]) -> Self {
         Self {
             graph,

@@ -4,9 +4,9 @@ use ggd_match::engine::{GO, Matcher, Query, STOP, Stored, Sweep, View};
 use ggd_model::{Rule, Var};
 use indexmap::IndexMap;
 
-use super::draft::Draft;
-use super::editor::{Editor, News};
-use super::mend::{Case, Mend};
+use super::editor::{Delta, Editor};
+use super::firing::{Firing, Trigger};
+use super::overlay::Overlay;
 use super::reuse::{Partial, partials};
 use super::{Element, Obstacle, Repair, RepairStop, Repairer};
 
@@ -22,24 +22,24 @@ struct Worker<'g> {
     /// For each variable of the source, the matcher that starts from it.
     seeded: Vec<Option<Matcher>>,
     partials: Vec<Partial>,
-    /// How much of the news its matches have been sought for, and how much its indexes know of.
-    news_read: usize,
-    news_indexed: usize,
+    /// How many deltas its matches have been sought for, and how many its indexes know of.
+    deltas_read: usize,
+    deltas_indexed: usize,
     merges_seen: usize,
     left: Vec<(Vec<u32>, Obstacle)>,
-    /// The violations whose mend chooses a value. They wait, since another rule may yet force it.
+    /// The violations whose firing chooses a value. They wait, since another rule may yet force it.
     postponed: Vec<u32>,
 }
 
 pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
     let mut stored = Stored::new(options.graph);
     stored.stop_at(options.deadline);
-    let mut draft = Draft::new(stored);
-    let mut workers: Vec<Worker<'g>> = options.rules.iter().map(|rule| Worker::new(rule, &mut draft)).collect();
+    let mut overlay = Overlay::new(stored);
+    let mut workers: Vec<Worker<'g>> = options.rules.iter().map(|rule| Worker::new(rule, &mut overlay)).collect();
     let repair = Repair {
-        draft,
+        overlay,
         rules: options.rules,
-        mends: Vec::new(),
+        firings: Vec::new(),
         matches: Vec::new(),
         edits: Vec::new(),
         left: Vec::new(),
@@ -47,9 +47,9 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
         prefixes: Default::default(),
     };
     let (mut editor, most_new) =
-        (Editor { repair, news: Vec::new(), merges: 0, folds_edges: options.folds_edges }, options.most_new());
+        (Editor { repair, deltas: Vec::new(), merges: 0, folds_edges: options.folds_edges }, options.most_new());
     while editor.repair.stop.is_none() {
-        let is_due = |worker: &Worker<'_>| worker.sweep.is_none() || worker.news_read < editor.news.len();
+        let is_due = |worker: &Worker<'_>| worker.sweep.is_none() || worker.deltas_read < editor.deltas.len();
         editor.repair.stop = if workers.iter().any(is_due) {
             workers
                 .iter_mut()
@@ -63,7 +63,7 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
         };
     }
     for (number, worker) in (0..).zip(&mut workers) {
-        // A match may have been met more than once, or have been mended or merged away since.
+        // A match may have been met more than once, or have been repaired or merged away since.
         let mut left = IndexMap::new();
         for (matched, obstacle) in std::mem::take(&mut worker.left) {
             left.extend(
@@ -76,9 +76,9 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
 }
 
 impl<'g> Worker<'g> {
-    fn new(rule: &'g Rule, draft: &mut Draft<'_>) -> Self {
+    fn new(rule: &'g Rule, overlay: &mut Overlay<'_>) -> Self {
         let (source, target) =
-            (Query::new(rule, rule.source(), draft), rule.target().map(|target| Query::new(rule, target, draft)));
+            (Query::new(rule, rule.source(), overlay), rule.target().map(|target| Query::new(rule, target, overlay)));
         let (seeded, partials) = (
             (0..rule.source_len()).map(|_| None).collect(),
             target.as_ref().map(|target| partials(rule, target)).unwrap_or_default(),
@@ -90,8 +90,8 @@ impl<'g> Worker<'g> {
             sweep: None,
             seeded,
             partials,
-            news_read: 0,
-            news_indexed: 0,
+            deltas_read: 0,
+            deltas_indexed: 0,
             merges_seen: 0,
             postponed: Vec::new(),
             left: Vec::new(),
@@ -108,30 +108,30 @@ impl<'g> Worker<'g> {
     ) -> Result<(), RepairStop> {
         let violations = if may_choose { std::mem::take(&mut self.postponed) } else { self.violations(editor) };
         for (count, matched) in violations.chunks(self.rule.source_len()).enumerate() {
-            if count % 256 == 0 && editor.repair.draft.is_interrupted() {
+            if count % 256 == 0 && editor.repair.overlay.is_interrupted() {
                 break;
             }
             let Some(mut binding) = self.still_violated(matched, editor) else { continue };
-            match (self.plan(&mut binding, options, &editor.repair.draft), &self.target) {
-                (Ok(mend), _) if mend.chooses() && !may_choose => self.postponed.extend_from_slice(matched),
-                (Ok(mend), Some(target)) => {
-                    let new = mend
+            match (self.plan(&mut binding, options, &editor.repair.overlay), &self.target) {
+                (Ok(firing), _) if firing.chooses() && !may_choose => self.postponed.extend_from_slice(matched),
+                (Ok(firing), Some(target)) => {
+                    let new = firing
                         .groups
                         .iter()
                         .enumerate()
-                        .filter(|(var, group)| var == *group && mend.members[*var].is_empty())
+                        .filter(|(var, group)| var == *group && firing.members[*var].is_empty())
                         .count();
-                    if editor.repair.draft.layers.iter().map(|layer| u64::from(layer.added)).sum::<u64>() + new as u64
+                    if editor.repair.overlay.layers.iter().map(|layer| u64::from(layer.added)).sum::<u64>() + new as u64
                         > most_new
                     {
                         return Err(RepairStop::TooManyNew(self.rule.name().into(), most_new));
                     }
-                    editor.apply(number, self.rule, target, &binding, &mend);
+                    editor.apply(number, self.rule, target, &binding, &firing);
                 }
                 (failed, _) => self.left.push((matched.to_vec(), failed.err().unwrap_or(Obstacle::Denied))),
             }
         }
-        if editor.repair.draft.stored.was_interrupted() {
+        if editor.repair.overlay.stored.was_interrupted() {
             Err(RepairStop::Time(self.rule.name().into()))
         } else {
             Ok(())
@@ -140,22 +140,22 @@ impl<'g> Worker<'g> {
 
     /// Tells the indexes what has changed since they last heard.
     fn catch_up(&mut self, editor: &Editor<'_>) {
-        let news = &editor.news[std::mem::replace(&mut self.news_indexed, editor.news.len())..];
+        let deltas = &editor.deltas[std::mem::replace(&mut self.deltas_indexed, editor.deltas.len())..];
         let of_sweep =
             self.sweep.iter_mut().flat_map(|sweep| std::iter::once(&mut sweep.source).chain(&mut sweep.target));
         for matcher in of_sweep
             .chain(self.seeded.iter_mut().flatten())
             .chain(self.partials.iter_mut().flat_map(|partial| &mut partial.matcher))
         {
-            matcher.refresh(&editor.repair.draft, news.iter().map(|(element, _)| (element.sort, element.number)));
+            matcher.refresh(&editor.repair.overlay, deltas.iter().map(|(element, _)| (element.sort, element.number)));
         }
     }
 
     /// The bindings of the violations that are new since the last round, one after the other.
     fn violations(&mut self, editor: &Editor<'_>) -> Vec<u32> {
         self.catch_up(editor);
-        let (draft, mut found) = (&editor.repair.draft, Vec::new());
-        let news = &editor.news[std::mem::replace(&mut self.news_read, editor.news.len())..];
+        let (overlay, mut found) = (&editor.repair.overlay, Vec::new());
+        let deltas = &editor.deltas[std::mem::replace(&mut self.deltas_read, editor.deltas.len())..];
         // A merge can undo a target that held, by making two of its elements one or by dropping a value.
         let has_merged = std::mem::replace(&mut self.merges_seen, editor.merges) < editor.merges;
         let is_fragile = self
@@ -167,8 +167,8 @@ impl<'g> Worker<'g> {
         let Some(sweep) = self.sweep.as_ref().filter(|_| !(has_merged && is_fragile)) else {
             let sweep = self
                 .sweep
-                .get_or_insert_with(|| Sweep::of_queries(self.rule, &self.source, self.target.as_ref(), draft));
-            sweep.run(draft, u64::MAX, &|_| (), |binding| {
+                .get_or_insert_with(|| Sweep::of_queries(self.rule, &self.source, self.target.as_ref(), overlay));
+            sweep.run(overlay, u64::MAX, &|_| (), |binding| {
                 found.extend_from_slice(binding);
                 GO
             });
@@ -176,20 +176,20 @@ impl<'g> Worker<'g> {
         };
         let mut binding = vec![0; self.rule.vars().len()];
         for (var, seeded) in self.rule.vars().zip(&mut self.seeded) {
-            let mut seeds: Vec<u32> = news
+            let mut seeds: Vec<u32> = deltas
                 .iter()
-                .filter(|news| concerns(&self.source, self.rule, var, news, draft))
+                .filter(|delta| concerns(&self.source, self.rule, var, delta, overlay))
                 .map(|(element, _)| element.number)
                 .collect();
             seeds.sort_unstable();
             seeds.dedup();
             for seed in seeds {
                 binding[var.index()] = seed;
-                let _ = seeded.get_or_insert_with(|| Matcher::new(&self.source, [var], draft)).for_each(
-                    draft,
+                let _ = seeded.get_or_insert_with(|| Matcher::new(&self.source, [var], overlay)).for_each(
+                    overlay,
                     &mut binding,
                     |binding| {
-                        if !sweep.is_met(draft, binding) {
+                        if !sweep.is_met(overlay, binding) {
                             found.extend_from_slice(&binding[..self.rule.source_len()]);
                         }
                         GO
@@ -203,28 +203,32 @@ impl<'g> Worker<'g> {
     /// The match with its elements as they now stand, unless it is no violation any more.
     fn still_violated(&mut self, matched: &[u32], editor: &Editor<'_>) -> Option<Vec<u32>> {
         self.catch_up(editor);
-        let draft = &editor.repair.draft;
+        let overlay = &editor.repair.overlay;
         let mut binding: Vec<u32> = self
             .rule
             .vars()
-            .map(|var| matched.get(var.index()).map_or(0, |element| draft.find(self.rule.sort(var), *element)))
+            .map(|var| matched.get(var.index()).map_or(0, |element| overlay.find(self.rule.sort(var), *element)))
             .collect();
-        let is_match = editor.merges == 0 || self.source.checks.iter().all(|check| check.holds(draft, &binding));
-        (is_match && !self.sweep.as_ref()?.is_met(draft, &mut binding)).then_some(binding)
+        let is_match = editor.merges == 0 || self.source.checks.iter().all(|check| check.holds(overlay, &binding));
+        (is_match && !self.sweep.as_ref()?.is_met(overlay, &mut binding)).then_some(binding)
     }
 
-    /// The mend that reuses most. `binding` is left holding what it reuses.
-    fn plan(&mut self, binding: &mut [u32], options: &Repairer<'_>, draft: &Draft<'_>) -> Result<Mend, Obstacle> {
+    /// The firing that reuses most. `binding` is left holding what it reuses.
+    fn plan(&mut self, binding: &mut [u32], options: &Repairer<'_>, overlay: &Overlay<'_>) -> Result<Firing, Obstacle> {
         let (mut result, Some(target)) = (Err(Obstacle::Denied), &self.target) else { return Err(Obstacle::Denied) };
         for Partial { query, reused, matcher } in &mut self.partials {
             let (bound, mut tried) = (self.rule.vars().take(self.rule.source_len()), 0);
-            let _ =
-                matcher.get_or_insert_with(|| Matcher::new(query, bound, draft)).for_each(draft, binding, |binding| {
+            let _ = matcher.get_or_insert_with(|| Matcher::new(query, bound, overlay)).for_each(
+                overlay,
+                binding,
+                |binding| {
                     result =
-                        Case { options, draft, rule: self.rule, source: &self.source, target, binding, reused }.plan();
+                        Trigger { options, overlay, rule: self.rule, source: &self.source, target, binding, reused }
+                            .plan();
                     tried += 1;
                     if result.is_ok() || tried == CANDIDATES { STOP } else { GO }
-                });
+                },
+            );
             if result.is_ok() {
                 break;
             }
@@ -233,20 +237,20 @@ impl<'g> Worker<'g> {
     }
 }
 
-/// Whether news about an element can make a new match in which it is `var`.
-fn concerns(source: &Query, rule: &Rule, var: Var, (element, news): &(Element, News), draft: &Draft<'_>) -> bool {
+/// Whether a change to an element can make a new match in which it is `var`.
+fn concerns(source: &Query, rule: &Rule, var: Var, (element, delta): &(Element, Delta), overlay: &Overlay<'_>) -> bool {
     let of_edges = || source.edges.iter().filter_map(|edge| Some((edge.var, edge.label?)));
     let labels =
         || source.labels.iter().copied().chain(of_edges()).filter(|(own, _)| *own == var).map(|(_, label)| label);
-    let is_read = match *news {
-        News::Label(label) => labels().any(|own| own == label),
-        News::Key(key) => {
+    let is_read = match *delta {
+        Delta::Label(label) => labels().any(|own| own == label),
+        Delta::Key(key) => {
             source.checks.iter().flat_map(|check| check.slots()).any(|slot| (slot.var, slot.key) == (var, key))
         }
-        News::Everything => true,
+        Delta::Everything => true,
     };
     element.sort == rule.sort(var)
         && is_read
-        && labels().all(|label| draft.has_label(element.sort, element.number, label))
-        && draft.is_live(element.sort, element.number)
+        && labels().all(|label| overlay.has_label(element.sort, element.number, label))
+        && overlay.is_live(element.sort, element.number)
 }

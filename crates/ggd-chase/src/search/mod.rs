@@ -1,132 +1,204 @@
-//! The search for a proof or a finite graph.
+//! The search that learns: an SMT solver, with the chase as its way to instantiate rules.
 //!
-//! It keeps a candidate graph in which properties are missing and elements distinct unless forced otherwise, and
-//! mends one violated match at a time: it makes a condition false that was not forced, or else makes the target true.
+//! The true atoms make a candidate graph. Its triggers become clauses, and the solver settles what they leave open.
+//! What must exist is supplied by nulls, which can end in a proof, or from a small domain, which can only end in a
+//! model.
 
-mod agenda;
-mod apply;
-mod fold;
-mod model;
-mod probe;
-mod resolve;
-mod solve;
-mod strategy;
-mod trail;
+mod congruence;
+mod finite;
+mod ground;
+mod instantiate;
+mod nulls;
+mod proof;
 
-use ggd_model::proof::{Ending, Proof};
-use ggd_model::{Test, Value};
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use std::cell::RefCell;
 
-use self::agenda::Agenda;
-use self::trail::Trail;
-use crate::classes::Classes;
-use crate::limits::{Settings, Stop};
-use crate::program::{Compiled, Goal, Program};
-use crate::sketch::Sketch;
+use ggd_model::Name;
 
-/// Is there a graph in which the enabled rules hold, the given rules' sources match, and the goal is violated?
-#[derive(Clone, Copy)]
-pub struct Question<'a> {
-    /// The rules.
-    pub program: &'a Program<'a>,
-    /// Which of them must hold.
-    pub is_enabled: &'a dyn Fn(usize) -> bool,
-    /// The rules whose sources must match. Their disjoint union is the canonical graph.
-    pub given: &'a [usize],
-    /// The rule that must be violated.
-    pub goal: Option<&'a Goal<'a>>,
-    /// The limits and the semantics.
-    pub settings: Settings,
-}
+pub(crate) use self::finite::Bounds;
+use self::finite::Domain;
+pub use self::finite::Reuse;
+use self::ground::{ClaimId, Grounder};
+use self::instantiate::Instantiator;
+use self::nulls::Nulls;
+use crate::agenda::Agenda;
+use crate::candidate::Candidate;
+use crate::cdcl::Literal;
+use crate::ids::Label;
+use crate::limits::Limit;
+use crate::question::{Budget, Context, Halt};
+use crate::theory::Style;
 
-/// The answer to a [`Question`].
-#[derive(Debug)]
-pub enum Outcome {
-    /// There is such a graph, which the matcher has checked and the [`Chase`] now holds.
-    Graph,
-    /// There is none. The proof is not checked yet.
-    Refuted(Proof),
-    /// A limit was hit.
-    Stopped(Stop),
-}
-
-/// The working memory of a search. One serves any number of questions in turn.
+/// The indexes by label. Making them takes time in the size of the program, so searches hand them on.
 #[derive(Debug, Default)]
-pub struct Chase {
-    trail: Trail,
-    sketch: Sketch,
-    classes: Classes,
-    agenda: Agenda,
-    /// The facts about values, each with the step that states it.
-    tests: Vec<(Test<Place>, bool, u32)>,
-    /// Pairs of elements that differ, with the step that says so.
-    distinct: Vec<(u32, u32, u32)>,
-    pending: apply::Pending,
-    folding: fold::Folding,
-    probing: probe::Probing,
-    /// The values from before a backjump, which are kept where they still fit.
-    hints: FxHashMap<Place, Value>,
-    /// The rules whose sources match in the graph that was found.
-    matched: Vec<usize>,
+pub(crate) struct Pool(RefCell<Vec<(Candidate<Literal>, Agenda)>>);
+
+/// Where the elements come from that must exist.
+enum Witnesses {
+    Nulls(Nulls),
+    Domain(Domain),
 }
 
-/// A property of an element.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Place {
-    element: u32,
-    key: u32,
+/// What a source of witnesses did.
+enum Supply {
+    /// It added clauses or made a decision.
+    Progress,
+    /// Everything that must exist does.
+    Complete,
+    /// More must exist than the budget allows.
+    Withheld,
 }
 
-/// A fact on which the search can split.
-#[derive(Clone, Debug, PartialEq)]
-enum Claim {
-    Identity(u32, u32, bool),
-    Test(Box<Test<Place>>, bool),
+pub(crate) struct Search<'a> {
+    grounder: Grounder<'a>,
+    instantiator: Instantiator,
+    witnesses: Witnesses,
+    style: Style,
+    pool: &'a Pool,
 }
 
-impl Claim {
-    fn negated(&self) -> Self {
-        match self {
-            Self::Identity(a, b, same) => Self::Identity(*a, *b, !same),
-            Self::Test(test, holds) => Self::Test(test.clone(), !holds),
+impl Drop for Search<'_> {
+    fn drop(&mut self) {
+        let indexes = (std::mem::take(&mut self.grounder.candidate), std::mem::take(&mut self.instantiator.agenda));
+        self.pool.0.borrow_mut().push(indexes);
+    }
+}
+
+impl<'a> Search<'a> {
+    /// The fair chase, or with `bounds` the search for a small model. `effort` says how hard to try to build texts.
+    pub(crate) fn new(context: Context<'a>, bounds: Option<Bounds>, effort: usize, pool: &'a Pool) -> Self {
+        let (mut candidate, mut agenda) = pool.0.borrow_mut().pop().unwrap_or_default();
+        candidate.reset(&context.question.settings);
+        agenda.reset(context);
+        let mut grounder = Grounder::new(context, candidate, bounds.is_some());
+        let witnesses = match bounds {
+            Some(bounds) => Witnesses::Domain(Domain::new(bounds, &mut grounder)),
+            None => Witnesses::Nulls(Nulls::new(&mut grounder)),
+        };
+        let style = Style { readable: context.question.settings.readable, effort };
+        Self { grounder, instantiator: Instantiator::new(agenda), witnesses, style, pool }
+    }
+
+    /// Searches on from where the last turn ended.
+    pub(crate) fn run(&mut self, budget: Budget) -> Halt {
+        let end = self.spent().saturating_add(budget.work);
+        loop {
+            let is_rationed = self.is_rationed();
+            let Grounder { smt, candidate, context, .. } = &mut self.grounder;
+            smt.propagate();
+            // An interrupted match may have been missed or mistaken, so nothing is concluded after one.
+            if candidate.meter.spend(1 + std::mem::take(&mut smt.solver.work) / 8) {
+                return Halt::Limit(Limit::Time);
+            } else if smt.bytes() + candidate.bytes() + self.instantiator.bytes() > context.question.settings.memory {
+                return Halt::Limit(Limit::Memory);
+            } else if is_rationed && candidate.meter.spent() > end {
+                return Halt::OutOfWork;
+            }
+            let halt = if smt.solver.has_conflict() { self.learn() } else { self.advance(budget) };
+            if let Some(halt) = halt {
+                return halt;
+            }
         }
     }
-}
 
-/// The elements for a rule's variables.
-type Binding = SmallVec<[u32; 6]>;
-
-/// The positions of the steps that something rests on.
-type Causes = SmallVec<[u32; 6]>;
-
-/// Why the current case is closed. Without an ending it is only given up, and proves nothing.
-#[derive(Debug)]
-struct Conflict {
-    ending: Option<Ending>,
-    causes: Causes,
-}
-
-type Consistent = Result<(), Box<Conflict>>;
-
-fn conflict(ending: Option<Ending>, causes: Causes) -> Consistent {
-    Err(Box::new(Conflict { ending, causes }))
-}
-
-/// One run on one question.
-struct Search<'a, 'c> {
-    question: Question<'a>,
-    chase: &'c mut Chase,
-    /// How hard to try to build texts.
-    effort: usize,
-}
-
-impl<'a> Search<'a, '_> {
-    fn rule(&self, number: u32) -> &'a Compiled<'a> {
-        &self.question.program.rules[number as usize]
+    pub(crate) fn spent(&self) -> u64 {
+        self.grounder.candidate.meter.spent()
     }
 
-    fn goal(&self) -> Option<&'a Compiled<'a>> {
-        self.question.goal.map(Goal::compiled)
+    /// Until a null has been made the chase is sure to end, and no other search would do better.
+    fn is_rationed(&self) -> bool {
+        !matches!(&self.witnesses, Witnesses::Nulls(nulls) if nulls.queue.firings == 0 && self.grounder.context.deepest.is_none())
+    }
+
+    fn learn(&mut self) -> Option<Halt> {
+        let may_restart = match &self.witnesses {
+            Witnesses::Nulls(_) => true,
+            Witnesses::Domain(domain) => domain.bounds.is_exhaustive,
+        };
+        match self.grounder.smt.resolve_conflict(may_restart) {
+            Ok(kept) => {
+                if let Some(met) = self.instantiator.undo(kept, &mut self.grounder) {
+                    match &mut self.witnesses {
+                        Witnesses::Nulls(nulls) => nulls.forget_queue(),
+                        Witnesses::Domain(domain) => domain.met = met,
+                    }
+                }
+                self.grounder.add_shortcuts();
+                None
+            }
+            Err(refuted) if matches!(self.witnesses, Witnesses::Nulls(_)) => {
+                Some(proof::extract(&self.grounder, refuted).map_or(Halt::Exhausted, Halt::Refuted))
+            }
+            Err(_) => Some(Halt::Exhausted),
+        }
+    }
+
+    /// Does the most urgent piece of work. There is no conflict, and nothing to propagate.
+    fn advance(&mut self, budget: Budget) -> Option<Halt> {
+        let (grounder, instantiator) = (&mut self.grounder, &mut self.instantiator);
+        // Between decisions the chase leaves the candidate alone, so that hard clauses are solved at full speed. Merges
+        // cannot wait: each is best refuted before the next blurs it.
+        let is_lazy = matches!(self.witnesses, Witnesses::Nulls(_))
+            && grounder.smt.solver.trail.level() > 0
+            && !grounder.may_merge();
+        if (is_lazy && grounder.smt.decide()) || instantiator.catch_up(grounder) {
+            return None;
+        }
+        let supply = match &mut self.witnesses {
+            Witnesses::Nulls(nulls) => {
+                instantiator.checkpoint(grounder, 0);
+                nulls.supply(grounder, &instantiator.demands)
+            }
+            Witnesses::Domain(domain) => {
+                domain.skip_met(grounder, &instantiator.demands);
+                instantiator.checkpoint(grounder, domain.met);
+                domain.supply(grounder, &instantiator.demands)
+            }
+        };
+        if matches!(supply, Supply::Progress)
+            || grounder.smt.decide()
+            || grounder.smt.check_laws(&grounder.candidate.meter)
+        {
+            return None;
+        } else if let (Supply::Withheld, Witnesses::Nulls(nulls)) = (supply, &mut self.witnesses) {
+            return if nulls.allow_more(budget.firings) { None } else { Some(Halt::OutOfFirings) };
+        } else if grounder.context.deepest.is_some() {
+            return Some(Halt::Truncated);
+        }
+        self.conclude()
+    }
+
+    /// Every atom has a value. Chooses values, and checks the graph that they give.
+    fn conclude(&mut self) -> Option<Halt> {
+        let grounder = &mut self.grounder;
+        if grounder.close_all() || !grounder.smt.choose_values(self.style, &grounder.candidate.meter) {
+            return None;
+        }
+        grounder.fill_in_values();
+        let start = grounder
+            .context
+            .goal()
+            .map_or(&[][..], |goal| &grounder.claims[ClaimId(0)].binding[..goal.rule.source_len()]);
+        let violated = match grounder.candidate.conclude(grounder.context, start) {
+            Ok(halt) => return Some(halt),
+            Err(violated) => violated,
+        };
+        let name = grounder.context.rule_name(violated[0].0);
+        if self.instantiator.add_all(grounder, violated) {
+            return None;
+        }
+        Some(Halt::Limit(Limit::Unchecked(format!("the graph that was found does not fit the rule `{name}`"))))
+    }
+
+    /// The rules that kept making nulls.
+    pub(crate) fn busiest(&self) -> Vec<Name> {
+        match &self.witnesses {
+            Witnesses::Nulls(nulls) => nulls.queue.busiest(self.grounder.context),
+            Witnesses::Domain(_) => Vec::new(),
+        }
+    }
+
+    pub(crate) fn node_types(&self) -> Vec<Vec<Label>> {
+        self.grounder.candidate.node_types(self.grounder.context)
     }
 }

@@ -1,10 +1,7 @@
-//! `ggd check` and `ggd verify`.
+//! `ggd check`.
 
-use std::path::Path;
-
-use ggd_io::{FileError, read_text};
-use ggd_model::{Distances, Set};
-use ggd_reason::{Dependency, Evidence};
+use ggd_model::Set;
+use ggd_reason::Dependency;
 use serde_json::{Value as Json, json};
 
 use super::Outcome;
@@ -67,32 +64,4 @@ pub fn check<T: Dependency>(set: &Set<T>, common: &Common) -> Outcome {
         blocks
     };
     report::print(common.format, "ggd check", status, json, blocks)
-}
-
-pub fn verify(path: &Path, common: &Common) -> Outcome {
-    let text = read_text(path)?;
-    let evidence = Evidence::from_ron(&text, &Distances::default())
-        .map_err(|error| FileError::syntax(path.display(), &text, error))?;
-    let (status, json, block) = match evidence.verify() {
-        Ok(verified) => {
-            let open = if verified.unknown == 0 {
-                String::new()
-            } else {
-                format!("; {} left open", counted(verified.unknown, "question"))
-            };
-            let checked = format!(
-                ": {} ({} and {} checked{open})",
-                verified.claim,
-                counted(verified.proofs, "proof"),
-                counted(verified.examples, "example")
-            );
-            let json = json!({ "verdict": "verified", "claim": verified.claim, "proofs": verified.proofs, "examples": verified.examples, "unknown": verified.unknown });
-            (Status::Yes, json, Block::verdict(Status::Yes, "", "verified", checked))
-        }
-        Err(rejection) => {
-            let json = json!({ "verdict": "rejected", "rule": rejection.rule, "step": rejection.step, "reason": rejection.cause });
-            (Status::No, json, Block::verdict(Status::No, "", "rejected", format!(": {rejection}")))
-        }
-    };
-    report::print(common.format, "ggd verify", status, || json, || vec![block])
 }

@@ -13,6 +13,7 @@ mod relation;
 mod repair;
 mod sat;
 mod validate;
+mod verify;
 
 use clap::CommandFactory;
 use ggd_model::Set;
@@ -72,7 +73,7 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
             outcome
         }
         Command::Check { rules } => on_items!(&rule_files(rules, &[])?.items, set => check::check(set, common)),
-        Command::Verify { evidence } => check::verify(evidence, common),
+        Command::Verify { evidence, rules } => verify::run(evidence, rules, common),
         Command::Validate(args) => validate::run(args, common),
         Command::Repair(args) => repair::run(args, common),
         Command::Sql(args) => convert::sql(args),

@@ -25,7 +25,7 @@ pub enum Atom<P> {
 }
 
 /// A limit on a quantity.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Bound {
     /// The limit.
     pub value: Number,

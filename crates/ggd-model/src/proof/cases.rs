@@ -1,4 +1,4 @@
-//! The meaning of a test, true or false, as cases of atoms. The solver and the checker both start from here.
+//! The meaning of a test, true or false, as cases of atoms. Proofs of evidence version 1 rest on it.
 
 use serde::{Deserialize, Serialize};
 
@@ -136,7 +136,7 @@ fn measured<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, op: Op, thr
     }
 }
 
-fn near<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, mut bound: Bound) -> Case<P> {
+pub(super) fn near<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, mut bound: Bound) -> Case<P> {
     let Some(measure) = distance.on_texts() else {
         bound.value = distance.as_magnitude(&bound.value);
         return vec![
@@ -158,7 +158,7 @@ fn near<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, mut bound: Boun
     vec![Atom::Near(distance.clone(), a.clone(), b.clone(), bound)]
 }
 
-fn far<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, mut bound: Bound) -> Vec<Case<P>> {
+pub(super) fn far<P: Clone>(distance: &Distance, a: &Term<P>, b: &Term<P>, mut bound: Bound) -> Vec<Case<P>> {
     let Some(measure) = distance.on_texts() else {
         bound.value = -&distance.as_magnitude(&bound.value);
         return vec![
@@ -179,7 +179,7 @@ mod tests {
     use crate::Distances;
 
     #[test]
-    fn cases_mean_what_their_test_means() {
+    fn cases_and_primitives_mean_what_their_test_means() {
         let mut rng = fastrand::Rng::with_seed(5);
         let date = |text: &str| Value::Date(text.parse().unwrap());
         let mut values: Vec<Value> = ["", "a", "A", "ab", "a b", "b a c"].map(Value::from).into();
@@ -213,6 +213,12 @@ mod tests {
             };
             let truth = test.holds(|slot| lookup(slot));
             assert!(any(test.cases(truth)) && !any(test.cases(!truth)), "{test:?} on {slots:?}");
+            let meaning = test.meaning();
+            assert_eq!(
+                meaning.holds(&|primitive| primitive.holds(|slot| lookup(slot))),
+                truth,
+                "{test:?} on {slots:?}"
+            );
         }
     }
 }

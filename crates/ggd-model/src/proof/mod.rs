@@ -4,10 +4,17 @@
 
 mod atom;
 mod cases;
+mod clauses;
 mod derivation;
+mod nnf;
+mod primitive;
 mod steps;
 
 pub use atom::{Atom, Bound, Kinds};
 pub use cases::{Case, Fork};
+pub use clauses::{Basis, Ground, Literal, PartClaim};
 pub use derivation::{Axiom, Embedding, Equalization, Line, RelationalProof};
+#[doc(hidden)]
+pub use nnf::Nnf;
+pub use primitive::Primitive;
 pub use steps::{Ending, Fact, Hop, Proof, Refutation, Step};

@@ -3,12 +3,15 @@
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Atom, Fork};
+use super::{Atom, Basis, Fork, Ground, Literal};
 use crate::{Condition, Name, Property, Rule, Term, Var};
 
 /// A proof that some matches cannot exist, or that a match of a goal's source must extend to its target.
 ///
 /// Its elements are numbered. Two numbers may stand for one element unless a fact says otherwise.
+///
+/// After any [`Step::Lemma`], it takes one of two forms. A proof by *cases* fires rules and ends on a [`Step::Close`].
+/// A proof by *clauses* declares atoms, and ends on the empty [`Step::Clause`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Proof {
@@ -34,6 +37,14 @@ pub enum Step {
     Use(Vec<Var>),
     /// Close the current case.
     Close(Ending),
+    /// This rule follows by this proof, so later steps may use it.
+    Lemma(Box<Rule>, Proof),
+    /// Declare the next atom.
+    Atom(Box<Ground>),
+    /// Name new elements for the own variables of a part that this atom says has a match.
+    Witness(Literal, Vec<Var>),
+    /// One of these literals is true.
+    Clause(Vec<Literal>, Basis),
 }
 
 /// A condition on elements, known to be true or false.
@@ -101,11 +112,31 @@ pub struct Hop<P> {
 impl Proof {
     /// The names of the rules that the proof uses, in order of first use.
     pub fn rules_used(&self) -> Vec<Name> {
-        let names = self.steps.iter().filter_map(|step| match step {
-            Step::Given(name, _) | Step::Fire(name, _) | Step::Close(Ending::Denied(name, _)) => Some(name.clone()),
-            _ => None,
-        });
-        names.collect::<IndexSet<Name>>().into_iter().collect()
+        let (mut names, mut lemmas) = (IndexSet::<Name>::new(), Vec::new());
+        for step in &self.steps {
+            match step {
+                Step::Lemma(lemma, proof) => {
+                    names.extend(proof.rules_used());
+                    lemmas.push(lemma.name());
+                }
+                Step::Atom(atom) => {
+                    if let Ground::Part(claim) = &**atom {
+                        names.extend(claim.rule.clone());
+                    }
+                }
+                Step::Given(name, _)
+                | Step::Fire(name, _)
+                | Step::Close(Ending::Denied(name, _))
+                | Step::Clause(_, Basis::Rule(name, _)) => _ = names.insert(name.clone()),
+                _ => {}
+            }
+        }
+        names.into_iter().filter(|name| !lemmas.contains(&&**name)).collect()
+    }
+
+    /// Whether it has steps that evidence of version 1 cannot hold.
+    pub fn has_clauses_or_lemmas(&self) -> bool {
+        matches!(self.steps.first(), Some(Step::Lemma(..))) || matches!(self.steps.last(), Some(Step::Clause(..)))
     }
 }
 

@@ -1,18 +1,72 @@
 //! The proof checker. It uses `ggd-model` alone: no matcher, no egg and no solver, and it never searches.
 
+mod atoms;
 mod axioms;
+mod cases;
+pub(crate) mod clauses;
 mod equalities;
+mod graphs;
+mod lemmas;
 mod partition;
-mod steps;
+mod parts;
 mod values;
 
 use std::fmt;
+use std::time::Instant;
 
-use ggd_model::Name;
+use ggd_model::proof::{Proof, Step};
+use ggd_model::{Name, Rule};
+use rustc_hash::FxHashMap;
 
 pub(crate) use self::axioms::check_derivation;
 pub(crate) use self::equalities::check_chase;
-pub(crate) use self::steps::check_steps;
+pub(crate) use self::graphs::{check_graph, violation};
+use crate::logic::Lookup;
+
+/// The semantics and the time limit of a check.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    pub(crate) single_label: bool,
+    pub(crate) deadline: Option<Instant>,
+}
+
+impl Terms {
+    pub(crate) fn require_time(self) -> Checked {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Rejection { timed_out: true, ..Rejection::new("the time limit was hit") });
+        }
+        Ok(())
+    }
+}
+
+/// Checks that every match of the goal's source extends to its target, or without a goal that the sources which the
+/// proof takes as given cannot all match.
+pub(crate) fn check_proof(lookup: Lookup<'_, Rule>, goal: Option<&Rule>, proof: &Proof, terms: Terms) -> Checked {
+    let mut lemmas: FxHashMap<&str, &Rule> = FxHashMap::default();
+    let check = |lemmas: &FxHashMap<&str, &Rule>, goal: Option<&Rule>, steps: &[Step]| {
+        let lookup = &|name: &str| lemmas.get(name).copied().or_else(|| lookup(name));
+        match steps.last() {
+            Some(Step::Clause(..)) => clauses::check(lookup, goal, steps, terms),
+            _ => cases::check(lookup, goal, steps, terms),
+        }
+    };
+    for (position, step) in proof.steps.iter().enumerate() {
+        let Step::Lemma(lemma, proof) = step else { break };
+        let is_new = lookup(lemma.name()).is_none() && !lemmas.contains_key(lemma.name());
+        require(is_new, || format!("the name `{}` is taken", lemma.name()))
+            .and_then(|()| check(&lemmas, Some(lemma), &proof.steps))
+            .map_err(|rejection| rejection.at(position))?;
+        lemmas.insert(lemma.name(), lemma);
+    }
+    // Satisfiability asks for a match of each rule's source, and of no lemma's.
+    let given =
+        proof.steps.iter().position(|step| matches!(step, Step::Given(name, _) if lemmas.contains_key(&**name)));
+    if let Some(position) = given {
+        return Err(Rejection::new("nothing says that a lemma has a match").at(position));
+    }
+    check(&lemmas, goal, &proof.steps[lemmas.len()..])
+        .map_err(|rejection| Rejection { step: rejection.step.map(|step| step + lemmas.len()), ..rejection })
+}
 
 /// Why evidence is wrong.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,13 +78,15 @@ pub struct Rejection {
     pub step: Option<usize>,
     /// What is wrong.
     pub cause: String,
+    /// Whether the check only ran out of time, so that the evidence may still be right.
+    pub timed_out: bool,
 }
 
-type Checked<T = ()> = Result<T, Rejection>;
+pub(crate) type Checked<T = ()> = Result<T, Rejection>;
 
 impl Rejection {
     pub(crate) fn new(cause: impl Into<String>) -> Self {
-        Self { rule: None, step: None, cause: cause.into() }
+        Self { rule: None, step: None, cause: cause.into(), timed_out: false }
     }
 
     pub(crate) fn about(self, rule: &str) -> Self {

@@ -1,7 +1,7 @@
 //! Checks that facts about values cannot all be true, by following a tree of cases to a clash in each.
 
 use ggd_model::proof::{Atom, Hop, Kinds, Refutation};
-use ggd_model::{Distance, Measure, Number, Property, Ratio, Term, Test, Var};
+use ggd_model::{Distance, Kind, Measure, Number, Property, Ratio, Term, Test, Var};
 use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
@@ -38,19 +38,30 @@ pub(super) fn check(
     require(open.is_empty(), || "a case of the facts about values is not refuted")
 }
 
-type Equal = Partition<Term<Property>>;
+pub(super) type Equal = Partition<Term<Property>>;
 
-fn clashes(atoms: &[Atom<Property>], leaf: &Refutation<Property>) -> bool {
+/// The classes of equal terms, unless two constants meet in one.
+pub(super) fn classes(atoms: &[Atom<Property>]) -> Option<Equal> {
     let mut equal = Equal::default();
-    for atom in atoms {
-        if matches!(atom, Atom::Equal(a, b) if !equal.unite(a, b, |term| term.constant().is_some())) {
-            return true;
-        }
-    }
+    let is_clash = atoms
+        .iter()
+        .any(|atom| matches!(atom, Atom::Equal(a, b) if !equal.unite(a, b, |term| term.constant().is_some())));
+    if is_clash { None } else { Some(equal) }
+}
+
+pub(super) fn clashes(atoms: &[Atom<Property>], leaf: &Refutation<Property>) -> bool {
+    let Some(equal) = classes(atoms) else { return true };
     match leaf {
         Refutation::Plain => kinds_clash(atoms, &equal),
         Refutation::Cycle(cycle) => {
-            cycle.iter().all(|atom| atoms.contains(atom)) && adds_up_to_less_than_nothing(cycle, &equal)
+            let inequality = |atom: &Atom<Property>| match atom {
+                Atom::Difference(a, b, bound) if atoms.contains(atom) => {
+                    Some((Some(a.clone()), Some(b.clone()), bound.clone()))
+                }
+                _ => None,
+            };
+            let cycle: Option<Vec<_>> = cycle.iter().map(inequality).collect();
+            cycle.is_some_and(|cycle| super::lemmas::adds_up_to_less_than_nothing(cycle.iter(), &equal))
         }
         Refutation::Detour { distance, apart, chain } => {
             let are_assumed = chain.iter().chain([apart]).flat_map(|hop| &hop.by).all(|atom| atoms.contains(atom));
@@ -76,22 +87,6 @@ fn kinds_clash(atoms: &[Atom<Property>], equal: &Equal) -> bool {
         || atoms
             .iter()
             .any(|atom| matches!(atom, Atom::Differ(a, b) if equal.same(a, b) || (is_missing(a) && is_missing(b))))
-}
-
-/// Adds the differences up. The unknowns must cancel, and what is left must be false.
-fn adds_up_to_less_than_nothing(cycle: &[Atom<Property>], equal: &Equal) -> bool {
-    let (mut unknowns, mut slack, mut is_strict) = (FxHashMap::<Term<Property>, i64>::default(), Number::ZERO, false);
-    for atom in cycle {
-        let Atom::Difference(a, b, bound) = atom else { return false };
-        (slack, is_strict) = (&slack + &bound.value, is_strict || bound.strict);
-        for (term, sign) in [(equal.root(a), 1), (equal.root(b), -1)] {
-            match term.constant().and_then(|value| value.view().magnitude().cloned()) {
-                Some(known) => slack = &slack - &(&known * &sign.into()),
-                None => *unknowns.entry(term).or_default() += sign,
-            }
-        }
-    }
-    unknowns.values().all(|count| *count == 0) && (slack < Number::ZERO || (slack == Number::ZERO && is_strict))
 }
 
 struct Texts<'a> {
@@ -122,7 +117,8 @@ impl Texts<'_> {
         let measures = |atom: &Atom<Property>| {
             matches!(atom, Atom::Near(..) | Atom::Far(..)) && atom.terms().iter().any(|own| self.equal.same(own, term))
         };
-        self.atoms.iter().any(measures)
+        self.equal.root(term).constant().is_some_and(|value| value.kind() == Kind::Text)
+            || self.atoms.iter().any(measures)
     }
 
     /// An upper bound on the distance between a constant and a text whose length an atom bounds.

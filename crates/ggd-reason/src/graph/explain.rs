@@ -1,27 +1,90 @@
 //! Puts a proof about graph rules into words, in the user's own rule and variable names.
 
-use ggd_model::proof::{Ending, Fact, Hop, Proof, Refutation, Step};
+use ggd_model::proof::{Basis, Ending, Fact, Hop, Proof, Refutation, Step};
 use ggd_model::{Name, Pattern, Property, Rule, Sort, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Explanation;
+use crate::checker::Terms;
 use crate::logic::Lookup;
 
+/// A proof by clauses is told only if it has no more steps and sentences than this.
+const MOST_STEPS: usize = 2000;
+const MOST_SENTENCES: usize = 120;
+
 #[derive(Default)]
-struct Narrator<'p> {
+pub(super) struct Narrator<'p> {
     names: FxHashMap<Var, Name>,
     taken: FxHashSet<Name>,
     /// The elements that some step speaks of by name.
-    mentioned: FxHashSet<Var>,
-    explanation: Explanation,
-    /// What each open case supposes, unless it is a claim's, and the number of its sentence.
+    pub(super) mentioned: FxHashSet<Var>,
+    pub(super) explanation: Explanation,
+    /// What each open case supposes, if that is one fact, and the number of its sentence.
     cases: Vec<(Option<&'p Fact>, usize)>,
     claim: Option<&'p Rule>,
 }
 
-pub(super) fn explain<'a>(lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, proof: &Proof) -> Explanation {
+/// The proof in sentences, or if it has learnt clauses and is long, its rules and its size.
+pub(super) fn explain<'a>(
+    lookup: Lookup<'a, Rule>,
+    goal: Option<&'a Rule>,
+    proof: &Proof,
+    terms: Terms,
+) -> Explanation {
+    let lemmas: Vec<(&Rule, &Proof)> = proof
+        .steps
+        .iter()
+        .map_while(|step| if let Step::Lemma(lemma, proof) = step { Some((&**lemma, proof)) } else { None })
+        .collect();
+    let all_steps = || lemmas.iter().flat_map(|(_, proof)| &proof.steps).chain(&proof.steps[lemmas.len()..]);
+    let lookup = &|name: &str| {
+        lookup(name).or_else(|| lemmas.iter().map(|(lemma, _)| *lemma).find(|lemma| lemma.name() == name))
+    };
     let mut narrator = Narrator::default();
-    for step in &proof.steps {
+    if !proof.has_clauses_or_lemmas() || all_steps().count() <= MOST_STEPS {
+        for (lemma, proof) in &lemmas {
+            let target = lemma.draft().target.map_or("false".to_owned(), |target| target.to_string());
+            narrator.say(format!("First we show {}: {} => {target}.", lemma.name(), lemma.draft().source));
+            narrator.open_case();
+            tell(&mut narrator, lookup, Some(lemma), &proof.steps, terms);
+            narrator = Narrator { explanation: narrator.explanation, ..Narrator::default() };
+        }
+        tell(&mut narrator, lookup, goal, &proof.steps[lemmas.len()..], terms);
+        if !proof.has_clauses_or_lemmas() || narrator.explanation.sentences.len() <= MOST_SENTENCES {
+            return narrator.explanation;
+        }
+    }
+    let count = |is_counted: fn(&Step) -> bool| all_steps().filter(|step| is_counted(step)).count();
+    let sizes = [
+        (count(|step| matches!(step, Step::Fire(..) | Step::Clause(_, Basis::Rule(..)))), "uses of rules"),
+        (
+            count(|step| matches!(step, Step::Clause(_, Basis::Theory | Basis::Distance(_)))),
+            "facts about values and identity",
+        ),
+        (count(|step| matches!(step, Step::Clause(_, Basis::Learnt(_)))), "learnt clauses"),
+        (lemmas.len(), "lemmas about types"),
+    ];
+    let sizes = sizes.into_iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}"));
+    let mut summary = Explanation::default();
+    summary.say(0, format!("The proof is too long to tell. It has {}, and all were checked.", listed(sizes.collect())));
+    let used = proof.rules_used();
+    if !used.is_empty() {
+        summary.say(0, format!("It uses {}.", listed(used.iter().map(ToString::to_string).collect())));
+    }
+    summary
+}
+
+fn tell<'p>(
+    narrator: &mut Narrator<'p>,
+    lookup: Lookup<'p, Rule>,
+    goal: Option<&'p Rule>,
+    steps: &'p [Step],
+    terms: Terms,
+) {
+    if let Some(Step::Clause(..)) = steps.last() {
+        return super::narrate::narrate(narrator, lookup, goal, steps, terms).expect("the proof has been checked");
+    }
+    for step in steps {
         match step {
             Step::Suppose(fact) => narrator.mentioned.extend(fact.condition.variables()),
             Step::Close(Ending::Identity(a, b)) => narrator.mentioned.extend([a, b]),
@@ -33,7 +96,7 @@ pub(super) fn explain<'a>(lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, proo
             _ => {}
         }
     }
-    let mut steps = proof.steps.iter().peekable();
+    let mut steps = steps.iter().peekable();
     while let Some(step) = steps.next() {
         match (step, steps.peek()) {
             (Step::Suppose(fact), Some(Step::Close(Ending::Values(facts, tree)))) => {
@@ -43,10 +106,9 @@ pub(super) fn explain<'a>(lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, proo
             _ => narrator.step(lookup, goal, step),
         }
     }
-    narrator.explanation
 }
 
-fn listed(mut parts: Vec<String>) -> String {
+pub(super) fn listed(mut parts: Vec<String>) -> String {
     match parts.pop() {
         Some(last) if !parts.is_empty() => format!("{} and {last}", parts.join(", ")),
         last => last.unwrap_or_default(),
@@ -54,24 +116,28 @@ fn listed(mut parts: Vec<String>) -> String {
 }
 
 impl<'p> Narrator<'p> {
-    fn note_named(&mut self, rule: Option<&Rule>, binding: &[Var]) {
+    pub(super) fn note_named(&mut self, rule: Option<&Rule>, binding: &[Var]) {
         let Some(rule) = rule else { return };
         self.mentioned
             .extend(rule.vars().zip(binding).filter(|(var, _)| !rule.is_unnamed(*var)).map(|(_, element)| element));
     }
 
-    fn say(&mut self, text: String) {
+    pub(super) fn say(&mut self, text: String) {
         self.explanation.say(self.cases.len(), text);
     }
 
-    fn name(&self, element: &Var) -> Name {
+    pub(super) fn name(&self, element: &Var) -> Name {
         self.names.get(element).cloned().unwrap_or_else(|| "?".into())
     }
 
     /// Names the elements that have no name yet after their variables, and returns those that will be shown.
     fn introduce(&mut self, rule: &Rule, binding: &[Var]) -> Vec<String> {
+        self.introduce_some(rule, rule.vars().zip(binding.iter().copied()))
+    }
+
+    pub(super) fn introduce_some(&mut self, rule: &Rule, elements: impl Iterator<Item = (Var, Var)>) -> Vec<String> {
         let mut shown = Vec::new();
-        for (var, element) in rule.vars().zip(binding) {
+        for (var, ref element) in elements {
             if self.names.contains_key(element) {
                 continue;
             }
@@ -95,12 +161,41 @@ impl<'p> Narrator<'p> {
         shown
     }
 
-    fn pattern(&self, pattern: &Pattern, binding: &[Var]) -> String {
+    pub(super) fn pattern(&self, pattern: &Pattern, binding: &[Var]) -> String {
         let mut named = pattern.map(|var| self.name(&binding[var.index()]));
         // Two variables may have one element.
         let mut seen = FxHashSet::default();
         named.edges.retain(|edge| seen.insert(edge.var.clone()));
         named.to_string()
+    }
+
+    /// A pattern of which only some variables have elements. The others keep their names, unless those are taken.
+    pub(super) fn open_pattern(&self, rule: &Rule, pattern: &Pattern, bound: &FxHashMap<Var, Var>) -> String {
+        let free = |var: &Var| {
+            let numbered = (2..).map(|number: usize| Name::from(format!("{}{number}", rule.var_name(*var))));
+            let is_free =
+                |name: &Name| !self.taken.contains(name) && !bound.values().any(|element| self.name(element) == *name);
+            std::iter::once(rule.var_name(*var).clone()).chain(numbered).find(is_free).expect("names never run out")
+        };
+        pattern.map(|var| bound.get(var).map_or_else(|| free(var), |element| self.name(element))).to_string()
+    }
+
+    /// The words that introduce those of some elements that go by a name.
+    pub(super) fn for_some(&self, mut elements: Vec<Var>) -> String {
+        elements.sort_unstable();
+        let names = elements.iter().map(|element| self.name(element)).filter(|name| self.taken.contains(name));
+        let names: Vec<String> = names.map(|name| name.to_string()).collect();
+        if names.is_empty() { String::new() } else { format!(", for some {}", listed(names)) }
+    }
+
+    /// Indents what follows the last sentence, and returns that sentence's number.
+    pub(super) fn open_case(&mut self) -> usize {
+        self.cases.push((None, self.explanation.sentences.len()));
+        self.explanation.sentences.len()
+    }
+
+    pub(super) fn close_case(&mut self) {
+        self.cases.pop();
     }
 
     fn target(&self, rule: &Rule, binding: &[Var]) -> String {
@@ -123,7 +218,7 @@ impl<'p> Narrator<'p> {
         if fact.holds { condition.to_string() } else { format!("{condition} is false") }
     }
 
-    fn step<'a>(&mut self, lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, step: &'p Step) {
+    pub(super) fn step<'a>(&mut self, lookup: Lookup<'a, Rule>, goal: Option<&'a Rule>, step: &'p Step) {
         let rule = match step {
             Step::Given(name, _) | Step::Fire(name, _) | Step::Close(Ending::Denied(name, _)) => lookup(name),
             Step::Use(_) | Step::Close(Ending::Claimed(_)) => self.claim,
@@ -187,8 +282,7 @@ impl<'p> Narrator<'p> {
                 format!("But {} cannot have both labels, {a} and {b}.", self.name(element))
             }
             (Ending::Values(facts, tree), _) => {
-                let all = ["cannot hold", "cannot both hold", "cannot all hold"][facts.len().clamp(1, 3) - 1];
-                format!("But {} {all}{}.", listed(facts.iter().map(|fact| self.fact(fact)).collect()), self.why(tree))
+                contradiction(facts.iter().map(|fact| self.fact(fact)).collect(), &law(tree))
             }
             _ => "This case is closed.".to_owned(),
         }
@@ -196,7 +290,7 @@ impl<'p> Narrator<'p> {
 
     /// A supposition that values alone refute reads better as a deduction.
     fn deduce(&mut self, supposed: &Fact, facts: &[Fact], tree: &[Refutation<Property>]) {
-        let (conclusion, why) = (self.fact(&supposed.negated()), self.why(tree));
+        let (conclusion, why) = (self.fact(&supposed.negated()), law(tree));
         let premises = listed(facts.iter().filter(|fact| *fact != supposed).map(|fact| self.fact(fact)).collect());
         self.say(if premises.is_empty() {
             format!("In any case {conclusion}{why}.")
@@ -204,25 +298,30 @@ impl<'p> Narrator<'p> {
             format!("From {premises} it follows that {conclusion}{why}.")
         });
     }
+}
 
-    /// The law of a text distance that a refutation rests on. Arithmetic and equality need no words.
-    fn why(&self, tree: &[Refutation<Property>]) -> String {
-        let law = |node: &Refutation<Property>| {
-            let Refutation::Detour { distance, apart, chain } = node else { return None };
-            let measured = |hop: &Hop<Property>| {
-                let (a, b) = (hop.from.constant().filter(|_| hop.by.is_none())?, hop.to.constant()?);
-                Some(format!("{distance}({a}, {b}) is {}", distance.between(&a.view(), &b.view())?))
-            };
-            let mut parts: Vec<String> = chain.iter().chain([apart]).filter_map(measured).collect();
-            parts.extend((chain.len() > 1).then(|| format!("{distance} obeys the triangle inequality")));
-            let greatest = distance
-                .on_texts()?
-                .laws()
-                .greatest
-                .filter(|_| parts.is_empty() && chain.iter().any(|hop| hop.by.is_none()));
-            parts.extend(greatest.map(|most| format!("{distance} is never over {most}")));
-            (!parts.is_empty()).then(|| format!(", because {}", listed(parts)))
+pub(super) fn contradiction(facts: Vec<String>, law: &str) -> String {
+    let all = ["cannot hold", "cannot both hold", "cannot all hold"][facts.len().clamp(1, 3) - 1];
+    format!("But {} {all}{law}.", if facts.is_empty() { "that".to_owned() } else { listed(facts) })
+}
+
+/// The law of a text distance that a refutation rests on. Arithmetic and equality need no words.
+pub(super) fn law(tree: &[Refutation<Property>]) -> String {
+    let law = |node: &Refutation<Property>| {
+        let Refutation::Detour { distance, apart, chain } = node else { return None };
+        let measured = |hop: &Hop<Property>| {
+            let (a, b) = (hop.from.constant().filter(|_| hop.by.is_none())?, hop.to.constant()?);
+            Some(format!("{distance}({a}, {b}) is {}", distance.between(&a.view(), &b.view())?))
         };
-        tree.iter().find_map(law).unwrap_or_default()
-    }
+        let mut parts: Vec<String> = chain.iter().chain([apart]).filter_map(measured).collect();
+        parts.extend((chain.len() > 1).then(|| format!("{distance} obeys the triangle inequality")));
+        let greatest = distance
+            .on_texts()?
+            .laws()
+            .greatest
+            .filter(|_| parts.is_empty() && chain.iter().any(|hop| hop.by.is_none()));
+        parts.extend(greatest.map(|most| format!("{distance} is never over {most}")));
+        (!parts.is_empty()).then(|| format!(", because {}", listed(parts)))
+    };
+    tree.iter().find_map(law).unwrap_or_default()
 }

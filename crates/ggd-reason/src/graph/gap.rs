@@ -9,6 +9,7 @@ use ggd_model::{
 };
 use indexmap::IndexSet;
 
+use crate::checker::{Terms, violation};
 use crate::logic::{Asked, Found, Logic};
 use crate::{Counterexample, Example};
 
@@ -30,8 +31,10 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
         Counterexample { example, binding: Vec::new(), reason: None, lacks: String::new(), suggestions: Vec::new() };
     let Example::Graph(records) = &described.example else { return described };
     let Ok(graph) = records.to_graph() else { return described };
-    let validator = Validator::new(&graph).with_examples(20).with_timeout(10 * PATIENCE);
-    let Some(violation) = validator.check(goal).examples.into_iter().next() else { return described };
+    let validator = Validator::new(&graph).with_examples(20).with_timeout(PATIENCE);
+    let terms = Terms { single_label: settings.single_label, deadline: None };
+    let elements = violation(goal, records, terms).ok().flatten().expect("the counterexample has been checked");
+    let violation = Validator::new(&graph).explain(goal, elements.into_iter().map(|element| element as u32).collect());
     let id = |(var, element): (Var, &u32)| Some((goal.var_name(var).clone(), graph.id(goal.sort(var), *element)?));
     described.binding = goal.vars().zip(&violation.elements).filter_map(id).collect();
     let shown = goal.vars().zip(&described.binding).filter(|(var, _)| !goal.is_unnamed(*var));

@@ -1,15 +1,17 @@
 //! Reasoning about graph rules.
 
-mod example;
 mod explain;
 mod gap;
+mod narrate;
 mod shrink;
 mod simpler;
 mod witness;
+mod wording;
 
 use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
 use ggd_model::{Items, Name, Rule, RuleDraft, Set};
 
+use crate::checker::Terms;
 use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
@@ -36,16 +38,18 @@ impl Logic for Rule {
         settings: Settings,
         chase: &mut Chase,
     ) -> Found {
-        let goal = match goal {
-            Asked::Own(number) => program.own_goal(*number),
-            Asked::Other(rule) => program.goal(rule),
-        };
-        let question = Question { program, is_enabled: enabled, given: &[], goal: Some(&goal), settings };
-        match chase.decide(question) {
-            Outcome::Graph => Found::Example(settings.readable.then(|| Example::Graph(chase.graph(&question)))),
-            Outcome::Refuted(proof) => Found::Proof(Proof::Graph(proof)),
-            Outcome::Stopped(stop) => Found::Nothing(stop),
-        }
+        decide(program, enabled, goal, settings, chase, u32::MAX)
+            .expect("a limit is hit long before the rounds run out")
+    }
+
+    fn try_to_refute(
+        program: &Program<'_>,
+        enabled: Enabled<'_>,
+        goal: &Asked<'_, Self>,
+        settings: Settings,
+        chase: &mut Chase,
+    ) -> Option<Found> {
+        decide(program, enabled, goal, settings, chase, 0)
     }
 
     fn satisfy(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Found {
@@ -57,20 +61,15 @@ impl Logic for Rule {
         lookup: Lookup<'a, Self>,
         goal: Option<&'a Self>,
         proof: &Proof,
-        single_label: bool,
+        terms: Terms,
     ) -> Result<(), Rejection> {
         let Proof::Graph(proof) = proof else { return Err(Rejection::new("the proof is not about graph rules")) };
-        crate::checker::check_steps(lookup, goal, proof, single_label)
+        crate::checker::check_proof(lookup, goal, proof, terms)
     }
 
-    fn check_example(
-        rules: &[&Self],
-        goal: Option<&Self>,
-        example: &Example,
-        single_label: bool,
-    ) -> Result<(), Rejection> {
+    fn check_example(rules: &[&Self], goal: Option<&Self>, example: &Example, terms: Terms) -> Result<(), Rejection> {
         let Example::Graph(graph) = example else { return Err(Rejection::new("the example is no graph")) };
-        example::check(rules, goal, graph, single_label)
+        crate::checker::check_graph(rules, goal, graph, terms, None)
     }
 
     fn shrink(rules: &[&Self], goal: Option<&Self>, example: Example, settings: Settings) -> Example {
@@ -82,8 +81,12 @@ impl Logic for Rule {
         gap::describe(rules, goal, example, settings)
     }
 
-    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof) -> Explanation {
-        if let Proof::Graph(proof) = proof { explain::explain(lookup, goal, proof) } else { Explanation::default() }
+    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, terms: Terms) -> Explanation {
+        if let Proof::Graph(proof) = proof {
+            explain::explain(&|name| lookup(name), goal, proof, terms)
+        } else {
+            Explanation::default()
+        }
     }
 
     fn simpler(&self) -> Vec<Self> {
@@ -101,4 +104,35 @@ impl Logic for Rule {
     fn into_items(set: Set<Self>) -> Items {
         Items::Rules(set)
     }
+}
+
+/// What so many rounds of the search find, unless they are too few.
+fn decide(
+    program: &Program<'_>,
+    enabled: Enabled<'_>,
+    goal: &Asked<'_, Rule>,
+    settings: Settings,
+    chase: &mut Chase,
+    rounds: u32,
+) -> Option<Found> {
+    let goal = match goal {
+        Asked::Own(number) => program.own_goal(*number),
+        Asked::Other(rule) => program.goal(rule),
+    };
+    let question = Question {
+        program,
+        is_enabled: enabled,
+        given: &[],
+        goal: Some(&goal),
+        settings,
+        wants_graph: settings.readable,
+    };
+    Some(match chase.decide(&question, rounds) {
+        Outcome::Model(model) => {
+            Found::Example(model.graph.map(|graph| Example::Graph(witness::folded(&question, graph, chase))))
+        }
+        Outcome::Postponed(_) => return None,
+        Outcome::Refuted(proof) => Found::Proof(Proof::Graph(proof)),
+        Outcome::Stopped(stop) => Found::Nothing(stop),
+    })
 }

@@ -1,13 +1,18 @@
 //! Shrinks an example to what a person can read, by taking out whatever it stays an example without.
 
+use std::sync::atomic::AtomicI64;
 use std::time::Instant;
 
 use ggd_chase::engine::Settings;
 use ggd_model::{GraphRecords, Name, Properties, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::checker::{Terms, check_graph};
+
 /// The most work, as elements and rules summed over all validations. Counting it keeps the result repeatable.
 const WORK: usize = 150_000;
+/// The most steps of matching in all of them.
+const STEPS: i64 = 1_000_000;
 /// An example with more elements stays unreadable anyway.
 const LARGEST: usize = 1_500;
 
@@ -17,6 +22,7 @@ struct Shrinker<'a> {
     settings: Settings,
     graph: GraphRecords,
     work: usize,
+    fuel: AtomicI64,
 }
 
 pub(super) fn shrink(rules: &[&Rule], goal: Option<&Rule>, graph: GraphRecords, settings: Settings) -> GraphRecords {
@@ -27,7 +33,7 @@ pub(super) fn shrink(rules: &[&Rule], goal: Option<&Rule>, graph: GraphRecords, 
     let labels: FxHashSet<&Name> = of_nodes.chain(graph.edges.iter().flat_map(|edge| &edge.label)).collect();
     let rules =
         rules.iter().copied().filter(|rule| rule.source().labels().all(|(_, label)| labels.contains(label))).collect();
-    let mut shrinker = Shrinker { rules, goal, settings, graph, work: 0 };
+    let mut shrinker = Shrinker { rules, goal, settings, graph, work: 0, fuel: STEPS.into() };
     while shrinker.pass() {}
     renumbered(&shrinker.graph, 0, 0)
 }
@@ -60,12 +66,16 @@ impl Shrinker<'_> {
     /// Keeps a change if the graph stays an example.
     fn attempt(&mut self, change: impl FnOnce(&mut GraphRecords)) -> bool {
         self.work += self.graph.nodes.len() + self.graph.edges.len() + self.rules.len();
-        if self.work > WORK || self.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.work > WORK
+            || *self.fuel.get_mut() <= 0
+            || self.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        {
             return false;
         }
         let mut smaller = self.graph.clone();
         change(&mut smaller);
-        let is_example = super::example::check(&self.rules, self.goal, &smaller, self.settings.single_label).is_ok();
+        let terms = Terms { single_label: self.settings.single_label, deadline: self.settings.deadline };
+        let is_example = check_graph(&self.rules, self.goal, &smaller, terms, Some(&self.fuel)).is_ok();
         if is_example {
             self.graph = smaller;
         }

@@ -4,23 +4,29 @@ use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
+use ggd_chase::engine::{Chase, Outcome, Program, Question, Reuse, Settings};
 use ggd_chase::{Limit, Stop};
 use ggd_match::Validator;
-use ggd_model::{GraphRecords, Sort};
+use ggd_model::{GraphRecords, Name, Sort};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::Proof;
 use crate::logic::Found;
 
-/// The fewest parts that are chased at once, and the most batches, since threads idle at the end of each. A part is
-/// skipped if an earlier one already matches its source.
+/// How many parts come to be chased at once, at least, and about the most batches, since threads idle at the end of
+/// each. A part is skipped if an earlier one already matches its source.
 const BATCH: usize = 64;
 /// Up to this many rules, values are chosen to be read.
 const READABLE: usize = 100;
-/// The first time limit of a part, so that an endless one does not hide a contradiction in another.
-const FIRST_SLICE: Duration = Duration::from_millis(250);
+/// The rounds that a part gets at first, so that an endless one does not hide a contradiction in another.
+const FIRST_ROUNDS: u32 = 4;
+/// A graph with more nodes is hard to read, so one that reuses them is looked for.
+const MANY_NODES: usize = 30;
+/// The work that this may take: some to start with, and more for each node and edge of a rule.
+const FOLDING_WORK: [u64; 2] = [200_000, 300];
+/// Thousands of rules on values seldom fit on a few nodes, so only so many of their nodes and edges earn work.
+const MOST_FOLDED_WITH_VALUES: usize = 2000;
 /// How many violations of one rule are used to join parts in one round.
 const LINKS: usize = 2000;
 
@@ -41,9 +47,52 @@ struct Builder<'a> {
     idle: Mutex<Vec<Chase>>,
 }
 
+/// Why a part has no graph yet.
+enum Setback {
+    Proof(Proof),
+    Stopped(Stop),
+    Postponed(Vec<Name>),
+}
+
+/// A small graph for a question, if one is found quickly: with a node for each type, or failing that with fewer.
+fn fold(question: &Question<'_>, size: usize, chase: &mut Chase) -> Option<GraphRecords> {
+    let work = FOLDING_WORK[0] + FOLDING_WORK[1] * size as u64;
+    let mut fold = |reuse: Reuse, work: u64| chase.fold(question, reuse, work).and_then(|model| model.graph);
+    match (question.given.len() <= READABLE).then(|| fold(Reuse::Fitting, FOLDING_WORK[0])).flatten() {
+        Some(natural) if natural.nodes.len() <= MANY_NODES => Some(natural),
+        natural => fold(Reuse::Any, work).into_iter().chain(natural).min_by_key(|graph| graph.nodes.len()),
+    }
+}
+
+/// The graph, or if it has many nodes, a smaller one that answers the same question.
+pub(super) fn folded(question: &Question<'_>, graph: GraphRecords, chase: &mut Chase) -> GraphRecords {
+    if graph.nodes.len() <= MANY_NODES {
+        return graph;
+    }
+    fold(question, graph.nodes.len(), chase).filter(|smaller| smaller.nodes.len() < graph.nodes.len()).unwrap_or(graph)
+}
+
 /// A witness for the rules with these numbers, or else the proof or the stop.
 pub(super) fn find(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Result<GraphRecords, Found> {
-    let settings = Settings { readable: settings.readable && numbers.len() <= READABLE, ..settings };
+    let is_shown = settings.readable;
+    let settings = Settings { readable: is_shown && numbers.len() <= READABLE, ..settings };
+    let given: Vec<usize> = numbers.iter().copied().filter(|number| program.rule(*number).target().is_some()).collect();
+    let is_enabled = &|number: usize| numbers.binary_search(&number).is_ok();
+    let whole = Question { program, is_enabled, given: &given, goal: None, settings, wants_graph: true };
+    if !is_shown {
+        return by_parts(program, numbers, settings);
+    } else if given.len() <= MANY_NODES {
+        return by_parts(program, numbers, settings).map(|graph| folded(&whole, graph, &mut Chase::default()));
+    }
+    let rules = || numbers.iter().map(|number| program.rule(*number));
+    let mut size = rules().map(|rule| rule.vars().len()).sum::<usize>();
+    if rules().any(|rule| rule.properties().next().is_some()) {
+        size = size.min(MOST_FOLDED_WITH_VALUES);
+    }
+    fold(&whole, size, &mut Chase::default()).map_or_else(|| by_parts(program, numbers, settings), Ok)
+}
+
+fn by_parts(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Result<GraphRecords, Found> {
     let mut builder = Builder {
         program,
         numbers,
@@ -66,27 +115,29 @@ pub(super) fn find(program: &Program<'_>, numbers: &[usize], settings: Settings)
     }
 }
 
+/// Batches that start small, since one hard part often settles many others.
+fn batches<T>(mut all: &[T]) -> impl Iterator<Item = &[T]> {
+    let largest = BATCH.max(all.len() / BATCH);
+    let sizes = std::iter::successors(Some(1), move |size: &usize| Some(largest.min(2 * size)));
+    sizes.map_while(move |size| all.split_off(..size.min(all.len())).filter(|batch| !batch.is_empty()))
+}
+
 impl Builder<'_> {
     fn sources(&self) -> impl Iterator<Item = usize> {
         self.numbers.iter().copied().filter(|number| self.program.rule(*number).target().is_some())
     }
 
-    fn chase(&self, given: &[usize], slice: Duration) -> Result<(GraphRecords, Vec<usize>), Found> {
-        let deadline = [self.settings.deadline, Instant::now().checked_add(slice)].into_iter().flatten().min();
-        let settings = Settings { deadline, seed: given.first().copied().unwrap_or_default() as u64, ..self.settings };
-        let question = Question {
-            program: self.program,
-            is_enabled: &|number| self.enabled.contains(&number),
-            given,
-            goal: None,
-            settings,
-        };
+    fn chase(&self, given: &[usize], rounds: u32) -> Result<(GraphRecords, Vec<usize>), Setback> {
+        let settings = Settings { seed: given[0] as u64, ..self.settings };
+        let is_enabled = &|number: usize| self.enabled.contains(&number);
+        let question = Question { program: self.program, is_enabled, given, goal: None, settings, wants_graph: true };
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let mut chase = idle().pop().unwrap_or_default();
-        let result = match chase.decide(question) {
-            Outcome::Graph => Ok((chase.graph(&question), chase.matched().to_vec())),
-            Outcome::Refuted(proof) => Err(Found::Proof(Proof::Graph(proof))),
-            Outcome::Stopped(stop) => Err(Found::Nothing(stop)),
+        let result = match chase.decide(&question, rounds) {
+            Outcome::Model(model) => Ok((model.graph.expect("the question wants it"), model.matched)),
+            Outcome::Refuted(proof) => Err(Setback::Proof(Proof::Graph(proof))),
+            Outcome::Stopped(stop) => Err(Setback::Stopped(stop)),
+            Outcome::Postponed(busiest) => Err(Setback::Postponed(busiest)),
         };
         idle().push(chase);
         result
@@ -97,14 +148,15 @@ impl Builder<'_> {
     }
 
     fn chase_all(&mut self, mut pending: Vec<Vec<usize>>) -> Result<(), Found> {
-        let mut slice = FIRST_SLICE;
+        // A part that no more time would help. The others may still give a contradiction.
+        let (mut rounds, mut stuck, mut busiest) = (FIRST_ROUNDS, None, Vec::new());
         while !pending.is_empty() {
-            let (mut stopped, mut stop): (Vec<Vec<usize>>, Option<Stop>) = (Vec::new(), None);
-            for batch in pending.chunks(BATCH.max(pending.len() / BATCH)) {
+            let mut postponed = Vec::new();
+            for batch in batches(&pending) {
                 let is_needed =
                     |matched: &FxHashSet<usize>, given: &[usize]| given.len() > 1 || !matched.contains(&given[0]);
                 let wanted: Vec<&Vec<usize>> = batch.iter().filter(|given| is_needed(&self.matched, given)).collect();
-                let results: Vec<_> = wanted.par_iter().map(|given| self.chase(given, slice)).collect();
+                let results: Vec<_> = wanted.par_iter().map(|given| self.chase(given, rounds)).collect();
                 for (given, result) in wanted.into_iter().zip(results) {
                     match result {
                         Ok((graph, matched)) if is_needed(&self.matched, given) => {
@@ -112,31 +164,34 @@ impl Builder<'_> {
                             self.parts.push(Part { given: given.clone(), graph });
                         }
                         Ok(_) => {}
-                        Err(Found::Nothing(why)) => {
-                            stopped.push(given.clone());
-                            stop = stop
-                                .filter(|first| first.limit == Limit::Time && !first.busiest.is_empty())
-                                .or(Some(why));
+                        Err(Setback::Proof(proof)) => return Err(Found::Proof(proof)),
+                        Err(Setback::Stopped(stop)) if stop.limit != Limit::Time => stuck = stuck.or(Some(stop)),
+                        Err(Setback::Stopped(Stop { busiest: own, .. }) | Setback::Postponed(own)) => {
+                            postponed.push(given.clone());
+                            busiest = busiest.max(own);
                         }
-                        Err(proof) => return Err(proof),
                     }
                 }
-                if let Some(stop) = stop.take_if(|_| self.is_late()) {
-                    return Err(Found::Nothing(stop));
+                if self.is_late() && !postponed.is_empty() {
+                    let mut stop = Stop::from(Limit::Time);
+                    stop.busiest = busiest;
+                    return Err(Found::Nothing(stuck.unwrap_or(stop)));
                 }
             }
-            let Some(stop) = stop else { break };
             // The parts together may contradict each other where one alone only never ends.
             let all: Vec<usize> = self.sources().collect();
-            match (all.len() > 1).then(|| self.chase(&all, slice)) {
-                Some(Ok((graph, _))) => (self.parts, stopped) = (vec![Part { given: all, graph }], Vec::new()),
-                Some(Err(proof @ Found::Proof(_))) => return Err(proof),
-                _ if self.is_late() || stop.limit != Limit::Time => return Err(Found::Nothing(stop)),
-                _ => {}
+            if all.len() > 1 && (stuck.is_some() || !postponed.is_empty()) {
+                match self.chase(&all, rounds) {
+                    Ok((graph, _)) => {
+                        (self.parts, postponed, stuck) = (vec![Part { given: all, graph }], Vec::new(), None)
+                    }
+                    Err(Setback::Proof(proof)) => return Err(Found::Proof(proof)),
+                    Err(_) => {}
+                }
             }
-            (pending, slice) = (stopped, slice.saturating_mul(4));
+            (pending, rounds) = (postponed, rounds + 3);
         }
-        Ok(())
+        stuck.map_or(Ok(()), |stop| Err(Found::Nothing(stop)))
     }
 
     /// The disjoint union of the parts, and the number of each one's first node.

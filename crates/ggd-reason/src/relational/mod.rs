@@ -11,7 +11,7 @@ use ggd_match::RelationValidator;
 use ggd_model::proof::{Equalization, RelationalProof};
 use ggd_model::{Constant, Constraint, Demand, Entry, Items, Name, Relation, Set};
 
-use crate::checker::require;
+use crate::checker::{Terms, require};
 use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
@@ -140,8 +140,9 @@ impl Logic for Constraint {
         lookup: Lookup<'a, Self>,
         goal: Option<&'a Self>,
         proof: &Proof,
-        _: bool,
+        terms: Terms,
     ) -> Result<(), Rejection> {
+        terms.require_time()?;
         match (proof, goal) {
             (Proof::Relational(RelationalProof::Derivation(lines)), Some(goal)) => {
                 crate::checker::check_derivation(lookup, goal, lines)
@@ -153,12 +154,18 @@ impl Logic for Constraint {
         }
     }
 
-    fn check_example(constraints: &[&Self], goal: Option<&Self>, example: &Example, _: bool) -> Result<(), Rejection> {
+    fn check_example(
+        constraints: &[&Self],
+        goal: Option<&Self>,
+        example: &Example,
+        terms: Terms,
+    ) -> Result<(), Rejection> {
         let Example::Relation(relation) = example else { return Err(Rejection::new("the example is no relation")) };
         require(relation.rows.windows(2).all(|pair| pair[0].len() == pair[1].len()), || "the rows differ in length")?;
         let validator = RelationValidator::new(relation);
         require(goal.is_none_or(|goal| !validator.holds(goal)), || "the goal holds in the relation")?;
         constraints.iter().try_for_each(|constraint| {
+            terms.require_time()?;
             let report = validator.check(constraint);
             require(report.violations == 0, || format!("`{}` is violated in the relation", constraint.name()))?;
             require(goal.is_some() || report.matches > 0, || {
@@ -186,7 +193,7 @@ impl Logic for Constraint {
         Counterexample { example, binding: Vec::new(), reason: None, lacks, suggestions: Vec::new() }
     }
 
-    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof) -> Explanation {
+    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, _: Terms) -> Explanation {
         match proof {
             Proof::Relational(RelationalProof::Derivation(lines)) => explain::derivation(lines),
             Proof::Relational(RelationalProof::Chase { given, steps }) => explain::chase(lookup, goal, given, steps),

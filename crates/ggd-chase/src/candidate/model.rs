@@ -1,0 +1,116 @@
+//! A finished candidate: checked in full by the matcher, and copied out.
+
+use ggd_match::engine::{Flow, GO, STOP, View};
+use ggd_model::{EdgeRecord, GraphRecords, NodeRecord, Properties, Sort, Var};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Candidate;
+use crate::ids::{Binding, Element, Label, RuleId};
+use crate::limits::Limit;
+use crate::program::Compiled;
+use crate::question::{Context, Halt, Model};
+
+/// How many violations of one rule are worth knowing at once.
+const MOST_VIOLATIONS: usize = 500;
+
+impl<C: Copy> Candidate<C> {
+    /// Visits the violations of a rule, and tells whether its source has a match.
+    fn violations(&self, rule: &Compiled<'_>, mut visit: impl FnMut(&[u32]) -> Flow) -> bool {
+        let mut matches = false;
+        let _ = rule.whole().for_each(self, &mut Binding::from_elem(0, rule.width()), |binding| {
+            matches = true;
+            if rule.extension().is_some_and(|plan| plan.extends(self, binding)) {
+                GO
+            } else {
+                visit(&binding[..rule.rule.source_len()])
+            }
+        });
+        matches
+    }
+
+    /// Validates the candidate from scratch, trusting nothing that the search has recorded. It gives the model, or
+    /// else some violated triggers. `start` is the match of the goal's source, if there is a goal.
+    pub(crate) fn conclude(&self, context: Context<'_>, start: &[u32]) -> Result<Halt, Vec<(RuleId, Binding)>> {
+        let (question, mut matched, mut violated) = (context.question, Vec::new(), Vec::new());
+        for id in self.by_label.used().iter().flat_map(|label| question.program.watchers.iter(*label)) {
+            let (rule, most) = (context.rule(id), violated.len() + MOST_VIOLATIONS);
+            let note = |binding: &[u32]| {
+                violated.push((id, Binding::from_slice(binding)));
+                if violated.len() < most { GO } else { STOP }
+            };
+            if rule.seeds.iter().all(|seed| self.by_label.len(seed.label.0) > 0)
+                && (question.is_enabled)(id.0 as usize)
+                && self.violations(rule, note)
+            {
+                matched.push(id.0 as usize);
+            }
+        }
+        let start: Binding = start.iter().map(|element| self.find(Element(*element)).0).collect();
+        let breaks_goal = context.goal().is_none_or(|goal| self.is_violation(goal, start.clone()));
+        if self.meter.is_late() {
+            Ok(Halt::Limit(Limit::Time))
+        } else if !violated.is_empty() {
+            Err(violated)
+        } else if !breaks_goal {
+            Ok(Halt::Limit(Limit::Unchecked("the goal holds in the graph that was found".to_owned())))
+        } else {
+            Ok(Halt::Model(Model { graph: question.wants_graph.then(|| self.to_records(context, &start)), matched }))
+        }
+    }
+
+    fn is_violation(&self, rule: &Compiled<'_>, mut binding: Binding) -> bool {
+        let (source, at) = (&rule.source, |var: Var| binding[var.index()]);
+        let matches = source.labels.iter().all(|(var, label)| self.has(Element(at(*var)), Label(*label)))
+            && source.edges.iter().all(|edge| {
+                self.ends(at(edge.var)) == (at(edge.from), at(edge.to))
+                    && edge.label.is_none_or(|label| self.has(Element(at(edge.var)), Label(label)))
+            })
+            && source.checks.iter().all(|check| check.holds(self, &binding));
+        binding.resize(rule.width(), 0);
+        matches && !rule.extension().is_some_and(|plan| plan.extends(self, &mut binding))
+    }
+
+    /// The elements of `start` come first and in their order, which is where a checker looks first for the violation.
+    fn to_records(&self, context: Context<'_>, start: &[u32]) -> GraphRecords {
+        let ordered = [Sort::Node, Sort::Edge].map(|sort| {
+            let first = start.iter().copied().map(Element).filter(|element| self.get(*element).sort == sort);
+            first.chain(self.with_label(Label::any(sort))).collect::<IndexSet<Element, FxBuildHasher>>()
+        });
+        let all = |sort: Sort| ordered[sort as usize].iter().copied();
+        let ids: FxHashMap<Element, String> =
+            all(Sort::Node).zip(1..).map(|(node, number)| (node, format!("n{number}"))).collect();
+        let labels = |element: Element| {
+            self.labels(element).filter(|own| own.label.is_named()).map(|own| context.label_name(own.label).clone())
+        };
+        let properties = |element: Element| {
+            let keys = self.labels(element).filter(|own| !own.label.is_named()).map(|own| own.label.symbol());
+            let mut properties: Properties =
+                keys.map(|key| (context.key_name(key).clone(), self.values[&(element, key)].clone())).collect();
+            properties.sort_keys();
+            properties
+        };
+        let node = |node: Element| NodeRecord {
+            id: ids[&node].clone(),
+            labels: labels(node).collect(),
+            properties: properties(node),
+        };
+        let edge = |(edge, number): (Element, usize)| {
+            let [from, to] = self.get(edge).ends.map(|end| ids[&self.find(end)].clone());
+            EdgeRecord { id: format!("e{number}"), label: labels(edge).next(), from, to, properties: properties(edge) }
+        };
+        GraphRecords { nodes: all(Sort::Node).map(node).collect(), edges: all(Sort::Edge).zip(1..).map(edge).collect() }
+    }
+
+    /// The labels that the program knows of each node, oldest node first.
+    pub(crate) fn node_types(&self, context: Context<'_>) -> Vec<Vec<Label>> {
+        let node_type = |node: Element| {
+            let labels = self.labels(node).map(|own| own.label);
+            let mut labels: Vec<Label> =
+                labels.filter(|label| label.is_named() && context.question.program.knows(*label)).collect();
+            labels.sort_unstable();
+            labels
+        };
+        self.with_label(Label::any(Sort::Node)).map(node_type).collect()
+    }
+}

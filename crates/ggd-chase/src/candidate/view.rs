@@ -1,0 +1,62 @@
+//! The candidate as the matcher sees it.
+
+use std::ops::Range;
+
+use ggd_match::engine::{Direction, Flow, GO, Link, View};
+use ggd_model::{Sort, Value, ValueRef};
+
+use super::Candidate;
+use crate::ids::{Element, Label};
+
+impl<C: Copy> View for Candidate<C> {
+    fn count(&self, sort: Sort, label: Option<u32>) -> usize {
+        self.by_label.len(label.unwrap_or(Label::any(sort).0))
+    }
+
+    #[inline]
+    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
+        let members = self.with_label(label.map_or(Label::any(sort), Label));
+        members.take(window.end).skip(window.start).map(|element| element.0).try_for_each(visit)
+    }
+
+    #[inline]
+    fn has_label(&self, _: Sort, element: u32, label: u32) -> bool {
+        self.has(Element(element), Label(label))
+    }
+
+    #[inline]
+    fn ends(&self, edge: u32) -> (u32, u32) {
+        self.records[Element(edge)].ends.map(|end| self.find(end).0).into()
+    }
+
+    #[inline]
+    fn follow(&self, link: Link, mut visit: impl FnMut(u32, u32) -> Flow) -> Flow {
+        let near = usize::from(link.direction == Direction::In);
+        let at_node = 2 * link.node + near as u32;
+        // Either list holds all the edges that are asked for, so the shorter will do.
+        let (lists, list) = match link.label {
+            Some(label) if self.by_label.len(label) <= self.by_node.len(at_node) => (&self.by_label, label),
+            _ => (&self.by_node, at_node),
+        };
+        self.meter.spend(lists.len(list) as u64 / 8);
+        for edge in lists.iter(list) {
+            let record = &self.records[edge];
+            if record.representative == edge
+                && link.label.is_none_or(|label| record.sole.is_some_and(|sole| sole.label.0 == label))
+                && self.find(record.ends[near]).0 == link.node
+            {
+                visit(edge.0, self.find(record.ends[1 - near]).0)?;
+            }
+        }
+        GO
+    }
+
+    #[inline]
+    fn value(&self, _: Sort, element: u32, key: u32) -> Option<ValueRef<'_>> {
+        self.values.get(&(Element(element), key)).map(Value::view)
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.meter.spend(512)
+    }
+}

@@ -1,0 +1,13 @@
+//! Conflict-driven clause learning, after Eén and Sörensson, "An Extensible SAT-solver" (2003).
+//!
+//! It is our own, since clauses arrive in the middle of the search, and each learnt clause must name its premises.
+
+mod analysis;
+mod clauses;
+mod order;
+mod solver;
+mod trail;
+
+pub(crate) use self::clauses::{ClauseId, Clauses, Origin};
+pub(crate) use self::solver::{Refuted, Solver};
+pub(crate) use self::trail::{Literal, Trail, Variable};

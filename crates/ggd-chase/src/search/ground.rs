@@ -1,0 +1,377 @@
+//! Turns a formula and a binding into clauses, with one atom for each fact (Plaisted and Greenbaum's encoding).
+
+use std::hash::BuildHasher;
+
+use ggd_match::engine::Slot;
+use ggd_model::proof::Nnf;
+use ggd_model::{Sort, Var};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use crate::candidate::Candidate;
+use crate::cdcl::{Literal, Origin, Variable};
+use crate::ids::{Binding, Element, Label, RuleId};
+use crate::normal_form::{Formula, Leaf, Part};
+use crate::question::Context;
+use crate::theory::{Smt, TermId};
+
+/// A disjunction is spread over a conjunction only while that copies no more literals than this.
+const MOST_COPIED: usize = 64;
+
+pub(super) type Clause = SmallVec<[Literal; 8]>;
+
+crate::ids::id! {
+    ClaimId
+}
+
+/// What an atom says that the theories do not know.
+#[derive(Clone, Debug)]
+pub(super) enum Fact {
+    Exists(Element),
+    Label(Element, Label),
+    Same(Element, Element),
+    Claim(ClaimId),
+    /// All of these literals are true, or with `false` one of them.
+    Gate(bool, Clause),
+}
+
+/// That a part has a match for some frontier, or has none.
+pub(super) struct Claim<'a> {
+    /// `None` for the goal.
+    pub(super) rule: Option<RuleId>,
+    pub(super) part: &'a Part,
+    pub(super) matches: bool,
+    /// For all the rule's variables. Those of the frontier are bound, and the own ones once there are nulls.
+    pub(super) binding: Binding,
+    /// A source that the question starts from needs no atom, and has [`Literal::TRUE`].
+    pub(super) literal: Literal,
+    pub(super) has_nulls: bool,
+}
+
+/// What some clauses are an instance of.
+pub(super) enum Instance {
+    Rule(RuleId, Binding),
+    Witness(ClaimId),
+    Excluded(ClaimId, Binding),
+}
+
+/// The atoms about one element.
+pub(super) struct Atoms {
+    pub(super) exists: Literal,
+    /// The label with which an edge was made. It has it whenever it exists.
+    pub(super) born_with: Option<Label>,
+    /// The claim of which it is a null.
+    pub(super) witnesses: Option<ClaimId>,
+    pub(super) term: Option<TermId>,
+    pub(super) labels: SmallVec<[(Label, Literal); 2]>,
+    pub(super) properties: SmallVec<[(u32, TermId); 2]>,
+}
+
+pub(super) struct Grounder<'a> {
+    pub(super) context: Context<'a>,
+    pub(super) smt: Smt,
+    pub(super) candidate: Candidate<Literal>,
+    pub(super) elements: Vec<Atoms>,
+    pub(super) claims: Vec<Claim<'a>>,
+    pub(super) instances: Vec<Instance>,
+    /// The members of merged classes whose atoms may not agree yet.
+    pub(super) unsettled: Vec<Element>,
+    facts: Vec<Option<Fact>>,
+    labels: FxHashMap<(Element, Label), Literal>,
+    pub(super) properties: FxHashMap<(Element, u32), TermId>,
+    identities: FxHashMap<[Element; 2], Literal>,
+    /// The element that each term for one stands for.
+    pub(super) named: FxHashMap<TermId, Element>,
+    claimed: FxHashMap<(Option<RuleId>, usize, bool, Binding), Literal>,
+    gates: FxHashMap<(bool, Clause), Literal>,
+    /// Whether two elements always differ, as those of a domain do.
+    has_unique_names: bool,
+}
+
+/// A rule, or without one the goal, and the elements for its variables.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'b>(pub(super) Option<RuleId>, pub(super) &'b [u32]);
+
+impl<'a> Grounder<'a> {
+    pub(super) fn new(context: Context<'a>, candidate: Candidate<Literal>, has_unique_names: bool) -> Self {
+        Self {
+            context,
+            smt: Smt::new(!has_unique_names),
+            candidate,
+            elements: Vec::new(),
+            claims: Vec::new(),
+            instances: Vec::new(),
+            unsettled: Vec::new(),
+            facts: Vec::new(),
+            labels: FxHashMap::default(),
+            properties: FxHashMap::default(),
+            identities: FxHashMap::default(),
+            named: FxHashMap::default(),
+            claimed: FxHashMap::default(),
+            gates: FxHashMap::default(),
+            has_unique_names,
+        }
+    }
+
+    #[inline]
+    pub(super) fn fact(&self, variable: Variable) -> Option<&Fact> {
+        self.facts.get(variable.0 as usize)?.as_ref()
+    }
+
+    /// Records what an atom says, and that it is true only if these elements exist.
+    fn define(&mut self, atom: Literal, fact: Fact, elements: &[Element]) -> Literal {
+        self.facts.resize(self.facts.len().max(atom.variable().0 as usize + 1), None);
+        self.facts[atom.variable()] = Some(fact);
+        for element in elements {
+            self.smt.solver.add_clause(&[!atom, self.elements[*element].exists], Origin::Existence);
+        }
+        atom
+    }
+
+    fn add_fact(&mut self, fact: Fact, elements: &[Element]) -> Literal {
+        let atom = self.smt.add_fact();
+        self.define(atom, fact, elements)
+    }
+
+    /// Numbers an element. An edge has `ends`, and may have a label. Unless it `is_given`, an atom says if it exists.
+    pub(super) fn add_element(
+        &mut self,
+        edge: Option<([Element; 2], Option<Label>)>,
+        depth: u32,
+        is_given: bool,
+    ) -> Element {
+        let (ends, born_with) = (edge.map(|(ends, _)| ends), edge.and_then(|(_, label)| label));
+        let element = self.candidate.declare(ends, depth);
+        let exists = if is_given {
+            Literal::TRUE
+        } else {
+            self.add_fact(Fact::Exists(element), ends.as_ref().map_or(&[], |ends| ends))
+        };
+        self.elements.push(Atoms {
+            exists,
+            born_with,
+            witnesses: None,
+            term: None,
+            labels: SmallVec::new(),
+            properties: SmallVec::new(),
+        });
+        if is_given {
+            self.insert(element);
+        }
+        element
+    }
+
+    /// Puts an element into the candidate, with the label that it was made with.
+    pub(super) fn insert(&mut self, holder: Element) {
+        self.candidate.insert(holder);
+        if let Atoms { exists: cause, born_with: Some(label), .. } = self.elements[holder] {
+            self.candidate.add_label(crate::candidate::Labelled { label, holder, cause });
+        }
+    }
+
+    pub(super) fn unsettle(&mut self, element: Element) {
+        if self.candidate.is_merged(element) {
+            self.unsettled.push(element);
+        }
+    }
+
+    fn label(&mut self, element: Element, label: Label) -> Literal {
+        if self.elements[element].born_with == Some(label) {
+            return self.elements[element].exists;
+        } else if let Some(known) = self.labels.get(&(element, label)) {
+            return *known;
+        }
+        let atom = self.add_fact(Fact::Label(element, label), &[element]);
+        self.labels.insert((element, label), atom);
+        self.elements[element].labels.push((label, atom));
+        self.unsettle(element);
+        atom
+    }
+
+    pub(super) fn same(&mut self, a: Element, b: Element) -> Literal {
+        let pair = [a.min(b), a.max(b)];
+        if a == b || self.has_unique_names {
+            return Literal::constant(a == b);
+        } else if let Some(known) = self.identities.get(&pair) {
+            return *known;
+        }
+        let terms = pair.map(|element| *self.elements[element].term.get_or_insert_with(|| self.smt.add_element()));
+        self.named.extend(terms.into_iter().zip(pair));
+        let atom = self.smt.add_identity(terms);
+        self.identities.insert(pair, atom);
+        self.define(atom, Fact::Same(pair[0], pair[1]), &pair)
+    }
+
+    /// Whether any atom says that two elements are one.
+    pub(super) fn may_merge(&self) -> bool {
+        !self.identities.is_empty()
+    }
+
+    fn property(&mut self, element: Element, sort: Sort, key: u32) -> TermId {
+        if let Some(known) = self.properties.get(&(element, key)) {
+            return *known;
+        }
+        let seed = FxBuildHasher.hash_one((self.context.question.settings.seed, element, key));
+        let term = self.smt.add_property(self.elements[element].exists, seed, None);
+        let present = self.smt.literal(ggd_model::proof::Primitive::Present(term));
+        self.define(present, Fact::Label(element, Label::presence(sort, key)), &[]);
+        self.properties.insert((element, key), term);
+        self.elements[element].properties.push((key, term));
+        self.unsettle(element);
+        term
+    }
+
+    pub(super) fn add_claim(
+        &mut self,
+        rule: Option<RuleId>,
+        part: &'a Part,
+        matches: bool,
+        binding: Binding,
+        literal: Literal,
+    ) -> ClaimId {
+        self.claims.push(Claim { rule, part, matches, binding, literal, has_nulls: false });
+        ClaimId::at(self.claims.len() - 1)
+    }
+
+    fn claim(&mut self, Scope(rule, binding): Scope<'_>, position: usize, matches: bool) -> Literal {
+        let compiled = self.context.owner(rule);
+        let part = &compiled.normal_form().parts[position];
+        let key = (rule, position, matches, part.frontier.iter().map(|var| binding[var.index()]).collect::<Binding>());
+        if let Some(known) = self.claimed.get(&key) {
+            return *known;
+        }
+        let frontier: SmallVec<[Element; 6]> = key.3.iter().copied().map(Element).collect();
+        let atom = self.add_fact(Fact::Claim(ClaimId::at(self.claims.len())), &frontier);
+        let mut binding = Binding::from_slice(binding);
+        binding.resize(compiled.width(), 0);
+        self.add_claim(rule, part, matches, binding, atom);
+        self.claimed.insert(key, atom);
+        atom
+    }
+
+    fn leaf(&mut self, leaf: &Leaf, truth: bool, scope: Scope<'_>) -> Literal {
+        let at = |var: &Var| Element(scope.1[var.index()]);
+        let atom = match leaf {
+            Leaf::Exists(var) => self.elements[at(var)].exists,
+            Leaf::Label(var, label) => self.label(at(var), *label),
+            Leaf::Same(a, b) => self.same(at(a), at(b)),
+            Leaf::End(edge, side, node) => self.same(self.candidate.get(at(edge)).ends[*side], at(node)),
+            Leaf::Value(primitive) => {
+                let primitive = primitive.map(|slot: &Slot| self.property(at(&slot.var), slot.sort, slot.key));
+                self.smt.literal(primitive)
+            }
+            // Each truth has an atom of its own, so that an atom which is merely false demands nothing.
+            Leaf::Part(position) => return self.claim(scope, *position, truth),
+        };
+        atom.signed(truth)
+    }
+
+    /// A literal that is true only if the formula has this truth.
+    fn literal(&mut self, formula: &Formula, truth: bool, scope: Scope<'_>) -> Literal {
+        let (parts, is_all) = match formula {
+            Nnf::Leaf(leaf, own) => return self.leaf(leaf, *own == truth, scope),
+            Nnf::All(parts) => (parts, truth),
+            Nnf::Any(parts) => (parts, !truth),
+        };
+        let mut literals: Clause = parts.iter().map(|part| self.literal(part, truth, scope)).collect();
+        literals.retain(|literal| *literal != Literal::constant(is_all));
+        literals.sort_unstable();
+        literals.dedup();
+        match literals[..] {
+            [] => Literal::constant(is_all),
+            [only] => only,
+            [first, ..] if first == Literal::constant(!is_all) => first,
+            _ => self.gate(is_all, literals),
+        }
+    }
+
+    fn gate(&mut self, is_all: bool, literals: Clause) -> Literal {
+        let key = (is_all, literals);
+        if let Some(known) = self.gates.get(&key) {
+            return *known;
+        }
+        let gate = self.add_fact(Fact::Gate(is_all, key.1.clone()), &[]);
+        let origin = Origin::Gate(gate.variable());
+        if is_all {
+            key.1.iter().for_each(|literal| self.smt.add_clause(&[!gate, *literal], origin));
+        } else {
+            self.smt.add_clause(&[&[!gate], &key.1[..]].concat(), origin);
+        }
+        self.gates.insert(key, gate);
+        gate
+    }
+
+    /// Adds the clauses which say that one of `unless` is true, or else the formula has this truth.
+    pub(super) fn require(
+        &mut self,
+        unless: &[Literal],
+        formula: &Formula,
+        truth: bool,
+        scope: Scope<'_>,
+        origin: Origin,
+    ) {
+        let conjuncts = |formula: &Formula| match (formula, truth) {
+            (Nnf::All(parts), true) | (Nnf::Any(parts), false) => Some(parts.len()),
+            _ => None,
+        };
+        let options = match formula {
+            Nnf::All(parts) | Nnf::Any(parts) if conjuncts(formula).is_some() => {
+                return parts.iter().for_each(|part| self.require(unless, part, truth, scope, origin));
+            }
+            Nnf::All(parts) | Nnf::Any(parts) => parts,
+            Nnf::Leaf(..) => std::slice::from_ref(formula),
+        };
+        let mut clause = Clause::from_slice(unless);
+        let (last, others) = options.split_last().map_or((None, options), |(last, others)| (Some(last), others));
+        for option in others {
+            match self.literal(option, truth, scope) {
+                Literal::TRUE => return,
+                Literal::FALSE => {}
+                literal => clause.push(literal),
+            }
+        }
+        match last.map(|last| (last, conjuncts(last))) {
+            Some((last, Some(count))) if clause.len() <= 2 || count * clause.len() <= MOST_COPIED => {
+                return self.require(&clause, last, truth, scope, origin);
+            }
+            Some((last, _)) => clause.push(self.literal(last, truth, scope)),
+            None => {}
+        }
+        self.smt.add_clause(&clause, origin);
+    }
+
+    /// The origin of the clauses of an instance.
+    pub(super) fn origin(&mut self, instance: Instance) -> Origin {
+        if self.has_unique_names {
+            return Origin::Guess;
+        }
+        self.instances.push(instance);
+        Origin::Instance(self.instances.len() as u32 - 1)
+    }
+
+    /// A claim's binding, with the frontier as the candidate knows it.
+    pub(super) fn current_binding(&self, claim: ClaimId) -> Binding {
+        let Claim { part, binding, .. } = &self.claims[claim];
+        let mut binding = binding.clone();
+        part.frontier
+            .iter()
+            .for_each(|var| binding[var.index()] = self.candidate.find(Element(binding[var.index()])).0);
+        binding
+    }
+
+    /// Whether the candidate has a match for a claim, whatever the values turn out to be.
+    pub(super) fn is_met(&self, claim: ClaimId) -> bool {
+        let part = self.claims[claim].part;
+        part.is_monotone && part.plan().extends(&self.candidate, &mut self.current_binding(claim))
+    }
+
+    /// Gives the candidate the values that the theories have chosen.
+    pub(super) fn fill_in_values(&mut self) {
+        self.candidate.values.clear();
+        for ((element, key), term) in &self.properties {
+            if let Some(value) = self.smt.value(*term) {
+                self.candidate.values.insert((self.candidate.find(*element), *key), value.clone());
+            }
+        }
+    }
+}

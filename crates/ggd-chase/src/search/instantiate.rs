@@ -1,0 +1,208 @@
+//! Keeps the candidate in line with the trail, and turns the triggers that each change brings into clauses.
+//!
+//! A trigger is a match of a rule's skeleton, so that the solver gets all the rules that an element's values can meet
+//! at once. A rule with too many of those is left to the check of the finished candidate.
+
+use ggd_match::engine::{GO, STOP};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ground::{ClaimId, Fact, Grounder, Instance, Scope};
+use crate::agenda::Agenda;
+use crate::candidate::{Labelled, Mark};
+use crate::ids::{Binding, Element, Label, RuleId};
+use crate::normal_form;
+
+/// How many instances a rule that tests values gets before values are known.
+const MOST_EAGER: u32 = 5000;
+/// How many triggers of one fact become clauses at once, at least. The first few often make the others needless.
+const BATCH: usize = 100;
+/// What a remembered instance takes.
+const INSTANCE_BYTES: usize = 150;
+
+/// A state in which every trigger had been seen.
+#[derive(Clone, Copy)]
+struct Checkpoint {
+    seen: usize,
+    mark: Mark,
+    demands: usize,
+    prohibitions: usize,
+    /// How many of the demands were met.
+    met: usize,
+}
+
+pub(super) struct Instantiator {
+    pub(super) agenda: Agenda,
+    /// How much of the trail the candidate has seen.
+    seen: usize,
+    checkpoints: Vec<Checkpoint>,
+    /// The true claims that a part has a match.
+    pub(super) demands: Vec<ClaimId>,
+    /// The true claims that a part has none, and how many of them have been matched at least once.
+    prohibitions: Vec<ClaimId>,
+    enforced: usize,
+    rule_instances: FxHashSet<(RuleId, Binding)>,
+    exclusions: FxHashSet<(ClaimId, Binding)>,
+    eager: FxHashMap<RuleId, u32>,
+}
+
+impl Instantiator {
+    pub(super) fn new(agenda: Agenda) -> Self {
+        Self {
+            agenda,
+            seen: 0,
+            checkpoints: Vec::new(),
+            demands: Vec::new(),
+            prohibitions: Vec::new(),
+            enforced: 0,
+            rule_instances: FxHashSet::default(),
+            exclusions: FxHashSet::default(),
+            eager: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        INSTANCE_BYTES * (self.rule_instances.len() + self.exclusions.len())
+    }
+
+    /// Takes the next step towards having seen every trigger. It is false if none was left to take.
+    pub(super) fn catch_up(&mut self, grounder: &mut Grounder<'_>) -> bool {
+        self.read_trail(grounder);
+        if grounder.close() {
+            return true;
+        }
+        while let Some(fact) = grounder.candidate.news.pop_front() {
+            if self.follow(grounder, fact) || grounder.candidate.meter.spend(1) {
+                return true;
+            }
+        }
+        let (fresh, enforced) = (
+            std::mem::take(&mut grounder.candidate.fresh),
+            std::mem::replace(&mut self.enforced, self.prohibitions.len()),
+        );
+        let mut has_added = false;
+        for at in if fresh == 0 { enforced } else { 0 }..self.prohibitions.len() {
+            if at >= enforced || grounder.claims[self.prohibitions[at]].part.labels & fresh != 0 {
+                has_added |= self.enforce(grounder, self.prohibitions[at]);
+            }
+        }
+        has_added || grounder.candidate.meter.is_late()
+    }
+
+    fn read_trail(&mut self, grounder: &mut Grounder<'_>) {
+        while let Some(&literal) = grounder.smt.solver.trail.literals().get(self.seen) {
+            self.seen += 1;
+            match grounder.fact(literal.variable()) {
+                _ if !literal.is_positive() => {}
+                Some(&Fact::Exists(element)) => grounder.insert(element),
+                Some(&Fact::Label(holder, label)) => {
+                    grounder.candidate.add_label(Labelled { label, holder, cause: literal });
+                    grounder.unsettle(holder);
+                }
+                Some(&Fact::Same(a, b)) => {
+                    grounder.candidate.merge(a, b);
+                    grounder.unsettle(a);
+                }
+                Some(&Fact::Claim(claim)) if grounder.claims[claim].matches => self.demands.push(claim),
+                Some(&Fact::Claim(claim)) => self.prohibitions.push(claim),
+                Some(Fact::Gate(..)) | None => {}
+            }
+        }
+    }
+
+    /// Adds the instances of the active triggers that a new fact is part of, and tells whether there were any.
+    fn follow(&mut self, grounder: &mut Grounder<'_>, fact: (Element, Label)) -> bool {
+        let (candidate, most) = (&grounder.candidate, BATCH + self.rule_instances.len() / 4);
+        let mut triggers = Vec::new();
+        let flow = self.agenda.follow(grounder.context, candidate, fact, |id, rule, binding| {
+            candidate.meter.spend(1);
+            let is_met = rule.target.as_ref().is_some_and(normal_form::is_monotone)
+                && rule.extension().is_some_and(|plan| plan.extends(candidate, binding));
+            let trigger = (id, Binding::from_slice(&binding[..rule.rule.source_len()]));
+            if is_met || self.rule_instances.contains(&trigger) {
+                return GO;
+            } else if rule.tests_values() {
+                let count = self.eager.entry(id).or_default();
+                if *count >= MOST_EAGER {
+                    return GO;
+                }
+                *count += 1;
+            }
+            triggers.push(trigger);
+            // One sure match of a denial is a conflict, and that will undo the others.
+            if triggers.len() >= most || (rule.target.is_none() && rule.is_plain) { STOP } else { GO }
+        });
+        if flow.is_break() {
+            grounder.candidate.news.push_back(fact);
+        }
+        self.add_all(grounder, triggers)
+    }
+
+    /// Adds the clauses of some triggers, and tells whether any was new.
+    pub(super) fn add_all(&mut self, grounder: &mut Grounder<'_>, triggers: Vec<(RuleId, Binding)>) -> bool {
+        let before = self.rule_instances.len();
+        for (id, binding) in triggers {
+            if !grounder.candidate.meter.spend(4) && self.rule_instances.insert((id, binding.clone())) {
+                let (holds, origin) = (
+                    &grounder.context.rule(id).normal_form().holds,
+                    grounder.origin(Instance::Rule(id, binding.clone())),
+                );
+                grounder.require(&[], holds, true, Scope(Some(id), &binding), origin);
+            }
+        }
+        self.rule_instances.len() > before || grounder.candidate.meter.is_late()
+    }
+
+    /// Adds a clause against each match of a skeleton that a claim forbids, and tells whether any was new.
+    fn enforce(&mut self, grounder: &mut Grounder<'_>, id: ClaimId) -> bool {
+        let (claim, mut found) = (&grounder.claims[id], Vec::new());
+        let (rule, part, literal) = (claim.rule, claim.part, claim.literal);
+        let _ = part.plan().for_each(&grounder.candidate, &mut grounder.current_binding(id), |matched| {
+            // The clause speaks of the very elements that the claim does.
+            let mut binding = claim.binding.clone();
+            part.own.iter().for_each(|var| binding[var.index()] = matched[var.index()]);
+            if self.exclusions.insert((id, binding.clone())) {
+                found.push(binding);
+            }
+            // One sure match is a conflict, and that will undo the others.
+            let is_enough =
+                (part.is_monotone && !found.is_empty()) || self.bytes() > grounder.context.question.settings.memory;
+            if is_enough { STOP } else { GO }
+        });
+        if part.is_monotone && !found.is_empty() {
+            grounder.candidate.fresh |= part.labels;
+        }
+        for binding in &found {
+            let origin = grounder.origin(Instance::Excluded(id, binding.clone()));
+            grounder.require(&[!literal], &part.formula, false, Scope(rule, binding), origin);
+        }
+        !found.is_empty()
+    }
+
+    /// Notes that every trigger has been seen, and that the first `met` demands are met.
+    pub(super) fn checkpoint(&mut self, grounder: &Grounder<'_>, met: usize) {
+        self.checkpoints.pop_if(|last| last.seen == self.seen);
+        let (demands, prohibitions) = (self.demands.len(), self.prohibitions.len());
+        self.checkpoints.push(Checkpoint {
+            seen: self.seen,
+            mark: grounder.candidate.mark(),
+            demands,
+            prohibitions,
+            met,
+        });
+    }
+
+    /// Goes back to a checkpoint within the first `kept` literals of the trail, if the candidate has seen more.
+    /// Returns how many demands were met there.
+    pub(super) fn undo(&mut self, kept: usize, grounder: &mut Grounder<'_>) -> Option<usize> {
+        if self.seen <= kept {
+            return None;
+        }
+        while self.checkpoints.pop_if(|last| last.seen > kept).is_some() {}
+        let checkpoint = *self.checkpoints.last().expect("there is a checkpoint before the first decision");
+        grounder.candidate.restore(checkpoint.mark);
+        self.demands.truncate(checkpoint.demands);
+        self.prohibitions.truncate(checkpoint.prohibitions);
+        (self.seen, self.enforced) = (checkpoint.seen, checkpoint.prohibitions);
+        Some(checkpoint.met)
+    }
+}

@@ -1,0 +1,153 @@
+//! Writes out the clauses that a refutation rests on, with the atoms and the nulls that they name.
+
+use ggd_model::proof::{self, Basis, Ground, PartClaim, Proof, Step};
+use ggd_model::{Property, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ground::{ClaimId, Fact, Grounder, Instance};
+use crate::cdcl::{ClauseId, Literal, Origin, Refuted, Variable};
+use crate::ids::Element;
+use crate::theory::TermId;
+
+struct Writer<'w, 'a> {
+    grounder: &'w Grounder<'a>,
+    properties: FxHashMap<TermId, (Element, u32)>,
+    steps: Vec<Step>,
+    atoms: FxHashMap<Variable, proof::Literal>,
+    witnessed: FxHashSet<ClaimId>,
+}
+
+/// The proof, unless the refutation rests on a case that was only given up.
+pub(super) fn extract(grounder: &Grounder<'_>, Refuted(empty): Refuted) -> Option<Proof> {
+    let properties = grounder.properties.iter().map(|(property, term)| (*term, *property)).collect();
+    let mut writer = Writer {
+        grounder,
+        properties,
+        steps: Vec::new(),
+        atoms: FxHashMap::default(),
+        witnessed: FxHashSet::default(),
+    };
+    if grounder.context.goal().is_some() {
+        writer.witness(ClaimId(0));
+    }
+    let needed = grounder.smt.solver.clauses.ancestors(empty);
+    let mut numbers = vec![0; empty.0 as usize + 1];
+    for (number, clause) in (0..).zip(needed) {
+        numbers[clause] = number;
+        let basis = writer.basis(clause, &numbers)?;
+        let literals =
+            grounder.smt.solver.clauses.literals(clause).iter().map(|literal| writer.literal(*literal)).collect();
+        writer.steps.push(Step::Clause(literals, basis));
+    }
+    Some(Proof { steps: writer.steps })
+}
+
+impl Writer<'_, '_> {
+    #[expect(clippy::ptr_arg, reason = "a clause indexes a `Vec`")]
+    fn basis(&mut self, clause: ClauseId, numbers: &Vec<u32>) -> Option<Basis> {
+        let (grounder, clauses) = (self.grounder, &self.grounder.smt.solver.clauses);
+        Some(match clauses.origin(clause) {
+            Origin::Guess => return None,
+            Origin::Existence => Basis::Existence,
+            Origin::Theory => Basis::Theory,
+            Origin::Gate(gate) => Basis::Gate(self.literal(Literal::new(gate, true))),
+            Origin::Learnt(..) => {
+                Basis::Learnt(clauses.premises(clause).iter().map(|premise| numbers[*premise]).collect())
+            }
+            Origin::Distance(number) => {
+                Basis::Distance(Box::new(grounder.smt.certificates[number as usize].map(|term| self.property(*term))))
+            }
+            Origin::Instance(number) => match &grounder.instances[number as usize] {
+                Instance::Rule(rule, binding) => {
+                    Basis::Rule(grounder.context.rule_name(*rule), self.elements(binding.iter().copied()))
+                }
+                Instance::Excluded(id, binding) => {
+                    let claim = &grounder.claims[*id];
+                    Basis::Excluded(
+                        self.literal(claim.literal),
+                        self.elements(claim.part.own.iter().map(|var| binding[var.index()])),
+                    )
+                }
+                Instance::Witness(id) => {
+                    self.witness(*id);
+                    match (grounder.claims[*id].literal, grounder.claims[*id].rule) {
+                        (Literal::TRUE, None) => Basis::Start,
+                        (Literal::TRUE, Some(rule)) => Basis::Given(grounder.context.rule_name(rule)),
+                        (literal, _) => Basis::Witness(self.literal(literal)),
+                    }
+                }
+            },
+        })
+    }
+
+    fn property(&self, term: TermId) -> Property {
+        let (element, key) = self.properties[&term];
+        Property { var: Var(element.0), key: self.grounder.context.key_name(key).clone() }
+    }
+
+    /// An element, after the step that names it.
+    fn element(&mut self, element: Element) -> Var {
+        self.witness(self.grounder.elements[element].witnesses.expect("every element of the chase is a null"));
+        Var(element.0)
+    }
+
+    fn elements(&mut self, elements: impl Iterator<Item = u32>) -> Vec<Var> {
+        elements.map(|element| self.element(Element(element))).collect()
+    }
+
+    fn witness(&mut self, id: ClaimId) {
+        if !self.witnessed.insert(id) {
+            return;
+        }
+        let claim = &self.grounder.claims[id];
+        let nulls = claim.part.own.iter().map(|var| Var(claim.binding[var.index()])).collect();
+        let step = match (claim.literal, claim.rule) {
+            (Literal::TRUE, None) => Step::Start(nulls),
+            (Literal::TRUE, Some(rule)) => Step::Given(self.grounder.context.rule_name(rule), nulls),
+            // A null's ancestors come first, and a chase can be thousands of generations deep.
+            (literal, _) => Step::Witness(stacker::maybe_grow(64 << 10, 1 << 20, || self.literal(literal)), nulls),
+        };
+        self.steps.push(step);
+    }
+
+    /// A literal, after the step that declares its atom.
+    fn literal(&mut self, literal: Literal) -> proof::Literal {
+        let variable = literal.variable();
+        let atom = self.atoms.get(&variable).copied().unwrap_or_else(|| {
+            let ground = self.ground(variable);
+            self.steps.push(Step::Atom(Box::new(ground)));
+            let atom = proof::Literal(self.atoms.len() as i32 + 1);
+            self.atoms.insert(variable, atom);
+            atom
+        });
+        if literal.is_positive() { atom } else { !atom }
+    }
+
+    fn ground(&mut self, variable: Variable) -> Ground {
+        let (grounder, context) = (self.grounder, self.grounder.context);
+        if let Some(primitive) = grounder.smt.primitive(variable) {
+            return Ground::Value(primitive.map(|term| {
+                self.element(self.properties[term].0);
+                self.property(*term)
+            }));
+        }
+        match grounder.fact(variable).expect("an atom is about values, or is a fact") {
+            Fact::Exists(element) => Ground::Exists(self.element(*element)),
+            Fact::Label(element, label) => Ground::Label(self.element(*element), context.label_name(*label).clone()),
+            Fact::Same(a, b) => Ground::Same(self.element(*a), self.element(*b)),
+            Fact::Gate(is_all, literals) => {
+                let literals = literals.iter().map(|literal| self.literal(*literal)).collect();
+                if *is_all { Ground::All(literals) } else { Ground::Any(literals) }
+            }
+            Fact::Claim(id) => {
+                let claim = &grounder.claims[*id];
+                Ground::Part(PartClaim {
+                    rule: claim.rule.map(|rule| context.rule_name(rule)),
+                    first: claim.part.own[0],
+                    frontier: self.elements(claim.part.frontier.iter().map(|var| claim.binding[var.index()])),
+                    matches: claim.matches,
+                })
+            }
+        }
+    }
+}

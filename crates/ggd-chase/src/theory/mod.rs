@@ -1,0 +1,192 @@
+//! Clause learning modulo theories (Nieuwenhuis, Oliveras and Tinelli, "Solving SAT and SAT Modulo Theories", 2006).
+//!
+//! Equality and differences follow the trail literal by literal. Kinds are plain clauses. Texts are looked at once
+//! every atom has a value. Each theory speaks to the solver only in lemmas.
+
+mod atoms;
+mod difference;
+mod equality;
+mod laws;
+mod problem;
+mod ranges;
+mod strings;
+mod texts;
+mod valuation;
+
+use ggd_model::Value;
+use ggd_model::proof::{Primitive, Refutation};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::atoms::{Atom, TermRecord};
+use self::difference::Differences;
+use self::equality::Equality;
+pub(crate) use self::problem::{Problem, Solution, Unknown};
+pub(crate) use self::valuation::Style;
+use crate::cdcl::{ClauseId, Literal, Origin, Refuted, Solver, Variable};
+
+crate::ids::id! {
+    /// A property of an element, a constant, or an element.
+    TermId
+}
+
+/// The term whose magnitude is zero.
+const ZERO: TermId = TermId(0);
+
+/// The SAT solver with its theories.
+///
+/// A *fact* is an atom that the theories do not know, such as a label. It counts as false until it is assigned, so it
+/// is decided only where a clause leaves a choice.
+#[derive(Debug)]
+pub(crate) struct Smt {
+    pub(crate) solver: Solver,
+    equality: Equality,
+    differences: Differences,
+    terms: Vec<TermRecord>,
+    constants: FxHashMap<Value, TermId>,
+    /// By variable.
+    atoms: Vec<Atom>,
+    /// The atoms about values, and what each says.
+    literals: FxHashMap<Primitive<TermId>, Literal>,
+    primitives: FxHashMap<Variable, Primitive<TermId>>,
+    transitivities: FxHashSet<[Literal; 3]>,
+    /// How much of the trail the theories have seen.
+    asserted: usize,
+    /// The clauses from outside that mention a distance between texts.
+    text_clauses: Vec<ClauseId>,
+    /// What [`Origin::Distance`] refers to.
+    pub(crate) certificates: Vec<Refutation<TermId>>,
+}
+
+impl Smt {
+    pub(crate) fn new(keeps_premises: bool) -> Self {
+        let mut smt = Self {
+            solver: Solver::new(keeps_premises),
+            equality: Equality::default(),
+            differences: Differences::default(),
+            terms: Vec::new(),
+            constants: FxHashMap::default(),
+            atoms: vec![Atom::Fact],
+            literals: FxHashMap::default(),
+            primitives: FxHashMap::default(),
+            transitivities: FxHashSet::default(),
+            asserted: 0,
+            text_clauses: Vec::new(),
+            certificates: Vec::new(),
+        };
+        smt.add_element();
+        smt
+    }
+
+    #[inline]
+    pub(crate) fn is_true(&self, literal: Literal) -> bool {
+        self.solver.trail.is_true(literal)
+    }
+
+    /// Adds a clause that the question demands.
+    pub(crate) fn add_clause(&mut self, literals: &[Literal], origin: Origin) {
+        let Some(clause) = self.solver.add_clause(literals, origin) else { return };
+        let atom = |literal: &Literal| self.atoms[literal.variable()];
+        let is_option = |literal: &&Literal| {
+            **literal != Literal::FALSE && (literal.is_positive() || !matches!(atom(literal), Atom::Fact))
+        };
+        if literals.iter().filter(is_option).count() > 1 {
+            literals.iter().filter(is_option).for_each(|literal| self.solver.make_decidable(literal.variable()));
+        }
+        if literals.iter().any(|literal| matches!(atom(literal), Atom::Near)) {
+            self.text_clauses.push(clause);
+        }
+    }
+
+    /// Propagates clauses and theories until nothing is left, or there is a conflict.
+    pub(crate) fn propagate(&mut self) {
+        loop {
+            self.solver.propagate();
+            while self.solver.is_settled() {
+                let (position, solver) = (self.asserted, &mut self.solver);
+                let Some(&literal) = solver.trail.literals().get(position) else { return };
+                self.asserted += 1;
+                match self.atoms[literal.variable()] {
+                    Atom::Equal(terms) | Atom::Same(terms) => self.equality.assert(terms, literal, position, solver),
+                    Atom::AtMost(atom) => self.differences.assert(atom, literal, position, solver),
+                    Atom::Fact | Atom::Kind(_) | Atom::Near => {}
+                }
+            }
+            if self.solver.has_conflict() {
+                return;
+            }
+        }
+    }
+
+    /// Learns from the conflict, and jumps back. Returns how much of the trail was left standing.
+    pub(crate) fn resolve_conflict(&mut self, may_restart: bool) -> Result<usize, Refuted> {
+        let kept = self.solver.resolve_conflict(may_restart)?;
+        self.equality.undo(kept);
+        self.differences.undo(kept);
+        self.asserted = self.asserted.min(kept);
+        Ok(kept)
+    }
+
+    /// Decides one atom, so that as little as possible is there. It is false if none is left.
+    pub(crate) fn decide(&mut self) -> bool {
+        let Some(variable) = self.solver.next_variable() else { return false };
+        let (atom, trail) = (self.atoms[variable], &self.solver.trail);
+        let terms = match &atom {
+            Atom::Kind(term) => std::slice::from_ref(term),
+            Atom::Equal(terms) => terms,
+            _ => &[],
+        };
+        // A value would bring its element into being, so that is settled first.
+        if let Some(owner) =
+            terms.iter().map(|term| self.terms[*term].owner).find(|owner| trail.value(*owner).is_none())
+        {
+            self.solver.decide(!owner);
+            return true;
+        }
+        if let Atom::Kind(term) = atom
+            && let Some(first) = self.before_kind(term)
+            && first.variable() != variable
+        {
+            self.solver.decide(first);
+            return true;
+        }
+        let truth = match atom {
+            Atom::Kind(term) => self.before_kind(term).is_some_and(Literal::is_positive),
+            Atom::Fact | Atom::Same(_) => false,
+            Atom::Equal(terms) if terms.iter().all(|term| !self.is_present(*term)) => true,
+            Atom::Equal(_) | Atom::Near => self.solver.phase(variable),
+            Atom::AtMost(atom) => self.differences.is_met(atom),
+        };
+        self.solver.decide(Literal::new(variable, truth));
+        true
+    }
+
+    /// The long chains of equal terms that conflicts have gone through since the last call, once they are many.
+    ///
+    /// There can be exponentially many chains between two terms, and only atoms for their stretches let the solver rule
+    /// them out together (Bryant and Velev, "Boolean Satisfiability with Transitivity Constraints", 2002).
+    pub(crate) fn take_chains(&mut self) -> Vec<Vec<TermId>> {
+        std::mem::take(&mut self.equality.chains)
+    }
+
+    /// Adds the lemma that two equalities give a third, unless it is there.
+    pub(crate) fn add_transitivity(&mut self, atoms @ [first, second, third]: [Literal; 3]) {
+        if self.transitivities.insert(atoms) {
+            self.solver.add_clause(&[!first, !second, third], Origin::Theory);
+        }
+    }
+
+    /// Adds to a clause the negations of the atoms that make two terms equal.
+    pub(crate) fn explain(&self, a: TermId, b: TermId, clause: &mut Vec<Literal>) {
+        self.equality.explain(a, b, clause);
+    }
+
+    /// What an atom about values says.
+    pub(crate) fn primitive(&self, variable: Variable) -> Option<&Primitive<TermId>> {
+        self.primitives.get(&variable)
+    }
+
+    /// About how much memory the search holds here, with room for the growth of buffers.
+    pub(crate) fn bytes(&self) -> usize {
+        self.solver.clauses.bytes() + 300 * self.atoms.len() + 400 * (self.primitives.len() + self.terms.len())
+    }
+}

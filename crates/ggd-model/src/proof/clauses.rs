@@ -1,0 +1,84 @@
+//! The parts of a proof by clauses: atoms about numbered elements, and the grounds on which a clause holds.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Primitive, Refutation};
+use crate::{Name, Property, Var};
+
+/// The number of an atom, from 1 in the order of the proof's steps. It is negative for the atom's negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Literal(pub i32);
+
+impl std::ops::Not for Literal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0.wrapping_neg())
+    }
+}
+
+/// A statement about elements.
+///
+/// An element that a [`Step::Witness`](super::Step::Witness) names exists only if that step's atom is true. Otherwise
+/// it stands outside the graph: it has no label and no value, and equals no other.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Ground {
+    /// The element is in the graph.
+    Exists(Var),
+    /// The element has the label.
+    Label(Var, Name),
+    /// The two are one element.
+    Same(Var, Var),
+    /// A statement about their values.
+    Value(Primitive<Property>),
+    /// The elements exist, and one part of a rule has a match for them, or has none.
+    Part(PartClaim),
+    /// All these literals are true.
+    All(Vec<Literal>),
+    /// One of these literals is true.
+    Any(Vec<Literal>),
+}
+
+/// A claim about a *part*: some existential variables of a rule that edges and conditions connect, with those edges
+/// and conditions.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PartClaim {
+    /// The rule, or `None` for the goal.
+    pub rule: Option<Name>,
+    /// The first of the part's own variables.
+    pub first: Var,
+    /// The elements for its frontier: the other variables that it mentions, in their order.
+    pub frontier: Vec<Var>,
+    /// Whether there is a match.
+    pub matches: bool,
+}
+
+/// Why a clause holds.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Basis {
+    /// The elements of [`Step::Start`](super::Step::Start) match the goal's source, and not its target.
+    Start,
+    /// The elements of the [`Step::Given`](super::Step::Given) for this rule match its source.
+    Given(Name),
+    /// This rule holds of these elements for its source.
+    Rule(Name, Vec<Var>),
+    /// If this atom is true, the elements of its [`Step::Witness`](super::Step::Witness) match its part.
+    Witness(Literal),
+    /// If this atom is true, these elements for the part's own variables are no match.
+    Excluded(Literal, Vec<Var>),
+    /// This [`Ground::All`] or [`Ground::Any`] means what it says.
+    Gate(Literal),
+    /// What a true atom speaks of exists.
+    Existence,
+    /// A theory lemma about identity, labels, kinds, equal values or one cycle of differences.
+    Theory,
+    /// A theory lemma about the laws of a distance between texts.
+    Distance(Box<Refutation<Property>>),
+    /// A learnt clause. With its literals false, the clauses with these numbers, from 0, each leave one literal in
+    /// turn, until the last leaves none.
+    Learnt(Vec<u32>),
+}

@@ -1,0 +1,223 @@
+//! The elements and atoms that a proof by clauses has declared, and what a pattern says in their terms.
+
+use ggd_model::proof::{Ground, Literal, Nnf, Primitive};
+use ggd_model::{Condition, Name, Pattern, Rule, Sort, Term, Var, limits};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Checked, Rejection, require};
+
+pub(crate) struct Element {
+    /// `None` for a node.
+    pub(super) ends: Option<[Var; 2]>,
+    /// The label with which an edge was made.
+    pub(super) label: Option<Name>,
+    /// Whether it exists whatever is true.
+    pub(super) is_given: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Atoms<'p> {
+    elements: FxHashMap<Var, Element>,
+    /// Each with the depth to which gates nest in it.
+    declared: Vec<(&'p Ground, usize)>,
+    /// By their canonical form.
+    literals: FxHashMap<Ground, Literal>,
+}
+
+/// One spelling for all atoms that say the same or the opposite, or else the truth that it always has.
+fn canonical(atom: &Ground) -> Nnf<Ground> {
+    let key = |property: &ggd_model::Property| (property.var, property.key.clone());
+    match atom {
+        Ground::Same(a, b) if a == b => Nnf::constant(true),
+        Ground::Same(a, b) => Nnf::Leaf(Ground::Same(*a.min(b), *a.max(b)), true),
+        Ground::Value(Primitive::Equal(a, Term::Property(b))) if a == b => Nnf::constant(true),
+        Ground::Value(Primitive::Equal(a, Term::Property(b))) if key(a) > key(b) => {
+            Nnf::Leaf(Ground::Value(Primitive::Equal(b.clone(), Term::Property(a.clone()))), true)
+        }
+        Ground::Value(Primitive::AtMost(a, b, bound)) if a == b => Nnf::constant(bound.admits(&0.into())),
+        Ground::Value(Primitive::AtMost(a, b, bound)) if a.as_ref().map(key) < b.as_ref().map(key) => {
+            Nnf::Leaf(Ground::Value(Primitive::AtMost(b.clone(), a.clone(), bound.complement())), false)
+        }
+        other => Nnf::Leaf(other.clone(), true),
+    }
+}
+
+/// The elements that an atom names.
+pub(super) fn elements_of(atom: &Ground) -> Vec<Var> {
+    match atom {
+        Ground::Exists(element) | Ground::Label(element, _) => vec![*element],
+        Ground::Same(a, b) => vec![*a, *b],
+        Ground::Value(primitive) => primitive.properties().map(|property| property.var).collect(),
+        Ground::Part(claim) => claim.frontier.clone(),
+        _ => Vec::new(),
+    }
+}
+
+impl<'p> Atoms<'p> {
+    pub(super) fn element(&self, element: Var) -> Checked<&Element> {
+        self.elements.get(&element).ok_or_else(|| Rejection::new(format!("no step has made element {}", element.0)))
+    }
+
+    /// What a literal is about, and whether it says that this is true.
+    pub(crate) fn meaning(&self, literal: Literal) -> Checked<(&'p Ground, bool)> {
+        let declared = (literal.0.unsigned_abs() as usize).checked_sub(1).and_then(|at| self.declared.get(at));
+        declared
+            .map(|(atom, _)| (*atom, literal.0 > 0))
+            .ok_or_else(|| Rejection::new(format!("no step has declared atom {}", literal.0)))
+    }
+
+    pub(super) fn declare(&mut self, atom: &'p Ground) -> Checked {
+        elements_of(atom).into_iter().try_for_each(|element| self.element(element).map(drop))?;
+        let mut depth = 0;
+        if let Ground::All(literals) | Ground::Any(literals) = atom {
+            for literal in literals {
+                self.meaning(*literal)?;
+                depth = depth.max(1 + self.declared[literal.0.unsigned_abs() as usize - 1].1);
+            }
+        }
+        require(depth <= 2 * limits::NESTING, || "the gates nest too deep")?;
+        self.declared.push((atom, depth));
+        if let Nnf::Leaf(atom, truth) = canonical(atom) {
+            let number = Literal(self.declared.len() as i32);
+            self.literals.entry(atom).or_insert(if truth { number } else { !number });
+        }
+        Ok(())
+    }
+
+    /// Binds some variables to elements that are there, and of the right sort.
+    pub(super) fn bind(&self, rule: &Rule, vars: &[Var], elements: &[Var], binding: &mut [Var]) -> Checked {
+        require(vars.len() == elements.len(), || format!("`{}` has {} variables here", rule.name(), vars.len()))?;
+        for (var, element) in vars.iter().zip(elements) {
+            require(self.element(*element)?.ends.is_some() == (rule.sort(*var) == Sort::Edge), || {
+                format!("in `{}`, {} must be a {}", rule.name(), rule.var_name(*var), rule.sort(*var))
+            })?;
+            binding[var.index()] = *element;
+        }
+        Ok(())
+    }
+
+    /// Binds some variables of a pattern, whose others are bound, to new elements.
+    pub(super) fn make(
+        &mut self,
+        pattern: &Pattern,
+        vars: &[Var],
+        nulls: &[Var],
+        is_given: bool,
+        binding: &mut [Var],
+    ) -> Checked {
+        require(vars.len() == nulls.len(), || format!("the step must name {} elements", vars.len()))?;
+        vars.iter().zip(nulls).for_each(|(var, null)| binding[var.index()] = *null);
+        for (var, null) in vars.iter().zip(nulls) {
+            let edge = pattern.edges.iter().find(|edge| edge.var == *var);
+            let ends = edge.map(|edge| [edge.from, edge.to].map(|end| binding[end.index()]));
+            let element = Element { ends, label: edge.and_then(|edge| edge.label.clone()), is_given };
+            require(self.elements.insert(*null, element).is_none(), || format!("element {} is not new", null.0))?;
+        }
+        Ok(())
+    }
+
+    fn exists(&self, element: Var) -> Nnf<Ground> {
+        if self.elements[&element].is_given { Nnf::constant(true) } else { Nnf::Leaf(Ground::Exists(element), true) }
+    }
+
+    /// That the elements for the variables `own` exist, and that the binding matches a pattern.
+    pub(crate) fn matches(&self, rule: &Rule, pattern: &Pattern, own: &[Var], binding: &[Var]) -> Nnf<Ground> {
+        let at = |var: &Var| binding[var.index()];
+        let label = |var: &Var, label: &Name| {
+            let is_born_with = self.elements[&at(var)].label.as_ref() == Some(label);
+            if is_born_with { self.exists(at(var)) } else { Nnf::Leaf(Ground::Label(at(var), label.clone()), true) }
+        };
+        let mut all: Vec<Nnf<Ground>> = own.iter().map(|var| self.exists(at(var))).collect();
+        all.extend(pattern.nodes.iter().flat_map(|node| node.labels.iter().map(|own| label(&node.var, own))));
+        for edge in &pattern.edges {
+            all.extend(edge.label.iter().map(|own| label(&edge.var, own)));
+            let ends = self.elements[&at(&edge.var)].ends.expect("the sorts were checked");
+            all.extend(
+                ends.into_iter().zip([edge.from, edge.to]).map(|(end, var)| canonical(&Ground::Same(end, at(&var)))),
+            );
+        }
+        all.extend(pattern.conditions.iter().map(|condition| match condition {
+            Condition::Same(a, b) | Condition::Distinct(a, b) => {
+                let same = if rule.sort(*a) == rule.sort(*b) {
+                    canonical(&Ground::Same(at(a), at(b)))
+                } else {
+                    Nnf::constant(false)
+                };
+                same.signed(matches!(condition, Condition::Same(..)))
+            }
+            Condition::Test(test) => {
+                let meaning = test.map(|property| property.map(at)).meaning();
+                meaning.substitute(&mut |primitive, truth| canonical(&Ground::Value(primitive.clone())).signed(truth))
+            }
+        }));
+        Nnf::all(all)
+    }
+
+    /// A formula that follows from this one, over the declared atoms. It has only positive leaves.
+    ///
+    /// The frontier of every part in it must exist.
+    pub(crate) fn literals(&self, formula: &Nnf<Ground>) -> Nnf<Literal> {
+        formula.substitute(&mut |atom, truth| {
+            let literal = match atom {
+                Ground::Part(claim) => self
+                    .literals
+                    .get(&Ground::Part(ggd_model::proof::PartClaim { matches: truth, ..claim.clone() }))
+                    .copied(),
+                _ => self.literals.get(atom).map(|literal| if truth { *literal } else { !*literal }),
+            };
+            literal.map_or(Nnf::constant(true), |literal| Nnf::Leaf(literal, true))
+        })
+    }
+
+    /// Whether a clause follows from a formula by the laws of "and" and "or" (Whitman, "Free Lattices", 1941).
+    pub(crate) fn entails(&self, formula: &Nnf<Literal>, clause: &[Literal]) -> bool {
+        let gates = clause.iter().copied().filter(|literal| self.gate(*literal).is_some()).collect();
+        Entailment { atoms: self, clause: clause.iter().copied().collect(), gates, known: FxHashMap::default() }
+            .entails(formula)
+    }
+
+    /// The inputs of a gate that a literal says is true, and whether all of them must be.
+    pub(crate) fn gate(&self, literal: Literal) -> Option<(&'p [Literal], bool)> {
+        match self.meaning(literal) {
+            Ok((Ground::All(inputs), true)) => Some((inputs, true)),
+            Ok((Ground::Any(inputs), true)) => Some((inputs, false)),
+            _ => None,
+        }
+    }
+}
+
+struct Entailment<'a, 'p> {
+    atoms: &'a Atoms<'p>,
+    clause: FxHashSet<Literal>,
+    gates: Vec<Literal>,
+    known: FxHashMap<(*const Nnf<Literal>, Literal), bool>,
+}
+
+impl Entailment<'_, '_> {
+    fn entails(&mut self, formula: &Nnf<Literal>) -> bool {
+        let is_plain = match formula {
+            Nnf::Any(options) => return options.iter().all(|option| self.entails(option)),
+            Nnf::All(parts) => parts.iter().any(|part| self.entails(part)),
+            Nnf::Leaf(literal, _) => self.clause.contains(literal),
+        };
+        is_plain || (0..self.gates.len()).any(|at| self.implies(formula, self.gates[at]))
+    }
+
+    fn implies(&mut self, formula: &Nnf<Literal>, literal: Literal) -> bool {
+        if let Some(known) = self.known.get(&(std::ptr::from_ref(formula), literal)) {
+            return *known;
+        }
+        let implies = match (formula, self.atoms.gate(literal)) {
+            (Nnf::Leaf(own, _), _) if *own == literal => true,
+            (Nnf::Leaf(..), None) => return false,
+            (Nnf::Any(options), _) => options.iter().all(|option| self.implies(option, literal)),
+            (_, Some((inputs, true))) => inputs.iter().all(|input| self.implies(formula, *input)),
+            (_, gate) => {
+                matches!(formula, Nnf::All(parts) if parts.iter().any(|part| self.implies(part, literal)))
+                    || gate.is_some_and(|(inputs, _)| inputs.iter().any(|input| self.implies(formula, *input)))
+            }
+        };
+        self.known.insert((std::ptr::from_ref(formula), literal), implies);
+        implies
+    }
+}

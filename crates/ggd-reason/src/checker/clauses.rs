@@ -1,0 +1,252 @@
+//! Replays a proof by clauses. Each clause must follow from a rule, from a theory, or by unit propagation.
+
+use std::rc::Rc;
+
+use ggd_model::proof::{Basis, Ground, Literal, Nnf, PartClaim, Step};
+use ggd_model::{Name, Pattern, Rule, Var};
+use rustc_hash::FxHashMap;
+
+use super::atoms::Atoms;
+use super::parts::{self, Part};
+use super::{Checked, Rejection, Terms, lemmas, require};
+use crate::logic::Lookup;
+
+/// Stands in a binding for a variable that has no element.
+pub(crate) const UNBOUND: Var = Var(u32::MAX);
+
+/// A rule, or the goal, with elements for some of its variables.
+#[derive(Clone)]
+pub(crate) struct Instance<'p> {
+    pub(crate) rule: &'p Rule,
+    /// Its name, unless it is the goal.
+    owner: Option<Name>,
+    pub(crate) binding: Vec<Var>,
+    target: Option<Rc<(Pattern, Vec<Part>)>>,
+}
+
+pub(crate) struct Checker<'p> {
+    lookup: Lookup<'p, Rule>,
+    goal: Option<&'p Rule>,
+    terms: Terms,
+    pub(crate) atoms: Atoms<'p>,
+    pub(crate) clauses: Vec<&'p [Literal]>,
+    /// Each rule that has been used, with no variable bound.
+    blanks: FxHashMap<Option<Name>, Instance<'p>>,
+    starts: FxHashMap<Option<Name>, &'p [Var]>,
+    nulls: FxHashMap<Literal, &'p [Var]>,
+    /// By atom, during unit propagation: the clause that is being checked, and the literal that is true.
+    assigned: Vec<(usize, Literal)>,
+}
+
+pub(super) fn check<'p>(lookup: Lookup<'p, Rule>, goal: Option<&'p Rule>, steps: &'p [Step], terms: Terms) -> Checked {
+    let mut checker = Checker::new(lookup, goal, terms);
+    for (position, step) in steps.iter().enumerate() {
+        if position % 256 == 0 {
+            terms.require_time()?;
+        }
+        checker.step(step).map_err(|rejection| rejection.at(position))?;
+    }
+    require(checker.clauses.last().is_some_and(|last| last.is_empty()), || "the proof does not end on the empty clause")
+        .map_err(|rejection| rejection.at(steps.len()))
+}
+
+impl Instance<'_> {
+    fn source_vars(&self) -> Vec<Var> {
+        self.rule.vars().take(self.rule.source_len()).collect()
+    }
+
+    pub(crate) fn part(&self, first: Var) -> Checked<&Part> {
+        let mut parts = self.target.iter().flat_map(|target| &target.1);
+        parts
+            .find(|part| part.own[0] == first)
+            .ok_or_else(|| Rejection::new(format!("`{}` has no such part", self.rule.name())))
+    }
+
+    pub(crate) fn source(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
+        atoms.matches(self.rule, self.rule.source(), &self.source_vars(), &self.binding)
+    }
+
+    fn target(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
+        let Some((bound, parts)) = self.target.as_deref() else { return Nnf::constant(false) };
+        let claims = parts.iter().map(|part| {
+            let frontier = part.frontier.iter().map(|var| self.binding[var.index()]).collect();
+            Nnf::Leaf(
+                Ground::Part(PartClaim { rule: self.owner.clone(), first: part.own[0], frontier, matches: true }),
+                true,
+            )
+        });
+        Nnf::all([atoms.matches(self.rule, bound, &[], &self.binding)].into_iter().chain(claims))
+    }
+}
+
+impl<'p> Checker<'p> {
+    pub(crate) fn new(lookup: Lookup<'p, Rule>, goal: Option<&'p Rule>, terms: Terms) -> Self {
+        let (blanks, starts, nulls) = Default::default();
+        Self {
+            lookup,
+            goal,
+            terms,
+            atoms: Atoms::default(),
+            clauses: Vec::new(),
+            blanks,
+            starts,
+            nulls,
+            assigned: Vec::new(),
+        }
+    }
+
+    fn blank(&mut self, owner: Option<&Name>) -> Checked<Instance<'p>> {
+        let owner = owner.cloned();
+        if !self.blanks.contains_key(&owner) {
+            let rule = match &owner {
+                Some(name) => (self.lookup)(name).ok_or_else(|| Rejection::unknown_rule(name))?,
+                None => self.goal.ok_or_else(|| Rejection::new("there is no goal"))?,
+            };
+            let target = rule.target().map(|target| Rc::new(parts::split(rule, target)));
+            let binding = vec![UNBOUND; rule.vars().len()];
+            self.blanks.insert(owner.clone(), Instance { rule, owner: owner.clone(), binding, target });
+        }
+        Ok(self.blanks[&owner].clone())
+    }
+
+    /// A rule with these elements for its source.
+    pub(crate) fn instance(&mut self, owner: Option<&Name>, elements: &[Var]) -> Checked<Instance<'p>> {
+        let mut instance = self.blank(owner)?;
+        self.atoms.bind(instance.rule, &instance.source_vars(), elements, &mut instance.binding)?;
+        Ok(instance)
+    }
+
+    /// The claim that a positive literal makes, and its rule with the frontier bound.
+    pub(crate) fn claim(&mut self, literal: Literal) -> Checked<(&'p PartClaim, Instance<'p>)> {
+        let (Ground::Part(claim), true) = self.atoms.meaning(literal)? else {
+            return Err(Rejection::new(format!("atom {} is no claim about a part", literal.0)));
+        };
+        let blank = self.blank(claim.rule.as_ref())?;
+        let mut instance = blank.clone();
+        self.atoms.bind(blank.rule, &blank.part(claim.first)?.frontier, &claim.frontier, &mut instance.binding)?;
+        Ok((claim, instance))
+    }
+
+    pub(crate) fn step(&mut self, step: &'p Step) -> Checked {
+        match step {
+            Step::Start(nulls) => self.start(None, nulls),
+            Step::Given(name, nulls) => {
+                let may_be_given = self.goal.is_none() && self.blank(Some(name))?.target.is_some();
+                require(may_be_given, || format!("nothing says that `{name}` has a match"))?;
+                self.start(Some(name), nulls)
+            }
+            Step::Atom(atom) => {
+                self.atoms.declare(atom)?;
+                self.assigned.push((usize::MAX, Literal(0)));
+                if let Ground::Part(_) = **atom {
+                    self.claim(Literal(self.assigned.len() as i32)).map(drop)
+                } else {
+                    Ok(())
+                }
+            }
+            Step::Witness(literal, nulls) => {
+                let (claim, instance) = self.claim(*literal)?;
+                require(
+                    claim.matches && self.nulls.insert(*literal, nulls).is_none(),
+                    || "the atom calls for no new witness",
+                )?;
+                let part = instance.part(claim.first)?;
+                self.atoms.make(&part.pattern, &part.own, nulls, false, &mut instance.binding.clone())
+            }
+            Step::Clause(clause, basis) => {
+                clause.iter().try_for_each(|literal| self.atoms.meaning(*literal).map(drop))?;
+                require(self.follows(clause, basis)?, || "the clause does not follow as claimed")?;
+                self.clauses.push(clause);
+                Ok(())
+            }
+            _ => Err(Rejection::new("this kind of step has no place in a proof by clauses")),
+        }
+    }
+
+    fn start(&mut self, owner: Option<&Name>, nulls: &'p [Var]) -> Checked {
+        let mut instance = self.blank(owner)?;
+        require(self.starts.insert(owner.cloned(), nulls).is_none(), || "the source has been given a match already")?;
+        self.atoms.make(instance.rule.source(), &instance.source_vars(), nulls, true, &mut instance.binding)
+    }
+
+    pub(crate) fn started(&mut self, owner: Option<&Name>) -> Checked<Instance<'p>> {
+        let nulls =
+            self.starts.get(&owner.cloned()).ok_or_else(|| Rejection::new("no step has given the source a match"))?;
+        self.instance(owner, nulls)
+    }
+
+    /// A claim, and its rule with these elements for the part's own variables, or else with its nulls.
+    pub(crate) fn extended(
+        &mut self,
+        literal: Literal,
+        elements: Option<&[Var]>,
+    ) -> Checked<(&'p PartClaim, Instance<'p>)> {
+        let (claim, frontier) = self.claim(literal)?;
+        let elements =
+            elements.or(self.nulls.get(&literal).copied()).ok_or_else(|| Rejection::new("the atom has no witness"))?;
+        let mut instance = frontier.clone();
+        self.atoms.bind(instance.rule, &frontier.part(claim.first)?.own, elements, &mut instance.binding)?;
+        Ok((claim, instance))
+    }
+
+    /// That a true claim's part has or lacks a match, as it says.
+    fn of_claim(&mut self, literal: Literal, elements: Option<&[Var]>) -> Checked<Nnf<Literal>> {
+        let (claim, instance) = self.extended(literal, elements)?;
+        require(claim.matches == elements.is_none(), || "the atom claims the opposite")?;
+        let part = instance.part(claim.first)?;
+        let matches = self.atoms.matches(instance.rule, &part.pattern, &part.own, &instance.binding);
+        Ok(Nnf::any([Nnf::Leaf(!literal, true), self.atoms.literals(&matches.signed(claim.matches))]))
+    }
+
+    fn follows(&mut self, clause: &[Literal], basis: &Basis) -> Checked<bool> {
+        let formula = match basis {
+            Basis::Learnt(premises) => return self.propagates(clause, premises),
+            Basis::Existence => return lemmas::denies_existence(&self.atoms, clause),
+            Basis::Theory => return lemmas::is_valid(&self.atoms, clause, None, self.terms.single_label),
+            Basis::Distance(certificate) => {
+                return lemmas::is_valid(&self.atoms, clause, Some(certificate), self.terms.single_label);
+            }
+            Basis::Start => {
+                let goal = self.started(None)?;
+                self.atoms.literals(&Nnf::all([goal.source(&self.atoms), goal.target(&self.atoms).negated()]))
+            }
+            Basis::Given(name) => {
+                let given = self.started(Some(name))?;
+                self.atoms.literals(&given.source(&self.atoms))
+            }
+            Basis::Rule(name, elements) => {
+                let instance = self.instance(Some(name), elements)?;
+                self.atoms.literals(&Nnf::any([instance.source(&self.atoms).negated(), instance.target(&self.atoms)]))
+            }
+            Basis::Witness(literal) => self.of_claim(*literal, None)?,
+            Basis::Excluded(literal, elements) => self.of_claim(*literal, Some(elements))?,
+            Basis::Gate(literal) => {
+                let (inputs, is_all) =
+                    self.atoms.gate(*literal).ok_or_else(|| Rejection::new("the atom is no gate"))?;
+                let inputs = inputs.iter().map(|input| Nnf::Leaf(*input, true));
+                Nnf::any([Nnf::Leaf(!*literal, true), if is_all { Nnf::all(inputs) } else { Nnf::any(inputs) }])
+            }
+            _ => return Err(Rejection::new("this kind of basis is not known")),
+        };
+        Ok(self.atoms.entails(&formula, clause))
+    }
+
+    /// Whether, with the clause false, each premise leaves one literal in turn, and the last none.
+    fn propagates(&mut self, clause: &[Literal], premises: &[u32]) -> Checked<bool> {
+        let (stamp, slot) = (self.clauses.len(), |literal: &Literal| literal.0.unsigned_abs() as usize - 1);
+        clause.iter().for_each(|literal| self.assigned[slot(literal)] = (stamp, !*literal));
+        for (position, number) in (1..).zip(premises) {
+            let premise = self
+                .clauses
+                .get(*number as usize)
+                .ok_or_else(|| Rejection::new(format!("there is no clause {number} yet")))?;
+            let mut open = premise.iter().filter(|literal| self.assigned[slot(literal)] != (stamp, !**literal));
+            match (open.next(), open.next()) {
+                (None, _) => return Ok(position == premises.len()),
+                (Some(literal), None) => self.assigned[slot(literal)] = (stamp, *literal),
+                _ => break,
+            }
+        }
+        Ok(false)
+    }
+}
