@@ -1,5 +1,7 @@
 //! Graph files in each format, and as people save them.
 
+use std::collections::BTreeSet;
+
 use ggd_io::{GraphFormat, GraphReader, write_graph};
 use ggd_model::{GraphRecords, RuleSet, Value};
 
@@ -7,7 +9,7 @@ use crate::support::random::Random;
 use crate::support::{Folder, gzipped, utf16};
 
 /// The graph in a folder and the warnings, or else the error.
-fn read<C: AsRef<[u8]>>(files: &[(&str, C)], rules: &str) -> String {
+pub fn read<C: AsRef<[u8]>>(files: &[(&str, C)], rules: &str) -> String {
     let (folder, rules) = (Folder::with(files), rules.parse::<RuleSet>().unwrap());
     let text = match GraphReader::new().for_rules(&rules).read(&[folder.path("")]) {
         Ok(loaded) => loaded
@@ -221,7 +223,7 @@ fn quoted_line_breaks_survive_the_cut_into_blocks() {
 #[test]
 fn what_is_written_reads_back_with_its_types() {
     let texts =
-        ["", " padded ", "007", "12", "true", "2020-01-01", "a;b,\"c\"\r\n<&>\t", "\u{1}", "[1]"].map(Value::from);
+        ["", " padded ", "007", "12", "true", "2020-01-01", "a;b,\"c\"\r\n<&>\t", "\u{1}", "x\0y", "NULL", "a|b", "[1]"].map(Value::from);
     let others = ["[]", "[1,2.5]", r#"["a","b"]"#, r#"["a;b",1]"#, r#"{"x":[null]}"#, "[true]"]
         .map(|json| Value::Other(json.into()));
     let numbers = ["-0.000000000000000000001", "123456789012345678901234567890", "7"]
@@ -250,7 +252,7 @@ fn what_is_written_reads_back_with_its_types() {
             .chain(graph.edges.iter_mut().map(|edge| &mut edge.properties))
         {
             properties.insert(
-                random.pick(&["labels", "label", "a:int", "f(x)", "_id", "k, \"é\""]).into(),
+                random.pick(&["labels", "label", "a:int", "f(x)", "price (EUR)", "a{b}[]", ":ID", "_id", "k, \"é\""]).into(),
                 random.pick(&values),
             );
         }
@@ -264,6 +266,37 @@ fn what_is_written_reads_back_with_its_types() {
                 sorted(graph.clone()),
                 "{name}"
             );
+        }
+    }
+}
+
+#[test]
+fn what_is_written_as_rdf_reads_back() {
+    let values = ["", "007", "a\"\r\n\0é"].map(Value::from).into_iter().chain([
+        Value::Other(r#"["a",1]"#.into()),
+        Value::Number("-0.000000000000000000001".parse().unwrap()),
+        Value::Boolean(true),
+        Value::Date("1999-12-31T23:59:59.5Z".parse().unwrap()),
+    ]);
+    let values: Vec<Value> = values.collect();
+    // RDF has neither ids nor properties for edges, and no parallel ones.
+    let as_set = |mut graph: GraphRecords| {
+        graph.nodes.iter_mut().for_each(|node| node.labels.sort());
+        graph.nodes.sort_by_key(|node| node.id.clone());
+        let edges: BTreeSet<_> = graph.edges.into_iter().map(|edge| (edge.from, edge.label, edge.to)).collect();
+        (graph.nodes, edges)
+    };
+    for seed in 0..60 {
+        let mut random = Random::new(seed, true);
+        let mut graph = random.graph(6, 6);
+        graph.edges.iter_mut().for_each(|edge| edge.properties.clear());
+        graph.nodes[0].labels.push(random.pick(&["a:b", "x y", "<é>", "a/b#c"]).into());
+        graph.nodes[0].properties.insert(random.pick(&["f(x)", "k, \"é\"", "100%"]).into(), random.pick(&values));
+        let folder = Folder::with::<&str>(&[]);
+        for (format, name) in [(GraphFormat::NTriples, "g.nt"), (GraphFormat::Turtle, "g.ttl")] {
+            write_graph(&graph.to_graph().unwrap(), format, folder.path(name)).unwrap();
+            let read = GraphReader::new().read(&[folder.path(name)]).unwrap().graph.to_records();
+            assert_eq!(as_set(read), as_set(graph.clone()), "seed {seed}, {name}");
         }
     }
 }

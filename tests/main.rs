@@ -2,7 +2,9 @@
 
 mod cases;
 mod command_line;
+mod exported_files;
 mod graph_files;
+mod inspecting;
 mod limits;
 mod manual;
 mod matching;

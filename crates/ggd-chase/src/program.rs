@@ -101,15 +101,10 @@ impl<'r> Compiled<'r> {
             place,
             plan: OnceLock::new(),
         });
-        let uses = |sort: Sort, old: bool| {
-            let mut used = rule.target().into_iter().flat_map(|target| target.variables());
-            used.any(|var| rule.sort(*var) == sort && (var.index() < rule.source_len()) == old)
-        };
         Self {
             seeds: seeds.collect(),
             is_plain: std::iter::once(&source).chain(&target).all(normal_form::is_monotone),
-            // New edges can breed more only where the target reads an edge of the source.
-            generates: uses(Sort::Node, false) || (uses(Sort::Edge, true) && uses(Sort::Edge, false)),
+            generates: generates(&rule),
             width: rule.vars().len(),
             skeleton,
             source,
@@ -263,4 +258,14 @@ impl<'p> Goal<'p> {
     pub fn rule(&self) -> &Rule {
         &self.compiled().rule
     }
+}
+
+/// Whether firing a rule again and again might never end.
+pub(crate) fn generates(rule: &Rule) -> bool {
+    let uses = |sort: Sort, old: bool| {
+        let mut used = rule.target().into_iter().flat_map(|target| target.variables());
+        used.any(|var| rule.sort(*var) == sort && (var.index() < rule.source_len()) == old)
+    };
+    // New edges can breed more only where the target reads an edge of the source.
+    uses(Sort::Node, false) || (uses(Sort::Edge, true) && uses(Sort::Edge, false))
 }

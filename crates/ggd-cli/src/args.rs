@@ -104,6 +104,9 @@ pub enum Command {
     /// Where does this data break the rules?
     #[command(after_help = "Example:\n  ggd validate rules.ggd export/ --violations all.csv")]
     Validate(Validate),
+    /// How was each file read, and which labels, keys and types are there?
+    #[command(after_help = "Example:\n  ggd inspect export/ --manifest-out export/manifest.ron")]
+    Inspect(Inspect),
     /// Add and merge until the rules hold
     #[command(after_help = "Example:\n  ggd repair rules.ggd graph.json -o repaired.json --log changes.csv")]
     Repair(Repair),
@@ -160,6 +163,24 @@ pub struct Reading {
     /// A RON file that overrides labels, columns and types. It can also stand among the graph files
     #[arg(long, value_name = "FILE")]
     pub manifest: Option<PathBuf>,
+    /// Read each RDF literal as a node with `value`, `datatype` and `language`, so that nothing is lost
+    #[arg(long)]
+    pub literal_nodes: bool,
+    /// Fail on any warning about the input, and if no rule matches anything
+    #[arg(long)]
+    pub strict: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Inspect {
+    /// Graph files or folders, in any mix of formats
+    #[arg(required_unless_present = "manifest")]
+    pub graph: Vec<PathBuf>,
+    /// Write how the files were read as a manifest, to edit
+    #[arg(long, value_name = "FILE")]
+    pub manifest_out: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -219,7 +240,7 @@ pub struct Repair {
     /// Graph files or folders, in any mix of formats
     #[arg(required_unless_present = "manifest")]
     pub graph: Vec<PathBuf>,
-    /// Where to write the graph: a .json or .graphml file, or a folder for Neo4j CSV
+    /// Where to write the graph: a .json, .graphml, .nt or .ttl file, or a folder for Neo4j CSV
     #[arg(short, long, value_name = "OUT", required_unless_present = "dry_run")]
     pub output: Option<PathBuf>,
     /// The format of the output, where its name does not show it
@@ -256,6 +277,8 @@ pub enum GraphTarget {
     Json,
     Graphml,
     Neo4j,
+    Ntriples,
+    Turtle,
 }
 
 #[derive(Debug, Args)]
@@ -316,6 +339,10 @@ pub enum Target {
     Graphml,
     /// A graph as a folder of Neo4j import CSV
     Neo4j,
+    /// A graph as N-Triples
+    Ntriples,
+    /// A graph as Turtle
+    Turtle,
 }
 
 #[derive(Debug, Args)]

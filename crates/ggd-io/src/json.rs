@@ -74,3 +74,14 @@ pub(crate) fn error_in(source: &Source, text: &str, part: &str, error: &serde_js
     };
     FileError::syntax(source.name(), text, SyntaxError::new("json", message, text, at..at))
 }
+
+/// The value of a property that was given some values: the one, or a sorted list of the different ones.
+pub(crate) fn one_or_list(mut values: Vec<Value>) -> Value {
+    values.sort();
+    values.dedup();
+    if values.len() == 1 {
+        return values.remove(0);
+    }
+    let list: Json = values.iter().map(|value| value_to_json(&value.view())).collect();
+    Value::Other(list.to_string().into())
+}

@@ -14,10 +14,12 @@
 //! ```
 
 mod error;
+mod gold;
 mod graph;
 mod json;
 mod links;
 mod output;
+mod rdf;
 mod relation;
 mod rules;
 mod source;
@@ -25,7 +27,7 @@ mod table;
 mod write;
 
 pub use error::{FileError, Warning};
-pub use graph::{DateOrder, GraphReader, LoadedGraph};
+pub use graph::{DateOrder, FileReport, GraphReader, LoadedGraph, to_manifest};
 pub use json::{graph_to_json, value_to_json};
 pub use links::{Links, Score};
 pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};

@@ -6,9 +6,10 @@ use ggd_model::{Constant, Relation};
 use oxrdf::Term;
 use serde::Deserialize;
 
-use crate::graph::{FileFormat, Flaw, Flaws, for_each_triple, format_of};
+use crate::graph::{Flaw, Flaws, Format, format_of};
+use crate::rdf::for_each_triple;
 use crate::source::{Source, files_below};
-use crate::table::{for_each_row, sniff};
+use crate::table::{Parquet, for_each_row, sniff, sniff_list};
 use crate::{FileError, Warning};
 
 /// A relation, and where its rows came from.
@@ -42,7 +43,7 @@ fn constant(term: Term) -> Constant {
 
 /// Reads files and folders into one relation, whose rows must have `arity` entries.
 ///
-/// A table's first row is its header, and each cell is a constant as it is spelt, the empty one included.
+/// A table's first row is its header, unless it is a list of triples or edges. Each cell is a constant as it is spelt, the empty one included.
 pub fn read_relation(
     paths: &[impl AsRef<Path>],
     arity: usize,
@@ -64,11 +65,23 @@ pub fn read_relation(
             };
             match format_of(&source, !path.is_dir())? {
                 None => continue,
-                Some(FileFormat::Rdf) => fits(3).map(|()| triples.push(source.clone()))?,
-                Some(FileFormat::Graphml) => {
+                Some(Format::Rdf(syntax)) => fits(3).map(|()| triples.push((source.clone(), syntax)))?,
+                Some(format @ Format::Foreign(_)) if path.is_dir() => {
+                    loaded.warnings.push(source.warning(format!("skipped: {}", format.refusal(&source).cause())));
+                    continue;
+                }
+                Some(format @ Format::Foreign(_)) => return Err(format.refusal(&source)),
+                Some(Format::Parquet) => {
+                    let file = Parquet::open(&source)?;
+                    fits(file.columns.len())?;
+                    file.for_each_row(usize::MAX, |_, cells| {
+                        loaded.push(cells.iter().map(|cell| Constant::Text((*cell).into())).collect(), None);
+                    })?;
+                }
+                Some(Format::Graphml) => {
                     return Err(source.error("constraints are checked on RDF or on a table, not on a property graph"));
                 }
-                Some(FileFormat::Json) => {
+                Some(Format::Json) => {
                     let text = source.text(&mut loaded.warnings)?;
                     for row in serde_json::from_str::<Rows>(&text)
                         .map_err(|error| crate::json::error_in(&source, &text, &text, &error))?
@@ -85,8 +98,9 @@ pub fn read_relation(
                         );
                     }
                 }
-                Some(FileFormat::Table) => {
-                    let dialect = sniff(&source, None)?;
+                Some(Format::Table) => {
+                    let dialect =
+                        sniff_list(&source)?.map_or_else(|| sniff(&source, None), |(dialect, _)| Ok(dialect))?;
                     // A separator at the end of each line makes a column with neither a name nor values.
                     let is_empty_past_arity =
                         |cells: &[String]| cells.get(arity..).is_some_and(|rest| rest.iter().all(String::is_empty));

@@ -75,6 +75,12 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
         .map(|(encoding, _)| encoding)
 }
 
+/// A text may hold a zero byte, but not many, and not among bytes that are no UTF-8.
+fn is_binary(head: &[u8]) -> bool {
+    let zeros = memchr::memchr_iter(0, head).count();
+    zeros * 8 > head.len() || (zeros > 0 && std::str::from_utf8(head).is_err_and(|error| error.error_len().is_some()))
+}
+
 impl Source {
     pub(crate) fn new(path: &Path) -> Result<Self, FileError> {
         let mut source = Self::unopened(path);
@@ -126,6 +132,41 @@ impl Source {
             .map_or_else(|| self.path.metadata().map_or(0, |metadata| metadata.len()), |bytes| bytes.len() as u64)
     }
 
+    /// What a pipe gave, if this is one.
+    pub(crate) fn piped(&self) -> Option<&Arc<[u8]>> {
+        self.piped.as_ref()
+    }
+
+    /// Whether the file itself, packed or not, starts with these bytes.
+    pub(crate) fn starts_with(&self, magic: &[u8]) -> bool {
+        let mut head = vec![0; magic.len()];
+        match &self.piped {
+            Some(bytes) => bytes.starts_with(magic),
+            None => File::open(&self.path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head == magic,
+        }
+    }
+
+    /// The name of the encoding in which the file is read.
+    pub(crate) fn encoding_name(&self, is_guessed: bool) -> Result<&'static str, FileError> {
+        let guess = if is_guessed { WINDOWS_1252 } else { UTF_8 };
+        Ok(if self.open()?.is_utf16 { "UTF-16" } else { self.encoding.unwrap_or(guess).name() })
+    }
+
+    /// This source, in the encoding that its XML declaration names, unless the user has named one.
+    pub(crate) fn as_xml(&self) -> Result<Self, FileError> {
+        let (head, mut source) = (self.head(200)?.0, self.clone());
+        let head = String::from_utf8_lossy(&head);
+        let declaration = head.split("?>").next().filter(|start| start.starts_with("<?xml"));
+        let label =
+            declaration.and_then(|declaration| declaration.split_once("encoding=")?.1.split(['"', '\'']).nth(1));
+        let declared = label.and_then(|label| Encoding::for_label(label.as_bytes()));
+        if !source.open()?.is_utf16 {
+            source.encoding =
+                source.encoding.or(declared.filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8));
+        }
+        Ok(source)
+    }
+
     pub(crate) fn open(&self) -> Result<Opened, FileError> {
         self.try_open().map_err(|error| self.error(error))
     }
@@ -145,7 +186,7 @@ impl Source {
         io::copy(&mut reader.by_ref().take(mark as u64), &mut io::sink())?;
         if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
             return Err(io::Error::other("this is a workbook or a zip archive; save it as CSV, or unpack it"));
-        } else if head.starts_with(b"\xff\xfe\0\0") || (encoding == UTF_8 && head.contains(&0)) {
+        } else if head.starts_with(b"\xff\xfe\0\0") || (encoding == UTF_8 && is_binary(&head)) {
             return Err(io::Error::other("this is not a text file in UTF-8, UTF-16 or Windows-1252"));
         } else if encoding != UTF_8 {
             let mut bytes = Vec::new();
@@ -198,6 +239,15 @@ impl Source {
         if memchr::memchr(b'\n', &bytes).is_none() {
             mend_returns(&mut bytes);
         }
+        self.decoded(bytes, warnings)
+    }
+
+    /// The text with its carriage returns left alone, for a format in which they can be data.
+    pub(crate) fn exact_text(&self, warnings: &mut Vec<Warning>) -> Result<String, FileError> {
+        self.decoded(self.head(usize::MAX)?.0, warnings)
+    }
+
+    fn decoded(&self, bytes: Vec<u8>, warnings: &mut Vec<Warning>) -> Result<String, FileError> {
         match String::from_utf8(bytes) {
             Ok(text) if self.encoding.is_none() => Ok(text),
             read => {

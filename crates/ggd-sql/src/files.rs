@@ -178,7 +178,7 @@ impl Files<'_> {
             {
                 let (cell, file) = (format!("c{at}"), part.source.path.to_string_lossy());
                 let typed = if part.dialect.is_some() {
-                    cells::typed(self.dialect, field, &cell, &table.missing, &file)
+                    cells::typed(self.dialect, field, &cell, &[&table.missing[..], &field.nulls].concat(), &file)
                 } else {
                     cells::cast(self.dialect, field, &cell, &file)
                 };

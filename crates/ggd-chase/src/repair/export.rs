@@ -44,6 +44,7 @@ impl Repair<'_> {
     pub fn to_graph(&self) -> Result<Graph, GraphError> {
         let (overlay, graph, mut builder) = (&self.overlay, self.overlay.graph(), GraphBuilder::default());
         graph.id_spaces().iter().for_each(|space| _ = builder.id_space(space));
+        builder.iris().clone_from(graph.iris());
         let mut nodes: Vec<Option<u32>> = Vec::new();
         for sort in [Sort::Node, Sort::Edge] {
             let (mut numbers, mut sets) = (Vec::new(), FxHashMap::default());
@@ -80,9 +81,28 @@ impl Repair<'_> {
                 numbers.push(Some(added));
             }
             self.copy_values(sort, &numbers, &mut builder);
+            self.copy_origins(sort, &numbers, &mut builder);
             nodes = numbers;
         }
         Ok(builder.finish())
+    }
+
+    /// A value keeps its spelling and its type, also where a merge has handed it to another element.
+    fn copy_origins(&self, sort: Sort, numbers: &[Option<u32>], builder: &mut GraphBuilder) {
+        let (overlay, graph) = (&self.overlay, self.overlay.graph());
+        for (key, name) in (0..).zip(graph.keys(sort).iter()) {
+            let Some((origins, column)) = graph.origins(sort, name).zip(graph.column(sort, key)) else { continue };
+            let heir = |(element, value): (u32, ValueRef<'_>)| {
+                let heir = overlay.find(sort, element);
+                let is_kept = overlay.value(sort, heir, key) == Some(value);
+                Some((numbers[heir as usize].filter(|_| is_kept)?, heir != element, element))
+            };
+            let mut kept: Vec<(u32, bool, u32)> = column.iter().filter_map(heir).collect();
+            kept.sort_unstable();
+            kept.dedup_by_key(|(number, ..)| *number);
+            let copy = builder.origins(sort, name);
+            kept.into_iter().for_each(|(number, _, element)| copy.set(number, &origins.get(element)));
+        }
     }
 
     fn copy_values(&self, sort: Sort, numbers: &[Option<u32>], builder: &mut GraphBuilder) {

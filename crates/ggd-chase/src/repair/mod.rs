@@ -4,6 +4,7 @@ mod editor;
 mod export;
 mod firing;
 mod log;
+mod order;
 mod overlay;
 mod reuse;
 mod rounds;

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 
 use super::editor::{Delta, Editor};
 use super::firing::{Firing, Trigger};
+use super::order::Order;
 use super::overlay::Overlay;
 use super::reuse::{Partial, partials};
 use super::{Element, Obstacle, Repair, RepairStop, Repairer};
@@ -48,15 +49,21 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
     };
     let (mut editor, most_new) =
         (Editor { repair, deltas: Vec::new(), merges: 0, folds_edges: options.folds_edges }, options.most_new());
+    let Order { eager, mut generating } = Order::new(options.rules);
     while editor.repair.stop.is_none() {
-        let is_due = |worker: &Worker<'_>| worker.sweep.is_none() || worker.deltas_read < editor.deltas.len();
-        editor.repair.stop = if workers.iter().any(is_due) {
-            workers
-                .iter_mut()
-                .enumerate()
-                .try_for_each(|(number, worker)| worker.round(number, false, options, most_new, &mut editor))
+        let is_due =
+            |number: &usize| workers[*number].sweep.is_none() || workers[*number].deltas_read < editor.deltas.len();
+        let is_waiting = |number: &&usize| !workers[**number].postponed.is_empty();
+        editor.repair.stop = if eager.iter().any(is_due) {
+            eager
+                .iter()
+                .try_for_each(|&number| workers[number].round(number, false, options, most_new, &mut editor))
                 .err()
-        } else if let Some(number) = workers.iter().position(|worker| !worker.postponed.is_empty()) {
+        } else if let Some(turn) = generating.iter().position(is_due) {
+            let number = generating[turn];
+            generating.rotate_left(turn + 1);
+            workers[number].round(number, false, options, most_new, &mut editor).err()
+        } else if let Some(&number) = eager.iter().chain(&generating).find(is_waiting) {
             workers[number].round(number, true, options, most_new, &mut editor).err()
         } else {
             break;

@@ -28,6 +28,8 @@ fn target_of(path: &Path) -> Option<Target> {
         (_, format) => match format? {
             GraphFormat::Json => Target::Json,
             GraphFormat::Graphml => Target::Graphml,
+            GraphFormat::NTriples => Target::Ntriples,
+            GraphFormat::Turtle => Target::Turtle,
             _ => Target::Neo4j,
         },
     })
@@ -57,6 +59,8 @@ pub fn convert(args: &Convert, common: &Common) -> Outcome {
         Target::Json => return graph(GraphFormat::Json),
         Target::Graphml => return graph(GraphFormat::Graphml),
         Target::Neo4j => return graph(GraphFormat::Neo4j),
+        Target::Ntriples => return graph(GraphFormat::NTriples),
+        Target::Turtle => return graph(GraphFormat::Turtle),
         Target::Cypher => cypher(CypherDialect::Neo4j)?,
         Target::CypherKuzu => cypher(CypherDialect::Kuzu)?,
         Target::Ggd => rule_files(&paths, &outputs)?.rewritten(|_, text| Some(text.to_owned())),
@@ -107,7 +111,7 @@ pub fn sql(args: &Sql) -> Outcome {
     let compiler =
         Compiler::new(&rules, dialect).with_form(args.form.into()).with_bad_rows_skipped(args.reading.skip_bad_rows);
     let script = if paths.is_empty() { compiler.for_existing_tables()? } else { compiler.for_files(&paths)? };
-    warn(script.warnings());
+    args.reading.warn(script.warnings())?;
     terminal::print(&script.text(), Status::Yes)
 }
 

@@ -1,13 +1,15 @@
 //! Reads rules and graphs, and keeps output from landing on them.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use ggd_io::{DateOrder, FileError, GraphReader, LoadedGraph, RuleFiles, read_rules};
-use ggd_model::{ConstraintError, ConstraintSet, Distances, Items, RuleSet};
+use ggd_match::{Advice, Validator};
+use ggd_model::{ConstraintError, ConstraintSet, Distances, Items, Rule, RuleSet};
 
 use crate::args::{Dates, Reading};
 use crate::failure::Failure;
-use crate::terminal::{Progress, warn};
+use crate::terminal::{Progress, counted, warn};
 
 pub type Outputs<'a> = &'a [&'a Option<PathBuf>];
 
@@ -109,6 +111,29 @@ impl Reading {
         one_standard_input(graph.iter().chain(rules)).map(|()| graph.iter().chain(&self.manifest).cloned().collect())
     }
 
+    /// Prints warnings about the input. With `--strict`, one is a failure.
+    pub fn warn(&self, warnings: impl IntoIterator<Item = impl Display>) -> Result<(), Failure> {
+        let warnings: Vec<_> = warnings.into_iter().collect();
+        warn(&warnings);
+        if self.strict && !warnings.is_empty() {
+            return Err(Failure::usage(format!(
+                "{} about the input, and `--strict` allows none",
+                counted(warnings.len(), "warning")
+            )));
+        }
+        Ok(())
+    }
+
+    /// The end of the last line of a run in which no rule matched anything. With `--strict` such a run is a failure.
+    pub fn nothing_matched(&self) -> Result<&'static str, Failure> {
+        if self.strict {
+            return Err(Failure::usage(
+                "no rule matched anything, which `--strict` makes a failure; `ggd inspect` shows what was read",
+            ));
+        }
+        Ok("; no rule matched anything, and `ggd inspect` shows what was read")
+    }
+
     pub fn read(
         &self,
         reader: GraphReader<'_>,
@@ -118,12 +143,27 @@ impl Reading {
         let order = self
             .dates
             .map(|dates| if matches!(dates, Dates::DayFirst) { DateOrder::DayFirst } else { DateOrder::MonthFirst });
+        let reader = if self.skip_bad_rows { reader.with_bad_rows_skipped(true) } else { reader };
         let (reader, progress) =
-            (reader.with_bad_rows_skipped(self.skip_bad_rows).with_date_order(order), Progress::new());
+            (reader.with_date_order(order).with_literal_nodes(self.literal_nodes), Progress::new());
         let loaded = reader
             .with_progress(move |read, total| progress.show("reading", read as f64 / total as f64))
             .read(paths)?;
-        warn(&loaded.warnings);
+        self.warn(&loaded.warnings)?;
         guard(&[paths, &loaded.paths].concat(), outputs).map(|()| loaded)
     }
+}
+
+/// The signs that rules do not fit a graph.
+pub fn advice(validator: &Validator<'_>, rules: &[Rule], is_wanted: fn(&Advice) -> bool) -> Vec<String> {
+    let of_rule = |rule: &Rule| {
+        Vec::from_iter(
+            validator
+                .advice(rule)
+                .into_iter()
+                .filter(is_wanted)
+                .map(|advice| format!("rule `{}`: {advice}", rule.name())),
+        )
+    };
+    rules.iter().flat_map(of_rule).collect()
 }

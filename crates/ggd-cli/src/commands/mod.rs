@@ -6,6 +6,7 @@ mod convert;
 mod evidence;
 mod implies;
 mod inputs;
+mod inspect;
 mod matched;
 mod minimize;
 mod records;
@@ -45,7 +46,8 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
             | Command::Minimize(_)
             | Command::Validate(_)
     );
-    let has_report = can_draw || matches!(command, Command::Check { .. } | Command::Verify { .. } | Command::Repair(_));
+    let has_report = can_draw
+        || matches!(command, Command::Check { .. } | Command::Verify { .. } | Command::Repair(_) | Command::Inspect(_));
     if common.format.draws() && !can_draw {
         return Err(Failure::usage(
             "`--format html` and `--format dot` are for sat, implies, equiv, minimize and validate",
@@ -75,6 +77,7 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
         Command::Check { rules } => on_items!(&rule_files(rules, &[])?.items, set => check::check(set, common)),
         Command::Verify { evidence, rules } => verify::run(evidence, rules, common),
         Command::Validate(args) => validate::run(args, common),
+        Command::Inspect(args) => inspect::run(args, common),
         Command::Repair(args) => repair::run(args, common),
         Command::Sql(args) => convert::sql(args),
         Command::Convert(args) => convert::convert(args, common),

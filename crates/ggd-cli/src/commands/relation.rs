@@ -14,7 +14,6 @@ use super::validate::{Finding, conclude, stream_one};
 use crate::args::{Common, Validate};
 use crate::failure::Failure;
 use crate::report::Block;
-use crate::terminal::warn;
 
 fn json(loaded: &LoadedRelation, found: &Disagreement) -> Json {
     let rows: Json = found
@@ -43,7 +42,7 @@ pub fn run(constraints: &[Constraint], paths: &[PathBuf], args: &Validate, commo
     }
     let loaded = read_relation(paths, constraints[0].arity(), args.reading.skip_bad_rows)?;
     super::inputs::guard(&loaded.paths, &[&args.violations])?;
-    warn(&loaded.warnings);
+    args.reading.warn(&loaded.warnings)?;
     let validator = common
         .timeout
         .into_iter()
@@ -55,12 +54,12 @@ pub fn run(constraints: &[Constraint], paths: &[PathBuf], args: &Validate, commo
         let (rule, meant) = (constraint.name(), |nearest: Option<&Constant>| {
             nearest.map(|nearest| format!("; did you mean {nearest}?")).unwrap_or_default()
         });
-        warn(
+        args.reading.warn(
             validator
                 .unknown_constants(constraint)
                 .into_iter()
                 .map(|(unknown, nearest)| format!("constraint `{rule}`: no row has {unknown}{}", meant(nearest))),
-        );
+        )?;
         let report = validator.check_each(constraint, |found| {
             stream.iter_mut().try_for_each(|stream| stream_one(stream, rule, json(&loaded, found)))?;
             if args.fail_fast { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

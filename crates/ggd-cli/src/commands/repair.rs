@@ -1,16 +1,17 @@
 //! `ggd repair`.
 
-use std::collections::BTreeSet;
-use std::path::Path;
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
 
 use ggd_chase::{Edit, Repair, Repairer, generating_cycle};
 use ggd_io::{FileError, GraphFormat, GraphReader, Links, Score};
-use ggd_model::{Graph, Sort};
+use ggd_match::{Advice, Validator};
+use ggd_model::{Graph, Rule, Sort};
 use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 
 use super::changes::Log;
-use super::inputs::{graph_rules, guard, is_standard};
+use super::inputs::{advice, graph_rules, guard, is_standard};
 use super::records::{Records, Sink};
 use super::{Outcome, convert};
 use crate::Status;
@@ -33,6 +34,7 @@ pub fn run(args: &args::Repair, common: &Common) -> Outcome {
     let rules = graph_rules(std::slice::from_ref(&args.rules), &outputs, "repair")?;
     guard(args.gold.as_slice(), &outputs)?;
     let graph = args.reading.read(GraphReader::new().for_rules(&rules), &paths, &outputs)?.graph;
+    args.reading.warn(misfits(&graph, &rules))?;
     let repairer = Repairer::new(&graph, &rules)
         .with_first_value_winning(args.first_value_wins)
         .with_edges_folded(args.fold_edges)
@@ -57,15 +59,21 @@ pub fn run(args: &args::Repair, common: &Common) -> Outcome {
     } else {
         Status::Yes
     };
+    let is_idle = status == Status::Yes
+        && repair.changes().len() == 0
+        && Validator::new(&graph).check_all(&rules).iter().all(|report| report.matches == 0);
+    let notice = if is_idle { args.reading.nothing_matched()? } else { "" };
     let (links, is_within) =
         if args.links.is_some() || args.gold.is_some() { links(&repair, &graph) } else { Default::default() };
-    let known = || graph.id_column(Sort::Node).iter().map(|(_, id)| id.plain());
-    let score =
-        args.gold.as_ref().map(|gold| links.score(gold, is_within, |id| known().any(|own| own == id))).transpose()?;
+    let score = |gold: &PathBuf| {
+        let known: HashSet<_> = graph.id_column(Sort::Node).iter().map(|(_, id)| id.plain()).collect();
+        links.score(gold, is_within, |id| known.contains(id))
+    };
+    let score = args.gold.as_ref().map(score).transpose()?;
     if status != Status::Unknown {
         write(&repair, &links, output, args, status)?;
     }
-    let blocks = || blocks(&repair, score, args, status);
+    let blocks = || blocks(&repair, score, args, status, notice);
     if outputs.into_iter().flatten().any(|path| is_standard(path)) {
         terminal::note(&report::text(&blocks(), terminal::colours_errors()));
         return Ok(status);
@@ -73,16 +81,23 @@ pub fn run(args: &args::Repair, common: &Common) -> Outcome {
     report::print(common.format, "ggd repair", status, || json(&repair, score, status), blocks)
 }
 
+/// The tests that cannot hold on the graph's values. A label or key that the graph lacks may be one that repair adds.
+fn misfits(graph: &Graph, rules: &[Rule]) -> Vec<String> {
+    advice(&Validator::new(graph), rules, |advice| matches!(advice, Advice::WrongKind { .. }))
+}
+
 fn format_for(path: &Path, stated: Option<GraphTarget>) -> Result<GraphFormat, FileError> {
     let stated = stated.map(|target| match target {
         GraphTarget::Json => GraphFormat::Json,
         GraphTarget::Graphml => GraphFormat::Graphml,
         GraphTarget::Neo4j => GraphFormat::Neo4j,
+        GraphTarget::Ntriples => GraphFormat::NTriples,
+        GraphTarget::Turtle => GraphFormat::Turtle,
     });
     let format = stated.or(is_standard(path).then_some(GraphFormat::Json)).or_else(|| GraphFormat::of_path(path));
     format.ok_or_else(|| {
         FileError::new(path.display(), "the name does not show a format")
-            .with_help("end it in .json or .graphml, name a folder for Neo4j CSV, or pass `--to`")
+            .with_help("end it in .json, .graphml, .nt or .ttl, name a folder for Neo4j CSV, or pass `--to`")
     })
 }
 
@@ -155,7 +170,7 @@ fn json(repair: &Repair<'_>, score: Option<Score>, status: Status) -> Json {
     json
 }
 
-fn blocks(repair: &Repair<'_>, score: Option<Score>, args: &args::Repair, status: Status) -> Vec<Block> {
+fn blocks(repair: &Repair<'_>, score: Option<Score>, args: &args::Repair, status: Status, notice: &str) -> Vec<Block> {
     if let Some(stop) = repair.stop() {
         return vec![Block::verdict(status, "", "stopped", format!(": {stop}; nothing was written"))];
     }
@@ -186,7 +201,7 @@ fn blocks(repair: &Repair<'_>, score: Option<Score>, args: &args::Repair, status
     }));
     let changes = counted(repair.changes().len(), "change") + if args.dry_run { " in a dry run" } else { "" };
     blocks.push(match left {
-        0 => Block::verdict(status, "", "repaired", format!(": all rules hold after {changes}")),
+        0 => Block::verdict(status, "", "repaired", format!(": all rules hold after {changes}{notice}")),
         _ => Block::verdict(status, "", "violated", format!(": {} left after {changes}", counted(left, "violation"))),
     });
     blocks

@@ -76,9 +76,7 @@ fn built_in(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common)
     let show = |share: f64| progress.show("validating", overall(share));
     let validator =
         Validator::new(graph).with_examples(args.examples).with_fail_fast(args.fail_fast).with_progress(show);
-    warn(rules.iter().flat_map(|rule| {
-        validator.advice(rule).into_iter().map(move |advice| format!("rule `{}`: {advice}", rule.name()))
-    }));
+    args.reading.warn(super::inputs::advice(&validator, rules, |_| true))?;
     let validator = common.timeout.into_iter().fold(validator, Validator::with_timeout);
     let mut stream = args
         .violations
@@ -121,7 +119,7 @@ fn on_spark(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common)
         .with_form(args.form.into())
         .with_bad_rows_skipped(args.reading.skip_bad_rows)
         .for_files(paths)?;
-    warn(script.warnings());
+    args.reading.warn(script.warnings())?;
     let spark =
         args.master.iter().fold(Spark::find()?.with_examples(args.examples), |spark, master| spark.with_master(master));
     let spark = args.conf.iter().fold(spark, |spark, setting| spark.with_conf(setting));
@@ -139,10 +137,10 @@ fn on_spark(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common)
         }
         found => found?,
     };
-    warn(
+    args.reading.warn(
         (found.skipped_rows > 0)
             .then(|| format!("skipped {} with a repeated or missing id", counted(found.skipped_rows, "row"))),
-    );
+    )?;
     let findings = rules
         .iter()
         .zip(&found.rules)
@@ -180,6 +178,8 @@ pub fn conclude(
 ) -> Outcome {
     let status = findings.iter().map(|finding| finding.standing().0).max().unwrap_or(Status::Yes);
     let verdict = ["valid", "unknown", "violated"][status as usize];
+    let is_idle = findings.iter().all(|finding| finding.matches == 0 && finding.is_complete);
+    let notice = if is_idle { args.reading.nothing_matched()? } else { "" };
     // A list that the time limit cut short would pass for the whole one.
     let is_whole = args.fail_fast || findings.iter().all(|finding| finding.is_complete);
     match stream.map(|stream| stream.flushed(status)).transpose()? {
@@ -190,10 +190,11 @@ pub fn conclude(
     let mut json = json!({ "verdict": verdict });
     size.iter().for_each(|(noun, count)| json[format!("{noun}s")] = (*count).into());
     json["skipped_rows"] = skipped.into();
+    json["nothing_matched"] = is_idle.into();
     let (mut blocks, mut rules) = (Vec::new(), Vec::new());
     let violated = findings.iter().filter(|finding| finding.violations > 0).count();
     let rest = format!(
-        ": {violated} of {} broken, on {}",
+        ": {violated} of {} broken, on {}{notice}",
         counted(findings.len(), "rule"),
         size.iter().map(|(noun, count)| counted(*count, noun)).collect::<Vec<_>>().join(" and ")
     );

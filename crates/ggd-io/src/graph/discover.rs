@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
+use super::format::{Format, format_of, may_be_table};
 use super::manifest::{self, Overrides};
 use crate::source::{Source, files_below};
 use crate::{FileError, Warning};
@@ -11,79 +12,21 @@ use crate::{FileError, Warning};
 /// The manifest that a folder's files are read with.
 const MANIFEST: &str = "manifest.ron";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
-    Table,
-    Json,
-    Graphml,
-    Rdf,
+#[derive(Clone)]
+pub(crate) struct File {
+    pub(crate) source: Source,
+    pub(crate) format: Format,
+    pub(crate) overrides: Overrides,
 }
 
-pub(super) struct File {
-    pub(super) source: Source,
-    pub(super) format: Format,
-    pub(super) overrides: Overrides,
-}
-
+#[derive(Default)]
 pub(super) struct Found {
     pub(super) files: Vec<File>,
     /// Those files, and the manifests.
     pub(super) paths: Vec<PathBuf>,
-}
-
-/// The format of a file. One that was not `named`, but found in a folder, must look like a graph to have one.
-pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, FileError> {
-    let head = || source.head(1 << 14).map(|(bytes, _)| String::from_utf8_lossy(&bytes).into_owned());
-    Ok(Some(match &*source.stem_and_extension().1 {
-        "csv" | "tsv" | "psv" | "tab" | "header" | "parquet" => Format::Table,
-        "graphml" => Format::Graphml,
-        "ttl" | "nt" | "turtle" | "ntriples" => Format::Rdf,
-        "xml" if named || head()?.contains("<graphml") => Format::Graphml,
-        "json" | "jsonl" | "ndjson"
-            if named
-                || head().map(|head| {
-                    ["\"nodes\"", "\"node\"", "\"edges\"", "\"rels\"", "\"relationship\""]
-                        .iter()
-                        .any(|mark| head.contains(mark))
-                })? =>
-        {
-            Format::Json
-        }
-        "txt" | "dat" if is_grid(&head()?, '\t') => Format::Table,
-        _ if !named => return Ok(None),
-        "ggd" => {
-            return Err(source
-                .error("this is a rule file, where a graph was expected")
-                .with_help("the rules come first, and then the graph"));
-        }
-        _ => match head()?
-            .lines()
-            .map(str::trim)
-            .find(|line| !line.is_empty() && !line.starts_with('#'))
-            .unwrap_or_default()
-        {
-            first if first.starts_with(['{', '[']) => Format::Json,
-            first if ["<?xml", "<graphml", "<!"].iter().any(|start| first.starts_with(start)) => Format::Graphml,
-            first
-                if ["<", "@prefix", "@base", "PREFIX ", "BASE ", "_:"].iter().any(|start| first.starts_with(start)) =>
-            {
-                Format::Rdf
-            }
-            _ => Format::Table,
-        },
-    }))
-}
-
-/// Whether the first lines of a text all have the same number of separators, and some.
-fn is_grid(head: &str, separator: char) -> bool {
-    let lines = head.rsplit_once('\n').map_or("", |(whole, _)| whole).lines().filter(|line| !line.trim().is_empty());
-    let counts: Vec<usize> = lines.take(20).map(|line| line.matches(separator).count()).collect();
-    counts.len() > 1 && counts.iter().all(|count| *count > 0 && *count == counts[0])
-}
-
-fn may_be_table(source: &Source) -> bool {
-    let is_table = |head: &str| [',', ';', '|'].into_iter().any(|separator| is_grid(head, separator));
-    source.head(1 << 14).is_ok_and(|(bytes, _)| is_table(&String::from_utf8_lossy(&bytes)))
+    /// The files that are not read, each with the reason.
+    pub(super) passed_over: Vec<(PathBuf, String)>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 #[derive(Default)]
@@ -91,6 +34,8 @@ struct Search {
     /// By canonical path, so that no file is read twice: the path as given, whether it was named, and its overrides.
     files: IndexMap<PathBuf, (PathBuf, bool, Overrides)>,
     manifests: Vec<PathBuf>,
+    /// Whether another engine will read the files. It takes a folder of Parquet as one file.
+    is_for_sql: bool,
 }
 
 impl Search {
@@ -102,7 +47,7 @@ impl Search {
                 self.manifests.push(key);
                 manifest::read(path)?.iter().try_for_each(|entry| self.add(&entry.path, true, Some(entry)))?;
             }
-        } else if path.is_dir() && extension != "parquet" {
+        } else if path.is_dir() && !(self.is_for_sql && extension == "parquet") {
             // What is said of a folder does not undo what was said of one of its files.
             for file in files_below(path)? {
                 let has_own = self
@@ -120,41 +65,73 @@ impl Search {
     }
 }
 
-pub(super) fn discover(paths: &[impl AsRef<Path>], warnings: &mut Vec<Warning>) -> Result<Found, FileError> {
-    let (mut search, mut files) = (Search::default(), Vec::new());
-    paths.iter().try_for_each(|path| search.add(path.as_ref(), true, None))?;
-    for (path, named, overrides) in search.files.into_values().filter(|(.., overrides)| !overrides.skip) {
-        let mut source = Source::unopened(&path);
-        let extension = source.stem_and_extension().1;
-        if extension == "parquet" && overrides == Overrides::default() && !named {
-            warnings.push(source.warning("skipped: Parquet is read only where a manifest names it"));
-            continue;
-        } else if named && extension != "parquet" {
-            source = Source::new(&path)?;
-        }
+impl Found {
+    fn pass_over(&mut self, source: &Source, reason: &str, warns: bool) {
+        self.warnings.extend(warns.then(|| source.warning(format!("skipped: {reason}"))));
+        self.passed_over.push((source.path.clone(), reason.to_owned()));
+    }
+
+    fn add(&mut self, mut source: Source, named: bool, overrides: Overrides) -> Result<(), FileError> {
         let encoding = |label: &String| {
             encoding_rs::Encoding::for_label(label.as_bytes())
                 .ok_or_else(|| source.error(format!("the manifest names the unknown encoding `{label}`")))
         };
         source.encoding =
             overrides.encoding.as_ref().map(encoding).transpose()?.filter(|encoding| encoding.is_ascii_compatible());
-        match format_of(&source, named)? {
-            Some(Format::Rdf) if (Overrides { path: PathBuf::new(), ..overrides.clone() }) != Overrides::default() => {
+        let (stem, extension) = source.stem_and_extension();
+        let is_empty = || source.head(1 << 10).is_ok_and(|(head, is_whole)| is_whole && head.trim_ascii().is_empty());
+        let describes_table = overrides.columns.is_some() || overrides.separator.is_some();
+        match if describes_table && extension != "parquet" && named {
+            Some(Format::Table)
+        } else {
+            format_of(&source, named)?
+        } {
+            Some(Format::Table | Format::Json | Format::Graphml) if !named && is_empty() => {
+                self.pass_over(&source, "this file is empty", !crate::table::is_part(&source));
+            }
+            Some(Format::Rdf(_))
+                if (Overrides { path: PathBuf::new(), ..overrides.clone() }) != Overrides::default() =>
+            {
                 return Err(source.error("a manifest cannot change how RDF is read"));
             }
-            Some(format) => files.push(File { source, format, overrides }),
-            None if matches!(&*extension, "json" | "xml" | "xlsx" | "xls" | "zip") => {
-                warnings.push(source.warning("skipped: this is no graph in a known format"))
+            Some(format @ Format::Foreign(_)) if named => return Err(format.refusal(&source)),
+            Some(Format::Foreign(name)) => {
+                self.pass_over(&source, &format!("this is {name}, which ggd does not read"), name != "YAML")
             }
-            None if matches!(&*extension, "txt" | "dat") && may_be_table(&source) => {
-                warnings.push(source.warning("skipped, though it may be a table; name it to have it read"))
+            Some(format) => self.files.push(File { source, format, overrides }),
+            None if matches!(&*extension, "txt" | "dat" | "") && may_be_table(&source) => {
+                self.pass_over(&source, "this may be a table; name it to have it read", true);
             }
-            None => {}
+            None => {
+                let may_hold_data = [
+                    "json", "jsonl", "ndjson", "xml", "rdf", "owl", "xlsx", "xls", "ods", "zip", "bz2", "xz", "zst",
+                    "tar", "tgz", "7z",
+                ];
+                let warns = may_hold_data.contains(&&*extension) && !stem.starts_with('_');
+                self.pass_over(&source, "this is no graph in a known format", warns);
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn discover(paths: &[impl AsRef<Path>], is_for_sql: bool) -> Result<Found, FileError> {
+    let (mut search, mut found) = (Search { is_for_sql, ..Search::default() }, Found::default());
+    paths.iter().try_for_each(|path| search.add(path.as_ref(), true, None))?;
+    for (path, named, overrides) in search.files.into_values() {
+        let source = Source::unopened(&path);
+        let is_opened = named && !(is_for_sql && source.stem_and_extension().1 == "parquet");
+        if overrides.skip {
+            found.pass_over(&source, "the manifest says so", false);
+        } else {
+            found.add(if is_opened { Source::new(&path)? } else { source }, named, overrides)?;
         }
     }
-    if let (true, Some(first)) = (files.is_empty(), paths.first()) {
-        return Err(FileError::new(first.as_ref().display(), "no graph files were found")
-            .with_help("ggd reads CSV, JSON, GraphML, Turtle and N-Triples, also gzipped"));
+    if let (true, Some(first)) = (found.files.is_empty(), paths.first()) {
+        let skipped = found.warnings.first().map(|warning| format!(" ({warning})")).unwrap_or_default();
+        return Err(FileError::new(first.as_ref().display(), format!("no graph files were found{skipped}"))
+            .with_help("ggd reads CSV, Parquet, JSON, GraphML and RDF"));
     }
-    Ok(Found { paths: files.iter().map(|file| file.source.path.clone()).chain(search.manifests).collect(), files })
+    found.paths = found.files.iter().map(|file| file.source.path.clone()).chain(search.manifests).collect();
+    Ok(found)
 }

@@ -8,17 +8,19 @@ pub(crate) enum Flaw {
     NoId,
     RepeatedId,
     Dangling,
+    AmbiguousEnd,
 }
 
-const NAMES: [[&str; 2]; 4] = [
+const NAMES: [[&str; 2]; 5] = [
     ["ragged row", "ragged rows"],
     ["node without an id", "nodes without an id"],
     ["row with a repeated id", "rows with a repeated id"],
     ["edge to a missing node", "edges to a missing node"],
+    ["edge to an id that several tables have", "edges to an id that several tables have"],
 ];
 
 #[derive(Debug, Default)]
-pub(crate) struct Flaws([Option<Seen>; 4]);
+pub(crate) struct Flaws([Option<Seen>; 5]);
 
 #[derive(Debug)]
 struct Seen {

@@ -1,6 +1,6 @@
-//! GraphML, as TinkerPop, APOC, NetworkX and `ggd` write it.
+//! GraphML, as TinkerPop, APOC, NetworkX, yEd and `ggd` write it.
 
-use ggd_model::store::Column;
+use ggd_model::store::{Column, Origin};
 use ggd_model::{Kind, Name, Sort, Value, limits};
 use indexmap::IndexMap;
 use quick_xml::XmlVersion;
@@ -12,15 +12,17 @@ use super::loader::Document;
 use crate::FileError;
 use crate::error::excerpt;
 use crate::source::{LineCounter, Source};
-use crate::table::Cells;
+use crate::table::{Cells, Marks, is_null_word};
 
 type Attributes = FxHashMap<String, String>;
 
 /// A `<key>`.
 struct Key {
     name: Name,
-    /// The sort that it is for, or `None` for all.
-    sort: Option<Sort>,
+    /// What it is for: `node`, `edge`, `all`, or something that is not read.
+    domain: String,
+    /// The name of its type.
+    declared: Option<String>,
     /// How its values are read, or `None` if it has no type.
     cells: Option<Cells>,
     /// Whether `ggd` has marked it as the key of labels.
@@ -34,6 +36,8 @@ struct Open {
     line: usize,
     attributes: Attributes,
     data: IndexMap<String, String>,
+    /// The text that yEd shows on it.
+    caption: Option<String>,
 }
 
 #[derive(Default)]
@@ -49,21 +53,15 @@ struct Reader {
     is_undirected: bool,
     edge_ids: FxHashSet<String>,
     repeats_edge_ids: bool,
+    /// By key, a word that stood for no value.
+    nulls: IndexMap<Name, String>,
+    /// Whether the text is inside one of yEd's labels, and the first such text of the open `<data>`.
+    is_in_caption: bool,
+    caption: Option<String>,
 }
 
 pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document, FileError> {
-    let (head, mut source) = (source.head(200)?.0, source.clone());
-    let head = String::from_utf8_lossy(&head);
-    let declared = head
-        .split("?>")
-        .next()
-        .and_then(|declaration| declaration.split_once("encoding=")?.1.split(['"', '\'']).nth(1));
-    let declared = declared.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
-    if !source.open()?.is_utf16 {
-        source.encoding = source
-            .encoding
-            .or(declared.filter(|encoding| encoding.is_ascii_compatible() && *encoding != encoding_rs::UTF_8));
-    }
+    let source = source.as_xml()?;
     let text = source.text(&mut loader.warnings)?;
     let (mut xml, mut lines) = (quick_xml::Reader::from_str(&text), LineCounter::new(&text));
     xml.config_mut().expand_empty_elements = true;
@@ -76,7 +74,10 @@ pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
         }
     }
     if reader.is_undirected {
-        loader.warnings.push(source.warning("undirected edges are read as one edge each, from `source` to `target`"));
+        loader.warnings.push(source.warning(super::UNDIRECTED));
+    }
+    for (key, word) in &reader.nulls {
+        loader.warnings.push(source.warning(format!("{word} under the key `{key}` is read as no value")));
     }
     // NetworkX numbers the parallel edges of each pair of nodes from 0.
     if reader.repeats_edge_ids {
@@ -84,7 +85,7 @@ pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
     }
     let is_typed = |name: &str| reader.keys.values().any(|key| *key.name == *name && key.cells.is_some());
     for rows in [&mut reader.document.nodes, &mut reader.document.edges] {
-        loader.type_columns(rows, |name| (!is_typed(name)).then_some(Cells::InferJson))?;
+        loader.type_columns(rows, Marks::default(), |name| (!is_typed(name)).then_some(Cells::InferJson))?;
     }
     Ok(reader.document)
 }
@@ -128,6 +129,9 @@ impl Reader {
     }
 
     fn text(&mut self, more: &str) -> Result<(), String> {
+        if let Some(caption) = self.caption.as_mut().filter(|_| self.is_in_caption) {
+            caption.push_str(more);
+        }
         match &mut self.data {
             Some((_, text)) if text.len() + more.len() > limits::FIELD_BYTES => {
                 Err(format!("a value may have at most {} bytes", limits::FIELD_BYTES))
@@ -143,6 +147,12 @@ impl Reader {
         if self.path.len() >= limits::NESTING {
             return Err(format!("elements may nest at most {} deep", limits::NESTING));
         }
+        let is_first = self.caption.as_ref().is_none_or(|caption| caption.trim().is_empty());
+        self.is_in_caption = matches!(name, "NodeLabel" | "EdgeLabel") && self.data.is_some() && is_first;
+        if self.is_in_caption {
+            self.caption = Some(String::new());
+        }
+        self.is_undirected |= name == "edge" && attributes.get("directed").is_some_and(|own| own == "false");
         // What stands inside a value is its content, whatever it is called.
         let name = if self.data.is_some() { "content" } else { name };
         self.path.push(name.to_owned());
@@ -158,24 +168,24 @@ impl Reader {
                 line,
                 attributes,
                 data: IndexMap::new(),
+                caption: None,
             }),
             "key" => {
                 let (id, own, stated) =
                     (take("id").ok_or("`<key>` needs an `id`")?, take("ggd.type"), take("attr.type"));
-                let cells = match (own.as_deref(), take("attr.list"), stated) {
+                let cells = match (own.as_deref(), take("attr.list"), stated.clone()) {
                     _ if take("yfiles.type").is_some() => Some(Cells::Ignore),
                     (Some("date"), ..) => Some(Cells::Date),
                     (Some("json"), ..) | (_, Some(_), _) => Some(Cells::Json),
                     (.., stated) => stated.map(|stated| Cells::named(&stated).unwrap_or(Cells::Text)),
                 };
-                let sort = match take("for").as_deref() {
-                    Some("node") => Some(Sort::Node),
-                    Some("edge") => Some(Sort::Edge),
-                    _ => None,
-                };
                 let key = Key {
                     name: take("attr.name").unwrap_or_else(|| id.clone()).into(),
-                    sort,
+                    domain: take("for").unwrap_or_else(|| "all".to_owned()),
+                    declared: stated.filter(|_| {
+                        cells.as_ref().is_some_and(|cells| matches!(cells.kind(), Kind::Number | Kind::Date))
+                            && own.is_none()
+                    }),
                     cells,
                     holds_labels: own.as_deref() == Some("labels"),
                     default: None,
@@ -189,15 +199,22 @@ impl Reader {
     }
 
     fn end(&mut self) -> Result<(), String> {
+        self.is_in_caption = false;
         match (self.path.pop().as_deref(), self.path.last().map(String::as_str)) {
             (Some("default"), _) => {
                 self.data.take().into_iter().for_each(|(id, text)| self.keys[&id].default = Some(text))
             }
             (Some("data"), parent) => {
                 let holder = self.open.last_mut().filter(|_| matches!(parent, Some("node" | "edge")));
-                if let Some((open, (key, text))) = holder.zip(self.data.take())
-                    && open.data.insert(key.clone(), text).is_some()
-                {
+                let (caption, (key, text)) = (self.caption.take(), self.data.take().unwrap_or_default());
+                let Some(open) = holder else {
+                    let name = self.keys.get(&key).map_or(&*key, |key| &key.name);
+                    self.document.passed_over.push(format!("the data `{name}` of the {}", parent.unwrap_or("file")));
+                    return Ok(());
+                };
+                open.caption =
+                    caption.map(|own| own.trim().to_owned()).filter(|own| !own.is_empty()).or(open.caption.take());
+                if open.data.insert(key.clone(), text).is_some() {
                     return Err(format!("the key `{key}` is given twice, and a property has one value"));
                 }
             }
@@ -208,7 +225,8 @@ impl Reader {
     }
 
     fn finish(&mut self, mut open: Open) -> Result<(), String> {
-        let applies = |key: &&Key| key.sort.is_none_or(|sort| sort == open.sort);
+        let applies =
+            |key: &&Key| key.domain == "all" || key.domain == if open.sort == Sort::Node { "node" } else { "edge" };
         for (id, key) in self.keys.iter().filter(|(_, key)| applies(key)) {
             key.default.iter().for_each(|default| {
                 _ = open.data.entry(id.trim_end_matches('\0').to_owned()).or_insert_with(|| default.clone())
@@ -234,12 +252,27 @@ impl Reader {
             match key.and_then(|key| key.cells.as_ref()).unwrap_or(&Cells::Infer) {
                 _ if is_label => labels = Some(text.clone()),
                 cells if *cells == Cells::Ignore || (*cells != Cells::Text && text.trim().is_empty()) => {}
-                cells => properties.push((
-                    name.clone(),
-                    value(cells, text)
-                        .ok_or_else(|| format!("{} under the key `{name}` is no {}", excerpt(text), cells.kind()))?,
-                )),
+                cells => match value(cells, text) {
+                    Some(value) => {
+                        if matches!(value.kind(), Kind::Number | Kind::Date) {
+                            let declared = key.and_then(|key| key.declared.as_deref());
+                            let rows = if open.sort == Sort::Node {
+                                &mut self.document.nodes
+                            } else {
+                                &mut self.document.edges
+                            };
+                            rows.note_next(&name, &Origin { spelling: Some(text.trim().into()), declared });
+                        }
+                        properties.push((name, value));
+                    }
+                    None if is_null_word(text) => _ = self.nulls.insert(name, excerpt(text.trim())),
+                    None => return Err(format!("{} under the key `{name}` is no {}", excerpt(text), cells.kind())),
+                },
             }
+        }
+        if let Some(caption) = open.caption.filter(|_| properties.iter().all(|(key, _)| &**key != "label")) {
+            labels = labels.or((open.sort == Sort::Edge).then(|| caption.clone()));
+            properties.push(("label".into(), caption.as_str().into()));
         }
         let labels = labels.map(|labels| split_labels(&labels, open.sort, is_marked)).unwrap_or_default();
         let mut take = |attribute: &str| {
@@ -269,13 +302,17 @@ fn value(cells: &Cells, text: &str) -> Option<Value> {
     }
 }
 
-/// Reads `:A:B` as APOC writes it, `A::B` as Neptune does, a JSON list, or one label.
+/// Reads `:A:B` and `A:B` as APOC writes it, `A::B` as Neptune does, a JSON list, or one label.
 fn split_labels(written: &str, sort: Sort, is_exact: bool) -> Vec<String> {
     let written = if is_exact { written } else { written.trim() };
     let parts: Vec<&str> = match (serde_json::from_str::<Vec<String>>(written), sort) {
         (Ok(labels), _) => return labels,
         (_, Sort::Edge) => vec![written],
         _ if written.starts_with(':') => written.split(':').collect(),
+        // A prefix, as in `schema:Person`, is in lower case.
+        _ if !is_exact && written.split(':').all(|part| part.starts_with(char::is_uppercase)) => {
+            written.split(':').collect()
+        }
         _ => written.split("::").collect(),
     };
     parts.into_iter().filter(|label| !label.is_empty()).map(str::to_owned).collect()

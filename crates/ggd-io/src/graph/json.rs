@@ -1,14 +1,14 @@
-//! Graphs as JSON: the format of `ggd`, and the four that APOC exports.
+//! Graphs as JSON: the format of `ggd`, and the four that APOC exports. Node-link files are handed on.
 
-use ggd_model::store::Column;
+use ggd_model::store::{Column, Origin};
 use ggd_model::{Date, Name, Value, ValueRef, limits};
 use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
 
-use super::Loader;
 use super::loader::Document;
+use super::{Loader, Rows};
 use crate::FileError;
 use crate::json::{error_in, to_value};
 use crate::source::{LineCounter, Source};
@@ -30,7 +30,7 @@ struct Element {
 }
 
 /// A map that refuses a repeated key, of which one value would be lost.
-struct Entries(IndexMap<String, Json>);
+pub(super) struct Entries(pub(super) IndexMap<String, Json>);
 
 impl<'de> Deserialize<'de> for Entries {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -63,12 +63,30 @@ pub(crate) fn own_value(json: Json) -> Result<Option<Value>, String> {
     }
 }
 
-struct Reader<'t> {
-    source: &'t Source,
+/// The properties of the next row. A number's spelling is noted where its value does not give it back.
+pub(super) fn properties(entries: IndexMap<String, Json>, rows: &mut Rows) -> Result<Vec<(Name, Value)>, String> {
+    let mut properties = Vec::new();
+    for (key, json) in entries {
+        let (key, spelling) = (Name::from(key), json.as_number().map(ToString::to_string));
+        if let Some(spelling) =
+            spelling.filter(|own| own.contains(['e', 'E']) || (own.contains('.') && own.ends_with('0')))
+        {
+            rows.note_next(&key, &Origin { spelling: Some(spelling.into()), declared: None });
+        }
+        let value = own_value(json).map_err(|cause| format!("under the key `{key}`, {cause}"))?;
+        properties.extend(value.map(|value| (key, value)));
+    }
+    Ok(properties)
+}
+
+pub(super) struct Reader<'t> {
+    pub(super) source: &'t Source,
     text: &'t str,
-    lines: LineCounter<'t>,
-    document: Document,
-    is_apoc: bool,
+    pub(super) lines: LineCounter<'t>,
+    pub(super) document: Document,
+    /// Whether the writer had no spelling for dates but texts.
+    pub(super) has_dates_as_texts: bool,
+    pub(super) is_undirected: bool,
 }
 
 pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document, FileError> {
@@ -78,7 +96,8 @@ pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
         text: &text,
         lines: LineCounter::new(&text),
         document: Document::new(&source.name()),
-        is_apoc: false,
+        has_dates_as_texts: false,
+        is_undirected: false,
     };
     if text.trim().is_empty() {
         return Err(source.error("this file is empty"));
@@ -86,7 +105,8 @@ pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
     for value in serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>() {
         reader.top(value.map_err(|error| error_in(source, &text, &text, &error))?.get())?;
     }
-    if reader.is_apoc {
+    loader.warnings.extend(reader.is_undirected.then(|| source.warning(super::UNDIRECTED)));
+    if reader.has_dates_as_texts {
         reader
             .document
             .nodes
@@ -107,7 +127,7 @@ fn restore_dates(column: &mut Column) {
     }
 }
 
-fn id_of(json: &Json) -> Option<String> {
+pub(super) fn id_of(json: &Json) -> Option<String> {
     match json {
         Json::String(id) => Some(id.clone()),
         Json::Number(id) => Some(id.to_string()),
@@ -117,7 +137,7 @@ fn id_of(json: &Json) -> Option<String> {
 }
 
 impl<'t> Reader<'t> {
-    fn parse<T: Deserialize<'t>>(&self, part: &'t str) -> Result<T, FileError> {
+    pub(super) fn parse<T: Deserialize<'t>>(&self, part: &'t str) -> Result<T, FileError> {
         serde_json::from_str(part).map_err(|error| error_in(self.source, self.text, part, &error))
     }
 
@@ -131,16 +151,27 @@ impl<'t> Reader<'t> {
         }
         // A whole answer of `ggd sat` will do for its witness.
         let fields = fields.get("witness").map(|witness| self.parse(witness.get())).transpose()?.unwrap_or(fields);
+        let is_node_link = self.node_link(&fields)?;
         for (name, list) in &fields {
+            // A field that holds lists or maps could hold elements, unless it is known to describe the graph.
+            let is_flat = || {
+                self.parse::<Entries>(list.get())
+                    .is_ok_and(|own| own.0.values().all(|own| !own.is_object() && !own.is_array()))
+            };
+            let describes =
+                || !list.get().starts_with(['[', '{']) || matches!(&**name, "graph" | "meta" | "metadata") || is_flat();
             match name.as_str() {
+                "nodes" | "edges" | "links" | "adjacency" | "directed" | "multigraph" if is_node_link => {}
                 "nodes" => self.elements(list.get(), Some(false))?,
-                "edges" | "rels" | "relationships" => self.elements(list.get(), Some(true))?,
-                _ if !list.get().starts_with('[') && fields.contains_key("nodes") => {}
+                "edges" | "rels" | "relationships" | "links" => self.elements(list.get(), Some(true))?,
+                _ if fields.contains_key("nodes") && describes() => {
+                    self.document.passed_over.push(format!("the field `{name}`"))
+                }
                 _ => {
                     let error =
                         self.source.error(format!("`{name}` is no part of a graph")).at(self.lines.line_of(list.get()));
                     return Err(
-                        error.with_help(r#"a graph is {"nodes": [..], "edges": [..]}, or one of APOC's exports"#)
+                        error.with_help(r#"a graph is {"nodes": [..], "edges": [..]}, one of APOC's exports, or a node-link file of NetworkX or D3"#)
                     );
                 }
             }
@@ -170,11 +201,9 @@ impl<'t> Reader<'t> {
             (Some("relationship"), _) => true,
             _ => return Err(fault("the `type` must be \"node\" or \"relationship\"; an edge's label is its `label`")),
         };
-        let mut properties = Vec::new();
-        for (key, json) in element.properties.into_iter().flat_map(|entries| entries.0) {
-            let value = own_value(json).map_err(|cause| fault(&format!("under the key `{key}`, {cause}")))?;
-            properties.extend(value.map(|value| (Name::from(key), value)));
-        }
+        let rows = if is_edge { &mut self.document.edges } else { &mut self.document.nodes };
+        let entries = element.properties.map(|entries| entries.0).unwrap_or_default();
+        let properties = properties(entries, rows).map_err(|cause| fault(&cause))?;
         let (id, labels) = (
             element.id.as_ref().and_then(id_of),
             element.labels.into_iter().flatten().chain(element.label).collect::<Vec<_>>(),
@@ -194,7 +223,7 @@ impl<'t> Reader<'t> {
             ),
             (false, _) => return Err(fault("a node cannot have `from` or `to`")),
         }
-        self.is_apoc |= element.sort.is_some();
+        self.has_dates_as_texts |= element.sort.is_some();
         Ok(())
     }
 }

@@ -5,12 +5,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use ggd_model::store::{Column, GraphBuilder};
 use ggd_model::{Name, Sort, ValueRef};
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
 
+use super::additions::Additions;
 use super::{Cursor, DateOrder, Flaw, Flaws, GraphReader, LoadedGraph, Needs, Overrides, Rows, Space};
 use crate::error::excerpt;
 use crate::source::Source;
-use crate::table::{Cells, Typing, type_columns};
+use crate::table::{Cells, Marks, Typed, Typing, type_columns};
 use crate::{FileError, Warning};
 
 pub(crate) struct Loader<'a> {
@@ -21,11 +22,28 @@ pub(crate) struct Loader<'a> {
     pub(crate) flaws: Flaws,
     pub(super) total_bytes: u64,
     /// By name in lower case, since headers get re-cased.
-    spaces: FxHashMap<String, (u32, Space)>,
+    spaces: IndexMap<String, (u32, Space)>,
+    /// The spaces whose ids are only row numbers.
+    numbered: Vec<String>,
+    pub(crate) additions: Additions,
+    /// Whether values are stored with their spellings and declared types.
+    pub(crate) keeps_origins: bool,
     no_space: Space,
     edge_ids: Space,
     bytes_read: AtomicU64,
     progress: &'a (dyn Fn(u64, u64) + Send + Sync),
+}
+
+/// What stands for an id space where an id may be that of any node.
+pub(crate) const ANY_SPACE: &str = "*";
+
+/// What becomes of the rows whose id is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repeats {
+    AreFlaws,
+    AddToTheFirst,
+    /// Each row adds to a node of another table.
+    AreAll,
 }
 
 /// The nodes and edges of a file that is no table. Their ids share the nameless id space.
@@ -35,6 +53,8 @@ pub(super) struct Document {
     pub(super) edges: Rows,
     /// The ids of each edge's ends.
     pub(super) ends: Vec<[String; 2]>,
+    /// What the file holds besides.
+    pub(super) passed_over: Vec<String>,
 }
 
 fn listed(spelling: &str) -> Vec<Name> {
@@ -70,7 +90,10 @@ impl Document {
         }
         for rows in [&mut self.nodes, &mut self.edges] {
             rows.columns.retain(|key, _| overrides.types.get(&**key) != Some(&Cells::Ignore));
-            loader.type_columns(rows, |key| overrides.types.get(key).cloned())?;
+            loader.type_columns(rows, Marks::default(), |key| overrides.types.get(key).cloned())?;
+            rows.origins.retain(|key, _| !overrides.types.contains_key(&**key));
+            let renamed = |(key, origins): (Name, _)| (overrides.rename.get(&*key).cloned().unwrap_or(key), origins);
+            rows.origins = std::mem::take(&mut rows.origins).into_iter().map(renamed).collect();
             for (key, column) in std::mem::take(&mut rows.columns) {
                 let key = overrides.rename.get(&*key).cloned().unwrap_or(key);
                 if rows.columns.insert(key.clone(), column).is_some() {
@@ -91,7 +114,10 @@ impl<'a> Loader<'a> {
             warnings: Vec::new(),
             flaws: Flaws::default(),
             total_bytes: 0,
-            spaces: FxHashMap::default(),
+            spaces: IndexMap::default(),
+            numbered: Vec::new(),
+            additions: Additions::default(),
+            keeps_origins: reader.needs.is_whole_graph(),
             no_space: Space::default(),
             edge_ids: Space::default(),
             bytes_read: AtomicU64::new(0),
@@ -110,18 +136,25 @@ impl<'a> Loader<'a> {
         self.spaces.get(&name.to_lowercase()).map_or(&self.no_space, |(_, space)| space)
     }
 
+    /// The spaces in which an id is looked up: the named one, or for [`ANY_SPACE`] all that have ids of their own.
+    pub(crate) fn spaces(&self, name: &str) -> Vec<&Space> {
+        if name != ANY_SPACE {
+            return vec![self.space(name)];
+        }
+        let named = self.spaces.iter().filter(|(name, _)| !self.numbered.contains(name)).map(|(_, (_, space))| space);
+        Some(named.collect::<Vec<_>>()).filter(|all| !all.is_empty()).unwrap_or_else(|| vec![&self.no_space])
+    }
+
     /// Turns the raw cells of each column that `declared` names into values, and returns how each was read.
     pub(crate) fn type_columns(
         &mut self,
         rows: &mut Rows,
+        marks: Marks,
         declared: impl Fn(&str) -> Option<Cells>,
-    ) -> Result<Vec<(Name, Cells)>, FileError> {
-        type_columns(
-            rows,
-            declared,
-            &Typing { dates: self.dates, is_read: &|key| self.needs.reads(key) },
-            &mut self.warnings,
-        )
+    ) -> Result<Vec<Typed>, FileError> {
+        let is_read = &|key: &str| self.needs.reads(key);
+        let typing = Typing { dates: self.dates, marks, keeps_spellings: self.keeps_origins, is_read };
+        type_columns(rows, declared, &typing, &mut self.warnings)
     }
 
     /// Registers the rows' ids from element `first` on, and drops the rows whose id is taken.
@@ -138,18 +171,44 @@ impl<'a> Loader<'a> {
     fn add_columns(&mut self, rows: Rows, sort: Sort, first: u32) {
         self.builder.ids(sort).append(first, &rows.ids);
         rows.columns.into_iter().for_each(|(key, column)| self.builder.column(sort, &key).append(first, &column));
+        for (key, origins) in rows.origins.iter().filter(|_| self.keeps_origins) {
+            self.builder.origins(sort, key).append(first, origins);
+        }
     }
 
     pub(crate) fn add_nodes(
         &mut self,
         rows: Rows,
         space: &str,
+        repeats: Repeats,
         labels: impl Fn(&str) -> Vec<Name>,
     ) -> Result<(), FileError> {
         let first = self.builder.graph().count(Sort::Node);
         let (number, ids) =
             self.spaces.entry(space.to_lowercase()).or_insert_with(|| (self.builder.id_space(space), Space::default()));
-        let (space, rows) = (*number, Self::register(rows, ids, first, &mut self.flaws));
+        let (space, rows) = match repeats {
+            Repeats::AreFlaws => (*number, Self::register(rows, ids, first, &mut self.flaws)),
+            Repeats::AreAll => {
+                for (row, id) in rows.ids.iter().map(|(row, id)| (row, id.plain())) {
+                    match ids.find(&id, &mut Cursor::default()) {
+                        Some(node) => self.additions.add(node, &rows, row, Vec::new()),
+                        None => self.flaws.note_error(Flaw::Dangling, || {
+                            rows.error(row, format!("this row names the missing node {}", excerpt(&id)))
+                        }),
+                    }
+                }
+                return Ok(());
+            }
+            Repeats::AddToTheFirst => {
+                let repeated = ids.insert_all(&rows.ids, first);
+                for &row in &repeated {
+                    let node = rows.ids.get(row).and_then(|id| ids.find(&id.plain(), &mut Cursor::default()));
+                    let labels = labels(rows.spellings.name(rows.labelling.get(row)));
+                    self.additions.add(node.expect("a repeated id has a node"), &rows, row, labels);
+                }
+                (*number, rows.without(&repeated))
+            }
+        };
         let sets: Vec<Option<u32>> = rows
             .spellings
             .iter()
@@ -174,7 +233,8 @@ impl<'a> Loader<'a> {
         rows.ids = Column::default();
         (0..rows.count()).for_each(|row| rows.ids.set(row, &ValueRef::Number(i64::from(row + 1).into())));
         let own = if space.is_empty() { format!("table{}", self.spaces.len() + 1) } else { space.to_owned() };
-        self.add_nodes(rows, &own, labels)
+        self.numbered.push(own.to_lowercase());
+        self.add_nodes(rows, &own, Repeats::AreFlaws, labels)
     }
 
     pub(crate) fn add_edges(&mut self, rows: Rows, label: impl Fn(&str) -> Option<Name>) -> Result<(), FileError> {
@@ -195,7 +255,7 @@ impl<'a> Loader<'a> {
 
     /// Adds a document's nodes, and returns it with its edges, which may name nodes of files yet to be read.
     pub(super) fn add_document_nodes(&mut self, mut document: Document) -> Result<Document, FileError> {
-        self.add_nodes(std::mem::take(&mut document.nodes), "", listed).map(|()| document)
+        self.add_nodes(std::mem::take(&mut document.nodes), "", Repeats::AreFlaws, listed).map(|()| document)
     }
 
     pub(super) fn add_document_edges(&mut self, document: Document) -> Result<(), FileError> {
@@ -217,7 +277,18 @@ impl<'a> Loader<'a> {
 
     pub(super) fn finish(mut self, may_skip: bool, paths: Vec<PathBuf>) -> Result<LoadedGraph, FileError> {
         let skipped_rows = self.flaws.settle(may_skip, &mut self.warnings)?;
+        for (key, file) in self.additions.apply(&mut self.builder).into_iter().filter(|(key, _)| self.needs.reads(key))
+        {
+            let message = format!("some nodes have several values of `{key}`, which rules see as one list");
+            self.warnings.push(Warning::new(file, message));
+        }
         self.warnings.dedup();
-        Ok(LoadedGraph { graph: self.builder.finish(), warnings: self.warnings, skipped_rows, paths })
+        Ok(LoadedGraph {
+            graph: self.builder.finish(),
+            warnings: self.warnings,
+            skipped_rows,
+            paths,
+            files: Vec::new(),
+        })
     }
 }

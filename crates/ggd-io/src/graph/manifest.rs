@@ -35,6 +35,22 @@ pub(crate) struct Overrides {
     pub(crate) missing: Vec<String>,
     pub(crate) separator: Option<char>,
     pub(crate) encoding: Option<String>,
+    /// What the rows are, where the header would suggest otherwise.
+    pub(crate) role: Option<Role>,
+    /// The column that holds each row's label.
+    pub(crate) label_column: Option<String>,
+    /// Whether the edges bring into being the nodes that no other file has.
+    pub(crate) implies_nodes: bool,
+    pub(crate) quotes: Option<bool>,
+    /// What stands between labels, and between the items of a list.
+    pub(crate) array_separator: Option<char>,
+}
+
+/// What a table's rows are.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+pub(crate) enum Role {
+    Nodes,
+    Edges,
 }
 
 impl Overrides {

@@ -1,38 +1,46 @@
 //! Reads one graph from any mix of files and folders.
 
+mod additions;
 mod discover;
 mod flaws;
+mod format;
 mod graphml;
 mod ids;
 mod json;
 mod loader;
 mod manifest;
 mod needs;
+mod node_link;
 mod rdf;
+mod report;
 mod rows;
 
 use std::path::{Path, PathBuf};
 
 use ggd_model::{Graph, Rule, Sort};
 
-use self::discover::Format;
-pub(crate) use self::discover::{Format as FileFormat, format_of};
+pub(crate) use self::discover::File;
+use self::discover::Found;
 pub(crate) use self::flaws::{Flaw, Flaws};
+pub(crate) use self::format::{Format, format_of};
 pub(crate) use self::ids::{Cursor, Space};
 pub(crate) use self::json::own_value;
-pub(crate) use self::loader::Loader;
-pub(crate) use self::manifest::Overrides;
+pub(crate) use self::loader::{ANY_SPACE, Loader, Repeats};
+pub(crate) use self::manifest::{Overrides, Role};
 pub(crate) use self::needs::Needs;
-pub(crate) use self::rdf::for_each_triple;
+pub use self::report::{FileReport, to_manifest};
 pub(crate) use self::rows::Rows;
-use crate::table::{self, Table};
+use crate::table::{self, Beside, Table};
 use crate::{FileError, Warning};
+
+pub(crate) const UNDIRECTED: &str = "undirected edges are read as one edge each, from `source` to `target`";
 
 /// Reads graphs. It works out each file's format, and a manifest among the files overrides its guesses.
 pub struct GraphReader<'a> {
     needs: Needs,
     skips_bad_rows: bool,
     dates: Option<DateOrder>,
+    has_literal_nodes: bool,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
 }
 
@@ -57,6 +65,8 @@ pub struct LoadedGraph {
     pub skipped_rows: u64,
     /// Every file that was read.
     pub paths: Vec<PathBuf>,
+    /// How each file was read, or why it was not.
+    pub files: Vec<FileReport>,
 }
 
 impl Default for GraphReader<'_> {
@@ -68,7 +78,13 @@ impl Default for GraphReader<'_> {
 impl<'a> GraphReader<'a> {
     /// A reader that keeps everything and refuses bad rows.
     pub fn new() -> Self {
-        Self { needs: Needs::default(), skips_bad_rows: false, dates: None, progress: Box::new(|_, _| ()) }
+        Self {
+            needs: Needs::default(),
+            skips_bad_rows: false,
+            dates: None,
+            has_literal_nodes: false,
+            progress: Box::new(|_, _| ()),
+        }
     }
 
     /// Reads for these rules: headers that differ from their keys only in case are spelt as the rules spell them, and
@@ -100,6 +116,13 @@ impl<'a> GraphReader<'a> {
         self
     }
 
+    /// Reads each RDF literal as a node with `value`, `datatype` and `language`, and not as a property.
+    #[must_use]
+    pub fn with_literal_nodes(mut self, as_nodes: bool) -> Self {
+        self.has_literal_nodes = as_nodes;
+        self
+    }
+
     /// Reports now and then how many bytes have been read, and of how many.
     #[must_use]
     pub fn with_progress(mut self, progress: impl Fn(u64, u64) + Send + Sync + 'a) -> Self {
@@ -109,56 +132,80 @@ impl<'a> GraphReader<'a> {
 
     /// Reads files and folders, or standard input for `-`, into one graph.
     pub fn read(&self, paths: &[impl AsRef<Path>]) -> Result<LoadedGraph, FileError> {
-        let mut loader = Loader::new(self);
-        let found = discover::discover(paths, &mut loader.warnings)?;
-        loader.total_bytes = found.files.iter().map(|file| file.source.size()).sum();
-        let (mut sheets, mut triples, mut documents) = (Vec::new(), Vec::new(), Vec::new());
-        for file in found.files {
-            match file.format {
-                Format::Table => sheets.push((file.source, file.overrides)),
-                Format::Rdf => triples.push(file.source),
-                Format::Json => documents.push((json::read(&file.source, &mut loader)?, file)),
-                Format::Graphml => documents.push((graphml::read(&file.source, &mut loader)?, file)),
-            }
+        let mut found = discover::discover(paths, false)?;
+        let sheets = found.files.iter().filter(|file| matches!(file.format, Format::Table | Format::Parquet));
+        let has_documents = sheets.clone().count() < found.files.len();
+        let beside = Beside { has_documents, is_for_sql: false };
+        let mut tables = table::lay_out(sheets.cloned().collect(), beside, &self.needs, &mut found.warnings)?;
+        let (mut loader, mut files) = self.load(&found, &mut tables)?;
+        // Only now is it known whether a key is a number in one file and a text in another.
+        let changes = table::share_types(&mut tables, &loader, usize::MAX)?;
+        if !changes.is_empty() {
+            drop(loader);
+            found.warnings.extend(changes);
+            (loader, files) = self.load(&found, &mut tables)?;
         }
-        let mut edges = Vec::new();
-        for (mut document, file) in documents {
+        let mut loaded = loader.finish(self.skips_bad_rows, found.paths.clone())?;
+        files.extend(tables.iter().flat_map(FileReport::of_table));
+        loaded.files = report::completed(files, &found, &loaded.warnings)?;
+        Ok(loaded)
+    }
+
+    /// Reads all nodes and then all edges, and reports on the files that are no tables.
+    fn load(&self, found: &Found, tables: &mut [Table]) -> Result<(Loader<'_>, Vec<FileReport>), FileError> {
+        let (mut loader, mut reports, mut documents, mut triples) =
+            (Loader::new(self), Vec::new(), Vec::new(), Vec::new());
+        loader.warnings.clone_from(&found.warnings);
+        loader.total_bytes = found.files.iter().map(|file| file.source.size()).sum();
+        for file in &found.files {
+            let mut document = match file.format {
+                Format::Json => json::read(&file.source, &mut loader)?,
+                Format::Graphml => graphml::read(&file.source, &mut loader)?,
+                Format::Rdf(syntax) => {
+                    triples.push((file.source.clone(), syntax));
+                    reports.push(FileReport::of_document(file, Vec::new()));
+                    continue;
+                }
+                Format::Table | Format::Parquet | Format::Foreign(_) => continue,
+            };
             document.apply(&file.overrides, &file.source, &mut loader)?;
-            edges.push(loader.add_document_nodes(document)?);
+            reports.push(FileReport::of_document(file, std::mem::take(&mut document.passed_over)));
+            documents.push(loader.add_document_nodes(document)?);
             loader.advance(file.source.size());
         }
         if !triples.is_empty() {
-            let document = rdf::read(&triples, &mut loader)?;
-            edges.push(loader.add_document_nodes(document)?);
+            let document = rdf::read(&triples, self.has_literal_nodes, &mut loader)?;
+            documents.push(loader.add_document_nodes(document)?);
         }
-        let tables = table::lay_out(sheets, &self.needs, &mut loader.warnings)?;
-        tables
-            .iter()
-            .filter(|table| table.node.is_some())
-            .try_for_each(|table| table::load(table, Sort::Node, &mut loader))?;
-        edges.into_iter().try_for_each(|document| loader.add_document_edges(document))?;
-        tables
-            .iter()
-            .filter(|table| table.edge.is_some())
-            .try_for_each(|table| table::load(table, Sort::Edge, &mut loader))?;
-        loader.finish(self.skips_bad_rows, found.paths)
+        for table in tables.iter_mut().filter(|table| table.node.is_some() && table.is_of_new_nodes()) {
+            table::load(table, Sort::Node, &mut loader)?;
+        }
+        tables.iter().try_for_each(|table| table::imply_nodes(table, &mut loader))?;
+        for table in tables.iter_mut().filter(|table| !table.is_of_new_nodes()) {
+            table::load(table, Sort::Node, &mut loader)?;
+        }
+        documents.into_iter().try_for_each(|document| loader.add_document_edges(document))?;
+        for table in tables.iter_mut().filter(|table| table.edge.is_some()) {
+            table::load(table, Sort::Edge, &mut loader)?;
+        }
+        Ok((loader, reports))
     }
 
     /// What the tables hold, from their headers and first rows alone.
     #[doc(hidden)]
     pub fn catalog(&self, paths: &[impl AsRef<Path>]) -> Result<(Vec<Table>, Vec<Warning>), FileError> {
-        let (mut loader, mut sheets) = (Loader::new(self), Vec::new());
-        for file in discover::discover(paths, &mut loader.warnings)?.files {
-            if file.format != Format::Table {
-                return Err(file
-                    .source
-                    .error("SQL runs on tables, and this file is not one")
-                    .with_help("turn it into tables with `ggd convert --to neo4j`"));
-            }
-            sheets.push((file.source, file.overrides));
+        let (mut loader, mut found) = (Loader::new(self), discover::discover(paths, true)?);
+        let convert = "turn it into plain tables with `ggd convert --to neo4j`";
+        if let Some(file) = found.files.iter().find(|file| !matches!(file.format, Format::Table | Format::Parquet)) {
+            return Err(file.source.error("SQL runs on tables, and this file is not one").with_help(convert));
         }
-        let mut tables = table::lay_out(sheets, &self.needs, &mut loader.warnings)?;
+        let beside = Beside { has_documents: false, is_for_sql: true };
+        let mut tables = table::lay_out(found.files, beside, &self.needs, &mut found.warnings)?;
+        table::fit_for_sql(&mut tables).map_err(|error| error.with_help(convert))?;
         tables.iter_mut().try_for_each(|table| table::sample(table, &mut loader))?;
-        Ok((tables, loader.warnings))
+        found.warnings.extend(table::share_types(&mut tables, &loader, 1)?);
+        tables.iter_mut().for_each(|table| table.settle_for_sql(&self.needs));
+        found.warnings.append(&mut loader.warnings);
+        Ok((tables, found.warnings))
     }
 }

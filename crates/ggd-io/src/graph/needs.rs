@@ -59,14 +59,27 @@ impl Needs {
         self.keys.contains(key)
     }
 
-    pub(crate) fn mentions(&self, name: &str) -> bool {
-        self.reads(name) || self.node_labels.contains(name) || self.edge_labels.contains(&Some(name.into()))
+    /// Whether the rules have a name as a label of nodes, or else as a key or a label of edges.
+    pub(crate) fn mentions(&self, name: &str, as_node_label: bool) -> bool {
+        if as_node_label {
+            self.node_labels.contains(name)
+        } else {
+            self.reads(name) || self.edge_labels.contains(&Some(name.into()))
+        }
     }
 
     /// Whether a column is needed of rows that have exactly these labels, or with `None` any.
     pub(crate) fn wants_key(&self, key: &str, sort: Sort, labels: Option<&[Name]>) -> bool {
         let can_bind = |needed: &[Name]| labels.is_none_or(|labels| needed.iter().all(|label| labels.contains(label)));
         !self.is_all || self.readers.iter().any(|(own, of, needed)| **own == *key && *of == sort && can_bind(needed))
+    }
+
+    /// Another spelling, in which rules read a key from rows with these labels.
+    pub(crate) fn other_spelling(&self, key: &str, sort: Sort, labels: Option<&[Name]>) -> Option<&Name> {
+        let can_bind = |needed: &[Name]| labels.is_none_or(|labels| needed.iter().all(|label| labels.contains(label)));
+        let is_like = |own: &str| own != key && own.to_lowercase() == key.to_lowercase();
+        let readers = self.readers.iter().filter(|(own, of, needed)| is_like(own) && *of == sort && can_bind(needed));
+        readers.map(|(own, ..)| own).min()
     }
 
     pub(crate) fn wants_edges(&self, label: Option<&str>) -> bool {

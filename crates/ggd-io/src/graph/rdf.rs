@@ -1,146 +1,150 @@
-//! RDF as a property graph: `rdf:type` gives labels, literals give properties, and the rest gives edges.
+//! RDF as a property graph: `rdf:type` gives labels, literals give properties or nodes, and the rest gives edges.
 
-use ggd_model::{Name, Value, limits};
+use ggd_model::store::Origin;
+use ggd_model::{Name, Value};
 use indexmap::{IndexMap, IndexSet};
-use oxrdf::{BlankNode, Literal, NamedOrBlankNode, Term, Triple};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{Literal, Term, Triple};
+use oxrdfio::RdfFormat;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Loader;
 use super::loader::Document;
-use crate::json::{to_value, value_to_json};
+use super::{Loader, Rows};
+use crate::FileError;
+use crate::json::one_or_list;
+use crate::rdf::{BARE_EDGE, BARE_NODE, DECLARED, for_each_triple, local_name, own_id, value_of};
 use crate::source::Source;
-use crate::{FileError, Warning};
-
-/// Visits the triples of Turtle or N-Triples files. Blank nodes are numbered, and no two files share one.
-pub(crate) fn for_each_triple(
-    sources: &[Source],
-    warnings: &mut Vec<Warning>,
-    mut visit: impl FnMut(Triple),
-) -> Result<(), FileError> {
-    let mut blanks: IndexSet<(usize, BlankNode), FxBuildHasher> = IndexSet::default();
-    for (file, source) in sources.iter().enumerate() {
-        let text = source.text(warnings)?;
-        let mut numbered = |blank: &mut BlankNode| {
-            *blank = BlankNode::new_unchecked(format!("b{}", blanks.insert_full((file, blank.clone())).0 + 1))
-        };
-        // Real dumps hold IRIs that the standard forbids, and they name their things all the same.
-        for triple in oxttl::TurtleParser::new().lenient().for_slice(&text) {
-            let mut triple =
-                triple.map_err(|error| source.error(error.message()).at(error.location().start.line as usize + 1))?;
-            if let NamedOrBlankNode::BlankNode(blank) = &mut triple.subject {
-                numbered(blank);
-            }
-            match &mut triple.object {
-                Term::BlankNode(blank) => numbered(blank),
-                Term::Literal(literal) if literal.value().len() > limits::FIELD_BYTES => {
-                    return Err(source.error(format!("a literal may have at most {} bytes", limits::FIELD_BYTES)));
-                }
-                _ => {}
-            }
-            visit(triple);
-        }
-    }
-    Ok(())
-}
-
-fn value(literal: &Literal) -> Value {
-    let text = literal.value();
-    let typed = match literal.datatype().as_str().strip_prefix("http://www.w3.org/2001/XMLSchema#").unwrap_or_default()
-    {
-        "boolean" => matches!(text, "true" | "1" | "false" | "0").then(|| Value::Boolean(matches!(text, "true" | "1"))),
-        "date" => text
-            .split_at_checked(10)
-            .and_then(|(day, zone)| format!("{day}T00:00{zone}").parse().ok())
-            .or_else(|| text.parse().ok())
-            .map(Value::Date),
-        "dateTime" | "dateTimeStamp" => text.parse().ok().map(Value::Date),
-        "decimal" | "double" | "float" | "integer" | "int" | "long" | "short" | "byte" => {
-            text.trim().parse().ok().map(Value::Number)
-        }
-        other if other.ends_with("Integer") || other.starts_with("unsigned") => {
-            text.trim().parse().ok().map(Value::Number)
-        }
-        _ => None,
-    };
-    typed.unwrap_or_else(|| text.into())
-}
-
-fn local_name(iri: &str) -> &str {
-    iri.rsplit(['#', '/']).next().filter(|name| !name.is_empty()).unwrap_or(iri)
-}
 
 #[derive(Default)]
 struct Resource {
     classes: Vec<usize>,
-    literals: IndexMap<usize, Vec<Value>>,
+    /// Each with its predicate.
+    literals: Vec<(usize, Literal)>,
 }
 
-pub(super) fn read(sources: &[Source], loader: &mut Loader<'_>) -> Result<Document, FileError> {
-    let mut resources: IndexMap<String, Resource, FxBuildHasher> = IndexMap::default();
-    // Classes and predicates. A class and a predicate may share a short name, since they never meet.
-    let mut iris: IndexSet<(String, bool), FxBuildHasher> = IndexSet::default();
-    let mut edges: IndexSet<[usize; 3], FxBuildHasher> = IndexSet::default();
-    for_each_triple(sources, &mut loader.warnings, |triple| {
-        let mut resource = |term: Term| {
-            let entry =
-                resources.entry(if let Term::NamedNode(node) = term { node.into_string() } else { term.to_string() });
-            let number = entry.index();
-            entry.or_default();
-            number
-        };
-        let (subject, is_type) = (resource(triple.subject.into()), triple.predicate == oxrdf::vocab::rdf::TYPE);
-        match triple.object {
-            Term::NamedNode(class) if is_type => {
-                resources[subject].classes.push(iris.insert_full((class.into_string(), true)).0)
+#[derive(Default)]
+struct Triples {
+    resources: IndexMap<Term, Resource, FxBuildHasher>,
+    /// Classes and predicates. A class and a predicate may share a short name, since they never meet.
+    iris: IndexSet<(String, bool), FxBuildHasher>,
+    edges: IndexSet<[usize; 3], FxBuildHasher>,
+}
+
+impl Triples {
+    fn resource(&mut self, term: Term) -> usize {
+        let entry = self.resources.entry(term);
+        let number = entry.index();
+        entry.or_default();
+        number
+    }
+
+    fn add(&mut self, Triple { subject, predicate, object }: Triple, has_literal_nodes: bool) {
+        let subject = self.resource(subject.into());
+        match object {
+            Term::NamedNode(class) if predicate == rdf::TYPE && class.as_str() == BARE_NODE => {}
+            Term::NamedNode(class) if predicate == rdf::TYPE => {
+                self.resources[subject].classes.push(self.iris.insert_full((class.into_string(), true)).0);
             }
-            Term::Literal(literal) => resources[subject]
-                .literals
-                .entry(iris.insert_full((triple.predicate.into_string(), false)).0)
-                .or_default()
-                .push(value(&literal)),
+            Term::Literal(literal) if !has_literal_nodes => {
+                self.resources[subject]
+                    .literals
+                    .push((self.iris.insert_full((predicate.into_string(), false)).0, literal));
+            }
             object => {
-                _ = edges.insert([
-                    subject,
-                    iris.insert_full((triple.predicate.into_string(), false)).0,
-                    resource(object),
-                ])
+                let edge = [subject, self.iris.insert_full((predicate.into_string(), false)).0, self.resource(object)];
+                self.edges.insert(edge);
             }
         }
-    })?;
-    let names = names(&iris, loader, &sources[0]);
-    let mut document = Document::new(&sources[0].name());
-    for [from, predicate, to] in edges {
-        document.edges.push_element(1, None, &[names[predicate].to_string()], []);
-        document
-            .ends
-            .push([from, to].map(|node| resources.get_index(node).map(|(id, _)| id.clone()).unwrap_or_default()));
     }
-    for (id, resource) in resources {
-        let property = |(predicate, mut values): (usize, Vec<Value>)| {
-            values.sort();
-            values.dedup();
-            let list = || to_value(values.iter().map(|value| value_to_json(&value.view())).collect()).ok().flatten();
-            Some((names[predicate].clone(), if values.len() == 1 { values.pop()? } else { list()? }))
-        };
+}
+
+fn id(term: &Term) -> String {
+    match term {
+        Term::NamedNode(node) => own_id(node.as_str()).unwrap_or(node.as_str().into()).into_owned(),
+        other => other.to_string(),
+    }
+}
+
+/// Notes the literals behind a value of the next row, unless the value says it all.
+fn note(rows: &mut Rows, key: &Name, literals: &[&Literal]) {
+    if !matches!(literals, [only] if only.datatype() == xsd::STRING) {
+        let spellings: IndexSet<String> = literals.iter().map(ToString::to_string).collect();
+        let spelling = Vec::from_iter(spellings).join("\n");
+        rows.note_next(key, &Origin { spelling: Some(spelling.into()), declared: Some(DECLARED) });
+    }
+}
+
+pub(super) fn read(
+    sources: &[(Source, RdfFormat)],
+    has_literal_nodes: bool,
+    loader: &mut Loader<'_>,
+) -> Result<Document, FileError> {
+    let (mut triples, first) = (Triples::default(), &sources[0].0);
+    for_each_triple(sources, &mut loader.warnings, |triple| triples.add(triple, has_literal_nodes))?;
+    let (names, mut document) = (names(&triples.iris, loader, first)?, Document::new(&first.name()));
+    loader.builder.iris().has_literal_nodes = has_literal_nodes;
+    let ids: Vec<String> = triples.resources.keys().map(id).collect();
+    for [from, predicate, to] in triples.edges {
+        let label = (triples.iris[predicate].0 != BARE_EDGE).then(|| names[predicate].to_string());
+        document.edges.push_element(1, None, label.as_slice(), []);
+        document.ends.push([from, to].map(|node| ids[node].clone()));
+    }
+    let mut with_several = IndexSet::new();
+    for ((term, mut resource), id) in triples.resources.into_iter().zip(&ids) {
+        let mut properties: Vec<(Name, Value)> = Vec::new();
+        if let Term::Literal(literal) = &term {
+            properties
+                .extend([("value".into(), value_of(literal)), ("datatype".into(), literal.datatype().as_str().into())]);
+            properties.extend(literal.language().map(|language| ("language".into(), language.into())));
+        }
+        resource.literals.sort_by_key(|(predicate, _)| *predicate);
+        for group in resource.literals.chunk_by(|a, b| a.0 == b.0) {
+            let (key, literals) = (&names[group[0].0], Vec::from_iter(group.iter().map(|(_, literal)| literal)));
+            let values: Vec<Value> = literals.iter().copied().map(value_of).collect();
+            if values.iter().any(|value| *value != values[0]) && loader.needs.reads(key) {
+                with_several.insert(key);
+            }
+            if loader.keeps_origins {
+                note(&mut document.nodes, key, &literals);
+            }
+            properties.push((key.clone(), one_or_list(values)));
+        }
         let labels: Vec<String> = resource.classes.iter().map(|class| names[*class].to_string()).collect();
-        document.nodes.push_element(1, Some(&id), &labels, resource.literals.into_iter().filter_map(property));
+        document.nodes.push_element(1, Some(id), &labels, properties);
     }
-    sources.iter().for_each(|source| loader.advance(source.size()));
+    loader.warnings.extend(with_several.into_iter().map(|key| {
+        first.warning(format!(
+            "some resources have several values of `{key}`, which rules see as one list; `--literal-nodes` makes each a node"
+        ))
+    }));
+    sources.iter().for_each(|(source, _)| loader.advance(source.size()));
     Ok(document)
 }
 
 /// Each IRI's local name, or the whole IRI where the rules spell it out or two IRIs share the local name.
-fn names(iris: &IndexSet<(String, bool), FxBuildHasher>, loader: &mut Loader<'_>, source: &Source) -> Vec<Name> {
-    let mut uses: FxHashMap<(&str, bool), usize> = FxHashMap::default();
+fn names(
+    iris: &IndexSet<(String, bool), FxBuildHasher>,
+    loader: &mut Loader<'_>,
+    source: &Source,
+) -> Result<Vec<Name>, FileError> {
+    let mut uses: FxHashMap<_, usize> = FxHashMap::default();
     iris.iter().for_each(|(iri, is_class)| *uses.entry((local_name(iri), *is_class)).or_default() += 1);
-    let name = |(iri, is_class): &(String, bool)| {
+    let mut names = Vec::new();
+    for (iri, is_class) in iris {
         let (local, is_shared) = (local_name(iri), uses[&(local_name(iri), *is_class)] > 1);
-        if is_shared && loader.needs.mentions(local) {
+        let [has_local, has_whole] = [&*local, iri].map(|name| loader.needs.mentions(name, *is_class));
+        if is_shared && has_local {
             loader.warnings.push(source.warning(format!(
                 "several IRIs end in `{local}`, so a rule must name this one in full, in backticks: {iri}"
             )));
+        } else if has_local && has_whole && local != *iri {
+            let error = source.error(format!("the rules name one IRI both as `{local}` and as `{iri}`"));
+            return Err(error.with_help("spell it in one way"));
         }
-        if is_shared || loader.needs.mentions(iri) { iri.as_str().into() } else { local.into() }
-    };
-    iris.iter().map(name).collect()
+        let name = Name::from(if is_shared || has_whole { iri } else { &*local });
+        let known = loader.builder.iris();
+        if *is_class { &mut known.classes } else { &mut known.predicates }.insert(name.clone(), iri.as_str().into());
+        names.push(name);
+    }
+    Ok(names)
 }

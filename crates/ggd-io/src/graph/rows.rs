@@ -1,6 +1,6 @@
 //! Nodes or edges that have been read but are not in the graph yet.
 
-use ggd_model::store::{Column, Runs, Symbols};
+use ggd_model::store::{Column, Origin, Origins, Runs, Symbols};
 use ggd_model::{Name, Value};
 use indexmap::IndexMap;
 
@@ -16,6 +16,7 @@ pub(crate) struct Rows {
     last_spelling: u32,
     pub(crate) ends: Vec<(u32, u32)>,
     pub(crate) columns: IndexMap<Name, Column>,
+    pub(crate) origins: IndexMap<Name, Origins>,
     /// The rows whose line is not the one after the last row's: the row and its line.
     lines: Vec<(u32, usize)>,
     /// The first row of each file.
@@ -64,6 +65,12 @@ impl Rows {
         properties.into_iter().for_each(|(key, value)| self.columns.entry(key).or_default().set(row, &value.view()));
     }
 
+    /// Notes how a value of the row that will be added next was written.
+    pub(crate) fn note_next(&mut self, key: &Name, origin: &Origin<'_>) {
+        let row = self.count();
+        self.origins.entry(key.clone()).or_default().set(row, origin);
+    }
+
     /// Adds all but the columns of later rows, whose lines count from `line`.
     pub(crate) fn append(&mut self, later: &Self, line: usize) {
         let first = self.count();
@@ -109,6 +116,8 @@ impl Rows {
             kept.ends.extend(self.ends.get(row as usize));
         }
         kept.columns = self.columns.iter().map(|(key, own)| (key.clone(), column(own))).collect();
+        let origins = |own: &Origins| Origins { spellings: column(&own.spellings), types: column(&own.types) };
+        kept.origins = self.origins.iter().map(|(key, own)| (key.clone(), origins(own))).collect();
         kept
     }
 }

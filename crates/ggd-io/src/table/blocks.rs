@@ -15,6 +15,8 @@ use crate::{FileError, Warning};
 /// Small enough to stay in a core's cache between being read and being split.
 const BLOCK_BYTES: usize = 1 << 19;
 
+pub(super) const QUOTES_HELP: &str = "if quotes are only text in this file, say `quotes: false` in a manifest";
+
 pub(super) fn row_too_long(source: &Source, line: usize) -> FileError {
     source
         .error(format!("a row may have at most {} bytes", limits::FIELD_BYTES))
@@ -266,7 +268,8 @@ pub(super) fn for_each_block<T: Send>(
         Some(Fault::Read(error)) => Err(source.error(error)),
         Some(Fault::TooLong) => Err(row_too_long(source, line)),
         Some(Fault::Unclosed(before)) => {
-            Err(source.error("a double quote opens here and is never closed").at(line + before))
+            let error = source.error("a double quote opens here and is never closed").at(line + before);
+            Err(error.with_help(QUOTES_HELP))
         }
         Some(Fault::StrayByte(before)) => Err(source.stray_byte(line + before)),
     }
@@ -281,7 +284,9 @@ pub(crate) fn for_each_row(
     let split = |text: &str| {
         let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
         let lines = rows_of(text, dialect.separator, dialect.has_quotes, |line, cells| {
-            rows.push((line, cells.iter().map(|cell| (*cell).to_owned()).collect()))
+            if !dialect.is_comment(cells) {
+                rows.push((line, cells.iter().map(|cell| (*cell).to_owned()).collect()));
+            }
         });
         (rows, lines)
     };

@@ -1,13 +1,13 @@
 //! The ways in which a column's cells can be read as values.
 
 use ggd_model::{Date, Kind, Number, Value, ValueRef};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{dates, numbers};
 use crate::json::{to_value, value_to_json};
 
 /// How a column's cells are read. A manifest names these.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum Cells {
     /// Whatever all cells can be read as.
     Infer,

@@ -1,5 +1,7 @@
 //! Works out how a table is written: its separator, and where its header is.
 
+use std::sync::Arc;
+
 use ggd_model::limits;
 
 use super::blocks::{last_row_end, rows_of};
@@ -34,6 +36,10 @@ pub struct Dialect {
     pub(crate) has_bare_returns: bool,
     /// A title that was passed over.
     pub(crate) title: Option<String>,
+    /// Whether a line that starts with `#` or `%` is a comment.
+    pub(crate) has_comments: bool,
+    /// The first rows after the header.
+    pub(crate) sample: Arc<[Vec<String>]>,
 }
 
 struct Row {
@@ -44,6 +50,7 @@ struct Row {
 /// A reading of the sample under one separator.
 struct Reading {
     separator: u8,
+    has_quotes: bool,
     rows: Vec<Row>,
     header: usize,
     /// The share of the rows after the header that are as long as it, in thousandths.
@@ -51,9 +58,24 @@ struct Reading {
 }
 
 impl Reading {
+    /// Tabs and bars are mostly written without quoting, so a quote there is text if it would swallow rows.
     fn new(text: &str, separator: u8) -> Self {
+        let quoted = Self::with_quotes(text, separator, true);
+        let swallows =
+            |row: &Row| row.cells.iter().any(|cell| cell.contains('\n') && cell.contains(char::from(separator)));
+        let is_unclosed = || last_row_end(text.as_bytes(), separator, true).1.is_some();
+        if matches!(separator, b'\t' | b'|') && (quoted.rows.iter().any(swallows) || is_unclosed()) {
+            let plain = Self::with_quotes(text, separator, false);
+            if plain.agreement == 1000 && plain.width() > 1 {
+                return plain;
+            }
+        }
+        quoted
+    }
+
+    fn with_quotes(text: &str, separator: u8, has_quotes: bool) -> Self {
         let mut rows = Vec::new();
-        rows_of(text, separator, true, |before, cells| {
+        rows_of(text, separator, has_quotes, |before, cells| {
             rows.extend(
                 (rows.len() < SAMPLE_ROWS)
                     .then(|| Row { line: before + 1, cells: cells.iter().map(|cell| (*cell).to_owned()).collect() }),
@@ -75,13 +97,19 @@ impl Reading {
                 || (row.cells[0].starts_with('#') && next.is_some_and(|next| next.cells.len() != row.cells.len()))
         };
         let header = (0..rows.len().min(TITLE_ROWS + 1)).find(|at| !is_title(at)).unwrap_or(0);
-        Self::headed(separator, rows, header)
+        Self::headed(separator, has_quotes, rows, header)
     }
 
-    fn headed(separator: u8, rows: Vec<Row>, header: usize) -> Self {
+    fn headed(separator: u8, has_quotes: bool, rows: Vec<Row>, header: usize) -> Self {
         let data = rows.get(header + 1..).unwrap_or_default();
         let agreeing = data.iter().filter(|row| row.cells.len() == rows[header].cells.len()).count();
-        Self { separator, agreement: (1000 * agreeing).checked_div(data.len()).unwrap_or(1000), header, rows }
+        Self {
+            separator,
+            has_quotes,
+            agreement: (1000 * agreeing).checked_div(data.len()).unwrap_or(1000),
+            header,
+            rows,
+        }
     }
 
     fn width(&self) -> usize {
@@ -108,8 +136,14 @@ pub(super) fn is_number(cell: &str) -> bool {
     cell.trim().parse::<ggd_model::Number>().is_ok()
 }
 
-/// Reads the start of a file. `separator` is the user's, if there is one.
-pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, FileError> {
+/// The first whole lines of a file.
+pub(super) struct Start {
+    pub(super) text: String,
+    pub(super) is_utf8: bool,
+    pub(super) has_bare_returns: bool,
+}
+
+pub(super) fn start(source: &Source) -> Result<Start, FileError> {
     let (mut bytes, mut is_whole) = source.head(SAMPLE_BYTES)?;
     if !is_whole && bytes.iter().filter(|byte| matches!(byte, b'\n' | b'\r')).count() < 4 {
         (bytes, is_whole) = source.head(limits::FIELD_BYTES)?;
@@ -123,20 +157,35 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
         bytes.truncate(last_row_end(&bytes, b',', false).0.ok_or_else(|| super::blocks::row_too_long(source, 1))?);
     }
     let text = source.decode(&bytes).map_err(|before| source.stray_byte(before + 1))?;
+    let is_utf8 = matches!(text, std::borrow::Cow::Borrowed(_)) && !source.open()?.is_utf16;
+    Ok(Start { text: text.into_owned(), is_utf8, has_bare_returns })
+}
+
+/// Reads the start of a file. `separator` is the user's, if there is one.
+pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, FileError> {
+    sniff_start(source, &start(source)?, separator)
+}
+
+pub(super) fn sniff_start(source: &Source, start: &Start, separator: Option<u8>) -> Result<Dialect, FileError> {
+    // Only the first rows are looked at, however short they are.
+    let text = &start.text[..memchr::memchr_iter(b'\n', start.text.as_bytes())
+        .nth(2 * SAMPLE_ROWS)
+        .map_or(start.text.len(), |end| end + 1)];
     let stated =
         text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
     let mut reading = match separator.or(stated) {
-        Some(separator) => Reading::new(&text, separator),
+        Some(separator) => Reading::new(text, separator),
         None => {
-            let readings = [b'|', b'\t', b';', b','].map(|separator| Reading::new(&text, separator));
-            let untitled =
-                |own: Reading| if own.is_credible() { own } else { Reading::headed(own.separator, own.rows, 0) };
+            let readings = [b'|', b'\t', b';', b','].map(|separator| Reading::new(text, separator));
+            let untitled = |own: Reading| {
+                if own.is_credible() { own } else { Reading::headed(own.separator, own.has_quotes, own.rows, 0) }
+            };
             let best = readings
                 .into_iter()
                 .map(untitled)
                 .filter(Reading::is_credible)
                 .max_by_key(|own| (own.agreement, std::cmp::Reverse(own.header), own.width()));
-            best.unwrap_or_else(|| Reading { header: 0, ..Reading::new(&text, 0) })
+            best.unwrap_or_else(|| Reading { header: 0, ..Reading::new(text, 0) })
         }
     };
     let is_padded = reading.is_padded();
@@ -150,14 +199,16 @@ pub(crate) fn sniff(source: &Source, separator: Option<u8>) -> Result<Dialect, F
     };
     Ok(Dialect {
         separator: reading.separator,
-        has_quotes: true,
+        has_quotes: reading.has_quotes,
         header: header.cells.iter().map(|cell| cell.trim().to_owned()).collect(),
         header_line: header.line,
         data_line: header.line + 1 + header.cells.iter().map(|cell| cell.matches('\n').count()).sum::<usize>(),
         has_rows: reading.rows.len() > reading.header + 1,
-        is_utf8: matches!(text, std::borrow::Cow::Borrowed(_)) && !source.open()?.is_utf16,
+        is_utf8: start.is_utf8,
         is_padded,
-        has_bare_returns,
+        has_bare_returns: start.has_bare_returns,
+        has_comments: false,
+        sample: reading.rows[reading.header + 1..].iter().map(|row| row.cells.clone()).collect(),
         title: (reading.header > usize::from(stated.is_some())).then(|| reading.rows[0].cells[0].clone()),
     })
 }
@@ -173,9 +224,15 @@ impl Dialect {
         )
     }
 
+    #[inline]
+    pub(super) fn is_comment(&self, cells: &[&str]) -> bool {
+        self.has_comments && cells[0].starts_with(['#', '%'])
+    }
+
     /// Takes the first row as data.
     pub(crate) fn without_header(mut self) -> Self {
         (self.data_line, self.has_rows) = (self.header_line, true);
+        self.sample = std::iter::once(&self.header).chain(self.sample.iter()).cloned().collect();
         self
     }
 }

@@ -1,6 +1,9 @@
 //! Reads the headers of Neo4j, APOC and Gremlin tables, which say what each column means.
 
+use percent_encoding::{AsciiSet, percent_decode_str, utf8_percent_encode};
+
 use super::{Cells, EdgeRole, End, Field, NodeRole};
+use crate::graph::Repeats;
 
 /// What a column means.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,6 +22,7 @@ pub(super) struct Header {
     pub(super) fields: Vec<Field>,
     pub(super) node: Option<NodeRole>,
     pub(super) edge: Option<EdgeRole>,
+    pub(super) repeats: Repeats,
 }
 
 /// The column in which `ggd` writes the ids of edges, and which Neo4j ignores.
@@ -39,11 +43,67 @@ fn parts(heading: &str) -> Heading<'_> {
     let (rest, argument) =
         cut(rest, '(', ')').map_or((rest, ""), |at| (&rest[..at], rest[at + 1..rest.len() - 1].trim()));
     match rest.rsplit_once(':') {
+        // A type after an id's column, as in `:START_ID(Person):int`, changes nothing.
+        Some((name, kind))
+            if Cells::named(kind).is_some() && name.starts_with(':') && parts(name).kind.ends_with("id") =>
+        {
+            parts(name)
+        }
         Some((name, kind)) => {
             Heading { name: name.trim(), kind: kind.trim().to_lowercase() + is_list, argument, options }
         }
         None => Heading { name: heading, kind: String::new(), argument: "", options: "" },
     }
+}
+
+impl Heading<'_> {
+    /// The value of an option, as in `{label:Person}`.
+    fn option(&self, name: &str) -> Option<&str> {
+        let mut options = self.options.trim_matches(['{', '}']).split(',').filter_map(|option| option.split_once(':'));
+        options
+            .find(|(own, _)| own.trim().eq_ignore_ascii_case(name))
+            .map(|(_, value)| value.trim().trim_matches(['\'', '"']))
+    }
+
+    /// Its type, if Neo4j has it and a value alone would not give it back.
+    fn declared(&self) -> Option<String> {
+        let types = [
+            "int",
+            "short",
+            "byte",
+            "float",
+            "double",
+            "char",
+            "date",
+            "datetime",
+            "localdatetime",
+            "time",
+            "localtime",
+            "duration",
+            "point",
+        ];
+        let options = if self.options.contains("ggd") { "" } else { self.options };
+        types.contains(&self.kind.trim_end_matches("[]")).then(|| format!("{}{options}", self.kind))
+    }
+}
+
+/// The option that marks a heading whose brackets are percent-encoded, since Neo4j would read them as syntax.
+const ENCODED: &str = "ggd_key";
+
+/// The heading for a key of a type.
+pub(crate) fn heading_for(key: &str, kind: &str) -> String {
+    const SYNTAX: &AsciiSet =
+        &AsciiSet::EMPTY.add(b'(').add(b')').add(b'{').add(b'}').add(b'[').add(b']').add(b'%').add(b':');
+    if !key.contains(['(', ')', '{', '}', '[', ']']) && !key.starts_with(':') {
+        return format!("{key}:{kind}");
+    }
+    let opened = kind.strip_suffix('}').map_or_else(|| format!("{kind}{{"), |kind| format!("{kind},"));
+    format!("{}:{opened}{ENCODED}:encoded}}", utf8_percent_encode(key, SYNTAX))
+}
+
+/// How the cells of a declared type are read.
+pub(crate) fn declared_cells(declared: &str) -> Option<Cells> {
+    Cells::named(declared.split('{').next()?)
 }
 
 fn neo4j(heading: &Heading<'_>) -> Option<Meaning> {
@@ -126,16 +186,11 @@ pub(super) fn read(header: &[String]) -> Result<Option<Header>, String> {
     let mut fields = Vec::new();
     for ((written, heading), meaning) in header.iter().zip(&headings).zip(&meanings) {
         let (key, cells) = match (meaning, Cells::named(&heading.kind)) {
-            (Some(Meaning::Id(_)), _) if !is_apoc && !is_gremlin => (
-                heading.name,
-                if heading.options.contains("long") || heading.options.contains("int") {
-                    Cells::Number
-                } else {
-                    untyped.clone()
-                },
-            ),
+            (Some(Meaning::Id(_)), _) if !is_apoc && !is_gremlin => {
+                (heading.name, heading.option("id-type").and_then(Cells::named).unwrap_or_else(|| untyped.clone()))
+            }
             (Some(_), _) => ("", Cells::Ignore),
-            (None, Some(_)) if heading.options.replace(' ', "") == "{ggd:json}" => (heading.name, Cells::Json),
+            (None, Some(_)) if heading.option("ggd") == Some("json") => (heading.name, Cells::Json),
             (None, Some(Cells::Date)) if heading.options.contains("timezone") && !heading.options.contains("UTC") => {
                 return Err(format!(
                     "the column `{written}` sets a time zone, which ggd does not apply; give each value its offset"
@@ -149,10 +204,21 @@ pub(super) fn read(header: &[String]) -> Result<Option<Header>, String> {
             }
             (None, None) => return Err(format!("the column `{written}` has the unknown type `{}`", heading.kind)),
         };
-        let key = (!key.is_empty()).then(|| if is_gremlin { key.replace("\\:", ":").into() } else { key.into() });
-        fields.push(Field { heading: written.clone(), key, cells, is_guessed: false });
+        let key = match heading.option(ENCODED) {
+            Some(_) => percent_decode_str(key).decode_utf8_lossy().into_owned(),
+            None if is_gremlin => key.replace("\\:", ":"),
+            None => key.to_owned(),
+        };
+        let declared = heading.declared().filter(|_| meaning.is_none() && (!is_gremlin || cells == Cells::Number));
+        fields.push(Field { declared, ..Field::new(written, (!key.is_empty()).then(|| key.into()), cells) });
     }
-    roles(fields, &meanings, if is_apoc { ':' } else { ';' }).map(Some)
+    let mut header = roles(fields, &meanings, if is_apoc { ':' } else { ';' })?;
+    if let Some(node) = &mut header.node {
+        node.labels.extend(node.id.and_then(|id| headings[id].option("label")).map(Into::into));
+        // Neptune lets a vertex have several rows.
+        header.repeats = if is_gremlin { Repeats::AddToTheFirst } else { Repeats::AreFlaws };
+    }
+    Ok(Some(header))
 }
 
 fn roles(fields: Vec<Field>, meanings: &[Option<Meaning>], label_separator: char) -> Result<Header, String> {
@@ -173,9 +239,7 @@ fn roles(fields: Vec<Field>, meanings: &[Option<Meaning>], label_separator: char
         return Err("ids made of several columns are not read; join them into one".to_owned());
     }
     let edge = match ends.map(|mut end| end.pop()) {
-        [Some(from), Some(to)] => {
-            Some(EdgeRole { id: edge_id, ends: [from, to], label: None, label_column, both_ways: false })
-        }
+        [Some(from), Some(to)] => Some(EdgeRole { id: edge_id, label_column, ..EdgeRole::new([from, to], None) }),
         [None, None] => None,
         _ => return Err("an edge needs a column for its start and one for its end".to_owned()),
     };
@@ -187,5 +251,5 @@ fn roles(fields: Vec<Field>, meanings: &[Option<Meaning>], label_separator: char
         label_columns,
         label_separator,
     });
-    Ok(Header { fields, node, edge })
+    Ok(Header { fields, node, edge, repeats: Repeats::AreFlaws })
 }

@@ -4,7 +4,7 @@ use ggd_model::store::Column;
 use ggd_model::{Kind, Name, Value, ValueRef};
 use rayon::prelude::*;
 
-use super::{Cells, dates, numbers};
+use super::{Cells, Marks, dates, nulls, numbers};
 use crate::error::excerpt;
 use crate::graph::{DateOrder, Rows};
 use crate::{FileError, Warning};
@@ -18,8 +18,18 @@ const SHORT_DATES: [&str; 6] = ["%d/%m/%y", "%m/%d/%y", "%d-%b-%y", "%d %b %y", 
 /// What the user has said about types.
 pub(crate) struct Typing<'a> {
     pub(crate) dates: Option<DateOrder>,
+    pub(crate) marks: Marks,
+    pub(crate) keeps_spellings: bool,
     /// Whether a rule reads this key. Ambiguity is an error there, and elsewhere leaves the column as text.
     pub(crate) is_read: &'a (dyn Fn(&str) -> bool + Sync),
+}
+
+/// How a column was read.
+pub(crate) struct Typed {
+    pub(crate) key: Name,
+    pub(crate) cells: Cells,
+    /// The words that were read as no value.
+    pub(crate) nulls: Vec<String>,
 }
 
 /// How one way of reading fares on a column.
@@ -37,6 +47,35 @@ enum Verdict {
     Ambiguous(Kind, u32),
 }
 
+/// A verdict, the null words that it presumes, and the column without them if there are any.
+type Judged = (Verdict, Vec<String>, Option<Column>);
+
+pub(super) fn is_of_numbers(column: &Column, dates: Option<DateOrder>) -> bool {
+    matches!(judge_with_nulls(column, &Cells::Infer, dates).0, Verdict::Settled(cells) if cells.kind() == Kind::Number)
+}
+
+fn judge_with_nulls(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Judged {
+    let is_free = matches!(declared, Cells::Infer | Cells::InferJson);
+    let may_have_nulls =
+        !column.is_whole() && (is_free || matches!(declared.kind(), Kind::Number | Kind::Date | Kind::Boolean));
+    let found = if may_have_nulls { nulls::words_in(column) } else { Vec::new() };
+    // A column that is declared to hold numbers may hold the double `NaN`.
+    let is_null = |word: &String| declared.kind() != Kind::Number || !word.eq_ignore_ascii_case("nan");
+    let mut words: Vec<String> = found.into_iter().map(|(word, _)| word).filter(is_null).collect();
+    if words.is_empty() {
+        return (judge(column, declared, dates), words, None);
+    }
+    let rest = nulls::without(column, &words);
+    let verdict =
+        if rest.is_empty() && is_free { Verdict::Settled(Cells::Text) } else { judge(&rest, declared, dates) };
+    if !matches!(verdict, Verdict::Settled(Cells::Text) | Verdict::Nearly(..)) {
+        return (verdict, words, Some(rest));
+    }
+    words.retain(|word| nulls::SURE.contains(&word.as_str()));
+    let rest = (!words.is_empty()).then(|| nulls::without(column, &words));
+    (verdict, words, rest)
+}
+
 fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict {
     let of_numbers = vec![Cells::DecimalPoint, Cells::DecimalComma];
     let of_dates = match dates {
@@ -48,6 +87,7 @@ fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict
         Cells::Infer | Cells::InferJson | Cells::Number if column.is_whole() => {
             return Verdict::Settled(Cells::DecimalPoint);
         }
+        Cells::Infer | Cells::InferJson if numbers::are_codes(column) => return Verdict::Settled(Cells::Text),
         Cells::Number => of_numbers,
         Cells::Date => of_dates,
         Cells::Infer => [of_numbers, of_dates, vec![Cells::Boolean]].concat(),
@@ -125,84 +165,147 @@ fn converted(column: &Column, cells: &Cells) -> Result<Option<Column>, u32> {
     Ok(Some(typed))
 }
 
+/// One column of some rows, while its type is settled.
+struct Doubt<'a> {
+    rows: &'a Rows,
+    key: &'a Name,
+    column: &'a Column,
+    declared: &'a Cells,
+    typing: &'a Typing<'a>,
+    warnings: &'a mut Vec<Warning>,
+}
+
+impl Doubt<'_> {
+    fn warn(&mut self, message: String) {
+        let first = self.column.iter().next().map_or(0, |(row, _)| row);
+        self.warnings.push(Warning::new(self.rows.error(first, "").file(), message));
+    }
+
+    fn cell(&self, row: u32) -> String {
+        self.column.get(row).map(|value| value.plain().into_owned()).unwrap_or_default()
+    }
+
+    fn fits(&self, cells: &Cells) -> bool {
+        self.column.iter().all(|(_, value)| cells.read(&value.plain()).is_some())
+    }
+
+    fn settle(&mut self, verdict: Verdict) -> Result<Cells, FileError> {
+        let (key, marks) = (self.key, self.typing.marks);
+        let is_open =
+            matches!(self.declared, Cells::Infer | Cells::InferJson | Cells::Number) && !self.column.is_whole();
+        let trusts_commas = marks.has_commas && !marks.has_points && marks.separator != b',';
+        match verdict {
+            Verdict::Settled(Cells::DecimalPoint) if is_open => self.settle_points(trusts_commas),
+            Verdict::Settled(Cells::Text) if is_open && (self.typing.is_read)(key) => {
+                if let Some((word, count)) = nulls::words_in(self.column).into_iter().find(|(_, count)| *count > 1) {
+                    self.warn(format!(
+                        "{count} cells of the column `{key}` are the text {word:?}; in a manifest, list it under `missing` or give the column the type `Text`"
+                    ));
+                }
+                Ok(Cells::Text)
+            }
+            Verdict::Settled(cells) => Ok(cells),
+            Verdict::Ambiguous(Kind::Number, _) if trusts_commas => Ok(Cells::DecimalComma),
+            Verdict::Nearly(kind, row, misfits) => {
+                let error = self.rows.error(row, "");
+                let others = if misfits > 1 { format!(" and {} more", misfits - 1) } else { String::new() };
+                let cause =
+                    format!("{} on line {}{others}", excerpt(&self.cell(row)), error.line().unwrap_or_default());
+                let advice = "mend them, or list them under `missing` in a manifest";
+                let message = format!(
+                    "the column `{key}` is read as text, though all its cells are {kind}s but {cause}; {advice}"
+                );
+                self.warnings.push(Warning::new(error.file(), message));
+                Ok(Cells::Text)
+            }
+            Verdict::Ambiguous(kind, row) => self.give_up(kind, row),
+        }
+    }
+
+    /// Numbers that can be read with decimal points. Beside a column with decimal commas, `1.200` is 1200.
+    fn settle_points(&mut self, trusts_commas: bool) -> Result<Cells, FileError> {
+        let (key, marks) = (self.key, self.typing.marks);
+        let is_doubted = marks.has_commas || (marks.separator == b';' && !marks.has_points);
+        let depends =
+            || self.column.iter().find(|(_, value)| numbers::depends_on_mark(&value.plain())).map(|(row, _)| row);
+        match (is_doubted && self.fits(&Cells::DecimalComma)).then(depends).flatten() {
+            Some(_) if trusts_commas => return Ok(Cells::DecimalComma),
+            Some(row) if marks.has_commas => return self.give_up(Kind::Number, row),
+            Some(row) => {
+                let (cause, help) = ambiguity(Kind::Number, key, &self.cell(row), "");
+                self.warn(format!("{cause}, so it is read as a decimal mark; {help}"));
+            }
+            None => {}
+        }
+        if let Some([short, long]) = numbers::twins(self.column).filter(|_| *self.declared != Cells::Number) {
+            self.warn(format!(
+                "{short} and {long} in the column `{key}` are read as one number; say `types: {{{key:?}: Text}}` in a manifest, or `Number`"
+            ));
+        }
+        Ok(Cells::DecimalPoint)
+    }
+
+    fn give_up(&mut self, kind: Kind, row: u32) -> Result<Cells, FileError> {
+        let format = SHORT_DATES.into_iter().find(|format| self.fits(&Cells::DateFormat((*format).to_owned())));
+        let (cause, help) = ambiguity(kind, self.key, &self.cell(row), format.unwrap_or(SHORT_DATES[0]));
+        if (self.typing.is_read)(self.key) {
+            return Err(self.rows.error(row, &cause).with_help(&help));
+        }
+        self.warn(format!("{cause}, so it is read as text; {help}"));
+        Ok(Cells::Text)
+    }
+}
+
 /// Turns the raw cells of each column that `declared` names into values, and returns how each was read.
 pub(crate) fn type_columns(
     rows: &mut Rows,
     declared: impl Fn(&str) -> Option<Cells>,
     typing: &Typing<'_>,
     warnings: &mut Vec<Warning>,
-) -> Result<Vec<(Name, Cells)>, FileError> {
-    let columns: Vec<(usize, &Name, &Column, Cells)> = rows
-        .columns
-        .iter()
-        .enumerate()
-        .filter_map(|(at, (key, column))| Some((at, key, column, declared(key)?)))
-        .collect();
-    let verdicts: Vec<Verdict> =
-        columns.par_iter().map(|(_, _, column, cells)| judge(column, cells, typing.dates)).collect();
-    let has_decimal_commas = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Settled(Cells::DecimalComma)));
-    let cell = |column: &Column, row: u32| excerpt(&column.get(row).map(|value| value.plain()).unwrap_or_default());
-    let mut settled = Vec::new();
-    for ((_, key, column, declared), verdict) in columns.iter().zip(verdicts) {
-        let fits = |cells: &Cells| column.iter().all(|(_, value)| cells.read(&value.plain()).is_some());
-        let may_have_commas = || has_decimal_commas && *declared == Cells::Infer && !column.is_whole();
-        settled.push(match verdict {
-            // Beside a column with decimal commas, `1.200` is a thousand and two hundred.
-            Verdict::Settled(Cells::DecimalPoint) if may_have_commas() && fits(&Cells::DecimalComma) => {
-                Cells::DecimalComma
-            }
-            Verdict::Settled(cells) => cells,
-            Verdict::Ambiguous(Kind::Number, _) if has_decimal_commas => Cells::DecimalComma,
-            Verdict::Nearly(kind, row, misfits) => {
-                let (error, others) = (
-                    rows.error(row, ""),
-                    if misfits > 1 { format!(" and {} more", misfits - 1) } else { String::new() },
-                );
-                let cause = format!("{} on line {}{others}", cell(column, row), error.line().unwrap_or_default());
-                let advice = "mend them, or list them under `missing` in a manifest";
-                warnings.push(Warning::new(
-                    error.file(),
-                    format!(
-                        "the column `{key}` is read as text, though all its cells are {kind}s but {cause}; {advice}"
-                    ),
-                ));
-                Cells::Text
-            }
-            Verdict::Ambiguous(kind, row) => {
-                let format = SHORT_DATES.into_iter().find(|format| fits(&Cells::DateFormat((*format).to_owned())));
-                let doubtful = column.get(row).map(|value| value.plain()).unwrap_or_default();
-                let (cause, help) = ambiguity(kind, key, &doubtful, format.unwrap_or(SHORT_DATES[0]));
-                let error = rows.error(row, &cause).with_help(&help);
-                if (typing.is_read)(key) {
-                    return Err(error);
-                }
-                warnings.push(Warning::new(error.file(), format!("{cause}, so it is read as text; {help}")));
-                Cells::Text
-            }
-        });
+) -> Result<Vec<Typed>, FileError> {
+    let chosen: Vec<(usize, Cells)> =
+        rows.columns.keys().enumerate().filter_map(|(at, key)| Some((at, declared(key)?))).collect();
+    let judged: Vec<Judged> =
+        chosen.par_iter().map(|(at, cells)| judge_with_nulls(&rows.columns[*at], cells, typing.dates)).collect();
+    let mut typed = Vec::new();
+    for ((at, declared), (verdict, nulls, rest)) in chosen.iter().zip(judged) {
+        rest.into_iter().for_each(|rest| rows.columns[*at] = rest);
+        let (key, column) = rows.columns.get_index(*at).expect("the column was chosen");
+        let mut doubt = Doubt { rows, key, column, declared, typing, warnings };
+        if !nulls.is_empty() {
+            doubt.warn(format!(
+                "{} in the column `{key}` is read as no value; in a manifest, list it under `missing` or give the column the type `Text`",
+                nulls.join(" or ")
+            ));
+        }
+        typed.push(Typed { key: key.clone(), cells: doubt.settle(verdict)?, nulls });
     }
     let results: Vec<_> =
-        columns.par_iter().zip(&settled).map(|((_, _, column, _), cells)| converted(column, cells)).collect();
-    let mut replaced = Vec::new();
-    for (((at, key, column, _), cells), result) in columns.iter().zip(&settled).zip(results) {
+        chosen.par_iter().zip(&typed).map(|((at, _), own)| converted(&rows.columns[*at], &own.cells)).collect();
+    for (((at, _), Typed { key, cells, .. }), result) in chosen.iter().zip(&typed).zip(results) {
         let misfit = |row: u32| {
-            rows.error(row, format!("{} in the column `{key}` is no {}", cell(column, row), cells.kind()))
+            let cell = excerpt(&rows.columns[*at].get(row).map(|value| value.plain()).unwrap_or_default());
+            rows.error(row, format!("{cell} in the column `{key}` is no {}", cells.kind()))
                 .with_help("mend the cell, or give the column another type")
         };
-        replaced.push((*at, Name::clone(key), result.map_err(misfit)?));
+        let Some(values) = result.map_err(misfit)? else { continue };
+        let spellings = std::mem::replace(&mut rows.columns[*at], values);
+        if typing.keeps_spellings && cells.kind() != Kind::Text {
+            rows.origins.entry(key.clone()).or_default().spellings = spellings;
+        }
     }
-    let keys = replaced.into_iter().map(|(at, key, typed)| {
-        typed.into_iter().for_each(|typed| rows.columns[at] = typed);
-        key
-    });
-    Ok(keys.zip(settled).collect())
+    Ok(typed)
 }
 
 fn ambiguity(kind: Kind, key: &str, cell: &str, format: &str) -> (String, String) {
     let manifest = |cells: &str| format!("`types: {{{key:?}: {cells}}}` in a manifest");
     let (doubt, help) = match kind {
         Kind::Number => (
-            "the comma is a decimal mark or groups thousands",
+            if cell.contains(',') {
+                "the comma is a decimal mark or groups thousands"
+            } else {
+                "the point is a decimal mark or groups thousands"
+            },
             format!("say {}, or `DecimalPoint`", manifest("DecimalComma")),
         ),
         _ if dates::has_short_year(cell.trim()) => (

@@ -4,11 +4,21 @@ mod blocks;
 mod cells;
 mod dates;
 mod dialect;
+mod grouping;
 mod header;
 mod infer;
 mod layout;
+mod lists;
 mod load;
+mod nulls;
 mod numbers;
+mod overriding;
+mod parquet;
+mod roles;
+mod rows;
+mod shared;
+mod sheet;
+mod sql;
 
 use ggd_model::{Name, Sort};
 
@@ -17,10 +27,18 @@ pub use self::cells::Cells;
 pub(crate) use self::cells::{raw, whole_number};
 pub use self::dialect::Dialect;
 pub(crate) use self::dialect::sniff;
-pub(crate) use self::header::EDGE_ID;
-pub(crate) use self::infer::{Typing, type_columns};
-pub(crate) use self::layout::lay_out;
-pub(crate) use self::load::{load, sample};
+pub(crate) use self::header::{EDGE_ID, declared_cells, heading_for};
+pub(crate) use self::infer::{Typed, Typing, type_columns};
+pub(crate) use self::layout::{Beside, lay_out};
+pub(crate) use self::lists::{is_edge_list, sniff_list};
+pub(crate) use self::load::{imply_nodes, load, sample};
+pub(crate) use self::nulls::is_null_word;
+pub(crate) use self::numbers::Marks;
+pub(crate) use self::parquet::Parquet;
+pub(crate) use self::shared::share_types;
+pub(crate) use self::sheet::is_part;
+pub(crate) use self::sql::fit_for_sql;
+use crate::graph::{Overrides, Repeats};
 use crate::source::Source;
 
 /// One or more files with the same columns, and what the columns mean.
@@ -36,9 +54,38 @@ pub struct Table {
     pub edge: Option<EdgeRole>,
     /// Cells that stand for no value, besides the empty one.
     pub missing: Vec<String>,
+    /// Whether its role is a guess, which neither its header nor its name states.
+    pub(crate) is_plain: bool,
+    /// The decimal marks that its first rows show, in any column.
+    pub(crate) marks: Marks,
+    /// What stands between the items of a list.
+    pub(crate) array_separator: char,
+    pub(crate) repeats: Repeats,
 }
 
 impl Table {
+    /// Whether its nodes are its own. Otherwise its rows add values to those of another table.
+    pub(crate) fn is_of_new_nodes(&self) -> bool {
+        self.repeats != Repeats::AreAll
+    }
+
+    /// The labels that all its nodes, or all its edges, have and no others.
+    pub(crate) fn only_labels(&self, sort: Sort) -> Option<&[Name]> {
+        match sort {
+            Sort::Node => {
+                let node = self.node.as_ref().filter(|node| node.label_columns.is_empty() && self.is_of_new_nodes());
+                node.map(|node| node.labels.as_slice())
+            }
+            Sort::Edge => {
+                self.edge.as_ref().filter(|edge| edge.label_column.is_none()).map(|edge| edge.label.as_slice())
+            }
+        }
+    }
+
+    pub(crate) fn sorts(&self) -> impl Iterator<Item = Sort> + use<> {
+        [self.node.as_ref().map(|_| Sort::Node), self.edge.as_ref().map(|_| Sort::Edge)].into_iter().flatten()
+    }
+
     /// The columns that hold properties, with their positions and keys.
     ///
     /// Where a table of nodes and edges has a key twice, as APOC's can, the edges' is the one after their start.
@@ -57,6 +104,9 @@ pub struct Part {
     pub source: Source,
     /// How it is written, or `None` for Parquet.
     pub dialect: Option<Dialect>,
+    /// The cells of the last columns, which the names of its folders give.
+    pub(crate) partition: Vec<String>,
+    pub(crate) overrides: Overrides,
 }
 
 /// A column.
@@ -70,6 +120,30 @@ pub struct Field {
     pub cells: Cells,
     /// Whether that is a guess from a sample.
     pub is_guessed: bool,
+    /// Words that stand for no value in this column.
+    pub nulls: Vec<String>,
+    /// The type that a Neo4j header gives it.
+    pub(crate) declared: Option<String>,
+    /// How its cells were read, if they were.
+    pub(crate) settled: Option<Cells>,
+    /// Whether it was not read, and holds more than whole numbers.
+    pub(crate) may_be_text: bool,
+}
+
+impl Field {
+    pub(crate) fn new(heading: &str, key: Option<Name>, cells: Cells) -> Self {
+        let heading = heading.to_owned();
+        Self {
+            heading,
+            key,
+            cells,
+            is_guessed: false,
+            nulls: Vec::new(),
+            declared: None,
+            settled: None,
+            may_be_text: false,
+        }
+    }
 }
 
 /// How a row is a node.
@@ -100,6 +174,14 @@ pub struct EdgeRole {
     pub label_column: Option<usize>,
     /// Whether each row is also an edge the other way.
     pub both_ways: bool,
+    /// Whether an id that no node has brings one into being.
+    pub(crate) implies_nodes: bool,
+}
+
+impl EdgeRole {
+    pub(crate) fn new(ends: [End; 2], label: Option<Name>) -> Self {
+        Self { id: None, ends, label, label_column: None, both_ways: false, implies_nodes: false }
+    }
 }
 
 /// A column of node ids.

@@ -1,6 +1,10 @@
 //! Numbers as people write them: with a decimal point or comma, and perhaps in groups of three digits.
 
 use ggd_model::Number;
+use ggd_model::store::Column;
+use rustc_hash::FxHashMap;
+
+use super::{Cells, Dialect};
 
 /// Reads a number whose decimal mark is `mark`.
 pub(super) fn read(cell: &str, mark: char) -> Option<Number> {
@@ -23,5 +27,63 @@ pub(super) fn is_code(cell: &str) -> bool {
         [b'0', b'0'..=b'9', ..] => true,
         [b'+', digits @ ..] => digits.len() > 6 && digits.iter().all(u8::is_ascii_digit),
         _ => false,
+    }
+}
+
+/// Whether cells that can all be read as numbers are rather network addresses, or lots such as `12E3`.
+pub(super) fn are_codes(column: &Column) -> bool {
+    let texts = || column.iter().filter_map(|(_, value)| value.as_text()).map(str::trim);
+    let is_address = |cell: &str| cell.parse::<std::net::Ipv4Addr>().is_ok();
+    // A program that writes exponents gives them a sign, or the number a point.
+    let is_lot = |cell: &str| cell.contains(['e', 'E']) && cell.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    texts().next().is_some() && (texts().all(is_address) || texts().all(is_lot))
+}
+
+/// Two cells such as `1.1` and `1.10`, which are one number but may be two versions.
+pub(super) fn twins(column: &Column) -> Option<[&str; 2]> {
+    let texts = || column.iter().filter_map(|(_, value)| value.as_text()).map(str::trim);
+    let padded = texts().filter(|cell| cell.ends_with('0') && cell.contains('.') && !cell.contains(['e', 'E']));
+    let padded: FxHashMap<&str, &str> =
+        padded.map(|cell| (cell.trim_end_matches('0'), cell)).filter(|(short, _)| !short.ends_with('.')).collect();
+    texts().take_while(|_| !padded.is_empty()).find_map(|cell| Some([cell, *padded.get(cell)?]))
+}
+
+/// Whether a cell such as `1.200` is another number where the point groups thousands.
+pub(super) fn depends_on_mark(cell: &str) -> bool {
+    cell.contains('.') && read(cell.trim(), ',').is_some()
+}
+
+/// What a table shows of its decimal mark. It comes from all columns, whichever of them rules read.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Marks {
+    /// Whether a column can only be read with decimal commas.
+    pub(super) has_commas: bool,
+    pub(super) has_points: bool,
+    /// What stands between the cells. Where that is a comma, a quoted `1,2` may as well be a list.
+    pub(super) separator: u8,
+}
+
+impl Marks {
+    pub(super) fn of<'c>(dialect: &Dialect, columns: impl Iterator<Item = &'c Cells>) -> Self {
+        let mut marks = Self { separator: dialect.separator, ..Self::default() };
+        for (at, declared) in columns.enumerate() {
+            let cells = || {
+                dialect
+                    .sample
+                    .iter()
+                    .filter_map(|row| row.get(at))
+                    .map(|cell| cell.trim())
+                    .filter(|cell| !cell.is_empty() && !super::is_null_word(cell))
+            };
+            let shows = |mark: char, other: char| {
+                matches!(declared, Cells::Infer | Cells::Number)
+                    && cells().any(|cell| cell.contains(mark))
+                    && cells().all(|cell| read(cell, mark).is_some())
+                    && cells().any(|cell| read(cell, other).is_none())
+            };
+            marks.has_commas |= shows(',', '.') || *declared == Cells::DecimalComma;
+            marks.has_points |= shows('.', ',') || *declared == Cells::DecimalPoint;
+        }
+        marks
     }
 }

@@ -23,9 +23,11 @@ fn escaped(text: &str) -> io::Result<String> {
 }
 
 /// The attributes of the key for a value. Whole numbers share `double` with the fractions of their column.
-fn typed(value: &ValueRef<'_>, is_whole: bool) -> &'static str {
+fn typed(value: &ValueRef<'_>, declared: Option<&str>, is_whole: bool) -> &'static str {
     match value {
-        ValueRef::Number(_) if is_whole => r#"attr.type="long""#,
+        ValueRef::Number(_) if declared == Some("float") => r#"attr.type="float""#,
+        ValueRef::Number(_) if declared == Some("int") && is_whole => r#"attr.type="int""#,
+        ValueRef::Number(_) if is_whole && declared != Some("double") => r#"attr.type="long""#,
         ValueRef::Number(_) => r#"attr.type="double""#,
         ValueRef::Boolean(_) => r#"attr.type="boolean""#,
         ValueRef::Text(text) if is_xml(text) => r#"attr.type="string""#,
@@ -56,7 +58,8 @@ pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
             (0..).zip(graph.keys(sort).iter()).filter_map(|(key, name)| Some((name, graph.column(sort, key)?)))
         {
             let is_whole = column.is_whole();
-            keys.extend(column.iter().map(|(_, value)| (sort, name, typed(&value, is_whole))));
+            let declared = |element: u32| graph.origin(sort, element, name).declared;
+            keys.extend(column.iter().map(|(element, value)| (sort, name, typed(&value, declared(element), is_whole))));
         }
     }
     for (number, (sort, name, attributes)) in keys.iter().enumerate() {
@@ -89,12 +92,20 @@ pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
         for (name, value) in graph.properties(sort, element) {
             let key = [true, false]
                 .into_iter()
-                .find_map(|is_whole| keys.get_index_of(&(sort, &**name, typed(&value, is_whole))))
-                .unwrap_or_default();
+                .find_map(|is_whole| {
+                    keys.get_index_of(&(
+                        sort,
+                        &**name,
+                        typed(&value, graph.origin(sort, element, name).declared, is_whole),
+                    ))
+                })
+                .expect("each value has a key");
             let text = if keys[key].2.contains("json") {
                 value_to_json(&value).to_string().replace('\u{fffe}', "\\ufffe").replace('\u{ffff}', "\\uffff").into()
-            } else {
+            } else if keys[key].2.contains("long") || keys[key].2.contains("int") {
                 value.plain()
+            } else {
+                super::spelt(graph, sort, element, name, &value)
             };
             write!(out, r#"<data key="d{key}">{}</data>"#, escaped(&text)?)?;
         }

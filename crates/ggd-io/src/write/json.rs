@@ -12,6 +12,7 @@ fn properties(graph: &Graph, sort: Sort, element: u32, out: &mut impl Write) -> 
         to_writer(&mut *out, key)?;
         match value {
             ValueRef::Date(date) => write!(out, ": {{\"date\": \"{date}\"}}")?,
+            ValueRef::Number(_) => write!(out, ": {}", super::spelt(graph, sort, element, key, &value))?,
             other => write!(out, ": {other}")?,
         }
     }

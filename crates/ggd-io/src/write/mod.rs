@@ -4,12 +4,15 @@ mod cypher;
 mod graphml;
 mod json;
 mod neo4j;
+mod rdf;
 mod smtlib;
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
-use ggd_model::{Graph, Sort};
+use ggd_model::{Graph, Number, Sort, ValueRef};
+use oxrdfio::RdfFormat;
 use rustc_hash::FxHashSet;
 
 pub use self::cypher::{CypherDialect, CypherError, to_cypher};
@@ -26,6 +29,10 @@ pub enum GraphFormat {
     Graphml,
     /// A folder of CSV files for `neo4j-admin import`.
     Neo4j,
+    /// RDF as N-Triples.
+    NTriples,
+    /// RDF as Turtle.
+    Turtle,
 }
 
 impl GraphFormat {
@@ -34,6 +41,8 @@ impl GraphFormat {
         match &*crate::source::Source::unopened(path).stem_and_extension().1 {
             "json" => Some(Self::Json),
             "graphml" | "xml" => Some(Self::Graphml),
+            "nt" => Some(Self::NTriples),
+            "ttl" => Some(Self::Turtle),
             "" => Some(Self::Neo4j),
             _ => None,
         }
@@ -64,6 +73,8 @@ pub fn write_graph_to(graph: &Graph, format: GraphFormat, out: &mut impl Write) 
     match format {
         GraphFormat::Json => json::write(graph, out),
         GraphFormat::Graphml => graphml::write(graph, out),
+        GraphFormat::NTriples => rdf::write(graph, RdfFormat::NTriples, out),
+        GraphFormat::Turtle => rdf::write(graph, RdfFormat::Turtle, out),
         GraphFormat::Neo4j => Err(io::Error::other("Neo4j CSV is a folder of files; name one with `-o`")),
     }
 }
@@ -75,4 +86,18 @@ fn edge_ids(graph: &Graph) -> impl Fn(u32) -> String {
     let prefix =
         (1..).map(|length| "e".repeat(length)).find(|prefix| !taken.contains(prefix.as_str())).unwrap_or_default();
     move |edge| graph.id(Sort::Edge, edge).unwrap_or_else(|| format!("{prefix}{}", edge + 1))
+}
+
+/// A value as text: as the input spelt it, if that is a plain number or an ISO date and means the same.
+fn spelt<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &ValueRef<'g>) -> Cow<'g, str> {
+    let is_same = |spelling: &Cow<'_, str>| match value {
+        ValueRef::Number(number) => {
+            spelling.parse::<serde_json::Number>().is_ok() && spelling.parse::<Number>().is_ok_and(|own| own == *number)
+        }
+        ValueRef::Date(date) => {
+            !spelling.contains(' ') && spelling.parse().is_ok_and(|own: ggd_model::Date| own == *date)
+        }
+        _ => false,
+    };
+    graph.origin(sort, element, key).spelling.filter(is_same).unwrap_or_else(|| value.plain())
 }

@@ -1,17 +1,18 @@
 //! Neo4j import CSV. A column has one type, so elements that disagree on the type of a key go to different files.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use ggd_model::{Graph, Name, Sort, ValueRef};
+use ggd_model::{Graph, Kind, Name, Sort, ValueRef};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use serde_json::Value as Json;
 
 use crate::json::value_to_json;
 use crate::output::{Staged, io_error};
-use crate::table::EDGE_ID;
+use crate::table::{EDGE_ID, declared_cells, heading_for};
 
 /// The type for what Neo4j's CSV has no spelling for: maps, mixed lists and the empty text.
 const JSON: &str = "string{ggd:json}";
@@ -19,12 +20,12 @@ const JSON: &str = "string{ggd:json}";
 /// The columns of one file, and its elements.
 #[derive(Default)]
 struct Sheet<'g> {
-    columns: IndexMap<&'g Name, &'static str, FxBuildHasher>,
+    columns: IndexMap<&'g Name, &'g str, FxBuildHasher>,
     elements: Vec<u32>,
 }
 
-/// A value's type and its cell.
-fn cell(value: &ValueRef<'_>) -> (&'static str, Option<String>) {
+/// The type of a value of which nothing else is known, and its cell if that is not its plain text.
+fn plain_cell(value: &ValueRef<'_>) -> (&'static str, Option<String>) {
     match value {
         ValueRef::Number(number) => (if number.to_i64().is_some() { "long" } else { "double" }, None),
         ValueRef::Boolean(_) => ("boolean", None),
@@ -62,8 +63,42 @@ fn cell(value: &ValueRef<'_>) -> (&'static str, Option<String>) {
     }
 }
 
+/// A value's type and its cell, which are those of the input where they still fit.
+fn cell<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &ValueRef<'g>) -> (&'g str, Cow<'g, str>) {
+    let (origin, text) = (graph.origin(sort, element, key), super::spelt(graph, sort, element, key, value));
+    let reads_back = |declared: &str, cell: &str| {
+        let is_spelt_right =
+            value.kind() != Kind::Number || (cell == text && (fractional(declared) || !cell.contains('.')));
+        let is_day = declared != "date" || cell.len() == "2000-01-01".len();
+        !cell.is_empty()
+            && is_day
+            && is_spelt_right
+            && declared_cells(declared).and_then(|cells| cells.read(cell)).is_some_and(|own| own.view() == *value)
+    };
+    let cell = origin.spelling.unwrap_or_else(|| text.clone());
+    if let Some(declared) = origin.declared.filter(|declared| reads_back(declared, &cell)) {
+        return (declared, cell);
+    }
+    // A value that a repair has made takes the type of the others under its key, so that they share a file.
+    let first = graph.origins(sort, key).and_then(|origins| origins.get(origins.types.iter().next()?.0).declared);
+    let day = text.strip_suffix("T00:00:00Z").or((text.len() == "2000-01-01".len()).then_some(&*text));
+    match (value, first, day) {
+        (ValueRef::Date(_), Some("date"), Some(day)) => ("date", day.to_owned().into()),
+        (ValueRef::Number(_), Some("int"), _) if text.parse::<i32>().is_ok() => ("int", text),
+        (ValueRef::Number(_), ..) => (if text.parse::<i64>().is_ok() { "long" } else { "double" }, text),
+        _ => {
+            let (kind, cell) = plain_cell(value);
+            (kind, cell.map_or(text, Cow::Owned))
+        }
+    }
+}
+
+fn fractional(declared: &str) -> bool {
+    ["float", "double"].iter().any(|own| declared.eq_ignore_ascii_case(own))
+}
+
 /// The type that holds the values of both.
-fn widest(a: &'static str, b: &'static str) -> Option<&'static str> {
+fn widest<'t>(a: &'t str, b: &'t str) -> Option<&'t str> {
     match (a.min(b), a.max(b)) {
         ("double", "long") | ("double[]", "long[]") => Some(a.min(b)),
         _ => (a == b).then_some(a),
@@ -73,8 +108,10 @@ fn widest(a: &'static str, b: &'static str) -> Option<&'static str> {
 fn sheets(graph: &Graph, sort: Sort) -> Vec<Sheet<'_>> {
     let mut sheets = vec![Sheet::default()];
     for element in 0..graph.count(sort) {
-        let types: Vec<(&Name, &'static str)> =
-            graph.properties(sort, element).map(|(key, value)| (key, cell(&value).0)).collect();
+        let types: Vec<(&Name, &str)> = graph
+            .properties(sort, element)
+            .map(|(key, value)| (key, cell(graph, sort, element, key, &value).0))
+            .collect();
         let fits = |sheet: &Sheet<'_>| {
             types.iter().all(|(key, own)| sheet.columns.get(key).is_none_or(|known| widest(known, own).is_some()))
         };
@@ -109,7 +146,7 @@ fn write_sheet(graph: &Graph, sort: Sort, sheet: &Sheet<'_>, file: File) -> io::
     {
         return Err(refusal("label", label));
     }
-    let typed = sheet.columns.iter().map(|(key, kind)| format!("{key}:{kind}"));
+    let typed = sheet.columns.iter().map(|(key, kind)| heading_for(key, kind));
     out.write_record(fixed.iter().map(|heading| (*heading).to_owned()).chain(typed)).map_err(io_error)?;
     for &element in &sheet.elements {
         let labels = graph.labels_of(sort, element).map(|label| &**label).collect::<Vec<_>>().join(";");
@@ -121,8 +158,9 @@ fn write_sheet(graph: &Graph, sort: Sort, sheet: &Sheet<'_>, file: File) -> io::
             return Err(refusal("id", &row[0]));
         }
         row.extend(has_ids.then(|| graph.id(sort, element).unwrap_or_default()));
-        let text = |value: ValueRef<'_>| cell(&value).1.unwrap_or_else(|| value.plain().into_owned());
-        row.extend(sheet.columns.keys().map(|key| graph.property(sort, element, key).map(text).unwrap_or_default()));
+        let text =
+            |key: &&Name| Some(cell(graph, sort, element, key, &graph.property(sort, element, key)?).1.into_owned());
+        row.extend(sheet.columns.keys().map(|key| text(key).unwrap_or_default()));
         out.write_record(row).map_err(io_error)?;
     }
     out.into_inner().map_err(csv::IntoInnerError::into_error)?.sync_all()

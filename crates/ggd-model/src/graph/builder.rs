@@ -1,8 +1,11 @@
 //! Fills the graph store, an element or a block at a time.
 
+use std::collections::BTreeMap;
+
 use super::column::Column;
+use super::origin::{Iris, Origins};
 use super::stored::Elements;
-use crate::{Graph, GraphError, Sort, ValueRef};
+use crate::{Graph, GraphError, Name, Sort, ValueRef};
 
 /// Builds a [`Graph`]. Values under one key are set in the order of their elements.
 #[derive(Debug, Default)]
@@ -46,6 +49,32 @@ impl GraphBuilder {
             elements.columns.push(Column::default());
         }
         &mut elements.columns[key]
+    }
+
+    /// How the values under a key were written.
+    pub fn origins(&mut self, sort: Sort, key: &str) -> &mut Origins {
+        self.elements(sort).origins.entry(key.into()).or_default()
+    }
+
+    /// The IRIs behind the labels and keys.
+    pub fn iris(&mut self) -> &mut Iris {
+        &mut self.graph.iris
+    }
+
+    /// Gives more labels to nodes that were added. It takes time in the number of nodes.
+    pub fn add_labels(&mut self, gained: &BTreeMap<u32, Vec<Name>>) {
+        for (nodes, set) in std::mem::take(&mut self.graph.nodes.labelling).iter() {
+            for (&node, more) in gained.range(nodes.clone()) {
+                let old = self.graph.label_set(set).iter().map(|label| self.graph.nodes.labels.name(*label));
+                let all: Vec<Name> = old.chain(more).cloned().collect();
+                let own = self.label_set(all.iter().map(|label| &**label));
+                let labelling = &mut self.graph.nodes.labelling;
+                labelling.push(node - labelling.count(), set);
+                labelling.push(1, own);
+            }
+            let labelling = &mut self.graph.nodes.labelling;
+            labelling.push(nodes.end - labelling.count(), set);
+        }
     }
 
     /// The column of the ids that the input gave.

@@ -2,6 +2,7 @@
 
 mod builder;
 mod column;
+mod origin;
 mod records;
 mod runs;
 mod stored;
@@ -14,6 +15,7 @@ pub use stored::{Graph, GraphError};
 pub mod store {
     pub use super::builder::GraphBuilder;
     pub use super::column::Column;
+    pub use super::origin::{Iris, Origin, Origins};
     pub use super::runs::Runs;
     pub use super::stored::Symbols;
 }

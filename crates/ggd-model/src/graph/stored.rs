@@ -1,9 +1,10 @@
 //! The graph store: interned names, 32-bit ids and columns.
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::column::Column;
+use super::origin::{Iris, Origin, Origins};
 use super::runs::Runs;
 use crate::{EdgeRecord, GraphRecords, Name, NodeRecord, Properties, Sort, ValueRef};
 
@@ -18,6 +19,7 @@ pub struct Graph {
     pub(super) spaces: Symbols,
     pub(super) node_spaces: Runs<u32>,
     pub(super) edges_left_out: u64,
+    pub(super) iris: Iris,
 }
 
 /// What is stored for nodes and for edges alike.
@@ -29,6 +31,7 @@ pub(super) struct Elements {
     pub(super) keys: Symbols,
     pub(super) columns: Vec<Column>,
     pub(super) ids: Column,
+    pub(super) origins: FxHashMap<Name, Origins>,
 }
 
 /// Names, numbered in order of appearance.
@@ -190,6 +193,18 @@ impl Graph {
 
     pub fn id_column(&self, sort: Sort) -> &Column {
         &self.elements(sort).ids
+    }
+
+    pub fn origins(&self, sort: Sort, key: &str) -> Option<&Origins> {
+        self.elements(sort).origins.get(key)
+    }
+
+    pub fn origin(&self, sort: Sort, element: u32, key: &str) -> Origin<'_> {
+        self.origins(sort, key).map(|origins| origins.get(element)).unwrap_or_default()
+    }
+
+    pub fn iris(&self) -> &Iris {
+        &self.iris
     }
 
     pub fn id_spaces(&self) -> &Symbols {

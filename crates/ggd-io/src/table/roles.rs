@@ -1,0 +1,131 @@
+//! Guesses that a table holds edges, where its header does not say so.
+
+use super::lists::RELATION;
+use super::sheet::Sheet;
+use super::{EdgeRole, End};
+use crate::Warning;
+use crate::graph::{ANY_SPACE, Role, UNDIRECTED};
+
+/// Headings of an edge's ends, and whether they mean nothing else.
+const ENDS: [(&str, &str, bool); 12] = [
+    ("source", "target", true),
+    ("src", "dst", true),
+    ("src", "dest", true),
+    ("fromnode", "tonode", true),
+    ("startnode", "endnode", true),
+    ("node1", "node2", true),
+    ("id1", "id2", true),
+    ("head", "tail", true),
+    ("subject", "object", true),
+    ("source", "destination", false),
+    ("from", "to", false),
+    ("start", "end", false),
+];
+const LABELS: [&str; 9] =
+    [RELATION, "predicate", "relationship", "rel", "edgetype", "interaction", "type", "label", "kind"];
+
+/// The tables in which LDBC keeps some labels.
+const SUPERTYPES: [(&str, &str); 5] = [
+    ("City", "Place"),
+    ("Country", "Place"),
+    ("Continent", "Place"),
+    ("University", "Organisation"),
+    ("Company", "Organisation"),
+];
+
+fn letters(heading: &str) -> String {
+    heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn column(sheet: &Sheet, name: &str) -> Option<usize> {
+    sheet
+        .header
+        .iter()
+        .map(|heading| letters(heading))
+        .position(|own| own == name || own.strip_suffix("id") == Some(name))
+}
+
+/// `knows` from `person_knows_person`.
+pub(super) fn between_ends(stem: &str, ends: [&str; 2]) -> Option<String> {
+    let [from, to] = ends.map(str::len);
+    let fits = stem.get(..from)?.eq_ignore_ascii_case(ends[0])
+        && stem.get(stem.len().checked_sub(to)?..)?.eq_ignore_ascii_case(ends[1]);
+    Some(stem.get(from..stem.len() - to)?.strip_prefix('_')?.strip_suffix('_')?.to_owned()).filter(|_| fits && from > 0)
+}
+
+/// The edges of a table such as `Person_knows_Person`, with the columns `Person1Id` and `Person2Id`.
+pub(super) fn by_name(sheet: &Sheet, sheets: &[Sheet]) -> Option<EdgeRole> {
+    let (from, rest) = sheet.stem.split_once('_')?;
+    let (label, to) = rest.rsplit_once('_')?;
+    let is_exported = sheet.folder().is_some() || sheet.dialect.as_ref().is_none_or(|own| own.separator == b'|');
+    let find = |name: &str, taken: Option<usize>| {
+        let is_end =
+            |at: &usize| sheet.header[*at].ends_with("Id") && sheet.header[*at].contains(name) && Some(*at) != taken;
+        (0..sheet.header.len()).find(is_end)
+    };
+    let start = find(from, None).filter(|_| is_exported && sheet.column("id").is_none())?;
+    let ends = [(start, from), (find(to, Some(start))?, to)].map(|(column, name)| {
+        let has_table = sheets.iter().any(|other| other.stem.eq_ignore_ascii_case(name));
+        let supertype = SUPERTYPES.iter().find(|(own, _)| *own == name && !has_table).map(|(_, supertype)| *supertype);
+        End { column, space: supertype.unwrap_or(name).to_owned() }
+    });
+    Some(EdgeRole::new(ends, Some(label.into())))
+}
+
+/// The edges of a table with columns such as `source` and `target`.
+pub(super) fn by_headings(sheet: &Sheet, has_nodes_beside: bool, warnings: &mut Vec<Warning>) -> Option<EdgeRole> {
+    let overrides = &sheet.overrides;
+    let (ends, is_clear) =
+        ENDS.iter().find_map(|(from, to, is_clear)| Some(([column(sheet, from)?, column(sheet, to)?], *is_clear)))?;
+    let is_instant = |cell: &str| super::dates::read(cell, true).or(super::dates::read(cell, false)).is_some();
+    if overrides.role == Some(Role::Nodes) || ends.iter().any(|end| sheet.cells(*end).any(is_instant)) {
+        return None;
+    }
+    let is_named_so = ["edge", "link", "rel", "triple"].iter().any(|word| sheet.stem.to_lowercase().contains(word));
+    let is_of_ids = ends.iter().all(|end| letters(&sheet.header[*end]).ends_with("id"));
+    let is_stated = overrides.role == Some(Role::Edges) || overrides.from.is_some();
+    let is_likely = match sheet.column("id") {
+        _ if sheet.is_list || is_named_so => true,
+        None => is_clear || is_of_ids || (ends == [0, 1] && letters(&sheet.header[0]) != "start"),
+        Some(_) => is_clear && (ends == [0, 1] || has_nodes_beside),
+    };
+    // Labels or an id in a manifest are those of nodes, unless it says otherwise.
+    let speaks_of_nodes = !sheet.is_list && (overrides.labels.is_some() || overrides.id.is_some());
+    if !is_stated && (speaks_of_nodes || !is_likely) {
+        let [from, to] = ends.map(|end| &sheet.header[end]);
+        warnings.extend((letters(from) != "start").then(|| {
+            sheet.source.warning(format!(
+                "its rows are read as nodes, though `{from}` and `{to}` may be the ends of edges; say `role: Edges` or `role: Nodes` in a manifest"
+            ))
+        }));
+        return None;
+    }
+    // Gephi's `Type` is the direction.
+    let is_direction = |cell: &str| ["directed", "undirected", "mixed"].contains(&&*cell.to_lowercase());
+    let holds_labels =
+        |at: &usize| sheet.cells(*at).any(|cell| !is_direction(cell) && !super::dialect::is_number(cell));
+    if column(sheet, "type").is_some_and(|at| sheet.cells(at).any(|cell| cell.eq_ignore_ascii_case("undirected")))
+        && !overrides.both_ways
+    {
+        warnings.push(sheet.source.warning(format!("{UNDIRECTED}; `both_ways: true` in a manifest adds the other")));
+    }
+    if sheet.is_list
+        && !is_stated
+        && sheet.column("weight").is_some_and(|at| sheet.cells(at).all(|cell| super::whole_number(cell).is_some()))
+    {
+        let message =
+            "its columns are read as `from`, `to` and `weight`; if one is a relation, name the `columns` in a manifest";
+        warnings.push(sheet.source.warning(message));
+    }
+    let label_column = LABELS.iter().filter_map(|name| column(sheet, name)).find(holds_labels);
+    let is_triples = sheet.is_list || matches!(&*letters(&sheet.header[ends[0]]), "subject" | "head");
+    let edge =
+        EdgeRole::new(ends.map(|column| End { column, space: ANY_SPACE.to_owned() }), Some(sheet.stem.as_str().into()));
+    Some(EdgeRole { label_column, implies_nodes: is_triples, ..edge })
+}
+
+/// Whether a sheet has ids, and no columns for the ends of edges.
+pub(super) fn may_hold_nodes(sheet: &Sheet) -> bool {
+    let has_ends = ENDS.iter().any(|(from, to, _)| column(sheet, from).and(column(sheet, to)).is_some());
+    sheet.meaning.as_ref().map_or(sheet.column("id").is_some() && !has_ends, |header| header.node.is_some())
+}
