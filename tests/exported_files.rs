@@ -13,7 +13,12 @@ fn read_all(cases: &[Case<'_>], rules: &str) -> String {
 fn tables_and_lists_of_edges_are_edges() {
     insta::assert_snapshot!(read_all(
         &[
-            ("gephi", &[("v.csv", "Id,Label\nx,X\ny,Y\n"), ("e.csv", "Source,Target,Type,Id,Label\nx,y,Undirected,0,near\n")]),
+            (
+                "gephi",
+                &[("v.csv", "Id,Label\nx,X\ny,Y\n"), ("e.csv", "Source,Target,Type,Id,Label\nx,y,Undirected,0,near\n")]
+            ),
+            ("nodes by name", &[("v.csv", "name,age\nx,1\ny,2\n"), ("e.csv", "from,to\nx,y\n")]),
+            ("spaces and a header", &[("e.tsv", "source target\n1 2\n")]),
             ("edges alone", &[("cites.csv", "src,dst,year\n1,2,1999\n")]),
             ("ends in two tables", &[("A.csv", "id\na\n"), ("B.csv", "id\nb\n"), ("has.csv", "from_id,to_id\na,b\n")]),
             ("ends in doubt", &[("A.csv", "id\n1\n"), ("B.csv", "id\n1\n"), ("has.csv", "from_id,to_id\n1,1\n")]),
@@ -52,9 +57,19 @@ fn the_files_of_one_table_are_read_together() {
                     ("Person_isLocatedIn_City/part-00000.csv", "since|PersonId|CityId\n2001|1|1\n"),
                 ]
             ),
-            ("attributes", &[("person_0_0.csv", "id|name\n1|Eva\n2|Ola\n"), ("person_speaks_language_0_0.csv", "Person.id|language\n2|no\n1|sv\n2|en\n")]),
+            (
+                "attributes",
+                &[
+                    ("person_0_0.csv", "id|name\n1|Eva\n2|Ola\n"),
+                    ("person_speaks_language_0_0.csv", "Person.id|language\n2|no\n1|sv\n2|en\n")
+                ]
+            ),
+            ("people's own parts", &[("part-1.csv", "a\n1\n"), ("data_2.csv", "b\n2\n")]),
             ("neptune", &[("v.csv", "~id,~label,n:Int,s:String\nv,A,1,\nw,A,,\nv,B,,x\n")]),
-            ("header beside a table", &[("header.csv", ":ID,n\n"), ("rows.csv", "1,x\n"), ("Town.csv", "id,pop\n5,70\n")]),
+            (
+                "header beside a table",
+                &[("header.csv", ":ID,n\n"), ("rows.csv", "1,x\n"), ("Town.csv", "id,pop\n5,70\n")]
+            ),
         ],
         ""
     ));
@@ -65,6 +80,10 @@ fn cells_are_read_as_they_are_meant() {
     insta::assert_snapshot!(read_all(
         &[
             ("one key, two types", &[("A.csv", "k\n10\n"), ("B.csv", "k\n10\nx\ny\n"), ("C.csv", "k\n11\n")]),
+            (
+                "a text in a document",
+                &[("A.csv", "k\n10\n"), ("g.json", r#"{"nodes":[{"id":1,"properties":{"k":"10"}}]}"#)]
+            ),
             ("commas beside points", &[("T.csv", "a;k\n0,5;2.500\n")]),
             ("a list beside points", &[("T.csv", "a,k\n\"4,5\",2.500\n")]),
             ("codes", &[("T.csv", "ip,lot,k,size\n10.100.100.100,4E2,2.1,1e+05\n10.100.100.101,500,2.10,2\n")]),
@@ -72,7 +91,13 @@ fn cells_are_read_as_they_are_meant() {
             ("a stray quote", &[("T.tsv", "id\tk\n1\t\"a\n2\tb\"\n")]),
             ("a quoted line break", &[("T.tsv", "id\tk\n1\t\"a\nb\"\n")]),
             ("bars", &[("n.csv", ":ID,k:int[],:LABEL\n1,1|2,A|B\n")]),
-            ("options", &[("n.csv", "k:ID{label:Point}\n01\n1\n"), ("r.csv", ":START_ID:string,:END_ID:string,:TYPE\n01,1,R\n")]),
+            (
+                "options",
+                &[
+                    ("n.csv", "k:ID{label:Point}\n01\n1\n"),
+                    ("r.csv", ":START_ID:string,:END_ID:string,:TYPE\n01,1,R\n")
+                ]
+            ),
         ],
         "rule r: (x) => x.k is not null;"
     ));
@@ -88,8 +113,14 @@ fn documents_are_read_as_their_writers_mean() {
         </graph></graphml>"#;
     insta::assert_snapshot!(read_all(
         &[
-            ("d3", &[("g.json", r#"{"nodes":[{"name":"x"},{"name":"y"}],"links":[{"source":1,"target":0,"value":2}]}"#)]),
-            ("adjacency", &[("g.json", r#"{"directed":false,"nodes":[{"id":1},{"id":2}],"adjacency":[[{"id":2}],[{"id":1}]]}"#)]),
+            (
+                "d3",
+                &[("g.json", r#"{"nodes":[{"name":"x"},{"name":"y"}],"links":[{"source":1,"target":0,"value":2}]}"#)]
+            ),
+            (
+                "adjacency",
+                &[("g.json", r#"{"directed":false,"nodes":[{"id":1},{"id":2}],"adjacency":[[{"id":2}],[{"id":1}]]}"#)]
+            ),
             ("unknown field", &[("g.json", r#"{"nodes":[],"arcs":{"e":{"from":"a"}}}"#)]),
             ("graphml", &[("g.graphml", graphml)]),
             ("returns and zeros", &[("g.ttl", "<http://e/a> <http://e/p> \"\"\"x\ry\0\"\"\" .")]),
@@ -140,6 +171,10 @@ fn repair_leaves_other_values_as_they_were() {
     let folder = Folder::with(&[("n.csv", table), ("g.nt", triples), ("r.ggd", rules)]);
     folder.ggd("repair r.ggd n.csv -o out");
     insta::assert_snapshot!(folder.read("out/nodes.csv"));
+    folder.write("g.json", r#"{"nodes":[{"id":1,"properties":{"v":1.10,"t":{"date":"2021-03-04T01:00+02:00"}}}]}"#);
+    assert!(
+        folder.ggd("repair r.ggd g.json -o -").out.contains(r#""v": 1.10, "t": {"date": "2021-03-04T01:00+02:00"}"#)
+    );
     for flag in ["", "--literal-nodes"] {
         folder.ggd(&format!("repair r.ggd g.nt -o out.nt {flag}"));
         assert_eq!(folder.read("out.nt"), triples, "{flag}");
@@ -150,7 +185,9 @@ fn repair_leaves_other_values_as_they_were() {
 fn a_gold_file_is_read_in_each_usual_layout() {
     let rules = "rule r: (a:A), (b:B) where a.k = b.k => (a)-[:same]->(b);";
     let folder = Folder::with(&[("A.csv", "id,k\n1,x\n2,y\n"), ("B.csv", "id,k\n7,x\n8,y\n"), ("r.ggd", rules)]);
-    for gold in ["a,b\n1,7\n", "id,a,b\n1,1,7\n", "a,b,same\n1,7,Y\n2,8,N\n", "1,7,1\n2,8,0\n", "label,a,b\n1.0,1,7\n0.0,2,8\n"] {
+    for gold in
+        ["a,b\n1,7\n", "id,a,b\n1,1,7\n", "a,b,same\n1,7,Y\n2,8,N\n", "1,7,1\n2,8,0\n", "label,a,b\n1.0,1,7\n0.0,2,8\n"]
+    {
         folder.write("gold.csv", gold);
         let score = &folder.ggd("repair r.ggd A.csv B.csv --dry-run --gold gold.csv --format json").json()["score"];
         assert_eq!([&score["gold"], &score["correct"]], [1, 1], "{gold}");

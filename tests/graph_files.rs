@@ -105,7 +105,7 @@ fn what_is_wrong_or_ambiguous_in_a_table_is_named() {
         b"id,born\n1,01/02/2001\n2,03/04/2001\n",
         b"id,born\n1,13/02/01\n",
         b"id;price\n1;1,234\n2;12\n",
-        b"id,price\n1,1\n2,2\n3,n/a\n4,4.5\n",
+        b"id,price\n1,1\n2,2\n3,ask\n4,4.5\n",
         b"id,name\n1,a\n\n2\n3,c,d\n1,e\n",
         b"id,name\n1,\"a\nb\"\n1,c\n",
         b"id,name\n1,a\n2,\"b\n3,c\n",
@@ -222,8 +222,21 @@ fn quoted_line_breaks_survive_the_cut_into_blocks() {
 
 #[test]
 fn what_is_written_reads_back_with_its_types() {
-    let texts =
-        ["", " padded ", "007", "12", "true", "2020-01-01", "a;b,\"c\"\r\n<&>\t", "\u{1}", "x\0y", "NULL", "a|b", "[1]"].map(Value::from);
+    let texts = [
+        "",
+        " padded ",
+        "007",
+        "12",
+        "true",
+        "2020-01-01",
+        "a;b,\"c\"\r\n<&>\t",
+        "\u{1}",
+        "x\0y",
+        "NULL",
+        "a|b",
+        "[1]",
+    ]
+    .map(Value::from);
     let others = ["[]", "[1,2.5]", r#"["a","b"]"#, r#"["a;b",1]"#, r#"{"x":[null]}"#, "[true]"]
         .map(|json| Value::Other(json.into()));
     let numbers = ["-0.000000000000000000001", "123456789012345678901234567890", "7"]
@@ -252,7 +265,9 @@ fn what_is_written_reads_back_with_its_types() {
             .chain(graph.edges.iter_mut().map(|edge| &mut edge.properties))
         {
             properties.insert(
-                random.pick(&["labels", "label", "a:int", "f(x)", "price (EUR)", "a{b}[]", ":ID", "_id", "k, \"é\""]).into(),
+                random
+                    .pick(&["labels", "label", "a:int", "f(x)", "price (EUR)", "a{b}[]", ":ID", "_id", "k, \"é\""])
+                    .into(),
                 random.pick(&values),
             );
         }

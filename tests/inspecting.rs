@@ -28,7 +28,12 @@ fn the_manifest_reads_the_same_graph() {
 
 #[test]
 fn a_run_without_a_match_says_so_and_strict_fails() {
-    let files = [("T.csv", "n\n1\n"), ("U.csv", "n\n1\nNULL\n"), ("idle.ggd", "rule r: (x) where x.n > 5 => false;"), ("busy.ggd", "rule r: (x) => (x);")];
+    let files = [
+        ("T.csv", "n\n1\n"),
+        ("U.csv", "n\n1\nNULL\n"),
+        ("idle.ggd", "rule r: (x) where x.n > 5 => false;"),
+        ("busy.ggd", "rule r: (x) => (x);"),
+    ];
     let folder = Folder::with(&files);
     for command in ["validate", "repair --dry-run"] {
         let ran = folder.ggd(&format!("{command} idle.ggd T.csv"));

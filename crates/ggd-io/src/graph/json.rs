@@ -13,6 +13,9 @@ use crate::FileError;
 use crate::json::{error_in, to_value};
 use crate::source::{LineCounter, Source};
 
+/// The declared type of a date in the format of `ggd`.
+pub(crate) const JSON_DATE: &str = "json date";
+
 /// A node or an edge, in either format. An unknown field would be lost data, so it is refused.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a node or an edge")]
@@ -63,7 +66,7 @@ pub(crate) fn own_value(json: Json) -> Result<Option<Value>, String> {
     }
 }
 
-/// The properties of the next row. A number's spelling is noted where its value does not give it back.
+/// The properties of the next row. A spelling is noted where the value may not give it back.
 pub(super) fn properties(entries: IndexMap<String, Json>, rows: &mut Rows) -> Result<Vec<(Name, Value)>, String> {
     let mut properties = Vec::new();
     for (key, json) in entries {
@@ -72,6 +75,9 @@ pub(super) fn properties(entries: IndexMap<String, Json>, rows: &mut Rows) -> Re
             spelling.filter(|own| own.contains(['e', 'E']) || (own.contains('.') && own.ends_with('0')))
         {
             rows.note_next(&key, &Origin { spelling: Some(spelling.into()), declared: None });
+        }
+        if let Some(date) = json.as_object().filter(|map| map.len() == 1).and_then(|map| map.get("date")?.as_str()) {
+            rows.note_next(&key, &Origin { spelling: Some(date.into()), declared: Some(JSON_DATE) });
         }
         let value = own_value(json).map_err(|cause| format!("under the key `{key}`, {cause}"))?;
         properties.extend(value.map(|value| (key, value)));

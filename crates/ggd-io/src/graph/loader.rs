@@ -25,6 +25,8 @@ pub(crate) struct Loader<'a> {
     spaces: IndexMap<String, (u32, Space)>,
     /// The spaces whose ids are only row numbers.
     numbered: Vec<String>,
+    /// How many nodes have come from files that are no tables. They are the first.
+    pub(crate) document_nodes: u32,
     pub(crate) additions: Additions,
     /// Whether values are stored with their spellings and declared types.
     pub(crate) keeps_origins: bool,
@@ -116,6 +118,7 @@ impl<'a> Loader<'a> {
             total_bytes: 0,
             spaces: IndexMap::default(),
             numbered: Vec::new(),
+            document_nodes: 0,
             additions: Additions::default(),
             keeps_origins: reader.needs.is_whole_graph(),
             no_space: Space::default(),
@@ -255,7 +258,9 @@ impl<'a> Loader<'a> {
 
     /// Adds a document's nodes, and returns it with its edges, which may name nodes of files yet to be read.
     pub(super) fn add_document_nodes(&mut self, mut document: Document) -> Result<Document, FileError> {
-        self.add_nodes(std::mem::take(&mut document.nodes), "", Repeats::AreFlaws, listed).map(|()| document)
+        self.add_nodes(std::mem::take(&mut document.nodes), "", Repeats::AreFlaws, listed)?;
+        self.document_nodes = self.builder.graph().count(Sort::Node);
+        Ok(document)
     }
 
     pub(super) fn add_document_edges(&mut self, document: Document) -> Result<(), FileError> {

@@ -24,7 +24,7 @@ use self::discover::Found;
 pub(crate) use self::flaws::{Flaw, Flaws};
 pub(crate) use self::format::{Format, format_of};
 pub(crate) use self::ids::{Cursor, Space};
-pub(crate) use self::json::own_value;
+pub(crate) use self::json::{JSON_DATE, own_value};
 pub(crate) use self::loader::{ANY_SPACE, Loader, Repeats};
 pub(crate) use self::manifest::{Overrides, Role};
 pub(crate) use self::needs::Needs;

@@ -30,7 +30,7 @@ pub struct FileReport {
 }
 
 fn ron(value: &impl serde::Serialize) -> String {
-    ron::to_string(value).expect("texts, lists and types can be written")
+    ron::to_string(value).expect("texts, lists and types can be written").replace('\t', "\\t")
 }
 
 fn role(table: &Table) -> String {

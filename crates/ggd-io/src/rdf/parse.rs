@@ -65,8 +65,10 @@ pub(crate) fn for_each_triple(
             *blank = BlankNode::new_unchecked(format!("b{}", blanks.insert_full((file, blank.clone())).0 + 1))
         };
         let triples = triples(source, *syntax, warnings)?;
-        if triples.is_empty() && matches!(syntax, RdfFormat::JsonLd { .. }) {
-            warnings.push(source.warning("this holds no triples: JSON-LD drops the keys that no `@context` defines"));
+        if triples.is_empty() {
+            let is_json = matches!(syntax, RdfFormat::JsonLd { .. });
+            let reason = if is_json { ": JSON-LD drops the keys that no `@context` defines" } else { "" };
+            warnings.push(source.warning(format!("this holds no triples{reason}")));
         }
         for mut triple in triples {
             if let NamedOrBlankNode::BlankNode(blank) = &mut triple.subject {

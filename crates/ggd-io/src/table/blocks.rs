@@ -28,7 +28,7 @@ pub(super) fn row_too_long(source: &Source, line: usize) -> FileError {
 pub(super) fn drop_padding(bytes: &mut Vec<u8>, separator: u8) {
     let (mut is_quoted, mut may_open, mut last) = (false, true, b'\n');
     bytes.retain(|&byte| {
-        if byte == b' ' && last == separator && !is_quoted {
+        if byte == b' ' && !is_quoted && (last == separator || (separator == b' ' && last == b'\n')) {
             return false;
         }
         let is_mark = byte == b'"' && (is_quoted || may_open);

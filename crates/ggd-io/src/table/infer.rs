@@ -50,8 +50,8 @@ enum Verdict {
 /// A verdict, the null words that it presumes, and the column without them if there are any.
 type Judged = (Verdict, Vec<String>, Option<Column>);
 
-pub(super) fn is_of_numbers(column: &Column, dates: Option<DateOrder>) -> bool {
-    matches!(judge_with_nulls(column, &Cells::Infer, dates).0, Verdict::Settled(cells) if cells.kind() == Kind::Number)
+pub(super) fn is_of_numbers(column: &Column) -> bool {
+    matches!(judge_with_nulls(column, &Cells::Infer, None).0, Verdict::Settled(cells) if cells.kind() == Kind::Number)
 }
 
 fn judge_with_nulls(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Judged {

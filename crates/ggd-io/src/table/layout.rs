@@ -50,11 +50,13 @@ pub(crate) fn lay_out(
     let leaders = (0..sheets.len()).map(|at| grouping::leader(&sheets, at)).collect::<Result<Vec<usize>, _>>()?;
     let has_nodes = beside.has_documents || sheets.iter().any(roles::may_hold_nodes);
     let mut layout = Layout { sheets: &sheets, needs, has_nodes, spellings, spaces: FxHashSet::default(), warnings };
-    let mut tables = Vec::new();
+    let (mut tables, mut heads) = (Vec::new(), Vec::new());
     for at in (0..sheets.len()).filter(|at| leaders[*at] == *at) {
         let followers = (0..sheets.len()).filter(|other| *other != at && leaders[*other] == at);
+        heads.push(&sheets[at]);
         tables.push(layout.table(&sheets[at], &followers.map(|other| &sheets[other]).collect::<Vec<_>>())?);
     }
+    roles::find_ids(&mut tables, &heads);
     if !beside.has_documents && tables.iter().all(|table| table.node.is_none()) {
         for table in &mut tables {
             let first = &table.parts[0];
@@ -86,7 +88,7 @@ impl Layout<'_> {
         };
         let is_ldbc = sheet.ldbc_label(0).is_some() || (sheet.ldbc_stem().is_some() && sheet.column("id").is_some());
         match &sheet.meaning {
-            Some(header) => self.stated(sheet, header, &mut table),
+            Some(header) => self.stated(sheet, followers, header, &mut table),
             None if is_ldbc && self.ldbc(sheet, &mut table) => {}
             None => self.plain(sheet, &mut table),
         }
@@ -116,12 +118,13 @@ impl Layout<'_> {
     }
 
     /// A table whose header says what its columns mean.
-    fn stated(&self, sheet: &Sheet, header: &Header, table: &mut Table) {
+    fn stated(&self, sheet: &Sheet, followers: &[&Sheet], header: &Header, table: &mut Table) {
         let stem = if sheet.is_header_only() {
             sheet.stem.replace("header", "").trim_matches(['-', '_', '.']).to_owned()
         } else {
             sheet.stem.clone()
         };
+        let stem = followers.first().filter(|_| stem.is_empty()).map_or(stem, |first| first.stem.clone());
         table.fields.splice(..header.fields.len(), header.fields.iter().cloned());
         (table.node, table.edge, table.repeats) = (header.node.clone(), header.edge.clone(), header.repeats);
         if let Some(node) = table.node.as_mut().filter(|node| node.label_columns.is_empty()) {

@@ -9,7 +9,8 @@ use crate::source::Source;
 
 /// The names under which benchmarks for knowledge graphs publish their triples.
 const TRIPLE_FILES: [&str; 7] = ["train", "valid", "test", "dev", "triples", "facts", "kg"];
-const HEADINGS: [&str; 12] = ["id", "name", "source", "src", "from", "head", "subject", "s", "h", "node1", "id1", "u"];
+const HEADINGS: [&str; 13] =
+    ["id", "name", "fromnodeid", "source", "src", "from", "head", "subject", "s", "h", "node1", "id1", "u"];
 
 /// The heading of the column of relations.
 pub(super) const RELATION: &str = "relation";
@@ -18,21 +19,19 @@ fn is_comment(line: &str) -> bool {
     line.trim().is_empty() || line.starts_with(['#', '%'])
 }
 
-/// The cells of the lines that are no comments, if they all have one number of them.
+/// The cells of the lines that are no comments, if nearly all have as many as the first. The others are ragged rows.
 fn grid(text: &str, separator: char) -> Option<Vec<Vec<&str>>> {
-    let mut rows: Vec<Vec<&str>> = Vec::new();
+    let (mut rows, mut ragged): (Vec<Vec<&str>>, usize) = (Vec::new(), 0);
     for line in text.lines().filter(|line| !is_comment(line)) {
-        let cells: Vec<&str> =
-            line.trim_end().split(separator).filter(|cell| separator != ' ' || !cell.is_empty()).collect();
-        if !(2..=4).contains(&cells.len())
-            || line.starts_with(' ')
-            || rows.first().is_some_and(|first| first.len() != cells.len())
-        {
-            return None;
+        let cells = line.trim_end().split(separator).filter(|cell| separator != ' ' || !cell.is_empty());
+        let cells: Vec<&str> = cells.collect();
+        match rows.first() {
+            None if !(2..=4).contains(&cells.len()) => return None,
+            Some(first) if first.len() != cells.len() => ragged += 1,
+            _ => rows.push(cells),
         }
-        rows.push(cells);
     }
-    (!rows.is_empty()).then_some(rows)
+    (rows.len() > 2 * ragged).then_some(rows)
 }
 
 fn has_numbered_ends(rows: &[Vec<&str>]) -> bool {
@@ -49,12 +48,12 @@ pub(crate) fn is_edge_list(head: &str) -> bool {
 fn headings(rows: &[Vec<&str>], separator: char, stem: &str, extension: &str) -> Option<Vec<&'static str>> {
     let (first, width) = (&rows[0], rows[0].len());
     let column = |at: usize| rows.iter().map(move |row| row[at]);
-    let is_csv = separator == ',';
+    let is_csv = matches!(separator, ',' | ';');
     let is_surely_list = matches!(extension, "edges" | "edgelist" | "el");
     let recurs = |ends: [usize; 2]| {
         ends.iter().any(|own| rows[1..].iter().any(|row| ends.iter().any(|at| row[*at] == first[*own])))
     };
-    if HEADINGS.contains(&&*first[0].to_lowercase()) || first.iter().any(|cell| is_csv && cell.contains('"')) {
+    if HEADINGS.contains(&&*first[0].trim().trim_matches('"').to_lowercase()) {
         return None;
     }
     // NetworkX ends each line with the edge's data, and YAGO with a full stop.
@@ -95,24 +94,25 @@ pub(crate) fn sniff_list(source: &Source) -> Result<Option<(Dialect, Vec<String>
 
 pub(super) fn sniff_list_start(source: &Source, start: &Start) -> Option<(Dialect, Vec<String>)> {
     let (stem, extension) = source.stem_and_extension();
-    let separators: &[char] = if extension == "csv" { &[',', '\t'] } else { &['\t', ' ', ','] };
+    let separators: &[char] = if extension == "csv" { &[',', ';', '\t'] } else { &['\t', ' ', ',', ';'] };
     let (separator, rows) = separators.iter().find_map(|own| Some((*own, grid(&start.text, *own)?)))?;
     let comments: Vec<&str> = start.text.lines().take_while(|line| is_comment(line)).collect();
     // In a table, `#` can start the header.
-    if separator == ',' && comments.last().is_some_and(|line| line.split(',').count() == rows[0].len()) {
+    let is_csv = matches!(separator, ',' | ';');
+    if is_csv && comments.last().is_some_and(|line| line.split(separator).count() == rows[0].len()) {
         return None;
     }
     let header = headings(&rows, separator, &stem, &extension)?.into_iter().map(str::to_owned).collect();
     let owned = |row: &Vec<&str>| row.iter().map(|cell| (*cell).to_owned()).collect::<Vec<String>>();
     let dialect = Dialect {
         separator: separator as u8,
-        has_quotes: separator == ',',
+        has_quotes: is_csv || rows[0].iter().all(|cell| cell.starts_with('"') && cell.ends_with('"')),
         header: owned(&rows[0]),
         header_line: comments.len() + 1,
         data_line: comments.len() + 1,
         has_rows: true,
         is_utf8: start.is_utf8,
-        is_padded: separator == ' ' || (separator == ',' && rows[0][1].starts_with(' ')),
+        is_padded: separator == ' ' || (is_csv && rows[0][1].starts_with(' ')),
         has_bare_returns: start.has_bare_returns,
         title: None,
         has_comments: has_numbered_ends(&rows),

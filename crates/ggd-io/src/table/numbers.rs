@@ -35,7 +35,10 @@ pub(super) fn are_codes(column: &Column) -> bool {
     let texts = || column.iter().filter_map(|(_, value)| value.as_text()).map(str::trim);
     let is_address = |cell: &str| cell.parse::<std::net::Ipv4Addr>().is_ok();
     // A program that writes exponents gives them a sign, or the number a point.
-    let is_lot = |cell: &str| cell.contains(['e', 'E']) && cell.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    let is_lot = |cell: &str| {
+        cell.split_once(['e', 'E'])
+            .is_some_and(|(a, b)| [a, b].iter().all(|part| part.parse::<u64>().is_ok() && !part.starts_with('+')))
+    };
     texts().next().is_some() && (texts().all(is_address) || texts().all(is_lot))
 }
 

@@ -1,8 +1,10 @@
 //! Guesses that a table holds edges, where its header does not say so.
 
+use rustc_hash::FxHashSet;
+
 use super::lists::RELATION;
 use super::sheet::Sheet;
-use super::{EdgeRole, End};
+use super::{EdgeRole, End, Table};
 use crate::Warning;
 use crate::graph::{ANY_SPACE, Role, UNDIRECTED};
 
@@ -37,12 +39,16 @@ fn letters(heading: &str) -> String {
     heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+fn position(header: &[String], name: &str) -> Option<usize> {
+    header.iter().map(|heading| letters(heading)).position(|own| own == name || own.strip_suffix("id") == Some(name))
+}
+
 fn column(sheet: &Sheet, name: &str) -> Option<usize> {
-    sheet
-        .header
-        .iter()
-        .map(|heading| letters(heading))
-        .position(|own| own == name || own.strip_suffix("id") == Some(name))
+    position(&sheet.header, name)
+}
+
+pub(super) fn has_ends(header: &[String]) -> bool {
+    ENDS.iter().any(|(from, to, _)| position(header, from).and(position(header, to)).is_some())
 }
 
 /// `knows` from `person_knows_person`.
@@ -126,6 +132,28 @@ pub(super) fn by_headings(sheet: &Sheet, has_nodes_beside: bool, warnings: &mut 
 
 /// Whether a sheet has ids, and no columns for the ends of edges.
 pub(super) fn may_hold_nodes(sheet: &Sheet) -> bool {
-    let has_ends = ENDS.iter().any(|(from, to, _)| column(sheet, from).and(column(sheet, to)).is_some());
-    sheet.meaning.as_ref().map_or(sheet.column("id").is_some() && !has_ends, |header| header.node.is_some())
+    sheet
+        .meaning
+        .as_ref()
+        .map_or(sheet.column("id").is_some() && !has_ends(&sheet.header), |header| header.node.is_some())
+}
+
+/// Gives a plain table without an `id` the column whose cells the tables of edges name. `sheets` are the tables' first.
+pub(super) fn find_ids(tables: &mut [Table], sheets: &[&Sheet]) {
+    let mut named: FxHashSet<&str> = FxHashSet::default();
+    for (table, sheet) in tables.iter().zip(sheets) {
+        let ends = table.edge.iter().flat_map(|edge| &edge.ends).filter(|end| end.space == ANY_SPACE);
+        named.extend(ends.flat_map(|end| sheet.cells(end.column)));
+    }
+    for (table, sheet) in
+        tables.iter_mut().zip(sheets).filter(|(table, sheet)| table.is_plain && sheet.overrides.id.is_none())
+    {
+        let is_key = |at: &usize| {
+            let is_named_so = ["name", "node", "nodeid", "vertex", "key"].contains(&&*letters(&sheet.header[*at]));
+            (is_named_so || (*at == 0 && !sheet.header[0].is_empty()))
+                && sheet.cells(*at).collect::<FxHashSet<_>>().len() == sheet.sample.len()
+                && sheet.cells(*at).any(|cell| named.contains(cell))
+        };
+        table.node.iter_mut().for_each(|node| node.id = node.id.or_else(|| (0..sheet.header.len()).find(is_key)));
+    }
 }

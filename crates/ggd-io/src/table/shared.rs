@@ -1,8 +1,12 @@
 //! A key that is a number in one table and a text in another would make a join find nothing.
 
+use std::borrow::Cow;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
 use ggd_model::store::Column;
 use ggd_model::{Kind, Name, Sort};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::infer::is_of_numbers;
 use super::rows::Pass;
@@ -30,9 +34,9 @@ fn places(tables: &[Table], is_meant: impl Fn(&Field) -> bool) -> Vec<Place> {
     places
 }
 
-/// Turns a column of guessed numbers into text where another table has one of its cells as a text under the same key.
+/// Turns a column of guessed numbers into text where another file has one of its cells as a text under the same key.
 ///
-/// That table counts whether or not rules read it. At most `most` blocks of each file are looked at.
+/// That file counts whether or not rules read it. At most `most` blocks of each file are looked at.
 pub(crate) fn share_types(tables: &mut [Table], loader: &Loader<'_>, most: usize) -> Result<Vec<Warning>, FileError> {
     let is = |field: &Field, kind: Kind| field.settled.as_ref().is_some_and(|cells| cells.kind() == kind);
     let numbers =
@@ -43,29 +47,40 @@ pub(crate) fn share_types(tables: &mut [Table], loader: &Loader<'_>, most: usize
         Ok(pass.run(loader, most, &mut Vec::new())?.rows.columns.swap_remove(&place.key).unwrap_or_default())
     };
     let mut changes: Vec<(&Place, Warning)> = Vec::new();
-    for text in &texts {
-        let is_rival = |own: &&Place| own.key == text.key && own.sort == text.sort && own.table != text.table;
-        let rivals: Vec<&Place> = numbers.iter().filter(is_rival).collect();
-        if rivals.is_empty() {
-            continue;
-        }
-        let (column, field) = (cells(text)?, &tables[text.table].fields[text.field]);
-        let all = column.iter().map(|(_, cell)| cell.plain());
-        let spelt: FxHashSet<_> = all.filter(|cell| cell.ends_with(|c: char| c.is_ascii_digit())).collect();
-        if spelt.is_empty() || (field.cells != Cells::Text && is_of_numbers(&column, None)) {
-            continue;
-        }
-        for number in rivals {
-            let own = cells(number)?;
-            let shared = own.iter().map(|(_, cell)| cell.plain()).find(|cell| spelt.contains(cell));
-            if let Some(cell) = shared.filter(|_| changes.iter().all(|(known, _)| !std::ptr::eq(*known, number))) {
-                let (key, other) = (&number.key, tables[text.table].parts[0].source.name());
-                let message = format!(
-                    "the column `{key}` is read as text, since {other} has {} as a text under that key; `types: {{{key:?}: Text}}` or `Number` in a manifest settles it",
-                    excerpt(&cell)
-                );
-                changes.push((number, tables[number.table].parts[0].source.warning(message)));
+    // By key, the texts that end in a digit, each with a file that has it.
+    let mut spellings: FxHashMap<(Sort, &Name), FxHashMap<String, Arc<str>>> = FxHashMap::default();
+    for number in &numbers {
+        let spelt = match spellings.entry((number.sort, &number.key)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let (graph, spelt) = (loader.builder.graph(), new.insert(FxHashMap::default()));
+                let mut add = |file: &str, cells: &mut dyn Iterator<Item = Cow<'_, str>>| {
+                    let (file, cells) =
+                        (Arc::<str>::from(file), cells.filter(|cell| cell.ends_with(|c: char| c.is_ascii_digit())));
+                    spelt.extend(cells.map(|cell| (cell.into_owned(), file.clone())));
+                };
+                let nodes = (0..loader.document_nodes).filter(|_| number.sort == Sort::Node);
+                let values = nodes.filter_map(|node| graph.property(Sort::Node, node, &number.key));
+                add("another file", &mut values.filter(|value| value.kind() == Kind::Text).map(|value| value.plain()));
+                for text in texts.iter().filter(|text| text.key == number.key && text.sort == number.sort) {
+                    let (column, table) = (cells(text)?, &tables[text.table]);
+                    if table.fields[text.field].cells == Cells::Text || !is_of_numbers(&column) {
+                        add(&table.parts[0].source.name(), &mut column.iter().map(|(_, cell)| cell.plain()));
+                    }
+                }
+                spelt
             }
+        };
+        if spelt.is_empty() {
+            continue;
+        }
+        if let Some((cell, other)) = cells(number)?.iter().find_map(|(_, cell)| spelt.get_key_value(&*cell.plain())) {
+            let key = &number.key;
+            let message = format!(
+                "the column `{key}` is read as text, since {other} has {} as a text under that key; `types: {{{key:?}: Text}}` or `Number` in a manifest settles it",
+                excerpt(cell)
+            );
+            changes.push((number, tables[number.table].parts[0].source.warning(message)));
         }
     }
     for (place, _) in &changes {

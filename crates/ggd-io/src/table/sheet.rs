@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::dialect::{is_number, sniff_start, start};
+use super::dialect::{sniff_start, start};
 use super::header::{self, Header};
 use super::lists::sniff_list_start;
+use super::roles::has_ends;
 use super::{Cells, Dialect, Parquet};
 use crate::FileError;
 use crate::graph::{File, Format, Overrides, Role};
@@ -30,14 +31,14 @@ pub(super) struct Sheet {
 
 /// Whether a file is named as Spark, Hadoop, Hive, Dask and DuckDB name the parts of a table.
 pub(crate) fn is_part(source: &Source) -> bool {
-    let stem = source.stem_and_extension().0;
-    let is_numbered = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit());
-    let is_hive = stem
-        .split_once('_')
-        .is_some_and(|(task, try_)| task.len() == 6 && task.starts_with('0') && is_number(task) && is_number(try_));
-    ["part-", "part-r-", "part-m-", "part."].iter().filter_map(|start| stem.strip_prefix(start)).any(is_numbered)
-        || is_hive
-        || stem.strip_prefix("data_").is_some_and(|rest| rest.len() < 4 && rest.parse::<u8>().is_ok())
+    let (stem, extension) = source.stem_and_extension();
+    let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+    // People name their own tables `part-1.csv` and `data_2.csv`, but not their Parquet files.
+    let (least, more): (usize, &[&str]) = if extension == "parquet" { (1, &["part.", "data_"]) } else { (5, &[]) };
+    let starts = ["part-", "part-r-", "part-m-"].iter().chain(more);
+    let is_hive =
+        stem.starts_with('0') && digits(&stem) == 6 && stem[6..].strip_prefix('_').is_some_and(|rest| digits(rest) > 0);
+    is_hive || starts.filter_map(|start| stem.strip_prefix(start)).any(|rest| digits(rest) >= least)
 }
 
 impl Sheet {
@@ -103,6 +104,11 @@ impl Sheet {
             overrides.columns.is_some() || (overrides.role != Some(Role::Nodes) && overrides.id.is_none());
         let list = sniff_list_start(&self.source, &start)
             .filter(|(own, _)| may_be_list && separator.is_none_or(|stated| stated == own.separator));
+        let first_words: Vec<String> =
+            start.text.lines().next().unwrap_or_default().split(' ').map(str::to_owned).collect();
+        let is_spaced =
+            first_words.len() <= 4 && !first_words.concat().contains([',', ';', '|', '\t']) && has_ends(&first_words);
+        let separator = separator.or(is_spaced.then_some(b' '));
         self.is_list = list.is_some() && overrides.columns.is_none();
         let (mut dialect, header) = match (list, &overrides.columns) {
             (Some((dialect, header)), columns) => (dialect, columns.clone().unwrap_or(header)),

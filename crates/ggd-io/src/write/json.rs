@@ -5,12 +5,17 @@ use std::io::{self, Write};
 use ggd_model::{Graph, Name, Sort, ValueRef};
 use serde_json::to_writer;
 
+use crate::graph::JSON_DATE;
+
 fn properties(graph: &Graph, sort: Sort, element: u32, out: &mut impl Write) -> io::Result<()> {
     out.write_all(b", \"properties\": {")?;
     for (position, (key, value)) in graph.properties(sort, element).enumerate() {
         out.write_all(if position == 0 { b"" } else { b", " })?;
         to_writer(&mut *out, key)?;
         match value {
+            ValueRef::Date(_) if graph.origin(sort, element, key).declared == Some(JSON_DATE) => {
+                write!(out, ": {{\"date\": \"{}\"}}", super::spelt(graph, sort, element, key, &value))?;
+            }
             ValueRef::Date(date) => write!(out, ": {{\"date\": \"{date}\"}}")?,
             ValueRef::Number(_) => write!(out, ": {}", super::spelt(graph, sort, element, key, &value))?,
             other => write!(out, ": {other}")?,

@@ -95,7 +95,7 @@ fn spelt<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &Valu
             spelling.parse::<serde_json::Number>().is_ok() && spelling.parse::<Number>().is_ok_and(|own| own == *number)
         }
         ValueRef::Date(date) => {
-            !spelling.contains(' ') && spelling.parse().is_ok_and(|own: ggd_model::Date| own == *date)
+            !spelling.contains(char::is_whitespace) && spelling.parse().is_ok_and(|own: ggd_model::Date| own == *date)
         }
         _ => false,
     };

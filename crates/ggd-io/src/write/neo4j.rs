@@ -67,8 +67,8 @@ fn plain_cell(value: &ValueRef<'_>) -> (&'static str, Option<String>) {
 fn cell<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &ValueRef<'g>) -> (&'g str, Cow<'g, str>) {
     let (origin, text) = (graph.origin(sort, element, key), super::spelt(graph, sort, element, key, value));
     let reads_back = |declared: &str, cell: &str| {
-        let is_spelt_right =
-            value.kind() != Kind::Number || (cell == text && (fractional(declared) || !cell.contains('.')));
+        let is_spelt_right = value.kind() != Kind::Number
+            || if fractional(declared) { cell.parse::<f64>().is_ok() } else { cell.parse::<i64>().is_ok() };
         let is_day = declared != "date" || cell.len() == "2000-01-01".len();
         !cell.is_empty()
             && is_day
