@@ -19,6 +19,13 @@ fn tables_and_lists_of_edges_are_edges() {
             ),
             ("nodes by name", &[("v.csv", "name,age\nx,1\ny,2\n"), ("e.csv", "from,to\nx,y\n")]),
             ("spaces and a header", &[("e.tsv", "source target\n1 2\n")]),
+            ("perhaps no edges", &[("kpi.csv", "source,target\nweb,100\nshop,120\n")]),
+            ("bands", &[("Band.csv", "from,to\n0,9\n10,19\n")]),
+            ("a header behind a hash", &[("T.tsv", "#id\tage\n1\t65\n")]),
+            ("relations last", &[("train.txt", "1\t2\t_part\n"), ("test.txt", "2\t3\t_part")]),
+            ("two sides", &[("out.likes", "% bip\n1 1 \n")]),
+            ("ends as floats", &[("e.csv", "source,target\n1,2.0\n2,1.0\n")]),
+            ("no end", &[("e.csv", "source,target\n1,NULL\n")]),
             ("edges alone", &[("cites.csv", "src,dst,year\n1,2,1999\n")]),
             ("ends in two tables", &[("A.csv", "id\na\n"), ("B.csv", "id\nb\n"), ("has.csv", "from_id,to_id\na,b\n")]),
             ("ends in doubt", &[("A.csv", "id\n1\n"), ("B.csv", "id\n1\n"), ("has.csv", "from_id,to_id\n1,1\n")]),
@@ -84,6 +91,9 @@ fn cells_are_read_as_they_are_meant() {
                 "a text in a document",
                 &[("A.csv", "k\n10\n"), ("g.json", r#"{"nodes":[{"id":1,"properties":{"k":"10"}}]}"#)]
             ),
+            ("one key, three files", &[("A.csv", "k\n10\n20\n"), ("B.csv", "k\n10\nx\ny\n"), ("C.csv", "k\n20\n")]),
+            ("a dash", &[("T.csv", "k\n3\n-\n")]),
+            ("backslashes", &[("T.csv", "k,n\n\"a \\\"b, c\\\"\",1\n")]),
             ("commas beside points", &[("T.csv", "a;k\n0,5;2.500\n")]),
             ("a list beside points", &[("T.csv", "a,k\n\"4,5\",2.500\n")]),
             ("codes", &[("T.csv", "ip,lot,k,size\n10.100.100.100,4E2,2.1,1e+05\n10.100.100.101,500,2.10,2\n")]),
@@ -121,6 +131,7 @@ fn documents_are_read_as_their_writers_mean() {
                 "adjacency",
                 &[("g.json", r#"{"directed":false,"nodes":[{"id":1},{"id":2}],"adjacency":[[{"id":2}],[{"id":1}]]}"#)]
             ),
+            ("nan", &[("g.json", r#"{"nodes":[{"id":1,"a":"\"NaN","b":NaN}],"links":[]}"#)]),
             ("unknown field", &[("g.json", r#"{"nodes":[],"arcs":{"e":{"from":"a"}}}"#)]),
             ("graphml", &[("g.graphml", graphml)]),
             ("returns and zeros", &[("g.ttl", "<http://e/a> <http://e/p> \"\"\"x\ry\0\"\"\" .")]),
@@ -185,9 +196,15 @@ fn repair_leaves_other_values_as_they_were() {
 fn a_gold_file_is_read_in_each_usual_layout() {
     let rules = "rule r: (a:A), (b:B) where a.k = b.k => (a)-[:same]->(b);";
     let folder = Folder::with(&[("A.csv", "id,k\n1,x\n2,y\n"), ("B.csv", "id,k\n7,x\n8,y\n"), ("r.ggd", rules)]);
-    for gold in
-        ["a,b\n1,7\n", "id,a,b\n1,1,7\n", "a,b,same\n1,7,Y\n2,8,N\n", "1,7,1\n2,8,0\n", "label,a,b\n1.0,1,7\n0.0,2,8\n"]
-    {
+    for gold in [
+        "a,b\n1,7\n",
+        "id,a,b\n1,1,7\n",
+        "1 7\n",
+        "a,b\n1.0,7.0\n",
+        "a,b,same\n1,7,Y\n2,8,N\n",
+        "1,7,1\n2,8,0\n",
+        "label,a,b\n1.0,1,7\n0.0,2,8\n",
+    ] {
         folder.write("gold.csv", gold);
         let score = &folder.ggd("repair r.ggd A.csv B.csv --dry-run --gold gold.csv --format json").json()["score"];
         assert_eq!([&score["gold"], &score["correct"]], [1, 1], "{gold}");
@@ -209,4 +226,11 @@ fn whether_repair_ends_does_not_depend_on_the_order() {
         folder.write("r.ggd", rules.join("\n"));
         assert_eq!(folder.ggd("repair r.ggd Cell.csv --dry-run --format json").json()["added_nodes"], 1, "{rules:?}");
     }
+}
+
+#[test]
+fn a_merge_keeps_the_literals_of_both() {
+    let triples = "<http://e/a> <http://e/n> \"x\"@de .\n<http://e/b> <http://e/n> \"x\"@en .\n";
+    let folder = Folder::with(&[("g.nt", triples), ("r.ggd", "rule r: (a), (b) where a.n = b.n => a = b;")]);
+    assert_eq!(folder.ggd("repair r.ggd g.nt -o - --to ntriples").out, triples.replace("e/b", "e/a"));
 }

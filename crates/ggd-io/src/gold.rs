@@ -22,6 +22,13 @@ fn verdict(cell: &str) -> Option<bool> {
 pub(crate) fn read(path: &Path, is_id: impl Fn(&str) -> bool) -> Result<Vec<[String; 2]>, FileError> {
     let source = Source::new(path)?;
     let mut dialect = sniff(&source, None)?;
+    if dialect.header.len() == 1 {
+        dialect = sniff(&source, Some(b' '))?;
+    }
+    // pandas writes the whole numbers of a column with gaps as `2.0`.
+    let id =
+        |cell: &str| cell.trim().strip_suffix(".0").filter(|_| !is_id(cell.trim())).unwrap_or(cell.trim()).to_owned();
+    let is_id = |cell: &str| is_id(&id(cell));
     let mut header: Vec<String> = dialect.header.iter().map(|heading| heading.to_lowercase()).collect();
     if dialect.header.iter().filter(|cell| is_id(cell)).count() >= 2 {
         dialect = dialect.without_header();
@@ -49,7 +56,7 @@ pub(crate) fn read(path: &Path, is_id: impl Fn(&str) -> bool) -> Result<Vec<[Str
         .inspect(|at| columns.retain(|own| own != at))
         .filter(|at| cells(*at).any(|cell| verdict(cell).is_some() || cell.parse::<f64>().is_ok()));
     let is_row_number = |at: usize| ["", "_id", "id", "index", "pair_id", "row", "unnamed: 0"].contains(&&*header[at]);
-    let holds_ids = |at: usize| cells(at).take(SAMPLE).any(&is_id);
+    let holds_ids = |at: usize| cells(at).take(SAMPLE).any(is_id);
     if columns.len() > 2 {
         columns.sort_by_cached_key(|at| (!holds_ids(*at), is_row_number(*at)));
         columns[..2].sort_unstable();
@@ -68,7 +75,7 @@ pub(crate) fn read(path: &Path, is_id: impl Fn(&str) -> bool) -> Result<Vec<[Str
                 .with_help("write 1 or 0")
         };
         if marked.is_none() || verdict(&said).ok_or_else(unclear)? {
-            pairs.push([a, b]);
+            pairs.push([id(&a), id(&b)]);
         }
     }
     Ok(pairs)

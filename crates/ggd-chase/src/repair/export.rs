@@ -99,9 +99,11 @@ impl Repair<'_> {
             };
             let mut kept: Vec<(u32, bool, u32)> = column.iter().filter_map(heir).collect();
             kept.sort_unstable();
-            kept.dedup_by_key(|(number, ..)| *number);
             let copy = builder.origins(sort, name);
-            kept.into_iter().for_each(|(number, _, element)| copy.set(number, &origins.get(element)));
+            for merged in kept.chunk_by(|a, b| a.0 == b.0) {
+                let others = merged[1..].iter().map(|(.., element)| origins.get(*element));
+                copy.set(merged[0].0, &others.fold(origins.get(merged[0].2), |origin, other| origin.joined(&other)));
+            }
         }
     }
 

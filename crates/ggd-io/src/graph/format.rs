@@ -142,6 +142,8 @@ pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, 
     let extension = source.stem_and_extension().1;
     let may_be_data =
         matches!(&*extension, "txt" | "dat" | "xml" | "json" | "jsonl" | "ndjson" | "rdf" | "owl" | "rdfs");
+    // KONECT's lists are named `out.NAME`.
+    let may_be_data = may_be_data || source.stem_and_extension().0 == "out";
     if let Some(format) = by_extension(&extension) {
         return Ok(Some(format));
     } else if source.starts_with(b"PAR1") {
@@ -173,9 +175,10 @@ pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, 
 
 /// Whether the first lines of a text all have the same number of separators, and some.
 fn is_grid(head: &str, separator: char) -> bool {
-    let lines = head.rsplit_once('\n').map_or("", |(whole, _)| whole).lines().filter(|line| !line.trim().is_empty());
+    let whole = head.rsplit_once('\n').filter(|_| head.len() >= HEAD_BYTES).map_or(head, |(whole, _)| whole);
+    let lines = whole.lines().filter(|line| !line.trim().is_empty());
     let counts: Vec<usize> = lines.take(20).map(|line| line.matches(separator).count()).collect();
-    counts.len() > 1 && counts.iter().all(|count| *count > 0 && *count == counts[0])
+    counts.len() > usize::from(separator != '\t') && counts.iter().all(|count| *count > 0 && *count == counts[0])
 }
 
 pub(super) fn may_be_table(source: &Source) -> bool {

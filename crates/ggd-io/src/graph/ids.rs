@@ -93,7 +93,11 @@ impl Space {
 
     #[inline]
     pub(crate) fn find(&self, id: &str, cursor: &mut Cursor) -> Option<u32> {
-        let Some(number) = whole_number(id) else { return self.texts.get(id).copied() };
+        let Some(number) = whole_number(id) else {
+            // pandas writes the whole numbers of a column with gaps as `2.0`.
+            let as_float = || self.find(id.strip_suffix(".0").filter(|own| whole_number(own).is_some())?, cursor);
+            return self.texts.get(id).copied().or_else(as_float);
+        };
         let is_at = |at: &usize| self.numbers.get(*at) == Some(&number);
         let slot = hash(number) as usize % RECENT;
         let known = [cursor.last + 1, cursor.last]

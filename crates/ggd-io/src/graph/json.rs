@@ -96,7 +96,11 @@ pub(super) struct Reader<'t> {
 }
 
 pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document, FileError> {
-    let text = source.text(&mut loader.warnings)?;
+    let mut text = source.text(&mut loader.warnings)?;
+    if let Some(mended) = without_nans(&text) {
+        loader.warnings.push(source.warning("NaN is no JSON, and is read as no value"));
+        text = mended;
+    }
     let mut reader = Reader {
         source,
         text: &text,
@@ -122,6 +126,18 @@ pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
             .for_each(restore_dates);
     }
     Ok(reader.document)
+}
+
+/// The text with `null` for each `NaN` that Python has written, if there is one.
+fn without_nans(text: &str) -> Option<String> {
+    memchr::memmem::find(text.as_bytes(), b"NaN")?;
+    let (mut mended, mut is_quoted) = (String::new(), false);
+    for piece in text.split_inclusive('"') {
+        mended += &if is_quoted { piece.to_owned() } else { piece.replace("NaN", "null") };
+        let backslashes = piece.bytes().rev().skip(1).take_while(|byte| *byte == b'\\').count();
+        is_quoted = !is_quoted || backslashes % 2 == 1;
+    }
+    (mended.len() > text.len()).then_some(mended)
 }
 
 /// APOC writes dates as texts, so a key whose every value is an ISO date holds dates.

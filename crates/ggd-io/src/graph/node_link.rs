@@ -94,14 +94,16 @@ impl<'t> Reader<'t> {
         Ok(true)
     }
 
-    /// An element's fields, with those of its `properties` among them.
+    /// An element's fields, with those of its `properties` or `attributes` among them.
     fn fields(&self, element: &'t RawValue) -> Result<Fields, FileError> {
         let mut fields = self.parse::<Entries>(element.get())?.0;
-        if let Some(Json::Object(own)) = fields.get("properties").cloned()
-            && own.keys().all(|key| !fields.contains_key(key))
-        {
-            fields.shift_remove("properties");
-            fields.extend(own);
+        for name in ["properties", "attributes"] {
+            if let Some(Json::Object(own)) = fields.get(name).cloned()
+                && own.keys().all(|key| !fields.contains_key(key))
+            {
+                fields.shift_remove(name);
+                fields.extend(own);
+            }
         }
         Ok(fields)
     }
@@ -111,7 +113,8 @@ impl<'t> Reader<'t> {
         for (position, node) in nodes.into_iter().enumerate() {
             let (line, mut fields) = (self.lines.line_of(node.get()), self.fields(node)?);
             let id = fields.shift_remove("id").as_ref().and_then(name_of).unwrap_or_else(|| position.to_string());
-            known.by_name.extend(fields.get("name").and_then(name_of).map(|name| (name, position)));
+            let names = ["name", "key"].into_iter().filter_map(|field| name_of(fields.get(field)?));
+            known.by_name.extend(names.map(|name| (name, position)));
             let labels = labels(&mut fields, &["labels", "label", "type"]);
             let properties =
                 properties(fields, &mut self.document.nodes).map_err(|cause| self.source.error(cause).at(line))?;

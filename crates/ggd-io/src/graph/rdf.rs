@@ -12,7 +12,7 @@ use super::loader::Document;
 use super::{Loader, Rows};
 use crate::FileError;
 use crate::json::one_or_list;
-use crate::rdf::{BARE_EDGE, BARE_NODE, DECLARED, for_each_triple, local_name, own_id, value_of};
+use crate::rdf::{BARE_EDGE, BARE_NODE, for_each_triple, local_name, own_id, value_of};
 use crate::source::Source;
 
 #[derive(Default)]
@@ -70,7 +70,7 @@ fn note(rows: &mut Rows, key: &Name, literals: &[&Literal]) {
     if !matches!(literals, [only] if only.datatype() == xsd::STRING) {
         let spellings: IndexSet<String> = literals.iter().map(ToString::to_string).collect();
         let spelling = Vec::from_iter(spellings).join("\n");
-        rows.note_next(key, &Origin { spelling: Some(spelling.into()), declared: Some(DECLARED) });
+        rows.note_next(key, &Origin { spelling: Some(spelling.into()), declared: Some(Origin::LITERALS) });
     }
 }
 

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use ggd_model::Sort;
 
+use super::Format;
 use super::discover::{File, Found};
-use super::{ANY_SPACE, Format};
 use crate::table::{Cells, Part, Table};
 use crate::{FileError, Warning};
 
@@ -79,7 +79,7 @@ fn settings(table: &Table, part: &Part) -> Vec<String> {
     set("label_column", label_column.or(stated.label_column.as_ref()).map(ron));
     set("id", node.and_then(|node| node.id).map(heading).or(stated.id.as_ref()).map(ron));
     for (side, (name, stated)) in [("from", &stated.from), ("to", &stated.to)].into_iter().enumerate() {
-        let guessed = edge.map(|edge| (heading(edge.ends[side].column).clone(), ANY_SPACE.to_owned()));
+        let guessed = edge.map(|edge| (heading(edge.ends[side].column).clone(), edge.ends[side].space.clone()));
         set(name, stated.clone().or(guessed).as_ref().map(ron));
     }
     set("both_ways", stated.both_ways.then(|| ron(&true)));

@@ -6,9 +6,6 @@ use oxrdf::{Literal, NamedNodeRef};
 
 use crate::json::to_value;
 
-/// The declared type of a value whose spelling is its literals in N-Triples, one on each line.
-pub(crate) const DECLARED: &str = "rdf";
-
 const JSON: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#JSON");
 
 /// The start of a day that may have a zone.

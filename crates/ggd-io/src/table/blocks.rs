@@ -37,6 +37,17 @@ pub(super) fn drop_padding(bytes: &mut Vec<u8>, separator: u8) {
     });
 }
 
+/// Turns each quote after a backslash, as Spark writes it, into a doubled one. Doing it twice changes nothing.
+pub(super) fn double_escaped_quotes(bytes: &mut [u8]) {
+    let mut from = 0;
+    while let Some(at) = bytes.get(from..).and_then(|rest| memchr::memchr(b'\\', rest)).map(|at| from + at) {
+        if bytes.get(at + 1) == Some(&b'"') {
+            bytes[at] = b'"';
+        }
+        from = at + 2;
+    }
+}
+
 /// Where the last whole row ends, and where a quote opens that is not closed.
 pub(super) fn last_row_end(bytes: &[u8], separator: u8, has_quotes: bool) -> (Option<usize>, Option<usize>) {
     let (mut end, mut outside_from, mut open) = (None, 0, None);
@@ -182,6 +193,9 @@ impl Blocks<'_> {
             if let Some((count, end)) = header {
                 block.drain(..=end);
                 self.skipped -= count + 1;
+            }
+            if self.dialect.has_escapes {
+                double_escaped_quotes(&mut block);
             }
             if self.dialect.is_padded {
                 drop_padding(&mut block, self.dialect.separator);

@@ -10,6 +10,7 @@ use crate::{FileError, Warning};
 
 const SAMPLE_BYTES: usize = 1 << 16;
 const SAMPLE_ROWS: usize = 200;
+const HIVE_SEPARATOR: u8 = 1;
 /// The most rows of title above a header.
 const TITLE_ROWS: usize = 10;
 
@@ -36,6 +37,8 @@ pub struct Dialect {
     pub(crate) has_bare_returns: bool,
     /// A title that was passed over.
     pub(crate) title: Option<String>,
+    /// Whether a quote inside quotes has a backslash before it.
+    pub(crate) has_escapes: bool,
     /// Whether a line that starts with `#` or `%` is a comment.
     pub(crate) has_comments: bool,
     /// The first rows after the header.
@@ -132,6 +135,15 @@ impl Reading {
     }
 }
 
+/// Whether a quoted cell goes on after a backslash and one quote, which it could not if quotes were doubled.
+fn shows_escapes(text: &str) -> bool {
+    let goes_on = |cell: &str| {
+        let Some((before, after)) = cell.strip_prefix('"').and_then(|rest| rest.split_once('"')) else { return false };
+        before.ends_with('\\') && !after.trim_end().is_empty() && !after.starts_with('"')
+    };
+    text.contains("\\\"") && text.split([',', ';', '\n']).any(goes_on)
+}
+
 pub(super) fn is_number(cell: &str) -> bool {
     cell.trim().parse::<ggd_model::Number>().is_ok()
 }
@@ -171,12 +183,18 @@ pub(super) fn sniff_start(source: &Source, start: &Start, separator: Option<u8>)
     let text = &start.text[..memchr::memchr_iter(b'\n', start.text.as_bytes())
         .nth(2 * SAMPLE_ROWS)
         .map_or(start.text.len(), |end| end + 1)];
+    let has_escapes = shows_escapes(&start.text);
+    let mut bytes = text.as_bytes().to_vec();
+    if has_escapes {
+        super::blocks::double_escaped_quotes(&mut bytes);
+    }
+    let text = &*String::from_utf8_lossy(&bytes);
     let stated =
         text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
     let mut reading = match separator.or(stated) {
         Some(separator) => Reading::new(text, separator),
         None => {
-            let readings = [b'|', b'\t', b';', b','].map(|separator| Reading::new(text, separator));
+            let readings = [HIVE_SEPARATOR, b'|', b'\t', b';', b','].map(|separator| Reading::new(text, separator));
             let untitled = |own: Reading| {
                 if own.is_credible() { own } else { Reading::headed(own.separator, own.has_quotes, own.rows, 0) }
             };
@@ -207,6 +225,7 @@ pub(super) fn sniff_start(source: &Source, start: &Start, separator: Option<u8>)
         is_utf8: start.is_utf8,
         is_padded,
         has_bare_returns: start.has_bare_returns,
+        has_escapes,
         has_comments: false,
         sample: reading.rows[reading.header + 1..].iter().map(|row| row.cells.clone()).collect(),
         title: (reading.header > usize::from(stated.is_some())).then(|| reading.rows[0].cells[0].clone()),

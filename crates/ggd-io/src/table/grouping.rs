@@ -48,11 +48,17 @@ pub(super) fn leader(sheets: &[Sheet], at: usize) -> Result<usize, FileError> {
         let columns = |sheet: &Sheet| {
             sheet.header.iter().chain(sheet.partition.iter().map(|(name, _)| name)).cloned().collect::<Vec<_>>()
         };
-        if columns(&sheets[first]) != columns(own) || sheets[first].types != own.types {
+        if columns(&sheets[first]) != columns(own) {
             let error = own.source.error(format!("this part has other columns than {}", sheets[first].source.name()));
             return Err(error
                 .at(1)
                 .with_help("if the parts have no header, name the folder's `columns` in a manifest"));
+        }
+        if let Some(at) = (0..own.types.len()).find(|at| sheets[first].types.get(*at) != Some(&own.types[*at])) {
+            let (name, other) = (&own.header[at], sheets[first].source.name());
+            return Err(own
+                .source
+                .error(format!("the column `{name}` holds {}s, which it does not in {other}", own.types[at].kind())));
         }
         return Ok(first);
     }

@@ -183,6 +183,7 @@ impl Layout<'_> {
         }
         let is_data = |(at, heading): &(usize, &String)| {
             super::dialect::is_number(heading)
+                || heading.contains("://")
                 || super::dates::read(heading, true).is_some()
                 || sheet.cells(*at).any(|cell| cell == *heading)
         };

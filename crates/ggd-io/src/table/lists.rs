@@ -63,13 +63,24 @@ fn headings(rows: &[Vec<&str>], separator: char, stem: &str, extension: &str) ->
     let is_numbered = || has_numbered_ends(rows) && (!is_csv || width == 2 || recurs([0, 1]));
     let subjects: FxHashSet<&str> = column(0).collect();
     let is_linked_by_name = || recurs([0, 1]) && !column(1).any(is_number) && column(1).any(|to| subjects.contains(to));
-    let names: &[&str] = if width == 3 && !column(1).any(is_number) {
+    let is_named_so = !is_csv && TRIPLE_FILES.contains(&&*stem.to_lowercase());
+    let ends_in_relation = || {
+        let is_relation =
+            |cell: &str| !cell.starts_with(|c: char| c.is_ascii_digit() || c == '-') && !subjects.contains(cell);
+        let (is_linked, repeats) =
+            (column(1).any(|to| subjects.contains(to)), column(2).skip(1).any(|own| own == first[2]));
+        !is_csv
+            && column(2).all(is_relation)
+            && ((is_linked && repeats) || (is_named_so && (is_linked || has_numbered_ends(rows))))
+    };
+    let names: &[&str] = if width == 3 && ends_in_relation() {
+        &["subject", "object", RELATION]
+    } else if width == 3 && !column(1).any(is_number) {
         // No heading comes again below itself, and none looks like a name in a knowledge graph.
         let is_data = |cell: &&str| is_number(cell) || cell.starts_with(['/', '<']) || cell.contains("://");
         let relations: FxHashSet<&str> = column(1).collect();
         let (repeats, is_linked) =
             (column(1).skip(1).any(|own| own == first[1]), column(2).any(|own| subjects.contains(own)));
-        let is_named_so = !is_csv && TRIPLE_FILES.contains(&&*stem.to_lowercase());
         let has_no_header = repeats || recurs([0, 2]) || first.iter().any(is_data);
         let is_graph = is_linked
             || (!is_csv && relations.len() < rows.len() && subjects.len() < rows.len())
@@ -99,7 +110,12 @@ pub(super) fn sniff_list_start(source: &Source, start: &Start) -> Option<(Dialec
     let comments: Vec<&str> = start.text.lines().take_while(|line| is_comment(line)).collect();
     // In a table, `#` can start the header.
     let is_csv = matches!(separator, ',' | ';');
-    if is_csv && comments.last().is_some_and(|line| line.split(separator).count() == rows[0].len()) {
+    let is_header = |line: &&str| {
+        let headings: Vec<String> = line.split(separator).map(str::to_owned).collect();
+        let is_tight = line.strip_prefix('#').is_some_and(|rest| is_csv || rest.starts_with(char::is_alphabetic));
+        separator != ' ' && is_tight && headings.len() == rows[0].len() && !super::roles::has_ends(&headings)
+    };
+    if comments.last().is_some_and(is_header) {
         return None;
     }
     let header = headings(&rows, separator, &stem, &extension)?.into_iter().map(str::to_owned).collect();
@@ -115,6 +131,7 @@ pub(super) fn sniff_list_start(source: &Source, start: &Start) -> Option<(Dialec
         is_padded: separator == ' ' || (is_csv && rows[0][1].starts_with(' ')),
         has_bare_returns: start.has_bare_returns,
         title: None,
+        has_escapes: false,
         has_comments: has_numbered_ends(&rows),
         sample: rows.iter().take(200).map(owned).collect(),
     };

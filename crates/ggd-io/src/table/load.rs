@@ -77,17 +77,23 @@ pub(crate) fn imply_nodes(table: &Table, loader: &mut Loader<'_>) -> Result<(), 
     for (end, ids) in edge.ends.iter().zip(ends.values()) {
         let (known, mut seen, mut rows) = (loader.spaces(&end.space), FxHashSet::default(), Rows::default());
         rows.start_file(&table.parts[0].source.name());
-        for (_, id) in ids.iter().filter(|(_, id)| seen.insert(id.clone())) {
+        let texts = || ids.iter().filter_map(|(_, id)| id.as_text());
+        // An edge that ends in a null word is then one to a missing node. Beside such a gap, pandas writes 2 as `2.0`.
+        let are_numbers =
+            texts().all(|id| super::is_null_word(id) || id.strip_suffix(".0").and_then(super::whole_number).is_some());
+        let is_null = |id: &str| super::nulls::SURE.contains(&id) || (are_numbers && super::is_null_word(id));
+        for (_, id) in ids.iter().filter(|(_, id)| seen.insert(id.clone()) && !id.as_text().is_some_and(is_null)) {
             let text = id.plain();
-            if known.iter().all(|space| space.find(&text, &mut Cursor::default()).is_none()) {
+            let text = text.strip_suffix(".0").filter(|_| are_numbers).unwrap_or(&text);
+            if known.iter().all(|space| space.find(text, &mut Cursor::default()).is_none()) {
                 let row = rows.push(1, "");
-                rows.ids.set(row, &super::raw(&text));
+                rows.ids.set(row, &super::raw(text));
             }
         }
         rows.columns.insert("id".into(), rows.ids.clone());
         let space = if end.space == ANY_SPACE { "" } else { &end.space };
         if rows.count() > 0 {
-            loader.add_nodes(rows, space, Repeats::AreFlaws, |_| {
+            loader.add_nodes(rows, space, Repeats::AddToTheFirst, |_| {
                 Vec::from_iter((!space.is_empty()).then(|| space.into()))
             })?;
         }

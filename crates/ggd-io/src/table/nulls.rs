@@ -5,7 +5,7 @@ use ggd_model::store::Column;
 /// The words that are never a text that someone means.
 pub(super) const SURE: [&str; 2] = ["NULL", "\\N"];
 /// The words that stand for no value among numbers, dates or booleans. Among texts, `NA` may be Namibia.
-const LIKELY: [&str; 10] = ["null", "Null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "NaT"];
+const LIKELY: [&str; 11] = ["-", "null", "Null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "NaT"];
 
 #[inline]
 pub(crate) fn is_null_word(cell: &str) -> bool {

@@ -17,7 +17,10 @@ pub(super) fn read(cell: &str, mark: char) -> Option<Number> {
     let is_grouped = (1..=3).contains(&groups[0].len())
         && !groups[0].starts_with('0')
         && groups[1..].iter().all(|group| group.len() == 3);
-    let is_sound = (groups.len() == 1 || is_grouped) && !fraction.is_empty() && !whole.starts_with(['-', '+']);
+    let is_sound = (groups.len() == 1 || is_grouped)
+        && !fraction.is_empty()
+        && !unsigned.is_empty()
+        && !whole.starts_with(['-', '+']);
     format!("{sign}{}.{fraction}", groups.concat()).parse().ok().filter(|_| is_sound)
 }
 

@@ -90,9 +90,15 @@ pub(super) fn by_headings(sheet: &Sheet, has_nodes_beside: bool, warnings: &mut 
     let is_named_so = ["edge", "link", "rel", "triple"].iter().any(|word| sheet.stem.to_lowercase().contains(word));
     let is_of_ids = ends.iter().all(|end| letters(&sheet.header[*end]).ends_with("id"));
     let is_stated = overrides.role == Some(Role::Edges) || overrides.from.is_some();
+    let starts: FxHashSet<&str> = sheet.cells(ends[0]).collect();
+    let is_linked = sheet.cells(ends[1]).any(|cell| starts.contains(cell));
     let is_likely = match sheet.column("id") {
         _ if sheet.is_list || is_named_so => true,
-        None => is_clear || is_of_ids || (ends == [0, 1] && letters(&sheet.header[0]) != "start"),
+        None => {
+            is_clear
+                || is_of_ids
+                || (ends == [0, 1] && letters(&sheet.header[0]) != "start" && (is_linked || has_nodes_beside))
+        }
         Some(_) => is_clear && (ends == [0, 1] || has_nodes_beside),
     };
     // Labels or an id in a manifest are those of nodes, unless it says otherwise.
@@ -106,13 +112,28 @@ pub(super) fn by_headings(sheet: &Sheet, has_nodes_beside: bool, warnings: &mut 
         }));
         return None;
     }
+    let comments = sheet.comments.to_lowercase();
+    let is_bipartite = comments.starts_with("% bip");
+    // Beside tables of nodes, a wrong guess ends in an error about missing nodes.
+    let is_sure = is_stated
+        || is_named_so
+        || has_nodes_beside
+        || is_of_ids
+        || is_bipartite
+        || (is_linked && (is_clear || sheet.is_list));
+    if !is_sure && column(sheet, RELATION).is_none() && sheet.sample.len() > 1 {
+        warnings
+            .push(sheet.source.warning("its rows are read as edges; say `role: Edges` or `role: Nodes` in a manifest"));
+    }
     // Gephi's `Type` is the direction.
     let is_direction = |cell: &str| ["directed", "undirected", "mixed"].contains(&&*cell.to_lowercase());
     let holds_labels =
         |at: &usize| sheet.cells(*at).any(|cell| !is_direction(cell) && !super::dialect::is_number(cell));
-    if column(sheet, "type").is_some_and(|at| sheet.cells(at).any(|cell| cell.eq_ignore_ascii_case("undirected")))
-        && !overrides.both_ways
-    {
+    let says_undirected = |at: usize| sheet.cells(at).any(|cell| cell.eq_ignore_ascii_case("undirected"));
+    let is_undirected = comments.starts_with("% sym")
+        || comments.contains("undirected")
+        || column(sheet, "type").is_some_and(says_undirected);
+    if is_undirected && !overrides.both_ways {
         warnings.push(sheet.source.warning(format!("{UNDIRECTED}; `both_ways: true` in a manifest adds the other")));
     }
     if sheet.is_list
@@ -123,10 +144,19 @@ pub(super) fn by_headings(sheet: &Sheet, has_nodes_beside: bool, warnings: &mut 
             "its columns are read as `from`, `to` and `weight`; if one is a relation, name the `columns` in a manifest";
         warnings.push(sheet.source.warning(message));
     }
+    let distinct = |at: usize| sheet.cells(at).collect::<FxHashSet<_>>().len();
+    if sheet.is_list && !is_stated && !is_linked && sheet.header[1] == RELATION && distinct(1) > distinct(2) {
+        let message = "its columns are read as `subject`, `relation` and `object`; for another order, name the `columns` in a manifest";
+        warnings.push(sheet.source.warning(message));
+    }
     let label_column = LABELS.iter().filter_map(|name| column(sheet, name)).find(holds_labels);
     let is_triples = sheet.is_list || matches!(&*letters(&sheet.header[ends[0]]), "subject" | "head");
-    let edge =
-        EdgeRole::new(ends.map(|column| End { column, space: ANY_SPACE.to_owned() }), Some(sheet.stem.as_str().into()));
+    // KONECT numbers the two sides of a bipartite graph separately.
+    let spaces = if is_bipartite { ["left", "right"] } else { [ANY_SPACE; 2] };
+    let edge = EdgeRole::new(
+        [0, 1].map(|side| End { column: ends[side], space: spaces[side].to_owned() }),
+        Some(sheet.stem.as_str().into()),
+    );
     Some(EdgeRole { label_column, implies_nodes: is_triples, ..edge })
 }
 

@@ -174,9 +174,12 @@ impl<'a> Pass<'a> {
             ends[side] = match (node, twin) {
                 (Some(node), None) => node,
                 (None, _) => {
-                    return block
-                        .flaws
-                        .note(Flaw::Dangling, line, || format!("this edge names the missing node {}", excerpt(id)));
+                    let is_guess = self.table.is_plain && self.table.parts[0].overrides.from.is_none();
+                    let hint =
+                        if is_guess { " (a manifest can give `from` and `to`, or say `role: Nodes`)" } else { "" };
+                    return block.flaws.note(Flaw::Dangling, line, || {
+                        format!("this edge names the missing node {}{hint}", excerpt(id))
+                    });
                 }
                 (Some(_), Some(_)) => {
                     let cause = || {

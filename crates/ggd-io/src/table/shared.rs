@@ -1,11 +1,11 @@
 //! A key that is a number in one table and a text in another would make a join find nothing.
 
 use std::borrow::Cow;
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use ggd_model::store::Column;
 use ggd_model::{Kind, Name, Sort};
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::infer::is_of_numbers;
@@ -34,53 +34,60 @@ fn places(tables: &[Table], is_meant: impl Fn(&Field) -> bool) -> Vec<Place> {
     places
 }
 
-/// Turns a column of guessed numbers into text where another file has one of its cells as a text under the same key.
+/// The cells that end in a digit, each with the name of its file.
+fn numerals<'c>(cells: impl Iterator<Item = Cow<'c, str>>, file: &str) -> impl Iterator<Item = (String, Arc<str>)> {
+    let file = Arc::<str>::from(file);
+    cells.filter(|cell| cell.ends_with(|c: char| c.is_ascii_digit())).map(move |cell| (cell.into_owned(), file.clone()))
+}
+
+fn cells(column: &Column) -> impl Iterator<Item = Cow<'_, str>> {
+    column.iter().map(|(_, cell)| cell.plain())
+}
+
+/// Turns a column of guessed numbers into text where another file has one of its cells as a text under the same key,
+/// and so on from that column.
 ///
-/// That file counts whether or not rules read it. At most `most` blocks of each file are looked at.
+/// A file counts whether or not rules read it. At most `most` blocks of each are looked at.
 pub(crate) fn share_types(tables: &mut [Table], loader: &Loader<'_>, most: usize) -> Result<Vec<Warning>, FileError> {
     let is = |field: &Field, kind: Kind| field.settled.as_ref().is_some_and(|cells| cells.kind() == kind);
-    let numbers =
-        places(tables, |field| matches!(field.cells, Cells::Infer | Cells::InferJson) && is(field, Kind::Number));
-    let texts = places(tables, |field| field.may_be_text || is(field, Kind::Text));
-    let cells = |place: &Place| -> Result<Column, FileError> {
-        let pass = Pass::of_columns(&tables[place.table], place.sort, [(place.field, place.key.clone())]);
-        Ok(pass.run(loader, most, &mut Vec::new())?.rows.columns.swap_remove(&place.key).unwrap_or_default())
-    };
-    let mut changes: Vec<(&Place, Warning)> = Vec::new();
-    // By key, the texts that end in a digit, each with a file that has it.
-    let mut spellings: FxHashMap<(Sort, &Name), FxHashMap<String, Arc<str>>> = FxHashMap::default();
-    for number in &numbers {
-        let spelt = match spellings.entry((number.sort, &number.key)) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let (graph, spelt) = (loader.builder.graph(), new.insert(FxHashMap::default()));
-                let mut add = |file: &str, cells: &mut dyn Iterator<Item = Cow<'_, str>>| {
-                    let (file, cells) =
-                        (Arc::<str>::from(file), cells.filter(|cell| cell.ends_with(|c: char| c.is_ascii_digit())));
-                    spelt.extend(cells.map(|cell| (cell.into_owned(), file.clone())));
-                };
-                let nodes = (0..loader.document_nodes).filter(|_| number.sort == Sort::Node);
-                let values = nodes.filter_map(|node| graph.property(Sort::Node, node, &number.key));
-                add("another file", &mut values.filter(|value| value.kind() == Kind::Text).map(|value| value.plain()));
-                for text in texts.iter().filter(|text| text.key == number.key && text.sort == number.sort) {
-                    let (column, table) = (cells(text)?, &tables[text.table]);
-                    if table.fields[text.field].cells == Cells::Text || !is_of_numbers(&column) {
-                        add(&table.parts[0].source.name(), &mut column.iter().map(|(_, cell)| cell.plain()));
-                    }
-                }
-                spelt
-            }
+    let is_guessed = |field: &Field| matches!(field.cells, Cells::Infer | Cells::InferJson);
+    let read = places(tables, |field| is_guessed(field) && is(field, Kind::Number));
+    let (all, graph, mut changes) = (places(tables, |_| true), loader.builder.graph(), Vec::new());
+    for (sort, key) in read.iter().map(|place| (place.sort, &place.key)).collect::<IndexSet<_>>() {
+        let field = |place: &Place| &tables[place.table].fields[place.field];
+        let source = |place: &Place| &tables[place.table].parts[0].source;
+        let column = |place: &Place| -> Result<Column, FileError> {
+            let pass = Pass::of_columns(&tables[place.table], sort, [(place.field, key.clone())]);
+            Ok(pass.run(loader, most, &mut Vec::new())?.rows.columns.swap_remove(key).unwrap_or_default())
         };
-        if spelt.is_empty() {
-            continue;
+        let of_key = || all.iter().filter(|place| place.sort == sort && place.key == *key);
+        let nodes = (0..loader.document_nodes).filter(|_| sort == Sort::Node);
+        let values =
+            nodes.filter_map(|node| graph.property(sort, node, key)).filter(|value| value.kind() == Kind::Text);
+        let mut texts: FxHashMap<String, Arc<str>> =
+            numerals(values.map(|value| value.plain()), "another file").collect();
+        for place in of_key().filter(|place| field(place).may_be_text || is(field(place), Kind::Text)) {
+            let column = column(place)?;
+            if field(place).cells == Cells::Text || !is_of_numbers(&column) {
+                texts.extend(numerals(cells(&column), &source(place).name()));
+            }
         }
-        if let Some((cell, other)) = cells(number)?.iter().find_map(|(_, cell)| spelt.get_key_value(&*cell.plain())) {
-            let key = &number.key;
+        let mut numbers = Vec::new();
+        for place in of_key().filter(|place| !texts.is_empty() && is_guessed(field(place))) {
+            numbers.extend(Some(column(place)?).filter(is_of_numbers).map(|column| (place, column)));
+        }
+        while let Some((at, (cell, other))) = numbers
+            .iter()
+            .enumerate()
+            .find_map(|(at, (_, column))| Some((at, cells(column).find_map(|cell| texts.get_key_value(&*cell))?)))
+        {
             let message = format!(
                 "the column `{key}` is read as text, since {other} has {} as a text under that key; `types: {{{key:?}: Text}}` or `Number` in a manifest settles it",
                 excerpt(cell)
             );
-            changes.push((number, tables[number.table].parts[0].source.warning(message)));
+            let (place, column) = numbers.remove(at);
+            texts.extend(numerals(cells(&column), &source(place).name()));
+            changes.extend(field(place).settled.is_some().then(|| (place, source(place).warning(message))));
         }
     }
     for (place, _) in &changes {

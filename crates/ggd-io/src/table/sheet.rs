@@ -27,6 +27,8 @@ pub(super) struct Sheet {
     pub(super) meaning: Option<Header>,
     /// Whether it is a list of edges without a header.
     pub(super) is_list: bool,
+    /// The comments above such a list.
+    pub(super) comments: String,
 }
 
 /// Whether a file is named as Spark, Hadoop, Hive, Dask and DuckDB name the parts of a table.
@@ -56,6 +58,7 @@ impl Sheet {
             sample,
             meaning: None,
             is_list: false,
+            comments: String::new(),
         };
         match format {
             Format::Parquet if is_for_sql => {
@@ -117,6 +120,8 @@ impl Sheet {
                 sniff_start(&self.source, &start, separator).map(|dialect| (dialect.clone(), dialect.header))?
             }
         };
+        self.comments =
+            start.text.split_inclusive('\n').take(dialect.header_line - 1).filter(|_| self.is_list).collect();
         dialect.has_quotes = overrides.quotes.unwrap_or(dialect.has_quotes);
         (self.header, self.sample, self.dialect) = (header, dialect.sample.clone(), Some(dialect));
         Ok(())

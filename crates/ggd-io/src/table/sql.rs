@@ -17,6 +17,9 @@ pub(crate) fn fit_for_sql(tables: &mut [Table]) -> Result<(), FileError> {
             _ if is_open && spaces.len() != 1 => "edges that may end in any of several tables",
             _ if !table.is_of_new_nodes() => "a file of attributes",
             _ if table.parts.iter().any(|part| !part.partition.is_empty()) => "columns in the names of folders",
+            _ if table.parts.iter().filter_map(|part| part.dialect.as_ref()).any(|own| own.has_escapes) => {
+                "quotes after a backslash"
+            }
             _ if has_lists && table.array_separator != ';' => "lists with another separator than the semicolon",
             _ => {
                 let ends = table.edge.iter_mut().flat_map(|edge| &mut edge.ends);

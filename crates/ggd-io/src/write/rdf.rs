@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
+use ggd_model::store::Origin;
 use ggd_model::{Graph, Name, Sort, ValueRef};
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use oxrdfio::{RdfFormat, RdfSerializer};
 use rustc_hash::FxHashMap;
 
-use crate::rdf::{BARE_EDGE, BARE_NODE, DECLARED, iri_for_id, iri_for_name, literal_of, value_of};
+use crate::rdf::{BARE_EDGE, BARE_NODE, iri_for_id, iri_for_name, literal_of, value_of};
 
 fn refusal(what: &str) -> io::Error {
     io::Error::other(format!("RDF cannot hold {what}; write JSON instead"))
@@ -52,7 +53,7 @@ fn resource(graph: &Graph, node: u32) -> NamedOrBlankNode {
 fn literals(graph: &Graph, node: u32, key: &str, value: &ValueRef<'_>) -> Vec<Literal> {
     let origin = graph.origin(Sort::Node, node, key);
     let Some(spelling) = origin.spelling else { return vec![literal_of(value)] };
-    if origin.declared == Some(DECLARED)
+    if origin.declared == Some(Origin::LITERALS)
         && let Ok(literals) = spelling.split('\n').map(str::parse).collect()
     {
         return literals;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::column::Column;
@@ -23,6 +24,23 @@ pub struct Origin<'a> {
     pub spelling: Option<Cow<'a, str>>,
     /// The type that was declared for it.
     pub declared: Option<&'a str>,
+}
+
+impl Origin<'_> {
+    /// The declared type of a value whose spelling is its RDF literals in N-Triples, one on each line.
+    pub const LITERALS: &'static str = "rdf";
+
+    /// The origin of a value that two merged elements both had. Literals add up, and otherwise the first one stands.
+    #[must_use]
+    pub fn joined(self, other: &Origin<'_>) -> Self {
+        match (&self.spelling, &other.spelling) {
+            (Some(own), Some(more)) if self.declared == Some(Self::LITERALS) && other.declared == self.declared => {
+                let literals: IndexSet<&str> = own.split('\n').chain(more.split('\n')).collect();
+                Self { spelling: Some(Vec::from_iter(literals).join("\n").into()), ..self }
+            }
+            _ => self,
+        }
+    }
 }
 
 impl Origins {
