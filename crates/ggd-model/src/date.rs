@@ -66,16 +66,20 @@ fn day(text: &mut &str) -> Option<i64> {
 }
 
 fn time(text: &mut &str) -> Option<Number> {
-    let hour = digits(text, 1, 2).filter(|hour| *hour < 24)?;
+    let hour = digits(text, 1, 2).filter(|hour| *hour <= 24)?;
     let minute = skip(text, &[':']).then(|| digits(text, 2, 2)).flatten().filter(|minute| *minute < 60)?;
-    let second = if skip(text, &[':']) { digits(text, 2, 2).filter(|second| *second < 60)? } else { 0 };
-    let whole = Number::from(i64::from(hour * 3600 + minute * 60 + second));
-    if !skip(text, &['.', ',']) {
-        return Some(whole);
+    let has_seconds = skip(text, &[':']);
+    let second = if has_seconds { digits(text, 2, 2).filter(|second| *second < 60)? } else { 0 };
+    let mut time = Number::from(i64::from(hour * 3600 + minute * 60 + second));
+    if skip(text, &['.', ',']) {
+        let (fraction, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+        *text = rest;
+        let fraction: Number = format!(".{fraction}").parse().ok()?;
+        // It is a fraction of the last unit that is written.
+        time = &time + &if has_seconds { fraction } else { &fraction * &Number::from(60) };
     }
-    let (fraction, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-    *text = rest;
-    Some(&whole + &format!(".{fraction}").parse().ok()?)
+    // The hour 24 is only the end of the day.
+    (hour < 24 || time == Number::from(i64::from(Date::DAY))).then_some(time)
 }
 
 fn offset(mut text: &str) -> Option<i64> {
@@ -151,6 +155,11 @@ mod tests {
             ("2020-01-01 01:30+0200", "2019-12-31T23:30:00Z"),
             ("1969-12-31T23:59:59.1234567891Z", "1969-12-31T23:59:59.1234567891Z"),
             ("2015-07-04T19:32:24+02:00[Europe/Berlin]", "2015-07-04T17:32:24Z"),
+            ("2020-01-01T12:50Z", "2020-01-01T12:50:00Z"),
+            ("2020-01-01T12:50:00+0000", "2020-01-01T12:50:00Z"),
+            ("2020-01-01T12:50.5Z", "2020-01-01T12:50:30Z"),
+            ("2020-12-31T24:00:00.000Z", "2021-01-01T00:00:00Z"),
+            ("2020-02-28T24:00+01", "2020-02-28T23:00:00Z"),
             ("-0044-03-15", "-0044-03-15T00:00:00Z"),
             ("+12020-01-01", "+12020-01-01T00:00:00Z"),
         ] {
@@ -172,6 +181,9 @@ mod tests {
     fn impossible_dates_are_refused() {
         for bad in ["2021-02-29", "2020-13-01", "2020-01-01T25:00", "2020", "2020-01-01x", "2020-01-01T10:00[CET]"] {
             assert!(bad.parse::<Date>().is_err(), "{bad}");
+        }
+        for late in ["24:01", "24:00:01", "24:00:00.001"] {
+            assert!(format!("2020-01-01T{late}").parse::<Date>().is_err(), "{late}");
         }
     }
 }

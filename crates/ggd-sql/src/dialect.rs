@@ -92,6 +92,16 @@ impl Dialect {
         format!("{}({text}, {})", self.pick("regexp_like", "regexp_matches"), self.text(regex))
     }
 
+    /// An expression that fails the job, with a message and then a value.
+    pub(crate) fn fail(self, message: &str, value: &str) -> String {
+        format!("{}({} || {value})", self.pick("raise_error", "error"), self.text(message))
+    }
+
+    /// A text without the ASCII white space around it. Plain `trim` takes only spaces.
+    pub(crate) fn trim(self, text: &str) -> String {
+        format!("{}({text}, {})", self.pick("btrim", "trim"), self.text(" \t\r\n"))
+    }
+
     /// Lower case as Unicode has it. DuckDB's own maps each character alone, so two cases are done first.
     pub(crate) fn lower(self, text: &str) -> String {
         let (cased, ignored) = (r"\p{Lu}\p{Ll}\p{Lt}", r"\p{Mn}\p{Me}\p{Cf}\p{Lm}\p{Sk}'.:·‘’");

@@ -1,58 +1,115 @@
 //! The views over tables that the engine already has: one named after each label, and `nodes` and `edges` for wildcards.
+//!
+//! Their types are not known here. A key gets a column for each kind that rules could tell, and the engine's `typeof`
+//! picks the one that is filled. The engine works that out once, as it plans the query.
 
-use ggd_model::{Kind, Name, Rule, Sort, Test};
+use ggd_model::{Kind, Name, Op, Property, Rule, Sort, Test};
 use indexmap::{IndexMap, IndexSet};
 
-use crate::dialect::DECIMAL;
 use crate::joins::atoms;
 use crate::schema::{Schema, View};
-use crate::{Dialect, SqlError};
+use crate::{Dialect, SqlError, cells};
 
-/// The kind that rules take each key to have. A key that they only compare for equality is left as it is.
-fn kinds(rules: &[Rule]) -> IndexMap<&Name, Kind> {
-    let tests: Vec<_> = rules
-        .iter()
-        .flat_map(Rule::sides)
-        .flat_map(|side| &side.conditions)
-        .filter_map(|condition| condition.test())
-        .collect();
-    let mut kinds: IndexMap<&Name, Kind> = IndexMap::new();
-    for assumes_numbers in [false, true] {
-        let mut known = usize::MAX;
-        while std::mem::replace(&mut known, kinds.len()) != kinds.len() {
-            for test in &tests {
-                let shown = match test {
-                    Test::Distance(distance, ..) => Some(distance.kind()),
-                    Test::Is(_, kind) => *kind,
-                    _ => test
-                        .constants()
-                        .first()
-                        .map(|value| value.kind())
-                        .or_else(|| test.properties().find_map(|property| kinds.get(&property.key).copied())),
-                };
-                let kind = shown.or((assumes_numbers && matches!(test, Test::Compare(_, op, _) if op.is_order()))
-                    .then_some(Kind::Number));
-                test.properties().for_each(|property| {
-                    kind.into_iter().for_each(|kind| _ = kinds.entry(&property.key).or_insert(kind))
-                });
-            }
-        }
+const KINDS: [Kind; 5] = [Kind::Number, Kind::Date, Kind::Text, Kind::Boolean, Kind::Other];
+
+/// Both engines' types for a kind, in lower case. Any other type is a text.
+fn types(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Number => r"^(u?(tiny|small|big|huge)?int(eger)?|bignum|float|double|decimal\(\d+, ?\d+\))$",
+        Kind::Date => r"^(date|timestamp[a-z_ ]*(\(\d\))?)$",
+        Kind::Boolean => "^boolean$",
+        Kind::Text | Kind::Other => r"\]$|^(array|struct|map|union|variant|blob|binary)",
     }
-    kinds
+}
+
+fn has_kind(dialect: Dialect, column: &str, kind: Kind) -> String {
+    let has = |regex: &str| dialect.matches(&format!("lower(typeof({column}))"), regex);
+    if kind == Kind::Text {
+        format!("NOT {}", has(&[Kind::Number, Kind::Date, Kind::Boolean, Kind::Other].map(types).join("|")))
+    } else {
+        has(types(kind))
+    }
+}
+
+/// What rules ask of one key of one table.
+#[derive(Default)]
+struct Use {
+    kinds: IndexSet<Kind>,
+    /// Whether it is tested for equality with another property.
+    is_paired: bool,
+}
+
+impl Use {
+    fn add(&mut self, test: &Test<Property>) {
+        let constants: Vec<Kind> = test.constants().iter().map(|value| value.kind()).collect();
+        self.kinds.extend(match test {
+            Test::Distance(distance, ..) => vec![distance.kind()],
+            Test::Is(_, Some(kind)) => vec![*kind],
+            Test::Compare(_, Op::Ne, _) => KINDS.into(),
+            _ if !constants.is_empty() => constants.clone(),
+            Test::Compare(_, op, _) if op.is_order() => vec![Kind::Number, Kind::Date],
+            _ => KINDS.into(),
+        });
+        self.is_paired |= matches!(test, Test::Compare(_, Op::Eq | Op::Ne, _)) && constants.is_empty();
+    }
+}
+
+/// A column's values of one kind. They go through their text, which every type has, and which keeps a double's digits.
+fn value(dialect: Dialect, column: &str, kind: Kind, is_paired: bool, place: &str) -> String {
+    let text = format!("CAST({column} AS STRING)");
+    let checked = |(fits, value): (String, String), fault: &str| {
+        format!("CASE WHEN {fits} THEN {value}\n      ELSE {} END", dialect.fail(&format!("{place} {fault}: "), &text))
+    };
+    let value = match kind {
+        Kind::Number => checked(cells::number(dialect, &text, false), &format!("is not {}", cells::expected(kind))),
+        Kind::Date => checked(
+            (format!("NOT {}", dialect.matches(&text, r"\.\d{6}0*[1-9]|infinity")), dialect.timestamp_as_number(&text)),
+            "is not a date with whole microseconds",
+        ),
+        Kind::Boolean => format!("{text} = 'true'"),
+        // Equal lists can have different texts, and different ones the same.
+        Kind::Other if is_paired => checked(("FALSE".to_owned(), text.clone()), "is compound, and cannot be compared"),
+        Kind::Text | Kind::Other => text.clone(),
+    };
+    format!("CASE WHEN {} AND {column} IS NOT NULL\n    THEN {value} END", has_kind(dialect, column, kind))
+}
+
+/// Ids are compared as texts, as in files: `07` is not 7, though the double 7.0 is.
+fn id(dialect: Dialect, column: &str) -> String {
+    let text = format!("CAST({column} AS STRING)");
+    let has_point = dialect.matches(&format!("lower(typeof({column}))"), r"^(float|double|decimal\(\d+, ?[1-9]\d*\))$");
+    let whole =
+        format!("regexp_replace(CAST(CAST({text} AS DECIMAL(38, 9)) AS STRING), {}, '')", dialect.text(r"\.?0+$"));
+    format!("CASE WHEN {has_point} THEN {whole} ELSE {text} END AS {column}")
+}
+
+/// Two names that an engine, which ignores case, would take for one.
+fn twins<'n>(names: impl Iterator<Item = &'n Name>) -> Option<String> {
+    let mut seen = IndexMap::new();
+    names
+        .map(|name| (*seen.entry(name.to_lowercase()).or_insert(name), name))
+        .find(|(a, b)| a != b)
+        .map(|(a, b)| format!("needs `{a}` and `{b}` to differ, but the names of tables and columns ignore case"))
 }
 
 pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlError> {
-    let (kinds, mut schema) = (kinds(rules), Schema::default());
-    let mut read: IndexMap<_, (&Rule, IndexSet<&Name>)> = IndexMap::new();
+    let mut schema = Schema::default();
+    let mut read: IndexMap<_, (&Rule, IndexMap<&Name, Use>)> = IndexMap::new();
     for rule in rules {
         let mut seen = Vec::new();
         for atom in rule.sides().enumerate().flat_map(|(at, side)| atoms(rule, side, at > 0)) {
-            let keys = rule.properties().filter(|property| property.var == atom.var && !seen.contains(&atom.var));
-            read.entry((atom.sort(), atom.label))
-                .or_insert((rule, IndexSet::new()))
-                .1
-                .extend(keys.map(|property| &property.key));
+            let (_, keys) = read.entry((atom.sort(), atom.label)).or_insert((rule, IndexMap::new()));
+            for test in rule.sides().flat_map(|side| &side.conditions).filter_map(|condition| condition.test()) {
+                let own = test.properties().filter(|property| property.var == atom.var && !seen.contains(&atom.var));
+                own.for_each(|property| keys.entry(&property.key).or_default().add(test));
+            }
             seen.push(atom.var);
+            if let Some(cause) = twins(keys.keys().copied()) {
+                return Err(SqlError::Unsupported { rule: rule.name().into(), cause });
+            }
+        }
+        if let Some(cause) = twins(read.keys().filter_map(|(_, label)| *label)) {
+            return Err(SqlError::Unsupported { rule: rule.name().into(), cause });
         }
     }
     for ((sort, label), (rule, keys)) in read {
@@ -65,22 +122,21 @@ pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlErro
                 ),
             })
         };
-        let (mut columns, mut selected) =
-            (Vec::new(), (if sort == Sort::Node { "id" } else { "id, id AS given_id, src, dst" }).to_owned());
-        for key in keys {
-            let (column, own) = (schema.column(key, kinds.get(key).copied().unwrap_or(Kind::Other)), quoted(key)?);
-            let value = match column.kind {
-                // Through its text, a double keeps the digits that it shows.
-                Kind::Number => format!("CAST(CAST({own} AS STRING) AS {DECIMAL})"),
-                Kind::Date => dialect.timestamp_as_number(&own),
-                _ => own,
-            };
-            selected += &format!(", {value} AS {}", column.name);
-            columns.push(column);
-        }
         let (name, table) =
             (schema.view_name(sort, label), label.map_or(Ok(format!("{sort}s")), |label| quoted(label))?);
-        schema.statements.push(dialect.view(&name, &format!("SELECT {selected} FROM {table}")));
+        let (mut columns, mut selected) = (Vec::new(), vec![id(dialect, "id")]);
+        if sort == Sort::Edge {
+            selected.extend(["t.id AS given_id".to_owned(), id(dialect, "src"), id(dialect, "dst")]);
+        }
+        for (key, usage) in keys {
+            let (own, place) = (format!("t.{}", quoted(key)?), format!("{table}: a value of the column {key}"));
+            for kind in usage.kinds {
+                let column = schema.column(key, kind);
+                selected.push(format!("{} AS {}", value(dialect, &own, kind, usage.is_paired, &place), column.name));
+                columns.push(column);
+            }
+        }
+        schema.statements.push(dialect.view(&name, &format!("SELECT {}\nFROM {table} t", selected.join(",\n  "))));
         schema.views.insert((sort, label.cloned()), View { name, columns });
     }
     Ok(schema)

@@ -7,10 +7,8 @@ use indexmap::IndexSet;
 
 use crate::dialect::remark;
 use crate::schema::{Column, Count, Schema, View};
+use crate::survey::Survey;
 use crate::{Dialect, cells};
-
-/// Up to this size a quoted file is read by one task, so that a cell may hold a line break.
-const UNSPLIT_BYTES: u64 = 1 << 30;
 
 /// The nodes, or the edges, of one table.
 struct Stage {
@@ -31,6 +29,17 @@ pub(crate) struct Files<'a> {
 
 fn file_error(part: &Part, cause: impl std::fmt::Display) -> FileError {
     FileError::new(part.source.path.display(), cause)
+}
+
+/// Why an engine would not read the file at this path.
+fn bad_name(dialect: Dialect, path: &std::path::Path) -> Option<&'static str> {
+    let name = path.file_name()?.to_string_lossy();
+    let is_hidden = name.starts_with('.') || (name.starts_with('_') && !name.contains('='));
+    match dialect {
+        Dialect::Spark if path.is_file() && is_hidden => Some("passes over a file whose name starts with `_` or `.`"),
+        Dialect::Spark if path.is_file() && name.contains(':') => Some("cannot open a file with `:` in its name"),
+        _ => None,
+    }
 }
 
 impl Files<'_> {
@@ -96,8 +105,11 @@ impl Files<'_> {
         let (dialect, path) = (self.dialect, &part.source.path);
         let absolute = if path.to_string_lossy().contains("://") { Ok(path.clone()) } else { path.canonicalize() };
         let absolute = absolute.map_err(|error| file_error(part, error))?;
+        if let Some(cause) = bad_name(dialect, &absolute) {
+            return Err(file_error(part, format!("{} {cause}", dialect.title())).with_help("rename the file"));
+        }
         let literal = |c: char| {
-            if "*?[]{}".contains(c) {
+            if "*?[]{}\\".contains(c) {
                 dialect.pick(format!("\\{c}"), if "*?[".contains(c) { format!("[{c}]") } else { c.to_string() })
             } else {
                 c.to_string()
@@ -128,25 +140,37 @@ impl Files<'_> {
                 dialect.pick(file, format!("read_parquet({path})"))
             ));
         };
+        let refuse = |cause: &str| {
+            file_error(part, format!("{} cannot read this file, which {cause}", dialect.title()))
+                .with_help("write a clean copy with `ggd convert --to neo4j`")
+        };
         let obstacles = [
+            (!absolute.is_file(), "is a pipe"),
             (!csv.is_utf8, "is not UTF-8"),
             (csv.is_padded, "has spaces after its separators"),
-            (dialect == Dialect::Spark && csv.data_line > 2, "has lines above its header"),
+            (dialect == Dialect::Spark && csv.header_line > 1, "has lines above its header"),
         ];
         if let Some((_, cause)) = obstacles.iter().find(|(is_there, _)| *is_there) {
-            return Err(file_error(part, format!("{} cannot read this file, which {cause}", dialect.title()))
-                .with_help("write a clean copy with `ggd convert --to neo4j`"));
+            return Err(refuse(cause));
         }
+        let survey = Survey::of(&absolute, csv, table.fields.len()).map_err(|error| file_error(part, error))?;
+        if let Some(cause) = survey.obstacle(dialect) {
+            return Err(refuse(&cause));
+        }
+        // Left to guess, both engines take the first line end, even one in a quoted heading.
+        let line_end = survey.line_end.unwrap_or("\n");
         let separator = dialect.text(&char::from(if csv.separator == 0 { 1 } else { csv.separator }).to_string());
-        let (quote, skipped) = (dialect.text(if csv.has_quotes { "\"" } else { "" }), csv.data_line - 1);
+        let (quote, skipped) = (dialect.text(if csv.has_quotes { "\"" } else { "" }), survey.rows_above);
         let names: Vec<String> = names.collect();
         let typed = |spell: &dyn Fn(&String) -> String| names.iter().map(spell).collect::<Vec<_>>().join(", ");
         let from = if dialect == Dialect::Spark {
-            let is_unsplit = csv.has_quotes && absolute.metadata().is_ok_and(|metadata| metadata.len() < UNSPLIT_BYTES);
+            // One task must read the whole of a file in which a cell spans lines.
+            let lines = survey.break_in_cell.map(|_| format!(", multiLine 'true', lineSep {}", dialect.text(line_end)));
             let (mode, escape) = (if self.skips_bad_rows { "DROPMALFORMED" } else { "FAILFAST" }, dialect.text("\""));
             let options = format!(
-                "sep {separator}, quote {quote}, escape {escape}, header '{}', multiLine '{is_unsplit}', mode '{mode}'",
-                skipped > 0
+                "sep {separator}, quote {quote}, escape {escape}, header '{}', mode '{mode}'{}",
+                skipped > 0,
+                lines.unwrap_or_default()
             );
             self.schema.statements.push(format!(
                 "CREATE OR REPLACE TEMPORARY VIEW {file} ({})\nUSING csv OPTIONS (path {path}, {options});",
@@ -155,15 +179,16 @@ impl Files<'_> {
             file
         } else {
             let options = format!(
-                "auto_detect = false, header = false, skip = {skipped}, delim = {separator}, quote = {quote}, escape = {quote}, ignore_errors = {}",
+                "auto_detect = false, header = false, skip = {skipped}, delim = {separator}, quote = {quote}, escape = {quote}, new_line = '{}', ignore_errors = {}",
+                line_end.escape_default(),
                 self.skips_bad_rows
             );
             format!("read_csv({path}, {options},\n  columns = {{{}}})", typed(&|name| format!("{name}: 'VARCHAR'")))
         };
         Ok(format!(
-            "SELECT {} FROM {from}\nWHERE trim(concat_ws('', {})) <> ''",
+            "SELECT {} FROM {from}\nWHERE {} <> ''",
             typed(&|name| format!("nullif({name}, '') AS {name}")),
-            names.join(", ")
+            dialect.trim(&format!("concat_ws('', {})", names.join(", ")))
         ))
     }
 
@@ -221,8 +246,8 @@ impl Files<'_> {
             node.label_columns.iter().map(|column| format!(", c{column}")).collect::<String>()
         );
         let labels = dialect.pick(
-            format!("transform(split({written}, {separator}), l -> trim(l))"),
-            format!("list_transform(string_split({written}, {separator}), lambda l: trim(l))"),
+            format!("transform(split({written}, {separator}), l -> {})", dialect.trim("l")),
+            format!("list_transform(string_split({written}, {separator}), lambda l: {})", dialect.trim("l")),
         );
         let labels = if node.label_columns.is_empty() { String::new() } else { format!(", {labels} AS labels") };
         let filter =
@@ -272,7 +297,9 @@ impl Files<'_> {
         let fallback = edge.label.as_ref().map_or("NULL".to_owned(), |label| self.dialect.text(label));
         let labels = edge
             .label_column
-            .map(|column| format!(", coalesce(nullif(trim(c{column}), ''), {fallback}) AS labels"))
+            .map(|column| {
+                format!(", coalesce(nullif({}, ''), {fallback}) AS labels", self.dialect.trim(&format!("c{column}")))
+            })
             .unwrap_or_default();
         let id = format!("{} * {} + {}", self.row_number(), numbering[1], numbering[0]);
         let query = format!(

@@ -22,6 +22,7 @@ mod schema;
 mod script;
 mod signatures;
 mod spark;
+mod survey;
 
 pub use dialect::Dialect;
 pub use script::{Compiler, Form, Script};

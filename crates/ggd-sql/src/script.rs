@@ -60,7 +60,7 @@ impl<'r> Compiler<'r> {
         self
     }
 
-    /// A script that reads these files. Only their headers and first rows are read here.
+    /// A script that reads these files. Types come from their first rows, and one pass checks how they are written.
     pub fn for_files(&self, paths: &[impl AsRef<Path>]) -> Result<Script<'r>, SqlError> {
         let (tables, warnings) = GraphReader::new().only_for_rules(self.rules).catalog(paths)?;
         let files = Files {
@@ -74,7 +74,7 @@ impl<'r> Compiler<'r> {
 
     /// A script for tables that the engine has: one named after each label, with `id` and for edges `src` and `dst`.
     ///
-    /// Wildcards read the tables `nodes` and `edges`. A key has the kind that the rules' conditions show.
+    /// Wildcards read the tables `nodes` and `edges`. A value has the kind of its column's type.
     pub fn for_existing_tables(&self) -> Result<Script<'r>, SqlError> {
         self.compile(crate::existing::schema(self.rules, self.dialect)?, Vec::new())
     }

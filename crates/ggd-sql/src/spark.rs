@@ -220,6 +220,17 @@ fn export(rule: &Rule, compiled: &Compiled, path: &str, spaces: &[String]) -> St
     format!("INSERT OVERWRITE DIRECTORY {} USING json\nSELECT {row} FROM {};", dialect.text(path), compiled.violations)
 }
 
+/// A log without the stack traces of its warnings. Spark gives one for each path with a glob character, and goes on.
+fn without_warnings(log: &str) -> impl Iterator<Item = &str> {
+    let (mut follows_warning, mut in_trace) = (false, false);
+    log.lines().filter(move |line| {
+        let starts_trace = follows_warning && line.starts_with("java.");
+        in_trace = starts_trace || (in_trace && (line.starts_with('\t') || line.starts_with("Caused by")));
+        follows_warning = line.contains(" WARN ");
+        !in_trace
+    })
+}
+
 /// The lines of Spark's output that say why it failed: the deepest cause, and the first error.
 fn cause(errors: &str, output: &str) -> String {
     let is_message = |line: &&str| {
@@ -229,7 +240,7 @@ fn cause(errors: &str, output: &str) -> String {
             && !line.contains(" INFO ")
             && !line.starts_with("ggd:")
     };
-    let lines: Vec<&str> = output.lines().chain(errors.lines()).filter(is_message).collect();
+    let lines: Vec<&str> = without_warnings(output).chain(without_warnings(errors)).filter(is_message).collect();
     let is_error = |line: &&&str| {
         line.starts_with('[') && line.contains("] ") && !line.starts_with("[Stage")
             || line.contains("Exception")
