@@ -6,6 +6,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import duckdb
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -36,6 +37,37 @@ CELLS = {
     "d:datetime": ["2020-02-28T00:00:00Z", "2020-03-01T01:00:00+01:00", "2020-03-04T12:00:00Z", "2020-02-29T12:00:00Z"],
     "b:boolean": ["true", "false"],
 }
+ISO_TIMES = ["2020-02-28", "2020-02-29T24:00:00", "2020-03-04T12:00Z", "2020-03-04T12:00:00+0000", "2020-03-01 1:00+01"]
+ISO_TIMES += ["2020-02-29t23:29:59,500000000-00:30", "2020-03-04T13:00:00+01:00[Europe/Berlin]", "2020-03-01 00:00 UTC"]
+
+# Files with three rows, two of which have k = "x", and for each engine that cannot read one, the cause.
+BOTH = ("duckdb", "spark")
+WRITTEN = {
+    "tall_header": ('id,"a\nnote",k\n1,,x\n2,,x\n3,,y\n', {}),
+    "tall_header_from_excel": ('\ufeffid,"a\nnote",k\r\n1,,x\r\n2,,x\r\n3,,"y\nz"\r\n', {}),
+    "tall_header_below_a_title": ('Parts\n\nid,"a\nnote",k\n1,,x\n2,,x\n3,,y\n', {"spark": "lines above its header"}),
+    "marked_heading": ('\ufeff"a\nnote",id,k\n,1,x\n,2,x\n,3,y\n', {"duckdb": "byte-order mark"}),
+    "space_before": ('id,k\n1,x\n2,x\n3, "x"\n', dict.fromkeys(BOTH, "space before an opening quote on line 4")),
+    "space_after": ('id,k\n1,x\n2,x\n3,"x" \n', dict.fromkeys(BOTH, "after a closing quote on line 4")),
+    "inner_quotes": ('id,k\n1,x\n2,"x"\n3,a "x"\n', {}),
+    "mixed_ends": ('id,k\n1,x\r\n2,"x"\n3,y\r\n', {"duckdb": "mixes line ends"}),
+    "mixed_ends_and_tall_cell": ('id,k\n1,x\r\n2,x\n3,"y\nz"\n', dict.fromkeys(BOTH, "mixes line ends")),
+    "return_in_cell": ('id,k\r\n1,x\r\n2,x\r\n3,"y\r\nz"\r\n', {"spark": "carriage return in a cell"}),
+    "bare_returns": ("id,k\r1,x\r2,x\r3,y\r", {}),
+    "spare_separator": ("id,k\n1,x\n2,x,\n3,y\n", {"spark": "more separators than its header"}),
+    "_underscore": ("id,k\n1,x\n2,x\n3,y\n", {"spark": "name starts with `_`"}),
+    "at 12:00": ("id,k\n1,x\n2,x\n3,y\n", {"spark": "`:` in its name"}),
+    "glob[1]{a,b}*?": ("id,k\n1,x\n2,x\n3,y\n", {}),
+    "iso_times": ("id,k\n1,2020-01-01T12:50Z\n2,2020-01-01T12:50:00+0000\n3,2020-01-01T24:00:00\n", {}),
+    "iso_offsets": ("id,k\n1,2019-12-31T24:00-12:50\n2,2020-01-01 13:50:00.0+01\n3,2020-01-01T12:50:00.1+0000\n", {}),
+}
+
+
+def written_case(name, folder):
+    """A rule with 3 matches and 1 violation, its file, and the refusals."""
+    (text, refusals), path = WRITTEN[name], folder / f"{name}.csv"
+    path.write_bytes(text.encode())
+    return f'rule `{name}`: (a:`{name}`) => a.k in ["x", date("2020-01-01T12:50:00Z")];\n', path, refusals
 
 
 def ggd(*arguments, statuses=(0, 1), **options):
@@ -50,6 +82,12 @@ def counts(report):
 
 def validate(*arguments, **options):
     return json.loads(ggd("validate", *arguments, "--format", "json", **options).stdout)
+
+
+def on_duckdb(*arguments, tables="", **options):
+    with duckdb.connect(config={"threads": 1}) as database:
+        rows = database.execute(tables + ggd("sql", *arguments, "--dialect", "duckdb", **options).stdout).fetchall()
+    return {rule: [matches, violations] for rule, matches, violations in rows}
 
 
 def write_table(path, rows):

@@ -1,66 +1,196 @@
-"""The Cypher queries return as many rows as there are violations, on Kuzu."""
+"""The Cypher queries return as many rows as there are violations, on Kuzu and on ArcadeDB."""
 
 import json
+import os
+import subprocess
+from datetime import date, datetime, timedelta, timezone
+from decimal import Decimal
 from random import Random
 
+import arcadedb_embedded
 import kuzu
 import pytest
 from random_rules import Generator
-from support import counts, ggd, validate
+from support import ROOT, ggd
+from typed import CASES, VALUES, built_in, one_table, random_tables, rules_of
 
-COLUMNS = "p DOUBLE, q DOUBLE, s STRING, t STRING, d TIMESTAMP, b BOOLEAN"
+DISTANCES = ["abs", "days", "edit", "edit_nocase"]
 
-
-def properties(rng):
-    texts = ["ab", "Ab", "ba", "kitten", "sitting", "red fox"]
-    own = {"p": rng.randrange(5), "q": rng.randrange(5), "s": rng.choice(texts), "t": rng.choice(texts)}
-    own |= {"d": {"date": f"2020-03-0{rng.randint(1, 5)}T00:00:00Z"}, "b": rng.random() < 0.5}
-    return {key: value for key, value in own.items() if rng.random() < 0.8}
+# One process pays for the start of Java.
+pytestmark = pytest.mark.xdist_group("cypher")
 
 
-def literal(own):
-    def value(of):
-        return f"timestamp('{of['date']}')" if isinstance(of, dict) else json.dumps(of)
-
-    return "{" + ", ".join(f"{key}: {value(of)}" for key, of in own.items()) + "}"
+def queries(rules, target):
+    return ggd("convert", "-", "--to", target, input=rules).stdout.split(";\n")[:-1]
 
 
-@pytest.fixture(scope="module")
-def loaded(tmp_path_factory):
-    """One random graph, as a file and in Kuzu, where a node has one label."""
-    rng, path = Random(5), tmp_path_factory.mktemp("cypher") / "graph.json"
-    nodes = [{"id": str(at), "labels": ["ABC"[at % 3]], "properties": properties(rng)} for at in range(12)]
-    ends = [(str(rng.randrange(12)), str(rng.randrange(12))) for _ in range(40)]
-    edges = [{"from": a, "to": b, "label": rng.choice("rs"), "properties": properties(rng)} for a, b in ends]
-    path.write_text(json.dumps({"nodes": nodes, "edges": edges}))
-    database = kuzu.Connection(kuzu.Database(buffer_pool_size=1 << 28, max_num_threads=1, max_db_size=1 << 30))
-    for label in "ABC":
-        database.execute(f"CREATE NODE TABLE {label}(id STRING PRIMARY KEY, {COLUMNS})")
-    for label in "rs":
-        database.execute(
-            f"CREATE REL TABLE {label}({', '.join(f'FROM {a} TO {b}' for a in 'ABC' for b in 'ABC')}, {COLUMNS})"
-        )
-    for node in nodes:
-        database.execute(f"CREATE (:{node['labels'][0]} {literal(node['properties'] | {'id': node['id']})})")
-    for edge in edges:
-        a, b = (f"{'ABC'[int(edge[end]) % 3]} {{id: '{edge[end]}'}}" for end in ("from", "to"))
-        database.execute(f"MATCH (a:{a}), (b:{b}) CREATE (a)-[:{edge['label']} {literal(edge['properties'])}]->(b)")
-    return path, database
+class Engine:
+    def load(self, tables):
+        for table in tables:
+            self.declare(table)
+            for row in table.rows:
+                own = ", ".join(
+                    f"{key}: {self.literal(row[key])}" for key in ["id", *table.types] if row[key] is not None
+                )
+                if table.has_edges:
+                    a, b = (f"{row[end][0]} {{id: '{row[end]}'}}" for end in ("src", "dst"))
+                    self.change(f"MATCH (a:{a}), (b:{b}) CREATE (a)-[:{table.label} {{{own}}}]->(b)")
+                else:
+                    self.change(f"CREATE (:{table.label} {{{own}}})")
+        return self
+
+    def literal(self, value):
+        if isinstance(value, datetime):
+            return self.timestamp(value)
+        if isinstance(value, date):
+            return f"date('{value}')"
+        return str(value) if isinstance(value, Decimal) else json.dumps(value, ensure_ascii=False)
+
+    def violations(self, rules):
+        return [self.count(query) for query in queries(rules, self.target)]
+
+    def compare(self, rules, tables, folder):
+        expected = [violations for _, violations in built_in(rules, tables, folder).values()]
+        found = self.load(tables).violations(rules)
+        assert dict(zip(rules.splitlines(), found, strict=True)) == dict(zip(rules.splitlines(), expected, strict=True))
+        return expected
 
 
-def compare(rules, loaded):
-    path, database = loaded
-    queries = ggd("convert", "-", "--to", "cypher-kuzu", input=rules).stdout.split(";\n")[:-1]
-    expected = [violations for _, violations in counts(validate("-", path, input=rules)).values()]
-    for rule, query, violations in zip(rules.splitlines(), queries, expected, strict=True):
-        assert database.execute(query).get_num_tuples() == violations, f"{rule}\n{query}"
-    return expected
+class Kuzu(Engine):
+    target = "cypher-kuzu"
+
+    def __init__(self, _):
+        self.database = kuzu.Connection(kuzu.Database(buffer_pool_size=1 << 28, max_num_threads=1, max_db_size=1 << 30))
+        self.change, self.close = self.database.execute, self.database.close
+
+    def declare(self, table):
+        columns = ", ".join(f"{key} {of.replace('INT8', 'INT64')}" for key, of in table.types.items())
+        ends = ", ".join(f"FROM {a} TO {b}" for a in "ABC" for b in "ABC")
+        sort, first = ("REL", f"{ends}, id STRING") if table.has_edges else ("NODE", "id STRING PRIMARY KEY")
+        self.change(f"CREATE {sort} TABLE {table.label}({first}, {columns})")
+
+    def timestamp(self, value):
+        return f"timestamp('{value}')"
+
+    def count(self, query):
+        return self.database.execute(query).get_num_tuples()
 
 
-def test_an_edge_may_be_bound_twice(loaded):
-    assert compare("rule twice: (a)-[e:r]->(b), (a)-[f:r]->(b) => e != f;", loaded)[0] > 0
+class Arcade(Engine):
+    """It runs within this process, and listens nowhere."""
+
+    target = "cypher"
+
+    def __init__(self, folder):
+        self.database = arcadedb_embedded.create_database(str(folder / "arcade"))
+        self.close, self.is_zoned = self.database.close, False
+
+    def declare(self, table):
+        """Types come with the values."""
+
+    def timestamp(self, value):
+        self.is_zoned = not self.is_zoned
+        zoned = value.replace(tzinfo=timezone(timedelta())).astimezone(timezone(timedelta(hours=2)))
+        return f"datetime('{zoned.isoformat()}')" if self.is_zoned else f"localdatetime('{value.isoformat()}')"
+
+    def change(self, statement):
+        with self.database.transaction():
+            self.database.command("opencypher", statement)
+
+    def count(self, query):
+        return sum(1 for _ in self.database.query("opencypher", query))
 
 
-def test_random_rules(loaded):
-    generator = Generator(Random(6), distances=["abs", "days", "edit", "edit_nocase"], stray=0, tests_kinds=False)
-    assert sum(map(bool, compare(generator.rules(150), loaded))) > 75
+@pytest.fixture(params=[Kuzu, Arcade])
+def engine(request, tmp_path, monkeypatch):
+    # ArcadeDB writes a log where it starts.
+    monkeypatch.chdir(tmp_path)
+    engine = request.param(tmp_path)
+    yield engine
+    engine.close()
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_values_mean_what_they_do_in_rules(engine, case, tmp_path):
+    tables, expected = CASES[case]
+    if isinstance(engine, Kuzu) and case == "edits are of characters":
+        with pytest.raises(RuntimeError, match="`edit` on a text that is not ASCII"):
+            engine.compare(rules_of(list(expected)[:1]), tables, tmp_path)
+    else:
+        assert engine.compare(rules_of(expected), tables, tmp_path) == list(expected.values())
+
+
+def test_an_edge_may_be_bound_twice(engine, tmp_path):
+    rules = "rule twice: (a)-[e:r]->(b), (a)-[f:r]->(b) => e != f;"
+    assert engine.compare(rules, random_tables(Random(5), 4, 0), tmp_path)[0] > 0
+
+
+def test_a_match_that_lacks_what_its_target_reads_is_a_violation(engine, tmp_path):
+    tables = random_tables(Random(5), 4, 0)
+    for row in tables[0].rows:
+        row["s"] = None
+    rules = "rule r: (x:A), (y:B) => (y)-[]->(n) where n.s = x.s;"
+    assert engine.compare(rules, tables, tmp_path) == [16]
+
+
+def test_an_absent_label_matches_nothing(engine, tmp_path):
+    bodies = [
+        "(x:Z) => false",
+        "(x:a) => x.p = 99",
+        "(x:A) => (x)-[:z]->()",
+        "(x:A) => (x)-[:r]->(:Z)",
+        "(x:A) => (x:Z)",
+    ]
+    assert engine.compare(rules_of(bodies), random_tables(Random(5), 4, 0), tmp_path) == [0, 0, 4, 4, 4]
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", "2"))))
+def test_random_rules(engine, seed, tmp_path):
+    rng, is_kuzu = Random(seed), isinstance(engine, Kuzu)
+    # Kuzu gives a variable without a label one type for all tables, and counts edits only in ASCII.
+    texts = [text for text in VALUES["STRING"] if text.isascii() or not is_kuzu]
+    tables = random_tables(rng, 4, 0.15, shared=is_kuzu, texts=texts)
+    rules = Generator(rng, distances=DISTANCES, stray=0.1).rules(100).replace("é", "e" if is_kuzu else "é")
+    assert sum(map(bool, engine.compare(rules, tables, tmp_path))) > 25
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("(x) => x.k < 9", "turned the values of x.k into texts"),
+        ("(x:Z) => x.k < 9", "Table Z does not exist"),
+    ],
+)
+def test_kuzu_names_what_it_cannot_count(body, cause, tmp_path):
+    engine = Kuzu(tmp_path).load([one_table("A", {"k": "INT8"}, [7]), one_table("B", {"k": "STRING"}, ["x"])])
+    with pytest.raises(RuntimeError, match=cause):
+        engine.violations(rules_of([body]))
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("(x:A) => x.k = x.K", "the keys `k` and `K`"),
+        ('(x:A) => x.d < date("2020-01-01T00:00:00.0000001")', "so fine"),
+        ('(x:A) => edit(x.s, "é") < 2', "not ASCII"),
+    ],
+)
+def test_what_kuzu_cannot_tell_apart_is_refused(body, cause):
+    assert cause in ggd("convert", "-", "--to", "cypher-kuzu", input=rules_of([body]), statuses=[2]).stderr
+
+
+def test_neo4j_accepts_the_syntax_and_the_types():
+    bodies = [body for _, expected in CASES.values() for body in expected]
+    bodies += ["(x:A) => x.p < 99999999999999999999"]
+    own = queries(rules_of(bodies), "cypher") + queries(Generator(Random(3), distances=DISTANCES).rules(15), "cypher")
+    lint = """const { lintCypherQuery } = require('@neo4j-cypher/language-support');
+        const errors = query => lintCypherQuery(query, {}).diagnostics.filter(own => own.severity === 1);
+        const queries = JSON.parse(require('fs').readFileSync(0, 'utf8'));
+        console.log(JSON.stringify(queries.map(query => errors(query).map(own => own.message))));"""
+    asked = json.dumps(["RETURN abs('x' - 1)", *own])
+    ran = subprocess.run(
+        ["node", "-e", lint], input=asked, capture_output=True, text=True, check=True, cwd=ROOT / ".ci"
+    )
+    control, *errors = json.loads(ran.stdout)
+    assert "Type mismatch" in control[0]
+    assert {query: found for query, found in zip(own, errors, strict=True) if found} == {}

@@ -5,15 +5,9 @@ from random import Random
 import duckdb
 import pytest
 from random_rules import THRESHOLDS, Generator
-from support import counts, ggd, hostile_case, ldbc_case, needs_shared, random_graph, validate
+from support import counts, ggd, hostile_case, ldbc_case, needs_shared, on_duckdb, random_graph, validate
 
 FORMS = ["anti", "outer"]
-
-
-def on_duckdb(*arguments, tables=""):
-    with duckdb.connect(config={"threads": 1}) as database:
-        rows = database.execute(tables + ggd("sql", *arguments, "--dialect", "duckdb").stdout).fetchall()
-    return {rule: [matches, violations] for rule, matches, violations in rows}
 
 
 @needs_shared

@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 from pathlib import Path
 from random import Random
 
@@ -9,7 +10,19 @@ import duckdb
 import pyspark
 import pytest
 from random_rules import THRESHOLDS, Generator
-from support import ROOT, counts, ggd, hostile_case, ldbc_case, needs_shared, random_graph, validate
+from support import (
+    ROOT,
+    WRITTEN,
+    counts,
+    ggd,
+    hostile_case,
+    ldbc_case,
+    needs_shared,
+    random_graph,
+    validate,
+    written_case,
+)
+from typed import CASES, as_sql, rules_of
 
 ENV = os.environ | {"SPARK_HOME": str(Path(pyspark.__file__).parent), "SPARK_SCALA_VERSION": "2.13"}
 ENV |= {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_LOCAL_HOSTNAME": "localhost"}
@@ -69,8 +82,34 @@ def test_the_same_report_from_csv_and_parquet_with_any_text(tmp_path):
     assert {"rule": "parts", "match": {"p": "Part:1"}} in map(json.loads, lines)
 
 
+def test_files_as_they_are_written(tmp_path):
+    names = [name for name, (_, refusals) in WRITTEN.items() if "spark" not in refusals]
+    rules, paths, _ = zip(*(written_case(name, tmp_path) for name in names), strict=True)
+    report = validate("-", *paths, "--examples", "0", *spark(), input="".join(rules), env=ENV, cwd=tmp_path)
+    assert counts(report) == {name: [3, 1] for name in names}
+
+
+def test_existing_tables_have_their_own_types(tmp_path):
+    expected = {body: violations for _, own in CASES.values() for body, violations in own.items()}
+    script = ggd("sql", "-", "--dialect", "spark", input=rules_of(expected)).stdout
+    tables = "".join(as_sql(tables).split("CREATE TEMPORARY VIEW nodes")[0] for tables, _ in CASES.values())
+    (tmp_path / "all.sql").write_text(f"SET spark.sql.session.timeZone = UTC;\n{tables}{script}", encoding="utf-8")
+    settings = [*SETTINGS, "sql.catalogImplementation=in-memory"]
+    command = [f"{ENV['SPARK_HOME']}/bin/spark-sql", "--master", "local[2]", "-f", "all.sql"]
+    command += [part for setting in settings for part in ("--conf", f"spark.{setting}")]
+    ran = subprocess.run(
+        command, capture_output=True, text=True, check=False, env=ENV | {"LC_ALL": "C.UTF-8"}, cwd=tmp_path
+    )
+    assert ran.returncode == 0, ran.stderr[-3000:]
+    found = [int(line.split("\t")[2]) for line in ran.stdout.splitlines() if line.count("\t") == 2]
+    assert dict(zip(expected, found, strict=True)) == expected
+
+
 def test_a_failed_job_gives_its_cause_and_no_verdict(tmp_path):
     (tmp_path / "rules.ggd").write_text("rule small: (p:Part) => p.size < 5;")
-    (tmp_path / "Part.csv").write_text("id,size\n" + "".join(f"{at},1\n" for at in range(300_000)) + "x,large\n")
-    ran = ggd("validate", "rules.ggd", "Part.csv", *spark(), statuses=[2], env=ENV, cwd=tmp_path)
+    # For a path with a glob character, Spark first logs that the file does not exist.
+    (tmp_path / "[1]").mkdir()
+    (tmp_path / "[1]/Part.csv").write_text("id,size\n" + "".join(f"{at},1\n" for at in range(300_000)) + "x,large\n")
+    ran = ggd("validate", "rules.ggd", "[1]/Part.csv", *spark(), statuses=[2], env=ENV, cwd=tmp_path)
     assert ran.stdout == "" and "column size is not a plain number" in ran.stderr
+    assert "does not exist" not in ran.stderr

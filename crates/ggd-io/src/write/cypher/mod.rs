@@ -2,13 +2,17 @@
 //!
 //! One `MATCH` cannot bind an edge twice, but a rule can, so each edge gets a `MATCH` of its own.
 
-use ggd_model::{Condition, Distance, Kind, Name, Op, Pattern, Property, Rule, Sort, Term, Test, Value, Var};
+mod conditions;
+mod kuzu;
+mod neo4j;
 
-/// The engine whose names for functions are used. The patterns are the same for all.
+use ggd_model::{Condition, Name, Op, Pattern, Rule, Sort, Var};
+
+/// The engine that the queries are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CypherDialect {
-    /// Neo4j 5, with APOC for edit distances.
+    /// Neo4j 5, with APOC for edit distances. ArcadeDB runs it too.
     Neo4j,
     /// Kuzu.
     Kuzu,
@@ -27,14 +31,17 @@ pub struct CypherError {
 
 /// One query for each rule, which returns a row for each violation.
 pub fn to_cypher(rules: &[Rule], dialect: CypherDialect) -> Result<String, CypherError> {
-    let query =
-        |rule: &Rule| Writer { rule, dialect }.query().map_err(|cause| CypherError { rule: rule.name().into(), cause });
+    let query = |rule: &Rule| {
+        Writer::new(rule, dialect).query().map_err(|cause| CypherError { rule: rule.name().into(), cause })
+    };
     rules.iter().map(query).collect::<Result<Vec<_>, _>>().map(|queries| queries.join("\n"))
 }
 
 struct Writer<'r> {
     rule: &'r Rule,
     dialect: CypherDialect,
+    /// What each variable is called in the query.
+    names: Vec<String>,
 }
 
 type Written = Result<String, String>;
@@ -51,16 +58,52 @@ fn op(op: Op) -> String {
     if op == Op::Ne { "<>".to_owned() } else { op.to_string() }
 }
 
-impl Writer<'_> {
+fn text(text: &str) -> String {
+    format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'"))
+}
+
+impl<'r> Writer<'r> {
+    fn new(rule: &'r Rule, dialect: CypherDialect) -> Self {
+        let mut names: Vec<String> = Vec::new();
+        for var in rule.vars() {
+            let mut own = rule.var_name(var).to_string();
+            // To Kuzu, `a` and `A` are one variable.
+            while dialect == CypherDialect::Kuzu && names.iter().any(|taken| taken.eq_ignore_ascii_case(&own)) {
+                own.push('_');
+            }
+            names.push(own);
+        }
+        Self { rule, dialect, names }
+    }
+
     fn var(&self, var: Var) -> Written {
-        name(self.rule.var_name(var))
+        name(&self.names[var.index()])
+    }
+
+    /// Whether a new variable's label stands in its pattern.
+    ///
+    /// There Kuzu fails on a label that has no table. But only there does it give properties that table's types.
+    fn is_inline(&self, var: Var) -> bool {
+        self.dialect == CypherDialect::Neo4j || self.rule.properties().any(|property| property.var == var)
     }
 
     fn query(&self) -> Written {
         let (rule, mut bound) = (self.rule, Vec::new());
+        if self.dialect == CypherDialect::Kuzu {
+            kuzu::check_keys(rule)?;
+        }
         let (matches, mut conditions) = self.side(rule.source(), &mut bound)?;
+        let mut lacking = None;
         if let Some(target) = rule.target() {
             let (matches, tests) = self.side(target, &mut bound)?;
+            // Kuzu drops a match that hands a null to `EXISTS`. Each is a violation, so another branch returns those.
+            if self.dialect == CypherDialect::Kuzu
+                && !matches.is_empty()
+                && let Some(present) = self.presence(target)?
+            {
+                lacking = Some([&conditions[..], &[format!("NOT ({present})")]].concat());
+                conditions.push(present);
+            }
             let tests = (!tests.is_empty()).then(|| tests.join(" AND "));
             // A condition on a missing property is null, and `NOT null` would drop the violation.
             let flat = format!("coalesce({}, false)", tests.as_deref().unwrap_or("true"));
@@ -78,10 +121,24 @@ impl Writer<'_> {
         let source = || rule.vars().take(rule.source_len());
         let shown = source().filter(|var| !rule.is_unnamed(*var) || source().all(|var| rule.is_unnamed(var)));
         let title: String = rule.name().chars().map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
-        let filter =
-            if conditions.is_empty() { String::new() } else { format!("WHERE {}\n", conditions.join("\n  AND ")) };
         let returned = shown.map(|var| self.var(var)).collect::<Result<Vec<_>, _>>()?.join(", ");
-        Ok(format!("// {title}\nMATCH {}\n{filter}RETURN {returned};\n", matches.join("\nMATCH ")))
+        let branch = |conditions: Vec<String>| {
+            let filter =
+                if conditions.is_empty() { String::new() } else { format!("WHERE {}\n", conditions.join("\n  AND ")) };
+            format!("MATCH {}\n{filter}RETURN {returned}", matches.join("\nMATCH "))
+        };
+        let branches: Vec<String> = std::iter::once(conditions).chain(lacking).map(branch).collect();
+        Ok(format!("// {title}\n{};\n", branches.join("\nUNION ALL\n")))
+    }
+
+    /// The condition that a match has the properties that the target reads from it, if it reads any.
+    fn presence(&self, target: &Pattern) -> Result<Option<String>, String> {
+        let read = target.conditions.iter().filter_map(Condition::test).flat_map(|test| test.properties());
+        let tests = read
+            .filter(|property| property.var.index() < self.rule.source_len())
+            .map(|property| Ok(format!("{} IS NOT NULL", self.property(property)?)))
+            .collect::<Result<std::collections::BTreeSet<_>, String>>()?;
+        Ok((!tests.is_empty()).then(|| Vec::from_iter(tests).join(" AND ")))
     }
 
     /// The patterns to match one by one, and the conditions.
@@ -89,10 +146,11 @@ impl Writer<'_> {
         let (mut matches, mut conditions, mut inline) = (Vec::new(), Vec::new(), Vec::new());
         // Kuzu reads a second label in a pattern as "or", so any label but a new node's first is a condition.
         for node in &side.nodes {
-            let mut labels = node.labels.iter();
-            inline.extend(if bound.contains(&node.var) { None } else { labels.next().map(|label| (node.var, label)) });
-            for label in labels {
-                conditions.push(self.has_label(node.var, label)?);
+            let first = node.labels.first().filter(|_| !bound.contains(&node.var) && self.is_inline(node.var));
+            inline.extend(first.map(|label| (node.var, label)));
+            // In a pattern, Kuzu also ignores a label's case.
+            for label in node.labels.iter().skip(usize::from(first.is_some() && self.dialect == CypherDialect::Neo4j)) {
+                conditions.push(self.has_label(&self.var(node.var)?, label)?);
             }
         }
         let is_known =
@@ -107,12 +165,15 @@ impl Writer<'_> {
         for edge in &side.edges {
             let mut var = self.var(edge.var)?;
             if bound.contains(&edge.var) {
-                let again = name(&format!("{} again {}", self.rule.var_name(edge.var), bound.len()))?;
+                let again = name(&format!("{} again {}", self.names[edge.var.index()], bound.len()))?;
                 conditions.push(self.same(&again, &std::mem::replace(&mut var, again.clone()), Op::Eq));
             }
             bound.push(edge.var);
-            let label =
-                edge.label.as_deref().map(name).transpose()?.map(|label| format!(":{label}")).unwrap_or_default();
+            if let (Some(label), CypherDialect::Kuzu) = (&edge.label, self.dialect) {
+                conditions.push(self.has_label(&var, label)?);
+            }
+            let label = edge.label.as_deref().filter(|_| self.is_inline(edge.var));
+            let label = label.map(name).transpose()?.map(|label| format!(":{label}")).unwrap_or_default();
             matches.push(format!("{}-[{var}{label}]->{}", node(edge.from)?, node(edge.to)?));
         }
         for var in lone {
@@ -135,88 +196,19 @@ impl Writer<'_> {
         Ok((matches, conditions))
     }
 
-    fn has_label(&self, var: Var, label: &Name) -> Written {
+    fn has_label(&self, var: &str, label: &Name) -> Written {
         Ok(match self.dialect {
-            CypherDialect::Neo4j => format!("{}:{}", self.var(var)?, name(label)?),
-            CypherDialect::Kuzu => {
-                format!("label({}) = {}", self.var(var)?, self.constant(&Value::Text(label.as_ref().into())))
-            }
+            CypherDialect::Neo4j => format!("{var}:{}", name(label)?),
+            CypherDialect::Kuzu => format!("label({var}) = {}", text(label)),
         })
     }
 
     fn same(&self, a: &str, b: &str, how: Op) -> String {
         if self.dialect == CypherDialect::Kuzu {
-            format!("id({a}) {} id({b})", op(how))
+            // Within `EXISTS`, Kuzu's planner fails on a bare equality of ids.
+            format!("{}(id({a}) <> id({b}))", if how == Op::Eq { "NOT " } else { "" })
         } else {
             format!("{a} {} {b}", op(how))
         }
-    }
-
-    fn constant(&self, value: &Value) -> String {
-        match value {
-            Value::Text(text) => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
-            Value::Date(date) => {
-                format!("{}('{date}')", if self.dialect == CypherDialect::Kuzu { "timestamp" } else { "datetime" })
-            }
-            other => other.to_string(),
-        }
-    }
-
-    fn property(&self, property: &Property) -> Written {
-        Ok(format!("{}.{}", self.var(property.var)?, name(&property.key)?))
-    }
-
-    fn term(&self, term: &Term<Property>) -> Written {
-        match term {
-            Term::Property(property) => self.property(property),
-            Term::Constant(value) => Ok(self.constant(value)),
-        }
-    }
-
-    fn test(&self, test: &Test<Property>) -> Written {
-        Ok(match test {
-            Test::Compare(a, how, b) => format!("{} {} {}", self.term(a)?, op(*how), self.term(b)?),
-            Test::Distance(distance, a, b, how, threshold) => {
-                format!(
-                    "{} {} {}",
-                    self.distance(distance, [self.term(a)?, self.term(b)?])?,
-                    op(*how),
-                    distance.as_magnitude(threshold)
-                )
-            }
-            Test::In(property, values) => format!(
-                "{} IN [{}]",
-                self.property(property)?,
-                values.iter().map(|value| self.constant(value)).collect::<Vec<_>>().join(", ")
-            ),
-            Test::Is(property, None) => format!("{} IS NOT NULL", self.property(property)?),
-            Test::Is(property, Some(kind)) if self.dialect == CypherDialect::Neo4j => {
-                let types = match kind {
-                    Kind::Number => "INTEGER | FLOAT",
-                    Kind::Date => "DATE | ZONED DATETIME | LOCAL DATETIME",
-                    Kind::Boolean => "BOOLEAN",
-                    Kind::Text | Kind::Other => "STRING",
-                };
-                format!("({0} IS NOT NULL AND {0} IS :: {types})", self.property(property)?)
-            }
-            _ => return Err("tests the kind of a value".to_owned()),
-        })
-    }
-
-    fn distance(&self, distance: &Distance, terms: [String; 2]) -> Written {
-        let is_nocase = matches!(distance, Distance::EditNocase | Distance::JaccardNocase);
-        let [a, b] = terms.map(|term| if is_nocase { format!("toLower({term})") } else { term });
-        Ok(match (distance, self.dialect) {
-            (Distance::Abs, _) => format!("abs({a} - {b})"),
-            (Distance::Days, CypherDialect::Neo4j) => {
-                format!("abs(duration.inSeconds({a}, {b}).milliseconds) / 1000.0")
-            }
-            (Distance::Days, CypherDialect::Kuzu) => format!("abs(to_epoch_ms({a}) - to_epoch_ms({b})) / 1000.0"),
-            (Distance::Edit | Distance::EditNocase, CypherDialect::Neo4j) => {
-                format!("apoc.text.levenshteinDistance({a}, {b})")
-            }
-            (Distance::Edit | Distance::EditNocase, CypherDialect::Kuzu) => format!("levenshtein({a}, {b})"),
-            _ => return Err(format!("uses the distance `{}`", distance.name())),
-        })
     }
 }

@@ -1,0 +1,204 @@
+//! Conditions as Cypher. They are only ever joined by `AND`, where null counts as false, as it must.
+//!
+//! A property's kind is not known here, so each is read through an expression that is null for the other kinds.
+
+use ggd_model::{Distance, Kind, Number, Op, Property, Term, Test, Value};
+
+use super::{CypherDialect, Writer, Written, kuzu, name, neo4j, op, text};
+
+/// How an engine spells what conditions need. Arguments and results are expressions.
+pub(super) trait Engine {
+    /// How many decimal places of a second its dates have.
+    fn places(&self) -> u32;
+    /// The function that reads an ISO date.
+    fn date_function(&self) -> &'static str;
+    /// A property's value if it has this kind, and otherwise null.
+    fn of_kind(&self, property: &str, kind: Kind) -> String;
+    /// A property's value if it is a whole number that [`Self::of_kind`] might round.
+    fn integer(&self, property: &str) -> Option<String>;
+    /// A value of any kind, in a form that is equal just when the values are.
+    fn canonical(&self, property: &str) -> String;
+    /// Compares the time between two dates with a whole number of microseconds.
+    fn apart(&self, dates: &[String; 2], how: &str, microseconds: i64) -> String;
+    /// Compares the edit distance over Unicode scalar values with a bound, such as `<= 2`.
+    fn edits(&self, texts: &[String; 2], ignores_case: bool, bound: &str) -> String;
+}
+
+type Terms<'t> = [&'t Term<Property>; 2];
+
+fn any(mut cases: Vec<String>) -> String {
+    if cases.len() > 1 {
+        format!("({})", cases.join(" OR "))
+    } else {
+        cases.pop().unwrap_or_else(|| "false".to_owned())
+    }
+}
+
+/// Compares a floating-point difference. One within a billionth of the threshold is taken to be it, as 1.1 - 0.8 is 0.3.
+fn nearly(gap: &str, how: Op, threshold: &Number) -> String {
+    let slack = (&threshold.clone().abs() * &Number::scaled(1, 9)).min(Number::scaled(1, 3));
+    match how {
+        Op::Le | Op::Gt => format!("{gap} {how} {}", number(&(threshold + &slack))),
+        Op::Lt | Op::Ge => format!("{gap} {how} {}", number(&(threshold - &slack))),
+        _ => {
+            format!("abs({gap} - {}) {} {}", number(threshold), if how == Op::Eq { "<=" } else { ">" }, number(&slack))
+        }
+    }
+}
+
+/// Cypher's integers have 64 bits, and a longer one is a syntax error.
+fn number(number: &Number) -> String {
+    format!("{number}{}", if number.places() == 0 && number.to_i64().is_none() { ".0" } else { "" })
+}
+
+impl Writer<'_> {
+    fn engine(&self) -> &'static dyn Engine {
+        match self.dialect {
+            CypherDialect::Neo4j => &neo4j::Neo4j,
+            CypherDialect::Kuzu => &kuzu::Kuzu,
+        }
+    }
+
+    fn constant(&self, value: &Value) -> Written {
+        Ok(match value {
+            Value::Text(own) | Value::Other(own) => text(own),
+            Value::Date(date) if date.seconds().places() > self.engine().places() => {
+                return Err(format!("has so fine a time as {date}"));
+            }
+            Value::Date(date) => format!("{}('{date}')", self.engine().date_function()),
+            Value::Number(own) => number(own),
+            Value::Boolean(truth) => truth.to_string(),
+        })
+    }
+
+    pub(super) fn property(&self, property: &Property) -> Written {
+        Ok(format!("{}.{}", self.var(property.var)?, name(&property.key)?))
+    }
+
+    /// Both terms as values of one kind, unless a constant has another.
+    fn both(&self, terms: Terms<'_>, kind: Kind) -> Result<Option<[String; 2]>, String> {
+        let [a, b] = terms.map(|term| match term {
+            Term::Property(property) => Ok(Some(self.engine().of_kind(&self.property(property)?, kind))),
+            Term::Constant(value) => (value.kind() == kind).then(|| self.constant(value)).transpose(),
+        });
+        Ok(a?.zip(b?).map(Into::into))
+    }
+
+    /// A test of two numbers: `exact` where both are integers that would be rounded, and otherwise `rounded`.
+    fn on_numbers(&self, terms: Terms<'_>, exact: impl Fn([String; 2]) -> String, rounded: String) -> String {
+        let [a, b] = terms.map(|term| match term {
+            Term::Property(property) => self.engine().integer(&self.property(property).ok()?),
+            Term::Constant(Value::Number(own)) if own.places() == 0 => own.to_i64().map(|own| own.to_string()),
+            Term::Constant(_) => None,
+        });
+        a.zip(b).map_or_else(|| rounded.clone(), |both| format!("coalesce({}, {rounded})", exact(both.into())))
+    }
+
+    pub(super) fn test(&self, test: &Test<Property>) -> Written {
+        if test.properties().next().is_none() && !matches!(test, Test::Distance(..)) {
+            return Ok(test.holds(|_| None).to_string());
+        }
+        let written = match test {
+            Test::Compare(a, how, b) => self.compare([a, b], *how)?,
+            Test::Distance(distance, a, b, how, threshold) => self.distance(distance, [a, b], *how, threshold)?,
+            Test::In(property, values) => self.listed(property, values)?,
+            Test::Is(property, None) => format!("{} IS NOT NULL", self.property(property)?),
+            Test::Is(property, Some(kind)) => {
+                format!("{} IS NOT NULL", self.engine().of_kind(&self.property(property)?, *kind))
+            }
+            _ => return Err("has a condition that is not known to this writer".to_owned()),
+        };
+        let mut parts = Vec::new();
+        for property in test.properties().filter(|property| self.may_be_garbled(test, property)) {
+            let shown = format!("{}.{}", self.rule.var_name(property.var), property.key);
+            parts.push(kuzu::unmixed(&self.property(property)?, &shown));
+        }
+        parts.push(written);
+        Ok(parts.join(" AND "))
+    }
+
+    /// Whether a test wants something other than a text from a property that Kuzu gathers from several tables.
+    fn may_be_garbled(&self, test: &Test<Property>, property: &Property) -> bool {
+        let home = self.rule.sides().nth(usize::from(property.var.index() >= self.rule.source_len()));
+        let is_labelled = home.is_some_and(|side| {
+            side.nodes.iter().any(|node| node.var == property.var && !node.labels.is_empty())
+                || side.edges.iter().any(|edge| edge.var == property.var && edge.label.is_some())
+        });
+        let wants_more = match test {
+            Test::Distance(distance, ..) => distance.kind() != Kind::Text,
+            Test::Is(_, kind) => kind.is_some(),
+            Test::Compare(_, how, _) if how.is_order() => true,
+            _ => test.constants().iter().any(|value| value.kind() != Kind::Text),
+        };
+        self.dialect == CypherDialect::Kuzu && !is_labelled && wants_more
+    }
+
+    /// Whether the engine's own comparison with this constant is the rule's. That one can use an index.
+    fn is_native(&self, value: &Value, how: Op) -> bool {
+        self.dialect == CypherDialect::Neo4j
+            && (value.kind() == Kind::Number || (value.kind() != Kind::Date && !how.is_order()))
+    }
+
+    fn compare(&self, terms: Terms<'_>, how: Op) -> Written {
+        let (engine, spelt) = (self.engine(), |[a, b]: [String; 2]| format!("{a} {} {b}", op(how)));
+        match terms {
+            [Term::Constant(_), Term::Property(_)] => self.compare([terms[1], terms[0]], how.flipped()),
+            [Term::Property(a), Term::Constant(b)] if self.is_native(b, how) => {
+                Ok(spelt([self.property(a)?, self.constant(b)?]))
+            }
+            [Term::Property(a), Term::Constant(_)] if how == Op::Ne => Ok(format!(
+                "({} IS NOT NULL AND NOT coalesce({}, false))",
+                self.property(a)?,
+                self.compare(terms, Op::Eq)?
+            )),
+            [Term::Property(a), Term::Property(b)] if !how.is_order() => {
+                Ok(spelt([engine.canonical(&self.property(a)?), engine.canonical(&self.property(b)?)]))
+            }
+            _ => {
+                let mut cases = Vec::new();
+                for kind in [Kind::Number, Kind::Date, Kind::Text, Kind::Boolean] {
+                    let both = self.both(terms, kind)?.filter(|_| kind.is_ordered() || !how.is_order());
+                    cases.extend(
+                        both.map(spelt)
+                            .map(|own| if kind == Kind::Number { self.on_numbers(terms, spelt, own) } else { own }),
+                    );
+                }
+                Ok(any(cases))
+            }
+        }
+    }
+
+    fn listed(&self, property: &Property, values: &[Value]) -> Written {
+        if values.iter().all(|value| self.is_native(value, Op::Eq)) {
+            let values = values.iter().map(|value| self.constant(value)).collect::<Result<Vec<_>, _>>()?;
+            return Ok(format!("{} IN [{}]", self.property(property)?, values.join(", ")));
+        }
+        let own = Term::Property(property.clone());
+        let cases = values.iter().map(|value| self.compare([&own, &Term::Constant(value.clone())], Op::Eq));
+        cases.collect::<Result<_, _>>().map(any)
+    }
+
+    fn distance(&self, distance: &Distance, terms: Terms<'_>, how: Op, threshold: &Number) -> Written {
+        if !matches!(distance, Distance::Abs | Distance::Days | Distance::Edit | Distance::EditNocase) {
+            return Err(format!("uses the distance `{}`", distance.name()));
+        }
+        let Some(values) = self.both(terms, distance.kind())? else { return Ok("false".to_owned()) };
+        let (engine, bound) = (self.engine(), format!("{} {}", op(how), number(threshold)));
+        let is_wide = terms.iter().any(|term| matches!(term, Term::Constant(Value::Text(own)) if !own.is_ascii()));
+        Ok(match distance {
+            Distance::Abs => {
+                let gap = |[a, b]: [String; 2]| format!("abs({a} - {b})");
+                self.on_numbers(terms, |both| format!("{} {bound}", gap(both)), nearly(&gap(values), how, threshold))
+            }
+            Distance::Days => {
+                let span = &distance.as_magnitude(threshold) * &Number::from(1_000_000);
+                let whole = span.to_i64().filter(|_| span.places() == 0);
+                engine.apart(&values, &op(how), whole.ok_or_else(|| format!("has a span of {threshold} days"))?)
+            }
+            _ if self.dialect == CypherDialect::Kuzu && is_wide => {
+                return Err("counts edits in a text that is not ASCII".to_owned());
+            }
+            _ => engine.edits(&values, *distance == Distance::EditNocase, &bound),
+        })
+    }
+}

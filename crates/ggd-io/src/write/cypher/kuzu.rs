@@ -1,0 +1,113 @@
+//! Values in Kuzu, where a column has one type, and a query must be well typed whichever that is.
+//!
+//! So a value is read through its text. Kuzu's own casts would take the text `07` for the number 7.
+
+use ggd_model::{Kind, Rule};
+
+use super::conditions::Engine;
+use super::text;
+
+pub(super) struct Kuzu;
+
+const INTEGERS: &str = r"U?INT\d+|SERIAL";
+const NUMBERS: &str = r"U?INT\d+|SERIAL|FLOAT|DOUBLE|DECIMAL.*\)";
+const DATES: &str = "DATE|TIMESTAMP[A-Z_]*";
+const TEXTS: &str = "STRING|UUID";
+
+fn has_type(own: &str, types: &str) -> String {
+    format!("regexp_full_match(typeof({own}), {})", text(types))
+}
+
+fn spelt(own: &str, types: &str) -> String {
+    format!("CASE WHEN {} THEN CAST({own} AS STRING) END", has_type(own, types))
+}
+
+/// A condition that holds, unless it fails the query. Kuzu would run an `error` in a branch that is not taken.
+fn unless(fault: &str, message: &str) -> String {
+    format!("error(CASE WHEN {fault} THEN {} END) IS NULL", text(message))
+}
+
+/// Where tables differ in a key's type, Kuzu gives a variable without a label all its values as texts.
+pub(super) fn unmixed(own: &str, shown: &str) -> String {
+    let printed = text(r"-?(0|[1-9]\d*)(\.\d+)?|\d{4}-\d\d-\d\d( \d\d:.*)?|True|False");
+    unless(
+        &format!("regexp_full_match({}, {printed})", spelt(own, "STRING")),
+        &format!("Kuzu may have turned the values of {shown} into texts. Give the variable a label."),
+    )
+}
+
+/// Refuses two keys of a variable that Kuzu would take for one.
+pub(super) fn check_keys(rule: &Rule) -> Result<(), String> {
+    for a in rule.properties() {
+        if let Some(b) =
+            rule.properties().find(|b| a.var == b.var && a.key != b.key && a.key.eq_ignore_ascii_case(&b.key))
+        {
+            return Err(format!("tells the keys `{}` and `{}` apart", a.key, b.key));
+        }
+    }
+    Ok(())
+}
+
+impl Engine for Kuzu {
+    fn places(&self) -> u32 {
+        6
+    }
+
+    fn date_function(&self) -> &'static str {
+        "timestamp"
+    }
+
+    fn of_kind(&self, own: &str, kind: Kind) -> String {
+        match kind {
+            // As a text a double has six places, and as JSON all of them.
+            Kind::Number => format!(
+                "CAST(CASE WHEN {} THEN regexp_extract(CAST(to_json({own}) AS STRING), '[^\"]+') END AS DOUBLE)",
+                has_type(own, NUMBERS)
+            ),
+            Kind::Date => format!("CAST({} AS TIMESTAMP)", spelt(own, DATES)),
+            Kind::Boolean => format!("CAST({} AS BOOL)", spelt(own, "BOOL")),
+            Kind::Text | Kind::Other => spelt(own, TEXTS),
+        }
+    }
+
+    fn integer(&self, own: &str) -> Option<String> {
+        Some(format!("CAST({} AS INT128)", spelt(own, INTEGERS)))
+    }
+
+    fn canonical(&self, own: &str) -> String {
+        let [number, date] = [Kind::Number, Kind::Date].map(|kind| self.of_kind(own, kind));
+        let plain = format!("CAST({own} AS STRING)");
+        let cases = [
+            (INTEGERS, format!("'n' + {plain}")),
+            (NUMBERS, format!(r"'n' + regexp_replace(CAST(to_json({number} + 0.0) AS STRING), '\\.0$', '')")),
+            (DATES, format!("'d' + CAST({date} AS STRING)")),
+            (TEXTS, format!("'t' + {plain}")),
+        ];
+        let cases = cases.map(|(types, value)| format!("\n      WHEN {} THEN {value}", has_type(own, types)));
+        format!(
+            "CASE WHEN {own} IS NULL THEN {plain}{}\n      ELSE 'o' + CAST(to_json({own}) AS STRING) END",
+            cases.concat()
+        )
+    }
+
+    /// Kuzu's differences of timestamps give wrong rows in joins, so this subtracts numbers.
+    fn apart(&self, dates: &[String; 2], how: &str, microseconds: i64) -> String {
+        let [a, b] = dates.each_ref().map(|own| {
+            format!(
+                "(to_epoch_ms(date_trunc('second', {own})) * 1000\n      + date_part('microsecond', {own}) % 1000000)"
+            )
+        });
+        format!("abs({a}\n    - {b}) {how} {microseconds}")
+    }
+
+    /// Kuzu counts bytes, which are characters only in ASCII.
+    fn edits(&self, texts: &[String; 2], ignores_case: bool, bound: &str) -> String {
+        let [a, b] = texts.each_ref().map(|own| if ignores_case { format!("lower({own})") } else { own.clone() });
+        let fits = unless(
+            &format!(r"regexp_matches({} + {}, '[^\\x00-\\x7F]')", texts[0], texts[1]),
+            "Kuzu cannot compute `edit` on a text that is not ASCII: it counts bytes.",
+        );
+        // As one condition, the check is not moved away from what it guards.
+        format!("coalesce({fits}\n    AND levenshtein({a}, {b}) {bound}, false)")
+    }
+}
