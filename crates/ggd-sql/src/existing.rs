@@ -45,7 +45,7 @@ impl Use {
         self.kinds.extend(match test {
             Test::Distance(distance, ..) => vec![distance.kind()],
             Test::Is(_, Some(kind)) => vec![*kind],
-            Test::Compare(_, Op::Ne, _) => KINDS.into(),
+            Test::Compare(_, Op::Ne, _) => [&constants[..], &KINDS].concat(),
             _ if !constants.is_empty() => constants.clone(),
             Test::Compare(_, op, _) if op.is_order() => vec![Kind::Number, Kind::Date],
             _ => KINDS.into(),
