@@ -177,7 +177,7 @@ fn what_is_read_does_not_depend_on_the_other_rules() {
 #[test]
 fn repair_leaves_other_values_as_they_were() {
     let table = ":ID,on:date,at:localtime,w:float,n:int[],price (EUR):double,:LABEL\n1,2021-03-04,08:30,2.50,1;2,3.0,A\n2,,,,,,A\n";
-    let triples = "<http://e/a> <http://e/n> \"01\"^^<http://www.w3.org/2001/XMLSchema#byte> .\n<http://e/a> <http://e/s> \"hei\"@no .\n";
+    let triples = "<http://e/a> <http://e/n> \"01\"^^<http://www.w3.org/2001/XMLSchema#byte> .\n<http://e/a> <http://e/s> \"hei\"@no .\n<http://e/a> <http://e/t> <http://e/100%|> .\n";
     let rules = "rule copy: (a:A), (b:A) where a.on is date => b.on = a.on;";
     let folder = Folder::with(&[("n.csv", table), ("g.nt", triples), ("r.ggd", rules)]);
     folder.ggd("repair r.ggd n.csv -o out");

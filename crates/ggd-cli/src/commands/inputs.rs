@@ -64,10 +64,14 @@ pub fn rule_files(paths: &[PathBuf], outputs: Outputs<'_>) -> Result<RuleFiles, 
 
 /// Rules for a command that has no use for relational constraints.
 pub fn graph_rules(paths: &[PathBuf], outputs: Outputs<'_>, command: &str) -> Result<RuleSet, Failure> {
-    match rule_files(paths, outputs)?.items {
+    only_graph_rules(rule_files(paths, outputs)?.items, &paths[0], command)
+}
+
+pub fn only_graph_rules(items: Items, path: &Path, command: &str) -> Result<RuleSet, Failure> {
+    match items {
         Items::Rules(rules) => Ok(rules),
         Items::Constraints(_) => Err(FileError::new(
-            paths[0].display(),
+            path.display(),
             format!("{command} takes graph rules, and these are relational constraints"),
         )
         .into()),
@@ -115,10 +119,20 @@ impl Reading {
     pub fn warn(&self, warnings: impl IntoIterator<Item = impl Display>) -> Result<(), Failure> {
         let warnings: Vec<_> = warnings.into_iter().collect();
         warn(&warnings);
-        if self.strict && !warnings.is_empty() {
+        self.tolerate(warnings.len())
+    }
+
+    /// Reads the rules for a graph, whose warnings count as well.
+    pub fn rules(&self, path: &PathBuf, outputs: Outputs<'_>) -> Result<Items, Failure> {
+        let files = rule_files(std::slice::from_ref(path), outputs)?;
+        self.tolerate(files.warnings.len()).map(|()| files.items)
+    }
+
+    fn tolerate(&self, warnings: usize) -> Result<(), Failure> {
+        if self.strict && warnings > 0 {
             return Err(Failure::usage(format!(
                 "{} about the input, and `--strict` allows none",
-                counted(warnings.len(), "warning")
+                counted(warnings, "warning")
             )));
         }
         Ok(())

@@ -85,7 +85,11 @@ pub fn run(args: &Inspect, common: &Common) -> Outcome {
         return Err(FileError::new(path.display(), "a manifest's name must end in `.ron`").into());
     }
     // Bad rows are among the things to report.
-    let loaded = args.reading.read(GraphReader::new().with_bad_rows_skipped(true), &paths, &[&args.manifest_out])?;
+    let loaded = args.reading.read(
+        GraphReader::new().with_bad_rows_skipped(true).with_spellings(false),
+        &paths,
+        &[&args.manifest_out],
+    )?;
     match output {
         Some(path) if is_standard(path) => {
             return terminal::print(&to_manifest(&loaded.files, Path::new(".")), Status::Yes);

@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 
 use super::changes::Log;
-use super::inputs::{advice, graph_rules, guard, is_standard};
+use super::inputs::{advice, guard, is_standard, only_graph_rules};
 use super::records::{Records, Sink};
 use super::{Outcome, convert};
 use crate::Status;
@@ -31,9 +31,12 @@ pub fn run(args: &args::Repair, common: &Common) -> Outcome {
         .filter(|_| !args.dry_run)
         .map(|path| format_for(path, args.to).map(|format| (path, format)))
         .transpose()?;
-    let rules = graph_rules(std::slice::from_ref(&args.rules), &outputs, "repair")?;
+    let rules = only_graph_rules(args.reading.rules(&args.rules, &outputs)?, &args.rules, "repair")?;
     guard(args.gold.as_slice(), &outputs)?;
-    let graph = args.reading.read(GraphReader::new().for_rules(&rules), &paths, &outputs)?.graph;
+    let graph = args
+        .reading
+        .read(GraphReader::new().for_rules(&rules).with_spellings(output.is_some()), &paths, &outputs)?
+        .graph;
     args.reading.warn(misfits(&graph, &rules))?;
     let repairer = Repairer::new(&graph, &rules)
         .with_first_value_winning(args.first_value_wins)

@@ -35,7 +35,7 @@ pub fn run(args: &Validate, common: &Common) -> Outcome {
     if args.engine == Engine::Builtin && (args.master.is_some() || !args.conf.is_empty()) {
         return Err(Failure::usage("`--master` and `--conf` go with `--engine spark`"));
     }
-    match (super::inputs::rule_files(std::slice::from_ref(&args.rules), &[&args.violations])?.items, args.engine) {
+    match (args.reading.rules(&args.rules, &[&args.violations])?, args.engine) {
         (Items::Rules(rules), Engine::Builtin) => built_in(&rules, &paths, args, common),
         (Items::Rules(rules), Engine::Spark) => on_spark(&rules, &paths, args, common),
         (Items::Constraints(constraints), Engine::Builtin) => super::relation::run(&constraints, &paths, args, common),

@@ -16,6 +16,8 @@ pub(crate) struct Space {
     /// The whole ids in the order of their elements, and those elements.
     numbers: Vec<i64>,
     elements: Vec<u32>,
+    /// The first element, if they follow each other. That spares each look-up a read that no cache holds.
+    first_of_run: Option<u32>,
     /// Positions in those lists, in tables that are filled in parallel and each stay in the cache meanwhile.
     positions: [HashTable<u32>; SHARDS],
     texts: FxHashMap<Box<str>, u32>,
@@ -88,16 +90,29 @@ impl Space {
             // A cursor can still land on a repeat, which must lead to the element that has the id.
             again.into_iter().for_each(|(at, original)| self.elements[at as usize] = self.elements[original as usize]);
         }
+        let is_run = (before == 0 || self.first_of_run.is_some())
+            && self.elements[before.saturating_sub(1)..].windows(2).all(|pair| pair[1] == pair[0] + 1);
+        self.first_of_run = self.elements.first().copied().filter(|_| is_run);
         repeated
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find(&self, id: &str, cursor: &mut Cursor) -> Option<u32> {
-        let Some(number) = whole_number(id) else {
-            // pandas writes the whole numbers of a column with gaps as `2.0`.
-            let as_float = || self.find(id.strip_suffix(".0").filter(|own| whole_number(own).is_some())?, cursor);
-            return self.texts.get(id).copied().or_else(as_float);
-        };
+        match whole_number(id) {
+            Some(number) => self.find_number(number, cursor),
+            None => self.find_text(id, cursor),
+        }
+    }
+
+    #[inline(never)]
+    fn find_text(&self, id: &str, cursor: &mut Cursor) -> Option<u32> {
+        // pandas writes the whole numbers of a column with gaps as `2.0`.
+        let as_float = || self.find_number(whole_number(id.strip_suffix(".0")?)?, cursor);
+        self.texts.get(id).copied().or_else(as_float)
+    }
+
+    #[inline(always)]
+    fn find_number(&self, number: i64, cursor: &mut Cursor) -> Option<u32> {
         let is_at = |at: &usize| self.numbers.get(*at) == Some(&number);
         let slot = hash(number) as usize % RECENT;
         let known = [cursor.last + 1, cursor.last]
@@ -113,6 +128,6 @@ impl Space {
                 at as usize
             }
         };
-        Some(self.elements[cursor.last])
+        Some(self.first_of_run.map_or_else(|| self.elements[cursor.last], |first| first + cursor.last as u32))
     }
 }

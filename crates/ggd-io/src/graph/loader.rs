@@ -120,7 +120,7 @@ impl<'a> Loader<'a> {
             numbered: Vec::new(),
             document_nodes: 0,
             additions: Additions::default(),
-            keeps_origins: reader.needs.is_whole_graph(),
+            keeps_origins: reader.keeps_spellings && reader.needs.is_whole_graph(),
             no_space: Space::default(),
             edge_ids: Space::default(),
             bytes_read: AtomicU64::new(0),

@@ -41,6 +41,7 @@ pub struct GraphReader<'a> {
     skips_bad_rows: bool,
     dates: Option<DateOrder>,
     has_literal_nodes: bool,
+    keeps_spellings: bool,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
 }
 
@@ -83,6 +84,7 @@ impl<'a> GraphReader<'a> {
             skips_bad_rows: false,
             dates: None,
             has_literal_nodes: false,
+            keeps_spellings: true,
             progress: Box::new(|_, _| ()),
         }
     }
@@ -120,6 +122,13 @@ impl<'a> GraphReader<'a> {
     #[must_use]
     pub fn with_literal_nodes(mut self, as_nodes: bool) -> Self {
         self.has_literal_nodes = as_nodes;
+        self
+    }
+
+    /// Whether values are stored with their spellings and declared types, which only writing the graph needs.
+    #[must_use]
+    pub fn with_spellings(mut self, keep: bool) -> Self {
+        self.keeps_spellings = keep;
         self
     }
 

@@ -45,6 +45,20 @@ pub enum Cells {
     Ignore,
 }
 
+const ZEROS: u64 = 0x3030_3030_3030_3030;
+
+/// Checks eight digits at once, and then folds them in pairs, fours and eights.
+#[inline]
+fn eight_digits(word: u64) -> Option<u64> {
+    let low = word.wrapping_sub(ZEROS);
+    if (word.wrapping_add(0x4646_4646_4646_4646) | low) & 0x8080_8080_8080_8080 != 0 {
+        return None;
+    }
+    let pairs = low.wrapping_mul(10).wrapping_add(low >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_ffff_0000_ffff;
+    Some(fours.wrapping_mul(10_000).wrapping_add(fours >> 32) & 0xffff_ffff)
+}
+
 /// The value of a whole number that prints back as this very text.
 #[inline]
 pub(crate) fn whole_number(cell: &str) -> Option<i64> {
@@ -52,21 +66,19 @@ pub(crate) fn whole_number(cell: &str) -> Option<i64> {
     if digits.is_empty() || digits.len() > 19 || (digits[0] == b'0' && cell.len() > 1) {
         return None;
     }
-    let (eights, rest) = digits.as_chunks::<8>();
-    let mut value = 0_u64;
-    for eight in eights {
-        // Checks eight digits at once, and then folds them in pairs, fours and eights.
-        let word = u64::from_le_bytes(*eight);
-        let low = word.wrapping_sub(0x3030_3030_3030_3030);
-        if (word.wrapping_add(0x4646_4646_4646_4646) | low) & 0x8080_8080_8080_8080 != 0 {
-            return None;
+    let (head, eights) = digits.as_rchunks::<8>();
+    let mut value = match digits.first_chunk::<8>() {
+        // A loop over the first few digits would mispredict its end, so they are padded to eight with zeros.
+        Some(first) => {
+            let word = u128::from(u64::from_le_bytes(*first)) << 64 | u128::from(ZEROS);
+            eight_digits((word >> (8 * head.len())) as u64)?
         }
-        let pairs = low.wrapping_mul(10).wrapping_add(low >> 8) & 0x00ff_00ff_00ff_00ff;
-        let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_ffff_0000_ffff;
-        value = value * 100_000_000 + (fours.wrapping_mul(10_000).wrapping_add(fours >> 32) & 0xffff_ffff);
-    }
-    for digit in rest.iter().map(|byte| byte.wrapping_sub(b'0')) {
-        value = (digit < 10).then(|| value * 10 + u64::from(digit))?;
+        None => {
+            head.iter().try_fold(0, |value, byte| byte.is_ascii_digit().then(|| value * 10 + u64::from(byte - b'0')))?
+        }
+    };
+    for eight in eights {
+        value = value * 100_000_000 + eight_digits(u64::from_le_bytes(*eight))?;
     }
     i64::try_from(value).ok().map(|value| if digits.len() < cell.len() { -value } else { value })
 }
@@ -143,7 +155,9 @@ mod tests {
     #[test]
     fn a_whole_number_is_one_that_prints_back() {
         let mut cells: Vec<String> =
-            ["0", "-0", "007", "-", "", "1234567/", "1234567:", "12345678é", "+1"].map(String::from).into();
+            ["0", "-0", "007", "-", "", "1234567/", "1234567:", "12345678é", "1x3456789", "12345x789012", "+1"]
+                .map(String::from)
+                .into();
         cells.extend((0..20).flat_map(|digits| {
             ["9876543210987654321099", "-1000000070000000900000"].map(|all| all[..=digits].to_owned())
         }));

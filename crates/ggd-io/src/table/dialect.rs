@@ -194,12 +194,12 @@ pub(super) fn sniff_start(source: &Source, start: &Start, separator: Option<u8>)
     let mut reading = match separator.or(stated) {
         Some(separator) => Reading::new(text, separator),
         None => {
-            let readings = [HIVE_SEPARATOR, b'|', b'\t', b';', b','].map(|separator| Reading::new(text, separator));
+            let separators = [HIVE_SEPARATOR, b'|', b'\t', b';', b','].into_iter();
+            let readings = separators.filter(|own| text.as_bytes().contains(own)).map(|own| Reading::new(text, own));
             let untitled = |own: Reading| {
                 if own.is_credible() { own } else { Reading::headed(own.separator, own.has_quotes, own.rows, 0) }
             };
             let best = readings
-                .into_iter()
                 .map(untitled)
                 .filter(Reading::is_credible)
                 .max_by_key(|own| (own.agreement, std::cmp::Reverse(own.header), own.width()));

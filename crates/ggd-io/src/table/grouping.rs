@@ -22,17 +22,17 @@ fn has_own_header(sheet: &Sheet) -> bool {
 /// The sheet whose table this one is part of.
 pub(super) fn leader(sheets: &[Sheet], at: usize) -> Result<usize, FileError> {
     let own = &sheets[at];
-    let beside = || (0..sheets.len()).filter(|other| sheets[*other].source.path.parent() == own.source.path.parent());
+    let is_beside = |other: &usize| sheets[*other].source.path.parent() == own.source.path.parent();
     if own.meaning.is_none() && own.overrides.columns.is_none() && own.dialect.is_some() {
         let (name, is_headless) = (family(own), !has_own_header(own));
         let fits = |other: &Sheet| other.header.len() == own.header.len();
         let is_meant = |other: &Sheet| match family(other) {
-            _ if !other.is_header_only() => false,
             family if family.is_empty() => is_headless && fits(other),
             family => name.starts_with(&family) && (is_headless || (name == family && fits(other))),
         };
-        let by_name =
-            beside().filter(|other| is_meant(&sheets[*other])).max_by_key(|other| family(&sheets[*other]).len());
+        let by_name = (0..sheets.len())
+            .filter(|other| sheets[*other].is_header_only() && is_beside(other) && is_meant(&sheets[*other]))
+            .max_by_key(|other| family(&sheets[*other]).len());
         // Failing that, the header that was named just before it, as on Neo4j's command line.
         let by_order = (0..at).rfind(|other| sheets[*other].meaning.is_some()).filter(|other| {
             let other = &sheets[*other];
@@ -66,7 +66,7 @@ pub(super) fn leader(sheets: &[Sheet], at: usize) -> Result<usize, FileError> {
         |other: &usize| sheets[*other].ldbc_stem() == own.ldbc_stem() && sheets[*other].header == own.header;
     let is_ldbc_part =
         own.ldbc_stem().is_some() && own.meaning.is_none() && own.overrides.columns.is_none() && own.dialect.is_some();
-    Ok(beside().find(|other| is_ldbc_part && is_first_part(other)).unwrap_or(at))
+    Ok((0..at).find(|other| is_ldbc_part && is_first_part(other) && is_beside(other)).unwrap_or(at))
 }
 
 /// A sheet as a part of the table that `leader` heads. `first` says how that one is written.

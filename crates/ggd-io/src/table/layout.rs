@@ -165,7 +165,8 @@ impl Layout<'_> {
     fn plain(&mut self, sheet: &Sheet, table: &mut Table) {
         table.edge = roles::by_name(sheet, self.sheets).filter(|_| sheet.overrides.role != Some(Role::Nodes));
         table.is_plain = table.edge.is_none();
-        table.edge = table.edge.take().or_else(|| roles::by_headings(sheet, self.has_nodes, self.warnings));
+        table.edge =
+            table.edge.take().or_else(|| roles::by_headings(sheet, self.sheets, self.has_nodes, self.warnings));
         if table.edge.is_some() {
             return;
         }

@@ -79,7 +79,12 @@ pub(super) fn by_name(sheet: &Sheet, sheets: &[Sheet]) -> Option<EdgeRole> {
 }
 
 /// The edges of a table with columns such as `source` and `target`.
-pub(super) fn by_headings(sheet: &Sheet, has_nodes_beside: bool, warnings: &mut Vec<Warning>) -> Option<EdgeRole> {
+pub(super) fn by_headings(
+    sheet: &Sheet,
+    sheets: &[Sheet],
+    has_nodes: bool,
+    warnings: &mut Vec<Warning>,
+) -> Option<EdgeRole> {
     let overrides = &sheet.overrides;
     let (ends, is_clear) =
         ENDS.iter().find_map(|(from, to, is_clear)| Some(([column(sheet, from)?, column(sheet, to)?], *is_clear)))?;
@@ -92,6 +97,8 @@ pub(super) fn by_headings(sheet: &Sheet, has_nodes_beside: bool, warnings: &mut 
     let is_stated = overrides.role == Some(Role::Edges) || overrides.from.is_some();
     let starts: FxHashSet<&str> = sheet.cells(ends[0]).collect();
     let is_linked = sheet.cells(ends[1]).any(|cell| starts.contains(cell));
+    let lists_starts = |other: &Sheet| !has_ends(&other.header) && other.cells(0).any(|cell| starts.contains(cell));
+    let has_nodes_beside = has_nodes || sheets.iter().any(lists_starts);
     let is_likely = match sheet.column("id") {
         _ if sheet.is_list || is_named_so => true,
         None => {

@@ -45,6 +45,13 @@ pub(super) struct Pass<'a> {
     pub(super) leaves_out: bool,
 }
 
+#[inline(never)]
+fn find_in_several(spaces: &[&Space], id: &str) -> Result<u32, Flaw> {
+    let mut found = spaces.iter().filter_map(|space| space.find(id, &mut Cursor::default()));
+    let node = found.next().ok_or(Flaw::Dangling)?;
+    found.next().map_or(Ok(node), |_| Err(Flaw::AmbiguousEnd))
+}
+
 impl<'a> Pass<'a> {
     pub(super) fn new(table: &'a Table, sort: Sort, needs: &Needs) -> Self {
         let (kept, others): (Vec<_>, Vec<_>) =
@@ -93,16 +100,24 @@ impl<'a> Pass<'a> {
         (block, lines)
     }
 
-    #[inline]
+    #[inline(always)]
     fn row(&self, cells: &[&str], part: &Part, line: usize, cursors: &mut [Cursor; 2], block: &mut Block) {
-        let table = self.table;
-        let joined: Vec<&str>;
-        let cells = if part.partition.is_empty() {
-            cells
+        if part.partition.is_empty() {
+            self.whole_row(cells, line, cursors, block);
         } else {
-            joined = cells.iter().copied().chain(part.partition.iter().map(String::as_str)).collect();
-            &joined
-        };
+            self.partitioned_row(cells, part, line, cursors, block);
+        }
+    }
+
+    #[inline(never)]
+    fn partitioned_row(&self, cells: &[&str], part: &Part, line: usize, cursors: &mut [Cursor; 2], block: &mut Block) {
+        let joined: Vec<&str> = cells.iter().copied().chain(part.partition.iter().map(String::as_str)).collect();
+        self.whole_row(&joined, line, cursors, block);
+    }
+
+    #[inline(always)]
+    fn whole_row(&self, cells: &[&str], line: usize, cursors: &mut [Cursor; 2], block: &mut Block) {
+        let table = self.table;
         if !block.whole.is_empty() {
             block.whole.retain(|at| cells[*at].is_empty() || whole_number(cells[*at]).is_some());
         }
@@ -135,7 +150,8 @@ impl<'a> Pass<'a> {
         }
         for (kept, column) in self.kept.iter().zip(&mut block.columns) {
             let cell = cells[kept.at];
-            if if kept.is_text { cell } else { cell.trim_ascii_start() }.is_empty() {
+            let is_empty = if kept.is_text { cell.is_empty() } else { cell.trim_ascii_start().is_empty() };
+            if is_empty {
                 continue;
             } else if kept.is_special {
                 self.set_special(kept, cell, row, column);
@@ -159,38 +175,21 @@ impl<'a> Pass<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn edge(&self, edge: &EdgeRole, cells: &[&str], line: usize, cursors: &mut [Cursor; 2], block: &mut Block) {
         let mut ends = [0; 2];
-        for (side, spaces) in self.spaces.iter().flatten().enumerate() {
-            let id = cells[edge.ends[side].column];
-            let (node, twin) = match spaces[..] {
-                [only] => (only.find(id, &mut cursors[side]), None),
-                _ => {
-                    let mut found = spaces.iter().filter_map(|space| space.find(id, &mut Cursor::default()));
-                    (found.next(), found.next())
+        if let Some(spaces) = &self.spaces {
+            for side in [0, 1] {
+                let id = cells[edge.ends[side].column];
+                let found = match spaces[side][..] {
+                    [only] => only.find(id, &mut cursors[side]).ok_or(Flaw::Dangling),
+                    _ => find_in_several(&spaces[side], id),
+                };
+                match found {
+                    Ok(node) => ends[side] = node,
+                    Err(flaw) => return self.note_bad_end(flaw, id, line, block),
                 }
-            };
-            ends[side] = match (node, twin) {
-                (Some(node), None) => node,
-                (None, _) => {
-                    let is_guess = self.table.is_plain && self.table.parts[0].overrides.from.is_none();
-                    let hint =
-                        if is_guess { " (a manifest can give `from` and `to`, or say `role: Nodes`)" } else { "" };
-                    return block.flaws.note(Flaw::Dangling, line, || {
-                        format!("this edge names the missing node {}{hint}", excerpt(id))
-                    });
-                }
-                (Some(_), Some(_)) => {
-                    let cause = || {
-                        format!(
-                            "several tables have the id {} (`from` and `to` in a manifest say which is meant)",
-                            excerpt(id)
-                        )
-                    };
-                    return block.flaws.note(Flaw::AmbiguousEnd, line, cause);
-                }
-            };
+            }
         }
         let mut add = |ends: (u32, u32), id: Option<usize>| {
             if self.leaves_out {
@@ -204,6 +203,18 @@ impl<'a> Pass<'a> {
         if edge.both_ways && ends[0] != ends[1] {
             add((ends[1], ends[0]), None);
         }
+    }
+
+    #[cold]
+    fn note_bad_end(&self, flaw: Flaw, id: &str, line: usize, block: &mut Block) {
+        let is_guess = self.table.is_plain && self.table.parts[0].overrides.from.is_none();
+        let hint = if is_guess { " (a manifest can give `from` and `to`, or say `role: Nodes`)" } else { "" };
+        block.flaws.note(flaw, line, || match flaw {
+            Flaw::AmbiguousEnd => {
+                format!("several tables have the id {} (`from` and `to` in a manifest say which is meant)", excerpt(id))
+            }
+            _ => format!("this edge names the missing node {}{hint}", excerpt(id)),
+        });
     }
 
     /// Reads at most `most` blocks of each file, into one.

@@ -39,13 +39,13 @@ fn literal_node(graph: &Graph, node: u32) -> Option<Literal> {
 fn resource(graph: &Graph, node: u32) -> NamedOrBlankNode {
     let id = graph.full_id(node);
     let is_from_rdf = !graph.iris().predicates.is_empty() || !graph.iris().classes.is_empty();
+    // What the lenient parser has let in goes out as it came, if the syntax can hold it.
+    let is_iri = id.split_once(':').is_some_and(|(scheme, _)| NamedNode::new(format!("{scheme}:")).is_ok())
+        && !id.contains(|c: char| c <= ' ' || "<>\"\\".contains(c));
     match id.strip_prefix("_:").and_then(|name| BlankNode::new(name).ok()) {
         Some(blank) => blank.into(),
-        None => NamedNode::new(&id)
-            .ok()
-            .filter(|_| is_from_rdf && graph.id_space(node).is_empty())
-            .unwrap_or_else(|| iri_for_id(&id))
-            .into(),
+        None if is_from_rdf && graph.id_space(node).is_empty() && is_iri => NamedNode::new_unchecked(id).into(),
+        None => iri_for_id(&id).into(),
     }
 }
 
