@@ -41,16 +41,10 @@ pub(crate) fn read(path: &Path, is_id: impl Fn(&str) -> bool) -> Result<Vec<[Str
     let is_named_so =
         |at: &usize| ["label", "gold", "match", "dup", "same", "truth"].iter().any(|word| header[*at].contains(word));
     let holds_verdicts = |at: &usize| cells(*at).all(|cell| verdict(cell).is_some());
-    let marked = [true, false].into_iter().find_map(|by_name| {
-        let is_it = |at: &usize| {
-            if by_name {
-                ["label", "gold", "match"].contains(&&*header[*at]) || (is_named_so(at) && holds_verdicts(at))
-            } else {
-                *at >= 2 && holds_verdicts(at)
-            }
-        };
-        columns.iter().copied().rfind(is_it).filter(|_| header.len() > 2)
-    });
+    let is_stated =
+        |at: &usize| ["label", "gold", "match"].contains(&&*header[*at]) || (is_named_so(at) && holds_verdicts(at));
+    let by_cells = || (2..header.len()).rfind(holds_verdicts);
+    let marked = (0..header.len()).rfind(is_stated).or_else(by_cells).filter(|_| header.len() > 2);
     // The `label` in a file of links is the label of the edges.
     let marked = marked
         .inspect(|at| columns.retain(|own| own != at))

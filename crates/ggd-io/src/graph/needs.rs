@@ -70,16 +70,18 @@ impl Needs {
 
     /// Whether a column is needed of rows that have exactly these labels, or with `None` any.
     pub(crate) fn wants_key(&self, key: &str, sort: Sort, labels: Option<&[Name]>) -> bool {
-        let can_bind = |needed: &[Name]| labels.is_none_or(|labels| needed.iter().all(|label| labels.contains(label)));
-        !self.is_all || self.readers.iter().any(|(own, of, needed)| **own == *key && *of == sort && can_bind(needed))
+        !self.is_all || self.keys_read_from(sort, labels).any(|own| **own == *key)
     }
 
     /// Another spelling, in which rules read a key from rows with these labels.
     pub(crate) fn other_spelling(&self, key: &str, sort: Sort, labels: Option<&[Name]>) -> Option<&Name> {
-        let can_bind = |needed: &[Name]| labels.is_none_or(|labels| needed.iter().all(|label| labels.contains(label)));
-        let is_like = |own: &str| own != key && own.to_lowercase() == key.to_lowercase();
-        let readers = self.readers.iter().filter(|(own, of, needed)| is_like(own) && *of == sort && can_bind(needed));
-        readers.map(|(own, ..)| own).min()
+        self.keys_read_from(sort, labels).filter(|own| ***own != *key && own.to_lowercase() == key.to_lowercase()).min()
+    }
+
+    fn keys_read_from(&self, sort: Sort, labels: Option<&[Name]>) -> impl Iterator<Item = &Name> {
+        let can_bind =
+            move |needed: &[Name]| labels.is_none_or(|labels| needed.iter().all(|label| labels.contains(label)));
+        self.readers.iter().filter(move |(_, of, needed)| *of == sort && can_bind(needed)).map(|(key, ..)| key)
     }
 
     pub(crate) fn wants_edges(&self, label: Option<&str>) -> bool {
