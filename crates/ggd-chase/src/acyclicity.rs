@@ -1,6 +1,8 @@
-//! Weak acyclicity: whether new elements can feed back into the rules that made them.
+//! Weak acyclicity (Fagin et al., "Data Exchange", 2005): whether new elements can feed back into the rules that made
+//! them. A nested pattern makes elements where it must have a match, and reads them where it must have none.
 
-use ggd_model::{Name, Pattern, Rule, Sort, Var};
+use ggd_model::formula::{Formula, thresholds};
+use ggd_model::{Condition, Name, Pattern, Rule, Sort, Var};
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -13,33 +15,141 @@ enum Position<'r> {
     Edge(Option<&'r Name>),
     Start(Option<&'r Name>),
     End(Option<&'r Name>),
-    /// Between a rule's reads and its writes: one for each variable that it copies, and one for all that it makes.
-    Rule(usize, Option<Var>),
+    /// Between what a rule reads for a variable and what it writes for it.
+    Copier(Owner, Var),
+    /// Between what a rule reads and the elements that it makes for one pattern, known by its first new variable.
+    Maker(Owner, Var),
 }
 
+/// The position of a rule, and whether it stands as a goal.
+type Owner = (usize, bool);
+
+/// The labels that an edge of a pattern may have.
+fn labels_of<'r>(pattern: &'r Pattern, edge: &'r ggd_model::EdgePattern) -> Vec<Option<&'r Name>> {
+    let listed = pattern.conditions.iter().find_map(|condition| match condition.formula()? {
+        Formula::Labelled(own, labels) if *own == edge.var => Some(labels.iter().map(Some).collect()),
+        _ => None,
+    });
+    listed.unwrap_or_else(|| vec![edge.label.as_ref()])
+}
+
+/// The positions that a pattern asks a variable to hold, one of them at least.
 fn positions(pattern: &Pattern, var: Var) -> Vec<Position<'_>> {
     let labels = pattern.nodes.iter().filter(|node| node.var == var).flat_map(|node| &node.labels);
     let mut positions: Vec<Position<'_>> = labels.map(|label| Position::Node(Some(label))).collect();
     for edge in &pattern.edges {
-        let label = edge.label.as_ref();
-        let held =
-            [(edge.var, Position::Edge(label)), (edge.from, Position::Start(label)), (edge.to, Position::End(label))];
-        positions.extend(held.into_iter().filter(|(holder, _)| *holder == var).map(|(_, position)| position));
+        let joins = |own: &Condition| matches!(own.formula(), Some(Formula::Joins(own, nodes)) if *own == edge.var && nodes.contains(&var));
+        let is_joined = pattern.conditions.iter().any(joins);
+        for label in labels_of(pattern, edge) {
+            positions.extend((edge.var == var).then_some(Position::Edge(label)));
+            positions.extend((edge.from == var || is_joined).then_some(Position::Start(label)));
+            positions.extend((edge.to == var || is_joined).then_some(Position::End(label)));
+        }
     }
     positions
 }
 
-/// What the target writes for a variable: its own positions, and those that wildcards read.
-fn written<'r>(rule: &Rule, target: &'r Pattern, var: Var) -> Vec<Position<'r>> {
-    let mut all = positions(target, var);
-    all.extend(all.clone().into_iter().filter_map(|position| match position {
-        Position::Edge(_) => Some(Position::Edge(None)),
-        Position::Start(_) => Some(Position::Start(None)),
-        Position::End(_) => Some(Position::End(None)),
-        _ => None,
-    }));
-    all.extend((var.index() >= rule.source_len() && rule.sort(var) == Sort::Node).then_some(Position::Node(None)));
-    all
+#[derive(Default)]
+struct Dependencies<'r> {
+    graph: DiGraph<Position<'r>, ()>,
+    nodes: FxHashMap<Position<'r>, NodeIndex>,
+}
+
+/// Adds the dependencies of one rule.
+struct Tracer<'d, 'r> {
+    dependencies: &'d mut Dependencies<'r>,
+    rule: &'r Rule,
+    owner: Owner,
+}
+
+impl<'r> Tracer<'_, 'r> {
+    fn link(&mut self, from: Position<'r>, to: Position<'r>) {
+        let Dependencies { graph, nodes } = &mut *self.dependencies;
+        let [from, to] = [from, to].map(|position| *nodes.entry(position).or_insert_with(|| graph.add_node(position)));
+        graph.add_edge(from, to, ());
+    }
+
+    /// A variable takes its elements from where a pattern finds them.
+    fn read(&mut self, pattern: &'r Pattern, var: Var) {
+        let found = positions(pattern, var);
+        for position in found.iter().copied().chain(found.is_empty().then_some(Position::Node(None))) {
+            self.link(position, Position::Copier(self.owner, var));
+        }
+    }
+
+    /// A variable's elements come to hold these positions, and those that wildcards read.
+    fn write(&mut self, var: Var, positions: impl IntoIterator<Item = Position<'r>>) {
+        for position in positions {
+            let wildcard = match position {
+                Position::Edge(_) => Position::Edge(None),
+                Position::Start(_) => Position::Start(None),
+                Position::End(_) => Position::End(None),
+                other => other,
+            };
+            [position, wildcard].into_iter().for_each(|to| self.link(Position::Copier(self.owner, var), to));
+        }
+    }
+
+    /// New elements for `own` are made for each binding of the frontier.
+    fn make(&mut self, own: &[Var], frontier: impl IntoIterator<Item = Var>) {
+        let Some(maker) = own.first().map(|first| Position::Maker(self.owner, *first)) else { return };
+        frontier.into_iter().for_each(|var| self.link(Position::Copier(self.owner, var), maker));
+        for &var in own {
+            self.link(maker, Position::Copier(self.owner, var));
+            self.write(var, (self.rule.sort(var) == Sort::Node).then_some(Position::Node(None)));
+        }
+    }
+
+    /// A pattern that may have to match, and may have to lack a match.
+    fn pattern(&mut self, pattern: &'r Pattern, own: &[Var], [must, must_not]: [bool; 2]) {
+        let mut vars: Vec<Var> = pattern.variables().copied().collect();
+        vars.sort_unstable();
+        vars.dedup();
+        if must {
+            self.make(own, vars.iter().copied().filter(|var| !own.contains(var)));
+            vars.iter().for_each(|var| self.write(*var, positions(pattern, *var)));
+        }
+        if must_not {
+            own.iter().for_each(|var| self.read(pattern, *var));
+        }
+        pattern.conditions.iter().for_each(|condition| self.condition(condition, [must, must_not]));
+    }
+
+    fn condition(&mut self, condition: &'r Condition, truths @ [must, must_not]: [bool; 2]) {
+        let Some(formula) = condition.formula() else { return };
+        if let Some((block, op, bound)) = formula.counted() {
+            let mut inner = [false; 2];
+            thresholds(op, &bound).for_each_leaf(&mut |_, truth| {
+                inner[usize::from(!truth)] |= must;
+                inner[usize::from(truth)] |= must_not;
+            });
+            return self.pattern(&block.pattern, &block.own, inner);
+        }
+        match formula {
+            Formula::Not(inner) => self.condition(inner, [must_not, must]),
+            // One node between the ends stands for any number of them.
+            Formula::Reaches(reach) if must => {
+                let labels = reach.steps.labels.iter().map(Some).chain(reach.steps.labels.is_empty().then_some(None));
+                let [from, to] = reach.ends;
+                self.make(&[reach.neighbour(0)], reach.ends);
+                for label in labels {
+                    let (start, end) = (Position::Start(label), Position::End(label));
+                    self.write(reach.neighbour(0), [start, end, Position::Edge(label)]);
+                    self.write(from, [start].into_iter().chain(reach.steps.either_way.then_some(end)));
+                    self.write(to, [end].into_iter().chain(reach.steps.either_way.then_some(start)));
+                }
+            }
+            _ => formula.conditions().iter().for_each(|inner| self.condition(inner, truths)),
+        }
+    }
+
+    /// A rule that holds has no match of its source without one of its target. A goal that fails has just that.
+    fn rule(&mut self) {
+        let (rule, is_goal) = (self.rule, self.owner.1);
+        let (old, new): (Vec<Var>, Vec<Var>) = rule.vars().partition(|var| var.index() < rule.source_len());
+        self.pattern(rule.source(), &old, [is_goal, !is_goal]);
+        rule.target().into_iter().for_each(|target| self.pattern(target, &new, [!is_goal, is_goal]));
+    }
 }
 
 /// The rules of a cycle along which new elements give rise to more, or `None` if the set is weakly acyclic.
@@ -47,34 +157,34 @@ fn written<'r>(rule: &Rule, target: &'r Pattern, var: Var) -> Vec<Position<'r>> 
 /// The chase of a weakly acyclic set always ends. The cycle starts with a rule that makes the new elements. A variable
 /// that reaches the target only through a condition counts as reaching it. The time is linear in the rules' size.
 pub fn generating_cycle(rules: &[Rule]) -> Option<Vec<Name>> {
-    let (mut graph, mut nodes) = (DiGraph::<Position<'_>, ()>::new(), FxHashMap::default());
+    cycle(rules, false)
+}
+
+/// The same, for the searches that also take each of the rules as a goal.
+pub fn cycle_with_goals(rules: &[Rule]) -> Option<Vec<Name>> {
+    cycle(rules, true)
+}
+
+fn cycle(rules: &[Rule], with_goals: bool) -> Option<Vec<Name>> {
+    let mut dependencies = Dependencies::default();
     for (number, rule) in rules.iter().enumerate() {
-        let Some(target) = rule.target() else { continue };
-        let mut link = |from, to| {
-            let [from, to] =
-                [from, to].map(|position| *nodes.entry(position).or_insert_with(|| graph.add_node(position)));
-            graph.add_edge(from, to, ());
-        };
-        let maker = Position::Rule(number, None);
-        for var in rule.vars().filter(|var| target.variables().any(|used| used == var)) {
-            let is_new = var.index() >= rule.source_len();
-            let copier = if is_new { maker } else { Position::Rule(number, Some(var)) };
-            written(rule, target, var).into_iter().for_each(|position| link(copier, position));
-            let mut read = positions(rule.source(), var);
-            read.extend((read.is_empty() && !is_new).then_some(Position::Node(None)));
-            for position in read {
-                link(position, copier);
-                link(position, maker);
-            }
+        // A goal without formulas adds only its source, once.
+        for is_goal in
+            [false, true].into_iter().filter(|is_goal| !is_goal || (with_goals && rule.formulas().next().is_some()))
+        {
+            Tracer { dependencies: &mut dependencies, rule, owner: (number, is_goal) }.rule();
         }
     }
-    let is_maker = |node: &&NodeIndex| matches!(graph[**node], Position::Rule(_, None));
+    let graph = dependencies.graph;
+    let number = |node: NodeIndex| match graph[node] {
+        Position::Copier((number, _), _) | Position::Maker((number, _), _) => Some(number),
+        _ => None,
+    };
+    let is_maker = |node: &&NodeIndex| matches!(graph[**node], Position::Maker(..));
     let components = kosaraju_scc(&graph);
     let maker = *components.iter().filter(|component| component.len() > 1).flatten().filter(is_maker).min()?;
     let closes = |node: NodeIndex| graph.edges(node).any(|edge| edge.target() == maker);
     let (_, path) = astar(&graph, maker, closes, |_| 1, |_| 0)?;
-    let names = path.into_iter().filter_map(|node| {
-        if let Position::Rule(rule, _) = graph[node] { Some(rules[rule].name().into()) } else { None }
-    });
+    let names = path.into_iter().filter_map(number).map(|number| Name::from(rules[number].name()));
     Some(names.collect::<indexmap::IndexSet<Name>>().into_iter().collect())
 }

@@ -51,8 +51,8 @@ id! {
 /// The elements for a rule's variables, as the matcher takes them.
 pub(crate) type Binding = SmallVec<[u32; 6]>;
 
-/// A label of one sort. The fact that an element has a value under some key counts as a label too, so that the matcher
-/// and the agenda wait for values as they do for labels.
+/// A label of one sort. The fact that an element has a value under some key counts as a label too, and so does a
+/// node's id, so that the matcher and the agenda wait for them as they do for labels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Label(pub(crate) u32);
 
@@ -63,21 +63,34 @@ impl Label {
     }
 
     pub(crate) fn named(sort: Sort, symbol: u32) -> Self {
-        Self(4 * (symbol + 1) + sort as u32)
+        Self(8 * (symbol + 1) + sort as u32)
     }
 
     pub(crate) fn presence(sort: Sort, key: u32) -> Self {
         Self(Self::named(sort, key).0 + 2)
     }
 
-    /// Whether users can write it.
+    pub(crate) fn id(symbol: u32) -> Self {
+        Self(Self::named(Sort::Node, symbol).0 + 4)
+    }
+
+    /// Whether users write it as a label.
     #[inline]
     pub(crate) fn is_named(self) -> bool {
-        self.0 >= 4 && self.0 & 2 == 0
+        self.0 >= 8 && self.0 & 6 == 0
+    }
+
+    pub(crate) fn is_presence(self) -> bool {
+        self.0 & 2 != 0
+    }
+
+    #[inline]
+    pub(crate) fn is_id(self) -> bool {
+        self.0 & 4 != 0
     }
 
     pub(crate) fn symbol(self) -> u32 {
-        self.0 / 4 - 1
+        self.0 / 8 - 1
     }
 
     /// One bit, shared with other labels.

@@ -18,11 +18,13 @@ mod ids;
 mod limits;
 mod lists;
 mod normal_form;
+mod part;
 mod plain;
 mod program;
 mod question;
 mod repair;
 mod search;
+mod skeleton;
 mod strategy;
 mod tableau;
 mod theory;
@@ -35,6 +37,7 @@ pub use repair::{Change, Edit, Element, Obstacle, Repair, RepairStop, Repairer, 
 /// The searches themselves, for `ggd-reason`. They may change in any release.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::acyclicity::cycle_with_goals;
     pub use crate::limits::Settings;
     pub use crate::program::{Goal, Program};
     pub use crate::question::{Model, Outcome, Question};

@@ -26,6 +26,8 @@ pub enum Limit {
     Memory,
     /// Some conditions on values could be neither met nor refuted by the laws of their distances.
     Values,
+    /// Some patterns in text need a larger automaton than is allowed, or Unicode's word boundaries.
+    Automaton,
     /// The evidence that was found did not pass its check. This is a fault of `ggd`.
     Unchecked(String),
 }
@@ -43,6 +45,9 @@ impl fmt::Display for Stop {
             Limit::Memory => f.write_str("the memory limit was hit")?,
             Limit::Values => f.write_str(
                 "no values were found for some conditions, and the laws of their distances do not rule them out",
+            )?,
+            Limit::Automaton => f.write_str(
+                "some patterns in text need too large an automaton, or have a `\\b`, for which `(?-u:\\b)` will do",
             )?,
             Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
         }

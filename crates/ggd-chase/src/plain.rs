@@ -114,9 +114,12 @@ impl PlainChase {
             } else if context.deepest.is_some() {
                 return Ok(Halt::Truncated);
             } else {
-                let fault = |_| Halt::Limit(Limit::Unchecked("the plain chase missed a trigger".to_owned()));
                 let start = context.goal().map_or(&[][..], |_| &self.firings[0].binding);
-                return Ok(self.candidate.conclude(context, start).unwrap_or_else(fault));
+                return match self.candidate.conclude(context, start) {
+                    Ok(halt) => Ok(halt),
+                    Err(violated) if violated.iter().all(|(id, _)| !context.rule(*id).is_plain) => Err(NeedsChoice),
+                    Err(_) => Ok(Halt::Limit(Limit::Unchecked("the plain chase missed a trigger".to_owned()))),
+                };
             };
             if let Some(proof) = self.apply(context, trigger) {
                 return Ok(Halt::Refuted(proof));
@@ -133,7 +136,7 @@ impl PlainChase {
     fn follow(&mut self, context: Context<'_>, fact: (Element, Label)) -> Result<(), NeedsChoice> {
         let (candidate, most, mut is_plain) = (&self.candidate, context.question.settings.memory / TRIGGER_BYTES, true);
         let _ = self.agenda.follow(context, candidate, fact, |id, rule, binding| {
-            if rule.extension().is_some_and(|plan| plan.extends(candidate, binding)) {
+            if !rule.has_negation && rule.extension().is_some_and(|plan| plan.extends(candidate, binding)) {
                 return GO;
             }
             is_plain = rule.is_plain;

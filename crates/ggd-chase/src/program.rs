@@ -10,7 +10,9 @@ use smallvec::SmallVec;
 
 use crate::ids::{Label, RuleId};
 use crate::lists::Lists;
-use crate::normal_form::{self, NormalForm, Part};
+use crate::normal_form::NormalForm;
+use crate::part::Part;
+use crate::skeleton;
 
 /// A set of compiled rules, numbered in order.
 #[derive(Debug)]
@@ -40,11 +42,15 @@ pub(crate) struct Compiled<'r> {
     pub(crate) rule: Cow<'r, Rule>,
     pub(crate) source: Query,
     pub(crate) target: Option<Query>,
-    /// The source with its tests replaced by the presence of what they read, if it has any.
+    /// The source's skeleton, if that is another query.
     skeleton: Option<Box<Query>>,
     pub(crate) seeds: SmallVec<[Seed; 2]>,
     /// Whether all its conditions are equalities of elements, so that it needs no choice.
     pub(crate) is_plain: bool,
+    /// Whether its target stays met as a candidate grows.
+    pub(crate) has_monotone_target: bool,
+    /// Whether its target has a formula that more facts can make false.
+    pub(crate) has_negation: bool,
     /// Whether firing it again and again might never end.
     pub(crate) generates: bool,
     width: usize,
@@ -84,6 +90,10 @@ impl Vocabulary for Numbering<'_> {
     fn key(&mut self, _: Sort, name: &str) -> u32 {
         self.fixed.get(name).unwrap_or_else(|| self.fixed.count() + self.growing.intern(name))
     }
+
+    fn id(&mut self, name: &str) -> u32 {
+        Label::id(self.key(Sort::Node, name)).0
+    }
 }
 
 impl<'r> Compiled<'r> {
@@ -91,11 +101,9 @@ impl<'r> Compiled<'r> {
         let numbering = &mut Numbering { fixed, growing };
         let source = Query::new(&rule, rule.source(), numbering);
         let target = rule.target().map(|target| Query::new(&rule, target, numbering));
-        let skeleton = source
-            .checks
-            .iter()
-            .any(|check| matches!(check, Check::Test(_)))
-            .then(|| Box::new(normal_form::skeleton(&source)));
+        let skeleton = skeleton::differs(&source).then(|| Box::new(skeleton::of(&source)));
+        let has_monotone_target = target.as_ref().is_some_and(skeleton::is_monotone);
+        let mut checks = std::iter::once(&source).chain(&target).flat_map(|side| &side.checks);
         let seeds = seeds(skeleton.as_deref().unwrap_or(&source)).map(|(label, place)| Seed {
             label,
             place,
@@ -103,9 +111,12 @@ impl<'r> Compiled<'r> {
         });
         Self {
             seeds: seeds.collect(),
-            is_plain: std::iter::once(&source).chain(&target).all(normal_form::is_monotone),
+            is_plain: checks.all(|check| matches!(check, Check::Identity(.., true))),
+            has_monotone_target,
+            has_negation: !has_monotone_target
+                && target.iter().flat_map(|own| &own.checks).any(|own| own.form().is_some()),
             generates: generates(&rule),
-            width: rule.vars().len(),
+            width: rule.width(),
             skeleton,
             source,
             target,
@@ -141,7 +152,8 @@ impl<'r> Compiled<'r> {
         self.skeleton.as_deref().unwrap_or(&self.source)
     }
 
-    pub(crate) fn tests_values(&self) -> bool {
+    /// Whether a match of its skeleton may be none of its source.
+    pub(crate) fn has_conditions(&self) -> bool {
         self.skeleton.is_some()
     }
 
@@ -227,6 +239,11 @@ impl<'r> Program<'r> {
     /// Whether the program's rules know a label's name.
     pub(crate) fn knows(&self, label: Label) -> bool {
         label.symbol() < self.names.count()
+    }
+
+    /// Whether a rule or the goal has this name, for a label, a key or an id.
+    pub(crate) fn has_name(&self, goal: Option<&Goal<'_>>, name: &str) -> bool {
+        self.names.get(name).is_some() || goal.is_some_and(|goal| goal.names.get(name).is_some())
     }
 
     /// One of the program's own rules as a goal.

@@ -153,7 +153,10 @@ impl Chase {
                     match halt {
                         Halt::Model(model) => return Outcome::Model(model),
                         Halt::Refuted(proof) => return Outcome::Refuted(types.completed(proof)),
-                        Halt::Exhausted => return Outcome::Stopped(Limit::Values.into()),
+                        Halt::Exhausted => {
+                            let search = own.learning.as_ref().expect("the plain chase gives nothing up");
+                            return Outcome::Stopped(search.obstacle().into());
+                        }
                         // A small graph may still exist.
                         Halt::Limit(Limit::Memory) if !busiest.is_empty() => prover = None,
                         Halt::Limit(limit) => break 'lemmas limit,

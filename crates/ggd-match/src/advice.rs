@@ -21,6 +21,13 @@ pub enum Advice {
         /// The label that was probably meant.
         nearest: Option<Name>,
     },
+    /// No node has this id.
+    UnknownId {
+        /// The id.
+        id: Name,
+        /// The id with the name of an id space before it, if a node has that.
+        nearest: Option<Name>,
+    },
     /// No element that the variable can bind has this key.
     UnknownKey {
         /// The property.
@@ -42,7 +49,7 @@ pub enum Advice {
 pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
     let (graph, mut advice) = (view.graph(), Vec::new());
     let mut add = |new: Advice| advice.extend((!advice.contains(&new)).then_some(new));
-    for (sort, label) in rule.sides().flat_map(|side| side.labels()) {
+    for (sort, label) in rule.labels() {
         if graph.labels(sort).get(label).is_none() {
             add(Advice::UnknownLabel {
                 sort,
@@ -51,7 +58,12 @@ pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
             });
         }
     }
-    for test in rule.sides().flat_map(|side| &side.conditions).filter_map(|condition| condition.test()) {
+    for id in rule.ids().filter(|id| { view }.id(id) == u32::MAX) {
+        let spaced = graph.id_spaces().iter().map(|space| format!("{space}:{id}"));
+        let nearest = spaced.into_iter().find(|spaced| { view }.id(spaced) != u32::MAX).map(Name::from);
+        add(Advice::UnknownId { id: id.clone(), nearest });
+    }
+    for test in rule.tests() {
         let named = |property: &Property| property.map(|var| rule.var_name(*var).clone());
         let kinds: Vec<Option<Vec<Kind>>> =
             test.properties().map(|property| kinds_found(rule, view, property)).collect();
@@ -84,6 +96,8 @@ fn can_hold(test: &Test<Property>, kind: Kind, other: Option<&[Kind]>) -> bool {
         Test::Distance(distance, ..) => distance.kind() == kind,
         Test::Compare(_, op, _) => has_partner && (!op.is_order() || kind.is_ordered()),
         Test::In(..) => has_partner,
+        Test::Text(..) | Test::Length(..) => kind == Kind::Text,
+        Test::Offset(a, _, b) => a.kind().or(b.kind()).is_none_or(|needed| needed == kind),
         _ => true,
     }
 }
@@ -92,7 +106,8 @@ fn can_hold(test: &Test<Property>, kind: Kind, other: Option<&[Kind]>) -> bool {
 fn kinds_found(rule: &Rule, mut view: &Stored<'_>, property: &Property) -> Option<Vec<Kind>> {
     const ENOUGH: usize = 100_000;
     let sort = rule.sort(property.var);
-    let label = rule.sides().flat_map(|side| side.labels_of(property.var)).next().map(|label| view.label(sort, label));
+    let label =
+        rule.patterns().flat_map(|side| side.labels_of(property.var)).next().map(|label| view.label(sort, label));
     let (key, mut kinds, mut seen) = (view.key(sort, &property.key), Vec::new(), 0);
     let _ = view.scan(sort, label, 0..usize::MAX, |element| {
         if let Some(kind) = view.value(sort, element, key).map(|value| value.kind()) {
@@ -110,6 +125,7 @@ impl fmt::Display for Advice {
             Self::UnknownLabel { sort, label, nearest } => {
                 write!(f, "no {sort} has the label `{label}`").map(|()| nearest)?
             }
+            Self::UnknownId { id, nearest } => write!(f, "no node has the id `{id}`").map(|()| nearest)?,
             Self::UnknownKey { property, nearest } => {
                 write!(f, "nothing that `{}` can match has the key `{}`", property.var, property.key)
                     .map(|()| nearest)?

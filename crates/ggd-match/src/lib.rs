@@ -16,8 +16,11 @@
 
 mod adjacency;
 mod advice;
+mod diagnosis;
+mod filter;
 mod join;
 mod matcher;
+mod paths;
 mod plan;
 mod query;
 mod reason;
@@ -37,10 +40,10 @@ pub use validator::{RuleReport, Validator, Violation};
 /// The matcher itself, for the other crates of `ggd`. It may change in any release.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::diagnosis::prefixes;
     pub use crate::matcher::Matcher;
     pub use crate::plan::Plan;
-    pub use crate::query::{Check, Edge, Query, Slot, Vocabulary};
-    pub use crate::reason::prefixes;
+    pub use crate::query::{Check, Edge, Form, Nested, Path, Query, Slot, Vocabulary};
     pub use crate::statistics::Uniform;
     pub use crate::stored::Stored;
     pub use crate::sweep::Sweep;

@@ -1,13 +1,16 @@
 //! Runs a plan on a graph.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
+use std::sync::OnceLock;
 
-use ggd_model::{Sort, Var};
+use ggd_model::{Number, Sort, Var};
 
+use crate::filter::{Count, Filter};
 use crate::join::Index;
+use crate::paths::{self, Components};
 use crate::plan::{Plan, Step, Way};
 use crate::query::Query;
-use crate::view::{Flow, GO, Link, STOP, View};
+use crate::view::{Direction, Flow, GO, Link, STOP, View};
 
 /// How many elements are tried between two looks at [`View::is_interrupted`].
 const PATIENCE: u32 = 2048;
@@ -17,21 +20,41 @@ const EVERYTHING: Range<usize> = 0..usize::MAX;
 #[derive(Debug)]
 pub struct Matcher {
     plan: Plan,
-    indexes: Vec<Index>,
+    indexes: Indexes,
+}
+
+#[derive(Debug)]
+struct Indexes {
+    /// By join.
+    joins: Vec<Index>,
+    /// By route. They are made when they are first needed, and hold nothing once the graph has changed.
+    components: Vec<OnceLock<Option<Components>>>,
+}
+
+static NO_INDEXES: Indexes = Indexes { joins: Vec::new(), components: Vec::new() };
+
+/// Counts a try, and now and then asks the view.
+#[inline]
+pub(crate) fn is_interrupted(view: &impl View, tried: &mut u32) -> bool {
+    *tried = tried.wrapping_add(1);
+    tried.is_multiple_of(PATIENCE) && view.is_interrupted()
 }
 
 impl Matcher {
     /// Plans `query` on `view` for bindings in which the variables `bound` are given.
     pub fn new(query: &Query, bound: impl IntoIterator<Item = Var>, view: &impl View) -> Self {
         let plan = Plan::new(query, bound, view);
-        view.prepare(&plan.links().collect::<Vec<_>>());
-        let indexes = plan.joins.iter().map(|join| Index::build(join, view)).collect();
-        Self { plan, indexes }
+        view.prepare(&plan.links());
+        let joins = plan.joins.iter().map(|join| Index::build(join, view)).collect();
+        Self { indexes: Indexes { joins, components: plan.routes.iter().map(|_| OnceLock::new()).collect() }, plan }
     }
 
     /// Tells the indexes of elements that are new, or have a new label or value.
     pub fn refresh(&mut self, view: &impl View, elements: impl Iterator<Item = (Sort, u32)> + Clone) {
-        for (index, join) in self.indexes.iter_mut().zip(&self.plan.joins) {
+        if elements.clone().next().is_some() {
+            self.indexes.components.iter_mut().for_each(|components| *components = OnceLock::from(None));
+        }
+        for (index, join) in self.indexes.joins.iter_mut().zip(&self.plan.joins) {
             let belongs = |(sort, element): &(Sort, u32)| {
                 join.sort == *sort && join.label.is_none_or(|label| view.has_label(*sort, *element, label))
             };
@@ -41,11 +64,12 @@ impl Matcher {
 
     /// How many positions the first scan has. Windows over them split the matches.
     pub(crate) fn span(&self, view: &impl View) -> usize {
-        self.plan
-            .steps
-            .iter()
-            .find_map(|step| if let Step::Scan(_, sort, label) = step { Some(view.count(*sort, *label)) } else { None })
-            .unwrap_or(1)
+        let span = |step: &Step| match step {
+            Step::Scan(_, sort, label) => Some(view.count(*sort, *label)),
+            Step::Pick(..) => Some(1),
+            _ => None,
+        };
+        self.plan.steps.iter().find_map(span).unwrap_or(1)
     }
 
     /// Visits each match that extends `binding`.
@@ -60,7 +84,8 @@ impl Matcher {
         binding: &mut [u32],
         visit: impl FnMut(&mut [u32]) -> Flow,
     ) -> Flow {
-        Run { plan: &self.plan, indexes: &self.indexes, view, visit, window, tried: 0 }.from(0, binding)
+        Run { plan: &self.plan, steps: &self.plan.steps, indexes: &self.indexes, view, visit, window, tried: 0 }
+            .from(0, binding)
     }
 
     /// Whether `binding` extends to a match, which it then holds. An interruption also gives `true`.
@@ -74,7 +99,8 @@ impl Plan {
     /// Visits each match that extends `binding`. The plan must come from [`Uniform`](crate::engine::Uniform).
     #[inline]
     pub fn for_each(&self, view: &impl View, binding: &mut [u32], visit: impl FnMut(&mut [u32]) -> Flow) -> Flow {
-        Run { plan: self, indexes: &[], view, visit, window: EVERYTHING, tried: 0 }.from(0, binding)
+        Run { plan: self, steps: &self.steps, indexes: &NO_INDEXES, view, visit, window: EVERYTHING, tried: 0 }
+            .from(0, binding)
     }
 
     /// Whether `binding` extends to a match, which it then holds. An interruption also gives `true`.
@@ -86,7 +112,9 @@ impl Plan {
 
 struct Run<'a, V, F> {
     plan: &'a Plan,
-    indexes: &'a [Index],
+    /// Those of the plan, or of a pattern that is nested in it.
+    steps: &'a [Step],
+    indexes: &'a Indexes,
     view: &'a V,
     visit: F,
     /// The positions for the first scan.
@@ -97,28 +125,21 @@ struct Run<'a, V, F> {
 impl<V: View, F: FnMut(&mut [u32]) -> Flow> Run<'_, V, F> {
     /// Runs the steps from `first` on: the filters in a loop, and each step that branches by recursion.
     fn from(&mut self, first: usize, binding: &mut [u32]) -> Flow {
-        let (view, plan) = (self.view, self.plan);
-        self.tried = self.tried.wrapping_add(1);
-        if self.tried.is_multiple_of(PATIENCE) && view.is_interrupted() {
+        let view = self.view;
+        if is_interrupted(view, &mut self.tried) {
             return STOP;
         }
-        for (next, step) in (first + 1..).zip(&plan.steps[first..]) {
+        for (next, step) in (first + 1..).zip(&self.steps[first..]) {
             let passes = match step {
                 Step::Label(var, sort, label) => view.has_label(*sort, binding[var.index()], *label),
                 Step::Check(check) => check.holds(view, binding),
+                Step::Filter(filter) => Judge { plan: self.plan, indexes: self.indexes, view, tried: &mut self.tried }
+                    .passes(filter, binding)?,
                 Step::Alias(new, old) => {
                     binding[new.index()] = binding[old.index()];
                     true
                 }
-                Step::Ends(edge, ends) => {
-                    let (from, to) = view.ends(binding[edge.index()]);
-                    ends.iter().zip([from, to]).all(|((var, is_new), node)| {
-                        if *is_new {
-                            binding[var.index()] = node;
-                        }
-                        binding[var.index()] == node
-                    })
-                }
+                Step::Ends(edge, ends) => bind_both(ends, view.ends(binding[edge.index()]).into(), binding),
                 _ => return self.branch(step, next, binding),
             };
             if !passes {
@@ -141,7 +162,7 @@ impl<V: View, F: FnMut(&mut [u32]) -> Flow> Run<'_, V, F> {
                 })
             }
             Step::Probe(var, join) => {
-                let candidates = self.indexes[*join].candidates(&self.plan.joins[*join], view, binding);
+                let candidates = self.indexes.joins[*join].candidates(&self.plan.joins[*join], view, binding);
                 candidates.iter().try_for_each(|element| {
                     binding[var.index()] = *element;
                     self.from(next, binding)
@@ -160,7 +181,108 @@ impl<V: View, F: FnMut(&mut [u32]) -> Flow> Run<'_, V, F> {
                 binding[var.index()] = node;
                 self.from(next, binding)
             }),
-            Step::Label(..) | Step::Check(_) | Step::Alias(..) | Step::Ends(..) => self.from(next - 1, binding),
+            _ => self.branch_along_formula(step, next, binding),
         }
+    }
+
+    fn branch_along_formula(&mut self, step: &Step, next: usize, binding: &mut [u32]) -> Flow {
+        let view = self.view;
+        match step {
+            Step::Around(way) => [Direction::Out, Direction::In].into_iter().try_for_each(|direction| {
+                let node = binding[way.anchor.index()];
+                view.follow(Link { node, direction, label: way.label }, |edge, other| {
+                    binding[way.edge.index()] = edge;
+                    if direction == Direction::In && other == node { GO } else { self.from(next, binding) }
+                })
+            }),
+            Step::Orient(edge, nodes) => {
+                let (from, to) = view.ends(binding[edge.index()]);
+                let ways = [[from, to], [to, from]].into_iter().take(if from == to { 1 } else { 2 });
+                ways.into_iter()
+                    .try_for_each(|way| if bind_both(nodes, way, binding) { self.from(next, binding) } else { GO })
+            }
+            Step::Walk(route, anchor, direction, var) => route.walk(
+                view,
+                (binding[anchor.index()], *direction),
+                |_| true,
+                |node| {
+                    binding[var.index()] = node;
+                    self.from(next, binding)
+                },
+            ),
+            Step::Pick(var, ids) => {
+                // No scan after this one may be cut to a window.
+                self.window = EVERYTHING;
+                ids.iter().try_for_each(|id| {
+                    view.with_id(*id, |node| {
+                        binding[var.index()] = node;
+                        self.from(next, binding)
+                    })
+                })
+            }
+            _ => unreachable!("the other steps do not branch"),
+        }
+    }
+}
+
+/// Binds the variables that are flagged as new to these nodes, and tells whether the others have them.
+#[inline]
+fn bind_both(vars: &[(Var, bool); 2], nodes: [u32; 2], binding: &mut [u32]) -> bool {
+    vars.iter().zip(nodes).all(|((var, is_new), node)| {
+        if *is_new {
+            binding[var.index()] = node;
+        }
+        binding[var.index()] == node
+    })
+}
+
+/// Evaluates formulas. An interruption gives no truth, since a negation would turn a miss into a match.
+struct Judge<'a, V> {
+    plan: &'a Plan,
+    indexes: &'a Indexes,
+    view: &'a V,
+    tried: &'a mut u32,
+}
+
+impl<V: View> Judge<'_, V> {
+    fn passes(&mut self, filter: &Filter, binding: &mut [u32]) -> ControlFlow<(), bool> {
+        let (view, at) = (self.view, |var: &Var| binding[var.index()]);
+        ControlFlow::Continue(match filter {
+            Filter::Plain(check) => check.holds(view, binding),
+            Filter::Not(inner) => !self.passes(inner, binding)?,
+            Filter::All(parts) => !self.has_one(parts, false, binding)?,
+            Filter::Any(parts) => self.has_one(parts, true, binding)?,
+            Filter::Count(count) => count.op.accepts(Number::from(self.count(count, binding)?).cmp(&count.bound)),
+            Filter::Id(var, ids) => ids.iter().any(|id| view.has_id(at(var), *id)),
+            Filter::Labelled(var, labels) => labels.iter().any(|label| view.has_label(Sort::Edge, at(var), *label)),
+            Filter::Joins(edge, [a, b]) => [(at(a), at(b)), (at(b), at(a))].contains(&view.ends(at(edge))),
+            Filter::Reaches(position, ends) => {
+                let route = &self.plan.routes[*position];
+                let components = self.indexes.components.get(*position);
+                let components = components.and_then(|own| own.get_or_init(|| Components::new(route, view)).as_ref());
+                paths::reaches(route, view, components, ends.each_ref().map(at), self.tried)?
+            }
+        })
+    }
+
+    fn has_one(&mut self, filters: &[Filter], truth: bool, binding: &mut [u32]) -> ControlFlow<(), bool> {
+        for filter in filters {
+            if self.passes(filter, binding)? == truth {
+                return ControlFlow::Continue(true);
+            }
+        }
+        ControlFlow::Continue(false)
+    }
+
+    fn count(&mut self, count: &Count, binding: &mut [u32]) -> ControlFlow<(), i64> {
+        let (plan, indexes, view, mut found) = (self.plan, self.indexes, self.view, 0);
+        let visit = |_: &mut [u32]| {
+            found += 1;
+            if found < count.enough { GO } else { STOP }
+        };
+        let mut run = Run { plan, steps: &count.steps, indexes, view, visit, window: EVERYTHING, tried: *self.tried };
+        let flow = run.from(0, binding);
+        *self.tried = run.tried;
+        if flow.is_break() && found < count.enough { ControlFlow::Break(()) } else { ControlFlow::Continue(found) }
     }
 }

@@ -3,8 +3,10 @@
 use ggd_model::{Sort, Var};
 use smallvec::SmallVec;
 
+use crate::filter::Filter;
 use crate::join::Join;
-use crate::query::{Check, Edge, Query};
+use crate::paths::Route;
+use crate::query::{Check, Edge, Form, Nested, Query};
 use crate::statistics::Statistics;
 use crate::view::Direction;
 
@@ -13,6 +15,10 @@ use crate::view::Direction;
 pub struct Plan {
     pub(crate) steps: Vec<Step>,
     pub(crate) joins: Vec<Join>,
+    /// The paths that are sought between two known nodes.
+    pub(crate) routes: Vec<Route>,
+    /// The links that its formulas follow.
+    pub(crate) links: Vec<(Direction, Option<u32>)>,
 }
 
 /// A way from a bound node along an edge that is not bound yet.
@@ -40,21 +46,42 @@ pub(crate) enum Step {
     Between(Way, Var),
     /// Binds two edges and the node at which they meet.
     Meet([Way; 2], Var),
+    /// Binds an edge at a bound node, whichever way it runs. A loop comes once.
+    Around(Way),
+    /// Binds, where the flag is set, or else checks two nodes that a bound edge joins, either way.
+    Orient(Var, [(Var, bool); 2]),
+    /// Binds the second variable to each node that a path from or to the first reaches.
+    Walk(Box<Route>, Var, Direction, Var),
+    /// Binds a variable to the node with each of these ids.
+    Pick(Var, Box<[u32]>),
     Label(Var, Sort, u32),
     Check(Box<Check>),
+    Filter(Box<Filter>),
 }
 
 /// How many first steps are compared by the cost of their whole plan.
 const STARTS: usize = 12;
 /// The work of indexing an element, against that of trying a partial match.
 const INDEXING: f64 = 2.0;
+/// A guess at how many edges a path has.
+const PATH_LENGTH: f64 = 4.0;
 
 impl Plan {
     /// Plans `query` for bindings in which the variables `bound` are given.
     pub fn new(query: &Query, bound: impl IntoIterator<Item = Var>, statistics: &impl Statistics) -> Self {
+        Self::outline(query, bound, false, statistics).with_filters(statistics)
+    }
+
+    /// A plan whose formulas are still checks. One that `repeats` is worth indexes, even if nothing is bound.
+    fn outline(
+        query: &Query,
+        bound: impl IntoIterator<Item = Var>,
+        repeats: bool,
+        statistics: &impl Statistics,
+    ) -> Self {
         let mut start = Planner::new(query, statistics);
         bound.into_iter().for_each(|var| start.bind(var));
-        start.is_seeded = start.bound.contains(&true);
+        start.is_seeded = repeats || start.bound.contains(&true);
         start.settle();
         if start.is_seeded {
             return start.finish().plan;
@@ -77,22 +104,59 @@ impl Plan {
         planner.edges.remove(position);
         [edge.var, edge.from, edge.to].into_iter().for_each(|var| planner.bind(var));
         planner.settle();
-        planner.finish().plan
+        planner.finish().plan.with_filters(statistics)
+    }
+
+    fn with_filters(mut self, statistics: &impl Statistics) -> Self {
+        let mut steps = std::mem::take(&mut self.steps);
+        self.plan_filters(&mut steps, statistics);
+        Self { steps, ..self }
+    }
+
+    fn plan_filters(&mut self, steps: &mut [Step], statistics: &impl Statistics) {
+        for step in steps {
+            if let Step::Check(check) = step
+                && check.form().is_some()
+            {
+                *step = Step::Filter(Box::new(Filter::new(check, self, statistics)));
+            }
+        }
+    }
+
+    /// The steps of a nested pattern. Its joins become this plan's.
+    pub(crate) fn nest(&mut self, nested: &Nested, statistics: &impl Statistics) -> Vec<Step> {
+        let mut inner = Self::outline(&nested.query, nested.frontier.iter().copied(), true, statistics);
+        self.links.extend(inner.links());
+        for step in &mut inner.steps {
+            if let Step::Probe(_, join) = step {
+                *join += self.joins.len();
+            }
+        }
+        self.joins.append(&mut inner.joins);
+        self.plan_filters(&mut inner.steps, statistics);
+        inner.steps
     }
 
     /// The links that the plan follows.
-    pub(crate) fn links(&self) -> impl Iterator<Item = (Direction, Option<u32>)> {
-        let ways = self.steps.iter().flat_map(|step| match step {
-            Step::Expand(way, _) | Step::Between(way, _) => std::slice::from_ref(way),
-            Step::Meet(ways, _) => ways,
-            _ => &[],
-        });
-        ways.map(|way| (way.direction, way.label))
+    pub(crate) fn links(&self) -> Vec<(Direction, Option<u32>)> {
+        let mut links = self.links.clone();
+        for step in &self.steps {
+            match step {
+                Step::Expand(way, _) | Step::Between(way, _) => links.push((way.direction, way.label)),
+                Step::Meet(ways, _) => links.extend(ways.map(|way| (way.direction, way.label))),
+                Step::Around(way) => links.extend([(Direction::Out, way.label), (Direction::In, way.label)]),
+                Step::Walk(route, _, direction, _) => links.extend(route.links(*direction)),
+                _ => {}
+            }
+        }
+        links
     }
 }
 
 struct Move {
     step: Step,
+    /// The position of the check that the step makes true.
+    settles: Option<usize>,
     join: Option<Join>,
     fan_out: f64,
     setup: f64,
@@ -140,8 +204,48 @@ impl<'a, S: Statistics> Planner<'a, S> {
     }
 
     fn bind(&mut self, var: Var) {
+        *self.flag(var) = true;
+    }
+
+    fn flag(&mut self, var: Var) -> &mut bool {
         self.bound.resize(self.bound.len().max(var.index() + 1), false);
-        self.bound[var.index()] = true;
+        &mut self.bound[var.index()]
+    }
+
+    /// The position of a check that a bound edge joins two nodes, with that edge and those nodes.
+    fn unoriented(&self) -> Option<(usize, Var, [Var; 2])> {
+        self.checks.iter().enumerate().find_map(|(at, check)| match check.form()? {
+            Form::Joins(edge, nodes) if self.is_bound(*edge) => Some((at, *edge, *nodes)),
+            _ => None,
+        })
+    }
+
+    /// The move that a formula offers, if it ties a variable to what is known.
+    fn move_along(&self, at: usize) -> Option<Move> {
+        let degree = |(direction, label): (Direction, Option<u32>)| self.statistics.degree(direction, label);
+        let (step, fan_out, settles) = match self.checks[at].form()? {
+            Form::Id(var, ids) if !self.is_bound(*var) => {
+                (Step::Pick(*var, ids[..].into()), ids.len() as f64, Some(at))
+            }
+            Form::Joins(edge, nodes) if !self.is_bound(*edge) => {
+                let anchor = nodes.iter().copied().find(|node| self.is_bound(*node))?;
+                let label = self.edges.iter().find(|own| own.var == *edge).and_then(|own| own.label);
+                let way = Way { edge: *edge, anchor, direction: Direction::Out, label };
+                (Step::Around(way), degree((Direction::Out, label)) + degree((Direction::In, label)), None)
+            }
+            Form::Reaches(path) => {
+                let [from, to] = path.reach.ends;
+                let (anchor, direction, var) = match (self.is_bound(from), self.is_bound(to)) {
+                    (true, false) => (from, Direction::Out, to),
+                    (false, true) => (to, Direction::In, from),
+                    _ => return None,
+                };
+                let fan_out = PATH_LENGTH * path.route.links(direction).map(degree).sum::<f64>().powi(2);
+                (Step::Walk(Box::new(path.route.clone()), anchor, direction, var), fan_out, Some(at))
+            }
+            _ => return None,
+        };
+        Some(Move { step, settles, join: None, fan_out, setup: 0.0 })
     }
 
     fn finish(mut self) -> Self {
@@ -173,17 +277,17 @@ impl<'a, S: Statistics> Planner<'a, S> {
             } else if let Some((new, old)) = self.checks.iter().find_map(|check| self.alias(check)) {
                 self.bind(new);
                 self.plan.steps.push(Step::Alias(new, old));
+            } else if let Some((at, edge, nodes)) = self.unoriented() {
+                self.checks.remove(at);
+                let nodes = nodes.map(|var| (var, !std::mem::replace(self.flag(var), true)));
+                self.plan.steps.push(Step::Orient(edge, nodes));
             } else {
                 break;
             }
         }
         let (mut ready, waiting): (Vec<&Check>, Vec<&Check>) =
             self.checks.iter().partition(|check| check.variables().all(|var| self.is_bound(var)));
-        ready.sort_by_key(|check| match check {
-            Check::Test(ggd_model::Test::Distance(distance, ..)) => 2 + u8::from(distance.on_texts().is_some()),
-            Check::Test(_) => 1,
-            _ => 0,
-        });
+        ready.sort_by_key(|check| check.cost());
         for check in ready {
             self.rows *= if matches!(check, Check::Identity(.., false)) { 1.0 } else { 0.4 };
             self.plan.steps.push(Step::Check(Box::new(check.clone())));
@@ -211,7 +315,8 @@ impl<'a, S: Statistics> Planner<'a, S> {
         let ways: SmallVec<[(Way, Var); 4]> = self.edges.iter().filter_map(|edge| self.way(edge)).collect();
         let degree = |way: &Way| statistics.degree(way.direction, way.label);
         let setup = |way: &Way| INDEXING * statistics.size(Sort::Edge, way.label);
-        let mut moves = Vec::new();
+        let mut moves: Vec<Move> = (0..self.checks.len()).filter_map(|at| self.move_along(at)).collect();
+        let is_connected = !ways.is_empty() || moves.iter().any(|own| !matches!(own.step, Step::Pick(..)));
         for (way, node) in &ways {
             let partner = ways.iter().find(|(other, far)| far == node && other.edge != way.edge);
             let (step, fan_out, setup) = match partner {
@@ -219,7 +324,7 @@ impl<'a, S: Statistics> Planner<'a, S> {
                 Some((other, _)) => (Step::Meet([*way, *other], *node), 0.3 * degree(way), setup(way) + setup(other)),
                 None => (Step::Expand(*way, *node), degree(way), setup(way)),
             };
-            moves.push(Move { step, join: None, fan_out, setup });
+            moves.push(Move { step, settles: None, join: None, fan_out, setup });
         }
         for (var, sort) in self.query.variables().filter(|(var, _)| !self.is_bound(*var)) {
             let of_edge = self.edges.iter().filter(|edge| edge.var == var).filter_map(|edge| edge.label);
@@ -234,13 +339,20 @@ impl<'a, S: Statistics> Planner<'a, S> {
                 let step = Step::Probe(var, self.plan.joins.len());
                 moves.push(Move {
                     step,
+                    settles: None,
                     join: Some(join),
                     fan_out: 1.5 + share * (size - 2.0),
                     setup: 4.0 * INDEXING * size,
                 });
             }
-            if ways.is_empty() {
-                moves.push(Move { step: Step::Scan(var, sort, label), join: None, fan_out: size, setup: 0.0 });
+            if !is_connected {
+                moves.push(Move {
+                    step: Step::Scan(var, sort, label),
+                    settles: None,
+                    join: None,
+                    fan_out: size,
+                    setup: 0.0,
+                });
             }
         }
         moves
@@ -254,9 +366,12 @@ impl<'a, S: Statistics> Planner<'a, S> {
                 self.labels.retain(|needed| Some(*needed) != label.map(|label| (*var, label)));
                 (*var, &[])
             }
-            Step::Probe(var, _) | Step::Alias(var, _) | Step::Ends(var, _) | Step::Label(var, ..) => (*var, &[]),
-            Step::Check(_) => return,
+            Step::Probe(var, _) | Step::Pick(var, _) | Step::Walk(.., var) | Step::Around(Way { edge: var, .. }) => {
+                (*var, &[])
+            }
+            _ => unreachable!("only steps that branch are chosen"),
         };
+        chosen.settles.into_iter().for_each(|at| _ = self.checks.remove(at));
         for way in ways {
             let ends = if way.direction == Direction::Out { (way.anchor, var) } else { (var, way.anchor) };
             let is_it = |edge: &mut Edge| (edge.var, edge.label, (edge.from, edge.to)) == (way.edge, way.label, ends);

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use ggd_model::{Graph, Sort, ValueRef};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::adjacency::{Adjacency, Members, SPARSE, intersect, seek};
 use crate::query::Vocabulary;
@@ -23,6 +23,8 @@ pub struct Stored<'g> {
     /// Both lists have one entry for each label, then an empty one for all unknown labels, then one for any label.
     nodes: Vec<Members>,
     edges: Vec<EdgeIndex>,
+    /// The node of each id, once a rule names one.
+    ids: OnceLock<FxHashMap<String, u32>>,
     deadline: Option<Instant>,
     is_late: AtomicBool,
 }
@@ -57,6 +59,7 @@ impl<'g> Stored<'g> {
             graph,
             nodes: members(graph, Sort::Node),
             edges: edges.collect(),
+            ids: OnceLock::new(),
             deadline: None,
             is_late: AtomicBool::new(false),
         }
@@ -117,6 +120,14 @@ impl Vocabulary for &Stored<'_> {
 
     fn key(&mut self, sort: Sort, name: &str) -> u32 {
         self.graph.keys(sort).get(name).unwrap_or(u32::MAX)
+    }
+
+    fn id(&mut self, name: &str) -> u32 {
+        let nodes = (0..self.graph.count(Sort::Node))
+            .rev()
+            .filter(|node| self.graph.id_column(Sort::Node).get(*node).is_some());
+        let ids = self.ids.get_or_init(|| nodes.map(|node| (self.graph.full_id(node), node)).collect());
+        ids.get(name).copied().unwrap_or(u32::MAX)
     }
 }
 

@@ -45,7 +45,7 @@ impl Sweep {
     pub fn of_queries(rule: &Rule, source: &Query, target: Option<&Query>, view: &impl View) -> Self {
         let source = Matcher::new(source, [], view);
         let target = target.map(|target| Matcher::new(target, (0..rule.source_len() as u32).map(Var), view));
-        Self { source, target, width: rule.vars().len(), source_len: rule.source_len() }
+        Self { source, target, width: rule.width(), source_len: rule.source_len() }
     }
 
     /// Whether the target holds for a binding of the source.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use ggd_model::{Graph, Rule, Sort};
 use rayon::prelude::*;
 
-use crate::reason::Diagnosis;
+use crate::diagnosis::Diagnosis;
 use crate::stored::Stored;
 use crate::sweep::Sweep;
 use crate::view::{GO, View};

@@ -61,6 +61,16 @@ pub trait View {
         self.follow(first, |edge, node| self.between(second, node, |other| visit(node, [edge, other])))
     }
 
+    /// Visits the node with an id, which [`Vocabulary::id`](crate::engine::Vocabulary::id) has numbered.
+    fn with_id(&self, id: u32, mut visit: impl FnMut(u32) -> Flow) -> Flow {
+        if self.has_id(id, id) { visit(id) } else { GO }
+    }
+
+    /// Whether a node has an id. Unless a view says otherwise, the number of an id is that of its node.
+    fn has_id(&self, node: u32, id: u32) -> bool {
+        node == id && id != u32::MAX && self.is_live(Sort::Node, node)
+    }
+
     /// Whether an element that was once indexed still stands for itself.
     fn is_live(&self, _sort: Sort, _element: u32) -> bool {
         true

@@ -9,10 +9,13 @@
 //! # Ok::<(), ggd_model::SyntaxError>(())
 //! ```
 
+mod bind;
 mod condition;
 mod constraint;
 mod date;
 mod distance;
+#[doc(hidden)]
+pub mod formula;
 mod graph;
 pub mod limits;
 mod metrics;
@@ -22,20 +25,29 @@ mod ratio;
 mod rule;
 mod set;
 mod suggest;
+mod sum;
 mod syntax;
+mod text;
 mod value;
+#[doc(hidden)]
+pub mod written;
 
 pub use condition::{Condition, Op, Property, Term, Test};
 pub use constraint::{Constant, Constraint, ConstraintError, Demand, Entry, Relation};
 pub use date::{Date, DateError};
 pub use distance::{Distance, Distances, Laws, Measure};
+pub use formula::Applied;
 pub use graph::{EdgeRecord, Graph, GraphError, GraphRecords, NodeRecord, Properties, store};
 pub use number::{Number, NumberError};
 pub use ratio::Ratio;
 pub use rule::{EdgePattern, NodePattern, Pattern, Rule, RuleDraft, RuleError, Sort, Var};
 pub use set::{ConstraintSet, Named, RepeatedName, RuleSet, Set};
 pub use suggest::nearest;
+pub use sum::Sum;
 pub use syntax::{Document, Items, Quoted, SyntaxError, format};
+#[doc(hidden)]
+pub use text::{Automaton, State};
+pub use text::{RegexError, TextForm, TextPattern};
 pub use value::{Kind, Value, ValueRef};
 
 /// The name of a rule, variable, label or key.

@@ -14,3 +14,12 @@ pub const FIELD_BYTES: usize = 16 << 20;
 
 /// The deepest nesting of lists, maps and XML elements.
 pub const NESTING: usize = 128;
+
+/// The deepest nesting of `and`, `or`, `not`, parentheses and patterns in a formula.
+pub const FORMULA_DEPTH: usize = 64;
+
+/// The greatest number that a count may be compared with.
+pub const COUNT: i64 = 1_000_000_000_000_000;
+
+/// The most bytes in the automaton of one pattern in text.
+pub const AUTOMATON_BYTES: usize = 16 << 20;

@@ -2,31 +2,35 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Condition, Kind, Name, Property, Test, limits};
+use crate::formula::Formula;
+use crate::written::Written;
+use crate::{Condition, Kind, Name, Property, Test, Value, limits};
 
 /// A rule whose variables are bound and whose conditions fit their constants.
 ///
-/// Its variables are numbered: first the source's, then the target's own.
+/// Its variables are numbered: first the source's, then the target's own, and then those of nested patterns.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "RuleDraft", into = "RuleDraft")]
+#[serde(try_from = "Written", into = "Written")]
 pub struct Rule {
     name: Name,
+    annotations: Box<[(Name, Value)]>,
     variables: Vec<(Name, Sort)>,
     source_len: usize,
+    /// How many variables the two sides have together.
+    sides_len: usize,
     source: Pattern,
     target: Option<Pattern>,
 }
 
 /// A rule as written, with variables by name. Names such as `_1` stand for unnamed variables.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename = "Rule", deny_unknown_fields)]
+#[serde(try_from = "Written", into = "Written")]
 pub struct RuleDraft {
     /// The rule's name.
     pub name: Name,
     /// Where the rule applies.
     pub source: Pattern<Name>,
-    /// What must hold there, or `None` for a denial. It must be stated: a forgotten target is no denial.
-    #[serde(deserialize_with = "Option::deserialize")]
+    /// What must hold there, or `None` for a denial.
     pub target: Option<Pattern<Name>>,
 }
 
@@ -53,7 +57,7 @@ pub enum Sort {
 }
 
 /// One side of a rule. In a [`Rule`], `nodes` lists each node once, the ends of the edges included.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pattern<V = Var> {
     /// The nodes.
@@ -68,7 +72,7 @@ pub struct Pattern<V = Var> {
 }
 
 /// `(var:Label)`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct NodePattern<V = Var> {
     /// The variable.
@@ -79,7 +83,7 @@ pub struct NodePattern<V = Var> {
 }
 
 /// `(from)-[var:label]->(to)`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EdgePattern<V = Var> {
     /// The variable.
@@ -127,6 +131,18 @@ pub enum RuleError {
     /// The rule passes [`limits::PATTERN_PARTS`] or [`limits::CONDITIONS`].
     #[error("a rule may have at most {} nodes and edges, and {} conditions", limits::PATTERN_PARTS, limits::CONDITIONS)]
     TooLarge,
+    /// A formula passes [`limits::FORMULA_DEPTH`].
+    #[error("a formula may be nested at most {} deep", limits::FORMULA_DEPTH)]
+    TooDeep,
+    /// A count is compared with more than [`limits::COUNT`].
+    #[error("a count may be compared with at most {}", limits::COUNT)]
+    CountTooLarge,
+    /// `id` is applied to this variable.
+    #[error("`{0}` is an edge, and only a node has an id")]
+    IdOfEdge(Name),
+    /// A rule has this annotation twice.
+    #[error("the annotation `@{0}` is given twice")]
+    RepeatedAnnotation(Name),
 }
 
 impl<V> Default for Pattern<V> {
@@ -171,7 +187,7 @@ impl<V> Pattern<V> {
         of_nodes.chain(self.edges.iter().filter(move |edge| edge.var == var).flat_map(|edge| &edge.label))
     }
 
-    /// Every mention of a label, with the sort of element that it is asked of.
+    /// Every mention of a label outside the conditions, with the sort of element that it is asked of.
     pub fn labels(&self) -> impl Iterator<Item = (Sort, &Name)> {
         let of_nodes = self.nodes.iter().flat_map(|node| &node.labels).map(|label| (Sort::Node, label));
         of_nodes.chain(self.edges.iter().flat_map(|edge| &edge.label).map(|label| (Sort::Edge, label)))
@@ -181,28 +197,26 @@ impl<V> Pattern<V> {
 impl Rule {
     /// Checks a draft and numbers its variables.
     pub fn new(draft: RuleDraft) -> Result<Self, RuleError> {
-        let sides = || std::iter::once(&draft.source).chain(&draft.target);
-        let parts: usize = sides().map(|side| side.nodes.len().max(side.edges.len()) + side.edges.len()).sum();
-        let conditions: usize = sides().map(|side| side.conditions.len()).sum();
-        if parts > 2 * limits::PATTERN_PARTS || conditions > limits::CONDITIONS {
-            return Err(RuleError::TooLarge);
-        }
-        let mut variables = Vec::new();
-        let source_conditions = draft.source.conditions.len();
-        let source = bind(draft.source, &mut variables, 0)?;
-        let source_len = variables.len();
-        let target = draft.target.map(|target| bind(target, &mut variables, source_conditions)).transpose()?;
-        if source.nodes.is_empty() {
-            return Err(RuleError::EmptySource);
-        }
-        let rule = Self { name: draft.name, variables, source_len, source, target };
-        if rule.sides().map(|side| side.nodes.len() + side.edges.len()).sum::<usize>() > limits::PATTERN_PARTS {
-            return Err(RuleError::TooLarge);
-        }
-        Ok(rule)
+        Written::from(draft).try_into()
     }
 
-    /// The rule with its variables by name, ready to be changed.
+    /// The rule as a tree, with its annotations.
+    #[doc(hidden)]
+    pub fn written(&self) -> Written {
+        Written { annotations: self.annotations.to_vec(), ..self.draft().into() }
+    }
+
+    /// The annotations, such as `@confidence(0.9)`, in order. They do not change what the rule means.
+    pub fn annotations(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.annotations.iter().map(|(name, value)| (&**name, value))
+    }
+
+    /// The value of one annotation, whatever the letter case of its name.
+    pub fn annotation(&self, name: &str) -> Option<&Value> {
+        self.annotations().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+
+    /// The rule with its variables by name, ready to be changed. A draft has no annotations.
     pub fn draft(&self) -> RuleDraft {
         let named = |pattern: &Pattern| pattern.map(|var| self.var_name(*var).clone());
         RuleDraft { name: self.name.clone(), source: named(&self.source), target: self.target.as_ref().map(named) }
@@ -228,9 +242,9 @@ impl Rule {
         std::iter::once(&self.source).chain(&self.target)
     }
 
-    /// Every mention of a property.
+    /// Every mention of a property, in nested patterns too.
     pub fn properties(&self) -> impl Iterator<Item = &Property> {
-        self.sides().flat_map(|side| &side.conditions).filter_map(Condition::test).flat_map(Test::properties)
+        self.tests().flat_map(Test::properties)
     }
 
     /// How many variables the source has.
@@ -239,10 +253,10 @@ impl Rule {
         self.source_len
     }
 
-    /// All variables: the source's, then the existential ones.
+    /// The variables of the two sides: the source's, then the existential ones.
     #[inline]
     pub fn vars(&self) -> impl ExactSizeIterator<Item = Var> + use<> {
-        (0..self.variables.len() as u32).map(Var)
+        (0..self.sides_len as u32).map(Var)
     }
 
     /// The name of one of the rule's variables.
@@ -267,73 +281,80 @@ impl Rule {
     }
 }
 
+/// What formulas hold, for the other crates of `ggd`. It may change in any release.
+#[doc(hidden)]
+impl Rule {
+    /// How many variables it has, those of nested patterns too.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// Every condition, however deep.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        Condition::nested(std::iter::once(&self.source).chain(&self.target).flat_map(|side| &side.conditions))
+    }
+
+    /// Every formula, however deep.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.conditions().filter_map(Condition::formula)
+    }
+
+    /// Every test of values, however deep.
+    pub fn tests(&self) -> impl Iterator<Item = &Test<Property>> {
+        self.conditions().filter(|own| own.formula().is_none()).filter_map(Condition::test)
+    }
+
+    /// The two sides, and every nested pattern.
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.sides().chain(self.formulas().filter_map(Formula::counted).map(|(block, ..)| &block.pattern))
+    }
+
+    /// The pattern that brings a variable. Those that are kept for unfolding paths have none.
+    pub fn home(&self, var: Var) -> Option<&Pattern> {
+        let has = |pattern: &&Pattern| {
+            pattern.nodes.iter().any(|node| node.var == var) || pattern.edges.iter().any(|edge| edge.var == var)
+        };
+        self.patterns().find(has)
+    }
+
+    /// Every mention of a label, however deep.
+    pub fn labels(&self) -> impl Iterator<Item = (Sort, &Name)> {
+        let of_steps = self.formulas().flat_map(|formula| match formula {
+            Formula::Labelled(_, labels) => &labels[..],
+            Formula::Reaches(reach) => &reach.steps.labels,
+            _ => &[],
+        });
+        self.patterns().flat_map(Pattern::labels).chain(of_steps.map(|label| (Sort::Edge, label)))
+    }
+
+    /// Every mention of a node's id.
+    pub fn ids(&self) -> impl Iterator<Item = &Name> {
+        self.formulas().flat_map(|formula| if let Formula::Id(_, ids) = formula { &ids[..] } else { &[] })
+    }
+
+    /// Whether a variable only stands for an end of an edge without a direction. Its user never wrote it.
+    pub fn is_hidden(&self, var: Var) -> bool {
+        let is_end = |pattern: &Pattern, edge: Var| {
+            pattern.edges.iter().any(|own| own.var == edge && (own.from == var || own.to == var))
+        };
+        let joins = |formula: &Formula| {
+            matches!(formula, Formula::Joins(edge, nodes)
+                if !nodes.contains(&var) && self.home(*edge).is_some_and(|home| is_end(home, *edge)))
+        };
+        self.is_unnamed(var) && self.formulas().any(joins)
+    }
+
+    /// Whether the first release could read it.
+    pub fn is_classic(&self) -> bool {
+        let is_old =
+            |test: &Test<_>| matches!(test, Test::Compare(..) | Test::Distance(..) | Test::In(..) | Test::Is(..));
+        self.annotations.is_empty() && self.conditions().filter_map(Condition::test).all(is_old)
+    }
+}
+
 pub(crate) fn is_unnamed(name: &str) -> bool {
     name.strip_prefix('_').is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()))
-}
-
-fn declare(variables: &mut Vec<(Name, Sort)>, name: Name, sort: Sort) -> Result<Var, RuleError> {
-    match variables.iter().position(|(known, _)| *known == name) {
-        Some(at) if variables[at].1 == sort => Ok(Var(at as u32)),
-        Some(_) => Err(RuleError::NodeAndEdge(name)),
-        None => {
-            variables.push((name, sort));
-            Ok(Var(variables.len() as u32 - 1))
-        }
-    }
-}
-
-fn bind(side: Pattern<Name>, variables: &mut Vec<(Name, Sort)>, first_condition: usize) -> Result<Pattern, RuleError> {
-    let mut bound = Pattern::default();
-    let mut node = |variables: &mut Vec<(Name, Sort)>, name: Name, mut labels: Vec<Name>| {
-        let var = declare(variables, name, Sort::Node)?;
-        let known = bound.nodes.iter().position(|node: &NodePattern| node.var == var);
-        if let Some(at) = known {
-            labels.splice(..0, std::mem::take(&mut bound.nodes[at].labels));
-        }
-        if labels.len() > 1 {
-            labels = labels.into_iter().collect::<indexmap::IndexSet<Name>>().into_iter().collect();
-        }
-        match known {
-            Some(at) => bound.nodes[at].labels = labels,
-            None => bound.nodes.push(NodePattern { var, labels }),
-        }
-        Ok(var)
-    };
-    for pattern in side.nodes {
-        node(variables, pattern.var, pattern.labels)?;
-    }
-    // All nodes come before all edges, so that a rule and its own draft number their variables alike.
-    let mut end = |name: &Name| node(variables, name.clone(), Vec::new());
-    let ends = side.edges.iter().map(|edge| Ok((end(&edge.from)?, end(&edge.to)?))).collect::<Result<Vec<_>, _>>()?;
-    for (edge, (from, to)) in side.edges.into_iter().zip(ends) {
-        bound.edges.push(EdgePattern { var: declare(variables, edge.var, Sort::Edge)?, from, label: edge.label, to });
-    }
-    for (condition, written) in (first_condition..).zip(&side.conditions) {
-        let position = |name: &Name| variables.iter().position(|(known, _)| known == name);
-        if let Some(name) = written.variables().find(|name| position(name).is_none()) {
-            return Err(RuleError::Unbound { name: name.clone(), condition });
-        }
-        written.test().map_or(Ok(()), |test| check_kinds(test, condition))?;
-        bound.conditions.push(written.map(|name| Var(position(name).unwrap_or_default() as u32)));
-    }
-    Ok(bound)
-}
-
-fn check_kinds<P>(test: &Test<P>, condition: usize) -> Result<(), RuleError> {
-    let kinds = || test.constants().into_iter().map(crate::Value::kind);
-    let wrong = match test {
-        _ if kinds().any(|kind| kind == Kind::Other) => return Err(RuleError::Inexpressible),
-        Test::Is(_, Some(Kind::Other)) => return Err(RuleError::Inexpressible),
-        Test::In(_, values) if values.is_empty() => return Err(RuleError::Inexpressible),
-        Test::Compare(_, op, _) if op.is_order() => {
-            kinds().find(|kind| !kind.is_ordered()).map(|kind| (op.to_string(), kind))
-        }
-        Test::Distance(distance, ..) => {
-            kinds().find(|kind| *kind != distance.kind()).map(|kind| (distance.name().to_owned(), kind))
-        }
-        _ => None,
-    };
-    wrong.map_or(Ok(()), |(operation, found)| Err(RuleError::WrongKind { operation, found, condition }))
 }
 
 /// Two rules are equal when they print alike.
@@ -350,6 +371,31 @@ impl TryFrom<RuleDraft> for Rule {
 
     fn try_from(draft: RuleDraft) -> Result<Self, RuleError> {
         Self::new(draft)
+    }
+}
+
+impl TryFrom<Written> for Rule {
+    type Error = RuleError;
+
+    fn try_from(mut written: Written) -> Result<Self, RuleError> {
+        let (name, annotations) = (written.name.clone(), std::mem::take(&mut written.annotations));
+        let mut seen = rustc_hash::FxHashSet::default();
+        for (name, value) in &annotations {
+            if value.kind() == Kind::Other {
+                return Err(RuleError::Inexpressible);
+            } else if !seen.insert(name.to_ascii_lowercase()) {
+                return Err(RuleError::RepeatedAnnotation(name.clone()));
+            }
+        }
+        let crate::bind::Bound { variables, lengths: [source_len, sides_len], source, target } =
+            crate::bind::bind(written)?;
+        Ok(Self { name, annotations: annotations.into(), variables, source_len, sides_len, source, target })
+    }
+}
+
+impl From<Rule> for Written {
+    fn from(rule: Rule) -> Self {
+        rule.written()
     }
 }
 

@@ -107,12 +107,15 @@ impl Question {
 
 impl Evidence {
     fn new<T: Dependency>(reasoner: &Reasoner<'_, T>, question: Question) -> Self {
-        Self {
-            version: if question.proofs().any(needs_version_2) { 2 } else { 1 },
-            single_label: reasoner.single_label,
-            rules: T::into_items(reasoner.set.clone()),
-            question,
-        }
+        let rules = T::into_items(reasoner.set.clone());
+        let other = match &question {
+            Question::Implies { goals: other, .. } | Question::Equivalent { other, .. } => Some(other),
+            _ => None,
+        };
+        let has_new_forms =
+            |items: &Items| matches!(items, Items::Rules(rules) if !rules.iter().all(ggd_model::Rule::is_classic));
+        let is_new = question.proofs().any(needs_version_2) || std::iter::once(&rules).chain(other).any(has_new_forms);
+        Self { version: if is_new { 2 } else { 1 }, single_label: reasoner.single_label, rules, question }
     }
 
     /// The evidence for what [`Reasoner::satisfiable`] said.

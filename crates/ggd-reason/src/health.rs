@@ -13,12 +13,38 @@ use crate::{Dependency, Names, Reasoner};
 pub struct Health {
     /// The rules of a cycle that breaks weak acyclicity. Without one, every chase ends.
     pub cycle: Option<Names>,
+    /// Why the set is not in the class whose questions are always decided, given enough time and memory.
+    pub undecidable: Option<Undecidable>,
     /// The rules whose source can never match, each with the rules that rule it out, if it takes any.
     pub dead: Vec<(Name, Names)>,
     /// The other rules that hold in every graph.
     pub trivial: Names,
     /// The rules for which a question ended unknown.
     pub undecided: Vec<(Name, Stop)>,
+}
+
+/// Why a question about a set might end unknown, whatever the limits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Undecidable {
+    /// These rules can make elements without end, when they hold or when one of them is a goal.
+    Cycle(Names),
+    /// This rule has a path with `*`.
+    Path(Name),
+    /// This rule has a distance between texts.
+    TextDistance(Name),
+}
+
+impl std::fmt::Display for Undecidable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Cycle(rules) => write!(f, "a search can make elements without end, through {rules}"),
+            Self::Path(rule) => write!(f, "{rule} has a path with `*`, and a claim about paths may need induction"),
+            Self::TextDistance(rule) => {
+                write!(f, "{rule} has a distance between texts, of which only some laws are known")
+            }
+        }
+    }
 }
 
 enum Finding {
@@ -30,7 +56,8 @@ enum Finding {
 impl<T: Dependency> Reasoner<'_, T> {
     /// Looks for a cycle that may make the chase endless, and for rules that are dead or always hold.
     pub fn check(&self) -> Health {
-        let mut health = Health { cycle: T::generating_cycle(self.set).map(Names), ..Health::default() };
+        let (cycle, undecidable) = (T::generating_cycle(self.set).map(Names), T::undecidable(self.set));
+        let mut health = Health { cycle, undecidable, ..Health::default() };
         self.compiled();
         let findings = (0..self.set.len())
             .into_par_iter()

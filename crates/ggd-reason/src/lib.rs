@@ -72,7 +72,7 @@ pub use answer::{Core, Counterexample, Example, Explanation, Implication, Names,
 pub use checker::Rejection;
 pub use evidence::Evidence;
 pub use ggd_chase::{Limit, Stop};
-pub use health::Health;
+pub use health::{Health, Undecidable};
 pub use logic::Dependency;
 pub use minimize::{Minimization, Removal};
 pub use reasoner::Reasoner;

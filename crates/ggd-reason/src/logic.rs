@@ -97,5 +97,10 @@ pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
 
     fn generating_cycle(items: &[Self]) -> Option<Vec<Name>>;
 
+    /// Why a question about these items might never be decided.
+    fn undecidable(_items: &[Self]) -> Option<crate::Undecidable> {
+        None
+    }
+
     fn into_items(set: Set<Self>) -> Items;
 }

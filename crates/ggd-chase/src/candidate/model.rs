@@ -1,7 +1,7 @@
 //! A finished candidate: checked in full by the matcher, and copied out.
 
-use ggd_match::engine::{Flow, GO, STOP, View};
-use ggd_model::{EdgeRecord, GraphRecords, NodeRecord, Properties, Sort, Var};
+use ggd_match::engine::{Flow, GO, Plan, STOP, Uniform};
+use ggd_model::{EdgeRecord, GraphRecords, NodeRecord, Properties, Sort};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -60,15 +60,9 @@ impl<C: Copy> Candidate<C> {
     }
 
     fn is_violation(&self, rule: &Compiled<'_>, mut binding: Binding) -> bool {
-        let (source, at) = (&rule.source, |var: Var| binding[var.index()]);
-        let matches = source.labels.iter().all(|(var, label)| self.has(Element(at(*var)), Label(*label)))
-            && source.edges.iter().all(|edge| {
-                self.ends(at(edge.var)) == (at(edge.from), at(edge.to))
-                    && edge.label.is_none_or(|label| self.has(Element(at(edge.var)), Label(label)))
-            })
-            && source.checks.iter().all(|check| check.holds(self, &binding));
+        let matching = Plan::new(&rule.source, rule.rule.vars().take(binding.len()), &Uniform);
         binding.resize(rule.width(), 0);
-        matches && !rule.extension().is_some_and(|plan| plan.extends(self, &mut binding))
+        matching.extends(self, &mut binding) && !rule.extension().is_some_and(|plan| plan.extends(self, &mut binding))
     }
 
     /// The elements of `start` come first and in their order, which is where a checker looks first for the violation.
@@ -78,13 +72,19 @@ impl<C: Copy> Candidate<C> {
             first.chain(self.with_label(Label::any(sort))).collect::<IndexSet<Element, FxBuildHasher>>()
         });
         let all = |sort: Sort| ordered[sort as usize].iter().copied();
-        let ids: FxHashMap<Element, String> =
-            all(Sort::Node).zip(1..).map(|(node, number)| (node, format!("n{number}"))).collect();
+        let id = |(node, number): (Element, usize)| {
+            let stated =
+                self.labels(node).find(|own| own.label.is_id()).map(|own| context.label_name(own.label).to_string());
+            let mut made_up = (0..).map(|marks| format!("n{number}{}", "_".repeat(marks)));
+            let is_free = |id: &String| !context.question.program.has_name(context.question.goal, id);
+            (node, stated.or_else(|| made_up.find(is_free)).expect("names never run out"))
+        };
+        let ids: FxHashMap<Element, String> = all(Sort::Node).zip(1..).map(id).collect();
         let labels = |element: Element| {
             self.labels(element).filter(|own| own.label.is_named()).map(|own| context.label_name(own.label).clone())
         };
         let properties = |element: Element| {
-            let keys = self.labels(element).filter(|own| !own.label.is_named()).map(|own| own.label.symbol());
+            let keys = self.labels(element).filter(|own| own.label.is_presence()).map(|own| own.label.symbol());
             let mut properties: Properties =
                 keys.map(|key| (context.key_name(key).clone(), self.values[&(element, key)].clone())).collect();
             properties.sort_keys();

@@ -56,6 +56,14 @@ impl<C: Copy> View for Candidate<C> {
         self.values.get(&(Element(element), key)).map(Value::view)
     }
 
+    fn with_id(&self, id: u32, visit: impl FnMut(u32) -> Flow) -> Flow {
+        self.with_label(Label(id)).map(|node| node.0).try_for_each(visit)
+    }
+
+    fn has_id(&self, node: u32, id: u32) -> bool {
+        self.has(Element(node), Label(id))
+    }
+
     fn is_interrupted(&self) -> bool {
         self.meter.spend(512)
     }

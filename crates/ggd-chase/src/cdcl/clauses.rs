@@ -18,6 +18,10 @@ pub(crate) enum Origin {
     Existence,
     /// A theory lemma that needs no certificate.
     Theory,
+    /// A lemma about paths.
+    Path,
+    /// A lemma about regular sets of texts.
+    Language,
     /// A theory lemma about distances, with the number of its certificate.
     Distance(u32),
     /// It only narrows the search, so nothing that rests on it is proved.

@@ -1,10 +1,11 @@
 //! Carries out a firing, and records each change for the log and for later rounds.
 
 use ggd_match::engine::{Direction, GO, Link, Query, View};
-use ggd_model::{Rule, Sort, Value};
+use ggd_model::{Sort, Value};
 use smallvec::SmallVec;
 
 use super::firing::Firing;
+use super::forced::Forced;
 use super::{Edit, Element, Repair};
 
 /// What about an element is new.
@@ -28,9 +29,10 @@ impl Editor<'_> {
         self.repair.edits.push((self.repair.firings.len() as u32 - 1, edit));
     }
 
-    pub(super) fn apply(&mut self, number: usize, rule: &Rule, target: &Query, binding: &[u32], firing: &Firing) {
-        self.repair.firings.push((number as u32, self.repair.matches.len()));
-        self.repair.matches.extend_from_slice(&binding[..rule.source_len()]);
+    pub(super) fn apply(&mut self, step: &Forced<'_>, target: &Query, binding: &[u32], firing: &Firing) {
+        let rule = &*step.rule;
+        self.repair.firings.push((step.number as u32, self.repair.matches.len()));
+        self.repair.matches.extend(step.places.iter().map(|place| binding[*place]));
         let (mut made, mut moved): (SmallVec<[u32; 8]>, Vec<u32>) =
             (smallvec::smallvec![0; firing.groups.len()], Vec::new());
         for sort in [Sort::Node, Sort::Edge] {

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use ggd_match::engine::{Check, Query, Slot, View};
+use ggd_match::engine::{Check, Form, Query, Slot, View};
 use ggd_model::{Condition, Kind, Op, Rule, Sort, Term, Test, Value, Var};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -138,11 +138,10 @@ impl Trigger<'_> {
     /// Solves the target's tests, with each value that exists held fixed.
     fn values(&self, firing: &Firing) -> Result<Vec<(usize, u32, Value, bool)>, Obstacle> {
         let tests = || {
-            self.target
-                .checks
-                .iter()
-                .enumerate()
-                .filter_map(|(at, check)| if let Check::Test(test) = check { Some((at, test)) } else { None })
+            self.target.checks.iter().enumerate().filter_map(|(at, check)| match (check, check.form()) {
+                (Check::Test(test), _) | (_, Some(Form::Not(Check::Test(test)))) => Some((at, test)),
+                _ => None,
+            })
         };
         if tests().next().is_none() {
             return Ok(Vec::new());
@@ -150,7 +149,12 @@ impl Trigger<'_> {
         let mut places: IndexSet<(usize, Sort, u32)> = IndexSet::new();
         let mut number = |slot: &Slot| places.insert_full((firing.groups[slot.var.index()], slot.sort, slot.key)).0;
         let mut problem =
-            Problem { tests: tests().map(|(_, test)| test.map(&mut number)).collect(), unknowns: Vec::new() };
+            Problem { tests: tests().map(|(_, test)| test.map(&mut number)).collect(), ..Problem::default() };
+        problem.denied = (0..)
+            .zip(tests())
+            .filter(|(_, (at, _))| self.target.checks[*at].form().is_some())
+            .map(|(own, _)| own)
+            .collect();
         let existing = |(group, sort, key): &(usize, Sort, u32)| {
             firing.members[*group]
                 .iter()

@@ -92,6 +92,10 @@ pub enum Obstacle {
     Identity,
     /// No values were found for the conditions, though there may be some.
     Unsolved,
+    /// The target can be met in more than one way, and nothing says which is meant.
+    Choice,
+    /// The target can be met only by changing or removing something.
+    NeedsRemoval,
 }
 
 /// Why a repair stopped short.
@@ -147,6 +151,8 @@ impl fmt::Display for Obstacle {
             Self::DifferingValues(key, a, b) => write!(f, "a merge would lose a value: `{key}` is both {a} and {b}"),
             Self::Labels(a, b) => write!(f, "one element cannot have both labels, {a} and {b}"),
             Self::Identity => f.write_str("the elements cannot be told apart or made one as the target asks"),
+            Self::Choice => f.write_str("there is a choice between ways to meet the target, and repair does not guess"),
+            Self::NeedsRemoval => f.write_str("only changing or removing something would meet the target"),
             Self::Unsolved => f.write_str("no values were found that meet the conditions"),
         }
     }

@@ -3,6 +3,8 @@
 mod editor;
 mod export;
 mod firing;
+mod forced;
+mod left;
 mod log;
 mod order;
 mod overlay;

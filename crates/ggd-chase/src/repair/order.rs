@@ -2,6 +2,7 @@
 
 use ggd_model::Rule;
 
+use super::forced::Forced;
 use crate::program::generates;
 
 /// Whether the restricted chase ends can depend on the order of its rules. Where it may not end, the order is therefore
@@ -14,14 +15,17 @@ pub(super) struct Order {
 }
 
 impl Order {
-    pub(super) fn new(rules: &[Rule]) -> Self {
-        let mut numbers: Vec<usize> = (0..rules.len()).collect();
+    pub(super) fn new(rules: &[Rule], steps: &[Forced<'_>]) -> Self {
+        let mut numbers: Vec<usize> = (0..steps.len()).collect();
         if crate::generating_cycle(rules).is_none() {
             return Self { eager: numbers, generating: Vec::new() };
         }
         // A name can come from a rule's position, so it has no say.
-        numbers.sort_by_cached_key(|number| rules[*number].to_string().replacen(rules[*number].name(), "", 1));
-        let (generating, eager) = numbers.into_iter().partition(|number| generates(&rules[*number]));
+        numbers.sort_by_cached_key(|number| {
+            steps[*number].rule.draft().to_string().replacen(steps[*number].rule.name(), "", 1)
+        });
+        let (generating, eager) =
+            numbers.into_iter().partition(|number| generates(&steps[*number].rule) || steps[*number].fresh.is_some());
         Self { eager, generating }
     }
 }

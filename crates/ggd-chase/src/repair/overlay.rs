@@ -183,6 +183,10 @@ impl Vocabulary for Overlay<'_> {
         let stored = self.graph().keys(sort);
         stored.get(name).unwrap_or_else(|| stored.count() + self.layers[sort as usize].keys.intern(name))
     }
+
+    fn id(&mut self, name: &str) -> u32 {
+        (&self.stored).id(name)
+    }
 }
 
 impl View for Overlay<'_> {

@@ -3,9 +3,11 @@
 use ggd_match::engine::{GO, Matcher, Query, STOP, Stored, Sweep, View};
 use ggd_model::{Rule, Var};
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::editor::{Delta, Editor};
 use super::firing::{Firing, Trigger};
+use super::forced::{Forced, forced};
 use super::order::Order;
 use super::overlay::Overlay;
 use super::reuse::{Partial, partials};
@@ -16,10 +18,15 @@ const CANDIDATES: usize = 100;
 
 /// One rule with its matchers, which are made when they are first needed.
 struct Worker<'g> {
+    step: &'g Forced<'g>,
     rule: &'g Rule,
     source: Query,
     target: Option<Query>,
     sweep: Option<Sweep>,
+    /// Tells whether a binding is still a match of the source.
+    recheck: Option<Matcher>,
+    /// How often each match has fired, if the step makes its elements anew.
+    fired: FxHashMap<Vec<u32>, u64>,
     /// For each variable of the source, the matcher that starts from it.
     seeded: Vec<Option<Matcher>>,
     partials: Vec<Partial>,
@@ -28,7 +35,8 @@ struct Worker<'g> {
     deltas_indexed: usize,
     merges_seen: usize,
     left: Vec<(Vec<u32>, Obstacle)>,
-    /// The violations whose firing chooses a value. They wait, since another rule may yet force it.
+    /// The violations whose firing chooses a value, or rests on something's absence. They wait, since another rule may
+    /// yet supply it.
     postponed: Vec<u32>,
 }
 
@@ -36,7 +44,9 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
     let mut stored = Stored::new(options.graph);
     stored.stop_at(options.deadline);
     let mut overlay = Overlay::new(stored);
-    let mut workers: Vec<Worker<'g>> = options.rules.iter().map(|rule| Worker::new(rule, &mut overlay)).collect();
+    let steps: Vec<Forced<'g>> =
+        options.rules.iter().enumerate().flat_map(|(number, rule)| forced(number, rule)).collect();
+    let mut workers: Vec<Worker<'_>> = steps.iter().map(|step| Worker::new(step, &mut overlay)).collect();
     let repair = Repair {
         overlay,
         rules: options.rules,
@@ -49,48 +59,57 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
     };
     let (mut editor, most_new) =
         (Editor { repair, deltas: Vec::new(), merges: 0, folds_edges: options.folds_edges }, options.most_new());
-    let Order { eager, mut generating } = Order::new(options.rules);
+    let Order { eager, mut generating } = Order::new(options.rules, &steps);
     while editor.repair.stop.is_none() {
         let is_due =
             |number: &usize| workers[*number].sweep.is_none() || workers[*number].deltas_read < editor.deltas.len();
         let is_waiting = |number: &&usize| !workers[**number].postponed.is_empty();
         editor.repair.stop = if eager.iter().any(is_due) {
-            eager
-                .iter()
-                .try_for_each(|&number| workers[number].round(number, false, options, most_new, &mut editor))
-                .err()
+            eager.iter().try_for_each(|&number| workers[number].round(false, options, most_new, &mut editor)).err()
         } else if let Some(turn) = generating.iter().position(is_due) {
             let number = generating[turn];
             generating.rotate_left(turn + 1);
-            workers[number].round(number, false, options, most_new, &mut editor).err()
+            workers[number].round(false, options, most_new, &mut editor).err()
         } else if let Some(&number) = eager.iter().chain(&generating).find(is_waiting) {
-            workers[number].round(number, true, options, most_new, &mut editor).err()
+            workers[number].round(true, options, most_new, &mut editor).err()
         } else {
             break;
         };
     }
-    for (number, worker) in (0..).zip(&mut workers) {
+    let mut workers = workers.into_iter().peekable();
+    for (number, rule) in options.rules.iter().enumerate() {
         // A match may have been met more than once, or have been repaired or merged away since.
         let mut left = IndexMap::new();
-        for (matched, obstacle) in std::mem::take(&mut worker.left) {
-            left.extend(
-                worker.still_violated(&matched, &editor).map(|binding| (binding[..matched.len()].to_vec(), obstacle)),
-            );
+        while let Some(mut worker) = workers.next_if(|worker| worker.step.number == number) {
+            for (matched, obstacle) in std::mem::take(&mut worker.left) {
+                let Some(binding) = worker.still_violated(&matched, &editor) else { continue };
+                left.insert(worker.step.places.iter().map(|place| binding[*place]).collect(), obstacle);
+            }
         }
-        editor.repair.left.extend(left.into_iter().map(|(matched, obstacle)| (number, matched, obstacle)));
+        let repair = &mut editor.repair;
+        if rule.formulas().next().is_some() {
+            left = super::left::violations(rule, &mut repair.overlay, left, repair.stop.is_none());
+            if repair.overlay.stored.was_interrupted() {
+                repair.stop.get_or_insert_with(|| RepairStop::Time(rule.name().into()));
+            }
+        }
+        repair.left.extend(left.into_iter().map(|(matched, obstacle)| (number as u32, matched, obstacle)));
     }
     editor.repair
 }
 
 impl<'g> Worker<'g> {
-    fn new(rule: &'g Rule, overlay: &mut Overlay<'_>) -> Self {
+    fn new(step: &'g Forced<'g>, overlay: &mut Overlay<'_>) -> Self {
+        let rule = &*step.rule;
         let (source, target) =
             (Query::new(rule, rule.source(), overlay), rule.target().map(|target| Query::new(rule, target, overlay)));
-        let (seeded, partials) = (
-            (0..rule.source_len()).map(|_| None).collect(),
-            target.as_ref().map(|target| partials(rule, target)).unwrap_or_default(),
-        );
+        let mut partials = target.as_ref().map_or_else(Vec::new, |target| partials(rule, target));
+        partials.retain(|partial| step.fresh.is_none() || partial.reused.is_empty());
+        let seeded = (0..rule.source_len()).map(|_| None).collect();
         Self {
+            step,
+            recheck: None,
+            fired: FxHashMap::default(),
             rule,
             source,
             target,
@@ -107,7 +126,6 @@ impl<'g> Worker<'g> {
 
     fn round(
         &mut self,
-        number: usize,
         may_choose: bool,
         options: &Repairer<'_>,
         most_new: u64,
@@ -118,25 +136,7 @@ impl<'g> Worker<'g> {
             if count % 256 == 0 && editor.repair.overlay.is_interrupted() {
                 break;
             }
-            let Some(mut binding) = self.still_violated(matched, editor) else { continue };
-            match (self.plan(&mut binding, options, &editor.repair.overlay), &self.target) {
-                (Ok(firing), _) if firing.chooses() && !may_choose => self.postponed.extend_from_slice(matched),
-                (Ok(firing), Some(target)) => {
-                    let new = firing
-                        .groups
-                        .iter()
-                        .enumerate()
-                        .filter(|(var, group)| var == *group && firing.members[*var].is_empty())
-                        .count();
-                    if editor.repair.overlay.layers.iter().map(|layer| u64::from(layer.added)).sum::<u64>() + new as u64
-                        > most_new
-                    {
-                        return Err(RepairStop::TooManyNew(self.rule.name().into(), most_new));
-                    }
-                    editor.apply(number, self.rule, target, &binding, &firing);
-                }
-                (failed, _) => self.left.push((matched.to_vec(), failed.err().unwrap_or(Obstacle::Denied))),
-            }
+            while self.fire(matched, may_choose, options, most_new, editor)? && self.step.fresh.is_some() {}
         }
         if editor.repair.overlay.stored.was_interrupted() {
             Err(RepairStop::Time(self.rule.name().into()))
@@ -145,12 +145,56 @@ impl<'g> Worker<'g> {
         }
     }
 
+    /// Fires a match if it is still a violation and can be repaired now, and tells whether it did.
+    fn fire(
+        &mut self,
+        matched: &[u32],
+        may_choose: bool,
+        options: &Repairer<'_>,
+        most_new: u64,
+        editor: &mut Editor<'_>,
+    ) -> Result<bool, RepairStop> {
+        let Some(mut binding) = self.still_violated(matched, editor) else { return Ok(false) };
+        let is_spent = self.step.fresh.is_some_and(|most| self.fired.get(matched) == Some(&most));
+        if is_spent || editor.repair.overlay.stored.was_interrupted() {
+            return Ok(false);
+        }
+        let rests_on_absence =
+            self.source.checks.iter().any(|check| check.form().is_some() && !crate::skeleton::stays_true(check));
+        match (self.plan(&mut binding, options, &editor.repair.overlay), &self.target) {
+            (Ok(firing), _) if (firing.chooses() || rests_on_absence) && !may_choose => {
+                self.postponed.extend_from_slice(matched)
+            }
+            (Ok(firing), Some(target)) => {
+                let is_new = |(var, group): &(usize, &usize)| var == *group && firing.members[*var].is_empty();
+                let new = firing.groups.iter().enumerate().filter(is_new).count() as u64;
+                if editor.repair.overlay.layers.iter().map(|layer| u64::from(layer.added)).sum::<u64>() + new > most_new
+                {
+                    return Err(RepairStop::TooManyNew(self.rule.name().into(), most_new));
+                }
+                editor.apply(self.step, target, &binding, &firing);
+                if self.step.fresh.is_some() {
+                    *self.fired.entry(matched.to_vec()).or_default() += 1;
+                }
+                return Ok(true);
+            }
+            (failed, _) => self.left.push((matched.to_vec(), failed.err().unwrap_or(Obstacle::Denied))),
+        }
+        Ok(false)
+    }
+
+    /// The target that a match may already meet. A step that makes its elements anew has that in its source.
+    fn sought(&self) -> Option<&Query> {
+        self.target.as_ref().filter(|_| self.step.fresh.is_none())
+    }
+
     /// Tells the indexes what has changed since they last heard.
     fn catch_up(&mut self, editor: &Editor<'_>) {
         let deltas = &editor.deltas[std::mem::replace(&mut self.deltas_indexed, editor.deltas.len())..];
         let of_sweep =
             self.sweep.iter_mut().flat_map(|sweep| std::iter::once(&mut sweep.source).chain(&mut sweep.target));
         for matcher in of_sweep
+            .chain(&mut self.recheck)
             .chain(self.seeded.iter_mut().flatten())
             .chain(self.partials.iter_mut().flat_map(|partial| &mut partial.matcher))
         {
@@ -171,17 +215,21 @@ impl<'g> Worker<'g> {
             .flat_map(|target| &target.checks)
             .flat_map(|check| check.variables())
             .any(|var| var.index() >= self.rule.source_len());
+        // Any change can give a formula another truth, and ends what its plan knew of paths.
+        if self.source.checks.iter().any(|check| check.form().is_some()) {
+            self.sweep = None;
+        }
         let Some(sweep) = self.sweep.as_ref().filter(|_| !(has_merged && is_fragile)) else {
-            let sweep = self
-                .sweep
-                .get_or_insert_with(|| Sweep::of_queries(self.rule, &self.source, self.target.as_ref(), overlay));
+            let sweep =
+                self.sweep.take().unwrap_or_else(|| Sweep::of_queries(self.rule, &self.source, self.sought(), overlay));
+            let sweep = self.sweep.insert(sweep);
             sweep.run(overlay, u64::MAX, &|_| (), |binding| {
                 found.extend_from_slice(binding);
                 GO
             });
             return found;
         };
-        let mut binding = vec![0; self.rule.vars().len()];
+        let mut binding = vec![0; self.rule.width()];
         for (var, seeded) in self.rule.vars().zip(&mut self.seeded) {
             let mut seeds: Vec<u32> = deltas
                 .iter()
@@ -216,7 +264,13 @@ impl<'g> Worker<'g> {
             .vars()
             .map(|var| matched.get(var.index()).map_or(0, |element| overlay.find(self.rule.sort(var), *element)))
             .collect();
-        let is_match = editor.merges == 0 || self.source.checks.iter().all(|check| check.holds(overlay, &binding));
+        binding.resize(self.rule.width(), 0);
+        let may_have_changed = editor.merges > 0 || self.source.checks.iter().any(|check| check.form().is_some());
+        let recheck = || {
+            let conditions = Query { checks: self.source.checks.clone(), ..Query::default() };
+            Matcher::new(&conditions, self.rule.vars().take(self.rule.source_len()), overlay)
+        };
+        let is_match = !may_have_changed || self.recheck.get_or_insert_with(recheck).extends(overlay, &mut binding);
         (is_match && !self.sweep.as_ref()?.is_met(overlay, &mut binding)).then_some(binding)
     }
 

@@ -1,4 +1,5 @@
-//! Elements that are one have the same labels, values and ends. The lemmas that say so are added when they are needed.
+//! Elements that are one have the same labels, values and ends, and an id is that of one node. The lemmas that say so
+//! are added when they are needed.
 
 use ggd_model::proof::Primitive;
 use ggd_model::{Sort, Term};
@@ -57,7 +58,23 @@ impl Grounder<'_> {
         self.smt.solver.add_clause(&clause, Origin::Theory);
     }
 
+    /// A node has one id, and an id one node.
+    fn close_ids(&mut self, class: Element) {
+        let ids: Vec<_> = self.candidate.labels(class).filter(|own| own.label.is_id()).take(2).collect();
+        if let [first, second] = ids[..] {
+            self.congruence(&[!first.cause, !second.cause], first.holder, second.holder);
+        }
+        for own in ids {
+            let other = self.candidate.with_label(own.label).find(|other| *other != class);
+            if let Some(other) = other.and_then(|other| self.candidate.label(other, own.label)) {
+                let same = self.same(own.holder, other.holder);
+                self.smt.solver.add_clause(&[!own.cause, !other.cause, same], Origin::Theory);
+            }
+        }
+    }
+
     fn close_class(&mut self, class: Element) {
+        self.close_ids(class);
         let mut first_with_key = FxHashMap::default();
         for member in self.candidate.members(class).collect::<Vec<_>>() {
             self.candidate.meter.spend(1 + self.elements[member].labels.len() as u64 / 4);

@@ -7,16 +7,16 @@
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
 
-use ggd_match::engine::{Direction, Link, STOP, View};
+use ggd_match::engine::{Direction, Form, Link, STOP, View};
 use ggd_model::Var;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Supply;
-use super::ground::{ClaimId, Clause, Grounder, Scope};
+use super::ground::{Claim, ClaimId, Clause, Grounder, Scope};
 use crate::cdcl::{Literal, Origin};
 use crate::ids::{Binding, Element, Label};
-use crate::normal_form::{Part, Pick};
+use crate::part::{Part, Pick};
 
 /// Which node is tried when none has the labels that are asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,17 +59,23 @@ pub(super) struct Domain {
     starts: Vec<ClaimId>,
     /// How many demands are met.
     pub(super) met: usize,
-    /// By claim, variable and, for an edge, its ends.
-    choices: FxHashMap<(ClaimId, Var, Option<[Element; 2]>), Choice>,
+    /// By match, variable and, for an edge, its ends.
+    choices: FxHashMap<(Match, Var, Option<[Element; 2]>), Choice>,
     /// The picks whose clauses are there, with the elements that they read.
-    grounded: FxHashSet<(ClaimId, Var, Binding)>,
+    grounded: FxHashSet<(Match, Var, Binding)>,
     /// The nodes that the goal's source has been given.
     of_goal: FxHashSet<Element>,
 }
 
+/// A claim, and the number of one of the matches that it asks for.
+type Match = (ClaimId, u64);
+
 /// The picks of one claim that are made.
 struct Progress<'a> {
     id: ClaimId,
+    /// Which of its matches is being picked, and the elements of those before it.
+    number: u64,
+    used: FxHashSet<(Var, Element)>,
     part: &'a Part,
     binding: Binding,
     /// By variable, the literals that are false while it has that element. `None` if it has none yet.
@@ -79,10 +85,7 @@ struct Progress<'a> {
 impl Domain {
     pub(super) fn new(bounds: Bounds, grounder: &mut Grounder<'_>) -> Self {
         let context = grounder.context;
-        let starts = context.starts().map(|rule| {
-            let binding = Binding::from_elem(0, context.owner(rule).width());
-            grounder.add_claim(rule, context.owner(rule).root(rule.is_none()), true, binding, Literal::TRUE)
-        });
+        let starts = context.starts().map(|rule| grounder.add_start(rule));
         Self {
             bounds,
             nodes: Vec::new(),
@@ -110,26 +113,30 @@ impl Domain {
     /// Takes one step for the first demand that is not met.
     pub(super) fn supply(&mut self, grounder: &mut Grounder<'_>, demands: &[ClaimId]) -> Supply {
         let Some(id) = self.next_demand(demands) else { return Supply::Complete };
-        let claim = &grounder.claims[id];
-        let (rule, part, binding) = (claim.rule, claim.part, claim.binding.clone());
-        let mut progress = Progress { id, part, unless: vec![None; binding.len()], binding };
-        part.frontier.iter().for_each(|var| progress.unless[var.index()] = Some(Clause::new()));
-        for pick in part.schedule(grounder.context.owner(rule).normal_form()) {
-            grounder.candidate.meter.spend(1);
-            if !self.pick(grounder, &mut progress, pick) {
+        let Claim { rule, part, least, ref binding, .. } = grounder.claims[id];
+        let mut progress =
+            Progress { id, number: 0, used: FxHashSet::default(), part, unless: Vec::new(), binding: binding.clone() };
+        // The matches so far, each with the literals that are false while it stands.
+        let mut tuples: FxHashMap<Binding, Clause> = FxHashMap::default();
+        while progress.number < least {
+            if !self.pick_all(grounder, &mut progress) {
                 return Supply::Progress;
-            }
-            let reads = pick.ready.iter().flat_map(|(_, reads)| reads).map(|var| progress.binding[var.index()]);
-            if self.grounded.insert((id, pick.var, reads.collect())) {
-                for (conjunct, reads) in &pick.ready {
-                    let unless = progress.unless(reads, grounder);
-                    grounder.require(&unless, conjunct, true, Scope(rule, &progress.binding), Origin::Guess);
+            } else if least > 1 {
+                let (tuple, unless) =
+                    (part.own.iter().map(|var| progress.binding[var.index()]), progress.unless(&part.own, grounder));
+                progress.used.extend(part.own.iter().copied().zip(tuple.clone().map(Element)));
+                if let Some(earlier) = tuples.insert(tuple.collect(), unless.clone()) {
+                    grounder.smt.solver.add_clause(&[&earlier[..], &unless].concat(), Origin::Guess);
+                    return Supply::Progress;
                 }
             }
+            progress.number += 1;
         }
         if rule.is_none() && self.met == 0 {
             self.of_goal = part.own.iter().map(|var| Element(progress.binding[var.index()])).collect();
             grounder.claims[id].binding = progress.binding;
+        } else if let Some(circle) = self.circle(grounder, id) {
+            grounder.smt.solver.add_clause(&circle, Origin::Guess);
         }
         if grounder.smt.solver.is_settled() {
             self.met += 1;
@@ -137,24 +144,63 @@ impl Domain {
         Supply::Progress
     }
 
+    /// Picks the elements of one match, with their clauses. It is false if a choice had to be moved on first.
+    fn pick_all(&mut self, grounder: &mut Grounder<'_>, progress: &mut Progress<'_>) -> bool {
+        let (rule, part) = (grounder.claims[progress.id].rule, progress.part);
+        progress.unless = vec![None; progress.binding.len()];
+        part.frontier.iter().for_each(|var| progress.unless[var.index()] = Some(Clause::new()));
+        for pick in part.schedule() {
+            if grounder.candidate.meter.spend(1) || !self.pick(grounder, progress, pick) {
+                return false;
+            }
+            let reads = pick.ready.iter().flat_map(|(_, reads)| reads).map(|var| progress.binding[var.index()]);
+            if self.grounded.insert(((progress.id, progress.number), pick.var, reads.collect())) {
+                for (conjunct, reads) in &pick.ready {
+                    let unless = progress.unless(reads, grounder);
+                    grounder.require(&unless, conjunct, true, Scope(rule, &progress.binding), Origin::Guess);
+                }
+            }
+        }
+        true
+    }
+
+    /// The clause against the next nodes of a path, if they lead back to its start and never to its end.
+    fn circle(&self, grounder: &Grounder<'_>, start: ClaimId) -> Option<Clause> {
+        let Claim { rule, part, .. } = grounder.claims[start];
+        let end = part.path.as_ref().map(|_| grounder.claims[start].ends()[1])?;
+        let (mut clause, mut id) = (Clause::new(), start);
+        while clause.len() <= self.nodes.len() {
+            let options = &self.choices.get(&((id, 0), part.own[0], None))?.options;
+            let (next, literal) = options.iter().find(|(_, literal)| grounder.smt.is_true(*literal))?;
+            clause.push(!*literal);
+            id = grounder.known_claim(rule, part.own[0], &[*next, end], (true, 1)).filter(|_| *next != end)?;
+            if id == start {
+                return Some(clause);
+            }
+        }
+        None
+    }
+
     /// Binds a variable to the element that is chosen for it. If none is, it moves the choice on and gives false.
     fn pick(&mut self, grounder: &mut Grounder<'_>, progress: &mut Progress<'_>, pick: &Pick) -> bool {
-        let of_ends = pick.edge.map(|edge| [edge.from, edge.to]);
+        let of_ends = pick.edge.map(|edge| [edge.from, edge.to]).or(pick.among);
         let ends = of_ends.map(|ends| ends.map(|end| Element(progress.binding[end.index()])));
         let (label, unless) = (
             pick.edge.and_then(|edge| edge.label.map(Label)),
             progress.unless(of_ends.as_ref().map_or(&[], |ends| ends), grounder),
         );
-        if let (true, Some(ends)) = (pick.is_forced, ends) {
-            let known = self
-                .edges
-                .get(&ends)
-                .and_then(|edges| edges.iter().find(|edge| grounder.elements[**edge].born_with == label));
-            let edge = known.copied().unwrap_or_else(|| self.add_element(grounder, Some(ends), label));
-            progress.bind(pick.var, edge, unless);
-            return true;
+        if let (true, 1, Some(ends)) = (pick.is_forced, grounder.claims[progress.id].least, ends) {
+            let born_with = |label: Option<Label>| {
+                self.edges.get(&ends)?.iter().copied().find(|edge| grounder.elements[*edge].born_with == label)
+            };
+            // An edge that was made without a label may have this one.
+            if born_with(None).is_none() {
+                let edge = born_with(label).unwrap_or_else(|| self.add_element(grounder, Some(ends), label));
+                progress.bind(pick.var, edge, unless);
+                return true;
+            }
         }
-        let key = (progress.id, pick.var, ends);
+        let key = ((progress.id, progress.number), pick.var, ends);
         let mut choice = self.choices.remove(&key).unwrap_or(Choice {
             options: SmallVec::new(),
             rest: unless,
@@ -195,9 +241,13 @@ impl Domain {
         choice: &mut Choice,
     ) {
         let label = pick.edge.and_then(|edge| edge.label.map(Label));
-        let mut pool: Vec<Element> =
-            ends.map_or(Some(&self.nodes), |ends| self.edges.get(&ends)).into_iter().flatten().copied().collect();
-        pool.retain(|element| label.is_none() || grounder.elements[*element].born_with == label);
+        let mut pool: Vec<Element> = match ends {
+            Some([a, b]) if pick.among.is_some() => std::iter::once(a).chain(Some(b).filter(|b| *b != a)).collect(),
+            _ => ends.map_or(Some(&self.nodes), |ends| self.edges.get(&ends)).into_iter().flatten().copied().collect(),
+        };
+        pool.retain(|element| {
+            label.is_none() || grounder.elements[*element].born_with.is_none_or(|own| Some(own) == label)
+        });
         let parallel = pool.iter().filter(|element| grounder.elements[**element].born_with == label).count();
         grounder.candidate.meter.spend(1 + pool.len() as u64 / 2);
         let (trail, candidate) = (&grounder.smt.solver.trail, &grounder.candidate);
@@ -205,9 +255,17 @@ impl Domain {
         let offered: FxHashMap<Element, Literal> = choice.options.iter().copied().collect();
         pool.retain(|element| match offered.get(element) {
             Some(literal) => !trail.is_false(*literal),
-            None => is_open && (candidate.exists(*element) || self.bounds.is_exhaustive || !choice.has_spare),
+            None => {
+                is_open
+                    && (candidate.exists(*element)
+                        || self.bounds.is_exhaustive
+                        || !choice.has_spare
+                        || pick.among.is_some())
+            }
         });
-        let may_grow = is_open && !choice.has_spare && parallel < self.bounds.size;
+        // Each match of a count may need an edge of its own.
+        let most = self.bounds.size.saturating_add(if pick.edge.is_some() { progress.number as usize } else { 0 });
+        let may_grow = is_open && !choice.has_spare && parallel < most && pick.among.is_none();
         let ranking = Ranking::new(self, grounder, progress, pick, choice.phase);
         let options = pool.into_iter().map(Some).chain(may_grow.then_some(None));
         let Some(best) = options.max_by_key(|option| ranking.of(*option)) else {
@@ -254,6 +312,10 @@ struct Ranking<'r> {
     labels: SmallVec<[Label; 2]>,
     /// The nodes that already have edges which the pattern asks for, with their number.
     neighbours: FxHashMap<u32, usize>,
+    /// The variable, and the elements of the claim's earlier matches, if it had better have none of them.
+    avoided: Option<(Var, &'r FxHashSet<(Var, Element)>)>,
+    /// If the node is the next of a path: its start and its end.
+    path: Option<[Element; 2]>,
     is_of_goal: bool,
     is_edge: bool,
     salt: u64,
@@ -263,7 +325,7 @@ impl<'r> Ranking<'r> {
     fn new(
         domain: &'r Domain,
         grounder: &'r Grounder<'r>,
-        progress: &Progress<'_>,
+        progress: &'r Progress<'_>,
         pick: &Pick,
         phase: Option<Element>,
     ) -> Self {
@@ -279,11 +341,21 @@ impl<'r> Ranking<'r> {
                 }
             }
         }
+        let ids = query.checks.iter().filter_map(|check| match check.form()? {
+            Form::Id(var, ids) => Some((*var, ids[0])),
+            _ => None,
+        });
+        let labels = query.labels.iter().copied().chain(ids);
+        let avoids = progress.part.identifying.contains(&pick.var)
+            || (domain.bounds.reuse == Reuse::Fitting && pick.among.is_none());
+        let is_next = progress.part.path.is_some() && pick.var == progress.part.own[0];
         Self {
+            avoided: avoids.then_some((pick.var, &progress.used)),
+            path: is_next.then(|| grounder.claims[progress.id].ends()),
             domain,
             grounder,
             phase,
-            labels: query.labels.iter().filter(|(var, _)| *var == pick.var).map(|(_, label)| Label(*label)).collect(),
+            labels: labels.filter(|(var, _)| *var == pick.var).map(|(_, label)| Label(label)).collect(),
             neighbours,
             is_of_goal: domain.met == 0 && grounder.claims[progress.id].rule.is_none(),
             is_edge: pick.edge.is_some(),
@@ -301,7 +373,10 @@ impl<'r> Ranking<'r> {
         let edges = existing.and_then(|element| self.neighbours.get(&element.0)).copied().unwrap_or(0);
         // An unused element has tier 2. The goal's source is kept apart, since folding it meets more targets.
         let tier = match self.domain.bounds.reuse {
+            _ if option.zip(self.avoided).is_some_and(|(own, (var, used))| used.contains(&(var, own))) => 0,
             _ if existing.is_none() => 2,
+            _ if self.path.is_some_and(|[_, end]| existing == Some(end)) => 6,
+            _ if self.path.is_some_and(|[start, _]| existing == Some(start)) => 0,
             _ if self.is_of_goal => 0,
             _ if self.is_edge || (fits && edges > 0) => 5,
             Reuse::Generated if is_of_goal => 1,

@@ -2,16 +2,18 @@
 
 use std::hash::BuildHasher;
 
-use ggd_match::engine::Slot;
+use ggd_match::engine::{GO, STOP, Slot};
 use ggd_model::proof::Nnf;
 use ggd_model::{Sort, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::counting::{FEW, Surplus};
 use crate::candidate::Candidate;
 use crate::cdcl::{Literal, Origin, Variable};
 use crate::ids::{Binding, Element, Label, RuleId};
-use crate::normal_form::{Formula, Leaf, Part};
+use crate::normal_form::{Formula, Leaf};
+use crate::part::Part;
 use crate::question::Context;
 use crate::theory::{Smt, TermId};
 
@@ -35,24 +37,36 @@ pub(super) enum Fact {
     Gate(bool, Clause),
 }
 
-/// That a part has a match for some frontier, or has none.
+/// That a part has at least so many matches for some frontier, or has fewer.
 pub(super) struct Claim<'a> {
     /// `None` for the goal.
     pub(super) rule: Option<RuleId>,
     pub(super) part: &'a Part,
     pub(super) matches: bool,
-    /// For all the rule's variables. Those of the frontier are bound, and the own ones once there are nulls.
+    pub(super) least: u64,
+    /// For all the rule's variables. Those of the frontier are bound, and for a start the own ones too.
     pub(super) binding: Binding,
     /// A source that the question starts from needs no atom, and has [`Literal::TRUE`].
     pub(super) literal: Literal,
-    pub(super) has_nulls: bool,
+    /// Its witnesses, one tuple after the other, once it has any.
+    pub(super) nulls: Vec<u32>,
 }
 
 /// What some clauses are an instance of.
 pub(super) enum Instance {
     Rule(RuleId, Binding),
     Witness(ClaimId),
-    Excluded(ClaimId, Binding),
+    Excluded(ClaimId, Vec<Binding>),
+    /// The surplus at this position.
+    Surplus(usize),
+}
+
+/// What a null is a witness of.
+#[derive(Clone, Copy)]
+pub(super) enum Maker {
+    Claim(ClaimId),
+    /// The surplus at this position.
+    Surplus(usize),
 }
 
 /// The atoms about one element.
@@ -60,8 +74,7 @@ pub(super) struct Atoms {
     pub(super) exists: Literal,
     /// The label with which an edge was made. It has it whenever it exists.
     pub(super) born_with: Option<Label>,
-    /// The claim of which it is a null.
-    pub(super) witnesses: Option<ClaimId>,
+    pub(super) maker: Option<Maker>,
     pub(super) term: Option<TermId>,
     pub(super) labels: SmallVec<[(Label, Literal); 2]>,
     pub(super) properties: SmallVec<[(u32, TermId); 2]>,
@@ -74,6 +87,10 @@ pub(super) struct Grounder<'a> {
     pub(super) elements: Vec<Atoms>,
     pub(super) claims: Vec<Claim<'a>>,
     pub(super) instances: Vec<Instance>,
+    /// Each with its nulls.
+    pub(super) surpluses: Vec<(Surplus, Vec<u32>)>,
+    /// Whether some claim is about more than a few matches.
+    pub(super) counts_many: bool,
     /// The members of merged classes whose atoms may not agree yet.
     pub(super) unsettled: Vec<Element>,
     facts: Vec<Option<Fact>>,
@@ -82,10 +99,10 @@ pub(super) struct Grounder<'a> {
     identities: FxHashMap<[Element; 2], Literal>,
     /// The element that each term for one stands for.
     pub(super) named: FxHashMap<TermId, Element>,
-    claimed: FxHashMap<(Option<RuleId>, usize, bool, Binding), Literal>,
+    claimed: FxHashMap<(Option<RuleId>, Var, (bool, u64), Binding), ClaimId>,
     gates: FxHashMap<(bool, Clause), Literal>,
     /// Whether two elements always differ, as those of a domain do.
-    has_unique_names: bool,
+    pub(super) has_unique_names: bool,
 }
 
 /// A rule, or without one the goal, and the elements for its variables.
@@ -101,6 +118,8 @@ impl<'a> Grounder<'a> {
             elements: Vec::new(),
             claims: Vec::new(),
             instances: Vec::new(),
+            surpluses: Vec::new(),
+            counts_many: false,
             unsettled: Vec::new(),
             facts: Vec::new(),
             labels: FxHashMap::default(),
@@ -150,7 +169,7 @@ impl<'a> Grounder<'a> {
         self.elements.push(Atoms {
             exists,
             born_with,
-            witnesses: None,
+            maker: None,
             term: None,
             labels: SmallVec::new(),
             properties: SmallVec::new(),
@@ -221,32 +240,51 @@ impl<'a> Grounder<'a> {
         term
     }
 
-    pub(super) fn add_claim(
-        &mut self,
-        rule: Option<RuleId>,
-        part: &'a Part,
-        matches: bool,
-        binding: Binding,
-        literal: Literal,
-    ) -> ClaimId {
-        self.claims.push(Claim { rule, part, matches, binding, literal, has_nulls: false });
+    /// The claim that the source of a given rule, or of the goal, has a match. It needs no atom.
+    pub(super) fn add_start(&mut self, rule: Option<RuleId>) -> ClaimId {
+        let compiled = self.context.owner(rule);
+        let (part, binding) = (compiled.root(rule.is_none()), Binding::from_elem(0, compiled.width()));
+        self.claims.push(Claim {
+            rule,
+            part,
+            matches: true,
+            least: 1,
+            binding,
+            literal: Literal::TRUE,
+            nulls: Vec::new(),
+        });
         ClaimId::at(self.claims.len() - 1)
     }
 
-    fn claim(&mut self, Scope(rule, binding): Scope<'_>, position: usize, matches: bool) -> Literal {
-        let compiled = self.context.owner(rule);
-        let part = &compiled.normal_form().parts[position];
-        let key = (rule, position, matches, part.frontier.iter().map(|var| binding[var.index()]).collect::<Binding>());
-        if let Some(known) = self.claimed.get(&key) {
-            return *known;
+    /// The atom that a part has at least so many matches for a frontier, or with `false` fewer.
+    pub(super) fn claim(
+        &mut self,
+        rule: Option<RuleId>,
+        first: Var,
+        frontier: &[Element],
+        bound: (bool, u64),
+    ) -> Literal {
+        if let Some(known) = self.known_claim(rule, first, frontier, bound) {
+            return self.claims[known].literal;
         }
-        let frontier: SmallVec<[Element; 6]> = key.3.iter().copied().map(Element).collect();
-        let atom = self.add_fact(Fact::Claim(ClaimId::at(self.claims.len())), &frontier);
-        let mut binding = Binding::from_slice(binding);
-        binding.resize(compiled.width(), 0);
-        self.add_claim(rule, part, matches, binding, atom);
-        self.claimed.insert(key, atom);
-        atom
+        let (compiled, id, (matches, least)) = (self.context.owner(rule), ClaimId::at(self.claims.len()), bound);
+        let (part, mut binding) = (compiled.normal_form().part(first), Binding::from_elem(0, compiled.width()));
+        part.frontier.iter().zip(frontier).for_each(|(var, element)| binding[var.index()] = element.0);
+        let literal = self.add_fact(Fact::Claim(id), frontier);
+        self.claims.push(Claim { rule, part, matches, least, binding, literal, nulls: Vec::new() });
+        self.claimed.insert((rule, first, bound, frontier.iter().map(|element| element.0).collect()), id);
+        self.counts_many |= least > FEW / 2;
+        literal
+    }
+
+    pub(super) fn known_claim(
+        &self,
+        rule: Option<RuleId>,
+        first: Var,
+        frontier: &[Element],
+        bound: (bool, u64),
+    ) -> Option<ClaimId> {
+        self.claimed.get(&(rule, first, bound, frontier.iter().map(|element| element.0).collect())).copied()
     }
 
     fn leaf(&mut self, leaf: &Leaf, truth: bool, scope: Scope<'_>) -> Literal {
@@ -261,19 +299,27 @@ impl<'a> Grounder<'a> {
                 self.smt.literal(primitive)
             }
             // Each truth has an atom of its own, so that an atom which is merely false demands nothing.
-            Leaf::Part(position) => return self.claim(scope, *position, truth),
+            Leaf::Part(first, least, frontier) => {
+                let frontier: SmallVec<[Element; 6]> = frontier.iter().map(at).collect();
+                return self.claim(scope.0, *first, &frontier, (truth, *least));
+            }
         };
         atom.signed(truth)
     }
 
     /// A literal that is true only if the formula has this truth.
-    fn literal(&mut self, formula: &Formula, truth: bool, scope: Scope<'_>) -> Literal {
+    pub(super) fn literal(&mut self, formula: &Formula, truth: bool, scope: Scope<'_>) -> Literal {
         let (parts, is_all) = match formula {
             Nnf::Leaf(leaf, own) => return self.leaf(leaf, *own == truth, scope),
             Nnf::All(parts) => (parts, truth),
             Nnf::Any(parts) => (parts, !truth),
         };
-        let mut literals: Clause = parts.iter().map(|part| self.literal(part, truth, scope)).collect();
+        let literals: Clause = parts.iter().map(|part| self.literal(part, truth, scope)).collect();
+        self.joined(is_all, literals)
+    }
+
+    /// A literal that is true only if all of these are, or with `false` one.
+    pub(super) fn joined(&mut self, is_all: bool, mut literals: Clause) -> Literal {
         literals.retain(|literal| *literal != Literal::constant(is_all));
         literals.sort_unstable();
         literals.dedup();
@@ -359,10 +405,16 @@ impl<'a> Grounder<'a> {
         binding
     }
 
-    /// Whether the candidate has a match for a claim, whatever the values turn out to be.
+    /// Whether the candidate has the matches for a claim, whatever the values and merges turn out to be.
     pub(super) fn is_met(&self, claim: ClaimId) -> bool {
-        let part = self.claims[claim].part;
-        part.is_monotone && part.plan().extends(&self.candidate, &mut self.current_binding(claim))
+        let (Claim { part, least, .. }, mut found) = (&self.claims[claim], 0);
+        let count = |_: &mut [u32]| {
+            found += 1;
+            if found < *least { GO } else { STOP }
+        };
+        part.is_monotone
+            && (*least == 1 || self.has_unique_names)
+            && part.whole_plan().for_each(&self.candidate, &mut self.current_binding(claim), count).is_break()
     }
 
     /// Gives the candidate the values that the theories have chosen.

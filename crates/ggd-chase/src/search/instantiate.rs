@@ -10,9 +10,8 @@ use super::ground::{ClaimId, Fact, Grounder, Instance, Scope};
 use crate::agenda::Agenda;
 use crate::candidate::{Labelled, Mark};
 use crate::ids::{Binding, Element, Label, RuleId};
-use crate::normal_form;
 
-/// How many instances a rule that tests values gets before values are known.
+/// How many instances a rule with conditions gets before values are known.
 const MOST_EAGER: u32 = 5000;
 /// How many triggers of one fact become clauses at once, at least. The first few often make the others needless.
 const BATCH: usize = 100;
@@ -38,10 +37,12 @@ pub(super) struct Instantiator {
     /// The true claims that a part has a match.
     pub(super) demands: Vec<ClaimId>,
     /// The true claims that a part has none, and how many of them have been matched at least once.
-    prohibitions: Vec<ClaimId>,
+    pub(super) prohibitions: Vec<ClaimId>,
     enforced: usize,
     rule_instances: FxHashSet<(RuleId, Binding)>,
     exclusions: FxHashSet<(ClaimId, Binding)>,
+    /// Forbidden paths, each with a claimed one that it has been followed along.
+    followed: FxHashSet<[ClaimId; 2]>,
     eager: FxHashMap<RuleId, u32>,
 }
 
@@ -56,12 +57,13 @@ impl Instantiator {
             enforced: 0,
             rule_instances: FxHashSet::default(),
             exclusions: FxHashSet::default(),
+            followed: FxHashSet::default(),
             eager: FxHashMap::default(),
         }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        INSTANCE_BYTES * (self.rule_instances.len() + self.exclusions.len())
+        INSTANCE_BYTES * (self.rule_instances.len() + self.exclusions.len() + self.followed.len())
     }
 
     /// Takes the next step towards having seen every trigger. It is false if none was left to take.
@@ -96,13 +98,18 @@ impl Instantiator {
                 Some(&Fact::Exists(element)) => grounder.insert(element),
                 Some(&Fact::Label(holder, label)) => {
                     grounder.candidate.add_label(Labelled { label, holder, cause: literal });
-                    grounder.unsettle(holder);
+                    if label.is_id() { grounder.unsettled.push(holder) } else { grounder.unsettle(holder) }
                 }
                 Some(&Fact::Same(a, b)) => {
                     grounder.candidate.merge(a, b);
                     grounder.unsettle(a);
                 }
-                Some(&Fact::Claim(claim)) if grounder.claims[claim].matches => self.demands.push(claim),
+                Some(&Fact::Claim(claim)) if grounder.claims[claim].matches => {
+                    self.demands.push(claim);
+                    if grounder.claims[claim].part.path.is_some() {
+                        grounder.candidate.fresh = u64::MAX;
+                    }
+                }
                 Some(&Fact::Claim(claim)) => self.prohibitions.push(claim),
                 Some(Fact::Gate(..)) | None => {}
             }
@@ -115,12 +122,12 @@ impl Instantiator {
         let mut triggers = Vec::new();
         let flow = self.agenda.follow(grounder.context, candidate, fact, |id, rule, binding| {
             candidate.meter.spend(1);
-            let is_met = rule.target.as_ref().is_some_and(normal_form::is_monotone)
-                && rule.extension().is_some_and(|plan| plan.extends(candidate, binding));
+            let is_met =
+                rule.has_monotone_target && rule.extension().is_some_and(|plan| plan.extends(candidate, binding));
             let trigger = (id, Binding::from_slice(&binding[..rule.rule.source_len()]));
             if is_met || self.rule_instances.contains(&trigger) {
                 return GO;
-            } else if rule.tests_values() {
+            } else if rule.has_conditions() {
                 let count = self.eager.entry(id).or_default();
                 if *count >= MOST_EAGER {
                     return GO;
@@ -152,27 +159,61 @@ impl Instantiator {
         self.rule_instances.len() > before || grounder.candidate.meter.is_late()
     }
 
-    /// Adds a clause against each match of a skeleton that a claim forbids, and tells whether any was new.
+    /// Once every atom has a value, holds the candidate to each upper bound on a count. It tells whether that gave the
+    /// solver more to do.
+    pub(super) fn enforce_counts(&mut self, grounder: &mut Grounder<'_>) -> bool {
+        let (atoms, mut has_added) = (grounder.smt.atom_count(), false);
+        for at in 0..self.prohibitions.len() {
+            if grounder.claims[self.prohibitions[at]].least > 1 {
+                has_added |= self.enforce(grounder, self.prohibitions[at]);
+            }
+        }
+        has_added || grounder.smt.atom_count() > atoms
+    }
+
+    /// Adds the clauses against what a claim forbids, and tells whether any was new.
     fn enforce(&mut self, grounder: &mut Grounder<'_>, id: ClaimId) -> bool {
+        let claim = &grounder.claims[id];
+        if claim.least > 1 {
+            let (own, atoms) = (&claim.part.own, grounder.smt.atom_count());
+            let elements =
+                |tuples: &[Binding]| tuples.iter().flat_map(|tuple| own.iter().map(|var| tuple[var.index()])).collect();
+            let tuples = grounder.too_many(id).filter(|tuples| self.exclusions.insert((id, elements(tuples))));
+            return tuples.map(|tuples| grounder.exclude_together(id, tuples)).is_some()
+                || grounder.smt.atom_count() > atoms;
+        }
+        let before = self.followed.len();
+        if claim.part.path.is_some() {
+            grounder.candidate.meter.spend(self.demands.len() as u64 / 8);
+            for &claimed in &self.demands {
+                if grounder.leads_on(id, claimed) && self.followed.insert([id, claimed]) {
+                    grounder.follow_path(id, claimed);
+                }
+            }
+        }
+        self.exclude_each(grounder, id) || self.followed.len() > before
+    }
+
+    /// Adds a clause against each match of a skeleton that a claim forbids, and tells whether any was new.
+    fn exclude_each(&mut self, grounder: &mut Grounder<'_>, id: ClaimId) -> bool {
         let (claim, mut found) = (&grounder.claims[id], Vec::new());
         let (rule, part, literal) = (claim.rule, claim.part, claim.literal);
         let _ = part.plan().for_each(&grounder.candidate, &mut grounder.current_binding(id), |matched| {
             // The clause speaks of the very elements that the claim does.
-            let mut binding = claim.binding.clone();
-            part.own.iter().for_each(|var| binding[var.index()] = matched[var.index()]);
+            let binding = claim.with(part.own.iter().map(|var| matched[var.index()]));
             if self.exclusions.insert((id, binding.clone())) {
                 found.push(binding);
             }
             // One sure match is a conflict, and that will undo the others.
             let is_enough =
-                (part.is_monotone && !found.is_empty()) || self.bytes() > grounder.context.question.settings.memory;
+                (part.is_its_skeleton && !found.is_empty()) || self.bytes() > grounder.context.question.settings.memory;
             if is_enough { STOP } else { GO }
         });
-        if part.is_monotone && !found.is_empty() {
+        if part.is_its_skeleton && !found.is_empty() {
             grounder.candidate.fresh |= part.labels;
         }
         for binding in &found {
-            let origin = grounder.origin(Instance::Excluded(id, binding.clone()));
+            let origin = grounder.origin(Instance::Excluded(id, vec![binding.clone()]));
             grounder.require(&[!literal], &part.formula, false, Scope(rule, binding), origin);
         }
         !found.is_empty()

@@ -5,10 +5,12 @@
 //! model.
 
 mod congruence;
+mod counting;
 mod finite;
 mod ground;
 mod instantiate;
 mod nulls;
+mod paths;
 mod proof;
 
 use std::cell::RefCell;
@@ -147,7 +149,7 @@ impl<'a> Search<'a> {
         let supply = match &mut self.witnesses {
             Witnesses::Nulls(nulls) => {
                 instantiator.checkpoint(grounder, 0);
-                nulls.supply(grounder, &instantiator.demands)
+                nulls.supply(grounder, &instantiator.demands, &instantiator.prohibitions)
             }
             Witnesses::Domain(domain) => {
                 domain.skip_met(grounder, &instantiator.demands);
@@ -157,11 +159,15 @@ impl<'a> Search<'a> {
         };
         if matches!(supply, Supply::Progress)
             || grounder.smt.decide()
-            || grounder.smt.check_laws(&grounder.candidate.meter)
+            || instantiator.enforce_counts(grounder)
+            || grounder.smt.check_assignment(&grounder.candidate.meter)
         {
             return None;
         } else if let (Supply::Withheld, Witnesses::Nulls(nulls)) = (supply, &mut self.witnesses) {
-            return if nulls.allow_more(budget.firings) { None } else { Some(Halt::OutOfFirings) };
+            // Values that run out can end a chase that would never get to choose them.
+            let has_lemma = grounder.smt.may_run_out()
+                && !grounder.smt.choose_values(Style { effort: 0, ..self.style }, &grounder.candidate.meter);
+            return if has_lemma || nulls.allow_more(budget.firings) { None } else { Some(Halt::OutOfFirings) };
         } else if grounder.context.deepest.is_some() {
             return Some(Halt::Truncated);
         }
@@ -188,6 +194,11 @@ impl<'a> Search<'a> {
             return None;
         }
         Some(Halt::Limit(Limit::Unchecked(format!("the graph that was found does not fit the rule `{name}`"))))
+    }
+
+    /// Why some cases were only given up.
+    pub(crate) fn obstacle(&self) -> Limit {
+        if self.grounder.smt.has_outgrown_automata.get() { Limit::Automaton } else { Limit::Values }
     }
 
     /// The rules that kept making nulls.

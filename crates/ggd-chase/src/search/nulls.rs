@@ -4,19 +4,35 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashSet;
+
 use super::Supply;
-use super::ground::{ClaimId, Grounder, Instance, Scope};
+use super::counting::{FEW, Surplus};
+use super::ground::{Claim, ClaimId, Grounder, Instance, Maker, Scope};
 use crate::agenda::FairQueue;
 use crate::cdcl::Literal;
 use crate::ids::{Binding, Element, Label};
+
+/// What the atoms and clauses take that keep two witnesses of a count apart.
+const PAIR_BYTES: u64 = 1000;
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Demand {
+    Claim(ClaimId),
+    Surplus(Surplus),
+}
 
 #[derive(Default)]
 pub(super) struct Nulls {
     /// The demands for edges between nodes that are there. They go first.
     closed: VecDeque<ClaimId>,
-    pub(super) queue: FairQueue<ClaimId>,
-    /// How many demands have been queued.
-    queued: usize,
+    pub(super) queue: FairQueue<Demand>,
+    /// The demands for many matches. They wait, since a proof seldom needs them all.
+    large: Vec<ClaimId>,
+    /// How many demands have been queued, and how many prohibitions there were then.
+    queued: [usize; 2],
+    /// The surpluses in the queue, and those that have their nulls.
+    surpluses: [FxHashSet<Surplus>; 2],
     /// How many may make nodes before the atoms so far are given values. A short proof is then found while it is short.
     allowed: usize,
 }
@@ -25,9 +41,7 @@ impl Nulls {
     /// Makes the canonical graph.
     pub(super) fn new(grounder: &mut Grounder<'_>) -> Self {
         for rule in grounder.context.starts() {
-            let compiled = grounder.context.owner(rule);
-            let binding = Binding::from_elem(0, compiled.width());
-            let claim = grounder.add_claim(rule, compiled.root(rule.is_none()), true, binding, Literal::TRUE);
+            let claim = grounder.add_start(rule);
             witness(grounder, claim, 0);
         }
         Self::default()
@@ -37,49 +51,97 @@ impl Nulls {
     pub(super) fn forget_queue(&mut self) {
         self.closed.clear();
         self.queue.clear();
-        self.queued = 0;
+        self.large.clear();
+        self.surpluses[0].clear();
+        self.queued = [0; 2];
     }
 
     /// Allows more nulls, and tells whether the budget had room for any.
     pub(super) fn allow_more(&mut self, most: usize) -> bool {
-        self.allowed = most.min(self.allowed + 1 + self.allowed / 4);
-        self.queue.firings < self.allowed
+        let before = self.allowed;
+        self.allowed = most.min(before + 1 + before / 4);
+        self.allowed > before
     }
 
-    /// Witnesses the next demand that is not met, if that is allowed.
-    pub(super) fn supply(&mut self, grounder: &mut Grounder<'_>, demands: &[ClaimId]) -> Supply {
+    fn enqueue(&mut self, grounder: &Grounder<'_>, demands: &[ClaimId], prohibitions: &[ClaimId]) {
+        let is_in_reach = |id: ClaimId| grounder.context.deepest.is_none_or(|deepest| depth(grounder, id) < deepest);
+        let before = std::mem::replace(&mut self.queued, [demands.len(), prohibitions.len()]);
         let mut new: Vec<ClaimId> =
-            demands[self.queued..].iter().copied().filter(|id| !grounder.claims[*id].has_nulls).collect();
-        grounder.candidate.meter.spend((demands.len() - self.queued) as u64 / 4);
-        self.queued = demands.len();
+            demands[before[0]..].iter().copied().filter(|id| grounder.claims[*id].nulls.is_empty()).collect();
+        grounder.candidate.meter.spend((demands.len() - before[0]) as u64 / 4);
         new.sort_unstable();
         for id in new {
             let claim = &grounder.claims[id];
-            if !claim.part.generates {
+            if claim.least > FEW {
+                self.large.extend(Some(id).filter(|id| is_in_reach(*id)));
+            } else if !claim.part.generates {
                 self.closed.push_back(id);
-            } else if grounder.context.deepest.is_none_or(|deepest| depth(grounder, id) < deepest) {
-                self.queue.push(claim.rule, id);
+            } else if is_in_reach(id) {
+                self.queue.push(claim.rule, Demand::Claim(id));
             }
         }
+        if grounder.counts_many && before != self.queued {
+            for surplus in grounder.surpluses(demands, prohibitions) {
+                if is_in_reach(surplus[0])
+                    && !self.surpluses[1].contains(&surplus)
+                    && self.surpluses[0].insert(surplus.clone())
+                {
+                    self.queue.push(grounder.claims[surplus[0]].rule, Demand::Surplus(surplus));
+                }
+            }
+        }
+    }
+
+    /// Witnesses the next demand that is not met, if that is allowed.
+    pub(super) fn supply(
+        &mut self,
+        grounder: &mut Grounder<'_>,
+        demands: &[ClaimId],
+        prohibitions: &[ClaimId],
+    ) -> Supply {
+        self.enqueue(grounder, demands, prohibitions);
         while let Some(id) = self.closed.pop_front() {
             if !grounder.is_met(id) {
                 witness(grounder, id, depth(grounder, id));
                 return Supply::Progress;
             }
         }
-        while let Some(&id) = self.queue.first() {
-            let is_met = grounder.is_met(id);
+        let is_affordable = |id: &ClaimId| {
+            let pairs = grounder.claims[*id].least.saturating_pow(2) / 2;
+            let room = self.allowed.saturating_sub(self.queue.firings) as u64;
+            pairs / 2 < room && pairs.saturating_mul(PAIR_BYTES) < grounder.context.question.settings.memory as u64
+        };
+        if let Some(id) = self.large.iter().position(is_affordable).map(|at| self.large.remove(at)) {
+            self.queue.firings += grounder.claims[id].least as usize;
+            return self.fire(grounder, Demand::Claim(id));
+        }
+        while let Some(demand) = self.queue.first().cloned() {
+            let is_met = matches!(demand, Demand::Claim(id) if grounder.is_met(id));
             if !is_met && self.queue.firings >= self.allowed {
                 return Supply::Withheld;
             }
             self.queue.pop();
             if !is_met {
-                self.queue.count_firing(grounder.claims[id].rule);
-                witness(grounder, id, depth(grounder, id) + 1);
-                return Supply::Progress;
+                return self.fire(grounder, demand);
             }
         }
-        Supply::Complete
+        if self.large.is_empty() { Supply::Complete } else { Supply::Withheld }
+    }
+
+    fn fire(&mut self, grounder: &mut Grounder<'_>, demand: Demand) -> Supply {
+        let id = match &demand {
+            Demand::Claim(id) => *id,
+            Demand::Surplus(surplus) => surplus[0],
+        };
+        self.queue.count_firing(grounder.claims[id].rule);
+        if let Demand::Surplus(surplus) = demand {
+            self.surpluses[1].insert(surplus.clone());
+            grounder.witness_surplus(surplus, depth(grounder, id) + 1);
+        } else {
+            witness(grounder, id, depth(grounder, id) + 1);
+            grounder.unfold_at_end(id);
+        }
+        Supply::Progress
     }
 }
 
@@ -93,19 +155,29 @@ fn depth(grounder: &Grounder<'_>, id: ClaimId) -> u32 {
         .fold(0, u32::max)
 }
 
-/// Gives a claim nulls, and adds the clauses by which they match its part whenever it is true.
+/// Gives a claim nulls, and adds the clauses by which they are so many matches of its part whenever it is true.
 fn witness(grounder: &mut Grounder<'_>, id: ClaimId, depth: u32) {
-    let claim = &grounder.claims[id];
-    let (rule, part, literal, mut binding) = (claim.rule, claim.part, claim.literal, claim.binding.clone());
-    for var in &part.own {
-        let edge = part.query.edges.iter().find(|edge| edge.var == *var);
-        let edge =
-            edge.map(|edge| ([edge.from, edge.to].map(|end| Element(binding[end.index()])), edge.label.map(Label)));
-        let null = grounder.add_element(edge, depth, literal == Literal::TRUE);
-        grounder.elements[null].witnesses = Some(id);
-        binding[var.index()] = null.0;
+    let Claim { rule, part, literal, least, .. } = grounder.claims[id];
+    let (origin, mut tuples) = (grounder.origin(Instance::Witness(id)), Vec::<Binding>::new());
+    for _ in 0..least {
+        let mut binding = grounder.claims[id].binding.clone();
+        for var in &part.own {
+            let edge = part.query.edges.iter().find(|edge| edge.var == *var);
+            let edge =
+                edge.map(|edge| ([edge.from, edge.to].map(|end| Element(binding[end.index()])), edge.label.map(Label)));
+            let null = grounder.add_element(edge, depth, literal == Literal::TRUE);
+            grounder.elements[null].maker = Some(Maker::Claim(id));
+            grounder.claims[id].nulls.push(null.0);
+            binding[var.index()] = null.0;
+        }
+        grounder.require(&[!literal], &part.formula, true, Scope(rule, &binding), origin);
+        for earlier in &tuples {
+            let differs = grounder.sameness(id, &binding, earlier).into_iter().map(|same| !same);
+            grounder.smt.add_clause(&differs.chain([!literal]).collect::<Vec<_>>(), origin);
+        }
+        tuples.push(binding);
     }
-    let origin = grounder.origin(Instance::Witness(id));
-    grounder.require(&[!literal], &part.formula, true, Scope(rule, &binding), origin);
-    (grounder.claims[id].binding, grounder.claims[id].has_nulls) = (binding, true);
+    if literal == Literal::TRUE {
+        grounder.claims[id].binding = tuples.remove(0);
+    }
 }

@@ -4,7 +4,7 @@ use ggd_model::proof::{self, Basis, Ground, PartClaim, Proof, Step};
 use ggd_model::{Property, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ground::{ClaimId, Fact, Grounder, Instance};
+use super::ground::{ClaimId, Fact, Grounder, Instance, Maker};
 use crate::cdcl::{ClauseId, Literal, Origin, Refuted, Variable};
 use crate::ids::Element;
 use crate::theory::TermId;
@@ -15,6 +15,7 @@ struct Writer<'w, 'a> {
     steps: Vec<Step>,
     atoms: FxHashMap<Variable, proof::Literal>,
     witnessed: FxHashSet<ClaimId>,
+    surpluses: FxHashSet<usize>,
 }
 
 /// The proof, unless the refutation rests on a case that was only given up.
@@ -26,6 +27,7 @@ pub(super) fn extract(grounder: &Grounder<'_>, Refuted(empty): Refuted) -> Optio
         steps: Vec::new(),
         atoms: FxHashMap::default(),
         witnessed: FxHashSet::default(),
+        surpluses: FxHashSet::default(),
     };
     if grounder.context.goal().is_some() {
         writer.witness(ClaimId(0));
@@ -50,6 +52,8 @@ impl Writer<'_, '_> {
             Origin::Guess => return None,
             Origin::Existence => Basis::Existence,
             Origin::Theory => Basis::Theory,
+            Origin::Path => Basis::Path,
+            Origin::Language => Basis::Language,
             Origin::Gate(gate) => Basis::Gate(self.literal(Literal::new(gate, true))),
             Origin::Learnt(..) => {
                 Basis::Learnt(clauses.premises(clause).iter().map(|premise| numbers[*premise]).collect())
@@ -61,13 +65,12 @@ impl Writer<'_, '_> {
                 Instance::Rule(rule, binding) => {
                     Basis::Rule(grounder.context.rule_name(*rule), self.elements(binding.iter().copied()))
                 }
-                Instance::Excluded(id, binding) => {
+                Instance::Excluded(id, tuples) => {
                     let claim = &grounder.claims[*id];
-                    Basis::Excluded(
-                        self.literal(claim.literal),
-                        self.elements(claim.part.own.iter().map(|var| binding[var.index()])),
-                    )
+                    let own = tuples.iter().flat_map(|tuple| claim.part.own.iter().map(|var| tuple[var.index()]));
+                    Basis::Excluded(self.literal(claim.literal), self.elements(own))
                 }
+                Instance::Surplus(number) => Basis::Surplus(self.surplus(*number)),
                 Instance::Witness(id) => {
                     self.witness(*id);
                     match (grounder.claims[*id].literal, grounder.claims[*id].rule) {
@@ -87,8 +90,22 @@ impl Writer<'_, '_> {
 
     /// An element, after the step that names it.
     fn element(&mut self, element: Element) -> Var {
-        self.witness(self.grounder.elements[element].witnesses.expect("every element of the chase is a null"));
+        match self.grounder.elements[element].maker.expect("every element of the chase is a null") {
+            Maker::Claim(id) => self.witness(id),
+            Maker::Surplus(number) => drop(self.surplus(number)),
+        }
         Var(element.0)
+    }
+
+    /// The atoms of a surplus, after the step that names its nulls.
+    fn surplus(&mut self, number: usize) -> Vec<proof::Literal> {
+        let (grounder, (claims, nulls)) = (self.grounder, &self.grounder.surpluses[number]);
+        let atoms = || claims.iter().map(|id| self.literal(grounder.claims[*id].literal)).collect();
+        let atoms: Vec<proof::Literal> = stacker::maybe_grow(64 << 10, 1 << 20, atoms);
+        if self.surpluses.insert(number) {
+            self.steps.push(Step::Surplus(atoms.clone(), nulls.iter().copied().map(Var).collect()));
+        }
+        atoms
     }
 
     fn elements(&mut self, elements: impl Iterator<Item = u32>) -> Vec<Var> {
@@ -100,7 +117,7 @@ impl Writer<'_, '_> {
             return;
         }
         let claim = &self.grounder.claims[id];
-        let nulls = claim.part.own.iter().map(|var| Var(claim.binding[var.index()])).collect();
+        let nulls = claim.nulls.iter().copied().map(Var).collect();
         let step = match (claim.literal, claim.rule) {
             (Literal::TRUE, None) => Step::Start(nulls),
             (Literal::TRUE, Some(rule)) => Step::Given(self.grounder.context.rule_name(rule), nulls),
@@ -133,7 +150,10 @@ impl Writer<'_, '_> {
         }
         match grounder.fact(variable).expect("an atom is about values, or is a fact") {
             Fact::Exists(element) => Ground::Exists(self.element(*element)),
-            Fact::Label(element, label) => Ground::Label(self.element(*element), context.label_name(*label).clone()),
+            Fact::Label(element, label) => (if label.is_id() { Ground::Id } else { Ground::Label })(
+                self.element(*element),
+                context.label_name(*label).clone(),
+            ),
             Fact::Same(a, b) => Ground::Same(self.element(*a), self.element(*b)),
             Fact::Gate(is_all, literals) => {
                 let literals = literals.iter().map(|literal| self.literal(*literal)).collect();
@@ -146,6 +166,7 @@ impl Writer<'_, '_> {
                     first: claim.part.own[0],
                     frontier: self.elements(claim.part.frontier.iter().map(|var| claim.binding[var.index()])),
                     matches: claim.matches,
+                    least: claim.least,
                 })
             }
         }

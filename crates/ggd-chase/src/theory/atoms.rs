@@ -17,7 +17,9 @@ pub(super) enum Atom {
     /// Two elements are one.
     Same([TermId; 2]),
     AtMost(DifferenceId),
-    Near,
+    /// A distance between texts, or a pattern in one.
+    Text,
+    Whole(TermId),
 }
 
 #[derive(Debug)]
@@ -145,7 +147,18 @@ impl Smt {
             }
             Primitive::Near(_, ref a, ref b, _) => self.literals.get(&primitive).copied().unwrap_or_else(|| {
                 [a, b].into_iter().for_each(|term| _ = self.term(term));
-                self.add_primitive(primitive.clone(), Atom::Near)
+                self.add_primitive(primitive.clone(), Atom::Text)
+            }),
+            Primitive::Matches(..) => {
+                self.literals.get(&primitive).copied().unwrap_or_else(|| self.add_primitive(primitive, Atom::Text))
+            }
+            Primitive::Whole(term) => self.literals.get(&primitive).copied().unwrap_or_else(|| {
+                let is_number = self.literal(Primitive::Is(term, Kind::Number));
+                self.follow(term, Aspect::Magnitude);
+                let atom = self.add_primitive(primitive, Atom::Whole(term));
+                self.lemma(&[!atom, is_number]);
+                self.wholes.push((term, atom));
+                atom
             }),
             _ => unreachable!("every primitive has a theory"),
         }
@@ -283,7 +296,7 @@ impl Smt {
         Some([self.at_most([a, other], Bound { value, strict: false }), !below])
     }
 
-    fn at_most(&mut self, [high, low]: [TermId; 2], bound: Bound) -> Literal {
+    pub(super) fn at_most(&mut self, [high, low]: [TermId; 2], bound: Bound) -> Literal {
         if high == low {
             return Literal::constant(bound.admits(&Number::ZERO));
         } else if high < low {

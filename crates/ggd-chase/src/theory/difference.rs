@@ -2,7 +2,7 @@
 //! Flexible Difference Constraint Propagation for DPLL(T)", 2006).
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 use std::ops::Bound::{Excluded, Unbounded};
 
 use ggd_model::Number;
@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 use super::TermId;
 use crate::cdcl::{Literal, Origin, Solver};
+use crate::limits::Meter;
 
 crate::ids::id! {
     /// An atom `high - low <= bound`.
@@ -176,6 +177,33 @@ impl Differences {
         while let Some((_, arc, before)) = self.history.pop_if(|(position, ..)| *position >= kept) {
             self.arcs[arc].tightest = before;
         }
+    }
+
+    /// The tightest bound on each term less `low`, along asserted arcs that lead on from no other term that `stops`.
+    pub(super) fn bounds_from(
+        &self,
+        low: TermId,
+        stops: impl Fn(TermId) -> bool,
+        meter: &Meter,
+    ) -> Vec<(TermId, Bound)> {
+        let (mut best, mut queue) = (BTreeMap::from([(low, Weight::ZERO)]), VecDeque::from([low]));
+        while let Some(term) = queue.pop_front() {
+            meter.spend(self.nodes[term].arcs.len() as u64 / 4);
+            for &arc in &self.nodes[term].arcs {
+                let Arc { high, tightest: Some((weight, _)), .. } = &self.arcs[arc] else { continue };
+                let further = best[&term].plus(weight);
+                if best.get(high).is_none_or(|known| further < *known) {
+                    best.insert(*high, further);
+                    queue.extend(Some(*high).filter(|high| !stops(*high)));
+                }
+            }
+        }
+        best.into_iter().map(|(term, Weight(value, steps))| (term, Bound { value, strict: steps < 0 })).collect()
+    }
+
+    /// The most decimal places of an asserted bound.
+    pub(super) fn places(&self) -> u32 {
+        self.arcs.iter().filter_map(|arc| arc.tightest.as_ref()).map(|(weight, _)| weight.0.places()).fold(0, u32::max)
     }
 
     /// The tightest asserted bounds, as `[high, low]` and the most that their difference may be. A strict bound is less

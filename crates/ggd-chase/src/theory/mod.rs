@@ -1,20 +1,26 @@
 //! Clause learning modulo theories (Nieuwenhuis, Oliveras and Tinelli, "Solving SAT and SAT Modulo Theories", 2006).
 //!
-//! Equality and differences follow the trail literal by literal. Kinds are plain clauses. Texts are looked at once
-//! every atom has a value. Each theory speaks to the solver only in lemmas.
+//! Equality and differences follow the trail literal by literal. Kinds are plain clauses. Texts and whole numbers are
+//! looked at once every atom has a value. Each theory speaks to the solver only in lemmas.
 
 mod atoms;
 mod difference;
 mod equality;
+mod integers;
+mod languages;
 mod laws;
 mod problem;
 mod ranges;
 mod strings;
 mod texts;
 mod valuation;
+mod words;
 
-use ggd_model::Value;
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
 use ggd_model::proof::{Primitive, Refutation};
+use ggd_model::{TextPattern, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::atoms::{Atom, TermRecord};
@@ -22,7 +28,9 @@ use self::difference::Differences;
 use self::equality::Equality;
 pub(crate) use self::problem::{Problem, Solution, Unknown};
 pub(crate) use self::valuation::Style;
+use self::words::{Product, TooLarge};
 use crate::cdcl::{ClauseId, Literal, Origin, Refuted, Solver, Variable};
+use crate::limits::Meter;
 
 crate::ids::id! {
     /// A property of an element, a constant, or an element.
@@ -31,6 +39,9 @@ crate::ids::id! {
 
 /// The term whose magnitude is zero.
 const ZERO: TermId = TermId(0);
+
+/// By the patterns, each with its truth.
+type Products = FxHashMap<Vec<(TextPattern, bool)>, Result<Arc<Product>, TooLarge>>;
 
 /// The SAT solver with its theories.
 ///
@@ -51,8 +62,12 @@ pub(crate) struct Smt {
     transitivities: FxHashSet<[Literal; 3]>,
     /// How much of the trail the theories have seen.
     asserted: usize,
-    /// The clauses from outside that mention a distance between texts.
+    /// The clauses from outside that mention a distance between texts, or a pattern in text.
     text_clauses: Vec<ClauseId>,
+    products: RefCell<Products>,
+    pub(crate) has_outgrown_automata: Cell<bool>,
+    /// The terms that may be whole numbers, with the atoms that say so.
+    wholes: Vec<(TermId, Literal)>,
     /// What [`Origin::Distance`] refers to.
     pub(crate) certificates: Vec<Refutation<TermId>>,
 }
@@ -71,6 +86,9 @@ impl Smt {
             transitivities: FxHashSet::default(),
             asserted: 0,
             text_clauses: Vec::new(),
+            products: RefCell::default(),
+            has_outgrown_automata: Cell::new(false),
+            wholes: Vec::new(),
             certificates: Vec::new(),
         };
         smt.add_element();
@@ -80,6 +98,25 @@ impl Smt {
     #[inline]
     pub(crate) fn is_true(&self, literal: Literal) -> bool {
         self.solver.trail.is_true(literal)
+    }
+
+    /// Whether a literal is true, given that an atom without a value counts as false.
+    pub(crate) fn holds(&self, literal: Literal) -> bool {
+        self.solver.trail.value(literal).unwrap_or(!literal.is_positive())
+    }
+
+    pub(crate) fn atom_count(&self) -> usize {
+        self.atoms.len()
+    }
+
+    /// Whether bounds may leave some terms too few values to differ in.
+    pub(crate) fn may_run_out(&self) -> bool {
+        !self.wholes.is_empty() || !self.products.borrow().is_empty()
+    }
+
+    /// Asks the theories that wait until every atom has a value, and tells whether they added anything.
+    pub(crate) fn check_assignment(&mut self, meter: &Meter) -> bool {
+        self.check_integers(meter) || self.check_laws(meter) || self.check_languages(meter)
     }
 
     /// Adds a clause that the question demands.
@@ -92,7 +129,7 @@ impl Smt {
         if literals.iter().filter(is_option).count() > 1 {
             literals.iter().filter(is_option).for_each(|literal| self.solver.make_decidable(literal.variable()));
         }
-        if literals.iter().any(|literal| matches!(atom(literal), Atom::Near)) {
+        if literals.iter().any(|literal| matches!(atom(literal), Atom::Text)) {
             self.text_clauses.push(clause);
         }
     }
@@ -108,7 +145,7 @@ impl Smt {
                 match self.atoms[literal.variable()] {
                     Atom::Equal(terms) | Atom::Same(terms) => self.equality.assert(terms, literal, position, solver),
                     Atom::AtMost(atom) => self.differences.assert(atom, literal, position, solver),
-                    Atom::Fact | Atom::Kind(_) | Atom::Near => {}
+                    Atom::Fact | Atom::Kind(_) | Atom::Text | Atom::Whole(_) => {}
                 }
             }
             if self.solver.has_conflict() {
@@ -153,7 +190,8 @@ impl Smt {
             Atom::Kind(term) => self.before_kind(term).is_some_and(Literal::is_positive),
             Atom::Fact | Atom::Same(_) => false,
             Atom::Equal(terms) if terms.iter().all(|term| !self.is_present(*term)) => true,
-            Atom::Equal(_) | Atom::Near => self.solver.phase(variable),
+            Atom::Equal(_) | Atom::Text => self.solver.phase(variable),
+            Atom::Whole(term) => self.is_true(self.kind_atom(term, ggd_model::Kind::Number)),
             Atom::AtMost(atom) => self.differences.is_met(atom),
         };
         self.solver.decide(Literal::new(variable, truth));
@@ -187,6 +225,10 @@ impl Smt {
 
     /// About how much memory the search holds here, with room for the growth of buffers.
     pub(crate) fn bytes(&self) -> usize {
-        self.solver.clauses.bytes() + 300 * self.atoms.len() + 400 * (self.primitives.len() + self.terms.len())
+        let products: usize = self.products.borrow().values().flatten().map(|product| product.bytes()).sum();
+        products
+            + self.solver.clauses.bytes()
+            + 300 * self.atoms.len()
+            + 400 * (self.primitives.len() + self.terms.len())
     }
 }

@@ -11,6 +11,8 @@ use crate::limits::Meter;
 #[derive(Debug, Default)]
 pub(crate) struct Problem {
     pub(crate) tests: Vec<Test<usize>>,
+    /// The positions of those that must fail instead.
+    pub(crate) denied: Vec<u32>,
     pub(crate) unknowns: Vec<Unknown>,
 }
 
@@ -39,7 +41,7 @@ impl Problem {
             .map(|unknown| smt.add_property(Literal::TRUE, unknown.seed, unknown.hint.clone()))
             .collect();
         for (number, test) in (0..).zip(&self.tests) {
-            let meaning = test.map(|unknown| terms[*unknown]).meaning();
+            let meaning = test.map(|unknown| terms[*unknown]).meaning().signed(!self.denied.contains(&number));
             smt.require(Literal::TRUE, &meaning, Origin::Instance(number));
         }
         while !meter.spend(1) {
@@ -49,7 +51,7 @@ impl Problem {
                     return smt.blame(refuted);
                 }
             } else if !smt.decide()
-                && !smt.check_laws(meter)
+                && !smt.check_assignment(meter)
                 && smt.choose_values(Style { readable: true, effort: 4 }, meter)
             {
                 return Solution::Found(terms.iter().map(|term| smt.value(*term).cloned()).collect());
@@ -125,8 +127,11 @@ mod tests {
                 }
             };
             let tests = (0..2 + seed % 4).map(test).collect();
-            let problem =
-                Problem { tests, unknowns: (0..3).map(|own| Unknown { seed: seed + own, hint: None }).collect() };
+            let problem = Problem {
+                tests,
+                denied: Vec::new(),
+                unknowns: (0..3).map(|own| Unknown { seed: seed + own, hint: None }).collect(),
+            };
             let holds = |test: usize, values: [&Option<Value>; 3]| {
                 problem.tests[test].holds(|unknown| values[*unknown].as_ref().map(Value::view))
             };

@@ -105,3 +105,19 @@ pub(super) fn pick(range: &Range, kind: Kind, readable: bool, rng: &mut Rng) -> 
         places += 1;
     }
 }
+
+/// The whole number in a range that is next to a point of it.
+pub(super) fn whole_near(range: &Range, point: &Number) -> Number {
+    Some(point.floor(0)).filter(|below| contains(range, below)).unwrap_or_else(|| point.ceil(0))
+}
+
+/// A number in a range that has a fraction. Where there is room it has more than so many decimal places, so that no
+/// number at a fixed distance from it is whole.
+pub(super) fn fraction_near(range: &Range, point: Number, places: u32) -> Number {
+    let (base, offset) = (point.floor(places), Number::scaled(5, places + 1));
+    let middle = range[0].as_ref().zip(range[1].as_ref()).map(|(low, high)| &(low + high) * &Number::scaled(5, 1));
+    let mut options = [Some(&base + &offset), Some(&base - &offset), middle, range[1].clone(), range[0].clone()]
+        .into_iter()
+        .flatten();
+    options.find(|option| option.places() > 0 && contains(range, option)).unwrap_or(point)
+}

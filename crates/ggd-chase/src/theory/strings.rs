@@ -1,8 +1,8 @@
 //! Builds real texts that meet bounds on distances, by local search. It works for any distance, since it only measures.
 
 use fastrand::Rng;
-use ggd_model::Distance;
 use ggd_model::proof::{Atom, Bound};
+use ggd_model::{Distance, TextPattern};
 
 use super::texts::Group;
 use crate::limits::Meter;
@@ -17,11 +17,23 @@ const LONGEST: f64 = 20_000.0;
 struct Demand<'a> {
     ends: [usize; 2],
     bound: Option<(&'a Distance, &'a Bound, bool)>,
+    /// With this, it asks only that the first class matches a pattern, or does not.
+    pattern: Option<&'a (TextPattern, bool)>,
+}
+
+/// The patterns that a text must match or miss, and some texts that do.
+#[derive(Default)]
+pub(super) struct Form {
+    pub(super) patterns: Vec<(TextPattern, bool)>,
+    pub(super) samples: Vec<String>,
 }
 
 impl Demand<'_> {
     /// Zero if the demand is met, and otherwise more the further it is missed.
     fn miss(&self, a: &str, b: &str) -> f64 {
+        if let Some((pattern, truth)) = self.pattern {
+            return if pattern.matches(a) == *truth { 0.0 } else { 4.0 };
+        }
         let Some((distance, bound, is_upper)) = self.bound else { return f64::from(u8::from(a == b)) };
         let Some(found) = distance.on_texts().map(|measure| measure.between(a, b)) else { return 0.0 };
         let order = if is_upper { found.compare(&bound.value) } else { found.compare(&bound.value).reverse() };
@@ -45,24 +57,36 @@ impl Demand<'_> {
 struct Builder<'a> {
     demands: Vec<Demand<'a>>,
     texts: Vec<String>,
+    forms: &'a [Form],
     is_free: Vec<bool>,
     rng: Rng,
     meter: &'a Meter,
 }
 
 /// Texts for a group that meet its requirements, found by changing those that are given. `effort` counts from 1.
-pub(super) fn build(group: &Group, texts: Vec<String>, seed: u64, effort: usize, meter: &Meter) -> Option<Vec<String>> {
+pub(super) fn build(
+    group: &Group,
+    forms: &[Form],
+    texts: Vec<String>,
+    seed: u64,
+    effort: usize,
+    meter: &Meter,
+) -> Option<Vec<String>> {
     let demands = group.requirements.iter().map(|requirement| {
         let bound = match &requirement.atom {
             Atom::Near(distance, .., bound) => Some((distance, bound, true)),
             Atom::Far(distance, .., bound) => Some((distance, bound, false)),
             _ => None,
         };
-        Demand { ends: requirement.ends, bound }
+        Demand { ends: requirement.ends, bound, pattern: None }
     });
+    let of_forms = forms.iter().enumerate().flat_map(|(class, form)| {
+        form.patterns.iter().map(move |pattern| Demand { ends: [class; 2], bound: None, pattern: Some(pattern) })
+    });
+    let demands = demands.chain(of_forms);
     let is_free = group.texts.iter().map(|text| text.constant.is_none()).collect();
     let mut builder =
-        Builder { demands: demands.collect(), texts, is_free, rng: Rng::with_seed(seed ^ effort as u64), meter };
+        Builder { demands: demands.collect(), texts, forms, is_free, rng: Rng::with_seed(seed ^ effort as u64), meter };
     if builder.search(effort) { Some(builder.texts) } else { None }
 }
 
@@ -129,7 +153,7 @@ impl Builder<'_> {
                         (a, self.texts[b].clone())
                     }
                 }
-                (None, Some(class)) => (class, self.fresh(scale)),
+                (None, Some(class)) => (class, self.sample(class).unwrap_or_else(|| self.fresh(scale))),
                 (None, None) => return,
             };
             (self.texts[class], is_set[class]) = (text, true);
@@ -174,6 +198,10 @@ impl Builder<'_> {
         }
     }
 
+    fn sample(&mut self, class: usize) -> Option<String> {
+        self.rng.choice(&self.forms[class].samples).cloned()
+    }
+
     fn fresh(&mut self, scale: usize) -> String {
         let words = self.rng.choice([1, 1, 1, 2, 2, 3, 4, 5, 7, 9, 19]).unwrap_or(1);
         let length = self.rng.choice([1, 2, 3, 5, 8, scale / words + 2]).unwrap_or(1);
@@ -203,6 +231,10 @@ impl Builder<'_> {
             if self.rng.u8(..4) == 0 {
                 text = vary(&mut self.rng, &text, &other, scale);
             }
+            if let Some(sample) = self.sample(class).filter(|_| self.rng.bool()) {
+                // A text of the right form is a start, or lends its characters.
+                text = if self.rng.bool() { sample } else { crossed(&mut self.rng, &own, &sample) };
+            }
             self.texts[class] = text;
             let miss = self.miss_at(class);
             if miss < best.0 || (miss == best.0 && self.texts[class].len() <= best.1.len() + 2 * scale) {
@@ -215,6 +247,12 @@ impl Builder<'_> {
         }
         self.texts[class] = best.1;
     }
+}
+
+/// `base` with some of the characters that `other` has at the same positions.
+fn crossed(rng: &mut Rng, base: &str, other: &str) -> String {
+    let mut others = other.chars();
+    base.chars().map(|own| others.next().filter(|_| rng.u8(..3) == 0).unwrap_or(own)).collect()
 }
 
 /// A random change to `base`, by characters or by words, perhaps towards `guide`.

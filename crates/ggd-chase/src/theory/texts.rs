@@ -7,6 +7,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::atoms::Atom;
+use super::languages::{Language, Languages};
 use super::laws::{self, Link, Shortcut};
 use super::{Smt, TermId};
 use crate::cdcl::{Literal, Origin};
@@ -34,17 +35,24 @@ pub(super) struct Group {
     pub(super) requirements: Vec<Requirement>,
 }
 
+impl Group {
+    /// Whether it bounds a distance that is no length.
+    pub(super) fn has_distances(&self) -> bool {
+        self.requirements.iter().any(|own| !matches!(own.atom, TextAtom::Differ(..)) && own.atom.on_length().is_none())
+    }
+}
+
 impl Smt {
-    /// A few true literals on distances that satisfy the clauses which nothing else does. The others were decided for
+    /// A few true literals on texts that satisfy the clauses which nothing else does. The others were decided for
     /// no reason, and texts need not meet them.
-    fn needed_distances(&self) -> IndexSet<Literal, FxBuildHasher> {
+    pub(super) fn needed_on_texts(&self) -> IndexSet<Literal, FxBuildHasher> {
         let mut needed = IndexSet::default();
         for only_forced in [true, false] {
             for clause in &self.text_clauses {
-                let is_distance = |literal: &Literal| matches!(self.atoms[literal.variable()], Atom::Near);
-                let holds = |literal: &&Literal| self.solver.trail.value(**literal).unwrap_or(!literal.is_positive());
+                let is_on_texts = |literal: &Literal| matches!(self.atoms[literal.variable()], Atom::Text);
+                let holds = |literal: &&Literal| self.holds(**literal);
                 let mut options = self.solver.clauses.literals(*clause).iter().filter(holds);
-                if options.clone().all(|literal| is_distance(literal) && !needed.contains(literal)) {
+                if options.clone().all(|literal| is_on_texts(literal) && !needed.contains(literal)) {
                     let first = options.next().expect("every clause is satisfied");
                     if !only_forced || options.next().is_none() {
                         needed.insert(*first);
@@ -55,7 +63,7 @@ impl Smt {
         needed
     }
 
-    fn is_text(&self, term: TermId) -> bool {
+    pub(super) fn is_text(&self, term: TermId) -> bool {
         self.terms[term].kinds[Kind::Text as usize].is_some_and(|atom| self.is_true(atom))
     }
 
@@ -65,8 +73,8 @@ impl Smt {
             Term::Constant(value) => self.constants[value],
         };
         let mut requirements = Vec::new();
-        for literal in self.needed_distances() {
-            let atom = self.primitives[&literal.variable()].on_texts(literal.is_positive()).expect("it is a distance");
+        for literal in self.needed_on_texts() {
+            let Some(atom) = self.primitives[&literal.variable()].on_texts(literal.is_positive()) else { continue };
             let terms = atom.terms().map(id);
             if terms.iter().all(|term| self.is_text(*term)) {
                 requirements.push(Requirement { literal, atom, terms, ends: [0; 2] });
@@ -122,7 +130,7 @@ impl Smt {
     }
 
     /// Adds a lemma for each group that breaks a law of its distances, and tells whether anything was added.
-    pub(crate) fn check_laws(&mut self, meter: &Meter) -> bool {
+    pub(super) fn check_laws(&mut self, meter: &Meter) -> bool {
         let before = (self.atoms.len(), self.certificates.len());
         for group in self.text_groups() {
             if let Some(shortcut) = laws::shortcut(&group, meter) {
@@ -175,8 +183,10 @@ impl Smt {
     }
 
     /// Steers the search away from a group for which no texts were found, though there may be some.
-    pub(super) fn give_up(&mut self, group: &Group) {
-        let (clause, _) = self.forbidding(group, group.requirements.iter());
+    pub(super) fn give_up(&mut self, group: &Group, languages: &Languages) {
+        let (mut clause, _) = self.forbidding(group, group.requirements.iter());
+        let of_texts = group.texts.iter().filter_map(|text| languages.get(&text.root));
+        clause.extend(of_texts.flat_map(Language::literals).map(|literal| !literal));
         self.solver.add_clause(&clause, Origin::Guess);
     }
 }

@@ -3,10 +3,12 @@
 use fastrand::Rng;
 use ggd_model::proof::Primitive;
 use ggd_model::{Date, Kind, Value};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::languages::{Language, Languages};
 use super::ranges::{self, Ranges};
 use super::texts::Group;
+use super::words::TooLarge;
 use super::{Smt, TermId, strings};
 use crate::cdcl::{Literal, Origin};
 use crate::limits::Meter;
@@ -19,7 +21,7 @@ const DRAWS: usize = 6;
 pub(crate) struct Style {
     /// Whether to prefer values that are easy to read. Otherwise they are spread, so that few tests hold by chance.
     pub(crate) readable: bool,
-    /// How hard to try to build texts, from 1.
+    /// How hard to try to build texts, from 1. With 0 none are built, and only lemmas are looked for.
     pub(crate) effort: usize,
 }
 
@@ -31,6 +33,8 @@ struct Chooser<'a> {
     /// By the root of each class.
     values: Vec<Option<Value>>,
     taken: FxHashSet<Value>,
+    /// By root, whether a number is whole, where an atom says so.
+    wholeness: FxHashMap<TermId, bool>,
 }
 
 impl Smt {
@@ -42,14 +46,18 @@ impl Smt {
         }
         let all = || (0..self.terms.len()).map(TermId::at);
         let values: Vec<Option<Value>> = all().map(|term| self.constant(term).cloned()).collect();
-        let (taken, ranges) = (
-            values.iter().flatten().cloned().collect(),
-            Ranges::new(values.len(), self.differences.asserted(if style.readable { 0 } else { 3 })),
-        );
-        let open: Vec<TermId> = all()
+        let wholeness: FxHashMap<TermId, bool> =
+            self.wholeness().map(|(term, literal)| (self.equality.root(term), literal.is_positive())).collect();
+        // Strict bounds must not add up to so much that a whole number is lost.
+        let places = if wholeness.is_empty() { 0 } else { self.differences.places() + values.len().ilog10() + 2 };
+        let ranges =
+            Ranges::new(values.len(), self.differences.asserted(places.max(if style.readable { 0 } else { 3 })));
+        let mut open: Vec<TermId> = all()
             .filter(|term| self.is_present(*term) && self.equality.root(*term) == *term && values[*term].is_none())
             .collect();
-        let mut chooser = Chooser { smt: self, style, meter, ranges, values, taken };
+        open.sort_by_key(|root| std::cmp::Reverse(wholeness.get(root).copied()));
+        let taken = values.iter().flatten().cloned().collect();
+        let mut chooser = Chooser { smt: self, style, meter, ranges, values, taken, wholeness };
         meter.spend(self.terms.len() as u64);
         for root in open.iter().filter(|root| self.kind(**root).is_ordered()) {
             chooser.choose(*root);
@@ -59,9 +67,25 @@ impl Smt {
             ties.into_iter().for_each(|(terms, equal)| self.break_tie(terms, equal));
             return false;
         }
-        if let Some(group) = self.text_groups().into_iter().find(|group| !chooser.build(group)) {
-            self.give_up(&group);
+        let (languages, groups) = (self.languages(), if style.effort == 0 { Vec::new() } else { self.text_groups() });
+        if let Some(group) = groups.iter().find(|group| group.has_distances() && !chooser.build(group, &languages)) {
+            let open = group.texts.iter().filter(|text| text.constant.is_none());
+            if !open.filter_map(|text| languages.get(&text.root)).any(|language| self.narrow(language, meter)) {
+                self.give_up(group, &languages);
+            }
             return false;
+        }
+        match languages.iter().find_map(|(root, language)| Some((language, chooser.spell(*root, language).err()?))) {
+            Some((language, Ok(words))) => {
+                self.enumerate(language, &words, meter);
+                return false;
+            }
+            _ if style.effort == 0 => return true,
+            Some((language, Err(TooLarge))) => {
+                self.solver.add_clause(&language.literals().map(|literal| !literal).collect::<Vec<_>>(), Origin::Guess);
+                return false;
+            }
+            None => {}
         }
         open.iter().for_each(|root| chooser.choose(*root));
         let values = chooser.values;
@@ -142,16 +166,24 @@ impl Chooser<'_> {
             return;
         }
         let (record, kind) = (&self.smt.terms[root], self.smt.kind(root));
-        let range = self.ranges.of(root);
+        let (range, is_whole) = (self.ranges.of(root), self.wholeness.get(&root).copied());
         let is_allowed = |value: &Value| self.unequal(root).all(|([_, other], _)| self.value(other) != Some(value));
         let fits = |value: &&Value| {
             value.kind() == kind
                 && value.view().magnitude().is_none_or(|own| ranges::contains(&range, own))
+                && is_whole.is_none_or(|is_whole| is_whole && matches!(value, Value::Number(own) if own.places() == 0))
                 && is_allowed(value)
         };
         let mut rng = Rng::with_seed(record.seed);
         let mut draw = |readable: bool| match kind {
-            Kind::Number => Value::Number(ranges::pick(&range, kind, readable, &mut rng)),
+            Kind::Number => {
+                let point = ranges::pick(&range, kind, readable, &mut rng);
+                Value::Number(match is_whole {
+                    Some(true) => ranges::whole_near(&range, &point),
+                    Some(false) => ranges::fraction_near(&range, point, self.smt.differences.places()),
+                    None => point,
+                })
+            }
             Kind::Date => {
                 let seconds = ranges::pick(&range, kind, readable, &mut rng);
                 Value::Date(Date::from_seconds(seconds).expect("lemmas keep a date within the calendar"))
@@ -183,19 +215,57 @@ impl Chooser<'_> {
         self.values[root] = Some(value);
     }
 
-    /// Builds the texts of a group, and tells whether they meet its requirements.
-    fn build(&mut self, group: &Group) -> bool {
-        let mut seed = 0_u64;
-        let texts = group.texts.iter().map(|text| {
-            let record = &self.smt.terms[text.root];
-            seed = seed.rotate_left(7) ^ record.seed;
-            match &record.value {
-                Some(Value::Text(known)) => known.to_string(),
-                _ => strings::word(&mut Rng::with_seed(record.seed), if self.style.readable { 4 } else { 16 }),
+    /// Gives a class a text of its language. Failing that, it gives all the texts of the language, which are taken.
+    fn spell(&mut self, root: TermId, language: &Language) -> Result<(), Result<Vec<String>, TooLarge>> {
+        if self.values[root].is_some() {
+            return Ok(());
+        }
+        let record = &self.smt.terms[root];
+        let others: FxHashSet<&str> =
+            self.unequal(root).filter_map(|([_, other], _)| self.value(other)?.view().as_text()).collect();
+        let (mut rng, is_free) = (Rng::with_seed(record.seed), |text: &String| !others.contains(text.as_str()));
+        let known =
+            record.value.as_ref().and_then(|value| value.view().as_text()).filter(|text| language.contains(text));
+        let length = if self.style.readable { 4 } else { 16 };
+        let quick =
+            known.map(str::to_owned).filter(is_free).or_else(|| language.guess(length, &mut rng).filter(is_free));
+        let text = match quick {
+            Some(text) => text,
+            None => {
+                let words = self.smt.words(language, others.len() + 2, &mut rng, self.meter).map_err(Err)?;
+                let is_plain = |text: &&String| !text.is_empty() && !self.taken.contains(&Value::from(text.as_str()));
+                let mut free = words.iter().filter(|text| is_free(text));
+                free.clone().find(is_plain).or_else(|| free.next()).cloned().ok_or_else(|| Ok(words.clone()))?
             }
-        });
-        let texts = texts.collect();
-        let Some(built) = strings::build(group, texts, seed, self.style.effort, self.meter) else { return false };
+        };
+        self.values[root] = Some(Value::Text(text.into()));
+        self.taken.extend(self.values[root].clone());
+        Ok(())
+    }
+
+    /// Builds the texts of a group, and tells whether they meet its requirements.
+    fn build(&mut self, group: &Group, languages: &Languages) -> bool {
+        let (mut seed, mut forms, mut texts) = (0_u64, Vec::new(), Vec::new());
+        for text in &group.texts {
+            let record = &self.smt.terms[text.root];
+            let (mut rng, mut form) = (Rng::with_seed(record.seed), strings::Form::default());
+            if let (Some(language), None) = (languages.get(&text.root), &text.constant) {
+                form = strings::Form {
+                    patterns: language.patterns(),
+                    samples: self.smt.samples(language, &mut rng, self.meter),
+                };
+            }
+            seed = seed.rotate_left(7) ^ record.seed;
+            texts.push(match (&record.value, form.samples.last()) {
+                (Some(Value::Text(known)), _) => known.to_string(),
+                (_, Some(sample)) if !form.patterns.is_empty() => sample.clone(),
+                _ => strings::word(&mut rng, if self.style.readable { 4 } else { 16 }),
+            });
+            forms.push(form);
+        }
+        let Some(built) = strings::build(group, &forms, texts, seed, self.style.effort, self.meter) else {
+            return false;
+        };
         for (text, built) in group.texts.iter().zip(built) {
             self.values[text.root] = Some(Value::Text(built.into()));
         }

@@ -26,6 +26,8 @@ pub fn check<T: Dependency>(set: &Set<T>, common: &Common) -> Outcome {
             "rules": set.len(),
             "weakly_acyclic": health.cycle.is_none(),
             "cycle": health.cycle.clone().unwrap_or_default(),
+            "always_decided": health.undecidable.is_none(),
+            "undecidable_because": health.undecidable.as_ref().map(ToString::to_string),
             "dead": health.dead.iter().map(|(rule, by)| json!({ "rule": rule, "because_of": by })).collect::<Json>(),
             "trivial": health.trivial,
             "undecided": health.undecided.iter().map(|(name, _)| &**name).collect::<Json>(),
@@ -61,6 +63,10 @@ pub fn check<T: Dependency>(set: &Set<T>, common: &Common) -> Outcome {
             (blocks.len() == 1)
                 .then(|| Block::Words("Every source can match, and no rule holds on its own.".to_owned())),
         );
+        blocks.push(Block::Words(match &health.undecidable {
+            None => "These rules are in a class that is always decided, given enough time and memory.".to_owned(),
+            Some(why) => format!("A question about these rules may end unknown: {why}."),
+        }));
         blocks
     };
     report::print(common.format, "ggd check", status, json, blocks)

@@ -16,7 +16,9 @@ pub struct Matched<'a> {
 
 /// The variables of a rule's source that a report names: the nodes, and the edges that the user named.
 pub fn shown(rule: &Rule) -> impl Iterator<Item = Var> {
-    rule.vars().take(rule.source_len()).filter(|var| rule.sort(*var) == Sort::Node || !rule.is_unnamed(*var))
+    rule.vars()
+        .take(rule.source_len())
+        .filter(|var| (rule.sort(*var) == Sort::Node && !rule.is_hidden(*var)) || !rule.is_unnamed(*var))
 }
 
 /// `a = 1, b = 2`.

@@ -1,6 +1,7 @@
 //! What rules can see of a graph.
 
-use ggd_model::{Name, Property, Rule, Sort};
+use ggd_model::formula::Formula;
+use ggd_model::{Name, Pattern, Property, Rule, Sort};
 use rustc_hash::FxHashSet;
 
 #[derive(Debug, Default)]
@@ -25,28 +26,34 @@ fn like(names: &FxHashSet<Name>, written: &str) -> Name {
     }
 }
 
+/// Whether a rule can match an edge whose label it does not name.
+fn has_wildcard(rule: &Rule) -> bool {
+    let in_pattern = |pattern: &Pattern| {
+        let formulas = || pattern.conditions.iter().filter_map(|condition| condition.formula());
+        let is_listed = |edge| formulas().any(|own| matches!(own, Formula::Labelled(own, _) if *own == edge));
+        pattern.edges.iter().any(|edge| edge.label.is_none() && !is_listed(edge.var))
+    };
+    rule.patterns().any(in_pattern)
+        || rule.formulas().any(|own| matches!(own, Formula::Reaches(reach) if reach.steps.labels.is_empty()))
+}
+
 impl Needs {
     pub(crate) fn of(rules: &[Rule], is_all: bool) -> Self {
-        let sides = || rules.iter().flat_map(Rule::sides);
         let reader = |(rule, property): (&Rule, &Property)| {
-            let own = if property.var.index() < rule.source_len() { Some(rule.source()) } else { rule.target() };
-            (
-                property.key.clone(),
-                rule.sort(property.var),
-                own.into_iter().flat_map(|side| side.labels_of(property.var)).cloned().collect(),
-            )
+            let labels = rule.home(property.var).into_iter().flat_map(|side| side.labels_of(property.var));
+            (property.key.clone(), rule.sort(property.var), labels.cloned().collect())
         };
+        let of_sort = |sort: Sort| {
+            rules.iter().flat_map(Rule::labels).filter(move |(own, _)| *own == sort).map(|(_, label)| label.clone())
+        };
+        let wildcard = rules.iter().any(has_wildcard).then_some(None);
         let readers: FxHashSet<_> =
             rules.iter().flat_map(|rule| rule.properties().map(move |property| (rule, property))).map(reader).collect();
         Self {
             keys: readers.iter().map(|(key, ..)| key.clone()).collect(),
             readers,
-            node_labels: sides()
-                .flat_map(|side| side.labels())
-                .filter(|(sort, _)| *sort == Sort::Node)
-                .map(|(_, label)| label.clone())
-                .collect(),
-            edge_labels: sides().flat_map(|side| &side.edges).map(|edge| edge.label.clone()).collect(),
+            node_labels: of_sort(Sort::Node).collect(),
+            edge_labels: of_sort(Sort::Edge).map(Some).chain(wildcard).collect(),
             is_all,
         }
     }

@@ -84,6 +84,8 @@ impl<P: Clone> Test<P> {
                 let op = if holds { *op } else { op.negated() };
                 guarded(a, b, Kinds::only(distance.kind()), holds, measured(distance, a, b, op, threshold))
             }
+            // Later tests are reasoned about by clauses. Here they tell nothing.
+            _ => vec![Vec::new()],
         }
     }
 }
@@ -205,14 +207,23 @@ mod tests {
             ] {
                 assert!(any(fork.cases()), "{fork:?} on {slots:?}");
             }
-            let test = match rng.u8(..8) {
+            let sum = |rng: &mut fastrand::Rng, term: &Term<usize>| match (rng.u8(..3), rng.i64(-2..3).into()) {
+                (0, _) => crate::Sum::Plain(term.clone()),
+                (1, amount) => crate::Sum::Plus(term.clone(), amount),
+                (_, days) => crate::Sum::PlusDays(term.clone(), days),
+            };
+            let test = match rng.u8(..12) {
+                8 => Test::Integer(0),
+                9 => Test::Length(0, op, threshold),
+                10 | 11 => Test::Offset(sum(&mut rng, &a), op, sum(&mut rng, &b)),
                 0 => Test::Is(0, rng.choice([None, Some(Kind::Number), Some(Kind::Text)]).unwrap()),
                 1 => Test::In(0, vec![value(&mut rng), value(&mut rng)]),
                 2 | 3 => Test::Compare(a, op, b),
                 _ => Test::Distance(rng.choice(&distances).unwrap().clone(), a, b, op, threshold),
             };
             let truth = test.holds(|slot| lookup(slot));
-            assert!(any(test.cases(truth)) && !any(test.cases(!truth)), "{test:?} on {slots:?}");
+            let is_untold = matches!(test, Test::Integer(_) | Test::Length(..) | Test::Offset(..));
+            assert!(any(test.cases(truth)) && any(test.cases(!truth)) == is_untold, "{test:?} on {slots:?}");
             let meaning = test.meaning();
             assert_eq!(
                 meaning.holds(&|primitive| primitive.holds(|slot| lookup(slot))),

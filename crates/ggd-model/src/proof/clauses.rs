@@ -29,6 +29,8 @@ pub enum Ground {
     Exists(Var),
     /// The element has the label.
     Label(Var, Name),
+    /// The element is the node with this id.
+    Id(Var, Name),
     /// The two are one element.
     Same(Var, Var),
     /// A statement about their values.
@@ -42,7 +44,7 @@ pub enum Ground {
 }
 
 /// A claim about a *part*: some existential variables of a rule that edges and conditions connect, with those edges
-/// and conditions.
+/// and conditions. A nested pattern is a part too, and so is each unfolding of a path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PartClaim {
@@ -52,8 +54,19 @@ pub struct PartClaim {
     pub first: Var,
     /// The elements for its frontier: the other variables that it mentions, in their order.
     pub frontier: Vec<Var>,
-    /// Whether there is a match.
+    /// Whether there are at least so many matches.
     pub matches: bool,
+    /// How many.
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub least: u64,
+}
+
+fn one() -> u64 {
+    1
+}
+
+fn is_one(count: &u64) -> bool {
+    *count == 1
 }
 
 /// Why a clause holds.
@@ -66,10 +79,18 @@ pub enum Basis {
     Given(Name),
     /// This rule holds of these elements for its source.
     Rule(Name, Vec<Var>),
-    /// If this atom is true, the elements of its [`Step::Witness`](super::Step::Witness) match its part.
+    /// If this atom is true, the elements of its [`Step::Witness`](super::Step::Witness) match its part, each tuple in its own way.
     Witness(Literal),
-    /// If this atom is true, these elements for the part's own variables are no match.
+    /// If this atom is true, these elements for the part's own variables are no match. Where it counts, they are
+    /// that many tuples, and are not all different matches.
     Excluded(Literal, Vec<Var>),
+    /// If these atoms are true, the elements of their [`Step::Surplus`](super::Step::Surplus) match more of the parts
+    /// that must have matches than of the others.
+    Surplus(Vec<Literal>),
+    /// A theory lemma that one path, or two in a row, make another.
+    Path,
+    /// A theory lemma that no text is in some sets, outside others, of such a length, and none of some constants.
+    Language,
     /// This [`Ground::All`] or [`Ground::Any`] means what it says.
     Gate(Literal),
     /// What a true atom speaks of exists.

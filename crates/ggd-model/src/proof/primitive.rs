@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Atom, Bound, Nnf};
-use crate::{Distance, Kind, Number, Op, Term, Test, ValueRef};
+use crate::{Distance, Kind, Number, Op, Sum, Term, Test, TextPattern, ValueRef};
 
 /// A statement about values that is true or false whatever they are, and whether or not they are there.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -20,6 +20,10 @@ pub enum Primitive<P> {
     AtMost(Option<P>, Option<P>, Bound),
     /// Both are texts, and their distance is within the bound.
     Near(Distance, Term<P>, Term<P>, Bound),
+    /// It is a number with no fraction.
+    Whole(P),
+    /// It is a text in this set.
+    Matches(P, TextPattern),
 }
 
 impl Bound {
@@ -48,13 +52,15 @@ impl<P> Primitive<P> {
             Self::Near(distance, a, b, bound) => {
                 Primitive::Near(distance.clone(), a.map(&mut rename), b.map(rename), bound.clone())
             }
+            Self::Whole(a) => Primitive::Whole(rename(a)),
+            Self::Matches(a, pattern) => Primitive::Matches(rename(a), pattern.clone()),
         }
     }
 
     /// The properties that it speaks of.
     pub fn properties(&self) -> impl Iterator<Item = &P> {
         let both = match self {
-            Self::Present(a) | Self::Is(a, _) => [Some(a), None],
+            Self::Present(a) | Self::Is(a, _) | Self::Whole(a) | Self::Matches(a, _) => [Some(a), None],
             Self::Equal(a, b) => [Some(a), b.property()],
             Self::AtMost(a, b, _) => [a.as_ref(), b.as_ref()],
             Self::Near(_, a, b, _) => [a.property(), b.property()],
@@ -77,6 +83,10 @@ impl<P> Primitive<P> {
                 let both = a.value(&lookup).zip(b.value(&lookup));
                 both.is_some_and(|(a, b)| distance.holds(&a, &b, op, &bound.value))
             }
+            Self::Whole(a) => matches!(lookup(a), Some(ValueRef::Number(number)) if number.places() == 0),
+            Self::Matches(a, pattern) => {
+                lookup(a).and_then(|own| own.as_text()).is_some_and(|own| pattern.matches(own))
+            }
         }
     }
 }
@@ -92,6 +102,18 @@ impl<P: Clone> Primitive<P> {
         } else {
             super::cases::far(distance, a, b, Bound { value: bound.value.clone(), strict: !bound.strict }).pop()?.pop()
         }
+    }
+}
+
+impl<P> Atom<P> {
+    /// If the atom bounds the length of a property's text: the property, whether from above, and the bound.
+    #[doc(hidden)]
+    pub fn on_length(&self) -> Option<(&P, bool, &Number)> {
+        let (Self::Near(distance, a, b, bound) | Self::Far(distance, a, b, bound)) = self else { return None };
+        let is_empty = |term: &Term<P>| term.constant().is_some_and(|value| value.view().as_text() == Some(""));
+        let measured = if is_empty(b) { a.property() } else { b.property().filter(|_| is_empty(a)) };
+        let counts = matches!(distance, Distance::Edit | Distance::Damerau) && !bound.strict;
+        Some((measured.filter(|_| counts)?, matches!(self, Self::Near(..)), &bound.value))
     }
 }
 
@@ -130,8 +152,34 @@ impl<P: Clone> Test<P> {
                 };
                 Nnf::all([both_are(a, b, distance.kind()), compared(*op, &distance.as_magnitude(threshold), within)])
             }
+            Self::Integer(a) => stated(Primitive::Whole(a.clone())),
+            Self::Offset(a, op, b) => offset(a, *op, b),
+            Self::Text(a, pattern) => Nnf::all(
+                [Primitive::Is(a.clone(), Kind::Text), Primitive::Matches(a.clone(), pattern.clone())].map(stated),
+            ),
+            // As a distance from the empty text, a length bounds other distances by their laws.
+            Self::Length(a, op, bound) => {
+                Self::Distance(Distance::Edit, Term::Property(a.clone()), Term::Constant("".into()), *op, bound.clone())
+                    .meaning()
+            }
+            Self::Formula(_) => unreachable!("a formula is taken apart before its tests are"),
         }
     }
+}
+
+fn offset<P: Clone>(a: &Sum<P>, op: Op, b: &Sum<P>) -> Meaning<P> {
+    let (first, second) = (a.term(), b.term());
+    let Some(kind) = a.kind().or(b.kind()) else { return Test::Compare(first.clone(), op, second.clone()).meaning() };
+    let fit = Nnf::all([a, b].map(|sum| match (sum.kind(), sum.term()) {
+        (Some(kind), term) => both_are(term, term, kind),
+        (None, Term::Property(own)) => Nnf::Leaf(Primitive::Present(own.clone()), true),
+        (None, Term::Constant(_)) => Nnf::constant(true),
+    }));
+    let compare = |op: Op| {
+        let within = |bound: Bound| at_most(first, second, bound);
+        Nnf::all([both_are(first, second, kind), compared(op, &(&b.offset() - &a.offset()), within)])
+    };
+    Nnf::all([fit, if op == Op::Ne { compare(Op::Eq).negated() } else { compare(op) }])
 }
 
 fn both_are<P: Clone>(a: &Term<P>, b: &Term<P>, kind: Kind) -> Meaning<P> {

@@ -43,6 +43,9 @@ pub enum Step {
     Atom(Box<Ground>),
     /// Name new elements for the own variables of a part that this atom says has a match.
     Witness(Literal, Vec<Var>),
+    /// Name new elements for a tuple that must exist if these claims are true: their lower bounds on matches add up to
+    /// more than their upper bounds, so some tuple is counted more often by the first than by the second.
+    Surplus(Vec<Literal>, Vec<Var>),
     /// One of these literals is true.
     Clause(Vec<Literal>, Basis),
 }

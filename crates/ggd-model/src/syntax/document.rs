@@ -154,6 +154,10 @@ pub(super) fn read(scanner: &mut Scanner<'_>, distances: &Distances) -> Parsed<(
     let mut context = Context::default();
     while !scanner.rest().is_empty() {
         let start = scanner.at;
+        let annotations = super::rules::annotations(scanner)?;
+        if !annotations.is_empty() && !scanner.sees_keyword("rule") {
+            return Err(scanner.expected("`rule`").help("annotations stand before a rule"));
+        }
         let keyword = ["rule", "fc", "egc", "prefix"].into_iter().find(|keyword| scanner.keyword(keyword));
         let keyword = keyword.ok_or_else(|| scanner.expected("`rule`, `fc`, `egc` or `prefix`"))?;
         if (keyword == "rule" && !constraints.is_empty()) || (matches!(keyword, "fc" | "egc") && !rules.is_empty()) {
@@ -168,7 +172,7 @@ pub(super) fn read(scanner: &mut Scanner<'_>, distances: &Distances) -> Parsed<(
         })?;
         let added = match keyword {
             "prefix" => Ok(context.prefix(scanner, name)?),
-            "rule" => rules.push(super::rules::rule(scanner, name, distances)?),
+            "rule" => rules.push(super::rules::rule(scanner, name, annotations, distances)?),
             _ => constraints.push(context.constraint(scanner, name, keyword == "fc")?),
         };
         added.map_err(|error| {

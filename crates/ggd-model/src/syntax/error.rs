@@ -39,7 +39,8 @@ impl SyntaxError {
     /// Reads any RON value, with faults that point into the text.
     pub fn reading_ron<T: DeserializeOwned>(text: &str) -> Result<T, Self> {
         let options = ron::Options::default()
-            .with_recursion_limit(crate::limits::NESTING)
+            // Each level of a formula is several of RON.
+            .with_recursion_limit(crate::limits::NESTING + 6 * crate::limits::FORMULA_DEPTH)
             .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
         options.from_str(text).map_err(|error| {
             let at = error.span.end;

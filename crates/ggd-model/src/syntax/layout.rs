@@ -23,7 +23,8 @@ pub fn format(text: &str, distances: &Distances) -> Result<String, SyntaxError> 
         });
         let is_last = |(_, span): &(Role, Range<usize>)| *role == Role::Comment || &text[span.clone()] == ";";
         let (item, after) = rest.split_at(rest.iter().position(is_last).map_or(rest.len(), |last| last + 1));
-        out.push_str(&lay_out(&words(text, item)));
+        let words = words(text, item);
+        out.push_str(&words.chunk_by(|_, next| !next.starts_line).map(lay_out).collect::<Vec<_>>().join("\n"));
         end = item.last().map_or(end, |(_, span)| span.end);
         rest = after;
     }
@@ -40,11 +41,15 @@ struct Word {
     breaks: u8,
     is_comment: bool,
     on_own_line: bool,
+    /// Whether it follows an annotation, which has its line to itself.
+    starts_line: bool,
 }
 
 fn words(text: &str, item: &[(Role, Range<usize>)]) -> Vec<Word> {
     let mut words: Vec<Word> = Vec::new();
-    let (mut previous, mut previous_end, mut code_tokens, mut depth) = (("", Role::Plain), 0, 0, 0);
+    let (mut previous, mut previous_end, mut depth) = (("", Role::Plain), 0, 0_i32);
+    // The tokens of the item itself, which start at its keyword.
+    let mut code_tokens = 0;
     for (role, span) in item {
         let token = text[span.clone()].trim_end();
         let shown = if *role == Role::Keyword { token.to_ascii_lowercase() } else { token.to_owned() };
@@ -52,20 +57,20 @@ fn words(text: &str, item: &[(Role, Range<usize>)]) -> Vec<Word> {
             let is_literal = ["date", "true", "false"].iter().any(|literal| token.eq_ignore_ascii_case(literal));
             role == Role::Operator || role == Role::Comment || (role == Role::Keyword && !is_literal)
         };
+        let starts_item = code_tokens == 0 && depth == 0 && *role == Role::Keyword;
+        let starts_line = (starts_item || *role == Role::Annotation) && !words.is_empty();
         let after_header = code_tokens == 3;
-        let spaced = is_word(previous) || is_word((token, *role)) || previous.0 == "," || after_header;
+        let follows_opener = matches!(previous.0, "(" | "!") && *role != Role::Comment;
+        let spaced = is_word(previous) || is_word((token, *role)) || after_header || starts_line;
+        let spaced =
+            (spaced || previous.0 == "," || previous.1 == Role::Separator || *role == Role::Opening) && !follows_opener;
         let closes = matches!(token, ";" | "," | ")" | "]") && previous.1 != Role::Comment;
+        let deeper = 2 * u8::try_from(depth).unwrap_or(u8::MAX).min(100);
         let breaks = match (shown.as_str(), role) {
-            ("where", Role::Keyword) | ("=>", Role::Operator) => 1,
+            ("where", Role::Keyword) | ("=>", Role::Operator) => 1 + deeper,
             _ if after_header => 1,
-            ("and", Role::Keyword) => 2,
-            _ if previous.0 == "," => {
-                if depth == 0 {
-                    2
-                } else {
-                    3
-                }
-            }
+            ("and" | "or", Role::Keyword) | ("&&" | "||", Role::Operator) => 2 + deeper,
+            _ if previous.0 == "," => 2 + deeper,
             _ => 0,
         };
         match words.last_mut() {
@@ -77,10 +82,11 @@ fn words(text: &str, item: &[(Role, Range<usize>)]) -> Vec<Word> {
                 on_own_line: *role == Role::Comment
                     && !words.is_empty()
                     && newlines(&text[previous_end..span.start]) > 0,
+                starts_line,
             }),
         }
         depth += i32::from(matches!(token, "(" | "[" | "{")) - i32::from(matches!(token, ")" | "]" | "}"));
-        code_tokens += usize::from(*role != Role::Comment);
+        code_tokens += usize::from(*role != Role::Comment && (code_tokens > 0 || starts_item));
         (previous, previous_end) = ((token, *role), span.end);
     }
     words

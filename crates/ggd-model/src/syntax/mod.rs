@@ -1,12 +1,16 @@
 //! The rule language: reading, printing and laying out.
 
+mod conditions;
 mod constraints;
 mod document;
 mod error;
+mod formulas;
 mod layout;
+mod paths;
 mod print;
 mod rules;
 mod scanner;
+mod writer;
 
 pub(crate) use constraints::{is_bare_constant, is_rdf_term};
 pub use document::{Document, Items};

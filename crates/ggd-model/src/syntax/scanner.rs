@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Name, Number, NumberError, SyntaxError, limits};
+use crate::{Date, Name, Number, NumberError, SyntaxError, Value, limits};
 
 pub(super) type Parsed<T> = Result<T, SyntaxError>;
 
@@ -12,7 +12,14 @@ pub(super) type Parsed<T> = Result<T, SyntaxError>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     Keyword,
+    /// It has space on both sides.
     Operator,
+    /// It has space before it.
+    Opening,
+    /// It has space after it.
+    Separator,
+    /// It starts an annotation.
+    Annotation,
     Comment,
     Plain,
 }
@@ -39,6 +46,31 @@ pub(super) fn continues_name(c: char) -> bool {
 /// The unquoted name at the start of `text`, which may be empty.
 pub(super) fn word(text: &str) -> &str {
     if text.starts_with(starts_name) { &text[..text.find(|c| !continues_name(c)).unwrap_or(text.len())] } else { "" }
+}
+
+/// What follows the space and the comments at the start of `text`.
+pub(super) fn after_space(text: &str) -> &str {
+    let mut rest = text.trim_start();
+    while rest.starts_with("//") {
+        rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_start();
+    }
+    rest
+}
+
+/// The next token after the name at the start of `text`, which may be empty.
+pub(super) fn after_name(text: &str) -> &str {
+    let mut rest = &text[word(text).len()..];
+    while let Some((_, after)) = rest.strip_prefix('`').and_then(|quoted| quoted.split_once('`')) {
+        rest = after;
+    }
+    after_space(rest)
+}
+
+/// A place in the text to go back to.
+pub(super) struct Place {
+    at: usize,
+    end: usize,
+    tokens: usize,
 }
 
 /// The number at the start of `text`, which may be empty.
@@ -95,11 +127,16 @@ impl<'t> Scanner<'t> {
 
     /// What follows the next `length` bytes and the space and comments after them.
     pub(super) fn after(&self, length: usize) -> &'t str {
-        let mut rest = self.rest()[length..].trim_start();
-        while rest.starts_with("//") {
-            rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_start();
-        }
-        rest
+        after_space(&self.rest()[length..])
+    }
+
+    pub(super) fn place(&self) -> Place {
+        Place { at: self.at, end: self.end, tokens: self.tokens.as_ref().map_or(0, Vec::len) }
+    }
+
+    pub(super) fn go_back(&mut self, place: Place) {
+        (self.at, self.end) = (place.at, place.end);
+        self.tokens.iter_mut().for_each(|tokens| tokens.truncate(place.tokens));
     }
 
     pub(super) fn sees(&self, symbol: &str) -> bool {
@@ -155,10 +192,16 @@ impl<'t> Scanner<'t> {
         let found: String = if starts_name(next) { word(self.rest()).chars().take(40).collect() } else { next.into() };
         let shown: String = found.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
         let error = self.error("syntax", format!("expected {what}, found `{shown}`"), self.at..self.at + found.len());
-        match next {
-            '\'' | '“' | '”' | '‘' | '’' => error.help("texts go in straight double quotes"),
-            '#' => error.help("comments start with `//`"),
-            _ if found.eq_ignore_ascii_case("or") => error.help("write one rule for each case, or use `in [..]`"),
+        match (next, found.to_ascii_lowercase().as_str()) {
+            ('\'' | '“' | '”' | '‘' | '’', _) => error.help("texts go in straight double quotes"),
+            ('#', _) => error.help("comments start with `//`"),
+            (_, "xor") => error.help("write `(a or b) and not (a and b)`"),
+            (_, "return" | "with" | "set" | "create" | "merge" | "then" | "implies") => {
+                error.help("a rule is `rule name: pattern where conditions => what must hold;`")
+            }
+            (_, "match" | "optional") => {
+                error.help("a rule is `rule name: pattern => what must hold;`, with `,` between the paths of a pattern")
+            }
             _ => error,
         }
     }
@@ -221,6 +264,47 @@ impl<'t> Scanner<'t> {
         })?;
         self.advance(last + 1, Role::Plain);
         Ok(text)
+    }
+
+    /// A text in double quotes, or without escapes in single ones.
+    pub(super) fn text(&mut self) -> Parsed<String> {
+        let Some(rest) = self.rest().strip_prefix('\'') else { return self.string() };
+        let Some(length) = rest.find(['\'', '\n', '\r']).filter(|end| rest[*end..].starts_with('\'')) else {
+            return Err(self.error("syntax", "this text is not closed on its line", self.at..self.at + 1));
+        };
+        self.check_length(length)?;
+        if rest[length + 1..].starts_with(|c| c == '\'' || (rest[..length].ends_with('\\') && continues_name(c))) {
+            let error = self.error("syntax", "a text in single quotes has no escapes", self.at..self.at + length + 2);
+            return Err(error.help("put a text that holds `'` in double quotes"));
+        }
+        self.advance(length + 2, Role::Plain);
+        Ok(rest[..length].to_owned())
+    }
+
+    pub(super) fn constant(&mut self) -> Parsed<Value> {
+        self.literal()?.ok_or_else(|| self.expected("a constant"))
+    }
+
+    pub(super) fn literal(&mut self) -> Parsed<Option<Value>> {
+        if self.sees("\"") || self.sees("'") {
+            return Ok(Some(Value::Text(self.text()?.into())));
+        } else if !numeral(self.rest()).is_empty() {
+            return Ok(Some(Value::Number(self.number()?)));
+        }
+        let follows = self.after(word(self.rest()).len());
+        if follows.starts_with('(') && self.keyword("date") {
+            self.need("(")?;
+            if self.sees(")") {
+                let help = "a rule means the same on every day, so name one: `date(\"2026-01-31\")`";
+                return Err(self.expected("a date").help(help));
+            }
+            let start = self.at;
+            let date: Result<Date, _> = self.text()?.parse();
+            let date = date.map_err(|error| self.error("bad-date", error.to_string(), start..self.end))?;
+            return self.need(")").map(|()| Some(Value::Date(date)));
+        }
+        let is_truth = |truth: &bool| !follows.starts_with('.') && self.keyword(if *truth { "true" } else { "false" });
+        Ok([true, false].into_iter().find(is_truth).map(Value::Boolean))
     }
 
     pub(super) fn number(&mut self) -> Parsed<Number> {

@@ -1,7 +1,7 @@
 //! The elements and atoms that a proof by clauses has declared, and what a pattern says in their terms.
 
 use ggd_model::proof::{Ground, Literal, Nnf, Primitive};
-use ggd_model::{Condition, Name, Pattern, Rule, Sort, Term, Var, limits};
+use ggd_model::{Name, Pattern, Rule, Sort, Term, Var, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Checked, Rejection, require};
@@ -25,7 +25,7 @@ pub(crate) struct Atoms<'p> {
 }
 
 /// One spelling for all atoms that say the same or the opposite, or else the truth that it always has.
-fn canonical(atom: &Ground) -> Nnf<Ground> {
+pub(super) fn canonical(atom: &Ground) -> Nnf<Ground> {
     let key = |property: &ggd_model::Property| (property.var, property.key.clone());
     match atom {
         Ground::Same(a, b) if a == b => Nnf::constant(true),
@@ -45,7 +45,7 @@ fn canonical(atom: &Ground) -> Nnf<Ground> {
 /// The elements that an atom names.
 pub(super) fn elements_of(atom: &Ground) -> Vec<Var> {
     match atom {
-        Ground::Exists(element) | Ground::Label(element, _) => vec![*element],
+        Ground::Exists(element) | Ground::Label(element, _) | Ground::Id(element, _) => vec![*element],
         Ground::Same(a, b) => vec![*a, *b],
         Ground::Value(primitive) => primitive.properties().map(|property| property.var).collect(),
         Ground::Part(claim) => claim.frontier.clone(),
@@ -116,41 +116,24 @@ impl<'p> Atoms<'p> {
         Ok(())
     }
 
-    fn exists(&self, element: Var) -> Nnf<Ground> {
+    /// Takes back the labels that some new edges were made with.
+    pub(super) fn unlabel(&mut self, nulls: &[Var]) {
+        nulls.iter().for_each(|null| self.elements.get_mut(null).expect("they have just been made").label = None);
+    }
+
+    pub(super) fn exists(&self, element: Var) -> Nnf<Ground> {
         if self.elements[&element].is_given { Nnf::constant(true) } else { Nnf::Leaf(Ground::Exists(element), true) }
     }
 
-    /// That the elements for the variables `own` exist, and that the binding matches a pattern.
-    pub(crate) fn matches(&self, rule: &Rule, pattern: &Pattern, own: &[Var], binding: &[Var]) -> Nnf<Ground> {
-        let at = |var: &Var| binding[var.index()];
-        let label = |var: &Var, label: &Name| {
-            let is_born_with = self.elements[&at(var)].label.as_ref() == Some(label);
-            if is_born_with { self.exists(at(var)) } else { Nnf::Leaf(Ground::Label(at(var), label.clone()), true) }
-        };
-        let mut all: Vec<Nnf<Ground>> = own.iter().map(|var| self.exists(at(var))).collect();
-        all.extend(pattern.nodes.iter().flat_map(|node| node.labels.iter().map(|own| label(&node.var, own))));
-        for edge in &pattern.edges {
-            all.extend(edge.label.iter().map(|own| label(&edge.var, own)));
-            let ends = self.elements[&at(&edge.var)].ends.expect("the sorts were checked");
-            all.extend(
-                ends.into_iter().zip([edge.from, edge.to]).map(|(end, var)| canonical(&Ground::Same(end, at(&var)))),
-            );
-        }
-        all.extend(pattern.conditions.iter().map(|condition| match condition {
-            Condition::Same(a, b) | Condition::Distinct(a, b) => {
-                let same = if rule.sort(*a) == rule.sort(*b) {
-                    canonical(&Ground::Same(at(a), at(b)))
-                } else {
-                    Nnf::constant(false)
-                };
-                same.signed(matches!(condition, Condition::Same(..)))
-            }
-            Condition::Test(test) => {
-                let meaning = test.map(|property| property.map(at)).meaning();
-                meaning.substitute(&mut |primitive, truth| canonical(&Ground::Value(primitive.clone())).signed(truth))
-            }
-        }));
-        Nnf::all(all)
+    pub(super) fn has_label(&self, element: Var, label: &Name) -> Nnf<Ground> {
+        let is_born_with = self.elements[&element].label.as_ref() == Some(label);
+        if is_born_with { self.exists(element) } else { Nnf::Leaf(Ground::Label(element, label.clone()), true) }
+    }
+
+    /// That an edge has this start and this end.
+    pub(super) fn runs(&self, edge: Var, nodes: [Var; 2]) -> Nnf<Ground> {
+        let ends = self.elements[&edge].ends.expect("the sorts were checked");
+        Nnf::all(ends.into_iter().zip(nodes).map(|(end, node)| canonical(&Ground::Same(end, node))))
     }
 
     /// A formula that follows from this one, over the declared atoms. It has only positive leaves.

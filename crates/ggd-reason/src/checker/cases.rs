@@ -205,7 +205,13 @@ impl<'a> World<'a> {
                         || is_stated(Condition::Distinct(a, b))
                         || is_stated(Condition::Distinct(b, a)))
             }
-            (Condition::Test(test), _) if test.properties().next().is_none() && test.holds(|_| None) == holds => true,
+            (Condition::Test(test), _)
+                if condition.variables().next().is_none()
+                    && condition.formula().is_none()
+                    && test.holds(|_| None) == holds =>
+            {
+                true
+            }
             (_, wanted) => is_stated(wanted),
         }
     }

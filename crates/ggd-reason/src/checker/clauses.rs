@@ -1,28 +1,16 @@
 //! Replays a proof by clauses. Each clause must follow from a rule, from a theory, or by unit propagation.
 
-use std::rc::Rc;
-
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, PartClaim, Step};
-use ggd_model::{Name, Pattern, Rule, Var};
+use ggd_model::{Name, Rule, Var};
 use rustc_hash::FxHashMap;
 
-use super::atoms::Atoms;
-use super::parts::{self, Part};
-use super::{Checked, Rejection, Terms, lemmas, require};
+use super::atoms::{Atoms, canonical};
+use super::instance::Instance;
+use super::{Checked, Rejection, Terms, languages, lemmas, require};
 use crate::logic::Lookup;
 
-/// Stands in a binding for a variable that has no element.
-pub(crate) const UNBOUND: Var = Var(u32::MAX);
-
-/// A rule, or the goal, with elements for some of its variables.
-#[derive(Clone)]
-pub(crate) struct Instance<'p> {
-    pub(crate) rule: &'p Rule,
-    /// Its name, unless it is the goal.
-    owner: Option<Name>,
-    pub(crate) binding: Vec<Var>,
-    target: Option<Rc<(Pattern, Vec<Part>)>>,
-}
+/// The most matches that one step may name for a count. Each pair of them must be compared.
+const MOST_MATCHES: u64 = 4096;
 
 pub(crate) struct Checker<'p> {
     lookup: Lookup<'p, Rule>,
@@ -34,6 +22,7 @@ pub(crate) struct Checker<'p> {
     blanks: FxHashMap<Option<Name>, Instance<'p>>,
     starts: FxHashMap<Option<Name>, &'p [Var]>,
     nulls: FxHashMap<Literal, &'p [Var]>,
+    pub(crate) surpluses: FxHashMap<&'p [Literal], &'p [Var]>,
     /// By atom, during unit propagation: the clause that is being checked, and the literal that is true.
     assigned: Vec<(usize, Literal)>,
 }
@@ -50,38 +39,20 @@ pub(super) fn check<'p>(lookup: Lookup<'p, Rule>, goal: Option<&'p Rule>, steps:
         .map_err(|rejection| rejection.at(steps.len()))
 }
 
-impl Instance<'_> {
-    fn source_vars(&self) -> Vec<Var> {
-        self.rule.vars().take(self.rule.source_len()).collect()
-    }
-
-    pub(crate) fn part(&self, first: Var) -> Checked<&Part> {
-        let mut parts = self.target.iter().flat_map(|target| &target.1);
-        parts
-            .find(|part| part.own[0] == first)
-            .ok_or_else(|| Rejection::new(format!("`{}` has no such part", self.rule.name())))
-    }
-
-    pub(crate) fn source(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
-        atoms.matches(self.rule, self.rule.source(), &self.source_vars(), &self.binding)
-    }
-
-    fn target(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
-        let Some((bound, parts)) = self.target.as_deref() else { return Nnf::constant(false) };
-        let claims = parts.iter().map(|part| {
-            let frontier = part.frontier.iter().map(|var| self.binding[var.index()]).collect();
-            Nnf::Leaf(
-                Ground::Part(PartClaim { rule: self.owner.clone(), first: part.own[0], frontier, matches: true }),
-                true,
-            )
-        });
-        Nnf::all([atoms.matches(self.rule, bound, &[], &self.binding)].into_iter().chain(claims))
-    }
+/// The elements of a step, as one tuple for each match that a claim counts.
+fn tuples<'e>(
+    claim: &PartClaim,
+    own: &[Var],
+    elements: &'e [Var],
+) -> Checked<impl Iterator<Item = &'e [Var]> + use<'e>> {
+    let fits = claim.least <= MOST_MATCHES && elements.len() == own.len() * claim.least as usize;
+    require(fits, || format!("the step must name {} elements for each match", own.len()))?;
+    Ok(elements.chunks(own.len()))
 }
 
 impl<'p> Checker<'p> {
     pub(crate) fn new(lookup: Lookup<'p, Rule>, goal: Option<&'p Rule>, terms: Terms) -> Self {
-        let (blanks, starts, nulls) = Default::default();
+        let (blanks, starts, nulls, surpluses) = Default::default();
         Self {
             lookup,
             goal,
@@ -91,6 +62,7 @@ impl<'p> Checker<'p> {
             blanks,
             starts,
             nulls,
+            surpluses,
             assigned: Vec::new(),
         }
     }
@@ -102,9 +74,7 @@ impl<'p> Checker<'p> {
                 Some(name) => (self.lookup)(name).ok_or_else(|| Rejection::unknown_rule(name))?,
                 None => self.goal.ok_or_else(|| Rejection::new("there is no goal"))?,
             };
-            let target = rule.target().map(|target| Rc::new(parts::split(rule, target)));
-            let binding = vec![UNBOUND; rule.vars().len()];
-            self.blanks.insert(owner.clone(), Instance { rule, owner: owner.clone(), binding, target });
+            self.blanks.insert(owner.clone(), Instance::new(rule, owner.clone()));
         }
         Ok(self.blanks[&owner].clone())
     }
@@ -122,6 +92,8 @@ impl<'p> Checker<'p> {
             return Err(Rejection::new(format!("atom {} is no claim about a part", literal.0)));
         };
         let blank = self.blank(claim.rule.as_ref())?;
+        let is_path = blank.part(claim.first)?.path.is_some();
+        require(claim.least == 1 || (claim.least > 1 && !is_path), || "the atom counts in a way that no rule does")?;
         let mut instance = blank.clone();
         self.atoms.bind(blank.rule, &blank.part(claim.first)?.frontier, &claim.frontier, &mut instance.binding)?;
         Ok((claim, instance))
@@ -131,7 +103,7 @@ impl<'p> Checker<'p> {
         match step {
             Step::Start(nulls) => self.start(None, nulls),
             Step::Given(name, nulls) => {
-                let may_be_given = self.goal.is_none() && self.blank(Some(name))?.target.is_some();
+                let may_be_given = self.goal.is_none() && self.blank(Some(name))?.rule.target().is_some();
                 require(may_be_given, || format!("nothing says that `{name}` has a match"))?;
                 self.start(Some(name), nulls)
             }
@@ -151,8 +123,11 @@ impl<'p> Checker<'p> {
                     || "the atom calls for no new witness",
                 )?;
                 let part = instance.part(claim.first)?;
-                self.atoms.make(&part.pattern, &part.own, nulls, false, &mut instance.binding.clone())
+                tuples(claim, &part.own, nulls)?.try_for_each(|tuple| {
+                    self.atoms.make(&part.pattern, &part.own, tuple, false, &mut instance.binding.clone())
+                })
             }
+            Step::Surplus(claims, nulls) => self.name_surplus(claims, nulls),
             Step::Clause(clause, basis) => {
                 clause.iter().try_for_each(|literal| self.atoms.meaning(*literal).map(drop))?;
                 require(self.follows(clause, basis)?, || "the clause does not follow as claimed")?;
@@ -175,7 +150,7 @@ impl<'p> Checker<'p> {
         self.instance(owner, nulls)
     }
 
-    /// A claim, and its rule with these elements for the part's own variables, or else with its nulls.
+    /// A claim, and its rule with one tuple for the part's own variables: the first of these, or else of its nulls.
     pub(crate) fn extended(
         &mut self,
         literal: Literal,
@@ -184,18 +159,28 @@ impl<'p> Checker<'p> {
         let (claim, frontier) = self.claim(literal)?;
         let elements =
             elements.or(self.nulls.get(&literal).copied()).ok_or_else(|| Rejection::new("the atom has no witness"))?;
-        let mut instance = frontier.clone();
-        self.atoms.bind(instance.rule, &frontier.part(claim.first)?.own, elements, &mut instance.binding)?;
+        let (mut instance, own) = (frontier.clone(), &frontier.part(claim.first)?.own);
+        self.atoms.bind(instance.rule, own, &elements[..own.len().min(elements.len())], &mut instance.binding)?;
         Ok((claim, instance))
     }
 
-    /// That a true claim's part has or lacks a match, as it says.
+    /// That the tuples are so many different matches of a true claim's part, or are not, as it says.
     fn of_claim(&mut self, literal: Literal, elements: Option<&[Var]>) -> Checked<Nnf<Literal>> {
-        let (claim, instance) = self.extended(literal, elements)?;
+        let (claim, frontier) = self.claim(literal)?;
         require(claim.matches == elements.is_none(), || "the atom claims the opposite")?;
-        let part = instance.part(claim.first)?;
-        let matches = self.atoms.matches(instance.rule, &part.pattern, &part.own, &instance.binding);
-        Ok(Nnf::any([Nnf::Leaf(!literal, true), self.atoms.literals(&matches.signed(claim.matches))]))
+        let elements =
+            elements.or(self.nulls.get(&literal).copied()).ok_or_else(|| Rejection::new("the atom has no witness"))?;
+        let (part, mut all, mut earlier) = (frontier.part(claim.first)?, Vec::new(), Vec::<Instance<'_>>::new());
+        for tuple in tuples(claim, &part.own, elements)? {
+            let (_, instance) = self.extended(literal, Some(tuple))?;
+            all.push(instance.matches(&self.atoms, &part.pattern, &part.own));
+            for other in &earlier {
+                let same = part.identifying().map(|var| canonical(&Ground::Same(instance.at(&var), other.at(&var))));
+                all.push(Nnf::all(same).negated());
+            }
+            earlier.push(instance);
+        }
+        Ok(Nnf::any([Nnf::Leaf(!literal, true), self.atoms.literals(&Nnf::all(all).signed(claim.matches))]))
     }
 
     fn follows(&mut self, clause: &[Literal], basis: &Basis) -> Checked<bool> {
@@ -206,6 +191,9 @@ impl<'p> Checker<'p> {
             Basis::Distance(certificate) => {
                 return lemmas::is_valid(&self.atoms, clause, Some(certificate), self.terms.single_label);
             }
+            Basis::Language => return languages::is_valid(&self.atoms, clause, self.terms),
+            Basis::Path => return self.joins_paths(clause),
+            Basis::Surplus(claims) => return self.follows_from_surplus(clause, claims),
             Basis::Start => {
                 let goal = self.started(None)?;
                 self.atoms.literals(&Nnf::all([goal.source(&self.atoms), goal.target(&self.atoms).negated()]))

@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use ggd_model::{Condition, EdgePattern, GraphRecords, Name, Pattern, Rule, Sort, Value, Var};
+use ggd_model::formula::{Formula, Steps};
+use ggd_model::{Condition, EdgePattern, GraphRecords, Name, Number, Pattern, Rule, Sort, Value, Var};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -88,6 +89,11 @@ impl<'g> Graph<'g> {
         Ok(graph)
     }
 
+    /// The edges with a label that have a node as their start (0) or end (1).
+    fn incident(&self, node: usize, side: usize, label: Option<&'g Name>) -> &[usize] {
+        self.incident.get(&(node, side, label)).map_or(&[], Vec::as_slice)
+    }
+
     fn members(&self, sort: Sort, label: Option<&'g Name>) -> &[usize] {
         self.members.get(&(sort, label)).map_or(&[], Vec::as_slice)
     }
@@ -98,10 +104,11 @@ impl<'g> Graph<'g> {
             return Ok((false, None));
         }
         let (search, mut matches) = (Search { graph: self, rule, terms, steps: Cell::new(0) }, false);
+        let (old, new): (Vec<Var>, Vec<Var>) = rule.vars().partition(|var| var.index() < rule.source_len());
         let (source, target) =
-            (search.order(rule.source(), 0), rule.target().map(|target| search.order(target, rule.source_len())));
-        let mut binding = vec![0; rule.vars().len()];
-        if let Some(leading) = search.leading(&source) {
+            (search.order(rule.source(), &old), rule.target().map(|target| search.order(target, &new)));
+        let mut binding = vec![0; rule.width()];
+        if let Some(leading) = search.leading(&source)? {
             binding[..leading.len()].copy_from_slice(&leading);
             if !target.as_ref().map_or(Ok(false), |target| search.any(target, &mut binding, &mut |_| Ok(true)))? {
                 return Ok((true, Some(leading)));
@@ -125,7 +132,14 @@ enum Step<'g> {
     Edges(&'g EdgePattern, Option<usize>, [bool; 2]),
     HasLabel(Var, &'g Name),
     HasEdge(&'g EdgePattern),
-    Holds(&'g Condition),
+    Holds(Test<'g>),
+}
+
+/// A condition, with the steps of the patterns in it.
+struct Test<'g> {
+    condition: &'g Condition,
+    /// Those of its own pattern, or else one for each condition within it.
+    steps: Vec<Step<'g>>,
 }
 
 struct Search<'s, 'g> {
@@ -136,15 +150,25 @@ struct Search<'s, 'g> {
 }
 
 impl<'g> Search<'_, 'g> {
-    /// The steps for a pattern whose first `bound` variables are given. Each check comes as early as it can.
-    fn order(&self, pattern: &'g Pattern, bound: usize) -> Vec<Step<'g>> {
-        let mut is_bound: Vec<bool> = self.rule.vars().map(|var| var.index() < bound).collect();
+    fn test(&self, condition: &'g Condition) -> Step<'g> {
+        let steps = match condition.formula().map(|formula| (formula, formula.counted())) {
+            Some((_, Some((block, ..)))) => self.order(&block.pattern, &block.own),
+            Some((formula, None)) => formula.conditions().iter().map(|inner| self.test(inner)).collect(),
+            None => Vec::new(),
+        };
+        Step::Holds(Test { condition, steps })
+    }
+
+    /// The steps for a pattern whose variables are given, but for `own`. Each check comes as early as it can.
+    fn order(&self, pattern: &'g Pattern, own: &[Var]) -> Vec<Step<'g>> {
+        let mut is_bound = vec![true; self.rule.width()];
+        own.iter().for_each(|var| is_bound[var.index()] = false);
         let labels = pattern
             .nodes
             .iter()
             .flat_map(|node| node.labels.iter().map(|label| (vec![node.var], Step::HasLabel(node.var, label))));
         let edges = pattern.edges.iter().map(|edge| (vec![edge.var, edge.from, edge.to], Step::HasEdge(edge)));
-        let conditions = pattern.conditions.iter().map(|own| (own.variables().copied().collect(), Step::Holds(own)));
+        let conditions = pattern.conditions.iter().map(|own| (own.variables().copied().collect(), self.test(own)));
         let (mut checks, mut steps): (Vec<(Vec<Var>, Step<'g>)>, _) =
             (labels.chain(edges).chain(conditions).collect(), Vec::new());
         loop {
@@ -178,11 +202,30 @@ impl<'g> Search<'_, 'g> {
 
     /// The match of the source, if it is one, that takes the graph's first elements in order. Finding any other match
     /// of a large source can take very long, so counterexamples are written this way.
-    fn leading(&self, source: &[Step<'g>]) -> Option<Vec<usize>> {
+    fn leading(&self, source: &[Step<'g>]) -> Checked<Option<Vec<usize>>> {
         let mut unused = [0..self.graph.records.nodes.len(), 0..self.graph.records.edges.len()];
         let vars = self.rule.vars().take(self.rule.source_len());
-        let binding: Vec<usize> = vars.map(|var| unused[self.rule.sort(var) as usize].next()).collect::<Option<_>>()?;
-        source.iter().all(|step| self.passes(step, &binding) != Some(false)).then_some(binding)
+        let binding: Option<Vec<usize>> = vars.map(|var| unused[self.rule.sort(var) as usize].next()).collect();
+        let Some(mut binding) = binding else { return Ok(None) };
+        binding.resize(self.rule.width(), 0);
+        for step in source {
+            if self.passes(step, &mut binding)? == Some(false) {
+                return Ok(None);
+            }
+        }
+        binding.truncate(self.rule.source_len());
+        Ok(Some(binding))
+    }
+
+    /// Counts a step, and stops the check at its limits.
+    fn spend(&self) -> Checked {
+        self.steps.set(self.steps.get() + 1);
+        if self.steps.get().is_multiple_of(256) {
+            self.terms.require_time()?;
+            let has_fuel = |fuel: &AtomicI64| fuel.fetch_sub(256, Ordering::Relaxed) > 0;
+            require(self.graph.fuel.is_none_or(has_fuel), || "the check takes too many steps")?;
+        }
+        Ok(())
     }
 
     /// Whether `accept` takes any binding that passes the steps.
@@ -192,21 +235,19 @@ impl<'g> Search<'_, 'g> {
         binding: &mut [usize],
         accept: &mut dyn FnMut(&mut [usize]) -> Checked<bool>,
     ) -> Checked<bool> {
-        self.steps.set(self.steps.get() + 1);
-        if self.steps.get().is_multiple_of(256) {
-            self.terms.require_time()?;
-            let has_fuel = |fuel: &AtomicI64| fuel.fetch_sub(256, Ordering::Relaxed) > 0;
-            require(self.graph.fuel.is_none_or(has_fuel), || "the check takes too many steps")?;
+        self.spend()?;
+        let mut offer = 0;
+        while offer < steps.len() && self.passes(&steps[offer], binding)? == Some(true) {
+            offer += 1;
         }
-        let Some(offer) = steps.iter().position(|step| self.passes(step, binding) != Some(true)) else {
+        if offer == steps.len() {
             return accept(binding);
-        };
+        }
         let offered = match steps[offer] {
             Step::Nodes(_, label) => self.graph.members(Sort::Node, label),
             Step::Edges(edge, None, _) => self.graph.members(Sort::Edge, edge.label.as_ref()),
             Step::Edges(edge, Some(side), _) => {
-                let node = binding[[edge.from, edge.to][side].index()];
-                self.graph.incident.get(&(node, side, edge.label.as_ref())).map_or(&[][..], Vec::as_slice)
+                self.graph.incident(binding[[edge.from, edge.to][side].index()], side, edge.label.as_ref())
             }
             _ => &[],
         };
@@ -229,25 +270,73 @@ impl<'g> Search<'_, 'g> {
     }
 
     /// Whether a binding passes a step, if that is a check.
-    fn passes(&self, step: &Step<'g>, binding: &[usize]) -> Option<bool> {
+    fn passes(&self, step: &Step<'g>, binding: &mut [usize]) -> Checked<Option<bool>> {
         let (records, at) = (self.graph.records, |var: &Var| binding[var.index()]);
         let is_same = |a: &Var, b: &Var| self.rule.sort(*a) == self.rule.sort(*b) && at(a) == at(b);
-        Some(match step {
-            Step::Nodes(..) | Step::Edges(..) => return None,
+        Ok(Some(match step {
+            Step::Nodes(..) | Step::Edges(..) => return Ok(None),
             Step::HasLabel(var, label) => self.graph.members(Sort::Node, Some(label)).binary_search(&at(var)).is_ok(),
             Step::HasEdge(edge) => {
                 let has_label = edge.label.is_none() || edge.label == records.edges[at(&edge.var)].label;
                 has_label && self.graph.ends[at(&edge.var)] == [at(&edge.from), at(&edge.to)]
             }
-            Step::Holds(Condition::Same(a, b)) => is_same(a, b),
-            Step::Holds(Condition::Distinct(a, b)) => !is_same(a, b),
-            Step::Holds(Condition::Test(test)) => test.holds(|property| {
-                let properties = match self.rule.sort(property.var) {
-                    Sort::Node => &records.nodes[at(&property.var)].properties,
-                    Sort::Edge => &records.edges[at(&property.var)].properties,
-                };
-                properties.get(&property.key).map(Value::view)
-            }),
+            Step::Holds(Test { condition, steps }) => match (condition, condition.formula()) {
+                (_, Some(formula)) => self.holds(formula, steps, binding)?,
+                (Condition::Same(a, b), _) => is_same(a, b),
+                (Condition::Distinct(a, b), _) => !is_same(a, b),
+                (Condition::Test(test), _) => test.holds(|property| {
+                    let properties = match self.rule.sort(property.var) {
+                        Sort::Node => &records.nodes[at(&property.var)].properties,
+                        Sort::Edge => &records.edges[at(&property.var)].properties,
+                    };
+                    properties.get(&property.key).map(Value::view)
+                }),
+            },
+        }))
+    }
+
+    fn holds(&self, formula: &'g Formula, steps: &[Step<'g>], binding: &mut [usize]) -> Checked<bool> {
+        let (records, at) = (self.graph.records, |var: &Var| binding[var.index()]);
+        Ok(match formula {
+            Formula::Id(node, ids) => ids.iter().any(|id| **id == records.nodes[at(node)].id),
+            Formula::Labelled(edge, labels) => {
+                records.edges[at(edge)].label.as_ref().is_some_and(|own| labels.contains(own))
+            }
+            Formula::Joins(edge, [a, b]) => [[at(a), at(b)], [at(b), at(a)]].contains(&self.graph.ends[at(edge)]),
+            Formula::Reaches(reach) => self.reaches(&reach.steps, reach.ends.each_ref().map(at))?,
+            Formula::Not(_) | Formula::All(_) | Formula::Any(_) => {
+                let decisive = matches!(formula, Formula::Any(_));
+                for step in steps {
+                    if self.passes(step, binding)? == Some(decisive) {
+                        return Ok(!matches!(formula, Formula::All(_)));
+                    }
+                }
+                matches!(formula, Formula::All(_))
+            }
+            Formula::Count(..) | Formula::Exists(_) => {
+                let ((_, op, bound), mut count) = (formula.counted().expect("both count"), Number::ZERO);
+                self.any(steps, binding, &mut |_| {
+                    count = &count + &Number::ONE;
+                    Ok(count > bound)
+                })?;
+                op.accepts(count.cmp(&bound))
+            }
         })
+    }
+
+    fn reaches(&self, steps: &'g Steps, [from, to]: [usize; 2]) -> Checked<bool> {
+        let labels: Vec<Option<&Name>> =
+            steps.labels.iter().map(Some).chain(steps.labels.is_empty().then_some(None)).collect();
+        let (mut open, mut seen) = (vec![from], FxHashSet::default());
+        while let Some(node) = open.pop().filter(|_| !seen.contains(&to)) {
+            self.spend()?;
+            for (side, label) in
+                (0..=usize::from(steps.either_way)).flat_map(|side| labels.iter().map(move |label| (side, *label)))
+            {
+                let ends = self.graph.incident(node, side, label).iter().map(|edge| self.graph.ends[*edge][1 - side]);
+                open.extend(ends.filter(|next| seen.insert(*next)));
+            }
+        }
+        Ok(seen.contains(&to) || (steps.or_none && from == to))
     }
 }

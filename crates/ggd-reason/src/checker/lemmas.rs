@@ -47,14 +47,10 @@ pub(super) fn denies_existence(atoms: &Atoms<'_>, clause: &[Literal]) -> Checked
         .any(|assumption| matches!(assumption, (Ground::Exists(element), false) if existing.contains(element))))
 }
 
-pub(super) fn is_valid(
-    atoms: &Atoms<'_>,
-    clause: &[Literal],
-    certificate: Option<&Refutation<Property>>,
-    single_label: bool,
-) -> Checked<bool> {
-    let (assumed, mut same) = (assumptions(atoms, clause)?, Partition::default());
-    for assumption in &assumed {
+/// The elements that are one if the assumptions are true.
+fn identities(atoms: &Atoms<'_>, assumed: &[Assumption<'_>]) -> Checked<Partition<Var>> {
+    let mut same = Partition::default();
+    for assumption in assumed {
         if let (Ground::Same(a, b), true) = assumption {
             same.unite(a, b, |_| false);
             if let (Some(first), Some(second)) = (atoms.element(*a)?.ends, atoms.element(*b)?.ends) {
@@ -62,19 +58,50 @@ pub(super) fn is_valid(
             }
         }
     }
-    let rooted = |property: &Property| property.map(|element| same.root(element));
-    let of_values: Vec<(Primitive<Property>, bool)> = assumed
-        .iter()
-        .filter_map(
-            |(atom, truth)| {
-                if let Ground::Value(primitive) = atom { Some((primitive.map(rooted), *truth)) } else { None }
-            },
-        )
-        .collect();
+    Ok(same)
+}
+
+/// What is true of values if a clause is false, with one name for elements that are one.
+pub(super) fn on_values(atoms: &Atoms<'_>, clause: &[Literal]) -> Checked<Vec<(Primitive<Property>, bool)>> {
+    let assumed = assumptions(atoms, clause)?;
+    let same = identities(atoms, &assumed)?;
+    let rooted = |(atom, truth): &Assumption<'_>| {
+        let Ground::Value(primitive) = atom else { return None };
+        Some((primitive.map(|property| property.map(|element| same.root(element))), *truth))
+    };
+    Ok(assumed.iter().filter_map(rooted).collect())
+}
+
+pub(super) fn is_valid(
+    atoms: &Atoms<'_>,
+    clause: &[Literal],
+    certificate: Option<&Refutation<Property>>,
+    single_label: bool,
+) -> Checked<bool> {
+    let (assumed, of_values) = (assumptions(atoms, clause)?, on_values(atoms, clause)?);
+    let same = identities(atoms, &assumed)?;
     if of_values.is_empty() {
-        return elements_clash(atoms, &assumed, &same, single_label);
+        return Ok(ids_clash(&assumed, &same) || elements_clash(atoms, &assumed, &same, single_label)?);
     }
+    let rooted = |property: &Property| property.map(|element| same.root(element));
     Ok(values_clash(&of_values, &certificate.map_or(Refutation::Plain, |certificate| certificate.map(rooted))))
+}
+
+/// A node has one id, and an id one node.
+fn ids_clash(assumed: &[Assumption<'_>], same: &Partition<Var>) -> bool {
+    let ids = |truth: bool| {
+        assumed.iter().filter_map(move |own| match own {
+            (Ground::Id(node, id), own) if *own == truth => Some((same.root(node), id)),
+            _ => None,
+        })
+    };
+    let differ = |a: Var, b: Var| {
+        assumed.iter().any(|own| matches!(own, (Ground::Same(x, y), false) if [[a, b], [b, a]].contains(&[same.root(x), same.root(y)])))
+    };
+    ids(true).any(|(node, id)| {
+        ids(false).any(|denied| denied == (node, id))
+            || ids(true).any(|(other, own)| if own == id { differ(node, other) } else { other == node })
+    })
 }
 
 fn elements_clash(
@@ -122,6 +149,7 @@ fn values_clash(assumed: &[(Primitive<Property>, bool)], leaf: &Refutation<Prope
                 let [a, b] = [a, b].map(|side| side.as_ref().map(term));
                 inequalities.push(if *truth { (a, b, bound.clone()) } else { (b, a, bound.complement()) });
             }
+            Primitive::Whole(a) if *truth => atoms.push(Atom::Is(term(a), Kinds::only(Kind::Number))),
             Primitive::Near(_, a, b, _) if is(a, Kind::Text) && is(b, Kind::Text) => {
                 atoms.extend(primitive.on_texts(*truth))
             }
@@ -136,10 +164,41 @@ fn values_clash(assumed: &[(Primitive<Property>, bool)], leaf: &Refutation<Prope
         let above = (Some(b.clone()), Some(a.clone()), Bound { value: Number::ZERO, strict: true });
         inequalities.iter().any(|own| adds_up_to_less_than_nothing([own, &above].into_iter(), &equal))
     };
-    (!inequalities.is_empty() && is_negative(&[]))
+    // Whether a term is a whole number or a number with a fraction, if it is known to be either.
+    let is_whole = |side: &Option<Term<Property>>| {
+        let Some(side) = side else { return Some(true) };
+        assumed.iter().find_map(|(primitive, truth)| match primitive {
+            Primitive::Whole(a) if equal.same(&term(a), side) && (*truth || is(&term(a), Kind::Number)) => Some(*truth),
+            _ => None,
+        })
+    };
+    let round = |(a, b, bound): &Inequality| {
+        let bound = match (is_whole(a), is_whole(b)) {
+            (Some(true), Some(true)) if bound.strict => {
+                Bound { value: &bound.value.ceil(0) - &Number::ONE, strict: false }
+            }
+            (Some(true), Some(true)) => Bound { value: bound.value.floor(0), strict: false },
+            (Some(first), Some(second)) if first != second && bound.value.places() == 0 => {
+                Bound { strict: true, ..bound.clone() }
+            }
+            _ => bound.clone(),
+        };
+        (a.clone(), b.clone(), bound)
+    };
+    let rounded: Vec<Inequality> = inequalities.iter().map(round).collect();
+    (!rounded.is_empty() && adds_up_to_less_than_nothing(rounded.iter(), &equal))
         || values::clashes(&atoms, leaf)
         || assumed.iter().any(|assumption| match assumption {
             (Primitive::Is(a, Kind::Boolean), true) => differs(a, true) && differs(a, false),
+            (whole @ Primitive::Whole(a), truth) => match equal.root(&term(a)) {
+                Term::Constant(value) => whole.holds(|_| Some(value.view())) != *truth,
+                _ => {
+                    *truth
+                        && assumed
+                            .iter()
+                            .any(|own| matches!(own, (Primitive::Whole(b), false) if equal.same(&term(a), &term(b))))
+                }
+            },
             (Primitive::Is(a, Kind::Date), true) => {
                 let calendar = Date::calendar();
                 is_negative(&[(None, Some(term(a)), Bound { value: -&calendar.start, strict: false })])
@@ -203,8 +262,9 @@ mod tests {
                 false => Term::Constant(constants[rng.usize(..if is_of_texts { 6 } else { constants.len() })].clone()),
             };
             let primitive = |rng: &mut fastrand::Rng| {
-                let bound = Bound { value: rng.i64(-1..3).into(), strict: rng.bool() };
-                match rng.u8(..6) {
+                let bound = Bound { value: Number::scaled(rng.i128(-2..6) * 5, 1), strict: rng.bool() };
+                match rng.u8(..8) {
+                    6 | 7 if !is_of_texts => Primitive::Whole(property(rng)),
                     0 | 1 => Primitive::Equal(property(rng), term(rng)),
                     _ if is_of_texts => {
                         Primitive::Near(rng.choice(&distances).unwrap().clone(), term(rng), term(rng), bound)

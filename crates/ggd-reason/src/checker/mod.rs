@@ -3,9 +3,12 @@
 mod atoms;
 mod axioms;
 mod cases;
+mod claims;
 pub(crate) mod clauses;
 mod equalities;
 mod graphs;
+pub(crate) mod instance;
+mod languages;
 mod lemmas;
 mod partition;
 mod parts;

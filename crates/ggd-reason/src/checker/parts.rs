@@ -1,5 +1,7 @@
-//! The parts of a target: groups of existential variables that edges and conditions connect.
+//! The parts of a rule: groups of existential variables that edges and conditions connect, nested patterns, and the
+//! unfoldings of paths.
 
+use ggd_model::formula::{Block, Formula, Steps};
 use ggd_model::{Condition, Pattern, Rule, Var};
 
 /// Some variables of a rule, with all that is said of them.
@@ -10,6 +12,29 @@ pub(crate) struct Part {
     /// The other variables that it mentions, ascending.
     pub(crate) frontier: Vec<Var>,
     pub(crate) pattern: Pattern,
+    /// If it has a match exactly when a path joins its frontier, the edges that this may take.
+    pub(crate) path: Option<Steps>,
+}
+
+/// The parts that stand in a rule's formulas.
+pub(crate) fn nested(rule: &Rule) -> Vec<Part> {
+    let part = |block: &Block, path: Option<Steps>| Part {
+        own: block.own.clone(),
+        frontier: block.frontier(),
+        pattern: block.pattern.clone(),
+        path,
+    };
+    let mut parts = Vec::new();
+    for formula in rule.formulas() {
+        parts
+            .extend(formula.counted().filter(|(block, ..)| !block.own.is_empty()).map(|(block, ..)| part(block, None)));
+        if let Formula::Reaches(reach) = formula {
+            parts.extend(
+                [0, 1].map(|side| part(&reach.unfolding(side), Some(Steps { or_none: false, ..reach.steps.clone() }))),
+            );
+        }
+    }
+    parts
 }
 
 /// What a rule's target says of the source's variables alone, and its parts.
@@ -24,7 +49,7 @@ pub(crate) fn split(rule: &Rule, target: &Pattern) -> (Pattern, Vec<Part>) {
         let is_settled = matches!(pattern.conditions[..], [Condition::Same(a, b) | Condition::Distinct(a, b)] if rule.sort(a) != rule.sort(b));
         let (own, frontier) =
             pattern.variables().filter(|_| !is_settled).partition(|var| var.index() >= rule.source_len());
-        let piece = Part { own, frontier, pattern };
+        let piece = Part { own, frontier, pattern, path: None };
         if piece.own.is_empty() {
             bound.absorb(piece);
             continue;
@@ -40,6 +65,14 @@ pub(crate) fn split(rule: &Rule, target: &Pattern) -> (Pattern, Vec<Part>) {
 }
 
 impl Part {
+    /// The own variables that tell two matches apart. An edge settles its ends.
+    pub(super) fn identifying(&self) -> impl Iterator<Item = Var> {
+        self.own
+            .iter()
+            .copied()
+            .filter(|var| self.pattern.edges.iter().all(|edge| edge.from != *var && edge.to != *var))
+    }
+
     fn absorb(&mut self, other: Self) {
         for (own, more) in [(&mut self.own, other.own), (&mut self.frontier, other.frontier)] {
             own.extend(more);

@@ -58,7 +58,9 @@ pub(super) fn explain<'a>(
     let sizes = [
         (count(|step| matches!(step, Step::Fire(..) | Step::Clause(_, Basis::Rule(..)))), "uses of rules"),
         (
-            count(|step| matches!(step, Step::Clause(_, Basis::Theory | Basis::Distance(_)))),
+            count(|step| {
+                matches!(step, Step::Clause(_, Basis::Theory | Basis::Distance(_) | Basis::Language | Basis::Path))
+            }),
             "facts about values and identity",
         ),
         (count(|step| matches!(step, Step::Clause(_, Basis::Learnt(_)))), "learnt clauses"),

@@ -59,8 +59,11 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
 
 /// The properties that a rule's source, or the `whole` rule, tests where its pattern matches and they are of no use.
 fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -> Vec<Presence> {
-    let sides = || rule.sides().take(if whole { 2 } else { 1 });
-    let tests: Vec<&Test<Property>> = sides().flat_map(|side| &side.conditions).filter_map(Condition::test).collect();
+    let conditions: Vec<&Condition> =
+        rule.sides().take(if whole { 2 } else { 1 }).flat_map(|side| &side.conditions).collect();
+    let is_test = |condition: &&Condition| condition.formula().is_none();
+    let tests: Vec<&Test<Property>> =
+        Condition::nested(conditions.into_iter()).filter(is_test).filter_map(Condition::test).collect();
     if tests.is_empty() {
         return Vec::new();
     }
@@ -88,6 +91,9 @@ fn kind_needed(test: &Test<Property>) -> Option<Kind> {
     match test {
         Test::Distance(distance, ..) => Some(distance.kind()),
         Test::Is(_, kind) => *kind,
+        Test::Integer(_) => Some(Kind::Number),
+        Test::Text(..) | Test::Length(..) => Some(Kind::Text),
+        Test::Offset(a, _, b) => a.kind().or(b.kind()),
         Test::Compare(_, op, _) if op.is_order() => {
             Some(test.constants().first().map_or(Kind::Number, |value| value.kind()))
         }

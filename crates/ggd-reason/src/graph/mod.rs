@@ -9,11 +9,12 @@ mod witness;
 mod wording;
 
 use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
-use ggd_model::{Items, Name, Rule, RuleDraft, Set};
+use ggd_model::formula::Formula;
+use ggd_model::{Items, Name, Rule, RuleDraft, Set, Test};
 
 use crate::checker::Terms;
 use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
-use crate::{Counterexample, Example, Explanation, Proof, Rejection};
+use crate::{Counterexample, Example, Explanation, Names, Proof, Rejection, Undecidable};
 
 impl Logic for Rule {
     type Compiled<'r> = Program<'r>;
@@ -99,6 +100,18 @@ impl Logic for Rule {
 
     fn generating_cycle(rules: &[Self]) -> Option<Vec<Name>> {
         ggd_chase::generating_cycle(rules)
+    }
+
+    fn undecidable(rules: &[Self]) -> Option<Undecidable> {
+        let first = |has: fn(&Self) -> bool| rules.iter().find(|rule| has(rule)).map(|rule| Name::from(rule.name()));
+        let paths = || first(|rule| rule.formulas().any(|own| matches!(own, Formula::Reaches(_))));
+        let distances = || {
+            first(|rule| {
+                rule.tests().any(|own| matches!(own, Test::Distance(distance, ..) if distance.on_texts().is_some()))
+            })
+        };
+        let cycle = ggd_chase::engine::cycle_with_goals(rules).map(|cycle| Undecidable::Cycle(Names(cycle)));
+        cycle.or_else(|| paths().map(Undecidable::Path)).or_else(|| distances().map(Undecidable::TextDistance))
     }
 
     fn into_items(set: Set<Self>) -> Items {

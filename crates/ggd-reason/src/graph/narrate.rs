@@ -9,7 +9,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explain::{Narrator, contradiction, law, listed};
-use crate::checker::clauses::{Checker, Instance, UNBOUND};
+use crate::checker::clauses::Checker;
+use crate::checker::instance::{Instance, UNBOUND};
 use crate::checker::{Checked, Terms};
 use crate::logic::Lookup;
 
@@ -75,9 +76,15 @@ pub(super) fn narrate<'p>(
             Step::Start(_) | Step::Given(..) => teller.narrator.step(lookup, goal, step),
             Step::Witness(literal, nulls) => {
                 let (claim, instance) = teller.checker.extended(*literal, None)?;
-                let own = instance.part(claim.first)?.own.iter().copied().zip(nulls.iter().copied());
+                let own = instance.part(claim.first)?.own.iter().copied().cycle().zip(nulls.iter().copied());
                 teller.narrator.introduce_some(instance.rule, own);
                 teller.makers.extend(nulls.iter().map(|null| (*null, *literal)));
+            }
+            Step::Surplus(claims, nulls) => {
+                let (claim, instance) = teller.checker.extended(claims[0], Some(nulls))?;
+                let own = instance.part(claim.first)?.own.iter().copied().zip(nulls.iter().copied());
+                teller.narrator.mentioned.extend(nulls);
+                teller.narrator.introduce_some(instance.rule, own);
             }
             Step::Clause(_, basis) => teller.bases.push(basis),
             _ => {}
@@ -199,8 +206,11 @@ impl Teller<'_, '_> {
                 let elements = if let Basis::Excluded(_, elements) = basis { Some(&elements[..]) } else { None };
                 let (own, instance) = self.checker.extended(*claim, elements)?;
                 let pattern = &instance.part(own.first)?.pattern;
-                clause.retain(|literal| *literal != !*claim);
-                if own.matches || own.rule.is_some() {
+                let is_nested = own.first.index() >= instance.rule.vars().len();
+                clause.retain(|literal| is_nested || *literal != !*claim);
+                if is_nested {
+                    self.of_claims(&clause, left)?
+                } else if own.matches || own.rule.is_some() {
                     self.of_conditions(&instance, pattern, own.matches, &clause, left)?
                 } else if left.is_none() {
                     self.explain_conditions(&instance, pattern, &clause);
@@ -211,6 +221,12 @@ impl Teller<'_, '_> {
                     self.of_target(&instance, pattern, &clause, left)
                 }
             }
+            Basis::Surplus(claims) => {
+                let words = self.surplus(claims)?;
+                self.say(words);
+                self.of_claims(&clause, left)?
+            }
+            Basis::Path => self.of_claims(&clause, left)?,
             Basis::Learnt(_) if clause.len() > 1 => {
                 let step = self.stated[&number];
                 let Some(literal) = left else {
@@ -231,6 +247,26 @@ impl Teller<'_, '_> {
             None => self.close(grounds, &clause),
         }
         Ok(())
+    }
+
+    /// The grounds for what a claim about a nested pattern or a path leaves. A claim that follows gets a sentence.
+    fn of_claims(&mut self, clause: &[Literal], left: Option<Literal>) -> Checked<Grounds> {
+        let mut grounds = self.against(clause);
+        if grounds.denied.take().is_some() {
+            self.deny_target();
+        }
+        let others = clause.iter().filter(|literal| Some(**literal) != left).map(|literal| !*literal);
+        let is_telling =
+            |literal: &Literal| !matches!(self.checker.atoms.meaning(*literal), Ok((Ground::Exists(_), _)));
+        let premises = self.all_words(others.filter(is_telling).collect::<Vec<_>>().into_iter())?;
+        grounds.facts = premises.into_iter().collect();
+        let Some(literal) = left.filter(|own| !matches!(self.checker.atoms.meaning(*own), Ok((Ground::Exists(_), _))))
+        else {
+            return Ok(grounds);
+        };
+        let conclusion = self.words(literal)?;
+        self.deduce(&grounds, &conclusion);
+        Ok(Grounds::of(conclusion, self.narrator.explanation.sentences.len()))
     }
 
     /// Says why the case ends. `clause` holds the literals that were needed and are false.
@@ -331,7 +367,9 @@ impl Teller<'_, '_> {
         let mut bound: FxHashMap<Var, Var> =
             rule.vars().take(rule.source_len()).zip(instance.binding.iter().copied()).collect();
         for literal in clause {
-            if let Ok((claim, extended)) = self.checker.extended(*literal, None) {
+            if let Ok((claim, extended)) = self.checker.extended(*literal, None)
+                && std::ptr::eq(extended.rule, rule)
+            {
                 bound.extend(extended.part(claim.first)?.own.iter().map(|var| (*var, extended.binding[var.index()])));
             }
         }
@@ -359,11 +397,9 @@ impl Teller<'_, '_> {
         let describe = |condition: &Condition| {
             let (alone, mut own) =
                 (Pattern { conditions: vec![condition.clone()], ..Pattern::default() }, FxHashSet::default());
-            atoms.matches(instance.rule, &alone, &[], &instance.binding).signed(truth).for_each_leaf(
-                &mut |atom, truth| {
-                    own.extend(leaves(&atoms.literals(&Nnf::Leaf(atom.clone(), truth))));
-                },
-            );
+            instance.matches(atoms, &alone, &[]).signed(truth).for_each_leaf(&mut |atom, truth| {
+                own.extend(leaves(&atoms.literals(&Nnf::Leaf(atom.clone(), truth))));
+            });
             (self.narrator.pattern(&alone, &instance.binding), own)
         };
         bound.map(describe).collect()

@@ -31,17 +31,31 @@ pub(super) fn shrink(rules: &[&Rule], goal: Option<&Rule>, graph: GraphRecords, 
     }
     let of_nodes = graph.nodes.iter().flat_map(|node| &node.labels);
     let labels: FxHashSet<&Name> = of_nodes.chain(graph.edges.iter().flat_map(|edge| &edge.label)).collect();
+    let named: FxHashSet<&str> = rules.iter().copied().chain(goal).flat_map(Rule::ids).map(|id| &**id).collect();
     let rules =
         rules.iter().copied().filter(|rule| rule.source().labels().all(|(_, label)| labels.contains(label))).collect();
     let mut shrinker = Shrinker { rules, goal, settings, graph, work: 0, fuel: STEPS.into() };
     while shrinker.pass() {}
-    renumbered(&shrinker.graph, 0, 0)
+    renumbered(&shrinker.graph, [0, 0], &named)
 }
 
-/// The graph with its elements numbered in order, after so many others.
-pub(super) fn renumbered(graph: &GraphRecords, nodes_before: usize, edges_before: usize) -> GraphRecords {
+/// The graph with its nodes and edges numbered in order, after so many others. The ids that rules have `named` are kept,
+/// and go to no other node.
+pub(super) fn renumbered(
+    graph: &GraphRecords,
+    [nodes_before, edges_before]: [usize; 2],
+    named: &FxHashSet<&str>,
+) -> GraphRecords {
+    let id = |old: &String, number: usize| {
+        let mut numbered = (0..).map(|marks| format!("n{number}{}", "_".repeat(marks)));
+        if named.contains(old.as_str()) {
+            old.clone()
+        } else {
+            numbered.find(|id| !named.contains(id.as_str())).expect("names never run out")
+        }
+    };
     let ids: FxHashMap<&String, String> =
-        graph.nodes.iter().zip(nodes_before + 1..).map(|(node, number)| (&node.id, format!("n{number}"))).collect();
+        graph.nodes.iter().zip(nodes_before + 1..).map(|(node, number)| (&node.id, id(&node.id, number))).collect();
     let mut copy = graph.clone();
     copy.nodes.iter_mut().for_each(|node| node.id = ids[&node.id].clone());
     for (edge, number) in copy.edges.iter_mut().zip(edges_before + 1..) {

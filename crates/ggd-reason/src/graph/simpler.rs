@@ -1,16 +1,48 @@
 //! The rules that lack one part of a rule.
 
-use ggd_model::{Name, Pattern, Rule, RuleDraft};
+use ggd_model::written::{Expression, Side, Written};
+use ggd_model::{Name, Rule};
+
+fn mentions(condition: &Expression, names: &[Name]) -> bool {
+    let mut is_found = false;
+    condition.clone().for_each_name(&mut |name| is_found |= names.contains(name));
+    is_found
+}
+
+/// Each list that lacks one of these, or in which one lacks a part. The last go first.
+fn shorter(conditions: &[Expression]) -> Vec<Vec<Expression>> {
+    let replaced = |at: usize, with: Option<Expression>| {
+        conditions[..at].iter().cloned().chain(with).chain(conditions[at + 1..].iter().cloned()).collect()
+    };
+    let positions = || (0..conditions.len()).rev();
+    let within = |at: usize| lesser(&conditions[at]).into_iter().map(move |own| replaced(at, Some(own)));
+    positions().map(|at| replaced(at, None)).chain(positions().flat_map(within)).collect()
+}
+
+/// Each formula that lacks one part of this one.
+fn lesser(expression: &Expression) -> Vec<Expression> {
+    match expression {
+        Expression::Not(inner) => lesser(inner).into_iter().map(|own| !own).collect(),
+        Expression::All(parts) => shorter(parts).into_iter().map(Expression::All).collect(),
+        Expression::Any(parts) => shorter(parts).into_iter().map(Expression::Any).collect(),
+        Expression::Exists(side) => smaller(side).into_iter().map(Expression::Exists).collect(),
+        Expression::Count(side, op, bound) => {
+            smaller(side).into_iter().map(|side| Expression::Count(side, *op, bound.clone())).collect()
+        }
+        _ => Vec::new(),
+    }
+}
 
 /// Each pattern that lacks one condition, edge, label or lone node.
-fn smaller(pattern: &Pattern<Name>) -> Vec<Pattern<Name>> {
-    let changed = |change: &dyn Fn(&mut Pattern<Name>)| {
+fn smaller(pattern: &Side) -> Vec<Side> {
+    let changed = |change: &dyn Fn(&mut Side)| {
         let mut copy = pattern.clone();
         change(&mut copy);
         copy
     };
-    let mut all: Vec<Pattern<Name>> =
-        (0..pattern.conditions.len()).rev().map(|at| changed(&|copy| drop(copy.conditions.remove(at)))).collect();
+    let with =
+        |conditions: Vec<Expression>| Side { conditions, nodes: pattern.nodes.clone(), edges: pattern.edges.clone() };
+    let mut all: Vec<Side> = shorter(&pattern.conditions).into_iter().map(with).collect();
     for (at, node) in pattern.nodes.iter().enumerate().rev() {
         // A node goes with its edges and with the conditions on any of them, which one by one might each be needed.
         all.push(changed(&|copy| {
@@ -18,13 +50,13 @@ fn smaller(pattern: &Pattern<Name>) -> Vec<Pattern<Name>> {
             gone.extend(
                 copy.edges.extract_if(.., |edge| edge.from == node.var || edge.to == node.var).map(|edge| edge.var),
             );
-            copy.conditions.retain(|condition| condition.variables().all(|var| !gone.contains(var)));
+            copy.conditions.retain(|condition| !mentions(condition, &gone));
         }));
     }
     all.extend((0..pattern.edges.len()).rev().map(|at| {
         changed(&|copy| {
-            let gone = copy.edges.remove(at).var;
-            copy.conditions.retain(|condition| condition.variables().all(|var| *var != gone));
+            let gone = [copy.edges.remove(at).var];
+            copy.conditions.retain(|condition| !mentions(condition, &gone));
         })
     }));
     for (at, node) in pattern.nodes.iter().enumerate() {
@@ -36,15 +68,18 @@ fn smaller(pattern: &Pattern<Name>) -> Vec<Pattern<Name>> {
 }
 
 pub(super) fn simpler(rule: &Rule) -> Vec<Rule> {
-    let draft = rule.draft();
-    let in_target = |name: &Name| draft.target.iter().flat_map(Pattern::variables).any(|var| var == name);
-    // A variable that the target uses would become existential without its place in the source.
-    let keeps_frontier = |source: &Pattern<Name>| {
-        draft.source.variables().filter(|var| in_target(var)).all(|var| source.variables().any(|kept| kept == var))
+    let written = rule.written();
+    let in_source: Vec<Name> = written.source.declared().cloned().collect();
+    let in_target = |name: &&Name| {
+        let mentions = |target: &Side| mentions(&Expression::Exists(target.clone()), std::slice::from_ref(name));
+        written.target.as_ref().is_some_and(mentions)
     };
-    let targets = draft.target.iter().flat_map(smaller).filter(|target| *target != Pattern::default());
-    let by_target = targets.map(|target| RuleDraft { target: Some(target), ..draft.clone() });
+    // A variable that the target uses would become existential without its place in the source.
+    let frontier: Vec<&Name> = in_source.iter().filter(in_target).collect();
+    let keeps_frontier = |source: &Side| frontier.iter().all(|var| source.declared().any(|kept| kept == *var));
+    let targets = written.target.iter().flat_map(|target| smaller(target)).filter(|own| *own != Side::default());
+    let by_target = targets.map(|target| Written { target: Some(target), ..written.clone() });
     let by_source =
-        smaller(&draft.source).into_iter().filter(keeps_frontier).map(|source| RuleDraft { source, ..draft.clone() });
-    by_target.chain(by_source).filter_map(|draft| Rule::new(draft).ok()).collect()
+        smaller(&written.source).into_iter().filter(keeps_frontier).map(|source| Written { source, ..written.clone() });
+    by_target.chain(by_source).filter_map(|written| Rule::try_from(written).ok()).collect()
 }

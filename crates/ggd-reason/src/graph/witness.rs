@@ -9,7 +9,7 @@ use ggd_chase::{Limit, Stop};
 use ggd_match::Validator;
 use ggd_model::{GraphRecords, Name, Sort};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Proof;
 use crate::logic::Found;
@@ -43,6 +43,8 @@ struct Builder<'a> {
     settings: Settings,
     parts: Vec<Part>,
     matched: FxHashSet<usize>,
+    /// The ids that the rules name.
+    named: FxHashSet<&'a str>,
     /// Working memory that is not in use. Making it takes time in the number of labels, so it is passed on.
     idle: Mutex<Vec<Chase>>,
 }
@@ -100,6 +102,7 @@ fn by_parts(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Res
         settings,
         parts: Vec::new(),
         matched: FxHashSet::default(),
+        named: numbers.iter().flat_map(|number| program.rule(*number).ids()).map(|id| &**id).collect(),
         idle: Mutex::default(),
     };
     // Larger sources first, since they match more of the others.
@@ -202,8 +205,9 @@ impl Builder<'_> {
             (nodes, edges) = (nodes + part.graph.nodes.len(), edges + part.graph.edges.len());
         }
         let placed = self.parts.par_iter().zip(&before).with_min_len(BATCH);
-        let graphs: Vec<GraphRecords> =
-            placed.map(|(part, (nodes, edges))| super::shrink::renumbered(&part.graph, *nodes, *edges)).collect();
+        let graphs: Vec<GraphRecords> = placed
+            .map(|(part, (nodes, edges))| super::shrink::renumbered(&part.graph, [*nodes, *edges], &self.named))
+            .collect();
         let mut union = GraphRecords::default();
         union.nodes.reserve_exact(nodes);
         union.edges.reserve_exact(edges);
@@ -218,6 +222,16 @@ impl Builder<'_> {
     fn mismatches(&mut self, union: &GraphRecords, starts: &[u32]) -> Result<Vec<Vec<usize>>, Stop> {
         if self.parts.len() < 2 && self.parts.iter().flat_map(|part| &part.given).count() == self.sources().count() {
             return Ok(Vec::new());
+        }
+        // Parts that have a node in common are one.
+        let mut holders: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+        for (at, part) in self.parts.iter().enumerate().filter(|_| !self.named.is_empty()) {
+            let ids = part.graph.nodes.iter().filter_map(|node| self.named.get(node.id.as_str()));
+            ids.for_each(|id| holders.entry(id).or_default().push(at));
+        }
+        let shared: Vec<Vec<usize>> = holders.into_values().filter(|parts| parts.len() > 1).collect();
+        if !shared.is_empty() {
+            return Ok(self.join(&shared));
         }
         let graph = union.to_graph().map_err(|error| Limit::Unchecked(error.to_string()))?;
         let left =
@@ -237,13 +251,31 @@ impl Builder<'_> {
         if self.is_late() {
             return Err(Limit::Time.into());
         }
+        // A nested pattern can reach into a part that the match of the source has nothing in.
+        let is_spoilt = |(number, (is_unmatched, links)): (&usize, &(bool, Vec<Vec<usize>>))| {
+            (*is_unmatched || !links.is_empty())
+                && self.program.rule(*number).formulas().any(|own| own.counted().is_some())
+        };
+        if self.numbers.iter().zip(&findings).any(is_spoilt) {
+            self.parts.clear();
+            self.matched.clear();
+            return Ok(vec![self.sources().collect()]);
+        }
+        let unmatched = self.numbers.iter().zip(&findings).filter(|(_, (is_unmatched, _))| *is_unmatched);
+        let unmatched: Vec<Vec<usize>> = unmatched.map(|(number, _)| vec![*number]).collect();
+        let links: Vec<Vec<usize>> = findings.into_iter().flat_map(|(_, links)| links).collect();
+        Ok([self.join(&links), unmatched].concat())
+    }
+
+    /// Takes out the parts that links connect, and returns their sources in groups.
+    fn join(&mut self, links: &[Vec<usize>]) -> Vec<Vec<usize>> {
         let mut leaders: Vec<usize> = (0..self.parts.len()).collect();
         let leader = |leaders: &[usize], part: usize| {
             std::iter::successors(Some(part), |part| Some(leaders[*part]).filter(|next| next != part))
                 .last()
                 .unwrap_or(part)
         };
-        for link in findings.iter().flat_map(|(_, links)| links) {
+        for link in links {
             let first = link.iter().map(|part| leader(&leaders, *part)).min().unwrap_or_default();
             for part in link {
                 let own = leader(&leaders, *part);
@@ -261,13 +293,6 @@ impl Builder<'_> {
             }
         }
         self.matched.clear();
-        pending.extend(
-            self.numbers
-                .iter()
-                .zip(&findings)
-                .filter(|(_, (is_unmatched, _))| *is_unmatched)
-                .map(|(number, _)| vec![*number]),
-        );
-        Ok(pending)
+        pending
     }
 }

@@ -1,11 +1,12 @@
 //! The literals of a proof by clauses, in words.
 
 use ggd_model::proof::{Ground, Literal, Primitive};
-use ggd_model::{Date, Number, Property, Quoted, Ratio, Var};
+use ggd_model::written::Expression;
+use ggd_model::{Date, Number, Property, Quoted, Ratio, ValueRef, Var};
 
 use super::narrate::Teller;
 use crate::checker::Checked;
-use crate::checker::clauses::UNBOUND;
+use crate::checker::instance::UNBOUND;
 
 impl Teller<'_, '_> {
     pub(super) fn words(&mut self, literal: Literal) -> Checked<String> {
@@ -19,6 +20,9 @@ impl Teller<'_, '_> {
                 None => signed(format!("{} exists", name(element))),
             },
             Ground::Label(element, label) => signed(format!("({}:{})", name(element), Quoted(label))),
+            Ground::Id(node, id) => {
+                format!("id({}) {} {}", name(node), if truth { "=" } else { "!=" }, ValueRef::Text(id))
+            }
             Ground::Same(a, b) => format!("{} {} {}", name(a), if truth { "=" } else { "!=" }, name(b)),
             Ground::Value(primitive) => self.primitive(primitive, truth),
             Ground::All(inputs) | Ground::Any(inputs) => {
@@ -27,15 +31,40 @@ impl Teller<'_, '_> {
             }
             _ => {
                 let positive = if truth { literal } else { !literal };
-                let (claim, instance) =
-                    self.checker.extended(positive, None).or_else(|_| self.checker.claim(positive))?;
-                let bound =
-                    instance.rule.vars().zip(instance.binding.iter().copied()).filter(|(_, own)| *own != UNBOUND);
+                let (claim, mut instance) = self.checker.claim(positive)?;
+                let is_there = claim.matches == truth;
+                if let (Some(steps), [from, to]) = (instance.part(claim.first)?.path.clone(), &claim.frontier[..]) {
+                    let path = Expression::Reaches(self.narrator.name(from), steps, self.narrator.name(to));
+                    return Ok(format!("there is {} path {path}", if is_there { "a" } else { "no" }));
+                } else if let (1, Ok((_, extended))) = (claim.least, self.checker.extended(positive, None)) {
+                    instance = extended;
+                }
+                let bound = (0..).map(Var).zip(instance.binding.iter().copied()).filter(|(_, own)| *own != UNBOUND);
                 let pattern = &instance.part(claim.first)?.pattern;
                 let pattern = self.narrator.open_pattern(instance.rule, pattern, &bound.collect());
-                format!("there is {}{pattern}", if claim.matches == truth { "" } else { "no " })
+                match (claim.least, is_there) {
+                    (1, _) => format!("there is {}{pattern}", if is_there { "" } else { "no " }),
+                    (least, true) => format!("count {{ {pattern} }} >= {least}"),
+                    (least, false) => format!("count {{ {pattern} }} <= {}", least - 1),
+                }
             }
         })
+    }
+
+    /// The sentence that brings in the tuple of a surplus.
+    pub(super) fn surplus(&mut self, claims: &[Literal]) -> Checked<String> {
+        let nulls = self.checker.surpluses[claims];
+        let (claim, instance) = self.checker.extended(claims[0], Some(nulls))?;
+        let mut shape = instance.part(claim.first)?.pattern.clone();
+        shape.conditions.clear();
+        shape.nodes.iter_mut().for_each(|node| node.labels.clear());
+        shape.edges.iter_mut().for_each(|edge| edge.label = None);
+        let bounds = claims.iter().map(|claim| self.words(*claim)).collect::<Checked<_>>()?;
+        Ok(format!(
+            "Since {}, some {} counts towards more of the lower bounds than of the upper ones.",
+            super::explain::listed(bounds),
+            self.narrator.pattern(&shape, &instance.binding)
+        ))
     }
 
     fn primitive(&self, primitive: &Primitive<Property>, truth: bool) -> String {
@@ -44,6 +73,11 @@ impl Teller<'_, '_> {
         match primitive.map(|property| property.map(|element| self.narrator.name(element))) {
             Primitive::Present(a) => format!("{a} is {}null", if truth { "not " } else { "" }),
             Primitive::Is(a, kind) => format!("{a} is {}a {kind}", if truth { "" } else { "not " }),
+            Primitive::Whole(a) => format!("{a} is {}an integer", if truth { "" } else { "not " }),
+            Primitive::Matches(a, pattern) => format!("{}{a} {pattern}", if truth { "" } else { "not " }),
+            Primitive::Near(ggd_model::Distance::Edit, a, b, bound) if b.constant() == Some(&"".into()) => {
+                format!("length({a}) {} {}", op(bound.strict), bound.value)
+            }
             Primitive::Equal(a, b) => format!("{a} is {}{b}", if truth { "" } else { "not " }),
             Primitive::Near(distance, a, b, bound) => {
                 format!("{distance}({a}, {b}) {} {}", op(bound.strict), bound.value)

@@ -1,0 +1,152 @@
+//! A part of a rule: some quantified variables, with all that is said of them.
+
+use std::sync::OnceLock;
+
+use ggd_match::engine::{Check, Edge, Form, Plan, Query, Uniform};
+use ggd_model::formula::Reach;
+use ggd_model::proof::Nnf;
+use ggd_model::{Rule, Sort, Var};
+
+use crate::normal_form::{self, Formula, Leaf};
+use crate::{program, skeleton};
+
+#[derive(Debug)]
+pub(crate) struct Part {
+    /// Its own variables, ascending.
+    pub(crate) own: Vec<Var>,
+    /// Those of them that tell two matches apart: the edges, and the nodes that are no end of an edge.
+    pub(crate) identifying: Vec<Var>,
+    /// The other variables that it mentions, ascending.
+    pub(crate) frontier: Vec<Var>,
+    pub(crate) query: Query,
+    /// True if a binding of all these is a match.
+    pub(crate) formula: Formula,
+    /// The path that it unfolds.
+    pub(crate) path: Option<Reach>,
+    /// Whether a match in the candidate stays one as the candidate grows.
+    pub(crate) is_monotone: bool,
+    /// Whether every match of its skeleton is one for good.
+    pub(crate) is_its_skeleton: bool,
+    /// Whether witnessing it again and again might never end.
+    pub(crate) generates: bool,
+    /// The bits of the labels that can complete a match.
+    pub(crate) labels: u64,
+    plan: OnceLock<Plan>,
+    whole_plan: OnceLock<Plan>,
+    schedule: OnceLock<Vec<Pick>>,
+}
+
+/// One step in choosing the elements for a part's own variables.
+#[derive(Debug)]
+pub(crate) struct Pick {
+    pub(crate) var: Var,
+    /// For an edge variable, its first mention.
+    pub(crate) edge: Option<Edge>,
+    /// For an end of an edge without a direction, the two nodes of which it is one.
+    pub(crate) among: Option<[Var; 2]>,
+    /// Whether any edge with that label and those ends will do.
+    pub(crate) is_forced: bool,
+    /// The conjuncts whose last variable this is, each with the own variables that it reads.
+    pub(crate) ready: Vec<(Formula, Vec<Var>)>,
+}
+
+impl Part {
+    pub(crate) fn new(rule: &Rule, query: Query, [own, frontier]: [Vec<Var>; 2], formula: Formula) -> Self {
+        let has = |vars: &[Var], sort: Sort| vars.iter().any(|var| rule.sort(*var) == sort);
+        let is_end = |var: &Var| query.edges.iter().any(|edge| edge.from == *var || edge.to == *var);
+        Self {
+            formula,
+            identifying: own.iter().copied().filter(|var| !is_end(var)).collect(),
+            path: None,
+            is_monotone: skeleton::is_monotone(&query),
+            is_its_skeleton: skeleton::is_sure(&query),
+            generates: has(&own, Sort::Node) || has(&frontier, Sort::Edge),
+            labels: program::seeds(&skeleton::of(&query)).fold(0, |bits, (label, _)| bits | label.bit()),
+            own,
+            frontier,
+            query,
+            plan: OnceLock::new(),
+            whole_plan: OnceLock::new(),
+            schedule: OnceLock::new(),
+        }
+    }
+
+    /// A part whose variables are all those of a query, with those that `is_own` picks for its own.
+    pub(crate) fn variables(query: &Query, is_own: impl Fn(&Var) -> bool) -> [Vec<Var>; 2] {
+        let of_edges = query.edges.iter().flat_map(|edge| [edge.var, edge.from, edge.to]);
+        let mut vars: Vec<Var> =
+            query.nodes.iter().copied().chain(of_edges).chain(query.checks.iter().flat_map(Check::variables)).collect();
+        vars.sort_unstable();
+        vars.dedup();
+        vars.into_iter().partition::<Vec<Var>, _>(is_own).into()
+    }
+
+    /// The plan that extends the frontier to the matches of the skeleton.
+    pub(crate) fn plan(&self) -> &Plan {
+        self.plan.get_or_init(|| Plan::new(&skeleton::of(&self.query), self.frontier.iter().copied(), &Uniform))
+    }
+
+    /// The plan that extends the frontier to the matches.
+    pub(crate) fn whole_plan(&self) -> &Plan {
+        self.whole_plan.get_or_init(|| Plan::new(&self.query, self.frontier.iter().copied(), &Uniform))
+    }
+
+    /// The own variables in an order in which each edge follows its ends, and each node a neighbour if it can.
+    pub(crate) fn schedule(&self) -> &[Pick] {
+        self.schedule.get_or_init(|| {
+            let mut picks = self.picks();
+            let mut positions = vec![None; self.own.last().map_or(0, |last| last.index() + 1)];
+            picks.iter().enumerate().for_each(|(at, pick)| positions[pick.var.index()] = Some(at));
+            let position = |var: &Var| positions.get(var.index()).copied().flatten();
+            let conjuncts =
+                if let Nnf::All(conjuncts) = &self.formula { conjuncts } else { std::slice::from_ref(&self.formula) };
+            for conjunct in conjuncts {
+                let mut reads = normal_form::variables(conjunct);
+                reads.retain(|var| position(var).is_some());
+                let is_pattern = matches!(conjunct, Nnf::Leaf(Leaf::Exists(_) | Leaf::Label(..) | Leaf::End(..), true));
+                for at in reads.iter().filter_map(position) {
+                    picks[at].is_forced &= is_pattern;
+                }
+                picks[reads.iter().filter_map(position).fold(0, usize::max)].ready.push((conjunct.clone(), reads));
+            }
+            picks
+        })
+    }
+
+    /// The nodes that an edge without a direction joins, if this is one of its ends.
+    fn joined(&self, end: Var) -> Option<[Var; 2]> {
+        let has_end =
+            |var: Var| self.query.edges.iter().any(|edge| edge.var == var && (edge.from == end || edge.to == end));
+        self.query.checks.iter().find_map(|check| match check.form()? {
+            Form::Joins(edge, nodes) if has_end(*edge) => Some(*nodes),
+            _ => None,
+        })
+    }
+
+    fn picks(&self) -> Vec<Pick> {
+        let mut open: rustc_hash::FxHashSet<Var> = self.own.iter().copied().collect();
+        let (edges, mut picks) = (&self.query.edges, Vec::new());
+        loop {
+            for edge in edges {
+                if !open.contains(&edge.from) && !open.contains(&edge.to) && open.remove(&edge.var) {
+                    let is_forced = edge.label.is_some();
+                    picks.push(Pick { var: edge.var, edge: Some(*edge), among: None, is_forced, ready: Vec::new() });
+                }
+            }
+            let ways = edges.iter().flat_map(|edge| [(edge.from, edge.to), (edge.to, edge.from)]);
+            let neighbours = ways.filter(|(near, _)| !open.contains(near)).map(|(_, far)| far);
+            let mut nodes = neighbours.chain(self.query.nodes.iter().copied()).filter(|var| open.contains(var));
+            let is_known = |nodes: &[Var; 2]| nodes.iter().all(|node| !open.contains(node));
+            let ready = nodes.clone().find(|var| self.joined(*var).is_none_or(|nodes| is_known(&nodes)));
+            let Some(var) = ready.or_else(|| nodes.next()) else { return picks };
+            picks.push(Pick {
+                var,
+                edge: None,
+                among: self.joined(var).filter(is_known),
+                is_forced: false,
+                ready: Vec::new(),
+            });
+            open.remove(&var);
+        }
+    }
+}

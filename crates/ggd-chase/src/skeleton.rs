@@ -1,0 +1,58 @@
+//! What a candidate can tell of a query before the solver has settled everything.
+
+use ggd_match::engine::{Check, Form, Query};
+use ggd_model::{Number, Op};
+
+use crate::ids::Label;
+
+fn is_kept(check: &Check) -> bool {
+    matches!(check, Check::Identity(..) | Check::Constant(_)) || matches!(check.form(), Some(Form::Joins(..)))
+}
+
+/// Whether the skeleton is another query.
+pub(crate) fn differs(query: &Query) -> bool {
+    !query.checks.iter().all(is_kept)
+}
+
+/// The skeleton of a query: what every match needs, and a new fact can complete. A test leaves the presence of what it
+/// reads, and a single id its label.
+pub(crate) fn of(query: &Query) -> Query {
+    let mut skeleton = query.clone();
+    for check in skeleton.checks.extract_if(.., |check| !is_kept(check)) {
+        let id = match check.form() {
+            Some(Form::Id(var, ids)) if ids.len() == 1 => Some((*var, ids[0])),
+            _ => None,
+        };
+        for label in check.slots().map(|slot| (slot.var, Label::presence(slot.sort, slot.key).0)).chain(id) {
+            if !skeleton.labels.contains(&label) {
+                skeleton.labels.push(label);
+            }
+        }
+    }
+    skeleton
+}
+
+/// Whether every match of the skeleton is a match for good.
+pub(crate) fn is_sure(query: &Query) -> bool {
+    query.checks.iter().all(|check| match check.form() {
+        Some(Form::Id(_, ids)) => ids.len() == 1,
+        Some(form) => matches!(form, Form::Joins(..)),
+        None => matches!(check, Check::Identity(.., true)),
+    })
+}
+
+/// Whether a match in the candidate stays one as the candidate grows and merges.
+pub(crate) fn is_monotone(query: &Query) -> bool {
+    query.checks.iter().all(stays_true)
+}
+
+/// The same for one condition.
+pub(crate) fn stays_true(check: &Check) -> bool {
+    match check.form() {
+        Some(Form::All(parts) | Form::Any(parts)) => parts.iter().all(stays_true),
+        Some(Form::Count(nested, op, bound)) => *op == Op::Ge && *bound == Number::ONE && is_monotone(&nested.query),
+        Some(Form::Not(_)) => false,
+        Some(Form::Id(..) | Form::Labelled(..) | Form::Joins(..) | Form::Reaches(_)) => true,
+        None => matches!(check, Check::Identity(.., true)),
+    }
+}

@@ -1,0 +1,240 @@
+//! Finds why a match is a violation: the first part of the target that cannot be met together with those before it.
+
+use ggd_model::formula::{Block, Formula};
+use ggd_model::{Condition, NodePattern, Pattern, Property, Rule, Test, ValueRef, Var};
+use rustc_hash::FxHashMap;
+
+use crate::Reason;
+use crate::matcher::Matcher;
+use crate::query::Query;
+use crate::stored::Stored;
+use crate::view::{GO, STOP};
+
+/// How many matches of the target's pattern are searched for the one that comes closest to a threshold.
+const CANDIDATES: usize = 200;
+/// The matches of a nested pattern are counted up to so many beyond its bound.
+const COUNTED: u64 = 100_000;
+
+/// The target cut into ever longer prefixes, each planned when it is first needed.
+pub(crate) struct Diagnosis<'a> {
+    prefixes: Vec<(Pattern, Option<Matcher>)>,
+    formulas: Formulas<'a>,
+}
+
+/// The matchers for the parts of formulas, by the address of each part in the rule.
+struct Formulas<'a> {
+    rule: &'a Rule,
+    view: &'a Stored<'a>,
+    conditions: FxHashMap<*const Condition, Matcher>,
+    blocks: FxHashMap<*const Block, Matcher>,
+}
+
+impl<'a> Diagnosis<'a> {
+    pub(crate) fn new(rule: &'a Rule, view: &'a Stored<'a>) -> Self {
+        let prefixes = rule.target().map(|target| prefixes(rule, target)).unwrap_or_default();
+        Self {
+            prefixes: prefixes.into_iter().map(|prefix| (prefix, None)).collect(),
+            formulas: Formulas { rule, view, conditions: FxHashMap::default(), blocks: FxHashMap::default() },
+        }
+    }
+
+    pub(crate) fn reason(&mut self, source: &[u32]) -> Reason {
+        let (rule, view, prefixes) = (self.formulas.rule, self.formulas.view, &mut self.prefixes);
+        let plan = |(prefix, matcher): &mut (Pattern, Option<Matcher>)| {
+            let bound = (0..rule.source_len() as u32).map(Var);
+            matcher.take().unwrap_or_else(|| Matcher::new(&Query::new(rule, prefix, &mut { view }), bound, view))
+        };
+        let mut binding = source.to_vec();
+        binding.resize(rule.width(), 0);
+        let last = prefixes.len().saturating_sub(1);
+        let mut extends = |at: usize| {
+            let matcher = plan(&mut prefixes[at]);
+            prefixes[at].1.insert(matcher).extends(view, &mut binding)
+        };
+        let failing = (1..last).find(|at| !extends(*at)).unwrap_or(last);
+        if failing == 0 {
+            return Reason::Denied;
+        }
+        let [before, prefix] = prefixes.get_disjoint_mut([failing - 1, failing]).expect("they are two");
+        let Some(condition) = prefix.0.conditions.last().filter(|last| !is_step(last)) else {
+            return missing_part(rule, &prefix.0, &before.0);
+        };
+        let (mut best, mut tried, matcher): (Option<Reason>, usize, _) = (None, 0, plan(before));
+        let _ = before.1.insert(matcher).for_each(view, &mut binding, |binding| {
+            let reason = self.formulas.failure(condition, binding);
+            if best.as_ref().is_none_or(|best| reason.is_closer_than(best)) {
+                best = Some(reason);
+            }
+            tried += 1;
+            if tried < CANDIDATES { GO } else { STOP }
+        });
+        best.unwrap_or(Reason::Denied)
+    }
+}
+
+fn is_step(condition: &Condition) -> bool {
+    condition.formula().is_some_and(Formula::is_step)
+}
+
+/// From the empty pattern on: the labels of source nodes, the edges outwards from them, lone nodes, and conditions.
+pub fn prefixes(rule: &Rule, target: &Pattern) -> Vec<Pattern> {
+    let is_old = |var: Var| var.index() < rule.source_len();
+    let (mut prefix, mut all) = (Pattern::default(), vec![Pattern::default()]);
+    for node in target.nodes.iter().filter(|node| is_old(node.var)) {
+        for label in node.labels.iter().cloned() {
+            prefix.nodes.push(NodePattern { var: node.var, labels: vec![label] });
+            all.push(prefix.clone());
+        }
+    }
+    let of_labels = all.len();
+    let (mut edges, mut new): (Vec<_>, Vec<_>) =
+        (target.edges.iter().collect(), target.nodes.iter().filter(|node| !is_old(node.var)).collect());
+    while !edges.is_empty() {
+        let is_reached = |var: Var| new.iter().all(|node| node.var != var);
+        let edge =
+            edges.remove(edges.iter().position(|edge| is_reached(edge.from) || is_reached(edge.to)).unwrap_or(0));
+        prefix.nodes.extend(new.extract_if(.., |node| node.var == edge.from || node.var == edge.to).cloned());
+        prefix.edges.push(edge.clone());
+        all.push(prefix.clone());
+    }
+    for node in new {
+        prefix.nodes.push(node.clone());
+        all.push(prefix.clone());
+    }
+    // An edge with a condition in its brackets means little without it, so such a pattern stays whole.
+    prefix.conditions.extend(target.conditions.iter().filter(|own| is_step(own)).cloned());
+    if !prefix.conditions.is_empty() {
+        all.truncate(of_labels);
+        all.push(prefix.clone());
+    }
+    for condition in target.conditions.iter().filter(|own| !is_step(own)) {
+        prefix.conditions.push(condition.clone());
+        all.push(prefix.clone());
+    }
+    all
+}
+
+fn missing_part(rule: &Rule, prefix: &Pattern, before: &Pattern) -> Reason {
+    let is_old = |var: &Var| var.index() < rule.source_len();
+    let name = |var: &Var| rule.var_name(*var).clone();
+    if let Some(node) = prefix.nodes.last().filter(|node| is_old(&node.var))
+        && prefix.edges.is_empty()
+        && prefix.conditions.is_empty()
+    {
+        return Reason::MissingLabel(name(&node.var), node.labels[0].clone());
+    }
+    // An edge between two nodes of the source fails on its own; any other part fails together with those before it.
+    let mut part = prefix.clone();
+    part.nodes.retain(|node| !is_old(&node.var));
+    match prefix.edges.last().filter(|_| prefix.edges.len() > before.edges.len()) {
+        _ if !prefix.conditions.is_empty() => {}
+        Some(edge) if is_old(&edge.from) && is_old(&edge.to) => {
+            part = Pattern { edges: vec![edge.clone()], ..Pattern::default() }
+        }
+        _ => part.edges.retain(|edge| !is_old(&edge.from) || !is_old(&edge.to)),
+    }
+    Reason::MissingPattern(part.map(name))
+}
+
+impl Formulas<'_> {
+    fn holds(&mut self, condition: &Condition, binding: &mut [u32]) -> bool {
+        let plan = || {
+            let alone = Pattern { conditions: vec![condition.clone()], ..Pattern::default() };
+            Matcher::new(&Query::new(self.rule, &alone, &mut { self.view }), condition.variables().copied(), self.view)
+        };
+        self.conditions.entry(condition).or_insert_with(plan).extends(self.view, binding)
+    }
+
+    /// The number of matches of a nested pattern, up to `most`.
+    fn count(&mut self, block: &Block, binding: &mut [u32], most: u64) -> u64 {
+        let plan =
+            || Matcher::new(&Query::new(self.rule, &block.pattern, &mut { self.view }), block.frontier(), self.view);
+        let mut found = 0;
+        let _ = self.blocks.entry(block).or_insert_with(plan).for_each(self.view, binding, |_| {
+            found += 1;
+            if found < most { GO } else { STOP }
+        });
+        found
+    }
+
+    fn named(&self, pattern: &Pattern) -> Pattern<ggd_model::Name> {
+        pattern.map(|var| self.rule.var_name(*var).clone())
+    }
+
+    /// Why a condition is false.
+    fn failure(&mut self, condition: &Condition, binding: &mut [u32]) -> Reason {
+        let Some(formula) = condition.formula() else { return self.of_values(condition, binding, true) };
+        match formula {
+            Formula::All(parts) => match parts.iter().find(|part| !self.holds(part, binding)) {
+                Some(part) => self.failure(part, binding),
+                None => self.of_values(condition, binding, false),
+            },
+            Formula::Any(options) => Reason::NoneOf(options.iter().map(|own| self.failure(own, binding)).collect()),
+            Formula::Not(inner) => self.forbidden(inner, condition, binding),
+            Formula::Exists(block) => match &block.pattern.nodes[..] {
+                [node] if block.own.is_empty() && node.labels.len() == 1 && block.pattern.variables().count() == 1 => {
+                    Reason::MissingLabel(self.rule.var_name(node.var).clone(), node.labels[0].clone())
+                }
+                _ => Reason::MissingPattern(self.named(&block.pattern)),
+            },
+            Formula::Count(block, op, bound) => {
+                let most =
+                    COUNTED + bound.clone().abs().ceil(0).to_i64().expect("the bound of a count is limited") as u64;
+                let (pattern, found) = (self.named(&block.pattern), self.count(block, binding, most));
+                Reason::Count { pattern, op: *op, bound: bound.clone(), found, is_exact: found < most }
+            }
+            Formula::Reaches(_) => Reason::MissingPattern(
+                self.named(&Pattern { conditions: vec![condition.clone()], ..Pattern::default() }),
+            ),
+            _ => self.of_values(condition, binding, false),
+        }
+    }
+
+    /// Why `negation`, which says that `inner` is false, is false itself.
+    fn forbidden(&mut self, inner: &Condition, negation: &Condition, binding: &mut [u32]) -> Reason {
+        match inner.formula() {
+            Some(Formula::Not(twice)) => self.failure(twice, binding),
+            Some(Formula::Any(options)) => match options.iter().find(|option| self.holds(option, binding)) {
+                Some(option) => self.forbidden(option, &Formula::Not(option.clone()).into(), binding),
+                None => self.of_values(negation, binding, false),
+            },
+            Some(Formula::Exists(block)) if self.count(block, binding, 1) == 1 => {
+                let is_shown =
+                    |var: &&Var| self.rule.sort(**var) == ggd_model::Sort::Node && !self.rule.is_hidden(**var);
+                let id = |var: &Var| self.view.graph().full_id(binding[var.index()]);
+                Reason::Forbidden(self.named(&block.pattern), block.own.iter().filter(is_shown).map(id).collect())
+            }
+            _ => self.of_values(negation, binding, false),
+        }
+    }
+
+    /// The condition with the values that it reads. If it `needs_values`, one that is missing is the whole reason.
+    fn of_values(&self, condition: &Condition, binding: &[u32], needs_values: bool) -> Reason {
+        let rule = self.rule;
+        let value = |property: &Property| {
+            self.view.graph().property(rule.sort(property.var), binding[property.var.index()], &property.key)
+        };
+        let named = |property: &Property| property.map(|var| rule.var_name(*var).clone());
+        let mut values = Vec::new();
+        for property in condition.test().into_iter().flat_map(Test::properties) {
+            match value(property) {
+                Some(found) => values.push((named(property), found.to_value())),
+                None if needs_values => return Reason::MissingProperty(named(property)),
+                None => {}
+            }
+        }
+        values.dedup();
+        let found = match condition.test() {
+            Some(Test::Distance(distance, a, b, ..)) => {
+                let both: Option<(ValueRef<'_>, ValueRef<'_>)> = a.value(|p| value(p)).zip(b.value(|p| value(p)));
+                both.and_then(|(a, b)| distance.between(&a, &b))
+            }
+            Some(Test::Length(property, ..)) => {
+                let text = value(property).and_then(|value| value.as_text());
+                text.map(|text| ggd_model::Number::from(text.chars().count() as i64).into())
+            }
+            _ => None,
+        };
+        Reason::Condition { condition: Box::new(rule.named(condition)), values, found }
+    }
+}

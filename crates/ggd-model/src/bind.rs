@@ -1,0 +1,237 @@
+//! Checks a written rule, and numbers its variables: the source's, the target's own, and then those of nested patterns.
+
+use crate::formula::{Block, Formula, Reach};
+use crate::written::{Expression, Side, Written};
+use crate::{
+    Condition, EdgePattern, Kind, Name, NodePattern, Number, Pattern, RuleError, Sort, Sum, Test, Var, limits,
+};
+
+/// The parts of a rule.
+pub(crate) struct Bound {
+    pub(crate) variables: Vec<(Name, Sort)>,
+    /// How many variables the source has, and how many the two sides have together.
+    pub(crate) lengths: [usize; 2],
+    pub(crate) source: Pattern,
+    pub(crate) target: Option<Pattern>,
+}
+
+#[derive(Default)]
+struct Binder {
+    variables: Vec<(Name, Sort)>,
+    /// The variables that can be seen.
+    scope: Vec<Var>,
+    /// The outermost condition that is being bound, counting the source's first.
+    position: usize,
+    depth: usize,
+    parts: usize,
+    conditions: usize,
+}
+
+pub(crate) fn bind(Written { mut source, mut target, .. }: Written) -> Result<Bound, RuleError> {
+    let mut binder = Binder::default();
+    let mut bound_source = binder.pattern(&mut source)?;
+    let source_len = binder.variables.len();
+    let mut bound_target = target.as_mut().map(|target| binder.pattern(target)).transpose()?;
+    let lengths = [source_len, binder.variables.len()];
+    let sides = std::iter::once((source, &mut bound_source)).chain(target.zip(bound_target.as_mut()));
+    for ((side, bound), length) in sides.zip(lengths).filter(|((side, _), _)| !side.conditions.is_empty()) {
+        binder.scope = (0..length as u32).map(Var).collect();
+        for condition in side.conditions {
+            binder.conjuncts(condition, &mut bound.conditions)?;
+            binder.position += 1;
+        }
+    }
+    if bound_source.nodes.is_empty() {
+        return Err(RuleError::EmptySource);
+    }
+    Ok(Bound { variables: binder.variables, lengths, source: bound_source, target: bound_target })
+}
+
+impl Binder {
+    fn find(&self, name: &Name) -> Option<Var> {
+        self.scope.iter().copied().find(|var| self.variables[var.index()].0 == *name)
+    }
+
+    fn declare(&mut self, name: Name, sort: Sort) -> Result<Var, RuleError> {
+        if self.find(&name).is_none() {
+            self.scope.push(Var(self.variables.len() as u32));
+            self.variables.push((name.clone(), sort));
+        }
+        self.of_sort(&name, sort)
+    }
+
+    fn var(&self, name: &Name) -> Result<Var, RuleError> {
+        self.find(name).ok_or_else(|| RuleError::Unbound { name: name.clone(), condition: self.position })
+    }
+
+    fn of_sort(&self, name: &Name, sort: Sort) -> Result<Var, RuleError> {
+        let var = self.var(name)?;
+        if self.variables[var.index()].1 == sort { Ok(var) } else { Err(RuleError::NodeAndEdge(name.clone())) }
+    }
+
+    /// Takes the nodes and edges out of a side.
+    fn pattern(&mut self, side: &mut Side) -> Result<Pattern, RuleError> {
+        if side.nodes.len().max(side.edges.len()) + side.edges.len() > 2 * limits::PATTERN_PARTS {
+            return Err(RuleError::TooLarge);
+        }
+        let mut bound = Pattern::default();
+        for node in std::mem::take(&mut side.nodes) {
+            self.node(&mut bound, node.var, node.labels)?;
+        }
+        // All nodes come before all edges, so that a rule and its own draft number their variables alike.
+        let mut end = |name: &Name| self.node(&mut bound, name.clone(), Vec::new());
+        let ends = side.edges.iter().map(|edge| Ok((end(&edge.from)?, end(&edge.to)?)));
+        let ends: Vec<(Var, Var)> = ends.collect::<Result<_, _>>()?;
+        for (edge, (from, to)) in std::mem::take(&mut side.edges).into_iter().zip(ends) {
+            bound.edges.push(EdgePattern { var: self.declare(edge.var, Sort::Edge)?, from, label: edge.label, to });
+        }
+        self.parts += bound.nodes.len() + bound.edges.len();
+        if self.parts > limits::PATTERN_PARTS { Err(RuleError::TooLarge) } else { Ok(bound) }
+    }
+
+    fn node(&mut self, bound: &mut Pattern, name: Name, mut labels: Vec<Name>) -> Result<Var, RuleError> {
+        let var = self.declare(name, Sort::Node)?;
+        let known = bound.nodes.iter().position(|node| node.var == var);
+        if let Some(at) = known {
+            labels.splice(..0, std::mem::take(&mut bound.nodes[at].labels));
+        }
+        match known {
+            Some(at) => bound.nodes[at].labels = distinct(labels),
+            None => bound.nodes.push(NodePattern { var, labels: distinct(labels) }),
+        }
+        Ok(var)
+    }
+
+    /// Adds a condition to a conjunction, or if it is one, its parts.
+    fn conjuncts(&mut self, written: Expression, all: &mut Vec<Condition>) -> Result<(), RuleError> {
+        let condition = self.condition(written)?;
+        match condition.formula() {
+            Some(Formula::All(parts)) => all.extend_from_slice(parts),
+            _ => all.push(condition),
+        }
+        Ok(())
+    }
+
+    fn condition(&mut self, written: Expression) -> Result<Condition, RuleError> {
+        (self.depth, self.conditions) = (self.depth + 1, self.conditions + 1);
+        if self.depth > limits::FORMULA_DEPTH {
+            return Err(RuleError::TooDeep);
+        } else if self.conditions > limits::CONDITIONS {
+            return Err(RuleError::TooLarge);
+        }
+        let condition = self.unnested(written);
+        self.depth -= 1;
+        condition
+    }
+
+    fn unnested(&mut self, written: Expression) -> Result<Condition, RuleError> {
+        let listed =
+            |names: Vec<Name>| if names.is_empty() { Err(RuleError::Inexpressible) } else { Ok(distinct(names)) };
+        Ok(Condition::from(match written {
+            Expression::Same(a, b) => return Ok(Condition::Same(self.var(&a)?, self.var(&b)?)),
+            Expression::Distinct(a, b) => return Ok(Condition::Distinct(self.var(&a)?, self.var(&b)?)),
+            Expression::Test(test) => return self.test(&test),
+            Expression::All(parts) => return self.joined(parts, true),
+            Expression::Any(parts) => return self.joined(parts, false),
+            Expression::Not(inner) => Formula::Not(self.condition(*inner)?),
+            Expression::Count(side, op, bound) => {
+                check_count(&bound)?;
+                Formula::Count(self.block(side)?, op, bound)
+            }
+            Expression::Exists(side) => {
+                let mut block = self.block(side)?;
+                let Pattern { nodes, edges, conditions } = &mut block.pattern;
+                let is_bare =
+                    block.own.is_empty() && edges.is_empty() && nodes.iter().all(|node| node.labels.is_empty());
+                // A path between two known nodes needs no pattern around it, and the planner can then follow it.
+                match &conditions[..] {
+                    [only] if is_bare && matches!(only.formula(), Some(Formula::Reaches(_))) => {
+                        return Ok(conditions.remove(0));
+                    }
+                    _ => Formula::Exists(block),
+                }
+            }
+            Expression::Id(name, ids) => match self.of_sort(&name, Sort::Node) {
+                Err(RuleError::NodeAndEdge(_)) => return Err(RuleError::IdOfEdge(name)),
+                var => Formula::Id(var?, listed(ids)?),
+            },
+            Expression::Labelled(edge, labels) => Formula::Labelled(self.of_sort(&edge, Sort::Edge)?, listed(labels)?),
+            Expression::Joins(edge, a, b) => Formula::Joins(self.of_sort(&edge, Sort::Edge)?, self.nodes([&a, &b])?),
+            Expression::Reaches(a, mut steps, b) => {
+                let spare = Var(self.variables.len() as u32);
+                let sorts = Reach::SPARE.map(|is_edge| if is_edge { Sort::Edge } else { Sort::Node });
+                self.variables.extend(sorts.map(|sort| ("_0".into(), sort)));
+                steps.labels = distinct(steps.labels);
+                Formula::Reaches(Reach { ends: self.nodes([&a, &b])?, steps, spare, unfolded_at: None })
+            }
+        }))
+    }
+
+    fn nodes(&self, [a, b]: [&Name; 2]) -> Result<[Var; 2], RuleError> {
+        Ok([self.of_sort(a, Sort::Node)?, self.of_sort(b, Sort::Node)?])
+    }
+
+    fn test(&self, test: &Test<crate::Property<Name>>) -> Result<Condition, RuleError> {
+        test.properties().try_for_each(|property| self.var(&property.var).map(drop))?;
+        check_kinds(test, self.position)?;
+        Ok(Condition::Test(test.map(|own| own.map(|name| self.find(name).expect("it was found above")))))
+    }
+
+    fn joined(&mut self, written: Vec<Expression>, is_all: bool) -> Result<Condition, RuleError> {
+        let mut parts = Vec::new();
+        for part in written {
+            let part = self.condition(part)?;
+            match (part.formula(), is_all) {
+                (Some(Formula::All(inner)), true) | (Some(Formula::Any(inner)), false) => {
+                    parts.extend_from_slice(inner)
+                }
+                _ => parts.push(part),
+            }
+        }
+        match parts.len() {
+            0 => Err(RuleError::Inexpressible),
+            1 => Ok(parts.remove(0)),
+            _ => Ok(if is_all { Formula::All(parts) } else { Formula::Any(parts) }.into()),
+        }
+    }
+
+    fn block(&mut self, mut side: Side) -> Result<Block, RuleError> {
+        let outer = self.scope.len();
+        let mut pattern = self.pattern(&mut side)?;
+        if pattern.nodes.is_empty() {
+            return Err(RuleError::Inexpressible);
+        }
+        side.conditions.into_iter().try_for_each(|condition| self.conjuncts(condition, &mut pattern.conditions))?;
+        let own = self.scope.split_off(outer);
+        Ok(Block { names: own.iter().map(|var| self.variables[var.index()].0.clone()).collect(), own, pattern })
+    }
+}
+
+fn distinct(names: Vec<Name>) -> Vec<Name> {
+    if names.len() < 2 { names } else { names.into_iter().collect::<indexmap::IndexSet<Name>>().into_iter().collect() }
+}
+
+pub(crate) fn check_count(bound: &Number) -> Result<(), RuleError> {
+    if bound.clone().abs() > limits::COUNT.into() { Err(RuleError::CountTooLarge) } else { Ok(()) }
+}
+
+pub(crate) fn check_kinds<P>(test: &Test<P>, condition: usize) -> Result<(), RuleError> {
+    let kinds = || test.constants().into_iter().map(crate::Value::kind);
+    let unordered = |op: &crate::Op| kinds().find(|kind| !kind.is_ordered()).map(|kind| (op.to_string(), kind));
+    let misfit = |sum: &Sum<P>| {
+        let (needed, found) = (sum.kind()?, sum.term().constant()?.kind());
+        (needed != found).then(|| (if needed == Kind::Date { "+ days" } else { "+" }.to_owned(), found))
+    };
+    let wrong = match test {
+        _ if kinds().any(|kind| kind == Kind::Other) => return Err(RuleError::Inexpressible),
+        Test::Is(_, Some(Kind::Other)) | Test::Formula(_) => return Err(RuleError::Inexpressible),
+        Test::In(_, values) if values.is_empty() => return Err(RuleError::Inexpressible),
+        Test::Compare(_, op, _) if op.is_order() => unordered(op),
+        Test::Offset(a, op, b) => misfit(a).or_else(|| misfit(b)).or_else(|| unordered(op).filter(|_| op.is_order())),
+        Test::Distance(distance, ..) => {
+            kinds().find(|kind| *kind != distance.kind()).map(|kind| (distance.name().to_owned(), kind))
+        }
+        _ => None,
+    };
+    wrong.map_or(Ok(()), |(operation, found)| Err(RuleError::WrongKind { operation, found, condition }))
+}

@@ -1,0 +1,99 @@
+//! The parser of formulas: `or`, `and`, `not`, parentheses and nested patterns.
+
+use super::rules::Parser;
+use super::scanner::{Parsed, Role, after_name, after_space};
+use crate::written::{Expression, Side};
+
+impl Parser<'_, '_> {
+    /// A formula, as the conditions that must all hold.
+    pub(super) fn conjuncts(&mut self) -> Parsed<Vec<Expression>> {
+        Ok(match self.formula()? {
+            Expression::All(parts) => parts,
+            other => vec![other],
+        })
+    }
+
+    pub(super) fn sees_connective(&self) -> bool {
+        let scanner = &self.scanner;
+        scanner.sees_keyword("and") || scanner.sees_keyword("or") || scanner.sees("&&") || scanner.sees("||")
+    }
+
+    fn formula(&mut self) -> Parsed<Expression> {
+        let mut options = vec![self.all()?];
+        while self.scanner.keyword("or") || self.scanner.take_as("||", Role::Operator) {
+            options.push(self.all()?);
+        }
+        Ok(if options.len() == 1 { options.remove(0) } else { Expression::Any(options) })
+    }
+
+    fn all(&mut self) -> Parsed<Expression> {
+        let mut parts = Vec::new();
+        loop {
+            match self.factor()? {
+                Expression::All(inner) => parts.extend(inner),
+                other => parts.push(other),
+            }
+            if !self.scanner.keyword("and") && !self.scanner.take_as("&&", Role::Operator) {
+                return Ok(if parts.len() == 1 { parts.remove(0) } else { Expression::All(parts) });
+            }
+        }
+    }
+
+    fn factor(&mut self) -> Parsed<Expression> {
+        self.grow()?;
+        let sees_block =
+            |word: &str| self.scanner.sees_keyword(word) && self.scanner.after(word.len()).starts_with('{');
+        if sees_block("exists") {
+            self.block("exists").map(Expression::Exists)
+        } else if sees_block("count") {
+            let (side, op, start) = (self.block("count")?, self.op()?, self.scanner.at);
+            let help = "a count is compared with a constant, as in `count { (x)-->() } <= 2`";
+            let bound = self.scanner.number().map_err(|error| error.help(help))?;
+            crate::bind::check_count(&bound).map_err(|error| self.locate(&error, start..self.scanner.end))?;
+            Ok(Expression::Count(side, op, bound))
+        } else if (self.sees_not() && self.scanner.keyword("not")) || self.scanner.take("!") {
+            self.nested(Self::factor).map(|inner| !inner)
+        } else if self.sees_path() {
+            let mut side = Side::default();
+            self.nested(|parser| parser.path(&mut side))?;
+            if self.scanner.sees_keyword("where") || self.scanner.sees(",") {
+                let help =
+                    "in a formula, several paths or a path with conditions go in braces: `exists { .. where .. }`";
+                return Err(self.scanner.expected("`and` or `or`").help(help));
+            }
+            Ok(Expression::Exists(side))
+        } else if self.scanner.take("(") {
+            let inner = self.nested(Self::formula)?;
+            self.scanner.need(")").map(|()| inner)
+        } else {
+            self.condition()
+        }
+    }
+
+    /// Whether `not` comes next, and is no variable or distance of that name.
+    fn sees_not(&self) -> bool {
+        if !self.scanner.sees_keyword("not") {
+            return false;
+        }
+        let rest = self.scanner.after("not".len());
+        let is_variable = rest.starts_with(['.', '=', '<', '>', ':']) || rest.starts_with("!=");
+        !is_variable && !(self.distances.get("not").is_some() && has_two_places(rest))
+    }
+
+    fn block(&mut self, word: &str) -> Parsed<Side> {
+        self.scanner.keyword(word);
+        self.scanner.take_as("{", Role::Operator);
+        let side = self.nested(Self::side)?;
+        if self.scanner.take_as("}", Role::Operator) { Ok(side) } else { Err(self.scanner.expected("`}`")) }
+    }
+}
+
+/// Whether a text starts with `(`, a property or a literal, and a comma.
+pub(super) fn has_two_places(text: &str) -> bool {
+    let Some(inside) = text.strip_prefix('(').map(after_space) else { return false };
+    if let Some(key) = after_name(inside).strip_prefix('.') {
+        return after_name(after_space(key)).starts_with(',');
+    }
+    let mut scanner = super::scanner::Scanner::new(inside, false);
+    matches!(scanner.literal(), Ok(Some(_))) && scanner.sees(",")
+}
