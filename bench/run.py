@@ -189,6 +189,11 @@ class Bench:
                     peer = run(sys.executable, "-c", CDIST, inputs[1])
                     print(f"  cdist {peer} ({peer.seconds / own.seconds:.1f}x), {peer.out.strip()} pairs")
 
+    def cycles(self) -> None:
+        for edges in 1_000_000, 10_000_000:
+            own = self.ggd("validate", *workloads.tasks(self.work, edges), times=5)
+            print(f"no cycles on {edges} edges: {own}, {own.counts()['no_cycles'][1]} tasks on a cycle")
+
     def repair(self) -> None:
         inputs = [self.ldbc_rules(1, 7), self.ldbc(146)]
         checked = self.ggd("validate", *inputs, times=5)
@@ -209,7 +214,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["real", "mined", "hard", "provers", "generated", "validation", "joins", "repair", "spark"]
+    parts = ["real", "mined", "hard", "provers", "generated", "validation", "joins", "cycles", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
     parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side in `real` and `mined`")

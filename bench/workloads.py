@@ -47,6 +47,21 @@ def self_join(folder: Path, texts: list[str], condition: str) -> list[Path]:
     return [rule, table]
 
 
+def tasks(folder: Path, edges: int) -> list[Path]:
+    """Writes "no cycles", and tasks that each need four of the thousand before them. Ten pairs need each other."""
+    rng, count = Random(4), edges // 4
+    rule, nodes, links = folder / "cycles.ggd", folder / "Task.csv", folder / "needs.csv"
+    rule.write_text("rule no_cycles: (t:Task)-[:needs*]->(t) => false;\n", encoding="utf-8")
+    nodes.write_text(":ID,:LABEL\n" + "".join(f"{at},Task\n" for at in range(count + 1)), encoding="utf-8")
+    with links.open("w", encoding="utf-8") as file:
+        file.write(":START_ID,:END_ID,:TYPE\n")
+        for at in range(1, count + 1):
+            file.writelines(f"{at},{at - rng.randint(1, min(at, 1000))},needs\n" for _ in range(4))
+        for at in range(1, count, count // 10):
+            file.write(f"{at},{at + 1},needs\n{at + 1},{at},needs\n")
+    return [rule, nodes, links]
+
+
 def dependencies(count: int, columns: int, left: list[int]) -> str:
     """Random functional dependencies, whose left sides have one of the sizes `left`."""
     rng, variables = Random(3), [f"$c{column}" for column in range(columns)]

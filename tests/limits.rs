@@ -22,6 +22,19 @@ fn huge_rules_are_refused() {
 }
 
 #[test]
+fn deep_formulas_are_refused_and_those_at_the_limit_are_answered() {
+    let nested = |open: &str, close: &str, depth: usize| {
+        format!("rule r: (x) => {}x.p = 1{};", open.repeat(depth), close.repeat(depth))
+    };
+    for (open, close) in [("not ", ""), ("(", ")"), ("exists { (x) where ", " }"), ("x.q = 1 or not (", ")")] {
+        capped("r.ggd", nested(open, close, 200_000), "sat").refused("nested at most 64 deep");
+    }
+    let ron = capped("r.ggd", nested("exists { (x)-->() where ", " }", 62), "convert --to ron").out;
+    assert_eq!(capped("r.ron", ron, "sat").status, 0);
+    capped("r.ggd", "rule r: (x) => x.p =~ '((a{999}){999}){999}';", "sat").refused("more than 16 MiB");
+}
+
+#[test]
 fn a_rule_at_the_limit_is_answered() {
     assert_eq!(capped("r.ggd", format!("rule r: (x:A){} => (x:B);", "-[:r]->()".repeat(499)), "minimize").status, 0);
 }

@@ -12,6 +12,8 @@ fn agree(rule: &Rule, records: &GraphRecords) -> u64 {
     let graph = records.to_graph().unwrap();
     let (report, first) = (Validator::new(&graph).check(rule), Validator::new(&graph).with_fail_fast(true).check(rule));
     assert_eq!((report.matches, report.violations), reference::count(rule, records), "{rule}\n{records}");
+    let is_explained = |own: &ggd_match::Violation| !matches!(own.reason, ggd_match::Reason::Denied);
+    assert!(rule.target().is_none() || report.examples.iter().all(is_explained), "{rule}\n{records}");
     assert_eq!(first.violations, report.violations.min(1));
     report.matches
 }
@@ -23,6 +25,15 @@ fn counts_agree_with_nested_loops() {
         agree(&random.rule("r"), &random.graph(7, 12))
     });
     assert!(matches.filter(|matches| *matches > 0).count() > 1500);
+}
+
+#[test]
+fn counts_of_formulas_agree_with_nested_loops() {
+    let matches = (0..12_000).map(|seed| {
+        let mut random = Random::with_formulas(seed, seed % 2 == 0);
+        agree(&random.rule("r"), &random.graph(5, 8))
+    });
+    assert!(matches.filter(|matches| *matches > 0).count() > 3000);
 }
 
 fn values(random: &mut Random, make: impl Fn(&mut Random) -> Value) -> GraphRecords {

@@ -39,8 +39,20 @@ static SMALL_GRAPHS: LazyLock<Vec<GraphRecords>> = LazyLock::new(|| {
     all.chain((0..1500).map(|seed| Random::new(seed, true).graph(3, 4))).collect()
 });
 
+/// From this seed on, questions have formulas.
+const FORMULAS: u64 = 100_000;
+
+fn random(seed: u64, has_texts: bool) -> Random {
+    if seed < FORMULAS { Random::new(seed, has_texts) } else { Random::with_formulas(seed, has_texts) }
+}
+
+/// Some seeds for the first release's forms, and as many for formulas.
+fn both(seeds: std::ops::Range<u64>) -> impl Iterator<Item = u64> {
+    seeds.flat_map(|seed| [seed, FORMULAS + seed])
+}
+
 fn question(seed: u64) -> (RuleSet, Rule) {
-    let mut random = Random::new(seed, seed.is_multiple_of(3));
+    let mut random = random(seed, seed.is_multiple_of(3));
     (random.rules(5), random.rule("goal"))
 }
 
@@ -65,12 +77,24 @@ fn verdicts(rules: &RuleSet, goal: &Rule) -> [Option<bool>; 2] {
 
 #[test]
 fn no_verdict_is_contradicted_by_brute_force() {
+    let (proofs, unknown) = against_brute_force(0..600);
+    assert!(proofs > 300 && unknown < 24, "{proofs} proofs, {unknown} unknown");
+}
+
+#[test]
+fn no_verdict_on_formulas_is_contradicted_by_brute_force() {
+    let (proofs, unknown) = against_brute_force(FORMULAS..FORMULAS + 600);
+    assert!(proofs > 300 && unknown < 24, "{proofs} proofs, {unknown} unknown");
+}
+
+/// How many questions were proved, and how many ended unknown.
+fn against_brute_force(seeds: std::ops::Range<u64>) -> (usize, usize) {
     let (mut proofs, mut unknown) = (0, 0);
     let mut give_up = |limit: Limit| {
         assert!(!matches!(limit, Limit::Unchecked(_)), "{limit:?}");
         unknown += 1;
     };
-    for (rules, goal) in (0..600).map(question) {
+    for (rules, goal) in seeds.map(question) {
         match reasoner(&rules).implies(&goal) {
             Implication::Holds(_) => {
                 assert!(!SMALL_GRAPHS.iter().any(|graph| is_counterexample(&rules, &goal, graph)), "{rules}{goal}");
@@ -107,7 +131,7 @@ fn no_verdict_is_contradicted_by_brute_force() {
             }
         }
     }
-    assert!(proofs > 300 && unknown < 24, "{proofs} proofs, {unknown} unknown");
+    (proofs, unknown)
 }
 
 fn scrambled(rule: &Rule, random: &mut Random) -> Rule {
@@ -125,7 +149,7 @@ fn scrambled(rule: &Rule, random: &mut Random) -> Rule {
 
 #[test]
 fn order_and_names_do_not_change_a_verdict() {
-    for seed in 1000..1500 {
+    for seed in both(1000..1300) {
         let ((rules, goal), mut random) = (question(seed), Random::new(seed, false));
         let mut others: Vec<Rule> = rules.iter().map(|rule| scrambled(rule, &mut random)).collect();
         random.rng.shuffle(&mut others);
@@ -159,9 +183,22 @@ fn a_weakly_acyclic_set_has_a_chase_that_ends_and_is_decided() {
 }
 
 #[test]
+fn formulas_that_check_calls_always_decided_are_decided() {
+    let mut promised = 0;
+    for (rules, _) in (FORMULAS + 2000..FORMULAS + 2500).map(question) {
+        if reasoner(&rules).check().undecidable.is_none() {
+            let answer = Reasoner::new(&rules).with_timeout(Duration::from_secs(60)).satisfiable();
+            assert!(!matches!(answer, Satisfiability::Unknown(_)), "{rules}{answer:?}");
+            promised += 1;
+        }
+    }
+    assert!(promised > 50, "{promised}");
+}
+
+#[test]
 fn a_damaged_proof_is_rejected() {
     let (mut removals, mut weakenings, mut spare) = (0, 0, 0);
-    for (rules, goal) in (3000..5000).map(question) {
+    for (rules, goal) in both(3000..4200).map(question) {
         let Implication::Holds(proof @ Proof::Graph(_)) = reasoner(&rules).implies(&goal) else { continue };
         let Proof::Graph(whole) = &proof else { continue };
         for position in 0..whole.steps.len() {
@@ -202,14 +239,25 @@ fn a_damaged_proof_is_rejected() {
 #[test]
 fn a_proof_bent_to_fit_a_false_goal_is_rejected() {
     let mut tries = 0;
-    for seed in 6000..7500 {
+    for seed in both(6000..7000) {
         let (rules, goal) = question(seed);
         let Implication::Holds(Proof::Graph(whole)) = reasoner(&rules).implies(&goal) else { continue };
         let mut random = Random::new(seed, false);
         let text = goal.to_string();
-        for (old, new) in
-            [("<=", "<"), (">=", ">"), (" = ", " != "), ("!=", "="), ("1", "2"), (":A", ":B"), (":r", ":s")]
-        {
+        for (old, new) in [
+            ("<=", "<"),
+            (">=", ">"),
+            (" = ", " != "),
+            ("!=", "="),
+            ("1", "2"),
+            (":A", ":B"),
+            (":r", ":s"),
+            ("not ", ""),
+            (" or ", " and "),
+            ("*", ""),
+            ("n0", "n2"),
+            ("a", "b"),
+        ] {
             let Ok(other) = text.replacen(old, new, 1).parse::<Rule>() else { continue };
             if !matches!(reasoner(&rules).implies(&other), Implication::Fails(_)) {
                 continue;
@@ -221,7 +269,16 @@ fn a_proof_bent_to_fit_a_false_goal_is_rejected() {
                     match change % 3 {
                         0 => drop(literals.pop()),
                         1 => literals.iter_mut().take(1).for_each(|literal| *literal = !*literal),
-                        _ => *basis = random.pick(&[Basis::Theory, Basis::Existence, Basis::Start]),
+                        _ => {
+                            *basis = random.pick(&[
+                                Basis::Theory,
+                                Basis::Existence,
+                                Basis::Start,
+                                Basis::Surplus(literals.clone()),
+                                Basis::Path,
+                                Basis::Language,
+                            ])
+                        }
                     }
                 }
                 assert!(reasoner(&rules).explain(Some(&other), &Proof::Graph(bent)).is_err(), "{rules}{other}");
@@ -235,8 +292,8 @@ fn a_proof_bent_to_fit_a_false_goal_is_rejected() {
 #[test]
 fn minimization_follows_its_definition_and_its_evidence_verifies() {
     let mut dropped = 0;
-    for seed in 5000..5200 {
-        let rules = Random::new(seed, false).rules(7);
+    for seed in both(5000..5120) {
+        let rules = random(seed, false).rules(7);
         let (plain, deep) = (reasoner(&rules).minimize(), reasoner(&rules).minimize_deep());
         let mut expected: Vec<Rule> = rules.to_vec();
         for rule in rules.iter().rev() {
@@ -312,15 +369,15 @@ fn unrelated_splits_add_up_and_do_not_multiply() {
 #[test]
 fn the_check_of_a_witness_agrees_with_brute_force() {
     let mut accepted = 0;
-    for seed in 8000..11_000 {
-        let mut random = Random::new(seed, true);
+    for seed in both(8000..11_000) {
+        let mut random = random(seed, true);
         let (rules, records) = (random.rules(1), random.graph(4, 6));
         let claimed = Satisfiability::Satisfiable(Example::Graph(records.clone()));
         let is_accepted = Evidence::of_satisfiability(&reasoner(&rules), &claimed).verify().is_ok();
         assert_eq!(is_accepted, is_witness(&rules, &records), "{rules}{records}");
         accepted += usize::from(is_accepted);
     }
-    assert!((200..2500).contains(&accepted), "{accepted}");
+    assert!((400..5000).contains(&accepted), "{accepted}");
 }
 
 #[test]
@@ -385,6 +442,41 @@ fn chains_of_equalities_and_of_distances_are_decided() {
     let (step, path) = ("rule step: (a)-->(b) => edit(a.v, b.v) <= 2;", "-->()".repeat(11));
     assert!(is_implied(step, &format!("(a){path}-->(b) => edit(a.v, b.v) <= 24")));
     assert!(!is_implied(step, &format!("(a){path}-->(b) => edit(a.v, b.v) <= 23")));
+}
+
+#[test]
+fn forty_ors_stay_forty_clauses() {
+    let ors = |count: usize| lines(count, |at| format!("(x.a{at} = 1 or x.b{at} = 1)")).replace('\n', " and ");
+    assert!(is_implied(&format!("rule r: (x:A) => {};", ors(40)), &format!("(x:A) => {}", ors(39))));
+    assert!(!is_implied(&format!("rule r: (x:A) => {};", ors(39)), &format!("(x:A) => {}", ors(40))));
+    assert!(is_implied(
+        &format!("rule r: (x) where {} => (x:B);", ors(39)),
+        &format!("(x) where {} => (x:B)", ors(40))
+    ));
+}
+
+#[test]
+fn texts_are_exact_across_patterns_lengths_lists_and_equality() {
+    let rules = "rule a: (x:A) => x.s =~ '(ab)+' and length(x.s) <= 5 and x.s = x.t;";
+    assert!(is_implied(rules, r#"(x:A) => x.t in ["ab", "abab"]"#));
+    assert!(!is_implied(rules, r#"(x:A) => x.t in ["ab", "aba"]"#));
+    assert!(is_implied(rules, "(x:A), (y:A), (z:A) => x.t = y.t or y.t = z.t or x.t = z.t"));
+    assert!(!is_implied(rules, "(x:A), (y:A) => x.t = y.t"));
+}
+
+#[test]
+fn whole_numbers_are_exact_in_differences() {
+    let whole = "rule w: (x:A) => x.a is integer and x.b is integer;";
+    assert!(is_implied(whole, "(x:A) where x.a < x.b => x.a + 1 <= x.b"));
+    assert!(!is_implied(whole, "(x:A) where x.a < x.c => x.a + 1 <= x.c"));
+    assert!(is_implied(whole, "(x:A) where x.a + 0.2 < x.c and x.c + 0.9 < x.b => x.a + 2 <= x.b"));
+}
+
+#[test]
+fn large_counts_are_compared_without_being_built() {
+    let rules = "rule a: (x:A) => count { (x)-[:r]->(:B) } >= 1000000;";
+    assert!(is_implied(rules, "(x:A) => count { (x)-[:r]->() } > 999999"));
+    assert!(!is_implied("rule a: (x:A) => count { (x)-[:r]->() } <= 12;", "(x:A) => count { (x)-[:r]->() } <= 11"));
 }
 
 #[test]

@@ -9,8 +9,8 @@ use crate::support::{Folder, reference};
 #[test]
 fn a_repaired_graph_validates_is_stable_and_has_lost_nothing() {
     let (mut mended, mut merges) = (0, 0);
-    for seed in 0..3000 {
-        let mut random = Random::new(seed, seed % 4 == 0);
+    for seed in 0..5000 {
+        let mut random = if seed < 3000 { Random::new } else { Random::with_formulas }(seed, seed % 4 == 0);
         let (mut rules, input) = (random.rules(3), random.graph(4, 5));
         let key = random.pick(&[
             "(a)<-[:r]-()-[:r]->(b)",
@@ -104,6 +104,19 @@ fn only_what_is_lacking_is_added() {
             dry_run("rule key: (a:P), (b:P) where a.name = b.name => a = b;", ""),
             dry_run("rule key: (a:P), (b:P) where a.name = b.name => a = b;", "--first-value-wins --fold-edges"),
             dry_run("rule parent: (p:P) => (p)-[:parent]->(:P);", "--max-new 1000"),
+        ]
+        .join("\n\n")
+    );
+}
+
+#[test]
+fn what_a_formula_forces_is_done_and_a_choice_is_listed() {
+    insta::assert_snapshot!(
+        [
+            dry_run("rule reach: (p:P) => p.mail is not null or (p)-[:lives]->(:City);", ""),
+            dry_run("rule forced: (p:P) => p.city = 'Gent' or (p:Dutch);", ""),
+            dry_run("rule two: (s:School) => count { (s)<-[:works]-() } >= 3;", ""),
+            dry_run("rule idle: (p:Q) => not (p)-[:works]->();", ""),
         ]
         .join("\n\n")
     );

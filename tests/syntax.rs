@@ -1,14 +1,14 @@
 //! The language: what prints parses back, and what is wrong is pointed at.
 
-use ggd_model::{ConstraintSet, Distances, Rule, RuleSet};
+use ggd_model::{ConstraintSet, Distances, Rule, RuleSet, Test};
 
 use crate::support::random::Random;
 use crate::support::{Folder, reference, utf16};
 
 #[test]
 fn printing_ron_and_layout_keep_the_meaning() {
-    for seed in 0..400 {
-        let mut random = Random::new(seed, true);
+    for seed in 0..1600 {
+        let mut random = if seed < 400 { Random::new } else { Random::with_formulas }(seed, true);
         let (rules, graph) = (random.rules(3), random.graph(4, 6));
         let neat = ggd_model::format(&rules.to_string(), &Distances::default()).unwrap();
         assert_eq!(ggd_model::format(&neat, &Distances::default()).unwrap(), neat);
@@ -30,6 +30,7 @@ fn odd_names_and_keywords_as_names_round_trip() {
         "rule rule: (where:date)-[and:in]->(date:text) where date.date = where.in and where != date => where.is is text;",
         "rule `a b`: (`true`:`x``y`)-->(größe:日本) where `true`.`1` = \"\\\"\\n\\u0000é\" => false;",
         "rule r: (_1)-->(_1), (), (x) where x.p in [-1.5, true, date(\"2020-01-01T01:02:03.5Z\")] => false = x.q;",
+        "rule r: (not)-->(or), (count), (exists) where not.or = or.not and not != count => not not.id = exists.length;",
     ] {
         let rule: Rule = text.parse().unwrap();
         assert_eq!(rule.to_string(), text);
@@ -46,6 +47,55 @@ fn odd_names_and_keywords_as_names_round_trip() {
 }
 
 #[test]
+fn cypher_and_sql_spellings_mean_what_they_say() {
+    for (typed, meant) in [
+        (
+            "MATCH (a:A) WHERE a.p >= 0 && !(a.p == 2 || a.p == 1) => a:B",
+            "(a:A) where a.p >= 0 and not (a.p = 2 or a.p = 1) => (a:B)",
+        ),
+        ("(a) => a.p BETWEEN 1 AND 5", "(a) => 1 <= a.p <= 5"),
+        ("(a) => a.p NOT IN (1, 2)", "(a) => a.p not in [1, 2]"),
+        ("(a) => a.t LIKE 'a%'", "(a) => a.t starts with 'a'"),
+        ("(a) => a.t LIKE '_b%'", "(a) => a.t =~ '.b.*'"),
+        ("(a)--(b) => (a)-[:r*1..]->(b)", "(a)-[]-(b) => (a)-[:r*]->(b)"),
+    ] {
+        let [typed, meant] = [typed, meant].map(|text| format!("rule r: {text};").parse::<Rule>().unwrap());
+        for graph in (0..200).map(|seed| Random::new(seed, true).graph(4, 6)) {
+            assert_eq!(reference::count(&typed, &graph), reference::count(&meant, &graph), "{typed}");
+        }
+    }
+}
+
+#[test]
+fn annotations_stay_through_every_command() {
+    let text = "@confidence(0.9) @message(\"a // b\")\nrule r: (x:A) where x.p > 1 and x.p > 0 => x.t =~ 'a//b';\n";
+    let folder = Folder::with(&[("r.ggd", text), ("A.csv", "id,p,t\n1,2,c\n")]);
+    assert_eq!(folder.ggd("convert r.ggd -o r.ron").status, 0);
+    for command in
+        ["convert r.ron --to ggd", "fmt r.ggd", "minimize r.ggd", "minimize r.ron --deep", "minimize r.ggd --deep"]
+    {
+        let out = folder.ggd(command).out;
+        assert_eq!(out.matches("//").count(), 2, "{command}: {out}");
+        assert_eq!(out.parse::<Rule>().unwrap().annotations().count(), 2, "{command}");
+    }
+    assert!(folder.ggd("validate r.ggd A.csv").out.contains("\n  a // b\n"));
+    assert_eq!(folder.ggd("validate r.ggd A.csv --format json").json()["rules"][0]["annotations"]["message"], "a // b");
+}
+
+#[test]
+fn an_old_program_never_sees_a_weaker_rule() {
+    for source in
+        ["(a)-[:r|s]->(b)", "(a)-[:r]-(b)", "(a)-[:r*]->(b)", "(a) where a.p is null", "(a) where id(a) = 'u'"]
+    {
+        let rule: Rule = format!("rule r: {source} => false;").parse().unwrap();
+        let is_known =
+            |test: &Test<_>| matches!(test, Test::Compare(..) | Test::Distance(..) | Test::In(..) | Test::Is(..));
+        assert!(!rule.source().conditions.iter().filter_map(|own| own.test()).all(is_known), "{rule}");
+        assert_eq!(Rule::new(rule.draft()).unwrap(), rule);
+    }
+}
+
+#[test]
 fn errors_point_at_their_cause() {
     let faults = [
         "rule r: (person) => persn.age > 1;",
@@ -55,8 +105,14 @@ fn errors_point_at_their_cause() {
         "rule r: (a) => edit(a.x, 3) <= 1;",
         "rule r: (a) => a.x < \"m\";",
         "rule r: (a) => false;\n\nrule r: (b) => false;",
-        "rule r: (a)-[:x]-(b) => false;",
-        "rule r: (a) => a.x = 'm';",
+        "rule r: (a)-[:x*1..3]->(b) => false;",
+        "rule r: (a) => a.price * a.amount = a.total;",
+        "rule r: (a) => a.x =~ '(a';",
+        "rule r: (a) => size(a.x) > 3;",
+        "rule r: (a) => exists { (a)-->(b) } and b.x = 1;",
+        "rule r: (a)-[e:x*]->(b) => false;",
+        "rule r: (a)-[e]->(b) => id(e) = 'u';",
+        "@a(1) @a(2) rule r: (a) => false;",
         "rule r: (a) => a.x = date(\"2021-02-29\");",
         "rule r: (a) => a.x = open;",
         "rule r: (a) => (a:B)",

@@ -26,6 +26,7 @@ fn language(text: &str, distances: &Distances) {
     assert_eq!(printed(&again), printed(&document));
     if let Some(rules) = document.items().rules() {
         assert_eq!(rules.to_string().parse::<RuleSet>().expect("what is printed parses")[..], rules[..]);
+        assert_eq!(RuleSet::from_ron(&rules.to_ron()).expect("what is saved opens")[..], rules[..]);
     }
 }
 

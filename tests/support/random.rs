@@ -7,13 +7,19 @@ pub struct Random {
     pub rng: Rng,
     /// Whether texts and their distances appear, besides numbers.
     pub has_texts: bool,
+    /// How much deeper formulas may nest. At 0 only the forms of the first release appear.
+    depth: usize,
 }
 
 const TEXTS: [&str; 8] = ["", "ab", "Ab", "ba", "é b", "b é ab", "abé😀", " "];
 
 impl Random {
     pub fn new(seed: u64, has_texts: bool) -> Self {
-        Self { rng: Rng::with_seed(seed), has_texts }
+        Self { rng: Rng::with_seed(seed), has_texts, depth: 0 }
+    }
+
+    pub fn with_formulas(seed: u64, has_texts: bool) -> Self {
+        Self { depth: 2, ..Self::new(seed, has_texts) }
     }
 
     pub fn pick<T: Clone>(&mut self, items: &[T]) -> T {
@@ -26,10 +32,62 @@ impl Random {
 
     fn edge(&mut self, var: &str) -> String {
         let label = self.pick(&[":r", ":r", ":r", ":s", ""]);
+        if self.depth > 0 && self.rng.u8(..5) == 0 {
+            let forms = ["-[#]-", "-[#:r]-", "-[#:r|s]->", "<-[#:s|u]-", "-[#:r|s]-", "-[#:r {p: 1}]->"];
+            return self.pick(&forms).replace('#', var);
+        }
         if self.rng.u8(..3) > 0 { format!("-[{var}{label}]->") } else { format!("<-[{var}{label}]-") }
     }
 
+    fn path(&mut self) -> &'static str {
+        self.pick(&["-[:r*]->", "-[:r*]->", "<-[:r*]-", "-[:r*0..]->", "-[:r|s*]->", "-[*]->", "-[:r*]-"])
+    }
+
+    /// A pattern that starts at a node that is bound, and perhaps conditions on the node that it brings.
+    fn nested(&mut self, vars: &[&str], nodes: &[&str]) -> String {
+        let (from, new) = (self.pick(nodes), format!("v{}", self.depth));
+        let step = if self.rng.u8(..8) == 0 { self.path().to_owned() } else { self.edge("") };
+        let pattern = format!("({from}){step}{}", self.node(&new));
+        if self.rng.bool() {
+            pattern
+        } else {
+            format!("{pattern} where {}", self.condition(&[vars, &[&new, &new]].concat()))
+        }
+    }
+
+    fn formula(&mut self, vars: &[&str]) -> String {
+        let nodes: Vec<&str> = vars.iter().copied().filter(|var| !var.starts_with('e')).collect();
+        let (a, b, op) = (self.pick(vars), self.pick(vars), self.pick(&["=", "!=", "<", "<=", ">", ">="]));
+        let (from, to) = (self.pick(&nodes), self.pick(&nodes));
+        match self.rng.u8(..if self.has_texts { 24 } else { 20 }) {
+            0..=2 => format!("not ({})", self.condition(vars)),
+            3..=5 => format!("({} or {})", self.condition(vars), self.conditions(vars, &[1, 1, 2])),
+            6 | 7 => format!("{}exists {{ {} }}", self.pick(&["", "not "]), self.nested(vars, &nodes)),
+            8..=10 => format!("count {{ {} }} {op} {}", self.nested(vars, &nodes), self.pick(&[0, 1, 1, 2, 2, 6])),
+            11 => format!("{}({from}){}({to})", self.pick(&["", "not "]), self.edge("")),
+            12 => format!("{}({from}){}({to})", self.pick(&["", "not "]), self.path()),
+            13 => format!("{}({from}:{})", self.pick(&["", "not "]), self.pick(&["A", "B"])),
+            14 => format!("id({from}) {}", self.pick(&["= 'n0'", "!= 'n0'", "in ['n1', 'n0']", "= 'n1'"])),
+            15 | 16 => format!("{a}.p {}", self.pick(&["is null", "is integer", "is integer", "not in [0, 1]"])),
+            17 | 18 => format!("{a}.p {} {op} {b}.p", self.pick(&["+ 1", "- 0.5", "+ 0"])),
+            19 => format!("0 {} {a}.p < {}", self.pick(&["<", "<="]), self.pick(&[1, 2])),
+            20 | 21 => format!("{a}.t =~ '{}'", self.pick(&["a.*", "(ab|ba)*", "(?i)AB", "[^a]*", ".{2,3}", " ?"])),
+            22 => format!(
+                "{a}.t {} '{}'",
+                self.pick(&["starts with", "ends with", "contains"]),
+                self.pick(&["a", "b", "é"])
+            ),
+            _ => format!("length({a}.t) {op} {}", self.rng.u8(..4)),
+        }
+    }
+
     fn condition(&mut self, vars: &[&str]) -> String {
+        if self.depth > 0 && self.rng.u8(..4) > 0 {
+            self.depth -= 1;
+            let formula = self.formula(vars);
+            self.depth += 1;
+            return formula;
+        }
         let (a, b, op) = (self.pick(vars), self.pick(vars), self.pick(&["=", "=", "!=", "<", "<=", "<=", ">", ">="]));
         let (number, text) = (self.rng.u8(..3).to_string(), Value::from(self.pick(&TEXTS)).to_string());
         let (number, text) = if self.rng.bool() { (number, text) } else { (format!("{b}.p"), format!("{b}.t")) };
@@ -71,6 +129,9 @@ impl Random {
             let (a, b) = (self.pick(&nodes), self.pick(&nodes));
             let edge = if vars.contains(&"e1") && self.rng.u8(..12) == 0 { "e1" } else { edge };
             let (path, more) = match self.rng.u8(..8) {
+                0 if self.depth > 0 && self.rng.bool() => {
+                    (format!("({a}){}{}", self.path(), self.node(var)), vec![var])
+                }
                 0 => (self.node(var), vec![var]),
                 1 => (self.node(a), vec![]),
                 2 | 3 => (format!("({a}){}({b})", self.edge(edge)), vec![edge]),

@@ -1,69 +1,121 @@
 //! The meaning of a rule, by nested loops over every element.
 
-use ggd_model::{Condition, GraphRecords, Pattern, Rule, Sort, Value, Var};
+use ggd_model::formula::{Formula, Steps};
+use ggd_model::{Condition, EdgeRecord, GraphRecords, Pattern, Rule, Sort, Value, Var};
 
-/// Whether every part of a side whose variables are all bound is true.
-fn fits(rule: &Rule, side: &Pattern, graph: &GraphRecords, binding: &[usize]) -> bool {
-    let at = |var: Var| binding.get(var.index()).copied();
-    let is_end = |var: Var, id: &String| at(var).is_none_or(|node| graph.nodes[node].id == *id);
-    let holds = |condition: &Condition| match condition {
-        Condition::Same(a, b) => rule.sort(*a) == rule.sort(*b) && at(*a) == at(*b),
-        Condition::Distinct(a, b) => rule.sort(*a) != rule.sort(*b) || at(*a) != at(*b),
-        Condition::Test(test) => test.holds(|property| {
-            let element = binding[property.var.index()];
-            let properties = if rule.sort(property.var) == Sort::Node {
-                &graph.nodes[element].properties
-            } else {
-                &graph.edges[element].properties
-            };
-            properties.get(&property.key).map(Value::view)
-        }),
-    };
-    side.nodes.iter().all(|node| {
-        at(node.var).is_none_or(|own| node.labels.iter().all(|label| graph.nodes[own].labels.contains(label)))
-    }) && side.edges.iter().all(|edge| {
-        at(edge.var).map(|own| &graph.edges[own]).is_none_or(|own| {
-            (edge.label.is_none() || edge.label == own.label)
-                && is_end(edge.from, &own.from)
-                && is_end(edge.to, &own.to)
-        })
-    }) && side
-        .conditions
-        .iter()
-        .all(|condition| condition.variables().any(|var| at(*var).is_none()) || holds(condition))
+struct Loops<'a> {
+    rule: &'a Rule,
+    graph: &'a GraphRecords,
+    binding: Vec<Option<usize>>,
 }
 
-/// Visits the bindings of `width` variables that extend `binding`, until `visit` gives true.
-fn any(
-    rule: &Rule,
-    side: &Pattern,
-    graph: &GraphRecords,
-    binding: &mut Vec<usize>,
-    width: usize,
-    visit: &mut dyn FnMut(&mut Vec<usize>) -> bool,
-) -> bool {
-    if !fits(rule, side, graph, binding) {
-        return false;
-    } else if binding.len() == width {
-        return visit(binding);
+impl<'a> Loops<'a> {
+    fn id(&self, var: Var) -> &'a String {
+        &self.graph.nodes[self.binding[var.index()].unwrap()].id
     }
-    let count = if rule.sort(Var(binding.len() as u32)) == Sort::Node { graph.nodes.len() } else { graph.edges.len() };
-    (0..count).any(|element| {
-        binding.push(element);
-        let found = any(rule, side, graph, binding, width, visit);
-        binding.pop();
+
+    fn edge(&self, var: Var) -> &'a EdgeRecord {
+        &self.graph.edges[self.binding[var.index()].unwrap()]
+    }
+
+    fn reaches(&self, from: &String, steps: &Steps, to: &String) -> bool {
+        let may_take =
+            |edge: &&EdgeRecord| steps.labels.is_empty() || edge.label.iter().any(|own| steps.labels.contains(own));
+        let mut reached = Vec::from_iter(steps.or_none.then_some(from));
+        for edge in self.graph.nodes.iter().flat_map(|_| &self.graph.edges).filter(may_take) {
+            for (start, end) in
+                [(&edge.from, &edge.to), (&edge.to, &edge.from)].into_iter().take(1 + usize::from(steps.either_way))
+            {
+                if start == from || reached.contains(&start) {
+                    reached.push(end);
+                }
+            }
+        }
+        reached.contains(&to)
+    }
+
+    fn formula_holds(&mut self, formula: &Formula) -> bool {
+        match formula {
+            Formula::Not(inner) => !self.holds(inner),
+            Formula::All(parts) => parts.iter().all(|part| self.holds(part)),
+            Formula::Any(parts) => parts.iter().any(|part| self.holds(part)),
+            Formula::Exists(block) => self.any(&block.pattern, &block.own, &mut |_| true),
+            Formula::Count(block, op, bound) => {
+                let mut found = 0;
+                self.any(&block.pattern, &block.own, &mut |_| {
+                    found += 1;
+                    false
+                });
+                op.accepts(ggd_model::Number::from(found).cmp(bound))
+            }
+            Formula::Id(var, ids) => ids.iter().any(|id| **id == **self.id(*var)),
+            Formula::Labelled(var, labels) => self.edge(*var).label.iter().any(|own| labels.contains(own)),
+            Formula::Joins(var, [a, b]) => {
+                let ends = (&self.edge(*var).from, &self.edge(*var).to);
+                ends == (self.id(*a), self.id(*b)) || ends == (self.id(*b), self.id(*a))
+            }
+            Formula::Reaches(reach) => self.reaches(self.id(reach.ends[0]), &reach.steps, self.id(reach.ends[1])),
+        }
+    }
+
+    fn holds(&mut self, condition: &Condition) -> bool {
+        if let Some(formula) = condition.formula() {
+            return self.formula_holds(formula);
+        }
+        let (graph, at) = (self.graph, |var: &Var| (self.rule.sort(*var), self.binding[var.index()].unwrap()));
+        match condition {
+            Condition::Same(a, b) => at(a) == at(b),
+            Condition::Distinct(a, b) => at(a) != at(b),
+            Condition::Test(test) => test.holds(|property| {
+                let properties = match at(&property.var) {
+                    (Sort::Node, node) => &graph.nodes[node].properties,
+                    (Sort::Edge, edge) => &graph.edges[edge].properties,
+                };
+                properties.get(&property.key).map(Value::view)
+            }),
+        }
+    }
+
+    /// Whether the nodes and edges of a pattern that are bound are as it says.
+    fn fits(&self, pattern: &Pattern) -> bool {
+        let at = |var: Var| self.binding[var.index()];
+        let is_end = |var: Var, id: &String| at(var).is_none() || self.id(var) == id;
+        pattern.nodes.iter().all(|node| {
+            at(node.var).is_none_or(|own| node.labels.iter().all(|label| self.graph.nodes[own].labels.contains(label)))
+        }) && pattern.edges.iter().all(|edge| {
+            at(edge.var).map(|own| &self.graph.edges[own]).is_none_or(|own| {
+                (edge.label.is_none() || edge.label == own.label)
+                    && is_end(edge.from, &own.from)
+                    && is_end(edge.to, &own.to)
+            })
+        })
+    }
+
+    /// Visits the matches that bind `open`, the last first, until `visit` gives true.
+    fn any(&mut self, pattern: &Pattern, open: &[Var], visit: &mut dyn FnMut(&mut Self) -> bool) -> bool {
+        if !self.fits(pattern) {
+            return false;
+        }
+        let Some((var, rest)) = open.split_last() else {
+            return pattern.conditions.iter().all(|condition| self.holds(condition)) && visit(self);
+        };
+        let count = if self.rule.sort(*var) == Sort::Node { self.graph.nodes.len() } else { self.graph.edges.len() };
+        let found = (0..count).any(|element| {
+            self.binding[var.index()] = Some(element);
+            self.any(pattern, rest, visit)
+        });
+        self.binding[var.index()] = None;
         found
-    })
+    }
 }
 
 /// The matches and the violations.
 pub fn count(rule: &Rule, graph: &GraphRecords) -> (u64, u64) {
-    let (mut matches, mut violations) = (0, 0);
-    any(rule, rule.source(), graph, &mut Vec::new(), rule.source_len(), &mut |binding| {
+    let (mut matches, mut violations, vars) = (0, 0, Vec::from_iter(rule.vars()));
+    let (old, new) = vars.split_at(rule.source_len());
+    Loops { rule, graph, binding: vec![None; rule.width()] }.any(rule.source(), old, &mut |loops| {
         matches += 1;
-        violations += u64::from(
-            !rule.target().is_some_and(|target| any(rule, target, graph, binding, rule.vars().len(), &mut |_| true)),
-        );
+        violations += u64::from(!rule.target().is_some_and(|target| loops.any(target, new, &mut |_| true)));
         false
     });
     (matches, violations)

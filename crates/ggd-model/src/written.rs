@@ -101,6 +101,12 @@ impl Side {
     }
 }
 
+impl From<Pattern<Name>> for Side {
+    fn from(pattern: Pattern<Name>) -> Self {
+        Self::of(pattern, &mut Vec::new())
+    }
+}
+
 impl Expression {
     /// Visits every mention of a variable, however deep.
     pub fn for_each_name(&mut self, visit: &mut dyn FnMut(&mut Name)) {

@@ -41,11 +41,23 @@ struct Worker<'g> {
 }
 
 pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
+    let mut steps: Vec<Forced<'g>> =
+        options.rules.iter().enumerate().flat_map(|(number, rule)| forced(number, rule)).collect();
+    // New elements can break the very `not` that they were made for. Such a step would only add to the graph each time
+    // that it is repaired, so the repair starts again without it.
+    loop {
+        match attempt(options, &steps) {
+            Ok(repair) => return repair,
+            Err(futile) => _ = steps.remove(futile),
+        }
+    }
+}
+
+/// The error is the position of a step that has made its elements in vain.
+fn attempt<'g>(options: &Repairer<'g>, steps: &[Forced<'_>]) -> Result<Repair<'g>, usize> {
     let mut stored = Stored::new(options.graph);
     stored.stop_at(options.deadline);
     let mut overlay = Overlay::new(stored);
-    let steps: Vec<Forced<'g>> =
-        options.rules.iter().enumerate().flat_map(|(number, rule)| forced(number, rule)).collect();
     let mut workers: Vec<Worker<'_>> = steps.iter().map(|step| Worker::new(step, &mut overlay)).collect();
     let repair = Repair {
         overlay,
@@ -59,7 +71,7 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
     };
     let (mut editor, most_new) =
         (Editor { repair, deltas: Vec::new(), merges: 0, folds_edges: options.folds_edges }, options.most_new());
-    let Order { eager, mut generating } = Order::new(options.rules, &steps);
+    let Order { eager, mut generating } = Order::new(options.rules, steps);
     while editor.repair.stop.is_none() {
         let is_due =
             |number: &usize| workers[*number].sweep.is_none() || workers[*number].deltas_read < editor.deltas.len();
@@ -75,6 +87,11 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
         } else {
             break;
         };
+    }
+    if editor.repair.stop.is_none()
+        && let Some(futile) = workers.iter_mut().position(|worker| worker.has_fired_in_vain(&editor))
+    {
+        return Err(futile);
     }
     let mut workers = workers.into_iter().peekable();
     for (number, rule) in options.rules.iter().enumerate() {
@@ -95,7 +112,7 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
         }
         repair.left.extend(left.into_iter().map(|(matched, obstacle)| (number as u32, matched, obstacle)));
     }
-    editor.repair
+    Ok(editor.repair)
 }
 
 impl<'g> Worker<'g> {
@@ -181,6 +198,10 @@ impl<'g> Worker<'g> {
             (failed, _) => self.left.push((matched.to_vec(), failed.err().unwrap_or(Obstacle::Denied))),
         }
         Ok(false)
+    }
+
+    fn has_fired_in_vain(&mut self, editor: &Editor<'_>) -> bool {
+        std::mem::take(&mut self.fired).keys().any(|matched| self.still_violated(matched, editor).is_some())
     }
 
     /// The target that a match may already meet. A step that makes its elements anew has that in its source.

@@ -71,7 +71,7 @@ fn comments(text: &str) -> impl Iterator<Item = &str> {
         let start = line.char_indices().find(|&(at, c)| {
             let is_comment = quote.is_none() && last != ':' && line[at..].starts_with("//");
             let is_escaped = quote == Some('"') && last == '\\';
-            if matches!(c, '"' | '`') && !is_escaped && quote.is_none_or(|open| open == c) {
+            if matches!(c, '"' | '`' | '\'') && !is_escaped && quote.is_none_or(|open| open == c) {
                 quote = quote.xor(Some(c));
             }
             last = if is_escaped { ' ' } else { c };

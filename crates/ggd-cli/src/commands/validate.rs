@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use ggd_io::GraphReader;
+use ggd_io::{GraphReader, value_to_json};
 use ggd_match::{RuleReport, Validator};
 use ggd_model::{Graph, Items, Rule, Sort};
 use ggd_sql::{Compiler, Dialect, Spark, SqlError};
-use serde_json::{Value as Json, json};
+use serde_json::{Map, Value as Json, json};
 
 use super::Outcome;
 use super::evidence::Shown;
@@ -23,6 +23,7 @@ use crate::terminal::{self, Progress, counted, warn};
 /// How one rule or constraint fared.
 pub struct Finding {
     pub rule: String,
+    pub annotations: Map<String, Json>,
     pub matches: u64,
     pub violations: u64,
     pub is_complete: bool,
@@ -47,7 +48,7 @@ pub fn run(args: &Validate, common: &Common) -> Outcome {
 
 fn finding(rule: &Rule, report: &RuleReport, graph: &Graph, format: Format) -> Finding {
     let examples = || report.examples.iter().map(|violation| Matched { graph, rule, violation });
-    let details = if format.draws() {
+    let mut details: Vec<Block> = if format.draws() {
         vec![
             Block::Folded("The rule".to_owned(), rule.blocks(format)),
             Block::Pictures(examples().map(|matched| matched.picture()).collect()),
@@ -55,9 +56,13 @@ fn finding(rule: &Rule, report: &RuleReport, graph: &Graph, format: Format) -> F
     } else {
         examples().map(|matched| Block::Words(matched.text())).collect()
     };
+    if let Some(message) = rule.annotation("message").filter(|_| report.violations > 0) {
+        details.insert(0, Block::Words(message.view().plain().into_owned()));
+    }
     let RuleReport { matches, violations, is_complete, .. } = *report;
     Finding {
         rule: rule.name().to_owned(),
+        annotations: rule.annotations().map(|(name, value)| (name.to_owned(), value_to_json(&value.view()))).collect(),
         matches,
         violations,
         is_complete,
@@ -199,10 +204,15 @@ pub fn conclude(
         size.iter().map(|(noun, count)| counted(*count, noun)).collect::<Vec<_>>().join(" and ")
     );
     for finding in findings {
-        let ((own, name, words, rest), Finding { rule, matches, violations, is_complete, examples, details }) =
-            (finding.standing(), finding);
+        let (
+            (own, name, words, rest),
+            Finding { rule, annotations, matches, violations, is_complete, examples, details },
+        ) = (finding.standing(), finding);
         blocks.extend([Block::verdict(own, &rule, words, rest), Block::Indented(details)]);
-        rules.push(json!({ "rule": rule, "matches": matches, "violations": violations, "status": name, "complete": is_complete, "examples": examples }));
+        let entry = rules.push_mut(json!({ "rule": rule, "matches": matches, "violations": violations, "status": name, "complete": is_complete, "examples": examples }));
+        if !annotations.is_empty() {
+            entry["annotations"] = annotations.into();
+        }
     }
     json["rules"] = rules.into();
     blocks.insert(if common.format.draws() { 0 } else { blocks.len() }, Block::verdict(status, "", verdict, rest));

@@ -18,7 +18,7 @@ fn attributes(shape: &Shape) -> String {
         Look::Failing => ", color=red, penwidth=2",
         Look::Missing => ", color=red, style=dashed",
     };
-    format!("[label={}{look}]", label(&shape.lines))
+    format!("[label={}{look}{}]", label(&shape.lines), if shape.is_undirected { ", dir=none" } else { "" })
 }
 
 fn pictures<'b>(blocks: &'b [Block], all: &mut Vec<&'b Picture>) {

@@ -1,6 +1,7 @@
 //! A report as a list of blocks, from which the text, the page and the DOT are all written.
 
 mod dot;
+mod drawing;
 mod html;
 mod picture;
 mod svg;

@@ -1,8 +1,11 @@
 //! Small graphs to be drawn: the sides of rules, examples, and which rules imply which.
 
 use ggd_match::Reason;
-use ggd_model::{GraphRecords, Name, Pattern, Properties, Rule, Sort, Var};
+use ggd_model::written::Side;
+use ggd_model::{Condition, GraphRecords, Name, Pattern, Properties, Rule, Sort};
 use indexmap::IndexMap;
+
+use super::drawing::Drawing;
 
 /// The most characters on one line of a node or an edge.
 const WIDTH: usize = 40;
@@ -22,6 +25,8 @@ pub struct Picture {
 pub struct Shape {
     pub lines: Vec<String>,
     pub look: Look,
+    /// Whether it is an edge without a direction.
+    pub is_undirected: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,7 +47,7 @@ impl Shape {
         let lines = std::iter::once(head)
             .filter(|head| !head.is_empty())
             .chain(properties.iter().map(|(key, value)| format!("{key} = {value}")));
-        Self { lines: lines.map(|line| shortened(&line)).collect(), look }
+        Self { lines: lines.map(|line| shortened(&line)).collect(), look, is_undirected: false }
     }
 }
 
@@ -83,34 +88,34 @@ impl Picture {
 
     /// A rule's source and its target.
     pub fn of_rule(rule: &Rule) -> Vec<Self> {
-        let name = |var: Var| if rule.is_unnamed(var) { "" } else { rule.var_name(var) };
-        let side = |title: &str, pattern: &Pattern, is_target: bool| {
+        let side = |title: &str, pattern: &Pattern| {
             let mut picture = Self::new(format!("{} {title}", rule.name()));
-            let look =
-                |var: Var| if is_target && var.index() >= rule.source_len() { Look::Implied } else { Look::Plain };
-            let mentioned = pattern.variables().filter(|var| rule.sort(**var) == Sort::Node);
-            for var in mentioned {
-                let labels = pattern.nodes.iter().filter(|node| node.var == *var).flat_map(|node| &node.labels);
-                picture.nodes.insert(var.0.to_string(), Shape::new(name(*var), labels, &Properties::new(), look(*var)));
+            let shape = |name: Option<&Name>, labels: &[Name]| {
+                let var = name.and_then(|name| rule.vars().find(|var| rule.var_name(*var) == name));
+                let name = var.filter(|var| !rule.is_unnamed(*var)).map_or("", |var| rule.var_name(var));
+                let is_new = var.map_or(title == "target", |var| var.index() >= rule.source_len());
+                Shape::new(name, labels, &Properties::new(), if is_new { Look::Implied } else { Look::Plain })
+            };
+            let drawing = Drawing::from(Side::from(pattern.map(|var| rule.var_name(*var).clone())));
+            picture.nodes.extend(drawing.nodes.iter().map(|(var, labels)| (var.to_string(), shape(Some(var), labels))));
+            let in_conditions = pattern.conditions.iter().flat_map(Condition::variables);
+            for var in in_conditions.filter(|var| rule.sort(**var) == Sort::Node).map(|var| rule.var_name(*var)) {
+                picture.nodes.entry(var.to_string()).or_insert_with(|| shape(Some(var), &[]));
             }
-            for (position, edge) in pattern.edges.iter().enumerate() {
-                let ends = [edge.from, edge.to].map(|var| picture.node(&var.0.to_string(), Look::Plain));
-                picture.edges.insert(
-                    position.to_string(),
-                    (Shape::new(name(edge.var), &edge.label, &Properties::new(), look(edge.var)), ends),
-                );
+            for (position, line) in drawing.lines.iter().enumerate() {
+                let ends = line.ends.each_ref().map(|var| picture.node(var, Look::Plain));
+                let shape =
+                    Shape { is_undirected: line.is_undirected, ..shape(line.var.as_ref(), line.label.as_slice()) };
+                picture.edges.insert(position.to_string(), (shape, ends));
             }
-            picture.notes.extend(pattern.conditions.iter().map(|condition| rule.named(condition).to_string()));
+            picture.notes = drawing.notes;
             picture
         };
         let denied = || Self {
             notes: vec!["false: the source must not match".to_owned()],
             ..Self::new(format!("{} target", rule.name()))
         };
-        vec![
-            side("source", rule.source(), false),
-            rule.target().map_or_else(denied, |target| side("target", target, true)),
-        ]
+        vec![side("source", rule.source()), rule.target().map_or_else(denied, |target| side("target", target))]
     }
 
     /// Marks what fails. `binding` gives the sort and id of each variable of the source.
@@ -120,6 +125,8 @@ impl Picture {
             Reason::MissingLabel(var, _) => vec![var],
             Reason::MissingProperty(property) => vec![&property.var],
             Reason::Condition { condition, .. } => condition.variables().collect(),
+            Reason::NoneOf(reasons) => return reasons.iter().for_each(|reason| self.mark(binding, reason)),
+            Reason::Forbidden(pattern, _) | Reason::Count { pattern, .. } => pattern.variables().collect(),
             _ => Vec::new(),
         };
         // Where the fault is in no element of the match, it is the match as a whole.
@@ -135,18 +142,16 @@ impl Picture {
     }
 
     fn add_missing(&mut self, binding: &IndexMap<Name, (Sort, String)>, pattern: &Pattern<Name>) {
-        let id = |var: &Name| binding.get(var).map_or_else(|| format!("\0{var}"), |(_, id)| id.clone());
+        // Each branch of an `or` may use the same names.
+        let (drawing, branch) = (Drawing::from(Side::from(pattern.clone())), self.nodes.len() + self.edges.len());
+        let id = |var: &Name| binding.get(var).map_or_else(|| format!("\0{branch} {var}"), |(_, id)| id.clone());
         let missing = |labels: &[Name]| Shape::new("?", labels, &Properties::new(), Look::Missing);
-        self.nodes.extend(
-            pattern
-                .nodes
-                .iter()
-                .filter(|node| !binding.contains_key(&node.var))
-                .map(|node| (id(&node.var), missing(&node.labels))),
-        );
-        for edge in &pattern.edges {
-            let ends = [&edge.from, &edge.to].map(|var| self.node(&id(var), Look::Missing));
-            self.edges.insert(format!("\0{}", edge.var), (missing(edge.label.as_slice()), ends));
+        let new = drawing.nodes.iter().filter(|(var, _)| !binding.contains_key(var));
+        self.nodes.extend(new.map(|(var, labels)| (id(var), missing(labels))));
+        for (position, line) in drawing.lines.iter().enumerate() {
+            let ends = line.ends.each_ref().map(|var| self.node(&id(var), Look::Missing));
+            let shape = Shape { is_undirected: line.is_undirected, ..missing(line.label.as_slice()) };
+            self.edges.insert(format!("\0{branch} {position}"), (shape, ends));
         }
     }
 

@@ -6,7 +6,7 @@ use layout::core::base::Orientation;
 use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::Point;
 use layout::core::style::StyleAttr;
-use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
+use layout::std_shapes::shapes::{Arrow, Element, LineEndKind, ShapeKind};
 use layout::topo::layout::VisualGraph;
 
 use super::html::escaped;
@@ -56,11 +56,10 @@ pub(super) fn draw(picture: &Picture) -> String {
         }));
     }
     for (shape, [from, to]) in picture.edges.values() {
-        graph.add_edge(
-            Arrow { look: look.clone(), properties: class(shape.look), ..Arrow::simple(&shape.lines.join("\n")) },
-            handles[*from],
-            handles[*to],
-        );
+        let end = if shape.is_undirected { LineEndKind::None } else { LineEndKind::Arrow };
+        let (look, properties) = (look.clone(), class(shape.look));
+        let arrow = Arrow { look, properties, end, ..Arrow::simple(&shape.lines.join("\n")) };
+        graph.add_edge(arrow, handles[*from], handles[*to]);
     }
     let mut canvas = Canvas {
         shapes: String::new(),
@@ -132,7 +131,11 @@ impl RenderBackend for Canvas {
             self.shapes,
             r#"<path class="{} {}" d="{curve}"/>"#,
             class.unwrap_or_default(),
-            if heads.0 { "backward" } else { "forward" }
+            match heads {
+                (true, _) => "backward",
+                (_, true) => "forward",
+                _ => "undirected",
+            }
         );
     }
 

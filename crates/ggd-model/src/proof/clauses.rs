@@ -79,7 +79,8 @@ pub enum Basis {
     Given(Name),
     /// This rule holds of these elements for its source.
     Rule(Name, Vec<Var>),
-    /// If this atom is true, the elements of its [`Step::Witness`](super::Step::Witness) match its part, each tuple in its own way.
+    /// If this atom is true, the elements of its [`Step::Witness`](super::Step::Witness) match its part, each tuple
+    /// in its own way.
     Witness(Literal),
     /// If this atom is true, these elements for the part's own variables are no match. Where it counts, they are
     /// that many tuples, and are not all different matches.

@@ -128,7 +128,13 @@ impl Teller<'_, '_> {
         }
     }
 
-    fn all_words(&mut self, literals: impl Iterator<Item = Literal>) -> Checked<Vec<String>> {
+    fn deny_target_behind(&mut self, clause: &[Literal]) {
+        if self.against(clause).denied.is_some() {
+            self.deny_target();
+        }
+    }
+
+    pub(super) fn all_words(&mut self, literals: impl Iterator<Item = Literal>) -> Checked<Vec<String>> {
         Ok(literals.map(|literal| self.words(literal)).collect::<Checked<IndexSet<String>>>()?.into_iter().collect())
     }
 
@@ -208,7 +214,12 @@ impl Teller<'_, '_> {
                 let pattern = &instance.part(own.first)?.pattern;
                 let is_nested = own.first.index() >= instance.rule.vars().len();
                 clause.retain(|literal| is_nested || *literal != !*claim);
-                if is_nested {
+                if is_nested && !own.matches && own.least == 1 && left.is_none() {
+                    let (claim, found) = (self.words(*claim)?, self.narrator.pattern(pattern, &instance.binding));
+                    self.deny_target_behind(&clause);
+                    self.say(format!("But {claim}, and yet {found}."));
+                    return Ok(());
+                } else if is_nested {
                     self.of_claims(&clause, left)?
                 } else if own.matches || own.rule.is_some() {
                     self.of_conditions(&instance, pattern, own.matches, &clause, left)?
@@ -251,13 +262,11 @@ impl Teller<'_, '_> {
 
     /// The grounds for what a claim about a nested pattern or a path leaves. A claim that follows gets a sentence.
     fn of_claims(&mut self, clause: &[Literal], left: Option<Literal>) -> Checked<Grounds> {
-        let mut grounds = self.against(clause);
-        if grounds.denied.take().is_some() {
-            self.deny_target();
-        }
+        self.deny_target_behind(clause);
+        let mut grounds = Grounds { denied: None, ..self.against(clause) };
         let others = clause.iter().filter(|literal| Some(**literal) != left).map(|literal| !*literal);
         let is_telling =
-            |literal: &Literal| !matches!(self.checker.atoms.meaning(*literal), Ok((Ground::Exists(_), _)));
+            |literal: &Literal| !matches!(self.checker.atoms.meaning(*literal), Ok((Ground::Exists(_), true)));
         let premises = self.all_words(others.filter(is_telling).collect::<Vec<_>>().into_iter())?;
         grounds.facts = premises.into_iter().collect();
         let Some(literal) = left.filter(|own| !matches!(self.checker.atoms.meaning(*own), Ok((Ground::Exists(_), _))))
@@ -342,9 +351,7 @@ impl Teller<'_, '_> {
                 Some(target) => format!("or else {name} would give {target}"),
                 None => format!("since {name} forbids {source}"),
             };
-            if self.against(&others).denied.is_some() {
-                self.deny_target();
-            }
+            self.deny_target_behind(&others);
             self.say(format!("So {}, {why}.", grounds.listed()));
             return Ok(Some(grounds));
         }

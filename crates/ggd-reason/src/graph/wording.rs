@@ -12,22 +12,27 @@ impl Teller<'_, '_> {
     pub(super) fn words(&mut self, literal: Literal) -> Checked<String> {
         let (atom, truth) = self.checker.atoms.meaning(literal)?;
         let name = |element: &Var| self.narrator.name(element);
-        let signed = |text: String| if truth { text } else { format!("{text} is false") };
         Ok(match atom {
             // A null exists exactly when the claim that it witnesses is true.
             Ground::Exists(element) => match self.makers.get(element) {
                 Some(&claim) => self.words(if truth { claim } else { !claim })?,
-                None => signed(format!("{} exists", name(element))),
+                None => format!("{} {}", name(element), if truth { "exists" } else { "does not exist" }),
             },
-            Ground::Label(element, label) => signed(format!("({}:{})", name(element), Quoted(label))),
+            Ground::Label(element, label) => {
+                format!("{}({}:{})", if truth { "" } else { "not " }, name(element), Quoted(label))
+            }
             Ground::Id(node, id) => {
                 format!("id({}) {} {}", name(node), if truth { "=" } else { "!=" }, ValueRef::Text(id))
             }
             Ground::Same(a, b) => format!("{} {} {}", name(a), if truth { "=" } else { "!=" }, name(b)),
             Ground::Value(primitive) => self.primitive(primitive, truth),
             Ground::All(inputs) | Ground::Any(inputs) => {
-                let inputs = inputs.iter().map(|input| self.words(*input)).collect::<Checked<Vec<_>>>()?;
-                signed(format!("({})", inputs.join(if matches!(atom, Ground::All(_)) { " and " } else { " or " })))
+                let inputs = self.all_words(inputs.iter().map(|input| if truth { *input } else { !*input }))?;
+                match &inputs[..] {
+                    [only] => only.clone(),
+                    _ if matches!(atom, Ground::All(_)) == truth => format!("({})", inputs.join(" and ")),
+                    _ => format!("({})", inputs.join(" or ")),
+                }
             }
             _ => {
                 let positive = if truth { literal } else { !literal };
