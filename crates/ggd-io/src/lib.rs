@@ -34,11 +34,20 @@ pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};
 pub use relation::{LoadedRelation, read_relation};
 pub use rules::{RuleFiles, read_rules};
 pub use source::read_text;
-pub use write::{CypherDialect, CypherError, GraphFormat, to_cypher, to_smtlib, write_graph, write_graph_to};
+pub use write::{
+    CypherDialect, CypherError, GraphFormat, SmtlibError, to_cypher, to_smtlib, try_to_smtlib, write_graph,
+    write_graph_to,
+};
 
 /// What headers and samples say about tables, for `ggd-sql`. It may change in any release.
 #[doc(hidden)]
 pub mod catalog {
     pub use crate::output::Staged;
     pub use crate::table::{Cells, Dialect, EdgeRole, End, Field, NodeRole, Part, Table};
+}
+
+/// Regular expressions for other engines, for `ggd-sql`. It may change in any release.
+#[doc(hidden)]
+pub mod regex {
+    pub use crate::write::regex::{RegexLibrary, Unportable, portable_regex};
 }

@@ -1,10 +1,11 @@
-//! Conditions as SQL. They are only ever joined by `AND` in a filter, where null counts as false, as it must.
+//! Conditions as SQL. Each is null or false where it does not hold, so a negation must take null for false.
 
-use ggd_model::{Condition, Distance, Kind, Name, Number, Op, Property, Rule, Term, Test, Var};
+use ggd_io::regex::{RegexLibrary, portable_regex};
+use ggd_model::{Condition, Distance, Kind, Name, Number, Op, Property, Rule, Sum, Term, Test, TextForm, Var};
 use indexmap::IndexMap;
 
 use crate::Dialect;
-use crate::dialect::microseconds;
+use crate::dialect::{DECIMAL, microseconds};
 
 /// A value as one expression for each kind that it may have.
 pub(crate) type Typed = Vec<(Kind, String)>;
@@ -20,11 +21,11 @@ pub(crate) struct Scope {
 
 type Sql = Result<String, String>;
 
-fn op(op: Op) -> String {
+pub(crate) fn op(op: Op) -> String {
     if op == Op::Ne { "<>".to_owned() } else { op.to_string() }
 }
 
-fn any(mut cases: Vec<String>) -> String {
+pub(crate) fn any(mut cases: Vec<String>) -> String {
     if cases.len() > 1 {
         format!("({})", cases.join(" OR "))
     } else {
@@ -110,9 +111,62 @@ impl Scope {
                     self.property(property).into_iter().filter(|(kind, _)| wanted.is_none_or(|wanted| wanted == *kind));
                 any(fitting.map(|(_, own)| format!("{own} IS NOT NULL")).collect())
             }
+            Test::Integer(property) => self.on_kind(property, Kind::Number, |own| Ok(format!("{own} % 1 = 0")))?,
+            Test::Offset(Sum::Plain(a), how, Sum::Plain(b)) => {
+                self.test(dialect, &Test::Compare(a.clone(), *how, b.clone()))?
+            }
+            Test::Offset(a, how, b) => self.offset(dialect, a, *how, b)?,
+            Test::Text(property, pattern) => {
+                self.on_kind(property, Kind::Text, |own| fits(dialect, own, pattern.form()))?
+            }
+            Test::Length(property, how, bound) => self.on_kind(property, Kind::Text, |own| {
+                Ok(format!("length({own}) {} {}", op(*how), dialect.number(bound)?))
+            })?,
             _ => return Err("has a condition that is not known to this compiler".to_owned()),
         })
     }
+
+    /// A test that only values of one kind can meet. What cannot be written is refused whatever the columns are.
+    fn on_kind(&self, property: &Property, kind: Kind, test: impl Fn(&str) -> Sql) -> Sql {
+        of_kind(&self.property(property), kind).map_or_else(|| test("NULL").map(|_| "FALSE".to_owned()), &test)
+    }
+
+    /// A comparison in which a side has an offset, and so a kind.
+    fn offset(&self, dialect: Dialect, a: &Sum<Property>, how: Op, b: &Sum<Property>) -> Sql {
+        let fitting = |sum: &Sum<Property>| {
+            let mut typed = self.term(dialect, sum.term())?;
+            typed.retain(|(kind, _)| sum.kind().is_none_or(|wanted| wanted == *kind));
+            Ok::<_, String>(typed)
+        };
+        let (left, right, lead, mut cases) = (fitting(a)?, fitting(b)?, &a.offset() - &b.offset(), Vec::new());
+        for ((kind, a), (other, b)) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+            if kind == other {
+                let lead = dialect.number(&if *kind == Kind::Date { microseconds(&lead) } else { lead.clone() })?;
+                cases.push(format!("{a} + CAST({lead} AS {DECIMAL}) {} {b}", op(how)));
+            } else if how == Op::Ne {
+                cases.push(format!("({a} IS NOT NULL AND {b} IS NOT NULL)"));
+            }
+        }
+        Ok(any(cases))
+    }
+}
+
+/// Whether a text has a form.
+fn fits(dialect: Dialect, text: &str, form: &TextForm) -> Sql {
+    let call = |function: &str, part: &str| format!("{function}({text}, {})", dialect.text(part));
+    Ok(match form {
+        TextForm::StartsWith(start) => call(dialect.pick("startswith", "starts_with"), start),
+        TextForm::EndsWith(end) => call(dialect.pick("endswith", "ends_with"), end),
+        TextForm::Contains(part) => call("contains", part),
+        TextForm::Regex(expression) => {
+            let portable = portable_regex(expression, dialect.pick(RegexLibrary::Java, RegexLibrary::Re2));
+            dialect.matches(
+                text,
+                &portable.map_err(|what| format!("has {what}, which {} cannot match exactly", dialect.title()))?,
+            )
+        }
+        _ => return Err("has a pattern of text that is not known to this compiler".to_owned()),
+    })
 }
 
 /// A threshold on `abs` or `days` in the units of the columns.

@@ -8,6 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::Dialect;
 use crate::conditions::Scope;
+use crate::reasons::explained;
 use crate::rule::Compiled;
 use crate::schema::Schema;
 
@@ -103,6 +104,8 @@ impl<'r> Request<'r> {
     ) -> Option<(Graph, Vec<Violation>)> {
         let (rule, mut seen, mut examples) =
             (self.rule, [IndexMap::<String, Seen>::new(), IndexMap::new()], Vec::new());
+        // For each match, the longest prefix that it extends to.
+        let mut longest = IndexMap::<Vec<u32>, usize>::new();
         rows.sort();
         for row in rows {
             let (number, mut cells) = (row.first()?.as_ref()?.parse::<usize>().ok()?, row[1..].iter().cloned());
@@ -132,15 +135,17 @@ impl<'r> Request<'r> {
                 }
             }
             let position = |var: Var| seen[rule.sort(var) as usize].get_index_of(&ids[&var]).map(|at| at as u32);
-            examples.extend(
-                (number == 0)
-                    .then(|| rule.vars().take(rule.source_len()).map(position).collect::<Option<Vec<u32>>>())
-                    .flatten(),
-            );
+            let elements = rule.vars().take(rule.source_len()).map(position).collect::<Option<Vec<u32>>>()?;
+            examples.extend((number == 0).then(|| elements.clone()));
+            let met = longest.entry(elements).or_default();
+            *met = number.max(*met);
         }
         let graph = graph(&seen, spaces)?;
         let validator = Validator::new(&graph);
-        let violations = examples.into_iter().map(|elements| validator.explain(rule, elements)).collect();
+        let violations = examples
+            .into_iter()
+            .map(|elements| explained(&validator, &graph, rule, longest[&elements], elements))
+            .collect();
         drop(validator);
         Some((graph, violations))
     }

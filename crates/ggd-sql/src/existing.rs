@@ -6,7 +6,7 @@
 use ggd_model::{Kind, Name, Op, Property, Rule, Sort, Test};
 use indexmap::{IndexMap, IndexSet};
 
-use crate::joins::atoms;
+use crate::atoms::Conjunction;
 use crate::schema::{Schema, View};
 use crate::{Dialect, SqlError, cells};
 
@@ -45,6 +45,12 @@ impl Use {
         self.kinds.extend(match test {
             Test::Distance(distance, ..) => vec![distance.kind()],
             Test::Is(_, Some(kind)) => vec![*kind],
+            Test::Integer(_) => vec![Kind::Number],
+            Test::Text(..) | Test::Length(..) => vec![Kind::Text],
+            Test::Offset(a, op, b) if *op != Op::Ne && a.kind().or(b.kind()).is_some() => {
+                a.kind().into_iter().chain(b.kind()).collect()
+            }
+            Test::Offset(..) => KINDS.into(),
             Test::Compare(_, Op::Ne, _) => [&constants[..], &KINDS].concat(),
             _ if !constants.is_empty() => constants.clone(),
             Test::Compare(_, op, _) if op.is_order() => vec![Kind::Number, Kind::Date],
@@ -97,15 +103,18 @@ pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlErro
     let mut read: IndexMap<_, (&Rule, IndexMap<&Name, Use>)> = IndexMap::new();
     for rule in rules {
         let mut seen = Vec::new();
-        for atom in rule.sides().enumerate().flat_map(|(at, side)| atoms(rule, side, at > 0)) {
-            let (_, keys) = read.entry((atom.sort(), atom.label)).or_insert((rule, IndexMap::new()));
-            for test in rule.sides().flat_map(|side| &side.conditions).filter_map(|condition| condition.test()) {
-                let own = test.properties().filter(|property| property.var == atom.var && !seen.contains(&atom.var));
-                own.for_each(|property| keys.entry(&property.key).or_default().add(test));
-            }
-            seen.push(atom.var);
-            if let Some(cause) = twins(keys.keys().copied()) {
-                return Err(SqlError::Unsupported { rule: rule.name().into(), cause });
+        for atom in Conjunction::all_atoms(rule) {
+            let holder = atom.element.filter(|var| !seen.contains(var));
+            seen.extend(holder);
+            for view in atom.rows.views() {
+                let (_, keys) = read.entry(view).or_insert((rule, IndexMap::new()));
+                for test in rule.tests() {
+                    let own = test.properties().filter(|property| Some(property.var) == holder);
+                    own.for_each(|property| keys.entry(&property.key).or_default().add(test));
+                }
+                if let Some(cause) = twins(keys.keys().copied()) {
+                    return Err(SqlError::Unsupported { rule: rule.name().into(), cause });
+                }
             }
         }
         if let Some(cause) = twins(read.keys().filter_map(|(_, label)| *label)) {

@@ -6,7 +6,7 @@ use ggd_model::{Name, Rule, Sort};
 use indexmap::IndexSet;
 
 use crate::dialect::remark;
-use crate::schema::{Column, Count, Schema, View};
+use crate::schema::{Column, Count, NodeIds, Schema, View};
 use crate::survey::Survey;
 use crate::{Dialect, cells};
 
@@ -46,6 +46,8 @@ impl Files<'_> {
     pub(crate) fn into_schema(mut self, tables: &[Table]) -> Result<Schema, FileError> {
         let spaces = tables.iter().filter_map(|table| table.node.as_ref()).map(|node| &node.space);
         spaces.for_each(|space| _ = self.space(space));
+        let has_ids = tables.iter().filter_map(|table| table.node.as_ref()).all(|node| node.id.is_some());
+        self.schema.node_ids = if has_ids { NodeIds::InSpaces(self.schema.spaces.len()) } else { NodeIds::Numbered };
         let (raws, mut stages) =
             (tables.iter().map(|table| self.read(table)).collect::<Result<Vec<_>, _>>()?, Vec::new());
         for (table, raw) in tables.iter().zip(&raws) {
@@ -78,8 +80,7 @@ impl Files<'_> {
                 .counts
                 .push((Count::Repeated, format!("SELECT count(given_id) - count(DISTINCT given_id) FROM {all_edges}")));
         }
-        let labels: IndexSet<(Sort, &Name)> =
-            self.rules.iter().flat_map(Rule::sides).flat_map(|side| side.labels()).collect();
+        let labels: IndexSet<(Sort, &Name)> = self.rules.iter().flat_map(Rule::labels).collect();
         labels.into_iter().for_each(|(sort, label)| _ = self.union(&stages, sort, Some(label)));
         Ok(self.schema)
     }
@@ -324,13 +325,7 @@ impl Files<'_> {
             .flat_map(|stage| &stage.columns)
             .for_each(|column| columns.extend((!columns.contains(column)).then(|| column.clone())));
         let select = |stage: &&Stage| {
-            let column = |column: &Column| {
-                if stage.columns.contains(column) {
-                    format!(", {}", column.name)
-                } else {
-                    format!(", CAST(NULL AS {}) AS {}", dialect.type_of(column.kind), column.name)
-                }
-            };
+            let column = |column: &Column| column.among(&stage.columns, dialect);
             let filter = match label.filter(|_| !has_all(stage)).map(|label| dialect.text(label)) {
                 Some(label) if sort == Sort::Node => format!(" WHERE array_contains(labels, {label})"),
                 Some(label) => format!(" WHERE labels = {label}"),

@@ -1,72 +1,11 @@
 //! A pattern as a chain of joins, in an order in which each table is tied to those before it.
 
-use ggd_model::{Condition, Name, Op, Pattern, Property, Rule, Sort, Term, Test, Var};
+use ggd_model::{Condition, Op, Property, Rule, Term, Test, Var};
 
 use crate::Dialect;
+use crate::atoms::{Atom, Conjunction, Rows, lookups};
 use crate::conditions::{Scope, of_kind};
 use crate::schema::{Schema, View};
-
-/// A row of one view.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Atom<'r> {
-    pub(crate) var: Var,
-    pub(crate) label: Option<&'r Name>,
-    ends: Option<[Var; 2]>,
-}
-
-impl Atom<'_> {
-    pub(crate) fn sort(&self) -> Sort {
-        if self.ends.is_some() { Sort::Edge } else { Sort::Node }
-    }
-
-    fn columns(&self) -> impl Iterator<Item = (Var, &'static str)> + use<> {
-        std::iter::once((self.var, "id")).chain(self.ends.into_iter().flatten().zip(["src", "dst"]))
-    }
-}
-
-/// The rows that a side needs. A node without a label needs one only if no edge binds it, or its values are read.
-pub(crate) fn atoms<'r>(rule: &Rule, side: &'r Pattern, is_target: bool) -> Vec<Atom<'r>> {
-    let mut atoms: Vec<Atom<'r>> = side
-        .edges
-        .iter()
-        .map(|edge| Atom { var: edge.var, label: edge.label.as_ref(), ends: Some([edge.from, edge.to]) })
-        .collect();
-    for node in &side.nodes {
-        atoms.extend(node.labels.iter().map(|label| Atom { var: node.var, label: Some(label), ends: None }));
-        let is_alone = side.edges.iter().all(|edge| edge.from != node.var && edge.to != node.var);
-        let is_own = !is_target || node.var.index() >= rule.source_len();
-        if is_own && node.labels.is_empty() && (is_alone || rule.properties().any(|property| property.var == node.var))
-        {
-            atoms.push(Atom { var: node.var, label: None, ends: None });
-        }
-    }
-    atoms
-}
-
-/// Takes out the atoms and conditions that are tied, directly or through others, to the variables `reached`.
-pub(crate) fn take_connected<'r>(
-    mut reached: Vec<Var>,
-    atoms: &mut Vec<Atom<'r>>,
-    conditions: &mut Vec<&'r Condition>,
-) -> (Vec<Atom<'r>>, Vec<&'r Condition>) {
-    let (mut own_atoms, mut own_conditions, mut known) = (Vec::new(), Vec::new(), usize::MAX);
-    while std::mem::replace(&mut known, own_atoms.len() + own_conditions.len())
-        != own_atoms.len() + own_conditions.len()
-    {
-        own_atoms.extend(atoms.extract_if(.., |atom| atom.columns().any(|(var, _)| reached.contains(&var))));
-        own_conditions.extend(conditions.extract_if(.., |condition| {
-            condition.variables().all(|_| false) || condition.variables().any(|var| reached.contains(var))
-        }));
-        reached.extend(
-            own_atoms
-                .iter()
-                .flat_map(Atom::columns)
-                .map(|(var, _)| var)
-                .chain(own_conditions.iter().flat_map(|condition| condition.variables()).copied()),
-        );
-    }
-    (own_atoms, own_conditions)
-}
 
 /// Builds the `FROM` and `WHERE` of one query.
 pub(crate) struct Joiner<'a> {
@@ -82,17 +21,18 @@ pub(crate) struct Joiner<'a> {
 
 impl Joiner<'_> {
     /// Joins the atoms, and returns the clauses.
-    pub(crate) fn join(&mut self, mut atoms: Vec<Atom<'_>>, mut conditions: Vec<&Condition>) -> Result<String, String> {
+    pub(crate) fn join(&mut self, Conjunction { mut atoms, conditions }: Conjunction<'_>) -> Result<String, String> {
+        let (mut conditions, late): (Vec<_>, Vec<_>) = conditions.into_iter().partition(|own| lookups(own).is_empty());
         // Values are read from a variable's first atom, whichever is joined first.
-        let firsts: Vec<(Var, Option<Name>)> = atoms.iter().map(|atom| (atom.var, atom.label.cloned())).collect();
+        let firsts: Vec<(Var, Rows<'_>)> = atoms.iter().filter_map(|atom| Some((atom.element?, atom.rows))).collect();
         let holds_values = |atom: &Atom<'_>| {
-            firsts.iter().find(|(var, _)| *var == atom.var).is_some_and(|(_, label)| label.as_ref() == atom.label)
+            firsts.iter().find(|(var, _)| Some(*var) == atom.element).is_some_and(|(_, rows)| *rows == atom.rows)
         };
         while !atoms.is_empty() {
-            let bound = |atom: &Atom<'_>| atom.columns().filter(|(var, _)| self.scope.ids.contains_key(var)).count();
+            let bound = |atom: &Atom<'_>| atom.vars().filter(|var| self.scope.ids.contains_key(var)).count();
             let rank = |atom: &Atom<'_>| {
                 (
-                    bound(atom) == atom.columns().count(),
+                    bound(atom) == atom.columns.len(),
                     bound(atom),
                     holds_values(atom) && self.link(atom, &conditions, true).is_some(),
                     holds_values(atom) && self.link(atom, &conditions, false).is_some(),
@@ -103,12 +43,17 @@ impl Joiner<'_> {
             let similarity = self.link(&atom, &conditions, false).filter(|_| needs_pairs);
             self.add(&atom, holds_values(&atom), similarity, &mut conditions)?;
         }
-        let filters = self.ready(&mut conditions)?;
-        Ok(format!(
-            "FROM {}{}",
-            self.from,
-            if filters.is_empty() { String::new() } else { format!("\nWHERE {}", filters.join("\n  AND ")) }
-        ))
+        let mut filters = self.ready(&mut conditions)?;
+        assert!(conditions.is_empty(), "the atoms bind all that the conditions read");
+        if !late.is_empty() {
+            filters.extend(self.looked_up(&late, &self.clauses(&filters))?);
+        }
+        Ok(self.clauses(&filters))
+    }
+
+    fn clauses(&self, filters: &[String]) -> String {
+        let filter = if filters.is_empty() { String::new() } else { format!("\nWHERE {}", filters.join("\n  AND ")) };
+        format!("FROM {}{filter}", self.from)
     }
 
     fn has_values(&self, var: Var) -> bool {
@@ -119,10 +64,10 @@ impl Joiner<'_> {
     fn link<'c>(&self, atom: &Atom<'_>, conditions: &[&'c Condition], is_equality: bool) -> Option<&'c Condition> {
         conditions.iter().copied().find(|condition| {
             let vars: Vec<Var> = condition.variables().copied().collect();
-            let ties = |is_known: &dyn Fn(Var) -> bool| matches!(vars[..], [a, b] if (a == atom.var && is_known(b)) || (b == atom.var && is_known(a)));
+            let ties = |is_known: &dyn Fn(Var) -> bool| matches!(vars[..], [a, b] if (Some(a) == atom.element && is_known(b)) || (Some(b) == atom.element && is_known(a)));
             match condition {
                 Condition::Same(..) => is_equality && ties(&|var| self.scope.ids.contains_key(&var)),
-                Condition::Test(Test::Compare(_, Op::Eq, _)) => is_equality && ties(&|var| self.has_values(var)),
+                Condition::Test(Test::Compare(_, Op::Eq, _) | Test::Offset(_, Op::Eq, _)) => is_equality && ties(&|var| self.has_values(var)),
                 Condition::Test(Test::Distance(.., Op::Lt | Op::Le | Op::Eq, _)) => !is_equality && ties(&|var| self.has_values(var)),
                 _ => false,
             }
@@ -130,16 +75,13 @@ impl Joiner<'_> {
     }
 
     /// Takes out the conditions whose variables are all there, as SQL.
-    fn ready(&self, conditions: &mut Vec<&Condition>) -> Result<Vec<String>, String> {
+    fn ready(&mut self, conditions: &mut Vec<&Condition>) -> Result<Vec<String>, String> {
         let is_ready = |condition: &mut &Condition| {
-            condition.variables().all(|var| {
-                if condition.test().is_some() { self.has_values(*var) } else { self.scope.ids.contains_key(var) }
-            })
+            condition.variables().all(|var| self.scope.ids.contains_key(var))
+                && condition.test().into_iter().flat_map(Test::properties).all(|own| self.has_values(own.var))
         };
-        conditions
-            .extract_if(.., is_ready)
-            .map(|condition| self.scope.condition(self.dialect, self.rule, condition))
-            .collect()
+        let ready: Vec<&Condition> = conditions.extract_if(.., is_ready).collect();
+        ready.into_iter().map(|condition| self.condition(condition, None)).collect()
     }
 
     fn add(
@@ -149,35 +91,39 @@ impl Joiner<'_> {
         similarity: Option<&Condition>,
         conditions: &mut Vec<&Condition>,
     ) -> Result<(), String> {
-        let view = self.schema.view(atom.sort(), atom.label).clone();
-        let alias = self.schema.identifiers.fresh(&atom.sort().to_string()[..1], self.rule.var_name(atom.var));
+        let view = self.schema.view_of(self.dialect, atom.rows)?;
+        let prefix = match atom.rows {
+            Rows::Nodes(_) => "n",
+            Rows::Edges { .. } => "e",
+            Rows::Paths(_) => "p",
+        };
+        let alias = self.schema.identifiers.fresh(prefix, self.rule.var_name(atom.columns[0].0));
         let mut on = Vec::new();
-        for (var, column) in atom.columns().map(|(var, column)| (var, format!("{alias}.{column}"))) {
+        for (var, column) in atom.columns.iter().map(|(var, column)| (*var, format!("{alias}.{column}"))) {
             let known = self.scope.ids.entry(var).or_insert_with(|| column.clone());
             on.extend((*known != column).then(|| format!("{column} = {known}")));
         }
-        if holds_values && !self.has_values(atom.var) {
-            self.scope.given_ids.extend(atom.ends.map(|_| (atom.var, format!("{alias}.given_id"))));
+        if let Some(var) = atom.element.filter(|var| holds_values && !self.has_values(*var)) {
+            let is_edge = matches!(atom.rows, Rows::Edges { .. });
+            self.scope.given_ids.extend(is_edge.then(|| (var, format!("{alias}.given_id"))));
             for column in view.columns.iter().filter(|column| {
-                self.rule.properties().any(|property| (property.var, &property.key) == (atom.var, &column.key))
+                self.rule.properties().any(|property| (property.var, &property.key) == (var, &column.key))
             }) {
-                self.scope
-                    .values
-                    .entry((atom.var, column.key.clone()))
-                    .or_default()
-                    .push((column.kind, format!("{alias}.{}", column.name)));
+                let typed = self.scope.values.entry((var, column.key.clone())).or_default();
+                typed.push((column.kind, format!("{alias}.{}", column.name)));
             }
-            self.homes.push((atom.var, view.clone()));
+            self.homes.push((var, view.clone()));
         }
-        on.extend(
-            similarity.and_then(Condition::test).map(|test| self.through_pairs(atom.var, test)).transpose()?.flatten(),
-        );
+        if let Some((var, test)) = atom.element.zip(similarity.and_then(Condition::test)) {
+            on.extend(self.through_pairs(var, test)?);
+        }
         if self.from.is_empty() {
             // The first table has no `ON`, so a loop is picked out beforehand.
-            self.from = format!(
-                "{} {alias}",
-                if on.is_empty() { view.name } else { format!("(SELECT * FROM {} WHERE src = dst)", view.name) }
-            );
+            let rows = match atom.loop_filter() {
+                Some(filter) => format!("(SELECT * FROM {} WHERE {filter})", view.name),
+                None => view.name,
+            };
+            self.from = format!("{rows} {alias}");
             return Ok(());
         }
         on.extend(self.ready(conditions)?);

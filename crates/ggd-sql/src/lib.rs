@@ -10,18 +10,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod atoms;
 mod cells;
 mod conditions;
 mod dialect;
 mod examples;
 mod existing;
 mod files;
+mod formulas;
 mod joins;
+mod reasons;
 mod rule;
 mod schema;
 mod script;
 mod signatures;
 mod spark;
+mod steps;
 mod survey;
 
 pub use dialect::Dialect;

@@ -2,9 +2,10 @@
 
 use ggd_model::{Pattern, Rule, Var};
 
+use crate::atoms::Conjunction;
 use crate::conditions::Scope;
 use crate::dialect::{Identifiers, remark};
-use crate::joins::{Joiner, atoms, take_connected};
+use crate::joins::Joiner;
 use crate::schema::{Schema, View};
 use crate::{Dialect, Form};
 
@@ -29,6 +30,25 @@ impl Scope {
         scope
     }
 
+    /// The ids and values of some of the variables.
+    pub(crate) fn only(&self, vars: &[Var]) -> Self {
+        let mut scope = Self { ids: self.ids.clone(), values: self.values.clone(), ..Self::default() };
+        scope.ids.retain(|var, _| vars.contains(var));
+        scope.values.retain(|(var, _), _| vars.contains(var));
+        scope
+    }
+
+    /// The columns of a query that selects all of this, and the items of its `SELECT`.
+    pub(crate) fn selected(&self, rule: &Rule) -> (Self, Vec<String>) {
+        let (mut names, mut selected) = (Identifiers::default(), Vec::new());
+        let columns = self.renamed(|var, role, own| {
+            let name = names.fresh("v", &format!("{}_{role}", rule.var_name(var)));
+            selected.push(format!("{own} AS {name}"));
+            name
+        });
+        (columns, selected)
+    }
+
     pub(crate) fn within(&self, table: &str) -> Self {
         self.renamed(|_, _, column| format!("{table}.{column}"))
     }
@@ -40,13 +60,8 @@ impl Compiled {
         let mut homes = Vec::new();
         let mut joiner =
             Joiner { dialect, rule, schema, scope: Scope::default(), homes: &mut homes, from: String::new() };
-        let clauses = joiner.join(atoms(rule, rule.source(), false), rule.source().conditions.iter().collect())?;
-        let (mut names, mut selected) = (Identifiers::default(), Vec::new());
-        let columns = joiner.scope.renamed(|var, role, own| {
-            let name = names.fresh("v", &format!("{}_{role}", rule.var_name(var)));
-            selected.push(format!("{own} AS {name}"));
-            name
-        });
+        let clauses = joiner.join(Conjunction::of_source(rule))?;
+        let (columns, selected) = joiner.scope.selected(rule);
         let [matches, violations] =
             ["ggd_matches", "ggd_violations"].map(|prefix| schema.identifiers.fresh(prefix, rule.name()));
         schema.statements.push(dialect.table(&matches, &format!("SELECT {}\n{clauses}", selected.join(", "))));
@@ -71,13 +86,8 @@ impl Compiled {
         dialect: Dialect,
         schema: &mut Schema,
     ) -> Result<(Scope, String), String> {
-        let (mut atoms, mut conditions, mut homes) =
-            (atoms(rule, target, true), target.conditions.iter().collect(), self.homes.clone());
-        let tied = take_connected(
-            rule.vars().take(if apart { rule.source_len() } else { usize::MAX }).collect(),
-            &mut atoms,
-            &mut conditions,
-        );
+        let (mut rest, mut homes) = (Conjunction::of_target(rule, target), self.homes.clone());
+        let tied = rest.take_connected(rule.vars().take(if apart { rule.source_len() } else { usize::MAX }).collect());
         let mut joiner = Joiner {
             dialect,
             rule,
@@ -86,15 +96,15 @@ impl Compiled {
             homes: &mut homes,
             from: format!("{rows} m"),
         };
-        let mut clauses = joiner.join(tied.0, tied.1)?;
+        let mut clauses = joiner.join(tied)?;
         let scope = std::mem::take(&mut joiner.scope);
-        while let Some(first) = atoms.first() {
-            let (part, own) = take_connected(vec![first.var], &mut atoms, &mut conditions);
+        while let Some(first) = rest.atoms.first() {
+            let part = rest.take_connected(vec![first.columns[0].0]);
             joiner.from.clear();
             clauses += &format!(
                 "\n{} EXISTS (SELECT 1 {})",
                 if clauses.contains("\nWHERE ") { "AND" } else { "WHERE" },
-                joiner.join(part, own)?
+                joiner.join(part)?
             );
         }
         Ok((scope, clauses))

@@ -1,8 +1,10 @@
 //! One view a label. A node's view has `id`; an edge's has `id`, `given_id`, `src` and `dst`; both have properties.
 
+use ggd_model::formula::Steps;
 use ggd_model::{Kind, Name, Sort};
 use indexmap::IndexMap;
 
+use crate::Dialect;
 use crate::dialect::Identifiers;
 
 #[derive(Debug, Default)]
@@ -14,9 +16,25 @@ pub(crate) struct Schema {
     pub(crate) identifiers: Identifiers,
     /// The names of the id spaces. A node's `id` starts with the position of its own and a colon.
     pub(crate) spaces: Vec<String>,
+    pub(crate) node_ids: NodeIds,
+    /// The views of edges with several labels or no direction, by their labels and whether they go either way.
+    pub(crate) edge_views: IndexMap<(Vec<Name>, bool), View>,
+    pub(crate) path_views: IndexMap<Steps, View>,
     /// Queries that count rows, each with what it counts.
     pub(crate) counts: Vec<(Count, String)>,
     columns: IndexMap<(Name, Kind), String>,
+}
+
+/// What the column `id` of a node holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum NodeIds {
+    /// The id in an existing table.
+    #[default]
+    AsGiven,
+    /// The id in a file, within one of the first so many id spaces.
+    InSpaces(usize),
+    /// In some files, only the number of a row.
+    Numbered,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +46,8 @@ pub(crate) enum Count {
     WithoutId,
     Repeated,
     Dangling,
+    /// The repeated ids among existing tables of edges that `a|b` reads as one.
+    SharedByEdges,
 }
 
 impl Count {
@@ -46,11 +66,22 @@ pub(crate) struct View {
     pub(crate) columns: Vec<Column>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Column {
     pub(crate) key: Name,
     pub(crate) kind: Kind,
     pub(crate) name: String,
+}
+
+impl Column {
+    /// A comma, and this column as a member of a union selects it, which has only the columns `present`.
+    pub(crate) fn among(&self, present: &[Self], dialect: Dialect) -> String {
+        if present.contains(self) {
+            format!(", {}", self.name)
+        } else {
+            format!(", CAST(NULL AS {}) AS {}", dialect.type_of(self.kind), self.name)
+        }
+    }
 }
 
 impl Schema {

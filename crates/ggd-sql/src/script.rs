@@ -116,8 +116,16 @@ impl Script<'_> {
     /// Statements that fail on the rows that the built-in engine refuses, since those would make the counts wrong.
     fn guards(&self) -> String {
         let guard = |(count, query): &(Count, String)| {
-            let (_, words) = Count::FLAWS.iter().find(|(flaw, _)| flaw == count)?;
-            let message = format!("'The tables have ' || n || ' {words}. Mend them, or use --skip-bad-rows.'");
+            let words = match count {
+                Count::SharedByEdges => {
+                    "edges with a repeated id among the labels of one `|`. Give each its own id.".into()
+                }
+                _ => {
+                    let (_, words) = Count::FLAWS.iter().find(|(flaw, _)| flaw == count)?;
+                    format!("{words}. Mend them, or use --skip-bad-rows.")
+                }
+            };
+            let message = format!("'The tables have ' || n || {}", self.dialect.text(&format!(" {words}")));
             let fail = self.dialect.pick("raise_error", "error");
             Some(format!("\nSELECT {fail}({message}) FROM ({query}) t(n) WHERE n > 0;"))
         };

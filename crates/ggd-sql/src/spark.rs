@@ -209,6 +209,7 @@ fn export(rule: &Rule, compiled: &Compiled, path: &str, spaces: &[String]) -> St
     let entries: Vec<String> = columns
         .ids
         .iter()
+        .filter(|(var, _)| !rule.is_hidden(**var))
         .filter_map(shown)
         .map(|(var, id)| format!("{}, {id}", dialect.text(rule.var_name(var))))
         .collect();

@@ -5,6 +5,7 @@ mod graphml;
 mod json;
 mod neo4j;
 mod rdf;
+pub(crate) mod regex;
 mod smtlib;
 
 use std::borrow::Cow;
@@ -16,7 +17,7 @@ use oxrdfio::RdfFormat;
 use rustc_hash::FxHashSet;
 
 pub use self::cypher::{CypherDialect, CypherError, to_cypher};
-pub use self::smtlib::to_smtlib;
+pub use self::smtlib::{SmtlibError, to_smtlib, try_to_smtlib};
 use crate::{AtomicFile, FileError};
 
 /// A format in which graphs are written.

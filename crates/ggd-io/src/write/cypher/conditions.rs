@@ -1,10 +1,11 @@
-//! Conditions as Cypher. They are only ever joined by `AND`, where null counts as false, as it must.
+//! Tests of values as Cypher. Each is null or false where it does not hold.
 //!
 //! A property's kind is not known here, so each is read through an expression that is null for the other kinds.
 
-use ggd_model::{Distance, Kind, Number, Op, Property, Term, Test, Value};
+use ggd_model::{Distance, Kind, Number, Op, Property, Sum, Term, Test, TextForm, Value};
 
 use super::{CypherDialect, Writer, Written, kuzu, name, neo4j, op, text};
+use crate::write::regex::{RegexLibrary, portable_regex};
 
 /// How an engine spells what conditions need. Arguments and results are expressions.
 pub(super) trait Engine {
@@ -20,13 +21,17 @@ pub(super) trait Engine {
     fn canonical(&self, property: &str) -> String;
     /// Compares the time between two dates with a whole number of microseconds.
     fn apart(&self, dates: &[String; 2], how: &str, microseconds: i64) -> String;
+    /// The microseconds by which the first date is later than the second.
+    fn lead(&self, dates: &[String; 2]) -> String;
+    /// The number of Unicode scalar values in a text.
+    fn length(&self, text: &str) -> String;
     /// Compares the edit distance over Unicode scalar values with a bound, such as `<= 2`.
     fn edits(&self, texts: &[String; 2], ignores_case: bool, bound: &str) -> String;
 }
 
 type Terms<'t> = [&'t Term<Property>; 2];
 
-fn any(mut cases: Vec<String>) -> String {
+pub(super) fn any(mut cases: Vec<String>) -> String {
     if cases.len() > 1 {
         format!("({})", cases.join(" OR "))
     } else {
@@ -75,10 +80,15 @@ impl Writer<'_> {
         Ok(format!("{}.{}", self.var(property.var)?, name(&property.key)?))
     }
 
+    /// A property's value if it has this kind, and otherwise null.
+    fn value(&self, property: &Property, kind: Kind) -> Written {
+        Ok(self.engine().of_kind(&self.property(property)?, kind))
+    }
+
     /// Both terms as values of one kind, unless a constant has another.
     fn both(&self, terms: Terms<'_>, kind: Kind) -> Result<Option<[String; 2]>, String> {
         let [a, b] = terms.map(|term| match term {
-            Term::Property(property) => Ok(Some(self.engine().of_kind(&self.property(property)?, kind))),
+            Term::Property(property) => self.value(property, kind).map(Some),
             Term::Constant(value) => (value.kind() == kind).then(|| self.constant(value)).transpose(),
         });
         Ok(a?.zip(b?).map(Into::into))
@@ -103,8 +113,13 @@ impl Writer<'_> {
             Test::Distance(distance, a, b, how, threshold) => self.distance(distance, [a, b], *how, threshold)?,
             Test::In(property, values) => self.listed(property, values)?,
             Test::Is(property, None) => format!("{} IS NOT NULL", self.property(property)?),
-            Test::Is(property, Some(kind)) => {
-                format!("{} IS NOT NULL", self.engine().of_kind(&self.property(property)?, *kind))
+            Test::Is(property, Some(kind)) => format!("{} IS NOT NULL", self.value(property, *kind)?),
+            Test::Integer(property) => format!("{} % 1 = 0", self.value(property, Kind::Number)?),
+            Test::Offset(Sum::Plain(a), how, Sum::Plain(b)) => self.compare([a, b], *how)?,
+            Test::Offset(a, how, b) => self.offset([a, b], *how)?,
+            Test::Text(property, pattern) => self.fits(&self.value(property, Kind::Text)?, pattern.form())?,
+            Test::Length(property, how, bound) => {
+                format!("{} {} {}", self.engine().length(&self.value(property, Kind::Text)?), op(*how), number(bound))
             }
             _ => return Err("has a condition that is not known to this writer".to_owned()),
         };
@@ -119,7 +134,7 @@ impl Writer<'_> {
 
     /// Whether a test wants something other than a text from a property that Kuzu gathers from several tables.
     fn may_be_garbled(&self, test: &Test<Property>, property: &Property) -> bool {
-        let home = self.rule.sides().nth(usize::from(property.var.index() >= self.rule.source_len()));
+        let home = self.rule.home(property.var);
         let is_labelled = home.is_some_and(|side| {
             side.nodes.iter().any(|node| node.var == property.var && !node.labels.is_empty())
                 || side.edges.iter().any(|edge| edge.var == property.var && edge.label.is_some())
@@ -128,6 +143,7 @@ impl Writer<'_> {
             Test::Distance(distance, ..) => distance.kind() != Kind::Text,
             Test::Is(_, kind) => kind.is_some(),
             Test::Compare(_, how, _) if how.is_order() => true,
+            Test::Integer(_) | Test::Offset(..) | Test::Text(..) | Test::Length(..) => true,
             _ => test.constants().iter().any(|value| value.kind() != Kind::Text),
         };
         self.dialect == CypherDialect::Kuzu && !is_labelled && wants_more
@@ -166,6 +182,57 @@ impl Writer<'_> {
                 Ok(any(cases))
             }
         }
+    }
+
+    /// A comparison in which a side has an offset, and so a kind.
+    fn offset(&self, [a, b]: [&Sum<Property>; 2], how: Op) -> Written {
+        let (terms, lead) = ([a.term(), b.term()], &b.offset() - &a.offset());
+        if how == Op::Ne {
+            // It also holds between two kinds.
+            let mut parts = Vec::new();
+            for (property, kind) in [a, b].iter().filter_map(|sum| Some((sum.term().property()?, sum.kind()))) {
+                let value = kind.map_or_else(|| self.property(property), |kind| self.value(property, kind))?;
+                parts.push(format!("{value} IS NOT NULL"));
+            }
+            return Ok(format!("({} AND NOT coalesce({}, false))", parts.join(" AND "), self.offset([a, b], Op::Eq)?));
+        }
+        let kind = a.kind().or(b.kind()).expect("a side has an offset");
+        let values = self.both(terms, kind)?.filter(|_| b.kind().is_none_or(|other| other == kind));
+        let Some(values) = values else { return Ok("false".to_owned()) };
+        if kind == Kind::Date {
+            let span = &lead * &Number::from(1_000_000);
+            let whole = span.to_i64().filter(|_| span.places() == 0);
+            let whole = whole.ok_or_else(|| format!("has an offset of {lead} seconds"))?;
+            return Ok(format!("{} {how} {whole}", self.engine().lead(&values)));
+        }
+        // A constant takes the offset exactly.
+        let constant = |own: Number| Term::Constant(Value::Number(own));
+        match terms {
+            [own, Term::Constant(Value::Number(other))] => self.compare([own, &constant(other + &lead)], how),
+            [Term::Constant(Value::Number(other)), own] => self.compare([&constant(other - &lead), own], how),
+            _ => {
+                let gap = |[a, b]: [String; 2]| format!("({a} - {b})");
+                let exact = |both| format!("{} {how} {}", gap(both), number(&lead));
+                Ok(self.on_numbers(terms, exact, nearly(&gap(values), how, &lead)))
+            }
+        }
+    }
+
+    /// Whether a text has a form.
+    fn fits(&self, own: &str, form: &TextForm) -> Written {
+        let (operator, part) = match form {
+            TextForm::StartsWith(start) => ("STARTS WITH", start),
+            TextForm::EndsWith(end) => ("ENDS WITH", end),
+            TextForm::Contains(part) => ("CONTAINS", part),
+            TextForm::Regex(expression) => {
+                let library = if self.dialect == CypherDialect::Kuzu { RegexLibrary::Re2 } else { RegexLibrary::Java };
+                let portable = portable_regex(expression, library).map_err(|what| format!("has {what}"))?;
+                return Ok(format!("({own}) =~ {}", text(&portable)));
+            }
+            _ => return Err("has a pattern of text that is not known to this writer".to_owned()),
+        };
+        // To Kuzu, no text contains the empty one.
+        Ok(if part.is_empty() { format!("{own} IS NOT NULL") } else { format!("({own}) {operator} {}", text(part)) })
     }
 
     fn listed(&self, property: &Property, values: &[Value]) -> Written {

@@ -90,14 +90,23 @@ impl Engine for Kuzu {
         )
     }
 
-    /// Kuzu's differences of timestamps give wrong rows in joins, so this subtracts numbers.
     fn apart(&self, dates: &[String; 2], how: &str, microseconds: i64) -> String {
+        format!("abs{} {how} {microseconds}", self.lead(dates))
+    }
+
+    /// Kuzu's differences of timestamps give wrong rows in joins, so this subtracts numbers.
+    fn lead(&self, dates: &[String; 2]) -> String {
         let [a, b] = dates.each_ref().map(|own| {
             format!(
                 "(to_epoch_ms(date_trunc('second', {own})) * 1000\n      + date_part('microsecond', {own}) % 1000000)"
             )
         });
-        format!("abs({a}\n    - {b}) {how} {microseconds}")
+        format!("({a}\n    - {b})")
+    }
+
+    /// Kuzu's own `size` counts a letter and its accents as one.
+    fn length(&self, text: &str) -> String {
+        format!("size(regexp_replace({text}, '(?s).', 'x', 'g'))")
     }
 
     /// Kuzu counts bytes, which are characters only in ASCII.

@@ -53,6 +53,14 @@ impl Engine for Neo4j {
         format!("abs(duration.inSeconds({a},\n    {b}).microseconds) {how} {microseconds}")
     }
 
+    fn lead(&self, [a, b]: &[String; 2]) -> String {
+        format!("duration.inSeconds({b},\n    {a}).microseconds")
+    }
+
+    fn length(&self, text: &str) -> String {
+        format!("size({text})")
+    }
+
     /// APOC is quick, but counts UTF-16 units, so it gets only the texts in which each character is one.
     fn edits(&self, texts: &[String; 2], ignores_case: bool, bound: &str) -> String {
         let [a, b] = texts.each_ref().map(|own| if ignores_case { format!("toLower({own})") } else { own.clone() });

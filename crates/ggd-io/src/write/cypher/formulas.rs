@@ -1,0 +1,123 @@
+//! Formulas as Cypher, in which null counts as false.
+
+use std::collections::BTreeSet;
+
+use ggd_model::formula::{Block, Formula, Reach};
+use ggd_model::{Condition, Number, Op, Pattern, Var};
+
+use super::conditions::any;
+use super::{CypherDialect, Writer, Written, name, op, text};
+
+/// Whether the patterns have a match that meets the tests. It is never null, since `NOT null` would drop a row.
+pub(super) fn exists(matches: &[String], tests: &[String]) -> String {
+    let tests = (!tests.is_empty()).then(|| tests.join(" AND "));
+    let flat = format!("coalesce({}, false)", tests.as_deref().unwrap_or("true"));
+    let nest = |inner: Option<String>, pattern: &String| {
+        Some(format!(
+            "EXISTS {{ MATCH {pattern}{} }}",
+            inner.map(|inner| format!(" WHERE {inner}")).unwrap_or_default()
+        ))
+    };
+    matches.iter().rev().fold(tests, nest).filter(|_| !matches.is_empty()).unwrap_or(flat)
+}
+
+impl Writer<'_> {
+    /// A condition on the variables `bound`.
+    pub(super) fn condition(&self, condition: &Condition, bound: &[Var]) -> Written {
+        match (condition, condition.formula()) {
+            (_, Some(formula)) => self.formula(formula, bound),
+            (Condition::Test(test), None) => self.test(test),
+            (Condition::Same(a, b) | Condition::Distinct(a, b), None) => {
+                let is_same = matches!(condition, Condition::Same(..));
+                Ok(if self.rule.sort(*a) == self.rule.sort(*b) {
+                    self.same(&self.var(*a)?, &self.var(*b)?, if is_same { Op::Eq } else { Op::Ne })
+                } else {
+                    (!is_same).to_string()
+                })
+            }
+        }
+    }
+
+    fn formula(&self, formula: &Formula, bound: &[Var]) -> Written {
+        let each =
+            || formula.conditions().iter().map(|part| self.condition(part, bound)).collect::<Result<Vec<_>, _>>();
+        Ok(match formula {
+            Formula::Not(_) => format!("NOT coalesce({}, false)", each()?.concat()),
+            Formula::All(_) => format!("({})", each()?.join(" AND ")),
+            Formula::Any(_) => any(each()?),
+            Formula::Exists(block) => {
+                let (matches, tests) = self.block(block, bound)?;
+                exists(&matches, &tests)
+            }
+            Formula::Count(block, how, limit) => self.count(block, *how, limit, bound)?,
+            Formula::Labelled(edge, labels) => {
+                let label = if self.dialect == CypherDialect::Kuzu { "label" } else { "type" };
+                let edge = self.var(*edge)?;
+                any(labels.iter().map(|own| format!("{label}({edge}) = {}", text(own))).collect())
+            }
+            Formula::Reaches(reach) => self.reaches(reach)?,
+            // The engines' ids are their own, and no key is known to hold those of the input.
+            Formula::Id(..) => return Err("uses `id`".to_owned()),
+            Formula::Joins(..) => return Err("tests the ends of an edge apart from its pattern".to_owned()),
+        })
+    }
+
+    fn block(&self, block: &Block, bound: &[Var]) -> Result<(Vec<String>, Vec<String>), String> {
+        let (matches, tests) = self.side(&block.pattern, &mut bound.to_vec())?;
+        // Kuzu drops a row that hands a null to a subquery.
+        if self.dialect == CypherDialect::Kuzu && !matches.is_empty() && self.presence(&block.pattern, bound)?.is_some()
+        {
+            return Err("has a nested pattern that reads a property from outside it".to_owned());
+        }
+        Ok((matches, tests))
+    }
+
+    fn count(&self, block: &Block, how: Op, limit: &Number, bound: &[Var]) -> Written {
+        let (matches, tests) = self.block(block, bound)?;
+        let count = if matches.is_empty() {
+            format!("CASE WHEN {} THEN 1 ELSE 0 END", exists(&matches, &tests))
+        } else {
+            // Kuzu's subqueries have one `MATCH`, but there it may bind an edge twice.
+            let patterns = matches.join(if self.dialect == CypherDialect::Kuzu { ", " } else { " MATCH " });
+            let filter = if tests.is_empty() { String::new() } else { format!(" WHERE {}", tests.join(" AND ")) };
+            format!("COUNT {{ MATCH {patterns}{filter} }}")
+        };
+        Ok(format!("{count} {} {limit}", op(how)))
+    }
+
+    fn reaches(&self, Reach { ends, steps, .. }: &Reach) -> Written {
+        if self.dialect == CypherDialect::Kuzu {
+            // Its paths have a greatest length.
+            return Err("has a path with `*`".to_owned());
+        }
+        let labels = steps.labels.iter().map(|label| name(label)).collect::<Result<Vec<_>, _>>()?;
+        let labels = if labels.is_empty() { String::new() } else { format!(":{}", labels.join("|")) };
+        let (from, to, head) = (self.var(ends[0])?, self.var(ends[1])?, if steps.either_way { "-" } else { "->" });
+        let mut cases = Vec::new();
+        if steps.or_none {
+            cases.push(format!("{from} = {to}"));
+        } else if steps.either_way {
+            // Cypher's paths take no edge twice, so none goes there and back.
+            cases.push(format!("({from} = {to} AND EXISTS {{ MATCH ({from})-[{labels}]-() }})"));
+        }
+        cases.push(format!("EXISTS {{ MATCH ({from})-[{labels}*1..]{head}({to}) }}"));
+        Ok(any(cases))
+    }
+
+    /// The condition that the variables `outer` have the properties that a pattern reads from them, if it reads any.
+    ///
+    /// Without them the pattern has no match, which a formula over them would not ensure.
+    pub(super) fn presence(&self, pattern: &Pattern, outer: &[Var]) -> Result<Option<String>, String> {
+        let mut tests = BTreeSet::new();
+        for condition in &pattern.conditions {
+            let read = condition.test().into_iter().flat_map(|test| test.properties());
+            for property in read.filter(|property| outer.contains(&property.var)) {
+                if condition.formula().is_some() {
+                    return Err("has a pattern with a formula that reads a property from outside it".to_owned());
+                }
+                tests.insert(format!("{} IS NOT NULL", self.property(property)?));
+            }
+        }
+        Ok((!tests.is_empty()).then(|| Vec::from_iter(tests).join(" AND ")))
+    }
+}
