@@ -114,7 +114,7 @@ impl Writer<'_> {
             Test::In(property, values) => self.listed(property, values)?,
             Test::Is(property, None) => format!("{} IS NOT NULL", self.property(property)?),
             Test::Is(property, Some(kind)) => format!("{} IS NOT NULL", self.value(property, *kind)?),
-            Test::Integer(property) => format!("{} % 1 = 0", self.value(property, Kind::Number)?),
+            Test::Integer(property) => format!("({}) % 1 = 0", self.value(property, Kind::Number)?),
             Test::Offset(Sum::Plain(a), how, Sum::Plain(b)) => self.compare([a, b], *how)?,
             Test::Offset(a, how, b) => self.offset([a, b], *how)?,
             Test::Text(property, pattern) => self.fits(&self.value(property, Kind::Text)?, pattern.form())?,

@@ -82,7 +82,8 @@ impl Writer<'_> {
             let filter = if tests.is_empty() { String::new() } else { format!(" WHERE {}", tests.join(" AND ")) };
             format!("COUNT {{ MATCH {patterns}{filter} }}")
         };
-        Ok(format!("{count} {} {limit}", op(how)))
+        // Without the parentheses, ArcadeDB drops what follows the comparison.
+        Ok(format!("({count}) {} {limit}", op(how)))
     }
 
     fn reaches(&self, Reach { ends, steps, .. }: &Reach) -> Written {
@@ -117,6 +118,11 @@ impl Writer<'_> {
                 }
                 tests.insert(format!("{} IS NOT NULL", self.property(property)?));
             }
+        }
+        // With a subquery beside them, Kuzu gets the tests of such properties wrong.
+        let mut nested = Condition::nested(pattern.conditions.iter()).filter_map(Condition::formula);
+        if !tests.is_empty() && nested.any(|formula| formula.counted().is_some()) {
+            return Err("has a pattern that holds another, and reads a property from outside it".to_owned());
         }
         Ok((!tests.is_empty()).then(|| Vec::from_iter(tests).join(" AND ")))
     }
