@@ -10,8 +10,9 @@ from random import Random
 import arcadedb_embedded
 import kuzu
 import pytest
+from formulas import ON_OUTER_VALUES, ON_PATHS, ON_PATTERNS, ON_VALUES, FormulaGenerator
 from random_rules import Generator
-from support import ROOT, ggd
+from support import ROOT, TEXTS, ggd
 from typed import CASES, VALUES, built_in, one_table, random_tables, rules_of
 
 DISTANCES = ["abs", "days", "edit", "edit_nocase"]
@@ -154,6 +155,55 @@ def test_random_rules(engine, seed, tmp_path):
     assert sum(map(bool, engine.compare(rules, tables, tmp_path))) > 25
 
 
+def test_each_form_of_formula(engine, tmp_path):
+    bodies = ON_VALUES + ON_PATTERNS + ([] if isinstance(engine, Kuzu) else ON_OUTER_VALUES)
+    tables = random_tables(Random(1), 6, 0, shared=True)
+    tables[0].rows[0] |= {"s": "e\u0301", "b": True}
+    tables[0].rows[1] |= {"s": "😀b", "b": True}
+    tables[3].rows[0] |= {"src": "A0", "dst": "A0"}
+    engine.compare(rules_of(bodies), tables, tmp_path)
+
+
+@pytest.mark.parametrize("engine", [Arcade], indirect=True)
+@pytest.mark.parametrize("seed", range(3))
+def test_paths(engine, seed, tmp_path):
+    tables = random_tables(Random(seed), 3, 0)
+    # The engine tries every path.
+    for table in tables[3:]:
+        del table.rows[9:]
+    engine.compare(rules_of(ON_PATHS), tables, tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", "2"))))
+def test_random_formulas(engine, seed, tmp_path):
+    rng, is_kuzu = Random(seed), isinstance(engine, Kuzu)
+    generator = FormulaGenerator(rng, distances=["abs", "days"], has_paths=False, has_ids=False)
+    generator.reads_outside, rules = not is_kuzu, []
+    while len(rules) < 60:
+        rule = generator.rules(1).replace("r0", f"r{len(rules)}")
+        refusal = ggd("convert", "-", "--to", engine.target, input=rule, statuses=[0, 2]).stderr
+        assert not refusal or (is_kuzu and "from outside it" in refusal)
+        rules += [] if refusal else [rule]
+    tables = random_tables(rng, 3, 0, shared=is_kuzu, texts=TEXTS)
+    assert sum(map(bool, engine.compare("".join(rules), tables, tmp_path))) > 15
+
+
+@pytest.mark.parametrize(
+    ("target", "body", "cause"),
+    [
+        ("cypher", '(x:A) => id(x) = "1"', "uses `id`"),
+        ("cypher", r"(x:A) => x.s =~ '\bx'", "a word boundary"),
+        ("cypher-kuzu", '(x:A) where not id(x) = "1" => false', "uses `id`"),
+        ("cypher-kuzu", "(x:A) => x.s =~ 'x{1001}'", "so many repetitions"),
+        ("cypher-kuzu", ON_PATHS[0], "a path with `*`"),
+        *(("cypher-kuzu", body, "a property from outside it") for body in ON_OUTER_VALUES),
+    ],
+)
+def test_a_form_that_the_engine_lacks_is_refused_by_name(target, body, cause):
+    ran = ggd("convert", "-", "--to", target, input=rules_of([body]), statuses=[2])
+    assert ran.stdout == "" and "`r0`" in ran.stderr and cause in ran.stderr
+
+
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
@@ -181,7 +231,7 @@ def test_what_kuzu_cannot_tell_apart_is_refused(body, cause):
 
 def test_neo4j_accepts_the_syntax_and_the_types():
     bodies = [body for _, expected in CASES.values() for body in expected]
-    bodies += ["(x:A) => x.p < 99999999999999999999"]
+    bodies += ["(x:A) => x.p < 99999999999999999999", *ON_VALUES, *ON_PATTERNS, *ON_OUTER_VALUES, *ON_PATHS]
     own = queries(rules_of(bodies), "cypher") + queries(Generator(Random(3), distances=DISTANCES).rules(15), "cypher")
     lint = """const { lintCypherQuery } = require('@neo4j-cypher/language-support');
         const errors = query => lintCypherQuery(query, {}).diagnostics.filter(own => own.severity === 1);

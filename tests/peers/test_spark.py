@@ -9,6 +9,7 @@ from random import Random
 import duckdb
 import pyspark
 import pytest
+from formulas import ON_IDS, ON_OUTER_VALUES, ON_PATTERNS, ON_VALUES
 from random_rules import THRESHOLDS, Generator
 from support import (
     ROOT,
@@ -59,6 +60,24 @@ def test_fifty_random_rules_in_one_job(tmp_path):
     graph = random_graph(rng, tmp_path / "graph", 40)
     report = validate(rules, graph, "--examples", "0", *spark(), env=ENV, cwd=tmp_path)
     assert counts(report) == counts(validate(rules, graph))
+
+
+def test_each_form_of_formula_but_paths(tmp_path):
+    rules = rules_of(ON_VALUES + ON_PATTERNS + ON_OUTER_VALUES + ON_IDS)
+    graph = random_graph(Random(2), tmp_path / "graph", 30)
+    report = validate("-", graph, "--examples", "0", *spark(), input=rules, env=ENV, cwd=tmp_path)
+    assert counts(report) == counts(validate("-", graph, input=rules))
+
+
+def test_the_reason_for_an_example_heeds_edges_that_spark_does_not_send(tmp_path):
+    (tmp_path / "A.csv").write_text(":ID,p:int\n1,1\n2,2\n3,3\n")
+    (tmp_path / "r.csv").write_text(":START_ID,:END_ID\n1,2\n2,1\n")
+    rules = rules_of(["(x:A) => count { (x)-[:r]->() } = 1 and x.p > 1", "(x:A)-[:r|s]-(y) => id(x) = '1'"])
+    report = validate("-", "A.csv", "r.csv", *spark(), input=rules, env=ENV, cwd=tmp_path)
+    own = validate("-", "A.csv", "r.csv", input=rules, cwd=tmp_path)
+    (low, lonely), (own_low, _) = (each["rules"][0]["examples"] for each in (report, own))
+    assert low == own_low and lonely["match"] == {"x": "3"} and "count {" in lonely["reason"]
+    assert report["rules"][1] == own["rules"][1]
 
 
 def test_the_same_report_from_csv_and_parquet_with_any_text(tmp_path):

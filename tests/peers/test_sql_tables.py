@@ -8,6 +8,7 @@ from random import Random
 
 import duckdb
 import pytest
+from formulas import ON_IDS, ON_OUTER_VALUES, ON_PATHS, ON_PATTERNS, ON_VALUES, FormulaGenerator
 from random_rules import THRESHOLDS, Generator
 from support import ISO_TIMES, TEXTS, WRITTEN, counts, ggd, on_duckdb, validate, written_case
 from typed import CASES, as_sql, built_in, one_table, random_tables, rules_of
@@ -106,6 +107,33 @@ def test_random_rules_on_random_existing_tables(tmp_path):
         assert on_tables("".join(rules), as_sql(tables, "CREATE TABLE")) == expected, (seed, rules)
         telling += any(0 < violations < matches for matches, violations in expected.values())
     assert telling >= len(SEEDS) // 4
+
+
+def test_each_form_of_formula_on_existing_tables(tmp_path):
+    rules = rules_of(ON_VALUES + ON_PATTERNS + ON_OUTER_VALUES + ON_PATHS + ON_IDS)
+    tables = random_tables(Random(1), 8, 0, shared=True)
+    assert on_tables(rules, as_sql(tables, "CREATE TABLE")) == built_in(rules, tables, tmp_path)
+
+
+def test_random_formulas_on_random_existing_tables(tmp_path):
+    for seed in SEEDS[::2]:
+        rng = Random(seed)
+        tables, rules = random_tables(rng, 3, 0.2, shared=True), FormulaGenerator(rng, distances=DISTANCES).rules(5)
+        assert on_tables(rules, as_sql(tables, "CREATE TABLE")) == built_in(rules, tables, tmp_path), (seed, rules)
+
+
+def test_tables_that_are_read_as_one_may_differ_in_types_but_not_share_ids():
+    tables = "create table r as select 1 id, 1 src, 2 dst, 7 k; create table s as select {} id, 1 src, 2 dst, '7' k;"
+    rules = rules_of(["()-[e:r|s]->() => e.k = 7"])
+    assert on_tables(rules, tables.format("'x'")) == {"r0": [2, 1]}
+    with pytest.raises(duckdb.Error, match="1 edges with a repeated id"):
+        on_tables(rules, tables.format(1))
+
+
+def test_the_id_of_a_row_that_has_none_is_refused(tmp_path):
+    (tmp_path / "A.csv").write_text(":LABEL,k\nA,x\n")
+    ran = ggd("sql", "-", tmp_path, "--dialect", "duckdb", input=rules_of(['(x:A) => id(x) = "1"']), statuses=[2])
+    assert "`r0` uses `id`" in ran.stderr
 
 
 def random_file(rng, path, header, rows):
