@@ -83,6 +83,14 @@ fn annotations_stay_through_every_command() {
 }
 
 #[test]
+fn a_form_that_an_engine_lacks_is_refused_by_name() {
+    let folder = Folder::with(&[("r.ggd", "rule loops: (t:T)-[:needs*]->(t) => false;")]);
+    for command in ["convert r.ggd --to smtlib", "convert r.ggd --to cypher-kuzu", "sql r.ggd --dialect spark"] {
+        folder.ggd(command).refused("`loops`");
+    }
+}
+
+#[test]
 fn an_old_program_never_sees_a_weaker_rule() {
     for source in
         ["(a)-[:r|s]->(b)", "(a)-[:r]-(b)", "(a)-[:r*]->(b)", "(a) where a.p is null", "(a) where id(a) = 'u'"]

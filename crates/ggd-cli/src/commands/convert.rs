@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use ggd_io::{
-    AtomicFile, CypherDialect, FileError, GraphFormat, GraphReader, read_text, to_cypher, to_smtlib, write_graph,
+    AtomicFile, CypherDialect, FileError, GraphFormat, GraphReader, read_text, to_cypher, try_to_smtlib, write_graph,
     write_graph_to,
 };
 use ggd_model::{Distances, Graph, Items};
@@ -77,7 +77,8 @@ pub fn convert(args: &Convert, common: &Common) -> Outcome {
             warn((goals.is_none() && paths.len() > 1).then_some(
                 "this asks whether all the files together are satisfiable; for implication, pass `--goals FILE`",
             ));
-            to_smtlib(&graph_rules(&paths, &outputs, "SMT-LIB")?, goals.as_deref(), common.single_label)
+            try_to_smtlib(&graph_rules(&paths, &outputs, "SMT-LIB")?, goals.as_deref(), common.single_label)
+                .map_err(|error| Failure::usage(error.to_string()))?
         }
     };
     let mut sink = Sink::create(args.output.as_deref().unwrap_or(Path::new("-")))?;

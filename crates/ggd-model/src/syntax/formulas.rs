@@ -77,7 +77,8 @@ impl Parser<'_, '_> {
         }
         let rest = self.scanner.after("not".len());
         let is_variable = rest.starts_with(['.', '=', '<', '>', ':']) || rest.starts_with("!=");
-        !is_variable && !(self.distances.get("not").is_some() && has_two_places(rest))
+        let is_distance = self.distances.get("not").is_some() && has_two_places(rest);
+        !is_variable && !is_distance
     }
 
     fn block(&mut self, word: &str) -> Parsed<Side> {
