@@ -36,6 +36,23 @@ fn counts_of_formulas_agree_with_nested_loops() {
     assert!(matches.filter(|matches| *matches > 0).count() > 3000);
 }
 
+#[test]
+fn nodes_that_a_formula_offers_come_once_each() {
+    let formulas = [
+        "(a)-[:r]->(b) or (a)<-[:s]-(b) or a = b",
+        "(a)-[:r]->()-[:r|s]->(b)",
+        "exists { (m) where ((a)-->(m) or a = m) and ((m)-[:r*]->(b) or (m:A)-[:s]-(b)) }",
+        "((a)-[:r]->(b) and b.p = 1) or exists { (b)<--(m) where m.p = a.p }",
+    ];
+    for (seed, formula) in (0..2000).zip(formulas.iter().cycle()) {
+        for text in
+            [format!("(a:A), (b) where {formula} => (b:B)"), format!("(a) => count {{ (b) where {formula} }} = 2")]
+        {
+            agree(&format!("rule r: {text};").parse().unwrap(), &Random::new(seed, false).graph(5, 9));
+        }
+    }
+}
+
 fn values(random: &mut Random, make: impl Fn(&mut Random) -> Value) -> GraphRecords {
     let mut node = |number: usize| {
         let value = if random.rng.u8(..20) == 0 { Value::Boolean(true) } else { make(random) };

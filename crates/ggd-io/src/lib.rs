@@ -19,7 +19,8 @@ mod graph;
 mod json;
 mod links;
 mod output;
-mod rdf;
+#[doc(hidden)]
+pub mod rdf;
 mod relation;
 mod rules;
 mod source;

@@ -7,7 +7,6 @@ use oxrdf::Term;
 use serde::Deserialize;
 
 use crate::graph::{Flaw, Flaws, Format, format_of};
-use crate::rdf::for_each_triple;
 use crate::source::{Source, files_below};
 use crate::table::{Parquet, for_each_row, sniff, sniff_list};
 use crate::{FileError, Warning};
@@ -124,11 +123,10 @@ pub fn read_relation(
             return Err(FileError::new(path.display(), "no RDF file or table was found"));
         }
     }
-    let mut warnings = Vec::new();
-    for_each_triple(&triples, &mut warnings, |triple| {
-        loaded.push([triple.subject.into(), triple.predicate.into(), triple.object].map(constant).into(), None)
-    })?;
-    loaded.warnings.append(&mut warnings);
+    let triples = crate::rdf::read_all(&triples, &mut loaded.warnings, |_| ())?;
+    for triple in &triples.all {
+        loaded.push(triple.map(|term| constant(triples.term(term))).into(), None);
+    }
     loaded.skipped_rows = flaws.settle(skip_bad_rows, &mut loaded.warnings)?;
     Ok(loaded)
 }

@@ -1,11 +1,12 @@
 //! The one place where input is opened: standard input, gzip, byte-order marks and encodings.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -14,6 +15,9 @@ use crate::{FileError, Warning};
 /// Past its first [`FREE_EXPANSION`] bytes, a gzip file may expand at most this many times.
 const MOST_EXPANSION: u64 = 200;
 const FREE_EXPANSION: u64 = 64 << 20;
+
+/// What each pipe gave, for as long as a source holds it. One reader can then look at a pipe and leave it to another.
+static PIPES: Mutex<BTreeMap<PathBuf, Weak<[u8]>>> = Mutex::new(BTreeMap::new());
 
 /// A file, or standard input, that can be opened more than once.
 #[derive(Clone, Debug)]
@@ -85,15 +89,26 @@ impl Source {
     pub(crate) fn new(path: &Path) -> Result<Self, FileError> {
         let mut source = Self::unopened(path);
         let mut bytes = Vec::new();
-        if path == Path::new("-") {
-            io::stdin().read_to_end(&mut bytes).map_err(|error| source.error(error))?;
-        } else if path.metadata().map_err(|error| source.error(error))?.is_file() {
+        let is_standard = path == Path::new("-");
+        if !is_standard && path.metadata().map_err(|error| source.error(error))?.is_file() {
             return Ok(source);
-        } else {
-            bytes = std::fs::read(path).map_err(|error| source.error(error))?;
         }
-        source.piped = Some(bytes.into());
+        let mut pipes = PIPES.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = pipes.get(path).and_then(Weak::upgrade) {
+            return Ok(Self { piped: Some(known), ..source });
+        }
+        let read = if is_standard {
+            io::stdin().read_to_end(&mut bytes)
+        } else {
+            File::open(path).and_then(|mut pipe| pipe.read_to_end(&mut bytes))
+        };
+        read.map_err(|error| source.error(error))?;
+        pipes.insert(path.to_owned(), Arc::downgrade(source.piped.insert(bytes.into())));
         Ok(source)
+    }
+
+    pub(crate) fn of_text(name: &str, text: &str) -> Self {
+        Self { piped: Some(text.as_bytes().into()), ..Self::unopened(Path::new(name)) }
     }
 
     /// A source that only another program will open.

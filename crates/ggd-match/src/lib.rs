@@ -18,6 +18,7 @@ mod adjacency;
 mod advice;
 mod diagnosis;
 mod filter;
+mod gather;
 mod join;
 mod matcher;
 mod paths;

@@ -210,6 +210,13 @@ impl<V: View, F: FnMut(&mut [u32]) -> Flow> Run<'_, V, F> {
                     self.from(next, binding)
                 },
             ),
+            Step::Union(var, options) => {
+                let mut judge = Judge { plan: self.plan, indexes: self.indexes, view, tried: &mut self.tried };
+                judge.gather(*var, options, binding)?.into_iter().try_for_each(|node| {
+                    binding[var.index()] = node;
+                    self.from(next, binding)
+                })
+            }
             Step::Pick(var, ids) => {
                 // No scan after this one may be cut to a window.
                 self.window = EVERYTHING;
@@ -272,6 +279,24 @@ impl<V: View> Judge<'_, V> {
             }
         }
         ControlFlow::Continue(false)
+    }
+
+    /// The nodes that some steps bind a variable to, ascending.
+    fn gather(&mut self, var: Var, options: &[Vec<Step>], binding: &mut [u32]) -> ControlFlow<(), Vec<u32>> {
+        let (plan, indexes, view, mut nodes) = (self.plan, self.indexes, self.view, Vec::new());
+        for steps in options {
+            let visit = |binding: &mut [u32]| {
+                nodes.push(binding[var.index()]);
+                GO
+            };
+            let mut run = Run { plan, steps, indexes, view, visit, window: EVERYTHING, tried: *self.tried };
+            let flow = run.from(0, binding);
+            *self.tried = run.tried;
+            flow?;
+        }
+        nodes.sort_unstable();
+        nodes.dedup();
+        ControlFlow::Continue(nodes)
     }
 
     fn count(&mut self, count: &Count, binding: &mut [u32]) -> ControlFlow<(), i64> {

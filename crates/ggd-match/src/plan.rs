@@ -4,6 +4,7 @@ use ggd_model::{Sort, Var};
 use smallvec::SmallVec;
 
 use crate::filter::Filter;
+use crate::gather;
 use crate::join::Join;
 use crate::paths::Route;
 use crate::query::{Check, Edge, Form, Nested, Query};
@@ -54,6 +55,10 @@ pub(crate) enum Step {
     Walk(Box<Route>, Var, Direction, Var),
     /// Binds a variable to the node with each of these ids.
     Pick(Var, Box<[u32]>),
+    /// Binds a variable once to each node for which a formula holds. [`Self::Union`] takes its place in the end.
+    Gather(Var, Box<Check>),
+    /// Binds a variable once to each node that some of these steps bind it to.
+    Union(Var, Vec<Vec<Step>>),
     Label(Var, Sort, u32),
     Check(Box<Check>),
     Filter(Box<Filter>),
@@ -65,6 +70,8 @@ const STARTS: usize = 12;
 const INDEXING: f64 = 2.0;
 /// A guess at how many edges a path has.
 const PATH_LENGTH: f64 = 4.0;
+/// A guess at how many nodes a formula ties to the known ones.
+const GATHERED: f64 = 12.0;
 
 impl Plan {
     /// Plans `query` for bindings in which the variables `bound` are given.
@@ -115,10 +122,15 @@ impl Plan {
 
     fn plan_filters(&mut self, steps: &mut [Step], statistics: &impl Statistics) {
         for step in steps {
-            if let Step::Check(check) = step
-                && check.form().is_some()
-            {
-                *step = Step::Filter(Box::new(Filter::new(check, self, statistics)));
+            match step {
+                Step::Check(check) if check.form().is_some() => {
+                    *step = Step::Filter(Box::new(Filter::new(check, self, statistics)));
+                }
+                Step::Gather(var, check) => {
+                    let options = gather::options(check, *var);
+                    *step = Step::Union(*var, options.iter().map(|option| self.nest(option, statistics)).collect());
+                }
+                _ => {}
             }
         }
     }
@@ -243,6 +255,15 @@ impl<'a, S: Statistics> Planner<'a, S> {
                 let fan_out = PATH_LENGTH * path.route.links(direction).map(degree).sum::<f64>().powi(2);
                 (Step::Walk(Box::new(path.route.clone()), anchor, direction, var), fan_out, Some(at))
             }
+            Form::Any(_) | Form::Count(..) => {
+                let check = self.checks[at];
+                let mut open = check.variables().filter(|var| !self.is_bound(*var));
+                let var = open.next().filter(|var| open.next().is_none() && self.query.nodes.contains(var))?;
+                if check.variables().count() < 2 || !gather::offers(check, var) {
+                    return None;
+                }
+                (Step::Gather(var, Box::new(check.clone())), GATHERED, Some(at))
+            }
             _ => return None,
         };
         Some(Move { step, settles, join: None, fan_out, setup: 0.0 })
@@ -366,9 +387,11 @@ impl<'a, S: Statistics> Planner<'a, S> {
                 self.labels.retain(|needed| Some(*needed) != label.map(|label| (*var, label)));
                 (*var, &[])
             }
-            Step::Probe(var, _) | Step::Pick(var, _) | Step::Walk(.., var) | Step::Around(Way { edge: var, .. }) => {
-                (*var, &[])
-            }
+            Step::Probe(var, _)
+            | Step::Pick(var, _)
+            | Step::Gather(var, _)
+            | Step::Walk(.., var)
+            | Step::Around(Way { edge: var, .. }) => (*var, &[]),
             _ => unreachable!("only steps that branch are chosen"),
         };
         chosen.settles.into_iter().for_each(|at| _ = self.checks.remove(at));

@@ -72,6 +72,8 @@ pub use answer::{Core, Counterexample, Example, Explanation, Implication, Names,
 pub use checker::Rejection;
 pub use evidence::Evidence;
 pub use ggd_chase::{Limit, Stop};
+#[doc(hidden)]
+pub use graph::probe::{Probed, Scratch};
 pub use health::{Health, Undecidable};
 pub use logic::Dependency;
 pub use minimize::{Minimization, Removal};

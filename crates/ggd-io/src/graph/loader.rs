@@ -42,6 +42,8 @@ pub(crate) const ANY_SPACE: &str = "*";
 /// What becomes of the rows whose id is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Repeats {
+    /// There are none, and no id will be looked up.
+    AreNone,
     AreFlaws,
     AddToTheFirst,
     /// Each row adds to a node of another table.
@@ -190,6 +192,7 @@ impl<'a> Loader<'a> {
         let (number, ids) =
             self.spaces.entry(space.to_lowercase()).or_insert_with(|| (self.builder.id_space(space), Space::default()));
         let (space, rows) = match repeats {
+            Repeats::AreNone => (*number, rows),
             Repeats::AreFlaws => (*number, Self::register(rows, ids, first, &mut self.flaws)),
             Repeats::AreAll => {
                 for (row, id) in rows.ids.iter().map(|(row, id)| (row, id.plain())) {
@@ -224,6 +227,22 @@ impl<'a> Loader<'a> {
         }
         self.add_columns(rows, Sort::Node, first);
         Ok(())
+    }
+
+    /// Adds nodes to the id space of documents, and returns the node that has the id of each row.
+    pub(super) fn add_numbered_nodes(
+        &mut self,
+        rows: Rows,
+        repeats: Repeats,
+        labels: impl Fn(&str) -> Vec<Name>,
+    ) -> Result<Vec<u32>, FileError> {
+        let (first, ids) =
+            (self.builder.graph().count(Sort::Node), (repeats != Repeats::AreNone).then(|| rows.ids.clone()));
+        self.add_nodes(rows, "", repeats, labels)?;
+        self.document_nodes = self.builder.graph().count(Sort::Node);
+        let find = |id: ValueRef<'_>| self.space("").find(&id.plain(), &mut Cursor::default()).expect("it was added");
+        Ok(ids
+            .map_or_else(|| (first..self.document_nodes).collect(), |ids| ids.iter().map(|(_, id)| find(id)).collect()))
     }
 
     /// Adds nodes that have no ids. Each is known by its row's number, in an id space that no other table shares.

@@ -14,6 +14,7 @@ mod node_link;
 mod rdf;
 mod report;
 mod rows;
+mod terms;
 
 use std::path::{Path, PathBuf};
 
@@ -28,6 +29,7 @@ pub(crate) use self::json::{JSON_DATE, own_value};
 pub(crate) use self::loader::{ANY_SPACE, Loader, Repeats};
 pub(crate) use self::manifest::{Overrides, Role};
 pub(crate) use self::needs::Needs;
+use self::rdf::Mapping;
 pub use self::report::{FileReport, to_manifest};
 pub(crate) use self::rows::Rows;
 use crate::table::{self, Beside, Table};
@@ -41,6 +43,7 @@ pub struct GraphReader<'a> {
     skips_bad_rows: bool,
     dates: Option<DateOrder>,
     has_literal_nodes: bool,
+    has_terms: bool,
     keeps_spellings: bool,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
 }
@@ -84,6 +87,7 @@ impl<'a> GraphReader<'a> {
             skips_bad_rows: false,
             dates: None,
             has_literal_nodes: false,
+            has_terms: false,
             keeps_spellings: true,
             progress: Box::new(|_, _| ()),
         }
@@ -123,6 +127,29 @@ impl<'a> GraphReader<'a> {
     pub fn with_literal_nodes(mut self, as_nodes: bool) -> Self {
         self.has_literal_nodes = as_nodes;
         self
+    }
+
+    /// Reads RDF as SHACL sees it, for rules that were made from shapes: literals are nodes, a node also has the labels
+    /// of its superclasses, and a node that a source names by its id is there even if no triple has it.
+    #[must_use]
+    pub fn with_rdf_terms(mut self, as_terms: bool) -> Self {
+        self.has_terms = as_terms;
+        self
+    }
+
+    fn mapping(&self) -> Mapping {
+        match (self.has_terms, self.has_literal_nodes) {
+            (true, _) => Mapping::Terms,
+            (_, true) => Mapping::LiteralNodes,
+            _ => Mapping::Properties,
+        }
+    }
+
+    /// The graph of triples that have been read from `file`.
+    #[doc(hidden)]
+    pub fn graph_of(&self, triples: &crate::rdf::Triples, file: &str) -> Result<Graph, FileError> {
+        let mut loader = Loader::new(self);
+        rdf::add(triples, (self.mapping(), true), file, &mut loader).map(|()| loader.builder.finish())
     }
 
     /// Whether values are stored with their spellings and declared types, which only writing the graph needs.
@@ -182,9 +209,11 @@ impl<'a> GraphReader<'a> {
             documents.push(loader.add_document_nodes(document)?);
             loader.advance(file.source.size());
         }
-        if !triples.is_empty() {
-            let document = rdf::read(&triples, self.has_literal_nodes, &mut loader)?;
-            documents.push(loader.add_document_nodes(document)?);
+        if let Some((first, _)) = triples.first() {
+            let (mut warnings, are_alone) = (Vec::new(), triples.len() == found.files.len());
+            let triples = crate::rdf::read_all(&triples, &mut warnings, |bytes| loader.advance(bytes))?;
+            loader.warnings.append(&mut warnings);
+            rdf::add(&triples, (self.mapping(), are_alone), &first.name(), &mut loader)?;
         }
         for table in tables.iter_mut().filter(|table| table.node.is_some() && table.is_of_new_nodes()) {
             table::load(table, Sort::Node, &mut loader)?;

@@ -1,7 +1,7 @@
 //! What rules can see of a graph.
 
 use ggd_model::formula::Formula;
-use ggd_model::{Name, Pattern, Property, Rule, Sort};
+use ggd_model::{Condition, Name, Pattern, Property, Rule, Sort};
 use rustc_hash::FxHashSet;
 
 #[derive(Debug, Default)]
@@ -12,6 +12,8 @@ pub(crate) struct Needs {
     node_labels: FxHashSet<Name>,
     /// `None` stands for a wildcard.
     edge_labels: FxHashSet<Option<Name>>,
+    /// The ids that a source asks for outright.
+    source_ids: indexmap::IndexSet<Name>,
     /// Whether the rest may be left out.
     is_all: bool,
 }
@@ -37,6 +39,10 @@ fn has_wildcard(rule: &Rule) -> bool {
         || rule.formulas().any(|own| matches!(own, Formula::Reaches(reach) if reach.steps.labels.is_empty()))
 }
 
+fn ids(condition: &Condition) -> &[Name] {
+    if let Some(Formula::Id(_, ids)) = condition.formula() { ids } else { &[] }
+}
+
 impl Needs {
     pub(crate) fn of(rules: &[Rule], is_all: bool) -> Self {
         let reader = |(rule, property): (&Rule, &Property)| {
@@ -54,8 +60,13 @@ impl Needs {
             readers,
             node_labels: of_sort(Sort::Node).collect(),
             edge_labels: of_sort(Sort::Edge).map(Some).chain(wildcard).collect(),
+            source_ids: rules.iter().flat_map(|rule| &rule.source().conditions).flat_map(ids).cloned().collect(),
             is_all,
         }
+    }
+
+    pub(crate) fn source_ids(&self) -> impl Iterator<Item = &str> {
+        self.source_ids.iter().map(|id| &**id)
     }
 
     pub(crate) fn is_whole_graph(&self) -> bool {

@@ -1,10 +1,99 @@
 //! Literals as values, and values as literals.
 
-use ggd_model::{Date, Value, ValueRef};
-use oxrdf::vocab::xsd;
-use oxrdf::{Literal, NamedNodeRef};
+use std::borrow::Cow;
 
+use ggd_model::{Date, Number, Value, ValueRef};
+use oxrdf::NamedNodeRef;
+use oxrdf::vocab::{rdf, xsd};
+
+use super::datatypes::{Datatype, Family, Scale};
 use crate::json::to_value;
+
+/// A literal, taken apart.
+#[derive(Clone, Debug)]
+pub struct Literal<'a> {
+    /// Its text.
+    pub lexical: Cow<'a, str>,
+    /// The IRI of its datatype.
+    pub datatype: &'a str,
+    /// Its language tag.
+    pub language: Option<&'a str>,
+}
+
+impl<'a> Literal<'a> {
+    /// `xsd:string`.
+    pub const STRING: &'static str = xsd::STRING.as_str();
+    /// `rdf:langString`.
+    pub const TAGGED: &'static str = rdf::LANG_STRING.as_str();
+
+    /// The literal with a spelling, if that is of one.
+    pub fn spelt(spelling: &'a str) -> Option<Self> {
+        let inner = spelling.strip_prefix('"')?;
+        let (mut end, mut has_escape) = (0, false);
+        loop {
+            end += memchr::memchr2(b'"', b'\\', inner.as_bytes().get(end..)?)?;
+            if inner.as_bytes()[end] == b'"' {
+                break;
+            }
+            (end, has_escape) = (end + 2, true);
+        }
+        let (language, typed) = (inner[end..].strip_prefix("\"@"), inner[end..].strip_prefix("\"^^<"));
+        let untyped = if language.is_some() { Self::TAGGED } else { Self::STRING };
+        // N-Triples has the escapes of JSON.
+        let lexical = if has_escape {
+            serde_json::from_str::<String>(&spelling[..end + 2]).ok()?.into()
+        } else {
+            inner[..end].into()
+        };
+        Some(Self { lexical, datatype: typed.and_then(|typed| typed.strip_suffix('>')).unwrap_or(untyped), language })
+    }
+
+    pub(crate) fn to_oxrdf(&self) -> oxrdf::Literal {
+        match self.language {
+            Some(language) => oxrdf::Literal::new_language_tagged_literal_unchecked(&*self.lexical, language),
+            None => oxrdf::Literal::new_typed_literal(&*self.lexical, NamedNodeRef::new_unchecked(self.datatype)),
+        }
+    }
+
+    /// Its spelling.
+    pub fn spelling(&self) -> String {
+        self.to_oxrdf().to_string()
+    }
+
+    /// Whether its text fits its datatype. Any text fits one that is not known.
+    pub fn is_well_formed(&self) -> bool {
+        let Some(datatype) = Datatype::named(self.datatype) else { return true };
+        let is_within = |[least, most]: [Option<i128>; 2]| {
+            let huge = if self.lexical.starts_with('-') { i128::MIN } else { i128::MAX };
+            (least.unwrap_or(i128::MIN)..=most.unwrap_or(i128::MAX)).contains(&self.lexical.parse().unwrap_or(huge))
+        };
+        datatype.pattern().matches(&self.lexical)
+            && !matches!(datatype.family, Family::Integer(bounds) if !is_within(bounds))
+    }
+
+    /// The number, if it is a well-formed one. The infinities lie beyond every double.
+    pub fn number(&self) -> Option<Number> {
+        let is_numeric =
+            matches!(Datatype::named(self.datatype)?.family, Family::Integer(_) | Family::Decimal | Family::Float);
+        (is_numeric && self.is_well_formed()).then(|| self.lexical.replace("INF", "1e999").parse().ok())?
+    }
+
+    /// Its scale and its place on it, if it is well-formed and has one. A string's place depends on its graph.
+    pub fn order(&self) -> Option<(Scale, Number)> {
+        let scales = match Datatype::named(self.datatype)?.family {
+            _ if !self.is_well_formed() => return None,
+            Family::Ordered(scales) => scales,
+            Family::Duration => &[Scale::Duration],
+            _ => return None,
+        };
+        scales.iter().find_map(|scale| Some((*scale, scale.order(&self.lexical)?)))
+    }
+
+    /// Its value, with some leniency. One of another datatype, or that does not fit its own, is its text.
+    pub(crate) fn value(&self) -> Value {
+        typed_value(self.lexical.trim(), self.datatype).unwrap_or_else(|| (*self.lexical).into())
+    }
+}
 
 const JSON: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#JSON");
 
@@ -14,11 +103,13 @@ fn day(text: &str) -> Option<Date> {
     format!("{day}T00:00{zone}").parse().ok()
 }
 
-/// A literal's value. One of another datatype, or that does not fit its own, is its text.
-pub(crate) fn value_of(literal: &Literal) -> Value {
-    let (text, datatype) = (literal.value().trim(), literal.datatype());
-    let typed = match datatype.as_str().strip_prefix("http://www.w3.org/2001/XMLSchema#").unwrap_or_default() {
-        _ if datatype == JSON => serde_json::from_str(text).ok().and_then(|json| to_value(json).ok()?),
+pub(crate) fn value_of(literal: &oxrdf::Literal) -> Value {
+    Literal { lexical: literal.value().into(), datatype: literal.datatype().as_str(), language: None }.value()
+}
+
+fn typed_value(text: &str, datatype: &str) -> Option<Value> {
+    match datatype.strip_prefix(super::XSD).unwrap_or_default() {
+        _ if datatype == JSON.as_str() => serde_json::from_str(text).ok().and_then(|json| to_value(json).ok()?),
         "boolean" => matches!(text, "true" | "1" | "false" | "0").then(|| Value::Boolean(matches!(text, "true" | "1"))),
         "date" => day(text).or_else(|| text.parse().ok()).map(Value::Date),
         "dateTime" | "dateTimeStamp" => text.parse().ok().map(Value::Date),
@@ -27,11 +118,10 @@ pub(crate) fn value_of(literal: &Literal) -> Value {
         }
         other if other.ends_with("Integer") || other.starts_with("unsigned") => text.parse().ok().map(Value::Number),
         _ => None,
-    };
-    typed.unwrap_or_else(|| literal.value().into())
+    }
 }
 
-pub(crate) fn literal_of(value: &ValueRef<'_>) -> Literal {
+pub(crate) fn literal_of(value: &ValueRef<'_>) -> oxrdf::Literal {
     let text = value.plain();
     let datatype = match value {
         ValueRef::Text(_) => xsd::STRING,
@@ -42,5 +132,5 @@ pub(crate) fn literal_of(value: &ValueRef<'_>) -> Literal {
         ValueRef::Boolean(_) => xsd::BOOLEAN,
         ValueRef::Other(_) => JSON,
     };
-    Literal::new_typed_literal(text, datatype)
+    oxrdf::Literal::new_typed_literal(text, datatype)
 }

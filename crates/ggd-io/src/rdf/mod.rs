@@ -1,9 +1,19 @@
-//! What reading and writing RDF share: the parser, literals as values, and the names that `ggd` makes up.
+//! What reading and writing RDF share: the store of triples, the parsers, literals, and the names that `ggd` makes up.
 
+mod datatypes;
+mod files;
+mod lines;
 mod literals;
 mod names;
+mod ntriples;
 mod parse;
+mod triples;
 
+pub use self::datatypes::{DATATYPES, Datatype, Family, Scale, XSD};
+pub use self::files::{Glance, RdfFiles, Statements};
+pub use self::literals::Literal;
 pub(crate) use self::literals::{literal_of, value_of};
-pub(crate) use self::names::{BARE_EDGE, BARE_NODE, iri_for_id, iri_for_name, local_name, own_id};
-pub(crate) use self::parse::for_each_triple;
+pub(crate) use self::names::{BARE_EDGE, BARE_NODE, iri_for_id, iri_for_name, own_id};
+pub use self::names::{SUBCLASS_OF, TYPE, keys, local_name};
+pub(crate) use self::parse::read_all;
+pub use self::triples::{TermId, Triples, is_blank, is_iri};

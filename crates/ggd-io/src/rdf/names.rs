@@ -5,6 +5,31 @@ use std::borrow::Cow;
 use oxrdf::NamedNode;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
+/// `rdf:type`.
+pub const TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
+/// `rdfs:subClassOf`.
+pub const SUBCLASS_OF: &str = "http://www.w3.org/2000/01/rdf-schema#subClassOf";
+
+/// The keys of a term's node, where literals are nodes. All but the first three are there only if a rule reads them.
+pub mod keys {
+    /// What a literal stands for.
+    pub const VALUE: &str = "value";
+    /// The IRI of a literal's datatype. Only literals have it.
+    pub const DATATYPE: &str = "datatype";
+    /// A literal's language tag, in lower case.
+    pub const LANGUAGE: &str = "language";
+    /// The text of an IRI or a literal.
+    pub const LEXICAL: &str = "lexical";
+    /// True of a blank node.
+    pub const BLANK: &str = "blank";
+    /// True of a literal that does not fit its datatype.
+    pub const MALFORMED: &str = "malformed";
+    /// The name of the [`Scale`](crate::rdf::Scale) on which a literal that is no number lies.
+    pub const SCALE: &str = "scale";
+    /// Its place on that scale.
+    pub const ORDER: &str = "order";
+}
+
 const NAMES: &str = "urn:ggd:name#";
 const IDS: &str = "urn:ggd:id#";
 /// The class of a node that would otherwise be in no triple. It gives no label.
@@ -39,7 +64,8 @@ pub(crate) fn own_id(iri: &str) -> Option<Cow<'_, str>> {
     decoded(iri, IDS)
 }
 
-pub(crate) fn local_name(iri: &str) -> Cow<'_, str> {
+/// What follows the last `#` or `/`.
+pub fn local_name(iri: &str) -> Cow<'_, str> {
     decoded(iri, NAMES)
         .unwrap_or_else(|| iri.rsplit(['#', '/']).next().filter(|name| !name.is_empty()).unwrap_or(iri).into())
 }

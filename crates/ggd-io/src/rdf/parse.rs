@@ -1,15 +1,26 @@
 //! Reads triples in any syntax. The graphs of a dataset are read as one.
 
-use ggd_model::limits;
-use indexmap::IndexSet;
-use oxrdf::{BlankNode, NamedOrBlankNode, Term, Triple};
-use oxrdfio::{RdfFormat, RdfParser, RdfSyntaxError};
-use percent_encoding::percent_encode;
-use rustc_hash::FxBuildHasher;
+use std::cell::Cell;
+use std::sync::atomic::Ordering;
 
+use ggd_model::limits;
+use oxrdfio::{RdfFormat, RdfParseError, RdfParser, RdfSyntaxError};
+use percent_encoding::percent_encode;
+
+use super::lines::{self, Feeder};
 use super::names::RESERVED;
+use super::triples::{Blanks, Triples};
 use crate::source::Source;
 use crate::{FileError, Warning};
+
+/// What a file says besides its triples.
+#[derive(Default)]
+pub(super) struct Notes {
+    /// The line of each triple.
+    pub(super) lines: Vec<usize>,
+    /// Each with its namespace.
+    pub(super) prefixes: Vec<(String, String)>,
+}
 
 /// A file's own address, against which its relative IRIs are resolved (RFC 3986, section 5.1.3).
 fn base(source: &Source) -> String {
@@ -19,70 +30,105 @@ fn base(source: &Source) -> String {
     format!("file://{}", segments.collect::<String>())
 }
 
-/// No document loader is set, so a remote JSON-LD context is an error, and is never fetched.
-fn triples_of(text: &str, base: &str, syntax: RdfFormat) -> Result<Vec<Triple>, RdfSyntaxError> {
+/// The parsers to try in turn. None has a document loader, so a remote JSON-LD context is never fetched.
+fn parsers(syntax: RdfFormat, base: &str) -> Vec<RdfParser> {
     let parser = |syntax: RdfFormat| RdfParser::from_format(syntax).with_base_iri(base).expect("the base is encoded");
-    let parse = |parser: RdfParser| parser.for_slice(text).map(|quad| quad.map(Triple::from)).collect::<Result<_, _>>();
     // Real dumps hold IRIs that the standard forbids, and Turtle under the name of N-Triples. They name their things
     // all the same.
-    let wider = if syntax == RdfFormat::NTriples { RdfFormat::Turtle } else { syntax };
-    match parse(parser(syntax)).or_else(|_| parse(parser(wider).lenient())) {
+    match syntax {
+        RdfFormat::NTriples | RdfFormat::Turtle => vec![parser(RdfFormat::Turtle).lenient()],
         // A file whose name says nothing was taken for TriG.
-        Err(error) if syntax == RdfFormat::TriG => parse(parser(RdfFormat::NQuads)).map_err(|_| error),
-        result => result,
+        RdfFormat::TriG => vec![parser(syntax).lenient(), parser(RdfFormat::NQuads)],
+        _ => vec![parser(syntax), parser(syntax).lenient()],
     }
 }
 
-fn triples(source: &Source, syntax: RdfFormat, warnings: &mut Vec<Warning>) -> Result<Vec<Triple>, FileError> {
+fn parse(parser: RdfParser, text: &str, triples: &mut Triples, notes: Option<&mut Notes>) -> Result<(), RdfParseError> {
+    let mut blanks = Blanks::default();
+    let Some(notes) = notes else {
+        return parser.for_slice(text).try_for_each(|quad| Ok(triples.add_parsed(quad?.into(), &mut blanks)));
+    };
+    let (line, lines) = (Cell::new(0), Vec::from_iter(text.lines()));
+    let mut parser = parser.for_reader(Feeder::new(text, &line));
+    *notes = Notes::default();
+    for quad in parser.by_ref() {
+        let quad = quad?;
+        notes.lines.push(lines::of_predicate(&lines, line.get(), quad.predicate.as_str()));
+        triples.add_parsed(quad.into(), &mut blanks);
+    }
+    notes.prefixes.extend(parser.prefixes().map(|(prefix, namespace)| (prefix.to_owned(), namespace.to_owned())));
+    notes.prefixes.sort();
+    Ok(())
+}
+
+fn fault(source: &Source, syntax: RdfFormat, error: &RdfSyntaxError) -> FileError {
+    let message = error.to_string();
+    let located = message.strip_prefix("Parser error ").and_then(|rest| rest.split_once(": "));
+    let mut fault = source.error(located.map_or(&*message, |(_, cause)| cause));
+    if matches!(syntax, RdfFormat::JsonLd { .. }) && message.contains("remote") {
+        fault = source
+            .error("this file names a remote JSON-LD context, and ggd fetches none")
+            .with_help("put the context into the file");
+    }
+    error.location().into_iter().fold(fault, |fault, location| fault.at(location.start.line as usize + 1))
+}
+
+/// Adds the triples of one file, by the general parsers.
+pub(super) fn read(
+    (source, syntax): &(Source, RdfFormat),
+    triples: &mut Triples,
+    mut notes: Option<&mut Notes>,
+    warnings: &mut Vec<Warning>,
+) -> Result<(), FileError> {
     let mut text =
-        if syntax == RdfFormat::RdfXml { source.as_xml()?.text(warnings)? } else { source.exact_text(warnings)? };
+        if *syntax == RdfFormat::RdfXml { source.as_xml()?.text(warnings)? } else { source.exact_text(warnings)? };
     if let (RdfFormat::RdfXml, Some(end)) = (syntax, text.find("?>").filter(|_| text.starts_with("<?xml"))) {
         // The text is UTF-8 by now, whatever its declaration says.
         text.drain(..end + 2);
     }
-    triples_of(&text, &base(source), syntax).map_err(|error| {
-        let message = error.to_string();
-        let located = message.strip_prefix("Parser error ").and_then(|rest| rest.split_once(": "));
-        let mut fault = source.error(located.map_or(&*message, |(_, cause)| cause));
-        if matches!(syntax, RdfFormat::JsonLd { .. }) && message.contains("remote") {
-            fault = source
-                .error("this file names a remote JSON-LD context, and ggd fetches none")
-                .with_help("put the context into the file");
-        }
-        error.location().into_iter().fold(fault, |fault, location| fault.at(location.start.line as usize + 1))
+    let (mark, before, mut first_error) = (triples.mark(), triples.all.len(), None);
+    for parser in parsers(*syntax, &base(source)) {
+        let Err(error) = parse(parser, &text, triples, notes.as_deref_mut()) else {
+            let is_huge = |[.., object]: &[_; 3]| triples.spelling(*object).len() > limits::FIELD_BYTES + 2;
+            if triples.all[before..].iter().any(is_huge) {
+                return Err(source.error(format!("a literal may have at most {} bytes", limits::FIELD_BYTES)));
+            }
+            return Ok(());
+        };
+        triples.restore(mark);
+        first_error.get_or_insert(error);
+    }
+    Err(match first_error.expect("there is a parser") {
+        RdfParseError::Syntax(error) => fault(source, *syntax, &error),
+        RdfParseError::Io(error) => source.error(error),
     })
 }
 
-/// Visits the triples of RDF files. Blank nodes are numbered, and no two files share one.
-pub(crate) fn for_each_triple(
+/// The triples of RDF files. `progress` hears how many more bytes have been read.
+pub(crate) fn read_all(
     sources: &[(Source, RdfFormat)],
     warnings: &mut Vec<Warning>,
-    mut visit: impl FnMut(Triple),
-) -> Result<(), FileError> {
-    let mut blanks: IndexSet<(usize, BlankNode), FxBuildHasher> = IndexSet::default();
-    for (file, (source, syntax)) in sources.iter().enumerate() {
-        let mut numbered = |blank: &mut BlankNode| {
-            *blank = BlankNode::new_unchecked(format!("b{}", blanks.insert_full((file, blank.clone())).0 + 1))
+    progress: impl Fn(u64),
+) -> Result<Triples, FileError> {
+    let mut triples = Triples::default();
+    for file @ (source, syntax) in sources {
+        let (mark, before, opened, mut told) = (triples.mark(), triples.all.len(), source.open()?, 0);
+        let tell = || {
+            let consumed = opened.consumed.load(Ordering::Relaxed);
+            progress(consumed - std::mem::replace(&mut told, consumed));
         };
-        let triples = triples(source, *syntax, warnings)?;
-        if triples.is_empty() {
+        // N-Triples goes by many names, and a first line shows whether a file is more.
+        let may_be_lines = matches!(syntax, RdfFormat::NTriples | RdfFormat::Turtle | RdfFormat::TriG);
+        if !may_be_lines || super::ntriples::read(opened.reader, &mut triples, tell).is_none() {
+            triples.restore(mark);
+            read(file, &mut triples, None, warnings)?;
+        }
+        progress(source.size().saturating_sub(told));
+        if triples.all.len() == before {
             let is_json = matches!(syntax, RdfFormat::JsonLd { .. });
             let reason = if is_json { ": JSON-LD drops the keys that no `@context` defines" } else { "" };
             warnings.push(source.warning(format!("this holds no triples{reason}")));
         }
-        for mut triple in triples {
-            if let NamedOrBlankNode::BlankNode(blank) = &mut triple.subject {
-                numbered(blank);
-            }
-            match &mut triple.object {
-                Term::BlankNode(blank) => numbered(blank),
-                Term::Literal(literal) if literal.value().len() > limits::FIELD_BYTES => {
-                    return Err(source.error(format!("a literal may have at most {} bytes", limits::FIELD_BYTES)));
-                }
-                _ => {}
-            }
-            visit(triple);
-        }
     }
-    Ok(())
+    Ok(triples)
 }

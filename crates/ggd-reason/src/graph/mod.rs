@@ -3,6 +3,7 @@
 mod explain;
 mod gap;
 mod narrate;
+pub(crate) mod probe;
 mod shrink;
 mod simpler;
 mod witness;

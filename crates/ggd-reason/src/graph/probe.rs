@@ -1,0 +1,66 @@
+//! Single questions to a part of a set, for `ggd-shacl`, which checks the graphs in its own terms.
+
+use ggd_chase::Stop;
+use ggd_chase::engine::{Chase, Question, Reuse};
+use ggd_model::{GraphRecords, Rule};
+
+use crate::checker::Terms;
+use crate::logic::{Asked, Found, Logic};
+use crate::{Example, Proof, Reasoner, Rejection};
+
+/// The work that the first look for a graph may take.
+const FIRST_LOOK: u64 = 300_000;
+
+/// What [`Reasoner::probe`] finds.
+#[derive(Debug)]
+pub enum Probed {
+    /// The goal follows, and the checker has accepted this.
+    Proof(Proof),
+    /// The matcher has found that the rules hold here, and the goal does not.
+    Graph(GraphRecords),
+    /// A limit was hit.
+    Stopped(Stop),
+}
+
+/// Working memory that one thread reuses.
+#[derive(Debug, Default)]
+pub struct Scratch(Chase);
+
+#[doc(hidden)]
+impl Reasoner<'_, Rule> {
+    /// Compiles the rules now, so that parallel questions do not each do it.
+    pub fn prepare(&self) {
+        self.compiled();
+    }
+
+    /// Whether the rules at the `enabled` positions imply a goal. If it `expects_graph`, it looks for one first.
+    pub fn probe(
+        &self,
+        enabled: &(dyn Fn(usize) -> bool + Sync),
+        goal: &Rule,
+        expects_graph: bool,
+        Scratch(chase): &mut Scratch,
+    ) -> Probed {
+        let (program, settings) = (self.compiled(), self.settings(true));
+        if expects_graph {
+            let goal = Some(&program.goal(goal));
+            let question = Question { program, is_enabled: enabled, given: &[], goal, settings, wants_graph: true };
+            if let Some(graph) = chase.fold(&question, Reuse::Fitting, FIRST_LOOK).and_then(|model| model.graph) {
+                return Probed::Graph(graph);
+            }
+        }
+        match self.ask(&self.scope(enabled), &Asked::Other(goal), settings, chase) {
+            Found::Proof(proof) => Probed::Proof(proof),
+            Found::Example(Some(Example::Graph(graph))) => Probed::Graph(graph),
+            Found::Example(_) => unreachable!("the settings ask for the graph"),
+            Found::Nothing(stop) => Probed::Stopped(stop),
+        }
+    }
+
+    /// Checks a proof of a goal from the rules at the `enabled` positions.
+    pub fn replay(&self, enabled: &dyn Fn(usize) -> bool, goal: &Rule, proof: &Proof) -> Result<(), Rejection> {
+        let lookup = |name: &str| self.set.position(name).filter(|at| enabled(*at)).map(|at| &self.set[at]);
+        let terms = Terms { single_label: self.single_label, deadline: self.settings(false).deadline };
+        Rule::check_proof(&lookup, Some(goal), proof, terms)
+    }
+}
