@@ -35,7 +35,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match EXTENSION.as_str() {
         "ggd" => language(&text, &distances),
         "evidence" => _ = Evidence::from_ron(&text, &distances).map(|evidence| evidence.verify()),
-        "dlgp" | "amie" | "rules.json" => _ = read_rules(&file(bytes), &distances).map_err(|error| error.to_string()),
+        "dlgp" | "amie" | "cypher" | "rules.json" => {
+            _ = read_rules(&file(bytes), &distances).map_err(|error| error.to_string())
+        }
         _ => _ = GraphReader::new().read(&file(bytes)).map(|loaded| loaded.graph.to_records().to_string()),
     }
 });

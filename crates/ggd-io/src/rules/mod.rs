@@ -2,21 +2,23 @@
 
 mod amie;
 mod atoms;
+mod cypher;
 mod dlgp;
 mod shiner;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ggd_model::{ConstraintSet, Distances, Document, Items, Rule, RuleDraft, RuleSet, SyntaxError};
 
-use crate::source::{Source, files_below};
+use crate::source::{LineCounter, Source, files_below};
 use crate::{FileError, Warning};
 
 /// Rules or constraints from one or more files.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct RuleFiles {
-    /// All of them, in the order of the files.
+    /// All of them, in the order of the files, but with those of Cypher scripts last.
     pub items: Items,
     /// What was noticed on the way, such as where our meaning differs from that of an imported rule.
     pub warnings: Vec<Warning>,
@@ -24,6 +26,17 @@ pub struct RuleFiles {
     pub paths: Vec<PathBuf>,
     /// The files in the rule language; others are translated to it.
     documents: Vec<Document>,
+    /// The file and the line of each item.
+    places: Vec<(Arc<str>, Option<usize>)>,
+}
+
+/// Where the text of a document is from.
+#[derive(Clone, Copy)]
+enum Origin<'l> {
+    /// It is the file's own.
+    Written,
+    /// It was made from the file, which has its items on these lines. There are none where the reader gives none.
+    Translated(&'l [usize]),
 }
 
 #[derive(PartialEq, Eq)]
@@ -33,6 +46,7 @@ enum Notation {
     Shiner,
     Amie,
     Dlgp,
+    Cypher,
 }
 
 fn notation(extension: &str, text: &str) -> Option<Notation> {
@@ -44,6 +58,8 @@ fn notation(extension: &str, text: &str) -> Option<Notation> {
         "ron" => Notation::Ron,
         "json" => Notation::Shiner,
         "dlgp" | "dlp" => Notation::Dlgp,
+        "cypher" | "cql" | "cyp" => Notation::Cypher,
+        _ if cypher::starts_script(text) => Notation::Cypher,
         _ if matches!(&*keyword, "rule" | "fc" | "egc" | "prefix") && !code.contains("\tHead Coverage") => {
             Notation::Native
         }
@@ -57,31 +73,37 @@ fn notation(extension: &str, text: &str) -> Option<Notation> {
 
 /// Reads rule files or folders of them, or standard input for `-`.
 ///
-/// It takes the rule language, RON, the GGD authors' JSON, AMIE's output and DLGP.
+/// It takes the rule language, RON, the GGD authors' JSON, AMIE's output, DLGP and Cypher's constraints.
 pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<RuleFiles, FileError> {
     let files = RuleFiles {
         items: Items::Rules(RuleSet::default()),
         warnings: Vec::new(),
         paths: Vec::new(),
         documents: Vec::new(),
+        places: Vec::new(),
     };
-    let mut reader = Reader { files, distances };
+    let mut reader = Reader { files, distances, schema: cypher::Schema::default() };
     for path in paths.iter().map(AsRef::as_ref) {
         if !path.is_dir() {
             reader.file(path, Reach::Named)?;
             continue;
         }
-        let before = reader.files.documents.len();
+        let before = reader.files.documents.len() + reader.schema.script_count();
         let has_rules = |path: &PathBuf| {
             matches!(
                 &*Source::unopened(path).stem_and_extension().1,
-                "ggd" | "ron" | "json" | "dlgp" | "dlp" | "txt" | "tsv"
+                "ggd" | "ron" | "json" | "dlgp" | "dlp" | "cypher" | "cql" | "cyp" | "txt" | "tsv"
             )
         };
         files_below(path)?.into_iter().filter(has_rules).try_for_each(|path| reader.file(&path, Reach::InFolder))?;
-        if reader.files.documents.len() == before {
+        if reader.files.documents.len() + reader.schema.script_count() == before {
             return Err(FileError::new(path.display(), "this folder has no rule files"));
         }
+    }
+    let schema = std::mem::take(&mut reader.schema);
+    let names = reader.files.items.names();
+    for script in schema.translate(&names, &mut reader.files.warnings)? {
+        reader.add_translated(&script.source, &script.rules, &script.lines)?;
     }
     Ok(reader.files)
 }
@@ -97,6 +119,7 @@ enum Reach {
 struct Reader<'d> {
     files: RuleFiles,
     distances: &'d Distances,
+    schema: cypher::Schema,
 }
 
 impl Reader<'_> {
@@ -109,7 +132,12 @@ impl Reader<'_> {
         let drafts = match notation(&extension, &text) {
             None if reach == Reach::InFolder => return Ok(()),
             None | Some(Notation::Native) => {
-                return self.add(&source, Document::parse(&text, self.distances).map_err(syntax)?, true);
+                let (document, mut lines) =
+                    (Document::parse(&text, self.distances).map_err(syntax)?, LineCounter::new(&text));
+                for (at, doubt) in document.doubts() {
+                    self.files.warnings.push(source.warning(format!("on line {}, {doubt}", lines.line_at(*at))));
+                }
+                return self.add(&source, document, Origin::Written);
             }
             Some(Notation::Ron) => {
                 let is_relational = text.contains("demand:") && !text.contains("source:");
@@ -120,7 +148,10 @@ impl Reader<'_> {
                         RuleSet::from_ron(&text).map(Items::Rules)
                     }
                 };
-                return self.add_translated(&source, &self.distances.in_scope(read).map_err(syntax)?.to_string());
+                return self.add_translated(&source, &self.distances.in_scope(read).map_err(syntax)?.to_string(), &[]);
+            }
+            Some(Notation::Cypher) => {
+                return self.schema.run(source, &text, reach == Reach::InFolder, &mut self.files.warnings);
             }
             Some(Notation::Amie) => amie::read(&text, stem).map_err(syntax)?,
             Some(Notation::Dlgp) => dlgp::read(&text, stem).map_err(syntax)?,
@@ -133,7 +164,7 @@ impl Reader<'_> {
                 (Some(_), Reach::InConfig) => return Err(source.error("a configuration cannot name another")),
             },
         };
-        let mut printed = String::new();
+        let (mut printed, lines): (_, Vec<usize>) = (String::new(), drafts.iter().map(|(line, _)| *line).collect());
         for (line, mut draft) in drafts {
             self.make_unique(&mut draft, path);
             let name = draft.name.clone();
@@ -142,7 +173,7 @@ impl Reader<'_> {
                 Rule::new(draft).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?
             );
         }
-        self.add_translated(&source, &printed)
+        self.add_translated(&source, &printed, &lines)
     }
 
     /// Imported rules are named after their files, and two folders may have files of one name.
@@ -153,15 +184,17 @@ impl Reader<'_> {
         }
     }
 
-    fn add_translated(&mut self, source: &Source, text: &str) -> Result<(), FileError> {
-        self.add(source, Document::parse(text, self.distances).map_err(|error| source.error(error.message))?, false)
+    fn add_translated(&mut self, source: &Source, text: &str, lines: &[usize]) -> Result<(), FileError> {
+        let document = Document::parse(text, self.distances).map_err(|error| source.error(error.message))?;
+        self.add(source, document, Origin::Translated(lines))
     }
 
-    fn add(&mut self, source: &Source, mut document: Document, is_original: bool) -> Result<(), FileError> {
+    fn add(&mut self, source: &Source, mut document: Document, origin: Origin<'_>) -> Result<(), FileError> {
         let items = document.take_items();
         let fault = |code: &'static str, position: usize, message: String, help: &str| {
-            if !is_original {
-                return source.error(message).with_help(help);
+            if let Origin::Translated(lines) = origin {
+                let error = source.error(message).with_help(help);
+                return if let Some(line) = lines.get(position) { error.at(*line) } else { error };
             }
             let start = document.span(position).start;
             FileError::syntax(
@@ -204,12 +237,29 @@ impl Reader<'_> {
                 ));
             }
         }
+        let (file, mut counter) = (Arc::<str>::from(source.name()), LineCounter::new(document.text()));
+        let line = |position: usize| match origin {
+            Origin::Written => Some(counter.line_at(document.span(position).start)),
+            Origin::Translated(lines) => lines.get(position).copied(),
+        };
+        self.files.places.extend((0..document.item_count()).map(line).map(|line| (file.clone(), line)));
         self.files.documents.push(document);
         Ok(())
     }
 }
 
 impl RuleFiles {
+    /// The name of the file that has the item at `position` of [`Self::items`], and the line there, from 1, on which
+    /// the item starts. RON gives no line.
+    ///
+    /// # Panics
+    ///
+    /// If no item was read at that position.
+    pub fn place(&self, position: usize) -> (&str, Option<usize>) {
+        let (file, line) = &self.places[position];
+        (file, *line)
+    }
+
     /// The files as one rule file, with their comments. See [`Document::rewritten`] for what `edit` does.
     pub fn rewritten(&self, mut edit: impl FnMut(usize, &str) -> Option<String>) -> String {
         let (mut text, mut before) = (String::new(), 0);
