@@ -123,6 +123,32 @@ fn what_a_formula_forces_is_done_and_a_choice_is_listed() {
 }
 
 #[test]
+fn what_is_not_forced_is_left_with_its_own_reason() {
+    let reasons = [
+        "p.name = 'Nobody' or (p:Dutch) or (p:Belgian)",
+        "p.name = 'Nobody' or (p)-[:knows*]->(:School)",
+        "((p:Q) or (p:Dutch)) and (p)-[:knows|likes]->(p)",
+        "(p)-[:in]->(c:City) where c.big = true or c.old = true",
+        "not exists { (p)-[:works]->(s) where s.open is null and s.shut is null }",
+        "(p)-[:in]->(c) where id(c) = 'nowhere'",
+        "(p)-[:in]->(c) where id(c) in ['a', 's']",
+        "(p)-[:in*]->(c) where id(c) = 's'",
+        "(p)-[:in*]->(c) where id(c) = 'nowhere'",
+        "count { (x) } <= 2",
+        "count { (x) } = 2",
+        "count { (p)-[:works]->() } != 1",
+        "count { (p)-[:knows|likes]->() } = 2",
+        "(p)-[:knows]-(:School)",
+    ]
+    .map(|target| {
+        let transcript = dry_run(&format!("rule r: (p:Q) => {target};"), "");
+        let reason = transcript.lines().find_map(|line| line.strip_prefix("r at p = b is left: "));
+        format!("{target}\n  {}", reason.unwrap_or(&transcript))
+    });
+    insta::assert_snapshot!(reasons.join("\n"));
+}
+
+#[test]
 fn outputs_are_whole_and_never_over_an_input() {
     let folder = Folder::with(&[
         ("rules.ggd", "rule copy: (p:Q) => (p)-[:has]->(m:Mail) where m.text = p.mail;"),

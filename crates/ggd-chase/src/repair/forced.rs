@@ -55,7 +55,7 @@ pub(super) fn hopeless(rule: &Rule) -> Option<Rule> {
 }
 
 /// The rule with a name of its own for each variable, so that parts can be moved.
-fn apart(rule: &Rule) -> Written {
+pub(super) fn apart(rule: &Rule) -> Written {
     fn rename(expression: &mut Expression, scope: &mut Vec<Name>, taken: &mut FxHashSet<Name>) {
         match expression {
             Expression::Not(inner) => rename(inner, scope, taken),
@@ -86,11 +86,11 @@ fn apart(rule: &Rule) -> Written {
     written
 }
 
-fn own_variables(source: &Side, side: &Side) -> FxHashSet<Name> {
+pub(super) fn own_variables(source: &Side, side: &Side) -> FxHashSet<Name> {
     side.declared().filter(|name| source.declared().all(|known| known != *name)).cloned().collect()
 }
 
-fn mentions(condition: &Expression, names: &FxHashSet<Name>) -> bool {
+pub(super) fn mentions(condition: &Expression, names: &FxHashSet<Name>) -> bool {
     let mut is_found = false;
     condition.clone().for_each_name(&mut |name| is_found |= names.contains(name));
     is_found
@@ -108,7 +108,7 @@ fn given(source: &Side, conditions: Vec<Expression>) -> Side {
 }
 
 /// The least number of matches that a comparison allows, and the greatest if there is one.
-fn bounds(op: Op, bound: &Number) -> (u64, Option<u64>) {
+pub(super) fn bounds(op: Op, bound: &Number) -> (u64, Option<u64>) {
     let (mut least, mut most) = (0, None);
     if op != Op::Ne || *bound == Number::ZERO {
         thresholds(op, bound)
@@ -130,7 +130,7 @@ fn only_forbids(expression: &Expression, truth: bool) -> bool {
 }
 
 /// Where an expression lacks this truth, and no addition or merge can give it. `None` is nowhere.
-fn stuck(expression: &Expression, truth: bool) -> Option<Expression> {
+pub(super) fn stuck(expression: &Expression, truth: bool) -> Option<Expression> {
     let opposite = || if truth { !expression.clone() } else { expression.clone() };
     match (expression, truth) {
         (Expression::Not(inner), _) => stuck(inner, !truth),

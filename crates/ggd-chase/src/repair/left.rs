@@ -1,11 +1,13 @@
 //! The violations of a rule with formulas that a repair has left.
 
-use ggd_match::engine::{GO, Matcher, Query, Sweep};
+use ggd_match::engine::{GO, Query, Sweep};
 use ggd_model::Rule;
 use indexmap::IndexMap;
 
 use super::Obstacle;
+use super::cause::Cause;
 use super::overlay::Overlay;
+use super::probe::Probe;
 
 /// Validates the rule anew, since its steps have covered only what it forces. `met` has what stopped those steps.
 /// Unless the repair `has_ended`, a violation that none of them has met may still have a repair, and is left out.
@@ -17,17 +19,10 @@ pub(super) fn violations(
 ) -> IndexMap<Vec<u32>, Obstacle> {
     let (source, target) =
         (Query::new(rule, rule.source(), overlay), rule.target().map(|own| Query::new(rule, own, overlay)));
-    let hopeless = super::forced::hopeless(rule).map(|denial| (Query::new(&denial, denial.source(), overlay), denial));
-    let (overlay, mut left) = (&*overlay, IndexMap::new());
-    let hopeless = hopeless.map(|(query, denial)| (Matcher::new(&query, denial.vars(), overlay), denial.width()));
-    let is_hopeless = |matched: &[u32]| {
-        hopeless.as_ref().is_some_and(|(matcher, width)| {
-            let mut binding = matched.to_vec();
-            binding.resize(*width, 0);
-            matcher.extends(overlay, &mut binding)
-        })
-    };
-    Sweep::of_queries(rule, &source, target.as_ref(), overlay).run(overlay, u64::MAX, &|_| (), |matched| {
+    let hopeless = super::forced::hopeless(rule).map(|denial| Probe::new(&denial, overlay));
+    let (view, mut left) = (&*overlay, IndexMap::new());
+    let is_hopeless = |matched: &[u32]| hopeless.as_ref().is_some_and(|probe| probe.holds(view, matched));
+    Sweep::of_queries(rule, &source, target.as_ref(), view).run(view, u64::MAX, &|_| (), |matched| {
         let obstacle = match met.swap_remove(matched) {
             None if target.is_none() => Some(Obstacle::Denied),
             None if is_hopeless(matched) => Some(Obstacle::NeedsRemoval),
@@ -37,5 +32,11 @@ pub(super) fn violations(
         left.extend(obstacle.map(|obstacle| (matched.to_vec(), obstacle)));
         GO
     });
+    let mut cause = None;
+    for (matched, obstacle) in left.iter_mut().filter(|(_, obstacle)| **obstacle == Obstacle::Choice) {
+        if let Some(found) = cause.get_or_insert_with(|| Cause::of(rule, overlay)).obstacle(overlay, matched) {
+            *obstacle = found;
+        }
+    }
     left
 }

@@ -96,6 +96,30 @@ pub enum Obstacle {
     Choice,
     /// The target can be met only by changing or removing something.
     NeedsRemoval,
+    /// This part of the target forces no one change.
+    #[doc(hidden)]
+    Unforced(Unforced),
+}
+
+/// A part of a target for which a repair would have to guess. Conditions are in the rule language.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Unforced {
+    /// The branches of an `or` that the data does not rule out.
+    Branches(Vec<String>),
+    /// The graph has no node with any of these ids.
+    MissingId(Vec<Name>),
+    /// A node may have any of these ids.
+    Ids(Vec<Name>),
+    /// An edge may have any of these labels.
+    Labels(Vec<Name>),
+    /// An edge may run either way.
+    Direction,
+    /// A step with `*`.
+    Path(String),
+    /// A count that is over its bound.
+    TooMany(String),
+    /// A count with `!=`.
+    OtherCount(String),
 }
 
 /// Why a repair stopped short.
@@ -151,9 +175,37 @@ impl fmt::Display for Obstacle {
             Self::DifferingValues(key, a, b) => write!(f, "a merge would lose a value: `{key}` is both {a} and {b}"),
             Self::Labels(a, b) => write!(f, "one element cannot have both labels, {a} and {b}"),
             Self::Identity => f.write_str("the elements cannot be told apart or made one as the target asks"),
-            Self::Choice => f.write_str("there is a choice between ways to meet the target, and repair does not guess"),
+            Self::Choice => f.write_str("the target forces no one change, and repair does not guess"),
+            Self::Unforced(part) => part.fmt(f),
             Self::NeedsRemoval => f.write_str("only changing or removing something would meet the target"),
             Self::Unsolved => f.write_str("no values were found that meet the conditions"),
+        }
+    }
+}
+
+impl fmt::Display for Unforced {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fn listed(items: &[impl fmt::Display], joint: &str) -> String {
+            items.iter().map(|item| format!("`{item}`")).collect::<Vec<_>>().join(joint)
+        }
+        match self {
+            Self::Branches(branches) => write!(f, "repair does not choose between {}", listed(branches, " and ")),
+            Self::MissingId(ids) => {
+                write!(f, "no node has the id {}, and repair makes none with a given id", listed(ids, " or "))
+            }
+            Self::Ids(ids) => write!(f, "the node could be {}, and repair does not guess", listed(ids, " or ")),
+            Self::Labels(labels) => {
+                write!(f, "a new edge could have the label {}, and repair does not guess", listed(labels, " or "))
+            }
+            Self::Direction => f.write_str("a new edge could run either way, and repair does not guess"),
+            Self::Path(path) => write!(f, "`{path}` could be a path of any length, and repair does not guess one"),
+            Self::TooMany(count) => write!(
+                f,
+                "there are too many matches for `{count}`, and repair neither removes any nor guesses which to merge"
+            ),
+            Self::OtherCount(count) => {
+                write!(f, "`{count}` could be met by more matches or by fewer, and repair does not guess")
+            }
         }
     }
 }

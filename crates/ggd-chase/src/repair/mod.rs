@@ -1,5 +1,6 @@
 //! Repair: the chase on real data. It adds and merges, and never overwrites.
 
+mod cause;
 mod editor;
 mod export;
 mod firing;
@@ -8,6 +9,7 @@ mod left;
 mod log;
 mod order;
 mod overlay;
+mod probe;
 mod reuse;
 mod rounds;
 
