@@ -57,12 +57,125 @@ fn cypher_and_sql_spellings_mean_what_they_say() {
         ("(a) => a.p NOT IN (1, 2)", "(a) => a.p not in [1, 2]"),
         ("(a) => a.t LIKE 'a%'", "(a) => a.t starts with 'a'"),
         ("(a) => a.t LIKE '_b%'", "(a) => a.t =~ '.b.*'"),
+        ("(a) => a:A|B || a.p = 1", "(a) => (a:A) or (a:B) or a.p = 1"),
         ("(a)--(b) => (a)-[:r*1..]->(b)", "(a)-[]-(b) => (a)-[:r*]->(b)"),
     ] {
         let [typed, meant] = [typed, meant].map(|text| format!("rule r: {text};").parse::<Rule>().unwrap());
         for graph in (0..200).map(|seed| Random::new(seed, true).graph(4, 6)) {
             assert_eq!(reference::count(&typed, &graph), reference::count(&meant, &graph), "{typed}");
         }
+    }
+}
+
+#[test]
+fn plain_spellings_read_and_format_as_their_long_forms() {
+    for (typed, meant) in [
+        ("a.p is true and a.q is not false", "a.p = true and not a.q = false"),
+        ("a.d >= DATE '2020-01-01'", "a.d >= date('2020-01-01')"),
+        ("a:A|B", "(a:A) or (a:B)"),
+        ("2 > count { (a)-->() }", "count { (a)-->() } < 2"),
+        ("1 <= count { (a)--() } < 3", "count { (a)--() } >= 1 and count { (a)--() } < 3"),
+        ("count { (a)-->(b) } between 1 and 2", "count { (a)-->(b) } >= 1 and count { (a)-->(b) } <= 2"),
+        ("count { (a)-->() } not between 1 and 2", "count { (a)-->() } < 1 or count { (a)-->() } > 2"),
+        ("a.p = a.q --3", "a.p = a.q + 3"),
+    ] {
+        let [text, meant] = [typed, meant].map(|text| format!("rule r: (a) => {text};\n"));
+        assert_eq!(text.parse::<Rule>().unwrap().to_string(), meant.parse::<Rule>().unwrap().to_string());
+        assert_eq!(ggd_model::format(&text, &Distances::default()).unwrap(), text.replace("--3", "- -3"));
+    }
+}
+
+#[test]
+fn habits_from_other_languages_are_told_what_to_write() {
+    let advice = [
+        r#"=> a.t =~ "\d""#,
+        "=> a.p is not integer",
+        "=> a.d <= a.e + duration('P30D')",
+        "=> a.d <= a.e + interval '30 days'",
+        "=> a.d - a.e <= 30 days",
+        "where not a.wild => false",
+        "where a.p => 3 => false",
+        "=> exists(a.p)",
+        "=> count((a)-->()) > 1",
+        "=> size(a.t) > 1",
+        "=> count { (a)-->() } <= a.cap",
+        "=> count { distinct (a)-->(b) } <= 1",
+        "=> count { match (a)-->(b) return distinct b } <= 1",
+        "=> 'x' in a.tags",
+        "=> a.t in a.tags",
+        "=> a.tags = ['x']",
+        "=> a:A:B|C",
+        "=> a.t !~ 'x'",
+        "=> a.p in [1, null]",
+        "=> a.p not in [1, null]",
+        "-- all of them\n=> false",
+        "=> a.p = 1 -- one\n",
+        "=> false; -- none\nrule s: (a) => false",
+        "--[:r]->(b) => false",
+    ]
+    .map(|rest| {
+        let error = format!("rule r: (a) {rest};").parse::<RuleSet>().unwrap_err();
+        format!("{rest:?}\n  {}\n  {}", error.message, error.help.as_deref().unwrap_or("no help"))
+    });
+    insta::assert_snapshot!(advice.join("\n"));
+}
+
+#[test]
+fn what_is_probably_not_meant_gets_a_warning() {
+    let warnings = |rest: &str| {
+        let folder = Folder::with(&[("r.ggd", format!("// A rule\nrule r: (a:A), (b:B)\n  {rest};"))]);
+        let read = ggd_io::read_rules(&[folder.path("r.ggd")], &Distances::default()).unwrap();
+        read.warnings.into_iter().map(|warning| warning.message).collect::<Vec<_>>()
+    };
+    let (reused, cased) = ("`p` is a new variable, since the earlier", "`A` is a new variable, since names keep");
+    for (rest, start) in [
+        ("=> (a)-[:in]->(p) and (p:Zone)", reused),
+        ("=> (a)-[:in]->(p) and (p)-[:near]->(b)", reused),
+        ("=> not (a)-[:in]->(p) or (p:Zone)", reused),
+        ("=> exists { (a)-[:in]->(p) } and exists { (p:Zone) }", reused),
+        ("=> ((a)-[:in]->(p) or a.p = 1) and (b)-[:in]->(p)", reused),
+        ("where (a)-[:in]->(p) => (p:Zone)", reused),
+        ("where exists { (a)-[:in]->(p) } => (b)-[:in]->(p)", reused),
+        ("=> (A:Lion)", cased),
+        ("=> (A:Lion) or a.p = 1", cased),
+        ("=> count { (A)-->() } between 1 and 2", cased),
+        (r"=> a.t =~ 'NL-\\d+'", r"single quotes have no escapes, so `\\d` matches"),
+    ] {
+        let found = warnings(rest);
+        assert!(matches!(&found[..], [one] if one.starts_with(&format!("on line 3, {start}"))), "{rest}: {found:?}");
+    }
+    for rest in [
+        "=> exists { (a)-[:r]->(v) where v.p = 1 } and exists { (a)-[:s]->(v) where v.p = 2 }",
+        "where exists { (a)-[:r]->(v) } => count { (v:V) where v.p = a.p } <= 1",
+        "=> (a)-[:r]->(v) or (a)-[:s]->(v)",
+        "where not (a)-[:has]->(m:Mail) => (a)-[:has]->(m:Mail)",
+        "=> 1 <= count { (a)-->(v) } <= 2",
+        "=> (a)-[:in]->(p) where (p:Zone)",
+        "=> (a)-[A]->(b)",
+        r#"=> a.t =~ 'NL-\d+' or a.t =~ "NL-\\d+" or a.t =~ '\w:\\d' or a.t =~ '[\\/]' or a.t contains '\\d'"#,
+    ] {
+        assert_eq!(warnings(rest), [""; 0], "{rest}");
+    }
+}
+
+#[test]
+fn a_reason_says_what_it_speaks_of_and_cuts_long_texts() {
+    let graph = format!(
+        r#"{{"nodes": [{{"id": "a", "labels": ["A"], "properties": {{"t": "{}"}}}}, {{"id": "b"}}],
+            "edges": [{{"label": "eats", "from": "a", "to": "b"}}]}}"#,
+        "x".repeat(2001)
+    );
+    let report = |target: &str| {
+        let files = [("r.ggd", &format!("rule r: (a:A) => {target};")), ("g.json", &graph)];
+        Folder::with(&files).ggd("validate r.ggd g.json").transcript()
+    };
+    for (target, reason) in [
+        ("(a)-[:eats]->(p) where id(p) = 'c'", r#"there is no (a)-[:eats]->(p) where id(p) = "c""#),
+        ("(a)-[:eats {kg: 3}]->()", "there is no (a)-[_1:eats]->() where _1.kg = 3"),
+        ("length(a.t) <= 2000 or a.t = 'y'", "... of 2001 characters"),
+    ] {
+        let report = report(target);
+        assert!(report.contains(reason) && report.matches(&"x".repeat(2001)).count() <= 1, "{report}");
     }
 }
 

@@ -59,6 +59,14 @@ impl<'a> Diagnosis<'a> {
         let Some(condition) = prefix.0.conditions.last().filter(|last| !is_step(last)) else {
             return missing_part(rule, &prefix.0, &before.0);
         };
+        // A reason about one candidate would not say which, where that has only an id or no name to tell it by.
+        let is_new = |var: &Var| var.index() >= rule.source_len();
+        let is_id = |own: &Condition| matches!(own.formula(), Some(Formula::Id(var, _)) if is_new(var));
+        if Condition::nested([condition].into_iter()).any(is_id) && condition.variables().any(is_new)
+            || condition.variables().any(|var| is_new(var) && rule.is_unnamed(*var))
+        {
+            return Reason::MissingPattern(self.formulas.named(&prefix.0));
+        }
         let (mut best, mut tried, matcher): (Option<Reason>, usize, _) = (None, 0, plan(before));
         let _ = before.1.insert(matcher).for_each(view, &mut binding, |binding| {
             let reason = self.formulas.failure(condition, binding);

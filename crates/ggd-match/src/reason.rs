@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ggd_model::{Condition, Name, Number, Op, Pattern, Property, Ratio, Test, Value};
+use ggd_model::{Condition, Name, Number, Op, Pattern, Property, Ratio, Test, Value, ValueRef};
 
 /// What a violation lacks. Variables go by the rule's names.
 #[derive(Clone, Debug)]
@@ -61,6 +61,17 @@ impl Reason {
     }
 }
 
+/// A long text would bury the reason, which may name it once for each branch.
+fn shortened(value: &Value) -> String {
+    const SHOWN: usize = 200;
+    if let Value::Text(text) = value
+        && let Some((end, _)) = text.char_indices().nth(SHOWN)
+    {
+        return format!("{}... of {} characters", ValueRef::Text(&text[..end]), text.chars().count());
+    }
+    value.to_string()
+}
+
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (condition, values, found) = match self {
@@ -97,7 +108,8 @@ impl fmt::Display for Reason {
             (Condition::Test(Test::Formula(_)), _) => write!(f, "`{condition}` is false")?,
             _ => write!(f, "{condition} is false")?,
         }
-        let values: Vec<String> = values.iter().map(|(property, value)| format!("{property} = {value}")).collect();
+        let values: Vec<String> =
+            values.iter().map(|(property, value)| format!("{property} = {}", shortened(value))).collect();
         if values.is_empty() { Ok(()) } else { write!(f, " ({})", values.join(", ")) }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::rules::Parser;
-use super::scanner::{Parsed, Role, word};
+use super::scanner::{Parsed, Role, numeral, word};
 use crate::written::{Expression, Side};
 use crate::{Kind, Name, NodePattern, Op, Property, RuleError, Sum, Term, Test, TextForm, TextPattern, Value};
 
@@ -16,8 +16,12 @@ enum Operand {
     Sum(Sum<Named>),
 }
 
+const LISTS: &str = "a list in the data is only equal or unequal to another; for one of several values write \
+                     `x.key in [1, 2]`, and for a part of a text `x.key contains 'a'`";
+const DURATIONS: &str = "a duration is a number of days that is added to a date: `x.a <= y.b + 30 days`";
+
 /// How to say what functions of other languages say.
-const INSTEAD: [(&[&str], &str); 9] = [
+const INSTEAD: [(&[&str], &str); 10] = [
     (
         &["size", "len", "char_length", "character_length", "strlen"],
         "write `length(x.key)` for a text, and `count { .. }` for a pattern",
@@ -37,9 +41,10 @@ const INSTEAD: [(&[&str], &str); 9] = [
         "write `x.key =~ '..'`, which must match the whole text",
     ),
     (&["all", "any", "none", "single"], "write `exists { .. where .. }`, and for all `not exists { .. where not .. }`"),
+    (&["duration", "interval"], DURATIONS),
     (&["elementid"], "write `id(x) = \"..\"`, or `x = y` for one element"),
     (
-        &["year", "now", "today", "datetime", "duration", "datediff"],
+        &["year", "now", "today", "datetime", "datediff"],
         "compare with `date(\"2026-01-31\")`, add `+ 30 days`, or measure `days(x.a, y.b)`",
     ),
 ];
@@ -77,30 +82,85 @@ impl Parser<'_, '_> {
         while self.scanner.take(":") {
             labels.push(self.scanner.name("a label")?);
         }
-        Ok(Expression::Exists(Side { nodes: vec![NodePattern { var: name.clone(), labels }], ..Side::default() }))
+        let has = |labels| {
+            Expression::Exists(Side { nodes: vec![NodePattern { var: name.clone(), labels }], ..Side::default() })
+        };
+        let (has_several, mut options) = (labels.len() > 1, vec![has(labels)]);
+        while !self.scanner.sees("||") && self.scanner.take("|") {
+            self.grow()?;
+            options.push(has(vec![self.scanner.name("a label")?]));
+            if has_several || self.scanner.sees(":") {
+                let error = self.scanner.error(
+                    "syntax",
+                    "labels are joined by `:` or by `|`, not both",
+                    span.start..self.scanner.end,
+                );
+                return Err(error.help("write `x:A:B or x:C`, or `x:A and x:B|C`"));
+            }
+        }
+        Ok(if options.len() == 1 { options.remove(0) } else { Expression::Any(options) })
+    }
+
+    pub(super) fn sees_between(&self) -> bool {
+        let next = if self.scanner.sees_keyword("not") { self.scanner.after(3) } else { self.scanner.rest() };
+        word(next).eq_ignore_ascii_case("between")
+    }
+
+    /// Reads `between low and high`, perhaps after `not`. `compare` makes a condition of each bound.
+    pub(super) fn between<T>(
+        &mut self,
+        bound: impl Fn(&mut Self) -> Parsed<T>,
+        compare: impl FnOnce(&mut Self, [(Op, T); 2]) -> Parsed<Vec<Expression>>,
+    ) -> Parsed<Expression> {
+        let is_negated = self.scanner.keyword("not");
+        self.scanner.keyword("between");
+        let low = bound(self)?;
+        if !self.scanner.keyword("and") {
+            return Err(self.scanner.expected("`and`"));
+        }
+        let high = bound(self)?;
+        if is_negated {
+            compare(self, [(Op::Lt, low), (Op::Gt, high)]).map(Expression::Any)
+        } else {
+            compare(self, [(Op::Ge, low), (Op::Le, high)]).map(Expression::All)
+        }
+    }
+
+    pub(super) fn sees_comparison(&self) -> bool {
+        !self.scanner.sees("=>") && Op::SPELLINGS.iter().any(|(text, _)| self.scanner.sees(text))
     }
 
     fn comparisons(&mut self, left: Operand, start: usize) -> Parsed<Expression> {
-        let is_negated =
-            self.scanner.sees_keyword("not") && word(self.scanner.after(3)).eq_ignore_ascii_case("between");
-        if (is_negated && self.scanner.keyword("not")) | self.scanner.keyword("between") {
-            let low = self.operand()?;
-            if !self.scanner.keyword("and") {
-                return Err(self.scanner.expected("`and`"));
-            }
-            let (high, ops) = (self.operand()?, if is_negated { [Op::Lt, Op::Gt] } else { [Op::Ge, Op::Le] });
-            let both =
-                vec![self.compared(left.clone(), ops[0], low, start)?, self.compared(left, ops[1], high, start)?];
-            for part in &both {
-                if let Expression::Test(test) = part {
-                    crate::bind::check_kinds(test, 0).map_err(|error| self.locate(&error, start..self.scanner.end))?;
-                }
-            }
-            return Ok(if is_negated { Expression::Any(both) } else { Expression::All(both) });
+        if self.sees_between() {
+            return self.between(Self::operand, |parser, bounds| {
+                let part = |(op, bound)| {
+                    let part = parser.compared(left.clone(), op, bound, start)?;
+                    if let Expression::Test(test) = &part {
+                        crate::bind::check_kinds(test, 0)
+                            .map_err(|error| parser.locate(&error, start..parser.scanner.end))?;
+                    }
+                    Ok(part)
+                };
+                bounds.into_iter().map(part).collect()
+            });
         }
-        let (op, middle) = (self.op()?, self.operand()?);
+        let (span, op) = (start..self.scanner.end, self.op());
+        let op = op.map_err(|error| match &left {
+            Operand::Sum(Sum::Plain(Term::Property(property))) if self.sees_end_of_condition() => error.help(format!(
+                "a value alone is no condition; write `{property} = true`, `{property} = false` or `{property} is not null`"
+            )),
+            Operand::Sum(_) if self.scanner.sees_keyword("in") || self.scanner.sees_keyword("not") => error.help(LISTS),
+            _ => error,
+        })?;
+        if let Operand::Sum(Sum::Plain(Term::Constant(Value::Number(bound)))) = &left
+            && self.sees_block("count")
+        {
+            crate::bind::check_count(bound).map_err(|error| self.locate(&error, span))?;
+            return self.count(Some((bound.clone(), op)));
+        }
+        let middle = self.operand()?;
         let first = self.compared(left, op, middle.clone(), start)?;
-        if self.scanner.sees("=>") || !Op::SPELLINGS.iter().any(|(text, _)| self.scanner.sees(text)) {
+        if !self.sees_comparison() {
             return Ok(first);
         }
         let (op, right) = (self.op()?, self.operand()?);
@@ -126,6 +186,7 @@ impl Parser<'_, '_> {
                     Operand::Variable(name, _) if name.eq_ignore_ascii_case("null") => {
                         "write `is null` or `is not null`"
                     }
+                    Operand::Variable(name, _) if name.eq_ignore_ascii_case("interval") => DURATIONS,
                     _ => "name a property, as in `x.age`, and put a text in double quotes",
                 };
                 let message = "an element can only be `=` or `!=` to another";
@@ -140,13 +201,23 @@ impl Parser<'_, '_> {
         if self.scanner.keyword("is") {
             return self.kind(property).map(Some);
         }
-        let is_negated =
-            self.scanner.sees_keyword("not") && !word(self.scanner.after(3)).eq_ignore_ascii_case("between");
-        if is_negated {
-            self.scanner.keyword("not");
-        }
+        let is_negated = !self.sees_between() && self.scanner.keyword("not");
         let (test, kind) = if self.scanner.keyword("in") {
-            (Test::In(property.clone(), self.list(|parser| parser.scanner.constant())?), None)
+            if self.scanner.sees_name() {
+                return Err(self.scanner.expected("`[`").help(LISTS));
+            }
+            let item = |parser: &mut Self| {
+                if parser.scanner.sees_keyword("null") {
+                    let help = if is_negated {
+                        format!("leave it out: `not in` is false where `{property}` is missing")
+                    } else {
+                        format!("write `{property} is null or {property} in [..]`")
+                    };
+                    return Err(parser.scanner.expected("a constant").help(help));
+                }
+                parser.scanner.constant()
+            };
+            (Test::In(property.clone(), self.list(item)?), None)
         } else if let Some(pattern) = self.text_pattern()? {
             (Test::Text(property.clone(), pattern), Some(Kind::Text))
         } else if is_negated {
@@ -183,6 +254,10 @@ impl Parser<'_, '_> {
         }
         let (start, text) = (scanner.at, scanner.text()?);
         let span = start..scanner.end;
+        if operator == "=~" {
+            self.doubt_backslashes(&text, start);
+        }
+        let scanner = &*self.scanner;
         let form = match operator {
             "=~" => TextForm::Regex(text.into()),
             "starts" => TextForm::StartsWith(text.into()),
@@ -200,15 +275,23 @@ impl Parser<'_, '_> {
 
     fn kind(&mut self, property: &Named) -> Parsed<Expression> {
         let is = |kind: Option<Kind>| Expression::Test(Test::Is(property.clone(), kind));
-        if self.scanner.keyword("not") {
-            let help = "write `not x.key is text`, which also holds where the property is missing";
-            return if self.scanner.keyword("null") {
-                Ok(is(None))
-            } else {
-                Err(self.scanner.expected("`null`").help(help))
-            };
+        let is_negated = self.scanner.keyword("not");
+        if let Some(truth) = [true, false].into_iter().find(|truth| self.scanner.keyword(&truth.to_string())) {
+            // As in SQL, a missing value is neither true nor false, so `is not true` holds of it.
+            let (value, truth) = (Term::Property(property.clone()), Term::Constant(Value::Boolean(truth)));
+            let test = Expression::Test(Test::Compare(value, Op::Eq, truth));
+            return Ok(if is_negated { !test } else { test });
         } else if self.scanner.keyword("null") {
-            return Ok(!is(None));
+            return Ok(if is_negated { is(None) } else { !is(None) });
+        } else if is_negated {
+            let kinds = ["number", "integer", "text", "date", "boolean"];
+            let help = match kinds.into_iter().find(|kind| self.scanner.sees_keyword(kind)) {
+                Some(kind) => {
+                    format!("write `not {property} is {kind}`, which also holds where the property is missing")
+                }
+                None => format!("to compare with a value, write `{property} != ..`"),
+            };
+            return Err(self.scanner.expected("`null`").help(help));
         } else if self.scanner.keyword("integer") {
             return Ok(Expression::Test(Test::Integer(property.clone())));
         }
@@ -239,7 +322,14 @@ impl Parser<'_, '_> {
             return Ok(Expression::Test(Test::Length(property, self.op()?, self.scanner.number()?)));
         }
         let distance = distance.ok_or_else(|| {
-            let error = self.scanner.error("unknown-distance", format!("unknown distance `{name}`"), span);
+            let message = if ["exists", "count"].iter().any(|word| name.eq_ignore_ascii_case(word)) {
+                format!("`{name}` takes a pattern in braces")
+            } else if instead(name).is_some() {
+                format!("there is no function `{name}`")
+            } else {
+                format!("unknown distance `{name}`")
+            };
+            let error = self.scanner.error("unknown-distance", message, span);
             error.help(instead(name).map_or_else(|| self.distances.advice(name), str::to_owned))
         })?;
         self.scanner.need("(")?;
@@ -282,19 +372,23 @@ impl Parser<'_, '_> {
 
     pub(super) fn op(&mut self) -> Parsed<Op> {
         let mut spellings = [("==", Op::Eq)].into_iter().chain(Op::SPELLINGS);
-        if self.scanner.sees("=>") || self.scanner.sees("=~") || self.scanner.sees("===") {
+        if self.sees_end_of_condition() {
+            let help = "a value alone is no condition; write `x.key = true` or `x.key is not null`";
+            return Err(self.scanner.expected("a comparison such as `=` or `<=`").help(help));
+        } else if self.scanner.sees("=>") || self.scanner.sees("=~") || self.scanner.sees("===") {
             return Err(self.scanner.expected("a comparison").help("the comparisons are =, !=, <, <=, > and >="));
+        } else if self.scanner.sees("!~") || self.scanner.sees("!=~") || self.scanner.sees("~") {
+            let help = "write `x.key =~ '..'` or `x.key not =~ '..'`; the expression must match the whole text";
+            return Err(self.scanner.expected("a comparison").help(help));
         }
         let found = spellings.find(|(text, _)| self.scanner.take_as(text, Role::Operator));
-        found.map(|(_, op)| op).ok_or_else(|| {
-            let error = self.scanner.expected("a comparison such as `=` or `<=`");
-            let has_ended = self.sees_connective() || self.scanner.rest().starts_with([';', ')', '}']);
-            if has_ended {
-                error.help("a value alone is no condition; write `x.key = true` or `x.key is not null`")
-            } else {
-                error
-            }
-        })
+        found.map(|(_, op)| op).ok_or_else(|| self.scanner.expected("a comparison such as `=` or `<=`"))
+    }
+
+    /// Before a number, `=>` is more likely a misspelt `>=`.
+    fn sees_end_of_condition(&self) -> bool {
+        let is_arrow = self.scanner.sees("=>") && numeral(self.scanner.after(2)).is_empty();
+        is_arrow || self.sees_connective() || self.scanner.rest().starts_with([';', ')', '}'])
     }
 
     fn term(&mut self) -> Parsed<Term<Named>> {
@@ -311,8 +405,12 @@ impl Parser<'_, '_> {
         let mut operand = self.bare_operand()?;
         let Operand::Sum(Sum::Plain(term)) = &operand else { return Ok(operand) };
         if let Some(sign) = ["+", "-"].into_iter().find(|sign| self.scanner.take_as(sign, Role::Operator)) {
-            let help =
-                "only a constant can be added: for `x.a - y.b <= 3` write `x.a <= y.b + 3`, or `abs(x.a, y.b) <= 3`";
+            let help = if self.scanner.sees_keyword("duration") || self.scanner.sees_keyword("interval") {
+                DURATIONS
+            } else {
+                "only a constant can be added: for `x.a - y.b <= 30` write `x.a <= y.b + 30`, and for dates \
+                 `x.a <= y.b + 30 days`; `abs(x.a, y.b)` and `days(x.a, y.b)` measure either way"
+            };
             let amount = self.scanner.number().map_err(|error| error.help(help))?;
             let amount = if sign == "-" { -&amount } else { amount };
             let is_days = self.scanner.keyword("days") || self.scanner.keyword("day");
@@ -339,6 +437,9 @@ impl Parser<'_, '_> {
         let literal: Option<Value> = self.scanner.literal()?;
         if let Some(value) = literal {
             return Ok(Operand::Sum(Sum::Plain(Term::Constant(value))));
+        }
+        if self.scanner.sees("[") {
+            return Err(self.scanner.expected("a property or a constant").help(LISTS));
         }
         let (start, var) = (self.scanner.at, self.scanner.name("a condition")?);
         let span = start..self.scanner.end;

@@ -15,6 +15,7 @@ pub struct Document {
     text: String,
     items: Items,
     spans: Vec<Range<usize>>,
+    doubts: Vec<(usize, String)>,
 }
 
 /// What a rule file holds. One question takes rules or relational constraints, not both.
@@ -69,8 +70,16 @@ impl std::fmt::Display for Items {
 impl Document {
     /// Parses a rule file whose conditions may call any of `distances`.
     pub fn parse(text: &str, distances: &Distances) -> Result<Self, SyntaxError> {
-        let (items, spans) = read(&mut Scanner::new(text, false), distances)?;
-        Ok(Self { text: text.to_owned(), items, spans })
+        let mut scanner = Scanner::new(text, false);
+        let (items, spans) = read(&mut scanner, distances)?;
+        scanner.doubts.sort();
+        Ok(Self { text: text.to_owned(), items, spans, doubts: scanner.doubts })
+    }
+
+    /// Warnings about what is probably not meant as it is read, in order, each with the byte at which that starts.
+    #[doc(hidden)]
+    pub fn doubts(&self) -> &[(usize, String)] {
+        &self.doubts
     }
 
     /// The rules or constraints.
@@ -150,6 +159,10 @@ fn without_last_comments(gap: &str, starts_line: bool) -> &str {
 }
 
 pub(super) fn read(scanner: &mut Scanner<'_>, distances: &Distances) -> Parsed<(Items, Vec<Range<usize>>)> {
+    read_items(scanner, distances).map_err(|error| scanner.blame_dashes(error))
+}
+
+fn read_items(scanner: &mut Scanner<'_>, distances: &Distances) -> Parsed<(Items, Vec<Range<usize>>)> {
     let (mut rules, mut constraints, mut spans) = (RuleSet::default(), ConstraintSet::default(), Vec::new());
     let mut context = Context::default();
     while !scanner.rest().is_empty() {

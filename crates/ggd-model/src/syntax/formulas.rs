@@ -1,5 +1,6 @@
 //! The parser of formulas: `or`, `and`, `not`, parentheses and nested patterns.
 
+use super::counts::DISTINCT;
 use super::rules::Parser;
 use super::scanner::{Parsed, Role, after_name, after_space};
 use crate::written::{Expression, Side};
@@ -19,10 +20,12 @@ impl Parser<'_, '_> {
     }
 
     fn formula(&mut self) -> Parsed<Expression> {
-        let mut options = vec![self.all()?];
+        let (first, mut options) = (self.gone.len(), vec![self.all()?]);
         while self.scanner.keyword("or") || self.scanner.take_as("||", Role::Operator) {
+            self.gone[first..].iter_mut().for_each(|gone| gone.is_alternative = true);
             options.push(self.all()?);
         }
+        self.gone[first..].iter_mut().for_each(|gone| gone.is_alternative = false);
         Ok(if options.len() == 1 { options.remove(0) } else { Expression::Any(options) })
     }
 
@@ -41,21 +44,19 @@ impl Parser<'_, '_> {
 
     fn factor(&mut self) -> Parsed<Expression> {
         self.grow()?;
-        let sees_block =
-            |word: &str| self.scanner.sees_keyword(word) && self.scanner.after(word.len()).starts_with('{');
-        if sees_block("exists") {
+        if self.sees_block("exists") {
             self.block("exists").map(Expression::Exists)
-        } else if sees_block("count") {
-            let (side, op, start) = (self.block("count")?, self.op()?, self.scanner.at);
-            let help = "a count is compared with a constant, as in `count { (x)-->() } <= 2`";
-            let bound = self.scanner.number().map_err(|error| error.help(help))?;
-            crate::bind::check_count(&bound).map_err(|error| self.locate(&error, start..self.scanner.end))?;
-            Ok(Expression::Count(side, op, bound))
+        } else if self.sees_block("count") {
+            self.count(None)
         } else if (self.sees_not() && self.scanner.keyword("not")) || self.scanner.take("!") {
-            self.nested(Self::factor).map(|inner| !inner)
+            let (first, inner) = (self.gone.len(), self.nested(Self::factor)?);
+            self.gone[first..].iter_mut().for_each(|gone| gone.is_indefinite = true);
+            Ok(!inner)
         } else if self.sees_path() {
-            let mut side = Side::default();
-            self.nested(|parser| parser.path(&mut side))?;
+            let side = self.nested_pattern(false, |parser| {
+                let mut side = Side::default();
+                parser.path(&mut side).map(|()| side)
+            })?;
             if self.scanner.sees_keyword("where") || self.scanner.sees(",") {
                 let help =
                     "in a formula, several paths or a path with conditions go in braces: `exists { .. where .. }`";
@@ -81,10 +82,20 @@ impl Parser<'_, '_> {
         !is_variable && !is_distance
     }
 
-    fn block(&mut self, word: &str) -> Parsed<Side> {
+    pub(super) fn sees_block(&self, word: &str) -> bool {
+        self.scanner.sees_keyword(word) && self.scanner.after(word.len()).starts_with('{')
+    }
+
+    pub(super) fn block(&mut self, word: &str) -> Parsed<Side> {
         self.scanner.keyword(word);
         self.scanner.take_as("{", Role::Operator);
-        let side = self.nested(Self::side)?;
+        if self.scanner.sees_keyword("distinct") {
+            return Err(self.scanner.expected("a pattern").help(DISTINCT));
+        }
+        let side = self.nested_pattern(true, Self::side)?;
+        if self.scanner.sees_keyword("return") && word == "count" {
+            return Err(self.scanner.expected("`}`").help(DISTINCT));
+        }
         if self.scanner.take_as("}", Role::Operator) { Ok(side) } else { Err(self.scanner.expected("`}`")) }
     }
 }

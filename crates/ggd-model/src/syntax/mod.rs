@@ -2,7 +2,9 @@
 
 mod conditions;
 mod constraints;
+mod counts;
 mod document;
+mod doubts;
 mod error;
 mod formulas;
 mod layout;

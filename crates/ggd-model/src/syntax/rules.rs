@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::doubts::Gone;
 use super::scanner::{Parsed, Role, Scanner};
 use crate::rule::is_unnamed;
 use crate::written::{Side, Written};
@@ -32,8 +33,8 @@ pub(super) fn rule(
     annotations: Vec<(Name, Value)>,
     distances: &Distances,
 ) -> Parsed<Rule> {
-    let (start, (mentions, scope, unnamed)) = (scanner.at, Default::default());
-    let mut parser = Parser { scanner, distances, mentions, scope, unnamed, depth: 0, size: 0 };
+    let (start, (mentions, scope, gone, unnamed)) = (scanner.at, Default::default());
+    let mut parser = Parser { scanner, distances, mentions, scope, gone, unnamed, depth: 0, size: 0 };
     let source = parser.side()?;
     parser.scanner.need("=>")?;
     let target = parser.target()?;
@@ -46,9 +47,11 @@ pub(super) struct Parser<'p, 't> {
     pub(super) scanner: &'p mut Scanner<'t>,
     pub(super) distances: &'p Distances,
     /// Each variable as written: its name, where it is, and whether it is in an edge's brackets.
-    mentions: Vec<(Name, Range<usize>, bool)>,
+    pub(super) mentions: Vec<(Name, Range<usize>, bool)>,
     /// The variables that can be seen, each with whether it is an edge.
     pub(super) scope: Vec<(Name, bool)>,
+    /// The variables that formulas have brought, for warnings.
+    pub(super) gone: Vec<Gone>,
     /// The stand-in names of unnamed variables, told from the user's own by address.
     unnamed: Vec<Name>,
     depth: usize,
@@ -60,9 +63,11 @@ impl Parser<'_, '_> {
     fn target(&mut self) -> Parsed<Option<Side>> {
         if self.sees_path() || self.sees_match() {
             let (place, counts) = (self.scanner.place(), [self.mentions.len(), self.scope.len(), self.unnamed.len()]);
-            let (mut side, is_first_alone) = self.paths()?;
+            let (outside, (mut side, is_first_alone)) = (self.outside(), self.paths()?);
             if !is_first_alone || !self.sees_connective() {
-                return self.conditions_of(&mut side).map(|()| Some(side));
+                self.conditions_of(&mut side)?;
+                self.doubt_reuse(&mut side, outside, false);
+                return Ok(Some(side));
             }
             // The path is only the first condition of a formula.
             self.scanner.go_back(place);
@@ -144,7 +149,10 @@ impl Parser<'_, '_> {
                 return Err(self.locate(&RuleError::NodeAndEdge(name), start..self.scanner.end));
             }
             Some(_) => {}
-            None => self.scope.push((name.clone(), is_edge)),
+            None => {
+                self.doubt_case(&name, is_edge, start);
+                self.scope.push((name.clone(), is_edge));
+            }
         }
         Ok(name)
     }

@@ -32,6 +32,8 @@ pub(super) struct Scanner<'t> {
     pub(super) end: usize,
     /// Every token read, when the text is being formatted.
     pub(super) tokens: Option<Vec<(Role, Range<usize>)>>,
+    /// What is probably not meant as it is read, each with where it starts.
+    pub(super) doubts: Vec<(usize, String)>,
     names: FxHashSet<Name>,
 }
 
@@ -71,6 +73,7 @@ pub(super) struct Place {
     at: usize,
     end: usize,
     tokens: usize,
+    doubts: usize,
 }
 
 /// The number at the start of `text`, which may be empty.
@@ -93,7 +96,14 @@ pub(super) fn numeral(text: &str) -> &str {
 impl<'t> Scanner<'t> {
     pub(super) fn new(text: &'t str, keep_tokens: bool) -> Self {
         let at = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-        let mut scanner = Self { text, at, end: at, tokens: keep_tokens.then(Vec::new), names: FxHashSet::default() };
+        let mut scanner = Self {
+            text,
+            at,
+            end: at,
+            tokens: keep_tokens.then(Vec::new),
+            doubts: Vec::new(),
+            names: FxHashSet::default(),
+        };
         scanner.skip_space();
         scanner
     }
@@ -131,12 +141,18 @@ impl<'t> Scanner<'t> {
     }
 
     pub(super) fn place(&self) -> Place {
-        Place { at: self.at, end: self.end, tokens: self.tokens.as_ref().map_or(0, Vec::len) }
+        Place {
+            at: self.at,
+            end: self.end,
+            tokens: self.tokens.as_ref().map_or(0, Vec::len),
+            doubts: self.doubts.len(),
+        }
     }
 
     pub(super) fn go_back(&mut self, place: Place) {
         (self.at, self.end) = (place.at, place.end);
         self.tokens.iter_mut().for_each(|tokens| tokens.truncate(place.tokens));
+        self.doubts.truncate(place.doubts);
     }
 
     pub(super) fn sees(&self, symbol: &str) -> bool {
@@ -195,6 +211,7 @@ impl<'t> Scanner<'t> {
         match (next, found.to_ascii_lowercase().as_str()) {
             ('\'' | '“' | '”' | '‘' | '’', _) => error.help("texts go in straight double quotes"),
             ('#', _) => error.help("comments start with `//`"),
+            _ if self.sees("/*") => error.help("comments start with `//`"),
             (_, "xor") => error.help("write `(a or b) and not (a and b)`"),
             (_, "return" | "with" | "set" | "create" | "merge" | "then" | "implies") => {
                 error.help("a rule is `rule name: pattern where conditions => what must hold;`")
@@ -260,7 +277,7 @@ impl<'t> Scanner<'t> {
         self.check_length(last)?;
         let text = serde_json::from_str(&rest[..=last].replace('\t', "\\t")).map_err(|_| {
             self.error("syntax", "this text has a bad escape or a control character", self.at..self.at + last + 1)
-                .help(r#"the escapes are JSON's: \" \\ \/ \b \f \n \r \t and \uXXXX"#)
+                .help(r#"the escapes are JSON's: \" \\ \/ \b \f \n \r \t and \uXXXX. Single quotes have none, which suits a regular expression: '\d+'"#)
         })?;
         self.advance(last + 1, Role::Plain);
         Ok(text)
@@ -292,19 +309,45 @@ impl<'t> Scanner<'t> {
             return Ok(Some(Value::Number(self.number()?)));
         }
         let follows = self.after(word(self.rest()).len());
-        if follows.starts_with('(') && self.keyword("date") {
+        if follows.starts_with(['\'', '"']) && (self.sees_keyword("date") || self.sees_keyword("timestamp")) {
+            // SQL's literal.
+            self.advance(word(self.rest()).len(), Role::Separator);
+            return self.date().map(Some);
+        } else if follows.starts_with('(') && self.keyword("date") {
             self.need("(")?;
             if self.sees(")") {
                 let help = "a rule means the same on every day, so name one: `date(\"2026-01-31\")`";
                 return Err(self.expected("a date").help(help));
             }
-            let start = self.at;
-            let date: Result<Date, _> = self.text()?.parse();
-            let date = date.map_err(|error| self.error("bad-date", error.to_string(), start..self.end))?;
-            return self.need(")").map(|()| Some(Value::Date(date)));
+            let date = self.date()?;
+            return self.need(")").map(|()| Some(date));
         }
         let is_truth = |truth: &bool| !follows.starts_with('.') && self.keyword(if *truth { "true" } else { "false" });
         Ok([true, false].into_iter().find(is_truth).map(Value::Boolean))
+    }
+
+    fn date(&mut self) -> Parsed<Value> {
+        let start = self.at;
+        let date: Result<Date, _> = self.text()?.parse();
+        date.map(Value::Date).map_err(|error| self.error("bad-date", error.to_string(), start..self.end))
+    }
+
+    /// Blames a fault on a comment of SQL, if it is at one. `--` is also an edge, so it cannot be read as a comment.
+    pub(super) fn blame_dashes(&self, error: SyntaxError) -> SyntaxError {
+        let (text, at) = (self.text, error.span.start);
+        let is_comment = |start: &usize| {
+            let Some(after) = text.get(*start..).and_then(|rest| rest.strip_prefix("--")) else { return false };
+            let stands_apart = text[..*start].chars().next_back().is_none_or(|c| c.is_whitespace() || c == ';');
+            stands_apart && !after.trim_start().starts_with(['(', '[', '>'])
+        };
+        // One dash may have been read as a minus, or both as an edge.
+        let starts = [at, at.saturating_sub(1), text[..at].trim_end().len().saturating_sub(2)];
+        match starts.into_iter().find(is_comment).filter(|_| error.code == "syntax") {
+            Some(start) => {
+                self.error("syntax", "`--` starts no comment", start..start + 2).help("comments start with `//`")
+            }
+            None => error,
+        }
     }
 
     pub(super) fn number(&mut self) -> Parsed<Number> {
