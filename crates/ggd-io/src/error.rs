@@ -40,8 +40,10 @@ impl FileError {
         this
     }
 
+    /// Names the line, from 1.
+    #[doc(hidden)]
     #[must_use]
-    pub(crate) fn at(mut self, line: usize) -> Self {
+    pub fn at(mut self, line: usize) -> Self {
         self.0.line = Some(line);
         self
     }

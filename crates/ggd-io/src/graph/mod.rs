@@ -129,8 +129,8 @@ impl<'a> GraphReader<'a> {
         self
     }
 
-    /// Reads RDF as SHACL sees it, for rules that were made from shapes: literals are nodes, a node also has the labels
-    /// of its superclasses, and a node that a source names by its id is there even if no triple has it.
+    /// Reads RDF as SHACL sees it, for rules that were made from shapes: literals are nodes, labels are whole IRIs,
+    /// a node also has those of its superclasses, and a node that a source names by its id is there even if no triple has it.
     #[must_use]
     pub fn with_rdf_terms(mut self, as_terms: bool) -> Self {
         self.has_terms = as_terms;

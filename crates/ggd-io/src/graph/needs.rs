@@ -77,13 +77,9 @@ impl Needs {
         self.keys.contains(key)
     }
 
-    /// Whether the rules have a name as a label of nodes, or else as a key or a label of edges.
-    pub(crate) fn mentions(&self, name: &str, as_node_label: bool) -> bool {
-        if as_node_label {
-            self.node_labels.contains(name)
-        } else {
-            self.reads(name) || self.edge_labels.contains(&Some(name.into()))
-        }
+    /// Whether the rules have a name as a label of nodes, or else of edges.
+    pub(crate) fn has_label(&self, name: &str, of_nodes: bool) -> bool {
+        if of_nodes { self.node_labels.contains(name) } else { self.edge_labels.contains(&Some(name.into())) }
     }
 
     /// Whether a column is needed of rows that have exactly these labels, or with `None` any.

@@ -17,7 +17,7 @@ pub(super) enum Mapping {
     #[default]
     Properties,
     LiteralNodes,
-    /// As SHACL sees them: literal nodes, the labels of superclasses, and no name with a meaning to `ggd`.
+    /// As SHACL sees them: literal nodes, the labels of superclasses, whole IRIs, and no name with a meaning to `ggd`.
     Terms,
 }
 
@@ -102,17 +102,16 @@ pub(super) fn add(
     loader: &mut Loader<'_>,
 ) -> Result<(), FileError> {
     let needs = loader.needs;
-    let mut sorted = Sorted::new(triples, mapping, needs.mentions(TYPE, false) && !needs.is_whole_graph());
+    let mut sorted = Sorted::new(triples, mapping, needs.has_label(TYPE, false) && !needs.is_whole_graph());
     let mut superclasses = FxHashMap::default();
     if mapping == Mapping::Terms {
-        superclasses =
-            sorted.superclasses(triples, |iri| needs.mentions(iri, true) || needs.mentions(&local_name(iri), true));
+        superclasses = sorted.superclasses(triples, |iri| needs.has_label(iri, true));
         let is_absent = |id: &&str| triples.find(id).is_none_or(|term| sorted.rows[term.index()] == NO_ROW);
         sorted.spellings.extend(Vec::from_iter(needs.source_ids().filter(is_absent)));
     }
     let iris: Vec<(&str, bool)> =
         sorted.iris.iter().map(|(term, is_class)| (triples.spelling(*term), *is_class)).collect();
-    let (names, mut rows) = (names(&iris, loader, file)?, Rows::default());
+    let (names, mut rows) = (names(&iris, mapping, loader, file)?, Rows::default());
     loader.builder.iris().has_literal_nodes = mapping != Mapping::Properties;
     rows.start_file(file);
     // A row's labels are spelt as the position of their set.
@@ -185,13 +184,18 @@ fn add_properties(
 }
 
 /// Each IRI's local name, or the whole IRI where the rules spell it out or two IRIs share the local name.
-fn names(iris: &[(&str, bool)], loader: &mut Loader<'_>, file: &str) -> Result<Vec<Name>, FileError> {
+fn names(iris: &[(&str, bool)], mapping: Mapping, loader: &mut Loader<'_>, file: &str) -> Result<Vec<Name>, FileError> {
+    if mapping == Mapping::Terms {
+        return Ok(iris.iter().map(|(iri, _)| Name::from(*iri)).collect());
+    }
     let mut uses: FxHashMap<_, usize> = FxHashMap::default();
     iris.iter().for_each(|(iri, is_class)| *uses.entry((local_name(iri), *is_class)).or_default() += 1);
     let mut names = Vec::new();
     for (iri, is_class) in iris.iter().map(|(iri, is_class)| (*iri, is_class)) {
         let (local, is_shared) = (local_name(iri), uses[&(local_name(iri), *is_class)] > 1);
-        let [has_local, has_whole] = [&*local, iri].map(|name| loader.needs.mentions(name, *is_class));
+        // Where literals are nodes, a key such as `language` names no predicate.
+        let is_key = |name: &str| mapping == Mapping::Properties && !is_class && loader.needs.reads(name);
+        let [has_local, has_whole] = [&*local, iri].map(|name| loader.needs.has_label(name, *is_class) || is_key(name));
         if is_shared && has_local {
             loader.warnings.push(Warning::new(
                 file,

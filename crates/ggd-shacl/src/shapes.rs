@@ -1,0 +1,144 @@
+//! A set of shapes, with the files that it came from.
+
+use std::ops::Index;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ggd_io::rdf::{RdfFiles, Statements};
+use ggd_io::{FileError, Warning};
+use ggd_model::{Name, RuleSet};
+use indexmap::IndexSet;
+
+use crate::model::{Constraint, ConstraintId, Occurrence, OccurrenceId, Shape, ShapeId, Target, TripleId};
+use crate::names::Prefixes;
+use crate::read::Outline;
+use crate::{Place, Skipped};
+
+/// SHACL shapes from one or more RDF files.
+#[derive(Debug)]
+pub struct Shapes {
+    pub(crate) statements: Statements,
+    pub(crate) outline: Outline,
+    pub(crate) prefixes: Arc<Prefixes>,
+    pub(crate) shapes: Vec<Shape>,
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) occurrences: Vec<Occurrence>,
+    /// The `rdfs:subClassOf` triples between IRIs.
+    pub(crate) subclasses: Vec<([Name; 2], TripleId)>,
+    pub(crate) skipped: Vec<Skipped>,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) paths: Vec<PathBuf>,
+}
+
+impl Shapes {
+    /// Reads RDF files or folders of them, or standard input for `-`. `owl:imports` is not followed.
+    pub fn read(paths: &[impl AsRef<std::path::Path>]) -> Result<Self, FileError> {
+        crate::read::read(RdfFiles::find(paths)?)
+    }
+
+    /// Reads a text in Turtle. Reports call it `name`.
+    pub fn from_turtle(name: &str, text: &str) -> Result<Self, FileError> {
+        crate::read::read(RdfFiles::of_turtle([(name, text)]))
+    }
+
+    /// What is not SHACL Core, or is ill-formed. Every answer is about the rest.
+    pub fn skipped(&self) -> &[Skipped] {
+        &self.skipped
+    }
+
+    /// What was noticed about the files.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Every file that was read.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
+    /// How many shapes there are, blank ones too.
+    pub fn shape_count(&self) -> usize {
+        self.shapes.len()
+    }
+
+    /// How many constraints they have.
+    pub fn constraint_count(&self) -> usize {
+        self.constraints.len()
+    }
+
+    /// Whether any shape has a target. If none has, all data conforms.
+    pub fn has_targets(&self) -> bool {
+        self.targeted().next().is_some()
+    }
+
+    /// The shapes as rules, over RDF that is read with [`with_rdf_terms`](ggd_io::GraphReader::with_rdf_terms), and
+    /// whether they are exact. They are not if they need labels that no data has, as recursive shapes do.
+    pub fn to_rules(&self) -> Result<(RuleSet, bool), FileError> {
+        crate::reason::to_rules(self)
+    }
+
+    /// A term with the prefixes of the files, as Turtle spells it. An IRI is given bare, and a literal as in N-Triples.
+    pub fn short(&self, term: &str) -> String {
+        self.prefixes.short(term)
+    }
+
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = ShapeId> + use<> {
+        (0..self.shapes.len()).map(ShapeId)
+    }
+
+    pub(crate) fn targeted(&self) -> impl Iterator<Item = ShapeId> {
+        self.ids().filter(|shape| !self[*shape].targets.is_empty())
+    }
+
+    /// Each target with its shape and its triple.
+    pub(crate) fn targets(&self) -> impl Iterator<Item = (&Target, ShapeId, TripleId)> {
+        self.targeted().flat_map(|shape| self[shape].targets.iter().map(move |(target, at)| (target, shape, *at)))
+    }
+
+    pub(crate) fn targeted_classes(&self) -> IndexSet<&Name> {
+        self.targets().filter_map(|own| if let Target::Class(class) = own.0 { Some(class) } else { None }).collect()
+    }
+
+    /// The shapes that the constraints of a shape name. See [`Demand::members`](crate::model::Demand::members).
+    pub(crate) fn members(&self, shape: ShapeId) -> impl Iterator<Item = (ShapeId, bool)> {
+        self[shape].constraints.iter().flat_map(|constraint| self[*constraint].demand.members())
+    }
+
+    pub(crate) fn triple(&self, at: TripleId) -> [&str; 3] {
+        self.statements.triples.all[at.0].map(|term| self.statements.triples.spelling(term))
+    }
+
+    pub(crate) fn place(&self, at: TripleId) -> Place {
+        Place::of(&self.statements, at)
+    }
+
+    /// A fault at the place of a triple.
+    pub(crate) fn error(&self, at: TripleId, cause: impl std::fmt::Display) -> FileError {
+        let Place { file, line } = self.place(at);
+        FileError::new(file, cause).at(line)
+    }
+}
+
+impl Index<ShapeId> for Shapes {
+    type Output = Shape;
+
+    fn index(&self, id: ShapeId) -> &Shape {
+        &self.shapes[id.0]
+    }
+}
+
+impl Index<ConstraintId> for Shapes {
+    type Output = Constraint;
+
+    fn index(&self, id: ConstraintId) -> &Constraint {
+        &self.constraints[id.0]
+    }
+}
+
+impl Index<OccurrenceId> for Shapes {
+    type Output = Occurrence;
+
+    fn index(&self, id: OccurrenceId) -> &Occurrence {
+        &self.occurrences[id.0]
+    }
+}
