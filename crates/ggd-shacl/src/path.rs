@@ -54,6 +54,10 @@ impl Path {
         }
     }
 
+    pub fn has(&self, predicate: &str) -> bool {
+        matches!(self, Self::Predicate(own) if **own == *predicate) || self.parts().iter().any(|part| part.has(predicate))
+    }
+
     pub fn size(&self) -> usize {
         1 + self.parts().iter().map(Self::size).sum::<usize>()
     }

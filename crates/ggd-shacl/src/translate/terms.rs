@@ -108,7 +108,7 @@ pub(super) fn is_less(first: &Name, op: Op, second: &Name) -> Expression {
     let by = |name: &str, op: Op| compare_keys(key(first, name), op, key(second, name));
     let across = |[own, other]: [Scale; 2]| {
         let later = Sum::Plus(Term::Property(key(first, ORDER)), ZONES.into());
-        let is_before = Test::Offset(later, Op::Lt, Sum::Term(Term::Property(key(second, ORDER))));
+        let is_before = Test::Offset(later, Op::Lt, Sum::Plain(Term::Property(key(second, ORDER))));
         all([is_on(first, own), is_on(second, other), Expression::Test(is_before)])
     };
     let clocks = [[Scale::Instant, Scale::Local], [Scale::Local, Scale::Instant]];

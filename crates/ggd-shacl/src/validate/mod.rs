@@ -15,7 +15,7 @@ use ggd_model::{Graph, Sort};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::checks::{Checks, Enabled};
+pub(crate) use self::checks::Checks;
 use self::conformance::Conformance;
 use self::results::Found;
 pub use self::results::{ConstraintReport, Validation, ValidationResult};

@@ -1,0 +1,234 @@
+//! Rules that hold in every RDF graph. A missing one can cost an answer, but only a false one could make it wrong.
+
+use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, ORDER, SCALE, VALUE};
+use ggd_io::rdf::{DATATYPES, Datatype, Family, Literal, SUBCLASS_OF, Scale, TYPE};
+use ggd_model::written::{Expression, Side};
+use ggd_model::{Kind, Name, Number, Op, Test, Value};
+
+use super::theory::{Draft, Origin};
+use super::vocabulary::Vocabulary;
+use crate::Shapes;
+use crate::translate::formula::{
+    all, any, both, compare, compare_keys, constant, edge, exists, has, has_id, has_kind, has_label, is_text, key, labelled, lacks, nodes, not, such_that,
+};
+use crate::translate::terms::{has_datatype, is_blank, is_iri, is_known_as, is_on, matches, matches_own};
+
+/// Every IRI, and every language tag in lower case, matches these.
+const IRI: &str = r#"[A-Za-z][A-Za-z0-9+.\-]*:[^\x00-\x20<>"{}|^`\\]*"#;
+const TAG: &str = "[a-z]+(-[a-z0-9]+)*";
+
+/// The label of the classes that lie at or below one.
+pub(super) fn below(class: &str) -> Name {
+    format!("{BELOW}{class}").into()
+}
+
+pub(super) const BELOW: &str = "below ";
+
+fn vars<const N: usize>(names: [&str; N]) -> [Name; N] {
+    names.map(Name::from)
+}
+
+fn is_whole(var: &Name, name: &str) -> Expression {
+    Expression::Test(Test::Integer(key(var, name)))
+}
+
+fn bounded(var: &Name, name: &str, [least, most]: [Option<i128>; 2]) -> Expression {
+    let bound = |(op, bound): (Op, Option<i128>)| Some(compare(key(var, name), op, Value::Number(Number::scaled(bound?, 0))));
+    all([(Op::Ge, least), (Op::Le, most)].into_iter().filter_map(bound))
+}
+
+fn datatypes(is_wanted: impl Fn(Family) -> bool) -> Vec<&'static str> {
+    DATATYPES.iter().filter(|own| is_wanted(own.family)).map(|own| &*own.iri).collect()
+}
+
+/// The datatypes whose literals can lie on a scale.
+pub(super) fn datatypes_on(scale: Scale) -> Vec<&'static str> {
+    match scale {
+        Scale::String => vec![Literal::STRING],
+        Scale::Duration => datatypes(|own| own == Family::Duration || own == Family::Ordered(&[Scale::Duration])),
+        _ => datatypes(|own| matches!(own, Family::Ordered(scales) if scales.contains(&scale))),
+    }
+}
+
+pub(super) fn numeric_datatypes() -> Vec<&'static str> {
+    datatypes(|own| matches!(own, Family::Integer(_) | Family::Decimal | Family::Float))
+}
+
+impl Draft<'_> {
+    pub fn add_axioms(&mut self, sets: &[&Shapes], vocabulary: &Vocabulary) {
+        self.of_triples(vocabulary);
+        self.of_classes(sets, vocabulary);
+        self.of_constants(vocabulary);
+        self.of_texts(vocabulary);
+        if vocabulary.reads_languages {
+            self.of_languages();
+        }
+        if vocabulary.compares {
+            self.of_numbers(vocabulary);
+            self.of_scales();
+        }
+    }
+
+    /// A rule about each node `x`.
+    fn of_each(&mut self, origin: Origin, name: &str, condition: impl Fn(&Name) -> [Expression; 2]) {
+        let [x] = vars(["x"]);
+        let [is_meant, holds] = condition(&x);
+        self.axiom(origin, name, such_that(nodes([&x]), is_meant), holds);
+    }
+
+    fn of_triples(&mut self, vocabulary: &Vocabulary) {
+        let [x, y, e, f] = vars(["x", "y", "e", "f"]);
+        let steps = Vec::from_iter(self.schemas[0].steps.keys().cloned());
+        let is_step = if steps.is_empty() { constant(false) } else { exists(edge(&x, (&e, &steps), &y)) };
+        self.axiom(Origin::Rdf, "no literal is a subject", edge(&x, (&e, &[]), &y), any([lacks(&x, DATATYPE), is_step]));
+        for predicate in &vocabulary.counted {
+            let [first, second] = [&e, &f].map(|var| edge(&x, (var, std::slice::from_ref(predicate)), &y));
+            let name = format!("triples of {predicate} are a set");
+            self.axiom(Origin::Rdf, &name, both(first, second), Expression::Same(e.clone(), f.clone()));
+        }
+        for term in &vocabulary.target_nodes {
+            let is_there = exists(such_that(nodes([&y]), is_known_as(&y, std::slice::from_ref(term))));
+            self.axiom(Origin::Rdf, &format!("{term} is a node"), nodes([&x]), is_there);
+        }
+    }
+
+    fn of_classes(&mut self, sets: &[&Shapes], vocabulary: &Vocabulary) {
+        let [x, y, z, e] = vars(["x", "y", "z", "e"]);
+        let link = |predicate: &str, from: &Name, to: &Name| edge(from, (&e, &[predicate.into()]), to);
+        let is = |var: &Name, term: &Name| such_that(nodes([var]), has_id(var, std::slice::from_ref(term)));
+        for (set, ([class, parent], at)) in (0..).zip(sets).flat_map(|(set, own)| own.subclasses.iter().map(move |own| (set, own))) {
+            let (origin, name) = (Origin::Subclass(set, *at), format!("{class} is a subclass of {parent}"));
+            self.axiom(origin, &name, labelled(&x, class), has_label(&x, parent));
+            if vocabulary.sees_types {
+                self.axiom(origin, &format!("below {name}"), labelled(&x, &below(class)), has_label(&x, &below(parent)));
+            }
+            if vocabulary.sees_subclasses {
+                let ends = all([(&y, class), (&z, parent)].map(|(var, term)| is_known_as(var, std::slice::from_ref(term))));
+                self.axiom(Origin::Detail, &format!("that {name}"), nodes([&x]), exists(such_that(link(SUBCLASS_OF, &y, &z), ends)));
+            }
+        }
+        for class in &vocabulary.classes {
+            self.axiom(Origin::Rdf, &format!("no literal is a {class}"), labelled(&x, class), lacks(&x, DATATYPE));
+            if !vocabulary.sees_types {
+                continue;
+            }
+            let typed = || both(link(TYPE, &x, &y), labelled(&y, &below(class)));
+            self.axiom(Origin::Rdf, &format!("a {class} has a type"), labelled(&x, class), exists(typed()));
+            self.axiom(Origin::Rdf, &format!("a type gives {class}"), typed(), has_label(&x, class));
+            self.axiom(Origin::Rdf, &format!("no literal is below {class}"), labelled(&x, &below(class)), lacks(&x, DATATYPE));
+            if vocabulary.constants.contains(class) {
+                self.axiom(Origin::Rdf, &format!("{class} is below itself"), is(&x, class), has_label(&x, &below(class)));
+            }
+            if vocabulary.sees_subclasses {
+                let source = both(link(SUBCLASS_OF, &x, &y), labelled(&y, &below(class)));
+                self.axiom(Origin::Detail, &format!("subclasses are below {class}"), source, has_label(&x, &below(class)));
+            }
+        }
+    }
+
+    fn of_constants(&mut self, vocabulary: &Vocabulary) {
+        for term in &vocabulary.constants {
+            let (only, literal) = (std::slice::from_ref(term), Literal::spelt(term));
+            if let Some(literal) = literal.as_ref().filter(|_| vocabulary.compares) {
+                let has_value = |x: &Name| match (literal.number(), literal.order()) {
+                    (Some(number), _) => compare(key(x, VALUE), Op::Eq, Value::Number(number)),
+                    (_, Some((scale, order))) => all([is_on(x, scale), compare(key(x, ORDER), Op::Eq, Value::Number(order))]),
+                    _ => lacks(x, VALUE),
+                };
+                self.of_each(Origin::Rdf, &format!("the value of {term}"), |x| [has_id(x, only), has_value(x)]);
+            }
+            if literal.is_none() && !vocabulary.reads_texts {
+                continue;
+            }
+            let is_spelt = |x: &Name| match &literal {
+                None => all([is_text(x, LEXICAL, [&**term]), is_iri(x)]),
+                Some(own) => {
+                    let tag = own.language.map(|tag| is_text(x, LANGUAGE, [tag]));
+                    all([is_text(x, LEXICAL, [&*own.lexical]), is_text(x, DATATYPE, [own.datatype])].into_iter().chain(tag))
+                }
+            };
+            self.of_each(Origin::Detail, &format!("the text of {term}"), |x| [has_id(x, only), is_spelt(x)]);
+            self.of_each(Origin::Detail, &format!("{term} by its text"), |x| [is_spelt(x), has_id(x, only)]);
+        }
+    }
+
+    fn of_texts(&mut self, vocabulary: &Vocabulary) {
+        if vocabulary.reads_texts {
+            self.of_each(Origin::Rdf, "a blank node has no text", |x| [is_blank(x), lacks(x, LEXICAL)]);
+            self.of_each(Origin::Detail, "the text of an IRI", |x| [is_iri(x), matches_own(x, LEXICAL, IRI)]);
+        }
+        self.of_each(Origin::Detail, "a literal has a text", |x| [has(x, DATATYPE), has_kind(x, LEXICAL, Kind::Text)]);
+        for datatype in vocabulary.datatypes.iter().filter_map(|iri| Datatype::named(iri)) {
+            let (iri, fits) = (&*datatype.iri, |x: &Name| matches(x, LEXICAL, datatype.pattern()));
+            self.of_each(Origin::Detail, &format!("the texts of {iri}"), |x| [has_datatype(x, &[iri]), fits(x)]);
+            if !matches!(datatype.family, Family::Integer(bounds) if bounds != [None; 2]) {
+                let is_well_formed = |x: &Name| [all([is_text(x, DATATYPE, [iri]), fits(x)]), lacks(x, MALFORMED)];
+                self.of_each(Origin::Detail, &format!("{iri} by its text"), is_well_formed);
+            }
+        }
+        let [x, y] = vars(["x", "y"]);
+        let agree = |name: &str| compare_keys(key(&x, name), Op::Eq, key(&y, name));
+        let is_untagged = not(is_text(&x, DATATYPE, [Literal::TAGGED]));
+        let mut keys = vec![
+            ("a literal is its spelling", all([agree(LEXICAL), agree(DATATYPE), any([is_untagged, agree(LANGUAGE)])])),
+            ("an IRI is its spelling", all([agree(LEXICAL), is_iri(&x), is_iri(&y)])),
+        ];
+        keys.extend(vocabulary.compares.then(|| {
+            ("a string is its rank", all([agree(ORDER), is_on(&x, Scale::String), is_on(&y, Scale::String)]))
+        }));
+        for (name, is_alike) in keys {
+            self.axiom(Origin::Detail, name, such_that(nodes([&x, &y]), is_alike), Expression::Same(x.clone(), y.clone()));
+        }
+    }
+
+    fn of_languages(&mut self) {
+        let is_tagged = |x: &Name| is_text(x, DATATYPE, [Literal::TAGGED]);
+        self.of_each(Origin::Rdf, "only a tagged string has a language", |x| [has(x, LANGUAGE), is_tagged(x)]);
+        self.of_each(Origin::Rdf, "a tagged string has a language", |x| [is_tagged(x), matches_own(x, LANGUAGE, TAG)]);
+    }
+
+    fn of_numbers(&mut self, vocabulary: &Vocabulary) {
+        let (whole, numeric) = (datatypes(|own| matches!(own, Family::Integer(_))), numeric_datatypes());
+        let is_number = |x: &Name| has_kind(x, VALUE, Kind::Number);
+        self.of_each(Origin::Rdf, "only a number has a value", |x| [has(x, VALUE), all([is_number(x), has_datatype(x, &numeric)])]);
+        self.of_each(Origin::Rdf, "an integer is whole", |x| [has_datatype(x, &whole), is_whole(x, VALUE)]);
+        let (decimal, floats) = (datatypes(|own| own == Family::Decimal), datatypes(|own| own == Family::Float));
+        self.of_each(Origin::Rdf, "a decimal is a number", |x| [has_datatype(x, &decimal), is_number(x)]);
+        let is_other = |x: &Name| all([has_datatype(x, &floats), not(is_text(x, LEXICAL, ["NaN"]))]);
+        self.of_each(Origin::Detail, "a float is a number or NaN", |x| [is_other(x), is_number(x)]);
+        for datatype in vocabulary.datatypes.iter().filter_map(|iri| Datatype::named(iri)) {
+            if let Family::Integer(bounds) = datatype.family {
+                let is_within = |x: &Name| [has_datatype(x, &[&datatype.iri]), bounded(x, VALUE, bounds)];
+                self.of_each(Origin::Rdf, &format!("the bounds of {}", datatype.iri), is_within);
+            }
+        }
+    }
+
+    fn of_scales(&mut self) {
+        let scales = Scale::ALL.map(Scale::name);
+        self.of_each(Origin::Rdf, "the scales", |x| [has(x, SCALE), is_text(x, SCALE, scales)]);
+        for scale in Scale::ALL {
+            let place = |x: &Name| match scale {
+                Scale::Boolean => all([is_whole(x, ORDER), bounded(x, ORDER, [Some(0), Some(1)])]),
+                Scale::Day | Scale::Month | Scale::Year => is_whole(x, ORDER),
+                Scale::Time => all([bounded(x, ORDER, [Some(0), None]), compare(key(x, ORDER), Op::Lt, Value::Number(86_400.into()))]),
+                _ => has_kind(x, ORDER, Kind::Number),
+            };
+            let name = format!("the scale of {}", scale.name());
+            self.of_each(Origin::Rdf, &name, |x| [is_on(x, scale), all([has_datatype(x, &datatypes_on(scale)), place(x)])]);
+        }
+        let ordered = DATATYPES.iter().filter_map(|own| if let Family::Ordered(scales) = own.family { Some((&*own.iri, scales)) } else { None });
+        for (datatype, scales) in ordered.chain([(Literal::STRING, &[Scale::String][..])]) {
+            let has_place = |x: &Name| [has_datatype(x, &[datatype]), is_text(x, SCALE, scales.iter().map(|own| own.name()))];
+            self.of_each(Origin::Rdf, &format!("the scales of {datatype}"), has_place);
+        }
+        for (order, texts) in [(0, ["false", "0"]), (1, ["true", "1"])] {
+            let is_spelt = |x: &Name| all([is_on(x, Scale::Boolean), is_text(x, LEXICAL, texts)]);
+            self.of_each(Origin::Detail, texts[0], |x| [is_spelt(x), bounded(x, ORDER, [Some(order); 2])]);
+        }
+    }
+
+    fn axiom(&mut self, origin: Origin, name: &str, source: Side, holds: Expression) {
+        self.add(origin, name.to_owned(), source, holds).expect("an axiom is small");
+    }
+}

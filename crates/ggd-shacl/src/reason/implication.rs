@@ -1,0 +1,172 @@
+//! Whether all data that conforms to one set of shapes conforms to another.
+
+use ggd_io::FileError;
+use ggd_model::{Name, Rule};
+use ggd_reason::{Proof, Scratch};
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::evidence::{Direction, Question, Reply};
+use super::inquiry::{Answer, Inquiry};
+use super::theory::{Draft, Origin, Theory};
+use super::{ShapeReasoner, schemas_of};
+use crate::model::{OccurrenceId, ShapeId};
+use crate::nesting::Recursion;
+use crate::translate::formula::labelled;
+use crate::translate::{Polarity, Schema, Start, this};
+use crate::validate::Checks;
+use crate::{Citation, Example, ShapeEvidence, Shapes};
+
+/// The answers for the constraints of a second set of shapes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Implications {
+    /// Each constraint that a target leads to, once for each way in which it does.
+    pub goals: Vec<Goal>,
+    direction: Direction,
+}
+
+/// A constraint that is asked about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Goal {
+    /// A name that no other has.
+    pub name: String,
+    /// The constraint.
+    pub constraint: Citation,
+    /// Whether it follows.
+    pub answer: GoalAnswer,
+}
+
+/// Whether a constraint holds in all data that conforms.
+#[derive(Clone, Debug)]
+pub enum GoalAnswer {
+    /// It follows from these.
+    Implied(Vec<Citation>),
+    /// This conforms, and breaks it.
+    NotImplied(Example),
+    /// It is not known, for this reason.
+    Unknown(String),
+}
+
+/// The rules and the goals of the question.
+pub(super) struct Comparison<'s> {
+    schemas: &'s [Schema<'s>; 2],
+    pub theory: Theory,
+    pub goals: Vec<(OccurrenceId, Vec<Rule>)>,
+    /// The recursive shapes of the second set that the first has by name, each with that one.
+    pub namesakes: IndexMap<ShapeId, ShapeId>,
+}
+
+impl<'s> Comparison<'s> {
+    pub fn new(schemas: &'s [Schema<'s>; 2]) -> Result<Self, FileError> {
+        let ([old, new], mut draft, mut goals) = (schemas, Draft::new(schemas)?, Vec::new());
+        for shape in new.shapes.targeted() {
+            for occurrence in new.shapes[shape].occurrences() {
+                let starts = new.shapes[shape].targets.iter().map(|(target, _)| Start::Target(target));
+                let rules: Result<Vec<_>, _> = starts.map(|start| draft.goals(1, start, occurrence)).collect();
+                goals.push((occurrence, rules?.concat()));
+            }
+        }
+        let recursive = |schema: &'s Schema<'s>| {
+            let is_recursive = |own: &ShapeId| schema.nesting.is_label(*own) && schema.nesting.recursion(*own) == Recursion::Monotone;
+            Vec::from_iter(schema.shapes.ids().filter(is_recursive).filter(|own| schema.shapes[*own].is_named()))
+        };
+        let by_name = FxHashMap::from_iter(recursive(old).into_iter().map(|own| (&old.shapes[own].term, own)));
+        let namesakes = recursive(new).into_iter().filter_map(|own| Some((own, *by_name.get(&new.shapes[own].term)?)));
+        let namesakes = IndexMap::from_iter(namesakes);
+        for (new, old) in &namesakes {
+            draft.add_lemma([*old, *new]);
+            draft.want(1, *new, Polarity::Denied);
+        }
+        Ok(Self { schemas, theory: draft.finish()?, goals, namesakes })
+    }
+
+    /// The old labels of some namesakes.
+    pub fn stand_ins(&self, shapes: impl IntoIterator<Item = ShapeId>) -> FxHashMap<ShapeId, Name> {
+        shapes.into_iter().map(|shape| (shape, self.schemas[0].conforms(self.namesakes[&shape]))).collect()
+    }
+
+    /// The steps of a proof by coinduction: a node that conforms to the old shape meets each constraint of the new one,
+    /// where the old labels stand in for the new shapes. If that holds of all of them, each implies its namesake.
+    pub fn steps(&self, shape: ShapeId, stand_ins: &FxHashMap<ShapeId, Name>) -> Vec<Rule> {
+        let new = &self.schemas[1];
+        let rules = new.shapes[shape].occurrences().flat_map(|occurrence| {
+            let (mut translator, first) = (new.translator(), labelled(&this(), &stand_ins[&shape]));
+            translator.stand_ins = Some(stand_ins);
+            translator.rules_from(first, occurrence, Polarity::Denied, || "goal".into()).expect("its definition did fit")
+        });
+        rules.map(|own| own.rule).collect()
+    }
+
+    /// The most namesakes for which those steps can be proved, with the proofs.
+    fn lemmas(&self, inquiry: &Inquiry<'_>) -> IndexMap<ShapeId, Vec<Proof>> {
+        let mut proved = Vec::from_iter(self.namesakes.keys().map(|shape| (*shape, Vec::new(), Vec::new())));
+        loop {
+            let (stand_ins, before) = (self.stand_ins(proved.iter().map(|own| own.0)), proved.len());
+            let prove = |scratch: &mut Scratch, (shape, goals, proofs): (ShapeId, Vec<Rule>, Vec<Proof>)| {
+                let steps = self.steps(shape, &stand_ins);
+                let prove = |(at, goal): (usize, &Rule)| match goals.get(at) {
+                    Some(same) if same == goal => Some(proofs[at].clone()),
+                    _ => inquiry.prove(goal, &is_constraint, scratch),
+                };
+                let proofs = steps.iter().enumerate().map(prove).collect::<Option<_>>()?;
+                Some((shape, steps, proofs))
+            };
+            proved = proved.into_par_iter().map_init(Scratch::default, prove).flatten().collect();
+            if proved.len() == before {
+                return proved.into_iter().map(|(shape, _, proofs)| (shape, proofs)).collect();
+            }
+        }
+    }
+}
+
+pub(super) fn is_constraint(origin: Origin) -> bool {
+    matches!(origin, Origin::Constraint(_))
+}
+
+impl ShapeReasoner<'_> {
+    /// Whether each constraint of `new` holds in all data that conforms to these shapes. The subclass triples of both
+    /// sets count.
+    pub fn implies(&self, new: &Shapes) -> Result<Implications, FileError> {
+        let (sets, timeout) = ([self.shapes, new], self.limits.timeout);
+        let schemas = schemas_of(sets);
+        let (comparison, checks) = rayon::join(|| Comparison::new(&schemas), || schemas.each_ref().map(Checks::new));
+        let (comparison, [before, after]) = (comparison?, checks);
+        let (before, after, inquiry) = (before?, after?, Inquiry::prepared(&comparison.theory, self.limits));
+        let lemmas = comparison.lemmas(&inquiry);
+        let assumed = |origin: Origin| !matches!(origin, Origin::Lemma(shape) if !lemmas.contains_key(&shape));
+        let decide = |scratch: &mut Scratch, (occurrence, goals): &(OccurrenceId, Vec<Rule>)| {
+            let is_right = |triples: &_| {
+                after.refuse(triples, (*occurrence, false), &|_| true, timeout) && before.accept(triples, &|_| true, timeout)
+            };
+            let (mut proofs, mut unknown) = (Vec::new(), None);
+            for goal in goals {
+                match inquiry.ask((goal, &assumed), false, &is_right, scratch) {
+                    Answer::Proof(proof) => proofs.push(proof),
+                    Answer::Unknown(reason) => unknown = Some(reason),
+                    Answer::Graph(model) => return (Reply::NotImplied(model.example.to_string()), GoalAnswer::NotImplied(model.example)),
+                }
+            }
+            let answer = unknown.map_or_else(|| GoalAnswer::Implied(inquiry.citations(&sets, &proofs)), GoalAnswer::Unknown);
+            (if matches!(answer, GoalAnswer::Implied(_)) { Reply::Implied(proofs) } else { Reply::Unknown }, answer)
+        };
+        let (replies, answers): (Vec<_>, Vec<_>) = comparison.goals.par_iter().map_init(Scratch::default, decide).unzip();
+        let goal = |((occurrence, _), answer): (&(OccurrenceId, _), _)| Goal {
+            name: new[*occurrence].name.to_string(),
+            constraint: new.cite(*occurrence),
+            answer,
+        };
+        let lemmas = lemmas.into_iter().map(|(shape, proofs)| (new[shape].term.clone(), proofs)).collect();
+        Ok(Implications { goals: comparison.goals.iter().zip(answers).map(goal).collect(), direction: Direction { lemmas, replies } })
+    }
+}
+
+impl ShapeEvidence {
+    /// The evidence for what [`ShapeReasoner::implies`] said of two sets, and for an equivalence, of the way back.
+    pub fn of_implication([old, new]: [&Shapes; 2], forward: &Implications, backward: Option<&Implications>) -> Self {
+        let (forward, backward) = (forward.direction.clone(), backward.map(|own| own.direction.clone()));
+        Self::new(old, Question::Implies { other: super::evidence::text_of(new), forward, backward })
+    }
+}

@@ -1,0 +1,96 @@
+//! Questions about shapes. A proof is one about their rules, and a graph counts once it is RDF that has been validated.
+
+mod axioms;
+mod evidence;
+mod health;
+mod hierarchy;
+mod implication;
+mod inquiry;
+mod minimize;
+mod pruning;
+mod realize;
+mod samples;
+mod theory;
+mod verify;
+mod vocabulary;
+
+use std::time::Duration;
+
+use ggd_io::FileError;
+use ggd_model::RuleSet;
+
+pub use self::evidence::ShapeEvidence;
+pub use self::health::{Health, Impossible, Satisfiability, Unusable};
+pub use self::implication::{Goal, GoalAnswer, Implications};
+pub use self::minimize::{Dropped, Minimized};
+use self::theory::Draft;
+pub use self::verify::{ShapeRejection, ShapeVerified};
+use crate::nesting::Nesting;
+use crate::translate::Schema;
+use crate::{Place, Shapes};
+
+/// Answers questions about one set of shapes. Its `rdfs:subClassOf` triples hold in every graph, and a constraint of
+/// any severity must hold.
+///
+/// A question fails only if a constraint is too large to be a rule. Its parts run on rayon's current pool.
+#[derive(Clone, Copy, Debug)]
+pub struct ShapeReasoner<'s> {
+    shapes: &'s Shapes,
+    limits: Limits,
+}
+
+/// What each search may take.
+#[derive(Clone, Copy, Debug)]
+struct Limits {
+    timeout: Duration,
+    memory: usize,
+}
+
+/// A question that has no answer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Undecided {
+    /// The question, such as `whether ex:Person can have an instance`.
+    pub question: String,
+    /// Where it arises, if in one place.
+    pub place: Option<Place>,
+    /// Why it has no answer.
+    pub reason: String,
+}
+
+impl<'s> ShapeReasoner<'s> {
+    /// A reasoner with 10 seconds and 1 GiB for each search.
+    pub fn new(shapes: &'s Shapes) -> Self {
+        Self { shapes, limits: Limits { timeout: Duration::from_secs(10), memory: 1 << 30 } }
+    }
+
+    /// Gives each search this much time.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.limits.timeout = timeout;
+        self
+    }
+
+    /// Lets each search hold about this many bytes.
+    #[must_use]
+    pub fn with_memory(mut self, bytes: usize) -> Self {
+        self.limits.memory = bytes;
+        self
+    }
+}
+
+/// The schema for questions about one set.
+fn schema_of(shapes: &Shapes) -> Schema<'_> {
+    Schema::new(shapes, Nesting::for_reasoning(shapes), "", &[shapes])
+}
+
+/// The schemas for whether one set implies another.
+fn schemas_of<'s>(sets: [&'s Shapes; 2]) -> [Schema<'s>; 2] {
+    [(sets[0], ""), (sets[1], " (new)")].map(|(own, suffix)| Schema::new(own, Nesting::for_reasoning(own), suffix, &sets))
+}
+
+/// See [`Shapes::to_rules`].
+pub(crate) fn to_rules(shapes: &Shapes) -> Result<(RuleSet, bool), FileError> {
+    let schema = Schema::new(shapes, Nesting::for_validation(shapes), "", &[shapes]);
+    Draft::for_users(&schema)
+}

@@ -1,0 +1,173 @@
+//! Literals and IRIs for the nodes of the reasoner's graph, which knows a text and a value but not how they go together.
+
+use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, ORDER, SCALE, VALUE};
+use ggd_io::rdf::{Datatype, Family, Literal, Scale};
+use ggd_model::{GraphRecords, Name, NodeRecord, Number, Value, ValueRef};
+use indexmap::IndexMap;
+
+use super::axioms::{datatypes_on, numeric_datatypes};
+use super::realize::Style;
+use super::theory::Theory;
+use crate::names::EXAMPLES;
+
+/// How many variants of a text are tried beyond one for each node of the graph.
+const SPARE: usize = 40;
+const LANGUAGES: [&str; 8] = ["en", "de", "fr", "es", "nl", "it", "pt", "ja"];
+const REGIONS: [&str; 6] = ["us", "gb", "ca", "au", "ch", "be"];
+
+pub(super) struct Sampler<'t> {
+    theory: &'t Theory,
+    style: Style,
+    variants: i64,
+    /// The places of the graph's strings, ascending.
+    strings: Vec<Number>,
+    /// The tag that each of the graph's languages has been given.
+    tags: IndexMap<String, String>,
+}
+
+fn text<'n>(node: &'n NodeRecord, key: &str) -> Option<&'n str> {
+    node.properties.get(key)?.view().as_text()
+}
+
+fn number<'n>(node: &'n NodeRecord, key: &str) -> Option<&'n Number> {
+    if let Value::Number(number) = node.properties.get(key)? { Some(number) } else { None }
+}
+
+fn scale(node: &NodeRecord) -> Option<Scale> {
+    Scale::ALL.into_iter().find(|scale| text(node, SCALE) == Some(scale.name()))
+}
+
+/// The first of the candidates with the fewest faults.
+fn best<T>(candidates: impl Iterator<Item = T>, faults: impl Fn(&T) -> usize) -> Option<T> {
+    let mut best = None;
+    for candidate in candidates {
+        match faults(&candidate) {
+            0 => return Some(candidate),
+            own if best.as_ref().is_none_or(|(fewest, _)| own < *fewest) => best = Some((own, candidate)),
+            _ => {}
+        }
+    }
+    best.map(|(_, candidate)| candidate)
+}
+
+/// The same number with zeros before it.
+fn padded(number: &Number, zeros: i64) -> String {
+    let sign = if *number < Number::ZERO { "-" } else { "" };
+    format!("{sign}{}{}", "0".repeat(zeros as usize), number.clone().abs())
+}
+
+impl<'t> Sampler<'t> {
+    pub fn new(theory: &'t Theory, graph: &GraphRecords, style: Style) -> Self {
+        let strings = graph.nodes.iter().filter(|node| scale(node) == Some(Scale::String));
+        let mut strings = Vec::from_iter(strings.filter_map(|node| number(node, ORDER)).cloned());
+        strings.sort();
+        Self { theory, style, variants: (graph.nodes.len() + SPARE) as i64, strings, tags: IndexMap::new() }
+    }
+
+    /// On how many of the shapes' tests a value differs from what the node has under a key, if it has anything.
+    fn faults(&self, node: &NodeRecord, key: &str, own: Option<ValueRef<'_>>) -> usize {
+        let Some(wanted) = node.properties.get(key).map(Value::view).filter(|wanted| Some(wanted) != own.as_ref()) else { return 0 };
+        let tests = self.theory.tests.iter().filter(|test| test.properties().all(|own| **own == *key));
+        tests.filter(|test| test.holds(|_| Some(wanted.clone())) != test.holds(|_| own.clone())).count()
+    }
+
+    /// An IRI for a node, which is `plain` unless its text matters.
+    pub fn iri(&self, node: &NodeRecord, plain: &Name, is_free: &dyn Fn(&str) -> bool) -> Name {
+        let Some(lexical) = text(node, LEXICAL) else { return plain.clone() };
+        let name = &plain[EXAMPLES.len()..];
+        let first = [plain.to_string(), format!("{lexical}{name}"), format!("{plain}/{lexical}"), lexical.to_owned()];
+        let candidates = first.into_iter().filter(|own| is_free(own) && oxrdf::NamedNodeRef::new(own).is_ok());
+        best(candidates, |own| self.faults(node, LEXICAL, Some(ValueRef::Text(own)))).expect("the plain one is free").into()
+    }
+
+    /// The datatypes that a literal may get.
+    fn datatypes<'n>(&self, node: &'n NodeRecord) -> Vec<&'n str> {
+        let named = &self.theory.vocabulary.datatypes;
+        let all = match (text(node, DATATYPE), scale(node)) {
+            (Some(own), _) if named.contains(own) || own == Literal::TAGGED => return vec![own],
+            _ if node.properties.contains_key(VALUE) => numeric_datatypes(),
+            (_, Some(scale)) => datatypes_on(scale),
+            _ if self.style == Style::Plain => vec![Literal::STRING],
+            _ => vec!["http://example.com/data/Datatype"],
+        };
+        let free = Vec::from_iter(all.iter().copied().filter(|own| !named.contains(*own)));
+        if self.style == Style::Plain || free.is_empty() { all } else { free }
+    }
+
+    /// Texts that have the node's value or place exactly.
+    fn exact(&self, node: &NodeRecord) -> Vec<String> {
+        match (number(node, VALUE), scale(node).zip(number(node, ORDER))) {
+            (Some(value), _) => (0..self.variants).map(|zeros| padded(value, zeros)).collect(),
+            (_, Some((Scale::String, order))) => vec![format!("text {:04}", self.strings.partition_point(|own| own < order) + 1)],
+            (_, Some((Scale::Boolean, order))) => Scale::Boolean.text_at(order).into_iter().chain([order.to_string()]).collect(),
+            (_, Some((scale, order))) => {
+                let forms = |own: String| [own.clone(), own.replace('Z', "") + "+00:00", own.replace('Z', "") + "-00:00", own + "Z"];
+                scale.text_at(order).into_iter().flat_map(forms).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Texts of a datatype that people would write, and then ones that lie near the node's value or place.
+    fn usual<'a>(&self, node: &'a NodeRecord, datatype: &'a str) -> impl Iterator<Item = String> + use<'a> {
+        let (known, variants) = (Datatype::named(datatype), self.variants);
+        let example = known.map_or(if datatype.ends_with("#anyURI") { "http://example.com/#" } else { "text #" }, |own| own.example);
+        let is_boolean = known.is_some_and(|own| own.family == Family::Ordered(&[Scale::Boolean]));
+        let examples = (1..variants).map(move |number| match (is_boolean, number) {
+            (true, ..5) => ["true", "false", "1", "0"][number as usize - 1].to_owned(),
+            _ => example.replace('#', &number.to_string()),
+        });
+        let sample = Literal { lexical: example.replace('#', "1").into(), datatype, language: None };
+        let place = scale(node).zip(number(node, ORDER).cloned()).or_else(|| sample.order());
+        let near = (0..variants).flat_map(|step| [step, -step]).filter_map(move |step| match (number(node, VALUE), &place) {
+            (Some(value), _) => Some((value + &step.into()).to_string()),
+            (_, place) => place.as_ref().and_then(|(scale, order)| scale.text_at(&(order + &step.into()))),
+        });
+        examples.chain(near)
+    }
+
+    fn tag(&mut self, node: &NodeRecord) -> String {
+        let Some(wanted) = text(node, LANGUAGE) else { return LANGUAGES[0].to_owned() };
+        if let Some(known) = self.tags.get(wanted) {
+            return known.clone();
+        }
+        let primary = wanted.split('-').next().expect("a split has a first part");
+        let regional = REGIONS.iter().map(|region| format!("{primary}-{region}"));
+        let private = (1..self.variants).flat_map(|number| [wanted, primary, LANGUAGES[0]].map(|start| format!("{start}-x-{number}")));
+        let candidates = LANGUAGES.map(str::to_owned).into_iter().chain([wanted.to_owned()]).chain(regional).chain(private);
+        let is_valid = |tag: &String| oxrdf::Literal::new_language_tagged_literal("", tag).is_ok();
+        let free = candidates.filter(|tag| is_valid(tag) && !self.tags.values().any(|own| own == tag));
+        let tag = best(free, |tag| self.faults(node, LANGUAGE, Some(ValueRef::Text(tag)))).expect("there are more tags than nodes");
+        self.tags.entry(wanted.to_owned()).or_insert(tag).clone()
+    }
+
+    /// The spelling of a literal for a node.
+    pub fn literal(&mut self, node: &NodeRecord, is_free: &dyn Fn(&str) -> bool) -> Name {
+        let datatypes = self.datatypes(node);
+        let language = (datatypes == [Literal::TAGGED]).then(|| self.tag(node));
+        let (this, language) = (&*self, language.as_deref());
+        let candidates = datatypes.into_iter().flat_map(|datatype| {
+            let is_malformed = node.properties.contains_key(MALFORMED) && Datatype::named(datatype).is_some();
+            let is_float = Datatype::named(datatype).is_some_and(|own| own.family == Family::Float);
+            let is_nan = is_float && this.theory.vocabulary.compares && !node.properties.contains_key(VALUE);
+            let exact = [this.exact(node), Vec::from_iter(is_nan.then(|| "NaN".to_owned()))].concat();
+            let (first, last) = if this.style == Style::Faithful { (exact, Vec::new()) } else { (Vec::new(), exact) };
+            let own = text(node, LEXICAL).map(str::to_owned);
+            let malformed = (1..this.variants).take_while(move |_| is_malformed).map(|number| format!("? {number}"));
+            let texts = first.into_iter().chain(this.usual(node, datatype)).chain(own).chain(last).chain(malformed);
+            let literals = texts.map(move |text| Literal { lexical: text.into(), datatype, language });
+            literals.filter(move |literal| literal.is_well_formed() != is_malformed)
+        });
+        let faults = |literal: &Literal<'_>| {
+            let (own_scale, order) = literal.order().unzip();
+            let place = match scale(node) {
+                None | Some(Scale::String) => 0,
+                wanted => self.faults(node, ORDER, order.map(ValueRef::Number)) + usize::from(wanted != own_scale),
+            };
+            let value = self.faults(node, VALUE, literal.number().map(ValueRef::Number));
+            let lexical = self.faults(node, LEXICAL, Some(ValueRef::Text(&literal.lexical)));
+            2 * (place + value + lexical) + usize::from(!is_free(&literal.spelling()))
+        };
+        best(candidates, faults).expect("each datatype has a sample, well-formed or not").spelling().into()
+    }
+}

@@ -1,0 +1,223 @@
+//! The rules that the reasoner is given: those of the shapes, of their labels, and of RDF itself.
+//!
+//! Saved proofs name these rules and rest on their patterns, so both are part of the format of evidence.
+
+use ggd_io::FileError;
+use ggd_model::written::{Expression, Side};
+use ggd_model::{Name, Rule, RuleError, RuleSet, Test};
+use indexmap::IndexSet;
+
+use super::vocabulary::Vocabulary;
+use crate::model::{OccurrenceId, ShapeId, TripleId};
+use crate::names::Unique;
+use crate::nesting::Recursion;
+use crate::translate::formula::{any, both, constant, edge, exists, has_label, labelled, not, rule};
+use crate::translate::{Polarity, Schema, Start, Translator, this};
+
+/// The most branches in one rule about a shape that is broken.
+const WIDEST: usize = 200;
+
+/// Why a rule holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// A constraint of the shapes that are assumed.
+    Constraint(OccurrenceId),
+    /// A triple of the first (0) or the second (1) set.
+    Subclass(usize, TripleId),
+    /// What a label means.
+    Definition,
+    /// The same for recursion through a negation, where it need not hold. It only guides the search for a graph.
+    Guess,
+    /// That what conforms to the old shape of this one's name conforms to it. It holds once it has been proved.
+    Lemma(ShapeId),
+    Rdf,
+    /// A fact of RDF that few questions need, and that would slow the others.
+    Detail,
+}
+
+#[derive(Debug)]
+pub(super) struct Theory {
+    pub rules: RuleSet,
+    pub origins: Vec<Origin>,
+    pub vocabulary: Vocabulary,
+    /// The tests of one key in the shapes' rules and goals.
+    pub tests: IndexSet<Test<Name>>,
+}
+
+/// A theory that is being written.
+pub(super) struct Draft<'s> {
+    /// The shapes that are assumed, and perhaps those that are asked about.
+    pub schemas: &'s [Schema<'s>],
+    rules: Vec<Rule>,
+    origins: Vec<Origin>,
+    names: Unique,
+    /// The labels that are in use, each with the position of its schema.
+    labels: IndexSet<(usize, ShapeId, Polarity)>,
+    tests: IndexSet<Test<Name>>,
+    /// Whether rules have the names of their constraints. Those depend on prefixes, so evidence cannot use them.
+    is_for_users: bool,
+}
+
+/// Whether the focus nodes of a shape get its label, so that its constraints are stated once, for the label.
+pub(super) fn goes_by_label(schema: &Schema<'_>, shape: ShapeId) -> bool {
+    schema.nesting.is_label(shape) && schema.nesting.recursion(shape) != Recursion::Negated
+}
+
+impl<'s> Draft<'s> {
+    fn empty(schemas: &'s [Schema<'s>], is_for_users: bool) -> Self {
+        let (rules, origins, names, labels, tests) = Default::default();
+        Self { schemas, rules, origins, names, labels, tests, is_for_users }
+    }
+
+    /// A theory in which data conforms to the first schema.
+    pub fn new(schemas: &'s [Schema<'s>]) -> Result<Self, FileError> {
+        let mut draft = Self::empty(schemas, false);
+        draft.add_targets(Polarity::Assumed).map(|()| draft)
+    }
+
+    /// The rules of a schema alone, and whether they do without labels and edges that no data has.
+    pub fn for_users(schema: &'s Schema<'s>) -> Result<(RuleSet, bool), FileError> {
+        let is_exact = schema.steps.is_empty() && !schema.shapes.ids().any(|shape| schema.nesting.is_label(shape));
+        let mut draft = Self::empty(std::slice::from_ref(schema), true);
+        draft.add_targets(if is_exact { Polarity::Evaluated } else { Polarity::Assumed })?;
+        draft.add_definitions()?;
+        Ok((RuleSet::new(draft.rules).expect("each name is handed out once"), is_exact))
+    }
+
+    pub fn finish(mut self) -> Result<Theory, FileError> {
+        self.add_definitions()?;
+        let sets = Vec::from_iter(self.schemas.iter().map(|schema| schema.shapes));
+        let vocabulary = Vocabulary::of(&sets);
+        self.add_axioms(&sets, &vocabulary);
+        let rules = RuleSet::new(self.rules).expect("each name is handed out once");
+        Ok(Theory { rules, origins: self.origins, vocabulary, tests: self.tests })
+    }
+
+    pub fn add(&mut self, origin: Origin, name: String, source: Side, holds: Expression) -> Result<(), RuleError> {
+        self.rules.push(rule(self.names.name(name), source, holds)?);
+        self.origins.push(origin);
+        Ok(())
+    }
+
+    fn define(&mut self, origin: Origin, name: String, source: Side, holds: Expression) {
+        self.add(origin, name, source, holds).expect("its parts are limited");
+    }
+
+    /// Makes sure that a label will be defined.
+    pub fn want(&mut self, set: usize, shape: ShapeId, polarity: Polarity) {
+        self.labels.insert((set, shape, polarity));
+    }
+
+    /// Notes what some rules use.
+    fn note<'r>(&mut self, set: usize, translator: Translator<'_>, rules: impl IntoIterator<Item = &'r Rule>) {
+        self.labels.extend(translator.used.into_iter().map(|(shape, polarity)| (set, shape, polarity)));
+        let tests = rules.into_iter().flat_map(Rule::tests).filter(|test| test.properties().count() == 1);
+        self.tests.extend(tests.map(|test| test.map(|property| property.key.clone())));
+    }
+
+    /// The goals that an occurrence of a schema holds.
+    pub fn goals(&mut self, set: usize, start: Start<'_>, occurrence: OccurrenceId) -> Result<Vec<Rule>, FileError> {
+        let mut translator = self.schemas[set].translator();
+        let translated = translator.rules(start, occurrence, Polarity::Denied, || "goal".into())?;
+        let goals = Vec::from_iter(translated.into_iter().map(|own| own.rule));
+        self.note(set, translator, &goals);
+        Ok(goals)
+    }
+
+    fn add_occurrence(&mut self, (set, origin): (usize, Origin), start: Start<'_>, occurrence: OccurrenceId, polarity: Polarity) -> Result<(), FileError> {
+        let (schema, mut translator) = (&self.schemas[set], self.schemas[set].translator());
+        let name = if self.is_for_users { schema.shapes[occurrence].name.to_string() } else { format!("constraint {set}.{}", occurrence.0) };
+        let translated = translator.rules(start, occurrence, polarity, || self.names.name(name.clone()))?;
+        self.note(set, translator, translated.iter().map(|own| &own.rule));
+        self.origins.extend(translated.iter().map(|_| origin));
+        self.rules.extend(translated.into_iter().map(|own| own.rule));
+        Ok(())
+    }
+
+    fn add_targets(&mut self, polarity: Polarity) -> Result<(), FileError> {
+        let schema = &self.schemas[0];
+        for (target, shape, _) in schema.shapes.targets() {
+            if goes_by_label(schema, shape) {
+                let (source, label) = (schema.translator().target(target, polarity), schema.conforms(shape));
+                self.define(Origin::Definition, format!("a target {label}"), source, has_label(&this(), &label));
+                self.want(0, shape, Polarity::Assumed);
+                continue;
+            }
+            for occurrence in schema.shapes[shape].occurrences() {
+                self.add_occurrence((0, Origin::Constraint(occurrence)), Start::Target(target), occurrence, polarity)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// That no node conforms to a shape of the first schema and breaks one of the second.
+    pub fn add_lemma(&mut self, [old, new]: [ShapeId; 2]) {
+        let labels = [self.schemas[0].conforms(old), self.schemas[1].breaks(new)];
+        let source = both(labelled(&this(), &labels[0]), labelled(&this(), &labels[1]));
+        self.define(Origin::Lemma(new), format!("nothing {}", labels.join(" and ")), source, constant(false));
+        self.want(0, old, Polarity::Assumed);
+    }
+
+    fn add_definitions(&mut self) -> Result<(), FileError> {
+        let mut next = 0;
+        while let Some(&(set, shape, polarity)) = self.labels.get_index(next) {
+            next += 1;
+            let (schema, is_guess) = (&self.schemas[set], !goes_by_label(&self.schemas[set], shape));
+            let origin = if is_guess { Origin::Guess } else { Origin::Definition };
+            if polarity == Polarity::Denied {
+                self.define_breaking((set, origin), shape)?;
+            } else {
+                for occurrence in schema.shapes[shape].occurrences() {
+                    let origin = if set == 0 && !is_guess { Origin::Constraint(occurrence) } else { origin };
+                    self.add_occurrence((set, origin), Start::Label, occurrence, polarity)?;
+                }
+            }
+            if self.labels.get_index_of(&(set, shape, !polarity)).is_some_and(|other| other < next) {
+                let [conforms, breaks] = [schema.conforms(shape), schema.breaks(shape)];
+                let source = both(labelled(&this(), &conforms), labelled(&this(), &breaks));
+                self.define(origin, format!("nothing {conforms} and breaks it"), source, constant(false));
+            }
+        }
+        let (schema, end) = (&self.schemas[0], Name::from("end"));
+        for (label, path) in &schema.steps {
+            let step = edge(&this(), (&"step".into(), std::slice::from_ref(label)), &end);
+            let link = schema.translator().link(&this(), path, &end);
+            self.define(Origin::Definition, format!("a path gives {label}"), link.clone(), exists(step.clone()));
+            self.define(Origin::Definition, format!("{label} is a path"), step, exists(link));
+        }
+        Ok(())
+    }
+
+    /// A node that breaks a shape breaks one of its constraints.
+    fn define_breaking(&mut self, (set, origin): (usize, Origin), shape: ShapeId) -> Result<(), FileError> {
+        let (schema, focus, mut ways) = (&self.schemas[set], this(), Vec::new());
+        for (position, occurrence) in schema.shapes[shape].occurrences().enumerate() {
+            let (label, mut translator) = (schema.named(&format!("breaks part {position} of"), shape), schema.translator());
+            let is_ranked = schema.nesting.recursion(shape) == Recursion::Monotone;
+            translator.rank = is_ranked.then(|| (schema.nesting.group(shape), schema.rank(&focus, shape)));
+            let fails = not(translator.holds(occurrence, Polarity::Denied));
+            let rule = schema.rule(self.names.name(label.to_string()), occurrence, labelled(&focus, &label), fails)?;
+            self.note(set, translator, [&rule]);
+            self.rules.push(rule);
+            self.origins.push(origin);
+            ways.push(label);
+        }
+        let one_of = |labels: &[Name]| any(labels.iter().map(|label| has_label(&focus, label)));
+        while ways.len() > WIDEST {
+            let (group, label) = (ways.split_off(ways.len() - WIDEST), schema.named(&format!("breaks group {} of", ways.len()), shape));
+            self.define(origin, label.to_string(), labelled(&focus, &label), one_of(&group));
+            ways.insert(0, label);
+        }
+        let label = schema.breaks(shape);
+        self.define(origin, label.to_string(), labelled(&focus, &label), one_of(&ways));
+        Ok(())
+    }
+}
+
+impl Theory {
+    /// Why each rule that a proof uses holds.
+    pub fn origins_of(&self, proof: &ggd_reason::Proof) -> Vec<Origin> {
+        let origin = |name: &Name| self.origins[self.rules.position(name).expect("the proof has been checked")];
+        proof.rules_used().iter().map(origin).collect()
+    }
+}

@@ -1,0 +1,114 @@
+//! What shapes speak of. That decides which facts about RDF the reasoner is told, and which terms examples may use.
+
+use std::sync::Arc;
+
+use ggd_io::rdf::{Literal, SUBCLASS_OF, TYPE};
+use ggd_model::{Name, Op};
+use indexmap::IndexSet;
+
+use super::hierarchy::Hierarchy;
+use crate::Shapes;
+use crate::model::{Demand, Target};
+use crate::names::Prefixes;
+use crate::path::Path;
+
+#[derive(Debug)]
+pub(super) struct Vocabulary {
+    pub prefixes: Arc<Prefixes>,
+    pub hierarchy: Hierarchy,
+    pub classes: IndexSet<Name>,
+    /// The terms that are named as values or as targets.
+    pub constants: IndexSet<Name>,
+    pub target_nodes: IndexSet<Name>,
+    pub datatypes: IndexSet<Name>,
+    /// The predicates whose edges are counted.
+    pub counted: IndexSet<Name>,
+    /// Whether `rdf:type` triples are seen as edges, and not only through the classes that they give.
+    pub sees_types: bool,
+    pub sees_subclasses: bool,
+    /// Whether values are compared with bounds or with each other.
+    pub compares: bool,
+    pub reads_texts: bool,
+    pub reads_languages: bool,
+}
+
+impl Vocabulary {
+    pub fn of(sets: &[&Shapes]) -> Self {
+        let declared = sets.iter().flat_map(|shapes| &shapes.statements.prefixes);
+        let (classes, constants, target_nodes, datatypes, counted) = Default::default();
+        let mut vocabulary = Self {
+            prefixes: Prefixes::new(declared).into(),
+            hierarchy: Hierarchy::of(sets),
+            classes,
+            constants,
+            target_nodes,
+            datatypes,
+            counted,
+            sees_types: false,
+            sees_subclasses: false,
+            compares: false,
+            reads_texts: false,
+            reads_languages: false,
+        };
+        for shapes in sets {
+            shapes.targets().for_each(|(target, ..)| vocabulary.add_target(target));
+            shapes.shapes.iter().flat_map(|shape| &shape.path).for_each(|path| vocabulary.add_path(path));
+            shapes.constraints.iter().for_each(|own| vocabulary.add(&own.demand, shapes[own.shape].path.as_ref()));
+        }
+        vocabulary.classes = vocabulary.hierarchy.closure(std::mem::take(&mut vocabulary.classes));
+        vocabulary
+    }
+
+    fn add_predicate(&mut self, predicate: &str) {
+        self.sees_types |= predicate == TYPE;
+        self.sees_subclasses |= predicate == SUBCLASS_OF;
+    }
+
+    fn add_path(&mut self, path: &Path) {
+        match path {
+            Path::Predicate(predicate) => self.add_predicate(predicate),
+            _ => path.parts().iter().for_each(|part| self.add_path(part)),
+        }
+    }
+
+    fn add_constant(&mut self, term: &Name) {
+        self.datatypes.extend(Literal::spelt(term).map(|literal| literal.datatype.into()));
+        self.constants.insert(term.clone());
+    }
+
+    fn add_target(&mut self, target: &Target) {
+        match target {
+            Target::Class(class) => _ = self.classes.insert(class.clone()),
+            Target::SubjectsOf(predicate) | Target::ObjectsOf(predicate) => self.add_predicate(predicate),
+            Target::Node(term) => {
+                self.add_constant(term);
+                self.target_nodes.insert(term.clone());
+            }
+        }
+    }
+
+    fn add(&mut self, demand: &Demand, path: Option<&Path>) {
+        match demand {
+            Demand::Class(class) => _ = self.classes.insert(class.clone()),
+            Demand::Datatype(datatype) => _ = self.datatypes.insert(datatype.clone()),
+            Demand::Count(op, count) | Demand::Qualified { op, count, .. } if *count > i64::from(*op == Op::Ge) => {
+                self.counted.extend(path.and_then(Path::as_step).into_iter().flat_map(|(predicates, _)| predicates));
+            }
+            Demand::Range(_, bound) if Literal::spelt(bound).is_some_and(|own| own.datatype == Literal::STRING) => {
+                self.datatypes.insert(Literal::STRING.into());
+                self.reads_texts = true;
+            }
+            Demand::Range(..) => self.compares = true,
+            Demand::Length(..) | Demand::Pattern(_) => self.reads_texts = true,
+            Demand::LanguageIn(_) | Demand::UniqueLang => self.reads_languages = true,
+            Demand::Equals(predicate) | Demand::Disjoint(predicate) | Demand::Less(_, predicate) => {
+                self.compares |= matches!(demand, Demand::Less(..));
+                self.add_predicate(predicate);
+            }
+            Demand::Closed(allowed) => self.sees_types |= !allowed.iter().any(|own| **own == *TYPE),
+            Demand::HasValue(term) => term.iter().for_each(|term| self.add_constant(term)),
+            Demand::In(terms) => terms.iter().for_each(|term| self.add_constant(term)),
+            _ => {}
+        }
+    }
+}
