@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-/// Finds contradictions and redundancy in graph rules, and validates and repairs graphs.
+/// Finds contradictions and redundancy in graph rules and SHACL shapes, and validates and repairs graphs.
 #[derive(Debug, Parser)]
 #[command(name = "ggd", version, max_term_width = 100)]
 #[command(after_help = "Exit status: 0 yes, 1 no, 2 bad input or usage, 3 unknown or stopped by a limit.\n\n\
@@ -20,7 +20,7 @@ pub struct Cli {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// How to print the result. html and dot are for sat, implies, equiv, minimize and validate
+    /// How to print the result
     #[arg(long, global = true, value_enum, default_value = "text")]
     pub format: Format,
     /// Give up after this long. Reasoning defaults to 10 for each question
@@ -45,10 +45,18 @@ fn seconds(text: &str) -> Result<Duration, String> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
+    /// For people
     Text,
+    /// For programs
     Json,
+    /// A page with pictures, for sat, implies, equiv, minimize, validate, and check on shapes
     Html,
+    /// The pictures alone
     Dot,
+    /// Findings for code review tools, for check, implies, equiv and validate
+    Sarif,
+    /// SHACL's validation report in Turtle, for validate with shapes
+    Shacl,
 }
 
 #[derive(Debug, Subcommand)]
@@ -56,7 +64,7 @@ pub enum Command {
     /// Do the rules contradict each other?
     #[command(after_help = "Example:\n  ggd sat rules.ggd --explain")]
     Sat {
-        /// Rule files or folders, or - for standard input
+        /// Files or folders of rules or shapes, or - for standard input
         #[arg(required = true)]
         rules: Vec<PathBuf>,
         #[command(flatten)]
@@ -85,10 +93,10 @@ pub enum Command {
     /// Which rules can go? Prints the rest, and a summary on standard error
     #[command(after_help = "Example:\n  ggd minimize rules.ggd -o fewer.ggd --evidence why.ron")]
     Minimize(Minimize),
-    /// Do the rules parse, does the chase end, and is any rule dead or trivial?
-    #[command(after_help = "Example:\n  ggd check rules.ggd")]
+    /// Is any rule dead or trivial? Can each class of some shapes have an instance, and each property a value?
+    #[command(after_help = "Examples:\n  ggd check rules.ggd\n  ggd check shapes.ttl")]
     Check {
-        /// Rule files or folders, or - for standard input
+        /// Files or folders of rules or shapes, or - for standard input
         #[arg(required = true)]
         rules: Vec<PathBuf>,
     },
@@ -129,7 +137,7 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct Proofs {
-    /// Print each proof as numbered steps
+    /// Print each proof as numbered steps, or for shapes, the constraints that it uses
     #[arg(long)]
     pub explain: bool,
     /// Save the question, the rules and the evidence, for `ggd verify`
@@ -139,7 +147,7 @@ pub struct Proofs {
 
 #[derive(Debug, Args)]
 pub struct Minimize {
-    /// Rule files or folders, or - for standard input
+    /// Files or folders of rules or shapes, or - for standard input
     #[arg(required = true)]
     pub rules: Vec<PathBuf>,
     /// Also drop the conditions and pattern parts that a rule does not need
@@ -166,6 +174,9 @@ pub struct Reading {
     /// Read each RDF literal as a node with `value`, `datatype` and `language`, so that nothing is lost
     #[arg(long)]
     pub literal_nodes: bool,
+    /// Read RDF as SHACL sees it, for rules that were converted from shapes
+    #[arg(long)]
+    pub rdf_terms: bool,
     /// Fail on any warning about the input, and if no rule matches anything
     #[arg(long)]
     pub strict: bool,
@@ -191,7 +202,7 @@ pub enum Dates {
 
 #[derive(Debug, Args)]
 pub struct Validate {
-    /// A rule file or a folder of them
+    /// A file or folder of rules or shapes
     pub rules: PathBuf,
     /// Graph files or folders, in any mix of formats
     #[arg(required_unless_present = "manifest")]

@@ -111,7 +111,11 @@ impl Citation {
     fn placed(&self, file: Option<&str>, has_subject: bool) -> String {
         let on = if has_subject && !self.subject.is_empty() { format!(" on {}", self.subject) } else { String::new() };
         let is_near = file == Some(&self.place.file);
-        format!("{}{on} ({})", self.text, if is_near { format!("line {}", self.place.line) } else { self.place.to_string() })
+        format!(
+            "{}{on} ({})",
+            self.text,
+            if is_near { format!("line {}", self.place.line) } else { self.place.to_string() }
+        )
     }
 }
 
@@ -136,7 +140,8 @@ impl fmt::Display for Citation {
 impl fmt::Display for Core {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let has_subjects = self.parts.iter().any(|part| part.subject != self.parts[0].subject);
-        let parts: Vec<String> = self.parts.iter().map(|part| part.placed(self.file.as_deref(), has_subjects)).collect();
+        let parts: Vec<String> =
+            self.parts.iter().map(|part| part.placed(self.file.as_deref(), has_subjects)).collect();
         match &parts[..] {
             [] => f.write_str("RDF has no such graph"),
             [only] => write!(f, "{only} rules it out"),

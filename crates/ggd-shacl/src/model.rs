@@ -85,7 +85,12 @@ pub(crate) enum Demand {
     Or(Vec<ShapeId>),
     Xone(Vec<ShapeId>),
     /// So many values conform to the shape, and to none of its siblings.
-    Qualified { shape: ShapeId, siblings: Vec<ShapeId>, op: Op, count: i64 },
+    Qualified {
+        shape: ShapeId,
+        siblings: Vec<ShapeId>,
+        op: Op,
+        count: i64,
+    },
     /// These predicates are allowed.
     Closed(Vec<Name>),
     /// A blank node of the shapes is in no data, and stands here as `None`.

@@ -28,9 +28,10 @@ fn is_bare(literal: &Literal<'_>) -> bool {
     match literal.datatype.strip_prefix(XSD) {
         Some("boolean") => matches!(&*literal.lexical, "true" | "false"),
         Some("integer") => is_whole(&literal.lexical),
-        Some("decimal") => {
-            literal.lexical.split_once('.').is_some_and(|(whole, rest)| is_whole(whole) && is_digits(rest) && rest.len() < 6)
-        }
+        Some("decimal") => literal
+            .lexical
+            .split_once('.')
+            .is_some_and(|(whole, rest)| is_whole(whole) && is_digits(rest) && rest.len() < 6),
         _ => false,
     }
 }
@@ -57,7 +58,12 @@ impl Prefixes {
     /// The position of the prefix that leaves the shortest name of an IRI.
     fn best(&self, iri: &str) -> Option<usize> {
         let fits = |(_, namespace): &(usize, &String)| iri.strip_prefix(*namespace).is_some_and(is_local_name);
-        self.0.values().enumerate().filter(fits).min_by_key(|(_, namespace)| iri.len() - namespace.len()).map(|own| own.0)
+        self.0
+            .values()
+            .enumerate()
+            .filter(fits)
+            .min_by_key(|(_, namespace)| iri.len() - namespace.len())
+            .map(|own| own.0)
     }
 
     /// The prefix at a position, with its namespace.

@@ -102,7 +102,10 @@ impl Nesting {
             return known;
         }
         let path = &shapes[shape].path;
-        let step = Bulk { parts: 2 + 3 * path.as_ref().map_or(0, Path::size), depth: 4 + 2 * path.as_ref().map_or(0, Path::depth) };
+        let step = Bulk {
+            parts: 2 + 3 * path.as_ref().map_or(0, Path::size),
+            depth: 4 + 2 * path.as_ref().map_or(0, Path::depth),
+        };
         let mut inner = Vec::new();
         for demand in shapes[shape].constraints.iter().map(|constraint| &shapes[*constraint].demand) {
             let members = Vec::from_iter(demand.members().into_iter().map(|(member, _)| member));

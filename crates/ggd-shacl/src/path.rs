@@ -55,7 +55,8 @@ impl Path {
     }
 
     pub fn has(&self, predicate: &str) -> bool {
-        matches!(self, Self::Predicate(own) if **own == *predicate) || self.parts().iter().any(|part| part.has(predicate))
+        matches!(self, Self::Predicate(own) if **own == *predicate)
+            || self.parts().iter().any(|part| part.has(predicate))
     }
 
     pub fn size(&self) -> usize {

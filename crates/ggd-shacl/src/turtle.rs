@@ -33,7 +33,8 @@ pub(crate) fn write<'t>(triples: impl IntoIterator<Item = [&'t str; 3]>, prefixe
     let (subjects, mentions, written) = Default::default();
     let mut writer = Writer { prefixes, used: BTreeSet::new(), subjects, mentions, written };
     for [subject, predicate, object] in triples {
-        if writer.subjects.entry(subject).or_default().entry(predicate).or_default().insert(object) && is_blank(object) {
+        if writer.subjects.entry(subject).or_default().entry(predicate).or_default().insert(object) && is_blank(object)
+        {
             *writer.mentions.entry(object).or_default() += 1;
         }
     }

@@ -1,16 +1,34 @@
 //! `ggd check`.
 
 use ggd_model::Set;
-use ggd_reason::Dependency;
+use ggd_reason::{Dependency, Health};
 use serde_json::{Value as Json, json};
 
 use super::Outcome;
 use crate::Status;
-use crate::args::Common;
+use crate::args::{Common, Format};
+use crate::report::sarif::{self, Finding, Kind, Places};
 use crate::report::{self, Block};
 use crate::terminal::counted;
 
-pub fn check<T: Dependency>(set: &Set<T>, common: &Common) -> Outcome {
+fn findings(health: &Health, places: &Places) -> Vec<Finding> {
+    let cycle = health.cycle.iter().map(|cycle| {
+        let message = format!("The chase may never end: new elements go round {}", cycle.join(" -> "));
+        places.finding(Kind::Cycle, &cycle[0], message, &cycle[1..])
+    });
+    let dead = health.dead.iter().map(|(rule, by)| {
+        let because = if by.is_empty() { String::new() } else { format!(", because of {by}") };
+        places.finding(Kind::Dead, rule, format!("The source of {rule} can never match{because}"), by)
+    });
+    let trivial =
+        health.trivial.iter().map(|rule| places.finding(Kind::Trivial, rule, format!("{rule} always holds"), &[]));
+    let undecided = health.undecided.iter().map(|(rule, stop)| {
+        places.finding(Kind::Undecided, rule, format!("It is unknown whether {rule} is dead or trivial: {stop}"), &[])
+    });
+    cycle.chain(dead).chain(trivial).chain(undecided).collect()
+}
+
+pub fn check<T: Dependency>(set: &Set<T>, places: &Places, common: &Common) -> Outcome {
     let health = super::reasoner(set, common).check();
     let (status, verdict) = match (
         health.cycle.is_none() && health.dead.is_empty() && health.trivial.is_empty(),
@@ -20,6 +38,9 @@ pub fn check<T: Dependency>(set: &Set<T>, common: &Common) -> Outcome {
         (true, false) => (Status::Unknown, "unknown"),
         (true, true) => (Status::Yes, "ok"),
     };
+    if common.format == Format::Sarif {
+        return sarif::print(findings(&health, places), status);
+    }
     let json = || {
         json!({
             "verdict": verdict,

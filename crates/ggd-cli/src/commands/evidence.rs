@@ -59,8 +59,8 @@ pub fn example_json(example: &Example) -> Json {
     }
 }
 
-fn example_text(example: &Example) -> Block {
-    let text = example.to_string();
+/// The start of an example.
+pub fn shortened(text: &str) -> Block {
     let more = text
         .lines()
         .count()
@@ -71,10 +71,10 @@ fn example_text(example: &Example) -> Block {
 
 /// An example as text, and where pictures are drawn, as a picture that `mark` may change.
 pub fn example_blocks(title: &str, example: &Example, format: Format, mark: impl FnOnce(&mut Picture)) -> Vec<Block> {
-    let (Example::Graph(graph), true) = (example, format.draws()) else { return vec![example_text(example)] };
+    let (Example::Graph(graph), true) = (example, format.draws()) else { return vec![shortened(&example.to_string())] };
     let mut picture = Picture::of_graph(title, graph);
     mark(&mut picture);
-    vec![Block::Pictures(vec![picture]), Block::Folded("As text".to_owned(), vec![example_text(example)])]
+    vec![Block::Pictures(vec![picture]), Block::Folded("As text".to_owned(), vec![shortened(&example.to_string())])]
 }
 
 pub fn counterexample_blocks(goal: &impl Shown, found: &Counterexample, format: Format) -> Vec<Block> {
@@ -105,9 +105,13 @@ impl Proofs {
     }
 
     pub fn save(&self, evidence: impl FnOnce() -> Evidence) -> Result<(), Failure> {
+        self.save_text(|| evidence().to_ron())
+    }
+
+    pub fn save_text(&self, evidence: impl FnOnce() -> String) -> Result<(), Failure> {
         match &self.evidence {
             Some(path) if super::inputs::is_standard(path) => Err(Failure::usage("`--evidence` needs a file")),
-            Some(path) => Ok(AtomicFile::write(path, &evidence().to_ron())?),
+            Some(path) => Ok(AtomicFile::write(path, &evidence())?),
             None => Ok(()),
         }
     }

@@ -10,6 +10,7 @@ use super::Outcome;
 use super::evidence::{Shown, counterexample_blocks, example_json, gallery, proof_block, with_proof};
 use crate::Status;
 use crate::args::{Common, Format, Proofs};
+use crate::report::sarif::{self, Finding, Kind, Places};
 use crate::report::{self, Block};
 use crate::terminal::counted;
 
@@ -31,7 +32,7 @@ fn status_of(answer: &Implication) -> Status {
 }
 
 /// The verdict as JSON spells it, such as `implied` or `not-implied`.
-fn verdict(status: Status, yes: &str) -> String {
+pub fn verdict(status: Status, yes: &str) -> String {
     match status {
         Status::Yes => yes.to_owned(),
         Status::No => format!("not-{yes}"),
@@ -62,6 +63,20 @@ impl<T: Shown> Answers<'_, T> {
             }
         };
         self.goals.iter().zip(&self.answers).map(goal).collect()
+    }
+
+    fn findings(&self, places: &Places) -> Vec<Finding> {
+        let finding = |(goal, answer): (&T, &Implication)| {
+            let (kind, words) = match answer {
+                Implication::Holds(_) => return None,
+                Implication::Fails(found) => {
+                    (Kind::NotImplied, format!("is not implied. The rules hold here, but it does not:\n{found}"))
+                }
+                Implication::Unknown(stop) => (Kind::Undecided, format!("may not be implied: {stop}")),
+            };
+            Some(places.finding(kind, goal.name(), format!("{} {words}", goal.name()), &[]))
+        };
+        self.goals.iter().zip(&self.answers).filter_map(finding).collect()
     }
 
     fn blocks(&self, is_shown: impl Fn(Status) -> bool) -> Vec<Block> {
@@ -97,7 +112,7 @@ impl<T: Shown> Answers<'_, T> {
 
 pub fn run<T: Shown>(
     sets: &[Set<T>; 2],
-    paths: [&PathBuf; 2],
+    (paths, places): ([&PathBuf; 2], &[Places; 2]),
     both_ways: bool,
     proofs: &Proofs,
     common: &Common,
@@ -110,6 +125,9 @@ pub fn run<T: Shown>(
     let forward = ask(0);
     if !both_ways {
         proofs.save(|| Evidence::of_implication(&forward.reasoner, forward.goals, &forward.answers))?;
+        if format == Format::Sarif {
+            return sarif::print(forward.findings(&places[1]), forward.status());
+        }
         let json = || json!({ "verdict": verdict(forward.status(), "implied"), "goals": forward.json() });
         let blocks = || {
             forward
@@ -123,6 +141,9 @@ pub fn run<T: Shown>(
     let backward = ask(1);
     proofs.save(|| Evidence::of_equivalence(&forward.reasoner, forward.goals, &forward.answers, &backward.answers))?;
     let status = forward.status().max(backward.status());
+    if format == Format::Sarif {
+        return sarif::print(forward.findings(&places[1]).into_iter().chain(backward.findings(&places[0])), status);
+    }
     let json =
         || json!({ "verdict": verdict(status, "equivalent"), "forward": forward.json(), "backward": backward.json() });
     let blocks = || {

@@ -9,6 +9,7 @@ use ggd_model::{ConstraintError, ConstraintSet, Distances, Items, Rule, RuleSet}
 
 use crate::args::{Dates, Reading};
 use crate::failure::Failure;
+use crate::report::sarif::Places;
 use crate::terminal::{Progress, counted, warn};
 
 pub type Outputs<'a> = &'a [&'a Option<PathBuf>];
@@ -41,7 +42,7 @@ pub fn guard(inputs: &[PathBuf], outputs: Outputs<'_>) -> Result<(), Failure> {
     Ok(())
 }
 
-fn one_standard_input<'p>(paths: impl IntoIterator<Item = &'p PathBuf>) -> Result<(), Failure> {
+pub fn one_standard_input<'p>(paths: impl IntoIterator<Item = &'p PathBuf>) -> Result<(), Failure> {
     if paths.into_iter().filter(|path| is_standard(path)).count() > 1 {
         Err(Failure::usage("only one input can be `-`"))
     } else {
@@ -51,7 +52,14 @@ fn one_standard_input<'p>(paths: impl IntoIterator<Item = &'p PathBuf>) -> Resul
 
 pub fn rule_files(paths: &[PathBuf], outputs: Outputs<'_>) -> Result<RuleFiles, Failure> {
     one_standard_input(paths)?;
-    let files = read_rules(paths, &Distances::default())?;
+    let glances = super::shapes::glances(paths);
+    let those = |is_rdf: bool| {
+        Vec::from_iter(paths.iter().zip(&glances).filter(|own| own.1.is_rdf == is_rdf).map(|own| own.0.clone()))
+    };
+    let (shapes, mut files) = (those(true), read_rules(&those(false), &Distances::default())?);
+    if let Some(first) = shapes.first() {
+        files = files.with_translated(&first.display().to_string(), &super::shapes::as_rules(&shapes, outputs)?)?;
+    }
     warn(&files.warnings);
     warn(
         paths
@@ -78,17 +86,19 @@ pub fn only_graph_rules(items: Items, path: &Path, command: &str) -> Result<Rule
     }
 }
 
-pub fn both(first: &PathBuf, second: &PathBuf, output: &Option<PathBuf>) -> Result<Both, Failure> {
+pub fn both(first: &PathBuf, second: &PathBuf, output: &Option<PathBuf>) -> Result<(Both, [Places; 2]), Failure> {
     one_standard_input([first, second])?;
-    let read = |path: &PathBuf| rule_files(std::slice::from_ref(path), &[output]).map(|files| files.items);
+    let read = |path: &PathBuf| rule_files(std::slice::from_ref(path), &[output]);
     let fault = |cause: String| {
         Failure::from(
             FileError::new(second.display(), cause)
                 .with_help(format!("both sets must be of the kind in {}", first.display())),
         )
     };
-    match (read(first)?, read(second)?) {
-        (Items::Rules(a), Items::Rules(b)) => Ok(Both::Rules([a, b])),
+    let (a, b) = (read(first)?, read(second)?);
+    let places = [&a, &b].map(Places::of);
+    match (a.items, b.items) {
+        (Items::Rules(a), Items::Rules(b)) => Ok((Both::Rules([a, b]), places)),
         (a, b) => {
             let (a, b) = a
                 .constraints()
@@ -98,7 +108,7 @@ pub fn both(first: &PathBuf, second: &PathBuf, output: &Option<PathBuf>) -> Resu
                 Some((expected, found)) if expected != found => {
                     Err(fault(ConstraintError::MixedArity { expected, found }.to_string()))
                 }
-                _ => Ok(Both::Constraints([a, b])),
+                _ => Ok((Both::Constraints([a, b]), places)),
             }
         }
     }
@@ -123,9 +133,9 @@ impl Reading {
     }
 
     /// Reads the rules for a graph, whose warnings count as well.
-    pub fn rules(&self, path: &PathBuf, outputs: Outputs<'_>) -> Result<Items, Failure> {
+    pub fn rules(&self, path: &PathBuf, outputs: Outputs<'_>) -> Result<RuleFiles, Failure> {
         let files = rule_files(std::slice::from_ref(path), outputs)?;
-        self.tolerate(files.warnings.len()).map(|()| files.items)
+        self.tolerate(files.warnings.len()).map(|()| files)
     }
 
     fn tolerate(&self, warnings: usize) -> Result<(), Failure> {
@@ -158,8 +168,10 @@ impl Reading {
             .dates
             .map(|dates| if matches!(dates, Dates::DayFirst) { DateOrder::DayFirst } else { DateOrder::MonthFirst });
         let reader = if self.skip_bad_rows { reader.with_bad_rows_skipped(true) } else { reader };
-        let (reader, progress) =
-            (reader.with_date_order(order).with_literal_nodes(self.literal_nodes), Progress::new());
+        let (reader, progress) = (
+            reader.with_date_order(order).with_literal_nodes(self.literal_nodes).with_rdf_terms(self.rdf_terms),
+            Progress::new(),
+        );
         let loaded = reader
             .with_progress(move |read, total| progress.show("reading", read as f64 / total as f64))
             .read(paths)?;

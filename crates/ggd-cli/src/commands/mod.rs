@@ -13,6 +13,7 @@ mod records;
 mod relation;
 mod repair;
 mod sat;
+mod shapes;
 mod validate;
 mod verify;
 
@@ -24,6 +25,8 @@ use self::inputs::{Both, rule_files};
 use crate::Status;
 use crate::args::{Cli, Command, Common, Format};
 use crate::failure::Failure;
+use crate::report::sarif::Places;
+use crate::terminal::warn;
 
 type Outcome = Result<Status, Failure>;
 
@@ -37,24 +40,40 @@ macro_rules! on_items {
     };
 }
 
+/// Refuses a format that the command does not have.
+fn check_format(command: &Command, format: Format, has_shapes: bool) -> Result<(), Failure> {
+    let (is_check, is_validate) = (matches!(command, Command::Check { .. }), matches!(command, Command::Validate(_)));
+    let has_goals = matches!(command, Command::Implies { .. } | Command::Equiv { .. });
+    let can_draw = has_goals
+        || is_validate
+        || is_check && has_shapes
+        || matches!(command, Command::Sat { .. } | Command::Minimize(_));
+    let has_report =
+        can_draw || is_check || matches!(command, Command::Verify { .. } | Command::Repair(_) | Command::Inspect(_));
+    Err(Failure::usage(match format {
+        Format::Html | Format::Dot if !can_draw => {
+            "`--format html` and `--format dot` are for sat, implies, equiv, minimize and validate, and for check on shapes"
+        }
+        Format::Sarif if !(is_check || has_goals || is_validate) => {
+            "`--format sarif` is for check, implies, equiv and validate"
+        }
+        Format::Shacl if !(is_validate && has_shapes) => "`--format shacl` is for validate with shapes",
+        Format::Json if !has_report => "this command has no report to format; `ggd convert` takes `--to`",
+        _ => return Ok(()),
+    }))
+}
+
 pub fn run(command: &Command, common: &Common) -> Outcome {
-    let can_draw = matches!(
-        command,
-        Command::Sat { .. }
-            | Command::Implies { .. }
-            | Command::Equiv { .. }
-            | Command::Minimize(_)
-            | Command::Validate(_)
-    );
-    let has_report = can_draw
-        || matches!(command, Command::Check { .. } | Command::Verify { .. } | Command::Repair(_) | Command::Inspect(_));
-    if common.format.draws() && !can_draw {
-        return Err(Failure::usage(
-            "`--format html` and `--format dot` are for sat, implies, equiv, minimize and validate",
-        ));
-    } else if common.format != Format::Text && !has_report {
-        return Err(Failure::usage("this command has no report to format; `ggd convert` takes `--to`"));
+    let glances = shapes::glances(shapes::rule_paths(command));
+    let shape_count = glances.iter().filter(|glance| glance.is_rdf).count();
+    let has_shapes = shape_count > 0 && shape_count == glances.len();
+    check_format(command, common.format, has_shapes)?;
+    if has_shapes {
+        return shapes::run(command, common);
     }
+    warn((shape_count > 0).then_some(
+        "beside rules, shapes stand for what `ggd convert --to ggd` prints, and the answer is about any graph, RDF or not",
+    ));
     match command {
         Command::Sat { rules, proofs } => {
             let files = rule_files(rules, &[&proofs.evidence])?;
@@ -62,9 +81,10 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
         }
         Command::Implies { rules: first, goals: second, proofs } | Command::Equiv { a: first, b: second, proofs } => {
             let both_ways = matches!(command, Command::Equiv { .. });
-            match inputs::both(first, second, &proofs.evidence)? {
-                Both::Rules(sets) => implies::run(&sets, [first, second], both_ways, proofs, common),
-                Both::Constraints(sets) => implies::run(&sets, [first, second], both_ways, proofs, common),
+            let (sets, places) = inputs::both(first, second, &proofs.evidence)?;
+            match sets {
+                Both::Rules(sets) => implies::run(&sets, ([first, second], &places), both_ways, proofs, common),
+                Both::Constraints(sets) => implies::run(&sets, ([first, second], &places), both_ways, proofs, common),
             }
         }
         Command::Minimize(args) => {
@@ -74,7 +94,10 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
             std::mem::forget(files);
             outcome
         }
-        Command::Check { rules } => on_items!(&rule_files(rules, &[])?.items, set => check::check(set, common)),
+        Command::Check { rules } => {
+            let files = rule_files(rules, &[])?;
+            on_items!(&files.items, set => check::check(set, &Places::of(&files), common))
+        }
         Command::Verify { evidence, rules } => verify::run(evidence, rules, common),
         Command::Validate(args) => validate::run(args, common),
         Command::Inspect(args) => inspect::run(args, common),

@@ -10,8 +10,7 @@ use serde_json::{Value as Json, json};
 
 use super::Outcome;
 use super::records::Records;
-use super::validate::{Finding, conclude, stream_one};
-use crate::args::{Common, Validate};
+use super::validate::{Finding, Job, conclude, stream_one};
 use crate::failure::Failure;
 use crate::report::Block;
 
@@ -36,7 +35,8 @@ fn blocks(loaded: &LoadedRelation, found: &Disagreement) -> [Block; 2] {
     [Block::Words(found.to_string()), Block::Code(found.rows.iter().map(row).collect())]
 }
 
-pub fn run(constraints: &[Constraint], paths: &[PathBuf], args: &Validate, common: &Common) -> Outcome {
+pub fn run(constraints: &[Constraint], paths: &[PathBuf], job: &Job<'_>) -> Outcome {
+    let Job { args, common, .. } = *job;
     if args.reading.manifest.is_some() {
         return Err(Failure::usage("a manifest describes a graph, and these constraints speak of a relation"));
     }
@@ -81,5 +81,5 @@ pub fn run(constraints: &[Constraint], paths: &[PathBuf], args: &Validate, commo
             break;
         }
     }
-    conclude(&[("row", loaded.relation.rows.len() as u64)], loaded.skipped_rows, findings, stream, args, common)
+    conclude(&[("row", loaded.relation.rows.len() as u64)], loaded.skipped_rows, findings, stream, job)
 }

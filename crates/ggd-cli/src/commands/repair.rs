@@ -31,7 +31,7 @@ pub fn run(args: &args::Repair, common: &Common) -> Outcome {
         .filter(|_| !args.dry_run)
         .map(|path| format_for(path, args.to).map(|format| (path, format)))
         .transpose()?;
-    let rules = only_graph_rules(args.reading.rules(&args.rules, &outputs)?, &args.rules, "repair")?;
+    let rules = only_graph_rules(args.reading.rules(&args.rules, &outputs)?.items, &args.rules, "repair")?;
     guard(args.gold.as_slice(), &outputs)?;
     let graph = args
         .reading

@@ -17,6 +17,7 @@ use super::records::Records;
 use crate::Status;
 use crate::args::{Common, Engine, Format, Validate};
 use crate::failure::Failure;
+use crate::report::sarif::{self, Kind, Places};
 use crate::report::{self, Block};
 use crate::terminal::{self, Progress, counted, warn};
 
@@ -31,15 +32,24 @@ pub struct Finding {
     pub details: Vec<Block>,
 }
 
+/// What was asked for, and where the rules stand.
+pub struct Job<'a> {
+    pub args: &'a Validate,
+    pub common: &'a Common,
+    places: Places,
+}
+
 pub fn run(args: &Validate, common: &Common) -> Outcome {
     let paths = args.reading.paths(&args.graph, Some(&args.rules))?;
     if args.engine == Engine::Builtin && (args.master.is_some() || !args.conf.is_empty()) {
         return Err(Failure::usage("`--master` and `--conf` go with `--engine spark`"));
     }
-    match (args.reading.rules(&args.rules, &[&args.violations])?, args.engine) {
-        (Items::Rules(rules), Engine::Builtin) => built_in(&rules, &paths, args, common),
-        (Items::Rules(rules), Engine::Spark) => on_spark(&rules, &paths, args, common),
-        (Items::Constraints(constraints), Engine::Builtin) => super::relation::run(&constraints, &paths, args, common),
+    let files = args.reading.rules(&args.rules, &[&args.violations])?;
+    let job = &Job { args, common, places: Places::of(&files) };
+    match (files.items, args.engine) {
+        (Items::Rules(rules), Engine::Builtin) => built_in(&rules, &paths, job),
+        (Items::Rules(rules), Engine::Spark) => on_spark(&rules, &paths, job),
+        (Items::Constraints(constraints), Engine::Builtin) => super::relation::run(&constraints, &paths, job),
         (Items::Constraints(_), Engine::Spark) => {
             Err(Failure::usage("Spark runs graph rules, and these are relational constraints"))
         }
@@ -71,7 +81,8 @@ fn finding(rule: &Rule, report: &RuleReport, graph: &Graph, format: Format) -> F
     }
 }
 
-fn built_in(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common) -> Outcome {
+fn built_in(rules: &[Rule], paths: &[PathBuf], job: &Job<'_>) -> Outcome {
+    let Job { args, common, .. } = *job;
     let loaded = args.reading.read(GraphReader::new().only_for_rules(rules), paths, &[&args.violations])?;
     let (graph, current, progress) = (&loaded.graph, AtomicUsize::new(0), Progress::new());
     let is_in_turn = args.fail_fast || args.violations.is_some();
@@ -108,7 +119,7 @@ fn built_in(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common)
         ("node", u64::from(graph.count(Sort::Node))),
         ("edge", u64::from(graph.count(Sort::Edge)) + graph.edges_left_out()),
     ];
-    conclude(&size, loaded.skipped_rows, findings, stream, args, common)
+    conclude(&size, loaded.skipped_rows, findings, stream, job)
 }
 
 pub fn stream_one(stream: &mut Records, rule: &str, example: Json) -> ControlFlow<()> {
@@ -116,7 +127,8 @@ pub fn stream_one(stream: &mut Records, rule: &str, example: Json) -> ControlFlo
     if stream.write(&record) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
 }
 
-fn on_spark(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common) -> Outcome {
+fn on_spark(rules: &[Rule], paths: &[PathBuf], job: &Job<'_>) -> Outcome {
+    let Job { args, common, .. } = *job;
     if args.fail_fast {
         return Err(Failure::usage("`--fail-fast` is for the built-in engine; Spark runs all rules in one job"));
     }
@@ -133,6 +145,10 @@ fn on_spark(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common)
         .iter()
         .fold(common.timeout.into_iter().fold(spark, Spark::with_timeout), Spark::with_violations_in);
     let found = match spark.validate(script) {
+        Err(stop @ SqlError::Timeout) if common.format == Format::Sarif => {
+            let open = rules.iter().map(|rule| job.places.finding(Kind::Undecided, rule.name(), stop.to_string(), &[]));
+            return sarif::print(open, Status::Unknown);
+        }
         Err(stop @ SqlError::Timeout) => {
             let (json, block) = (
                 json!({ "verdict": "unknown", "reason": stop.to_string() }),
@@ -151,10 +167,17 @@ fn on_spark(rules: &[Rule], paths: &[PathBuf], args: &Validate, common: &Common)
         .zip(&found.rules)
         .map(|(rule, (report, graph))| finding(rule, report, graph, common.format))
         .collect();
-    conclude(&[("node", found.nodes), ("edge", found.edges)], found.skipped_rows, findings, None, args, common)
+    conclude(&[("node", found.nodes), ("edge", found.edges)], found.skipped_rows, findings, None, job)
 }
 
 impl Finding {
+    fn for_review(&self, places: &Places) -> Option<sarif::Finding> {
+        let (status, _, words, rest) = self.standing();
+        let message = format!("{}: {words}{rest}\n{}", self.rule, report::text(&self.details, false));
+        let kind = if status == Status::No { Kind::Violated } else { Kind::Undecided };
+        (status != Status::Yes).then(|| places.finding(kind, &self.rule, message, &[]))
+    }
+
     /// The status, its name in JSON, and the words for it.
     fn standing(&self) -> (Status, &'static str, &'static str, String) {
         let (matches, so_far) = (counted(self.matches, "match"), if self.is_complete { "" } else { " so far" });
@@ -178,9 +201,9 @@ pub fn conclude(
     skipped: u64,
     findings: Vec<Finding>,
     stream: Option<Records>,
-    args: &Validate,
-    common: &Common,
+    job: &Job<'_>,
 ) -> Outcome {
+    let Job { args, common, .. } = *job;
     let status = findings.iter().map(|finding| finding.standing().0).max().unwrap_or(Status::Yes);
     let verdict = ["valid", "unknown", "violated"][status as usize];
     let is_idle = findings.iter().all(|finding| finding.matches == 0 && finding.is_complete);
@@ -191,6 +214,10 @@ pub fn conclude(
         Some(stream) if is_whole => stream.finish(status)?,
         Some(_) => warn(["the time limit was hit, so the list of violations is not kept"]),
         None => {}
+    }
+    let is_listing = args.violations.as_deref().is_some_and(super::inputs::is_standard);
+    if common.format == Format::Sarif && !is_listing {
+        return sarif::print(findings.iter().filter_map(|finding| finding.for_review(&job.places)), status);
     }
     let mut json = json!({ "verdict": verdict });
     size.iter().for_each(|(noun, count)| json[format!("{noun}s")] = (*count).into());
@@ -216,7 +243,7 @@ pub fn conclude(
     }
     json["rules"] = rules.into();
     blocks.insert(if common.format.draws() { 0 } else { blocks.len() }, Block::verdict(status, "", verdict, rest));
-    if args.violations.as_deref().is_some_and(super::inputs::is_standard) {
+    if is_listing {
         terminal::note(&report::text(&blocks, terminal::colours_errors()));
         return Ok(status);
     }

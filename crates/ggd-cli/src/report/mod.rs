@@ -4,6 +4,7 @@ mod dot;
 mod drawing;
 mod html;
 mod picture;
+pub mod sarif;
 mod svg;
 
 use ggd_reason::Explanation;
@@ -61,6 +62,7 @@ pub fn print(
         Format::Text => text(&blocks(), terminal::colours_output()),
         Format::Html => html::page(title, &blocks()),
         Format::Dot => dot::graphs(&blocks()),
+        Format::Sarif | Format::Shacl => unreachable!("the commands that have these print them"),
     };
     terminal::print(&written, status)
 }

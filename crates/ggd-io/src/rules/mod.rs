@@ -249,6 +249,13 @@ impl Reader<'_> {
 }
 
 impl RuleFiles {
+    /// Adds rules in the rule language that were made from a file in a notation which this crate does not read.
+    #[doc(hidden)]
+    pub fn with_translated(self, file: &str, rules: &str) -> Result<Self, FileError> {
+        let mut reader = Reader { files: self, distances: &Distances::default(), schema: cypher::Schema::default() };
+        reader.add_translated(&Source::of_text(file, ""), rules, &[]).map(|()| reader.files)
+    }
+
     /// The name of the file that has the item at `position` of [`Self::items`], and the line there, from 1, on which
     /// the item starts. RON gives no line.
     ///

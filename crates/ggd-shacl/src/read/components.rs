@@ -9,8 +9,20 @@ use crate::translate::terms::LONGEST_BOUND;
 
 /// Properties that ask nothing by themselves: they describe a shape, or go with another parameter.
 const SILENT: [&str; 15] = [
-    "path", "name", "description", "order", "group", "defaultValue", "flags", "ignoredProperties",
-    "qualifiedValueShapesDisjoint", "prefixes", "declare", "labelTemplate", "optional", "shapesGraph",
+    "path",
+    "name",
+    "description",
+    "order",
+    "group",
+    "defaultValue",
+    "flags",
+    "ignoredProperties",
+    "qualifiedValueShapesDisjoint",
+    "prefixes",
+    "declare",
+    "labelTemplate",
+    "optional",
+    "shapesGraph",
     "suggestedShapesGraph",
 ];
 /// The parameters that the Recommendation allows only in a property shape.
@@ -76,7 +88,12 @@ impl<'s> Reader<'s> {
             }
             "property" if self.values(value, "path").is_empty() => {
                 let is_absent = self.outline.about(value).is_empty();
-                return Err(if is_absent { "names a shape that no file describes" } else { "needs a shape with sh:path" }.to_owned());
+                return Err(if is_absent {
+                    "names a shape that no file describes"
+                } else {
+                    "needs a shape with sh:path"
+                }
+                .to_owned());
             }
             "property" => {
                 let property = self.shape(value, at)?;

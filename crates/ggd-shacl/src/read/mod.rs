@@ -68,7 +68,8 @@ pub(crate) fn read(mut files: RdfFiles) -> Result<Shapes, FileError> {
     let Reader { shapes, constraints, links, mut skipped, .. } = reader;
     skipped.sort();
     skipped.dedup();
-    let is_subclass = |[class, predicate, parent]: [&str; 3]| predicate == SUBCLASS_OF && is_iri(class) && is_iri(parent);
+    let is_subclass =
+        |[class, predicate, parent]: [&str; 3]| predicate == SUBCLASS_OF && is_iri(class) && is_iri(parent);
     let mut seen = FxHashSet::default();
     let subclasses = statements.triples.iter().enumerate().filter(|(_, own)| is_subclass(*own) && seen.insert(*own));
     let subclasses = subclasses.map(|(at, [class, _, parent])| ([class.into(), parent.into()], TripleId(at))).collect();
@@ -137,7 +138,18 @@ impl<'s> Reader<'s> {
         let (targets, constraints, properties, messages) = Default::default();
         let severity = format!("{SH}Violation").into();
         let (path, has_other_target, occurrences) = (None, false, 0..0);
-        self.shapes.push(Shape { term, at, path, targets, has_other_target, constraints, properties, severity, messages, occurrences });
+        self.shapes.push(Shape {
+            term,
+            at,
+            path,
+            targets,
+            has_other_target,
+            constraints,
+            properties,
+            severity,
+            messages,
+            occurrences,
+        });
         ShapeId(self.shapes.len() - 1)
     }
 
@@ -181,7 +193,8 @@ impl<'s> Reader<'s> {
         }
         let is_shape = |class: &str| matches!(class.strip_prefix(SH), Some("NodeShape" | "PropertyShape"));
         let shape = &self.shapes[id.0];
-        if shape.is_named() && self.is_instance(term, is_shape) && self.is_instance(term, |own| CLASSES.contains(&own)) {
+        if shape.is_named() && self.is_instance(term, is_shape) && self.is_instance(term, |own| CLASSES.contains(&own))
+        {
             let target = (Target::Class(shape.term.clone()), shape.at);
             self.shapes[id.0].targets.push(target);
         }

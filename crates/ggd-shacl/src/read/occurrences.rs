@@ -37,7 +37,12 @@ pub(super) fn add(shapes: &mut Shapes, links: &FxHashMap<[ShapeId; 2], TripleId>
 }
 
 /// Turns each `sh:property` that closes a cycle, or leads too far, into a constraint like `sh:node`.
-fn cut(shapes: &mut Shapes, links: &FxHashMap<[ShapeId; 2], TripleId>, shape: ShapeId, extents: &mut [Extent]) -> Extent {
+fn cut(
+    shapes: &mut Shapes,
+    links: &FxHashMap<[ShapeId; 2], TripleId>,
+    shape: ShapeId,
+    extents: &mut [Extent],
+) -> Extent {
     if !matches!(extents[shape.0], Extent::Unseen) {
         return extents[shape.0];
     }
@@ -67,7 +72,8 @@ fn descend(shapes: &mut Shapes, chain: Vec<ShapeId>, mut name: String, names: &m
         let parameter = &shapes.triple(shapes[*constraint].at)[1][SH.len()..];
         Occurrence { chain: chain.clone(), constraint: *constraint, name: names.name(format!("{name} {parameter}")) }
     };
-    let (occurrences, properties) = (Vec::from_iter(shape.constraints.iter().map(occurrence)), shape.properties.clone());
+    let (occurrences, properties) =
+        (Vec::from_iter(shape.constraints.iter().map(occurrence)), shape.properties.clone());
     shapes.occurrences.extend(occurrences);
     for property in properties {
         descend(shapes, [&chain[..], &[property]].concat(), name.clone(), names);

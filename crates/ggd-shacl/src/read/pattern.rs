@@ -21,7 +21,8 @@ pub(super) fn anywhere(pattern: &str, flags: &str) -> Result<TextPattern, Flaw> 
     if let Some(unknown) = flags.chars().find(|flag| !"ismxq".contains(*flag)) {
         return Err(format!("has the unknown flag `{unknown}`"));
     }
-    let inner = if flags.contains('q') { regex_syntax::escape(pattern) } else { translated(pattern, flags.contains('x')) };
+    let inner =
+        if flags.contains('q') { regex_syntax::escape(pattern) } else { translated(pattern, flags.contains('x')) };
     // On its own first, since the parentheses around it would pair with stray ones.
     if regex_syntax::parse(&inner).is_err() {
         return compiled(&inner);

@@ -9,7 +9,8 @@ use super::theory::{Draft, Origin};
 use super::vocabulary::Vocabulary;
 use crate::Shapes;
 use crate::translate::formula::{
-    all, any, both, compare, compare_keys, constant, edge, exists, has, has_id, has_kind, has_label, is_text, key, labelled, lacks, nodes, not, such_that,
+    all, any, both, compare, compare_keys, constant, edge, exists, has, has_id, has_kind, has_label, is_text, key,
+    labelled, lacks, nodes, not, such_that,
 };
 use crate::translate::terms::{has_datatype, is_blank, is_iri, is_known_as, is_on, matches, matches_own};
 
@@ -33,7 +34,8 @@ fn is_whole(var: &Name, name: &str) -> Expression {
 }
 
 fn bounded(var: &Name, name: &str, [least, most]: [Option<i128>; 2]) -> Expression {
-    let bound = |(op, bound): (Op, Option<i128>)| Some(compare(key(var, name), op, Value::Number(Number::scaled(bound?, 0))));
+    let bound =
+        |(op, bound): (Op, Option<i128>)| Some(compare(key(var, name), op, Value::Number(Number::scaled(bound?, 0))));
     all([(Op::Ge, least), (Op::Le, most)].into_iter().filter_map(bound))
 }
 
@@ -80,7 +82,12 @@ impl Draft<'_> {
         let [x, y, e, f] = vars(["x", "y", "e", "f"]);
         let steps = Vec::from_iter(self.schemas[0].steps.keys().cloned());
         let is_step = if steps.is_empty() { constant(false) } else { exists(edge(&x, (&e, &steps), &y)) };
-        self.axiom(Origin::Rdf, "no literal is a subject", edge(&x, (&e, &[]), &y), any([lacks(&x, DATATYPE), is_step]));
+        self.axiom(
+            Origin::Rdf,
+            "no literal is a subject",
+            edge(&x, (&e, &[]), &y),
+            any([lacks(&x, DATATYPE), is_step]),
+        );
         for predicate in &vocabulary.counted {
             let [first, second] = [&e, &f].map(|var| edge(&x, (var, std::slice::from_ref(predicate)), &y));
             let name = format!("triples of {predicate} are a set");
@@ -96,15 +103,28 @@ impl Draft<'_> {
         let [x, y, z, e] = vars(["x", "y", "z", "e"]);
         let link = |predicate: &str, from: &Name, to: &Name| edge(from, (&e, &[predicate.into()]), to);
         let is = |var: &Name, term: &Name| such_that(nodes([var]), has_id(var, std::slice::from_ref(term)));
-        for (set, ([class, parent], at)) in (0..).zip(sets).flat_map(|(set, own)| own.subclasses.iter().map(move |own| (set, own))) {
+        for (set, ([class, parent], at)) in
+            (0..).zip(sets).flat_map(|(set, own)| own.subclasses.iter().map(move |own| (set, own)))
+        {
             let (origin, name) = (Origin::Subclass(set, *at), format!("{class} is a subclass of {parent}"));
             self.axiom(origin, &name, labelled(&x, class), has_label(&x, parent));
             if vocabulary.sees_types {
-                self.axiom(origin, &format!("below {name}"), labelled(&x, &below(class)), has_label(&x, &below(parent)));
+                self.axiom(
+                    origin,
+                    &format!("below {name}"),
+                    labelled(&x, &below(class)),
+                    has_label(&x, &below(parent)),
+                );
             }
             if vocabulary.sees_subclasses {
-                let ends = all([(&y, class), (&z, parent)].map(|(var, term)| is_known_as(var, std::slice::from_ref(term))));
-                self.axiom(Origin::Detail, &format!("that {name}"), nodes([&x]), exists(such_that(link(SUBCLASS_OF, &y, &z), ends)));
+                let ends =
+                    all([(&y, class), (&z, parent)].map(|(var, term)| is_known_as(var, std::slice::from_ref(term))));
+                self.axiom(
+                    Origin::Detail,
+                    &format!("that {name}"),
+                    nodes([&x]),
+                    exists(such_that(link(SUBCLASS_OF, &y, &z), ends)),
+                );
             }
         }
         for class in &vocabulary.classes {
@@ -115,13 +135,28 @@ impl Draft<'_> {
             let typed = || both(link(TYPE, &x, &y), labelled(&y, &below(class)));
             self.axiom(Origin::Rdf, &format!("a {class} has a type"), labelled(&x, class), exists(typed()));
             self.axiom(Origin::Rdf, &format!("a type gives {class}"), typed(), has_label(&x, class));
-            self.axiom(Origin::Rdf, &format!("no literal is below {class}"), labelled(&x, &below(class)), lacks(&x, DATATYPE));
+            self.axiom(
+                Origin::Rdf,
+                &format!("no literal is below {class}"),
+                labelled(&x, &below(class)),
+                lacks(&x, DATATYPE),
+            );
             if vocabulary.constants.contains(class) {
-                self.axiom(Origin::Rdf, &format!("{class} is below itself"), is(&x, class), has_label(&x, &below(class)));
+                self.axiom(
+                    Origin::Rdf,
+                    &format!("{class} is below itself"),
+                    is(&x, class),
+                    has_label(&x, &below(class)),
+                );
             }
             if vocabulary.sees_subclasses {
                 let source = both(link(SUBCLASS_OF, &x, &y), labelled(&y, &below(class)));
-                self.axiom(Origin::Detail, &format!("subclasses are below {class}"), source, has_label(&x, &below(class)));
+                self.axiom(
+                    Origin::Detail,
+                    &format!("subclasses are below {class}"),
+                    source,
+                    has_label(&x, &below(class)),
+                );
             }
         }
     }
@@ -132,7 +167,9 @@ impl Draft<'_> {
             if let Some(literal) = literal.as_ref().filter(|_| vocabulary.compares) {
                 let has_value = |x: &Name| match (literal.number(), literal.order()) {
                     (Some(number), _) => compare(key(x, VALUE), Op::Eq, Value::Number(number)),
-                    (_, Some((scale, order))) => all([is_on(x, scale), compare(key(x, ORDER), Op::Eq, Value::Number(order))]),
+                    (_, Some((scale, order))) => {
+                        all([is_on(x, scale), compare(key(x, ORDER), Op::Eq, Value::Number(order))])
+                    }
                     _ => lacks(x, VALUE),
                 };
                 self.of_each(Origin::Rdf, &format!("the value of {term}"), |x| [has_id(x, only), has_value(x)]);
@@ -144,7 +181,9 @@ impl Draft<'_> {
                 None => all([is_text(x, LEXICAL, [&**term]), is_iri(x)]),
                 Some(own) => {
                     let tag = own.language.map(|tag| is_text(x, LANGUAGE, [tag]));
-                    all([is_text(x, LEXICAL, [&*own.lexical]), is_text(x, DATATYPE, [own.datatype])].into_iter().chain(tag))
+                    all([is_text(x, LEXICAL, [&*own.lexical]), is_text(x, DATATYPE, [own.datatype])]
+                        .into_iter()
+                        .chain(tag))
                 }
             };
             self.of_each(Origin::Detail, &format!("the text of {term}"), |x| [has_id(x, only), is_spelt(x)]);
@@ -177,7 +216,12 @@ impl Draft<'_> {
             ("a string is its rank", all([agree(ORDER), is_on(&x, Scale::String), is_on(&y, Scale::String)]))
         }));
         for (name, is_alike) in keys {
-            self.axiom(Origin::Detail, name, such_that(nodes([&x, &y]), is_alike), Expression::Same(x.clone(), y.clone()));
+            self.axiom(
+                Origin::Detail,
+                name,
+                such_that(nodes([&x, &y]), is_alike),
+                Expression::Same(x.clone(), y.clone()),
+            );
         }
     }
 
@@ -190,7 +234,9 @@ impl Draft<'_> {
     fn of_numbers(&mut self, vocabulary: &Vocabulary) {
         let (whole, numeric) = (datatypes(|own| matches!(own, Family::Integer(_))), numeric_datatypes());
         let is_number = |x: &Name| has_kind(x, VALUE, Kind::Number);
-        self.of_each(Origin::Rdf, "only a number has a value", |x| [has(x, VALUE), all([is_number(x), has_datatype(x, &numeric)])]);
+        self.of_each(Origin::Rdf, "only a number has a value", |x| {
+            [has(x, VALUE), all([is_number(x), has_datatype(x, &numeric)])]
+        });
         self.of_each(Origin::Rdf, "an integer is whole", |x| [has_datatype(x, &whole), is_whole(x, VALUE)]);
         let (decimal, floats) = (datatypes(|own| own == Family::Decimal), datatypes(|own| own == Family::Float));
         self.of_each(Origin::Rdf, "a decimal is a number", |x| [has_datatype(x, &decimal), is_number(x)]);
@@ -211,15 +257,23 @@ impl Draft<'_> {
             let place = |x: &Name| match scale {
                 Scale::Boolean => all([is_whole(x, ORDER), bounded(x, ORDER, [Some(0), Some(1)])]),
                 Scale::Day | Scale::Month | Scale::Year => is_whole(x, ORDER),
-                Scale::Time => all([bounded(x, ORDER, [Some(0), None]), compare(key(x, ORDER), Op::Lt, Value::Number(86_400.into()))]),
+                Scale::Time => all([
+                    bounded(x, ORDER, [Some(0), None]),
+                    compare(key(x, ORDER), Op::Lt, Value::Number(86_400.into())),
+                ]),
                 _ => has_kind(x, ORDER, Kind::Number),
             };
             let name = format!("the scale of {}", scale.name());
-            self.of_each(Origin::Rdf, &name, |x| [is_on(x, scale), all([has_datatype(x, &datatypes_on(scale)), place(x)])]);
+            self.of_each(Origin::Rdf, &name, |x| {
+                [is_on(x, scale), all([has_datatype(x, &datatypes_on(scale)), place(x)])]
+            });
         }
-        let ordered = DATATYPES.iter().filter_map(|own| if let Family::Ordered(scales) = own.family { Some((&*own.iri, scales)) } else { None });
+        let ordered = DATATYPES
+            .iter()
+            .filter_map(|own| if let Family::Ordered(scales) = own.family { Some((&*own.iri, scales)) } else { None });
         for (datatype, scales) in ordered.chain([(Literal::STRING, &[Scale::String][..])]) {
-            let has_place = |x: &Name| [has_datatype(x, &[datatype]), is_text(x, SCALE, scales.iter().map(|own| own.name()))];
+            let has_place =
+                |x: &Name| [has_datatype(x, &[datatype]), is_text(x, SCALE, scales.iter().map(|own| own.name()))];
             self.of_each(Origin::Rdf, &format!("the scales of {datatype}"), has_place);
         }
         for (order, texts) in [(0, ["false", "0"]), (1, ["true", "1"])] {

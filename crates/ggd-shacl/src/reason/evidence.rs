@@ -26,13 +26,25 @@ pub struct ShapeEvidence {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) enum Question {
-    Satisfiable { witness: String },
-    Unsatisfiable { classes: Vec<Name>, proof: Proof },
+    Satisfiable {
+        witness: String,
+    },
+    Unsatisfiable {
+        classes: Vec<Name>,
+        proof: Proof,
+    },
     /// Satisfiability is not known.
     Unknown,
-    Implies { other: String, forward: Direction, backward: Option<Direction> },
+    Implies {
+        other: String,
+        forward: Direction,
+        backward: Option<Direction>,
+    },
     /// The constraints that were dropped, in that order and each with a proof for each goal, and those that are needed.
-    Minimized { drops: Vec<(usize, Vec<Proof>)>, kept: Vec<Kept> },
+    Minimized {
+        drops: Vec<(usize, Vec<Proof>)>,
+        kept: Vec<Kept>,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -88,7 +100,9 @@ impl ShapeEvidence {
     /// Reads what [`Self::to_ron`] wrote, in this release or an earlier one.
     pub fn from_ron(text: &str) -> Result<Self, SyntaxError> {
         // The version is read apart, since a later format need not parse as this one.
-        let stated = text.find("version:").and_then(|at| Some((at, text[at + 8..].split(',').next()?.trim().parse::<u32>().ok()?)));
+        let stated = text
+            .find("version:")
+            .and_then(|at| Some((at, text[at + 8..].split(',').next()?.trim().parse::<u32>().ok()?)));
         match stated {
             Some((at, version)) if !(1..=VERSION).contains(&version) => {
                 let message = format!("this evidence about shapes has format version {version}");

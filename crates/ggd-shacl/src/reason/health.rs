@@ -180,8 +180,11 @@ impl<'a> Examiner<'a> {
 
     fn all_classes(&self) -> Together {
         let (answers, mut models) = (self.instances(), Vec::new());
-        if let Some((at, Answer::Proof(proof))) = answers.iter().enumerate().find(|(_, own)| matches!(own, Answer::Proof(_))) {
-            let (core, proof) = self.inquiry.core(self.shapes, (&self.no_instance(at), proof.clone()), None, &mut Scratch::default());
+        if let Some((at, Answer::Proof(proof))) =
+            answers.iter().enumerate().find(|(_, own)| matches!(own, Answer::Proof(_)))
+        {
+            let (core, proof) =
+                self.inquiry.core(self.shapes, (&self.no_instance(at), proof.clone()), None, &mut Scratch::default());
             return Together::Never(vec![self.class(at).0.clone()], core, proof);
         }
         for (at, answer) in answers.iter().enumerate() {
@@ -203,12 +206,17 @@ impl<'a> Examiner<'a> {
                 realizer = realizer.with(&model.graph, model.style);
             }
         }
-        let (union, mut classes) = (realizer.finish(), Vec::from_iter(models.iter().map(|(class, _)| (*class).clone())));
+        let (union, mut classes) =
+            (realizer.finish(), Vec::from_iter(models.iter().map(|(class, _)| (*class).clone())));
         if self.conforms(&union.triples) && self.checks.have_instances(&union.triples, &classes) {
             return Together::Witness(union);
         }
         let unknown = |reason: String| {
-            Together::Unknown(Undecided { question: "whether one graph can have all the classes".to_owned(), place: None, reason })
+            Together::Unknown(Undecided {
+                question: "whether one graph can have all the classes".to_owned(),
+                place: None,
+                reason,
+            })
         };
         let Some(goal) = no_instances(&classes) else {
             return unknown(format!("at most {} classes can be asked about at once", limits::PATTERN_PARTS));
@@ -226,13 +234,15 @@ impl<'a> Examiner<'a> {
                 (classes, proof) = (fewer, shorter);
             }
         }
-        let (core, proof) = self.inquiry.core(self.shapes, (&no_instances(&classes).expect("more did fit"), proof), None, scratch);
+        let (core, proof) =
+            self.inquiry.core(self.shapes, (&no_instances(&classes).expect("more did fit"), proof), None, scratch);
         Together::Never(classes, core, proof)
     }
 
     /// The paths that are described for a class or its superclasses, but for those with `sh:maxCount 0`.
     fn described(&self, class: &Name) -> Vec<Described<'a>> {
-        let (shapes, mut paths, mut seen, mut closed) = (self.shapes, IndexMap::new(), IndexSet::new(), IndexSet::new());
+        let (shapes, mut paths, mut seen, mut closed) =
+            (self.shapes, IndexMap::new(), IndexSet::new(), IndexSet::new());
         for above in self.inquiry.theory.vocabulary.hierarchy.closure([class.clone()]) {
             let mut next = seen.len();
             seen.extend(self.classes.get(&above).into_iter().flat_map(|(shapes, _)| shapes).copied());
@@ -263,7 +273,12 @@ impl<'a> Examiner<'a> {
     }
 
     /// Those of some paths that are not seen to have a value on a class, found by halving.
-    fn sift<'d>(&self, class: &Name, paths: &'d [Described<'a>], scratch: &mut Scratch) -> Vec<(&'d Described<'a>, Result<Core, String>)> {
+    fn sift<'d>(
+        &self,
+        class: &Name,
+        paths: &'d [Described<'a>],
+        scratch: &mut Scratch,
+    ) -> Vec<(&'d Described<'a>, Result<Core, String>)> {
         let is_batch = paths.len() == 1 || paths.iter().map(|own| own.path.size()).sum::<usize>() <= BATCH;
         if is_batch && !paths.is_empty() {
             let goal = self.no_values(class, paths);
@@ -284,7 +299,12 @@ impl<'a> Examiner<'a> {
         let (answers, mut undecided, mut possible) = (self.instances(), Vec::new(), Vec::new());
         let core = |scratch: &mut Scratch, (at, answer): (usize, &Answer)| {
             let (Answer::Proof(proof), (class, place)) = (answer, self.class(at)) else { return None };
-            let (core, _) = self.inquiry.core(self.shapes, (&self.no_instance(at), proof.clone()), Some(place.file.clone()), scratch);
+            let (core, _) = self.inquiry.core(
+                self.shapes,
+                (&self.no_instance(at), proof.clone()),
+                Some(place.file.clone()),
+                scratch,
+            );
             Some(Impossible { class: class.to_string(), place, core })
         };
         let impossible: Vec<_> = answers.par_iter().enumerate().map_init(Scratch::default, core).flatten().collect();
@@ -308,18 +328,29 @@ impl<'a> Examiner<'a> {
     }
 
     fn unusable(&self, described: &[(&Name, Vec<Described<'a>>)], undecided: &mut Vec<Undecided>) -> Vec<Unusable> {
-        let sifted = described.par_iter().map_init(Scratch::default, |scratch, (class, paths)| (*class, self.sift(class, paths, scratch)));
-        let (sifted, mut unusable): (IndexMap<&Name, _>, _) = (sifted.collect::<Vec<_>>().into_iter().collect(), Vec::new());
+        let sifted = described
+            .par_iter()
+            .map_init(Scratch::default, |scratch, (class, paths)| (*class, self.sift(class, paths, scratch)));
+        let (sifted, mut unusable): (IndexMap<&Name, _>, _) =
+            (sifted.collect::<Vec<_>>().into_iter().collect(), Vec::new());
         let hierarchy = &self.inquiry.theory.vocabulary.hierarchy;
         for (class, (own, outcome)) in sifted.iter().flat_map(|(class, all)| all.iter().map(move |own| (*class, own))) {
-            let (place, short_path) = (self.shapes.place(self.shapes[own.shape].at), own.path.sparql(&|iri| self.shapes.short(iri)));
+            let (place, short_path) =
+                (self.shapes.place(self.shapes[own.shape].at), own.path.sparql(&|iri| self.shapes.short(iri)));
             let is_listed = |above: &Name| {
-                let has_it = sifted.get(above).into_iter().flatten().any(|(other, core)| other.path == own.path && core.is_ok());
+                let has_it =
+                    sifted.get(above).into_iter().flatten().any(|(other, core)| other.path == own.path && core.is_ok());
                 has_it && !hierarchy.closure([above.clone()]).contains(class)
             };
             match outcome.clone() {
                 _ if own.is_inherited && hierarchy.closure([class.clone()]).iter().any(is_listed) => {}
-                Ok(core) => unusable.push(Unusable { class: class.to_string(), path: own.path.in_full(), short_path, place, core }),
+                Ok(core) => unusable.push(Unusable {
+                    class: class.to_string(),
+                    path: own.path.in_full(),
+                    short_path,
+                    place,
+                    core,
+                }),
                 Err(reason) => {
                     let question = format!("whether {short_path} can have a value on {}", self.shapes.short(class));
                     undecided.push(Undecided { question, place: Some(place), reason });

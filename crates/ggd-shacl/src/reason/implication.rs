@@ -70,7 +70,8 @@ impl<'s> Comparison<'s> {
             }
         }
         let recursive = |schema: &'s Schema<'s>| {
-            let is_recursive = |own: &ShapeId| schema.nesting.is_label(*own) && schema.nesting.recursion(*own) == Recursion::Monotone;
+            let is_recursive =
+                |own: &ShapeId| schema.nesting.is_label(*own) && schema.nesting.recursion(*own) == Recursion::Monotone;
             Vec::from_iter(schema.shapes.ids().filter(is_recursive).filter(|own| schema.shapes[*own].is_named()))
         };
         let by_name = FxHashMap::from_iter(recursive(old).into_iter().map(|own| (&old.shapes[own].term, own)));
@@ -95,7 +96,9 @@ impl<'s> Comparison<'s> {
         let rules = new.shapes[shape].occurrences().flat_map(|occurrence| {
             let (mut translator, first) = (new.translator(), labelled(&this(), &stand_ins[&shape]));
             translator.stand_ins = Some(stand_ins);
-            translator.rules_from(first, occurrence, Polarity::Denied, || "goal".into()).expect("its definition did fit")
+            translator
+                .rules_from(first, occurrence, Polarity::Denied, || "goal".into())
+                .expect("its definition did fit")
         });
         rules.map(|own| own.rule).collect()
     }
@@ -139,27 +142,35 @@ impl ShapeReasoner<'_> {
         let assumed = |origin: Origin| !matches!(origin, Origin::Lemma(shape) if !lemmas.contains_key(&shape));
         let decide = |scratch: &mut Scratch, (occurrence, goals): &(OccurrenceId, Vec<Rule>)| {
             let is_right = |triples: &_| {
-                after.refuse(triples, (*occurrence, false), &|_| true, timeout) && before.accept(triples, &|_| true, timeout)
+                after.refuse(triples, (*occurrence, false), &|_| true, timeout)
+                    && before.accept(triples, &|_| true, timeout)
             };
             let (mut proofs, mut unknown) = (Vec::new(), None);
             for goal in goals {
                 match inquiry.ask((goal, &assumed), false, &is_right, scratch) {
                     Answer::Proof(proof) => proofs.push(proof),
                     Answer::Unknown(reason) => unknown = Some(reason),
-                    Answer::Graph(model) => return (Reply::NotImplied(model.example.to_string()), GoalAnswer::NotImplied(model.example)),
+                    Answer::Graph(model) => {
+                        return (Reply::NotImplied(model.example.to_string()), GoalAnswer::NotImplied(model.example));
+                    }
                 }
             }
-            let answer = unknown.map_or_else(|| GoalAnswer::Implied(inquiry.citations(&sets, &proofs)), GoalAnswer::Unknown);
+            let answer =
+                unknown.map_or_else(|| GoalAnswer::Implied(inquiry.citations(&sets, &proofs)), GoalAnswer::Unknown);
             (if matches!(answer, GoalAnswer::Implied(_)) { Reply::Implied(proofs) } else { Reply::Unknown }, answer)
         };
-        let (replies, answers): (Vec<_>, Vec<_>) = comparison.goals.par_iter().map_init(Scratch::default, decide).unzip();
+        let (replies, answers): (Vec<_>, Vec<_>) =
+            comparison.goals.par_iter().map_init(Scratch::default, decide).unzip();
         let goal = |((occurrence, _), answer): (&(OccurrenceId, _), _)| Goal {
             name: new[*occurrence].name.to_string(),
             constraint: new.cite(*occurrence),
             answer,
         };
         let lemmas = lemmas.into_iter().map(|(shape, proofs)| (new[shape].term.clone(), proofs)).collect();
-        Ok(Implications { goals: comparison.goals.iter().zip(answers).map(goal).collect(), direction: Direction { lemmas, replies } })
+        Ok(Implications {
+            goals: comparison.goals.iter().zip(answers).map(goal).collect(),
+            direction: Direction { lemmas, replies },
+        })
     }
 }
 

@@ -83,7 +83,9 @@ impl<'t> Inquiry<'t> {
         let mut scope = Scope { assumed, has_details: false, has_guesses: true };
         loop {
             match self.probe(goal, scope, expects_graph, scratch) {
-                Probed::Proof(proof) if self.theory.origins_of(&proof).contains(&Origin::Guess) => scope.has_guesses = false,
+                Probed::Proof(proof) if self.theory.origins_of(&proof).contains(&Origin::Guess) => {
+                    scope.has_guesses = false
+                }
                 Probed::Proof(proof) => return Answer::Proof(proof),
                 Probed::Stopped(stop) => return Answer::Unknown(ggd_reason::Stop::from(stop.limit).to_string()),
                 Probed::Graph(graph) => {
@@ -121,9 +123,15 @@ impl<'t> Inquiry<'t> {
     }
 
     /// Those, and then their subclass triples, each in the order of the files.
-    pub fn citations<'p>(&self, sets: &[&Shapes], proofs: impl IntoIterator<Item = &'p Proof> + Clone) -> Vec<Citation> {
+    pub fn citations<'p>(
+        &self,
+        sets: &[&Shapes],
+        proofs: impl IntoIterator<Item = &'p Proof> + Clone,
+    ) -> Vec<Citation> {
         let origins = proofs.clone().into_iter().flat_map(|proof| self.theory.origins_of(proof));
-        let subclass = |origin: Origin| if let Origin::Subclass(set, at) = origin { Some(sets[set].cite_subclass(at)) } else { None };
+        let subclass = |origin: Origin| {
+            if let Origin::Subclass(set, at) = origin { Some(sets[set].cite_subclass(at)) } else { None }
+        };
         let constraints = self.constraints(proofs).into_iter().map(|own| sets[0].cite(own));
         let mut all = Vec::from_iter(constraints.chain(origins.filter_map(subclass)));
         all.sort_by_cached_key(|own| (own.component.is_none(), own.place.clone()));
@@ -132,11 +140,18 @@ impl<'t> Inquiry<'t> {
     }
 
     /// Tries to leave out each constraint that a proof uses. The core will be shown under a finding in `file`.
-    pub fn core(&self, shapes: &Shapes, (goal, mut proof): (&Rule, Proof), file: Option<String>, scratch: &mut Scratch) -> (Core, Proof) {
+    pub fn core(
+        &self,
+        shapes: &Shapes,
+        (goal, mut proof): (&Rule, Proof),
+        file: Option<String>,
+        scratch: &mut Scratch,
+    ) -> (Core, Proof) {
         let has_details = self.theory.origins_of(&proof).contains(&Origin::Detail);
         let (mut core, mut is_minimal) = (self.constraints([&proof]), true);
         for candidate in core.clone().into_iter().rev() {
-            let assumed = |origin: Origin| matches!(origin, Origin::Constraint(own) if own != candidate && core.contains(&own));
+            let assumed =
+                |origin: Origin| matches!(origin, Origin::Constraint(own) if own != candidate && core.contains(&own));
             let scope = Scope { assumed: &assumed, has_details, has_guesses: false };
             match core.contains(&candidate).then(|| self.probe(goal, scope, true, scratch)) {
                 Some(Probed::Proof(smaller)) => (core, proof) = (self.constraints([&smaller]), smaller),

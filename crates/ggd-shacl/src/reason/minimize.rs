@@ -83,7 +83,13 @@ impl<'s> Candidates<'s> {
     }
 
     /// Whether a graph meets the constraints that stay, and breaks another.
-    pub fn separates(&self, triples: &Triples, broken: ConstraintId, stays: &(dyn Fn(ConstraintId) -> bool + Sync), limits: Limits) -> bool {
+    pub fn separates(
+        &self,
+        triples: &Triples,
+        broken: ConstraintId,
+        stays: &(dyn Fn(ConstraintId) -> bool + Sync),
+        limits: Limits,
+    ) -> bool {
         let is_broken = |(occurrence, _): &(OccurrenceId, Rule)| {
             let by_label = goes_by_label(self.schema, self.schema.shapes[*occurrence].root());
             self.checks.refuse(triples, (*occurrence, by_label), stays, limits.timeout)
@@ -91,7 +97,13 @@ impl<'s> Candidates<'s> {
         self.checks.accept(triples, stays, limits.timeout) && self.goals[&broken].iter().any(is_broken)
     }
 
-    fn need(&self, (inquiry, limits): (&Inquiry<'_>, Limits), constraint: ConstraintId, gone: &BTreeSet<ConstraintId>, scratch: &mut Scratch) -> Need {
+    fn need(
+        &self,
+        (inquiry, limits): (&Inquiry<'_>, Limits),
+        constraint: ConstraintId,
+        gone: &BTreeSet<ConstraintId>,
+        scratch: &mut Scratch,
+    ) -> Need {
         let stays = |own: ConstraintId| own != constraint && !gone.contains(&own);
         let (mut proofs, mut unknown) = (Vec::new(), None);
         for (_, goal) in &self.goals[&constraint] {
@@ -113,7 +125,9 @@ impl ShapeReasoner<'_> {
         let (shapes, schemas) = (self.shapes, [schema_of(self.shapes)]);
         let candidates = Candidates::new(&schemas)?;
         let (inquiry, mut gone) = (Inquiry::prepared(&candidates.theory, self.limits), BTreeSet::new());
-        let need = |own: ConstraintId, gone: &_, scratch: &mut Scratch| candidates.need((&inquiry, self.limits), own, gone, scratch);
+        let need = |own: ConstraintId, gone: &_, scratch: &mut Scratch| {
+            candidates.need((&inquiry, self.limits), own, gone, scratch)
+        };
         let mut order = Vec::from_iter(candidates.goals.keys().rev().copied());
         order.sort_by_key(|own| match shapes[shapes[*own].shape].severity.strip_prefix(SH) {
             Some("Info") => 0,
@@ -121,10 +135,14 @@ impl ShapeReasoner<'_> {
             _ => 1,
         });
         // What is needed beside all the others is needed beside fewer, so only the rest is asked about in turn.
-        let first: Vec<Need> = order.par_iter().map_init(Scratch::default, |scratch, own| need(*own, &gone, scratch)).collect();
-        let (scratch, mut drops, mut kept, mut undecided) = (&mut Scratch::default(), Vec::new(), Vec::new(), Vec::new());
+        let first: Vec<Need> =
+            order.par_iter().map_init(Scratch::default, |scratch, own| need(*own, &gone, scratch)).collect();
+        let (scratch, mut drops, mut kept, mut undecided) =
+            (&mut Scratch::default(), Vec::new(), Vec::new(), Vec::new());
         let cite = |own: ConstraintId| shapes.cite(candidates.goals[&own][0].0);
-        let rests_on = |proofs: &[Proof], gone: &BTreeSet<_>| inquiry.constraints(proofs).iter().any(|own| gone.contains(&shapes[*own].constraint));
+        let rests_on = |proofs: &[Proof], gone: &BTreeSet<_>| {
+            inquiry.constraints(proofs).iter().any(|own| gone.contains(&shapes[*own].constraint))
+        };
         for (constraint, first) in order.into_iter().zip(first) {
             let (after, answer) = match first {
                 Need::No(proofs) if rests_on(&proofs, &gone) => (gone.len(), need(constraint, &gone, scratch)),
@@ -145,7 +163,9 @@ impl ShapeReasoner<'_> {
                 *proofs = direct;
             }
         }
-        let dropped = drops.iter().map(|(own, proofs)| Dropped { constraint: cite(*own), implied_by: inquiry.citations(&[shapes], proofs) });
+        let dropped = drops
+            .iter()
+            .map(|(own, proofs)| Dropped { constraint: cite(*own), implied_by: inquiry.citations(&[shapes], proofs) });
         let mut dropped = Vec::from_iter(dropped);
         dropped.sort_by(|a, b| a.constraint.place.cmp(&b.constraint.place));
         kept.sort_by_key(|own| own.constraint);

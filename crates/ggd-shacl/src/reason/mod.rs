@@ -86,7 +86,8 @@ fn schema_of(shapes: &Shapes) -> Schema<'_> {
 
 /// The schemas for whether one set implies another.
 fn schemas_of<'s>(sets: [&'s Shapes; 2]) -> [Schema<'s>; 2] {
-    [(sets[0], ""), (sets[1], " (new)")].map(|(own, suffix)| Schema::new(own, Nesting::for_reasoning(own), suffix, &sets))
+    [(sets[0], ""), (sets[1], " (new)")]
+        .map(|(own, suffix)| Schema::new(own, Nesting::for_reasoning(own), suffix, &sets))
 }
 
 /// See [`Shapes::to_rules`].

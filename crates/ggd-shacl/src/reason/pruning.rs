@@ -26,12 +26,20 @@ pub(super) fn droppable(schema: &Schema<'_>) -> BTreeMap<ConstraintId, Vec<Occur
     let members = || shapes.ids().flat_map(|shape| shapes.members(shape));
     let negated = reached(shapes, members().filter(|(_, helps)| !helps).map(|(member, _)| member));
     let used = reached(shapes, shapes.targeted());
-    let siblings = shapes.constraints.iter().flat_map(|own| if let Demand::Qualified { siblings, .. } = &own.demand { &siblings[..] } else { &[] });
+    let siblings = shapes
+        .constraints
+        .iter()
+        .flat_map(|own| if let Demand::Qualified { siblings, .. } = &own.demand { &siblings[..] } else { &[] });
     let siblings = FxHashSet::from_iter(siblings);
-    (0..shapes.occurrences.len()).map(OccurrenceId).for_each(|own| all.entry(shapes[own].constraint).or_default().push(own));
+    (0..shapes.occurrences.len())
+        .map(OccurrenceId)
+        .for_each(|own| all.entry(shapes[own].constraint).or_default().push(own));
     all.retain(|constraint, occurrences| {
         let is_free = |root: ShapeId| {
-            used.contains(&root) && !negated.contains(&root) && !schema.nesting.is_inlined(root) && !shapes[root].has_other_target
+            used.contains(&root)
+                && !negated.contains(&root)
+                && !schema.nesting.is_inlined(root)
+                && !shapes[root].has_other_target
         };
         let (own, [subject, predicate, _]) = (&shapes[*constraint], shapes.triple(shapes[*constraint].at));
         let has_own_triple = subject == &*shapes[own.shape].term && predicate.strip_prefix(SH) != Some("property");
@@ -45,11 +53,14 @@ pub(super) fn droppable(schema: &Schema<'_>) -> BTreeMap<ConstraintId, Vec<Occur
 pub(super) fn without(shapes: &Shapes, gone: &BTreeSet<ConstraintId>) -> String {
     let triples = &shapes.statements.triples;
     let is_staying = |(at, _): &(usize, _)| !gone.contains(&ConstraintId(*at));
-    let shared = FxHashSet::from_iter(shapes.constraints.iter().enumerate().filter(is_staying).flat_map(|(_, own)| &own.beside));
+    let shared =
+        FxHashSet::from_iter(shapes.constraints.iter().enumerate().filter(is_staying).flat_map(|(_, own)| &own.beside));
     let own = gone.iter().flat_map(|own| shapes[*own].beside.iter().chain([&shapes[*own].at]));
     let mut open: Vec<TripleId> = own.filter(|at| !shared.contains(at)).copied().collect();
     let mut mentions = FxHashMap::<TermId, usize>::default();
-    FxHashSet::from_iter(&triples.all).into_iter().for_each(|[_, _, object]| *mentions.entry(*object).or_default() += 1);
+    FxHashSet::from_iter(&triples.all)
+        .into_iter()
+        .for_each(|[_, _, object]| *mentions.entry(*object).or_default() += 1);
     let targeted = shapes.shapes.iter().filter(|shape| !shape.targets.is_empty() || shape.has_other_target);
     let (targeted, mut removed) = (FxHashSet::from_iter(targeted.map(|shape| &*shape.term)), FxHashSet::default());
     while let Some(triple @ [_, _, object]) = open.pop().map(|at| triples.all[at.0]) {

@@ -66,7 +66,8 @@ impl<'t> Realizer<'t> {
     fn terms<'g>(&mut self, graph: &'g GraphRecords, style: Style) -> FxHashMap<&'g str, Name> {
         let (constants, mut terms) = (&self.theory.vocabulary.constants, FxHashMap::<&str, Name>::default());
         terms.extend(graph.nodes.iter().filter_map(|node| Some((&*node.id, constants.get(&*node.id)?.clone()))));
-        let (mut sampler, mut into, mut out) = (Sampler::new(self.theory, graph, style), FxHashMap::default(), FxHashMap::default());
+        let (mut sampler, mut into, mut out) =
+            (Sampler::new(self.theory, graph, style), FxHashMap::default(), FxHashMap::default());
         for edge in &graph.edges {
             into.entry(&*edge.to).or_insert_with(Vec::new).push((&*edge.from, &edge.label));
             out.entry((&*edge.from, &edge.label)).or_insert_with(Vec::new).push(&*edge.to);
@@ -98,12 +99,19 @@ impl<'t> Realizer<'t> {
     #[must_use]
     pub fn with(mut self, graph: &GraphRecords, style: Style) -> Self {
         let (terms, vocabulary) = (self.terms(graph, style), &self.theory.vocabulary);
-        let below = |node: &NodeRecord| Vec::from_iter(node.labels.iter().filter_map(|own| own.strip_prefix(BELOW)).map(Name::from));
+        let below = |node: &NodeRecord| {
+            Vec::from_iter(node.labels.iter().filter_map(|own| own.strip_prefix(BELOW)).map(Name::from))
+        };
         // A plain graph has a class itself where the reasoner only asked for some class below it.
-        let is_spare = |node: &&NodeRecord| style == Style::Plain && !below(node).is_empty() && !vocabulary.constants.contains(&*node.id);
+        let is_spare = |node: &&NodeRecord| {
+            style == Style::Plain && !below(node).is_empty() && !vocabulary.constants.contains(&*node.id)
+        };
         let spare = FxHashSet::from_iter(graph.nodes.iter().filter(is_spare).map(|node| &*node.id));
         let is_spare_type = |label: &Name, to: &str| **label == *TYPE && spare.contains(to);
-        let edges = graph.edges.iter().map(|edge| (edge, edge.label.clone().unwrap_or_else(|| format!("{EXAMPLES}other").into())));
+        let edges = graph
+            .edges
+            .iter()
+            .map(|edge| (edge, edge.label.clone().unwrap_or_else(|| format!("{EXAMPLES}other").into())));
         let edges = Vec::from_iter(edges.filter(|(edge, label)| is_term(label) && !is_spare_type(label, &edge.to)));
         let linked = FxHashSet::from_iter(edges.iter().flat_map(|(edge, _)| [&*edge.from, &*edge.to]));
         for node in &graph.nodes {
@@ -121,8 +129,15 @@ impl<'t> Realizer<'t> {
             if linked.contains(&*node.id) {
                 let known = vocabulary.hierarchy.closure([term.clone()]);
                 let classes = vocabulary.hierarchy.lowest(below(node));
-                classes.iter().filter(|class| !known.contains(*class)).for_each(|class| self.add(term, SUBCLASS_OF, class));
-            } else if !node.labels.is_empty() && below(node).is_empty() && self.classes(node).is_empty() && !vocabulary.target_nodes.contains(term) {
+                classes
+                    .iter()
+                    .filter(|class| !known.contains(*class))
+                    .for_each(|class| self.add(term, SUBCLASS_OF, class));
+            } else if !node.labels.is_empty()
+                && below(node).is_empty()
+                && self.classes(node).is_empty()
+                && !vocabulary.target_nodes.contains(term)
+            {
                 // It stands for a node that conforms to some shape, and RDF has a node only in a triple.
                 let holder = self.fresh(EXAMPLES, None);
                 self.add(&holder, &format!("{EXAMPLES}mentions"), term);
@@ -137,7 +152,8 @@ impl<'t> Realizer<'t> {
         let vocabulary = &self.theory.vocabulary;
         let classes = self.triples.iter().filter(|[_, predicate, _]| [TYPE, SUBCLASS_OF].contains(&&**predicate));
         let used = vocabulary.hierarchy.closure(classes.map(|[_, _, class]| class.clone()));
-        let above = used.iter().flat_map(|class| vocabulary.hierarchy.parents(class).map(move |parent| [class, parent]));
+        let above =
+            used.iter().flat_map(|class| vocabulary.hierarchy.parents(class).map(move |parent| [class, parent]));
         for [class, parent] in above.chain(vocabulary.hierarchy.pairs().take_while(|_| vocabulary.sees_subclasses)) {
             self.add(class, SUBCLASS_OF, parent);
         }

@@ -66,7 +66,10 @@ impl<'t> Sampler<'t> {
 
     /// On how many of the shapes' tests a value differs from what the node has under a key, if it has anything.
     fn faults(&self, node: &NodeRecord, key: &str, own: Option<ValueRef<'_>>) -> usize {
-        let Some(wanted) = node.properties.get(key).map(Value::view).filter(|wanted| Some(wanted) != own.as_ref()) else { return 0 };
+        let Some(wanted) = node.properties.get(key).map(Value::view).filter(|wanted| Some(wanted) != own.as_ref())
+        else {
+            return 0;
+        };
         let tests = self.theory.tests.iter().filter(|test| test.properties().all(|own| **own == *key));
         tests.filter(|test| test.holds(|_| Some(wanted.clone())) != test.holds(|_| own.clone())).count()
     }
@@ -77,7 +80,9 @@ impl<'t> Sampler<'t> {
         let name = &plain[EXAMPLES.len()..];
         let first = [plain.to_string(), format!("{lexical}{name}"), format!("{plain}/{lexical}"), lexical.to_owned()];
         let candidates = first.into_iter().filter(|own| is_free(own) && oxrdf::NamedNodeRef::new(own).is_ok());
-        best(candidates, |own| self.faults(node, LEXICAL, Some(ValueRef::Text(own)))).expect("the plain one is free").into()
+        best(candidates, |own| self.faults(node, LEXICAL, Some(ValueRef::Text(own))))
+            .expect("the plain one is free")
+            .into()
     }
 
     /// The datatypes that a literal may get.
@@ -98,10 +103,16 @@ impl<'t> Sampler<'t> {
     fn exact(&self, node: &NodeRecord) -> Vec<String> {
         match (number(node, VALUE), scale(node).zip(number(node, ORDER))) {
             (Some(value), _) => (0..self.variants).map(|zeros| padded(value, zeros)).collect(),
-            (_, Some((Scale::String, order))) => vec![format!("text {:04}", self.strings.partition_point(|own| own < order) + 1)],
-            (_, Some((Scale::Boolean, order))) => Scale::Boolean.text_at(order).into_iter().chain([order.to_string()]).collect(),
+            (_, Some((Scale::String, order))) => {
+                vec![format!("text {:04}", self.strings.partition_point(|own| own < order) + 1)]
+            }
+            (_, Some((Scale::Boolean, order))) => {
+                Scale::Boolean.text_at(order).into_iter().chain([order.to_string()]).collect()
+            }
             (_, Some((scale, order))) => {
-                let forms = |own: String| [own.clone(), own.replace('Z', "") + "+00:00", own.replace('Z', "") + "-00:00", own + "Z"];
+                let forms = |own: String| {
+                    [own.clone(), own.replace('Z', "") + "+00:00", own.replace('Z', "") + "-00:00", own + "Z"]
+                };
                 scale.text_at(order).into_iter().flat_map(forms).collect()
             }
             _ => Vec::new(),
@@ -111,7 +122,8 @@ impl<'t> Sampler<'t> {
     /// Texts of a datatype that people would write, and then ones that lie near the node's value or place.
     fn usual<'a>(&self, node: &'a NodeRecord, datatype: &'a str) -> impl Iterator<Item = String> + use<'a> {
         let (known, variants) = (Datatype::named(datatype), self.variants);
-        let example = known.map_or(if datatype.ends_with("#anyURI") { "http://example.com/#" } else { "text #" }, |own| own.example);
+        let example = known
+            .map_or(if datatype.ends_with("#anyURI") { "http://example.com/#" } else { "text #" }, |own| own.example);
         let is_boolean = known.is_some_and(|own| own.family == Family::Ordered(&[Scale::Boolean]));
         let examples = (1..variants).map(move |number| match (is_boolean, number) {
             (true, ..5) => ["true", "false", "1", "0"][number as usize - 1].to_owned(),
@@ -119,10 +131,11 @@ impl<'t> Sampler<'t> {
         });
         let sample = Literal { lexical: example.replace('#', "1").into(), datatype, language: None };
         let place = scale(node).zip(number(node, ORDER).cloned()).or_else(|| sample.order());
-        let near = (0..variants).flat_map(|step| [step, -step]).filter_map(move |step| match (number(node, VALUE), &place) {
-            (Some(value), _) => Some((value + &step.into()).to_string()),
-            (_, place) => place.as_ref().and_then(|(scale, order)| scale.text_at(&(order + &step.into()))),
-        });
+        let near =
+            (0..variants).flat_map(|step| [step, -step]).filter_map(move |step| match (number(node, VALUE), &place) {
+                (Some(value), _) => Some((value + &step.into()).to_string()),
+                (_, place) => place.as_ref().and_then(|(scale, order)| scale.text_at(&(order + &step.into()))),
+            });
         examples.chain(near)
     }
 
@@ -133,11 +146,14 @@ impl<'t> Sampler<'t> {
         }
         let primary = wanted.split('-').next().expect("a split has a first part");
         let regional = REGIONS.iter().map(|region| format!("{primary}-{region}"));
-        let private = (1..self.variants).flat_map(|number| [wanted, primary, LANGUAGES[0]].map(|start| format!("{start}-x-{number}")));
-        let candidates = LANGUAGES.map(str::to_owned).into_iter().chain([wanted.to_owned()]).chain(regional).chain(private);
+        let private = (1..self.variants)
+            .flat_map(|number| [wanted, primary, LANGUAGES[0]].map(|start| format!("{start}-x-{number}")));
+        let candidates =
+            LANGUAGES.map(str::to_owned).into_iter().chain([wanted.to_owned()]).chain(regional).chain(private);
         let is_valid = |tag: &String| oxrdf::Literal::new_language_tagged_literal("", tag).is_ok();
         let free = candidates.filter(|tag| is_valid(tag) && !self.tags.values().any(|own| own == tag));
-        let tag = best(free, |tag| self.faults(node, LANGUAGE, Some(ValueRef::Text(tag)))).expect("there are more tags than nodes");
+        let tag = best(free, |tag| self.faults(node, LANGUAGE, Some(ValueRef::Text(tag))))
+            .expect("there are more tags than nodes");
         self.tags.entry(wanted.to_owned()).or_insert(tag).clone()
     }
 

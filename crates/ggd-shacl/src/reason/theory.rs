@@ -124,9 +124,19 @@ impl<'s> Draft<'s> {
         Ok(goals)
     }
 
-    fn add_occurrence(&mut self, (set, origin): (usize, Origin), start: Start<'_>, occurrence: OccurrenceId, polarity: Polarity) -> Result<(), FileError> {
+    fn add_occurrence(
+        &mut self,
+        (set, origin): (usize, Origin),
+        start: Start<'_>,
+        occurrence: OccurrenceId,
+        polarity: Polarity,
+    ) -> Result<(), FileError> {
         let (schema, mut translator) = (&self.schemas[set], self.schemas[set].translator());
-        let name = if self.is_for_users { schema.shapes[occurrence].name.to_string() } else { format!("constraint {set}.{}", occurrence.0) };
+        let name = if self.is_for_users {
+            schema.shapes[occurrence].name.to_string()
+        } else {
+            format!("constraint {set}.{}", occurrence.0)
+        };
         let translated = translator.rules(start, occurrence, polarity, || self.names.name(name.clone()))?;
         self.note(set, translator, translated.iter().map(|own| &own.rule));
         self.origins.extend(translated.iter().map(|_| origin));
@@ -192,7 +202,8 @@ impl<'s> Draft<'s> {
     fn define_breaking(&mut self, (set, origin): (usize, Origin), shape: ShapeId) -> Result<(), FileError> {
         let (schema, focus, mut ways) = (&self.schemas[set], this(), Vec::new());
         for (position, occurrence) in schema.shapes[shape].occurrences().enumerate() {
-            let (label, mut translator) = (schema.named(&format!("breaks part {position} of"), shape), schema.translator());
+            let (label, mut translator) =
+                (schema.named(&format!("breaks part {position} of"), shape), schema.translator());
             let is_ranked = schema.nesting.recursion(shape) == Recursion::Monotone;
             translator.rank = is_ranked.then(|| (schema.nesting.group(shape), schema.rank(&focus, shape)));
             let fails = not(translator.holds(occurrence, Polarity::Denied));
@@ -204,7 +215,8 @@ impl<'s> Draft<'s> {
         }
         let one_of = |labels: &[Name]| any(labels.iter().map(|label| has_label(&focus, label)));
         while ways.len() > WIDEST {
-            let (group, label) = (ways.split_off(ways.len() - WIDEST), schema.named(&format!("breaks group {} of", ways.len()), shape));
+            let (group, label) =
+                (ways.split_off(ways.len() - WIDEST), schema.named(&format!("breaks group {} of", ways.len()), shape));
             self.define(origin, label.to_string(), labelled(&focus, &label), one_of(&group));
             ways.insert(0, label);
         }

@@ -65,7 +65,9 @@ struct Verifier {
 /// A graph, with the subclass triples of some shapes.
 fn graph(turtle: &str, sets: &[&Shapes]) -> Checked<Triples> {
     let mut triples = RdfFiles::of_turtle([("an example", turtle)]).read(drop)?;
-    sets.iter().flat_map(|own| &own.subclasses).for_each(|([class, parent], _)| triples.add([class, SUBCLASS_OF, parent]));
+    sets.iter()
+        .flat_map(|own| &own.subclasses)
+        .for_each(|([class, parent], _)| triples.add([class, SUBCLASS_OF, parent]));
     Ok(triples)
 }
 
@@ -73,7 +75,10 @@ impl ShapeEvidence {
     /// Checks every proof and example within some time.
     pub fn verify(&self, timeout: Duration) -> Result<ShapeVerified, ShapeRejection> {
         let (limits, deadline) = (Limits { timeout, memory: usize::MAX }, Instant::now().checked_add(timeout));
-        let (mut verifier, shapes) = (Verifier { limits, deadline, verified: ShapeVerified::default() }, Shapes::from_turtle("the shapes", &self.shapes)?);
+        let (mut verifier, shapes) = (
+            Verifier { limits, deadline, verified: ShapeVerified::default() },
+            Shapes::from_turtle("the shapes", &self.shapes)?,
+        );
         let claim = match &self.question {
             Question::Satisfiable { witness } => verifier.satisfiable(&shapes, witness)?,
             Question::Unsatisfiable { classes, proof } => verifier.unsatisfiable(&shapes, classes, proof)?,
@@ -83,8 +88,16 @@ impl ShapeEvidence {
                 let other = Shapes::from_turtle("the second shapes", other)?;
                 let forward = verifier.implies([&shapes, &other], forward)?;
                 let answer = match backward.as_ref().map(|own| verifier.implies([&other, &shapes], own)).transpose()? {
-                    None => forward.map(|own| if own { "the first shapes imply the second" } else { "the first shapes do not imply the second" }),
-                    Some(backward) if [forward, backward].contains(&Some(false)) => Some("the shapes are not equivalent"),
+                    None => forward.map(|own| {
+                        if own {
+                            "the first shapes imply the second"
+                        } else {
+                            "the first shapes do not imply the second"
+                        }
+                    }),
+                    Some(backward) if [forward, backward].contains(&Some(false)) => {
+                        Some("the shapes are not equivalent")
+                    }
                     Some(backward) => forward.and(backward).map(|_| "the shapes are equivalent"),
                 };
                 answer.map(str::to_owned)
@@ -120,7 +133,9 @@ impl Verifier {
         self.require(goals.len() == proofs.len(), || format!("{about} has not one proof for each of its parts"))?;
         for (goal, proof) in goals.zip(proofs) {
             let rejection = inquiry.replay(goal, assumed, proof).err();
-            self.require(rejection.is_none(), || rejection.iter().map(|own| format!("in a proof for {about}, {own}")).collect())?;
+            self.require(rejection.is_none(), || {
+                rejection.iter().map(|own| format!("in a proof for {about}, {own}")).collect()
+            })?;
             self.verified.proofs += 1;
         }
         Ok(())
@@ -129,7 +144,8 @@ impl Verifier {
     fn satisfiable(&mut self, shapes: &Shapes, witness: &str) -> Checked<Option<String>> {
         let (schema, witness) = (schema_of(shapes), graph(witness, &[shapes])?);
         let (checks, classes) = (Checks::new(&schema)?, Vec::from_iter(shapes.targeted_classes().into_iter().cloned()));
-        let is_right = checks.accept(&witness, &|_| true, self.limits.timeout) && checks.have_instances(&witness, &classes);
+        let is_right =
+            checks.accept(&witness, &|_| true, self.limits.timeout) && checks.have_instances(&witness, &classes);
         self.example(is_right, "satisfiability").map(|()| Some("the shapes are satisfiable".to_owned()))
     }
 
@@ -138,14 +154,20 @@ impl Verifier {
         let is_about_targets = goal.is_some() && classes.iter().all(|class| targeted.contains(class));
         self.require(is_about_targets, || "the proof is about a class that is not targeted".to_owned())?;
         let theory = Draft::new(&schemas)?.finish()?;
-        self.replay((&Inquiry::new(&theory, self.limits), &is_constraint), goal.iter(), std::slice::from_ref(proof), "the contradiction")?;
+        self.replay(
+            (&Inquiry::new(&theory, self.limits), &is_constraint),
+            goal.iter(),
+            std::slice::from_ref(proof),
+            "the contradiction",
+        )?;
         Ok(Some("the shapes are unsatisfiable".to_owned()))
     }
 
     /// Whether the first set implies the second, if that is known.
     fn implies(&mut self, sets: [&Shapes; 2], Direction { lemmas, replies }: &Direction) -> Checked<Option<bool>> {
         let (schemas, timeout) = (schemas_of(sets), self.limits.timeout);
-        let (comparison, before, after) = (Comparison::new(&schemas)?, Checks::new(&schemas[0])?, Checks::new(&schemas[1])?);
+        let (comparison, before, after) =
+            (Comparison::new(&schemas)?, Checks::new(&schemas[0])?, Checks::new(&schemas[1])?);
         let inquiry = Inquiry::new(&comparison.theory, self.limits);
         let by_name = FxHashMap::from_iter(comparison.namesakes.keys().map(|shape| (&sets[1][*shape].term, *shape)));
         let proved = Vec::from_iter(lemmas.iter().filter_map(|(name, _)| by_name.get(name).copied()));
@@ -154,7 +176,9 @@ impl Verifier {
         for (shape, (name, proofs)) in proved.iter().zip(lemmas) {
             self.replay((&inquiry, &is_constraint), comparison.steps(*shape, &stand_ins).iter(), proofs, name)?;
         }
-        self.require(replies.len() == comparison.goals.len(), || "there is not one answer for each constraint".to_owned())?;
+        self.require(replies.len() == comparison.goals.len(), || {
+            "there is not one answer for each constraint".to_owned()
+        })?;
         let assumed = |origin: Origin| !matches!(origin, Origin::Lemma(shape) if !stand_ins.contains_key(&shape));
         for ((occurrence, goals), reply) in comparison.goals.iter().zip(replies) {
             let name = &sets[1][*occurrence].name;
@@ -176,8 +200,11 @@ impl Verifier {
         let schemas = [schema_of(shapes)];
         let candidates = Candidates::new(&schemas)?;
         let inquiry = Inquiry::new(&candidates.theory, self.limits);
-        let listed = BTreeSet::from_iter(drops.iter().map(|own| own.0).chain(kept.iter().map(|own| own.constraint)).map(ConstraintId));
-        let is_sound = listed.len() == drops.len() + kept.len() && listed.iter().all(|own| candidates.goals.contains_key(own));
+        let listed = BTreeSet::from_iter(
+            drops.iter().map(|own| own.0).chain(kept.iter().map(|own| own.constraint)).map(ConstraintId),
+        );
+        let is_sound =
+            listed.len() == drops.len() + kept.len() && listed.iter().all(|own| candidates.goals.contains_key(own));
         self.require(is_sound, || "a constraint is listed twice, or is not one that can be dropped".to_owned())?;
         let turns = FxHashMap::from_iter(drops.iter().enumerate().map(|(turn, (own, _))| (ConstraintId(*own), turn)));
         let stays_after = |done: usize, own: ConstraintId| turns.get(&own).is_none_or(|turn| *turn >= done);
@@ -188,7 +215,12 @@ impl Verifier {
         }
         for Kept { constraint, after, example } in kept {
             let (constraint, triples) = (ConstraintId(*constraint), graph(example, &[shapes])?);
-            let is_right = candidates.separates(&triples, constraint, &|own| own != constraint && stays_after(*after, own), self.limits);
+            let is_right = candidates.separates(
+                &triples,
+                constraint,
+                &|own| own != constraint && stays_after(*after, own),
+                self.limits,
+            );
             self.example(is_right, &shapes[candidates.goals[&constraint][0].0].name)?;
         }
         self.verified.unknown += candidates.goals.len() - listed.len();

@@ -5,7 +5,9 @@ use ggd_io::rdf::keys::{LANGUAGE, LEXICAL};
 use ggd_model::written::{Expression, Side};
 use ggd_model::{Name, Op, Test};
 
-use super::formula::{all, any, both, compare_keys, count, edge, exists, for_all, has_id, has_label, key, not, such_that};
+use super::formula::{
+    all, any, both, compare_keys, count, edge, exists, for_all, has_id, has_label, key, not, such_that,
+};
 use super::{Polarity, Translator, terms};
 use crate::model::{ConstraintId, Demand, ShapeId};
 use crate::path::Path;
@@ -58,7 +60,13 @@ impl Translator<'_> {
     }
 
     /// What a constraint asks of a focus node. If its matches `are_counted`, each stands for one result.
-    pub(super) fn checks(&mut self, id: ConstraintId, focus: &Name, polarity: Polarity, are_counted: bool) -> Vec<Check> {
+    pub(super) fn checks(
+        &mut self,
+        id: ConstraintId,
+        focus: &Name,
+        polarity: Polarity,
+        are_counted: bool,
+    ) -> Vec<Check> {
         let constraint = &self.schema.shapes[id];
         let path = self.schema.shapes[constraint.shape].path.as_ref();
         let is_count = matches!(constraint.demand, Demand::Count(op, bound) | Demand::Qualified { op, count: bound, .. }
@@ -75,11 +83,14 @@ impl Translator<'_> {
                 parts.extend(siblings.iter().map(|sibling| not(self.conforms(*sibling, &value, !polarity))));
                 of_focus(count(such_that(values, all(parts)), *op, *bound))
             }
-            Demand::HasValue(term) => of_focus(exists(such_that(values, self.is_one_of(&value, term.as_slice(), polarity)))),
+            Demand::HasValue(term) => {
+                of_focus(exists(such_that(values, self.is_one_of(&value, term.as_slice(), polarity))))
+            }
             Demand::UniqueLang => {
                 let (others, second) = self.values(focus, path, are_counted);
                 let is_alike = compare_keys(key(&value, LANGUAGE), Op::Eq, key(&second, LANGUAGE));
-                let (each, holds) = (such_that(both(values, others), is_alike), Expression::Same(value.clone(), second));
+                let (each, holds) =
+                    (such_that(both(values, others), is_alike), Expression::Same(value.clone(), second));
                 Check { each, holds, blame: Blame::Language(value) }
             }
             Demand::Less(op, predicate) => {
@@ -104,7 +115,9 @@ impl Translator<'_> {
                 Check { each: values, holds, blame: Blame::Value(value) }
             }
             Demand::Closed(allowed) => self.closed(values, &value, allowed),
-            demand => Check { each: values, holds: self.on_value(demand, &value, polarity), blame: Blame::Value(value) },
+            demand => {
+                Check { each: values, holds: self.on_value(demand, &value, polarity), blame: Blame::Value(value) }
+            }
         }]
     }
 

@@ -94,7 +94,11 @@ fn never_matches(side: &Side) -> bool {
 }
 
 pub(crate) fn exists(side: Side) -> Expression {
-    if side.declared().next().is_none() || never_matches(&side) { all(side.conditions) } else { Expression::Exists(side) }
+    if side.declared().next().is_none() || never_matches(&side) {
+        all(side.conditions)
+    } else {
+        Expression::Exists(side)
+    }
 }
 
 pub(crate) fn for_all(side: Side, holds: Expression) -> Expression {

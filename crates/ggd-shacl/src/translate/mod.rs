@@ -126,7 +126,8 @@ impl<'s> Schema<'s> {
     /// A rule about an occurrence.
     pub fn rule(&self, name: Name, about: OccurrenceId, source: Side, holds: Expression) -> Result<Rule, FileError> {
         let at = self.shapes[self.shapes[about].constraint].at;
-        formula::rule(name, source, holds).map_err(|error| self.shapes.error(at, format!("this constraint is too large: {error}")))
+        formula::rule(name, source, holds)
+            .map_err(|error| self.shapes.error(at, format!("this constraint is too large: {error}")))
     }
 }
 
@@ -152,7 +153,9 @@ impl Translator<'_> {
     fn conforms(&mut self, shape: ShapeId, var: &Name, polarity: Polarity) -> Expression {
         if !self.schema.nesting.is_label(shape) {
             return self.body(shape, var, polarity);
-        } else if let Some(label) = self.stand_ins.and_then(|own| own.get(&shape)).filter(|_| polarity == Polarity::Denied) {
+        } else if let Some(label) =
+            self.stand_ins.and_then(|own| own.get(&shape)).filter(|_| polarity == Polarity::Denied)
+        {
             return has_label(var, label);
         }
         self.used.push((shape, polarity));
@@ -169,7 +172,9 @@ impl Translator<'_> {
         let (focus, [other, var]) = (this(), [self.unnamed(), self.unnamed()]);
         let side = match target {
             Target::Class(class) => return labelled(&focus, class),
-            Target::Node(term) => return such_that(nodes([&focus]), formula::has_id(&focus, std::slice::from_ref(term))),
+            Target::Node(term) => {
+                return such_that(nodes([&focus]), formula::has_id(&focus, std::slice::from_ref(term)));
+            }
             Target::SubjectsOf(predicate) => edge(&focus, (&var, std::slice::from_ref(predicate)), &other),
             Target::ObjectsOf(predicate) => edge(&other, (&var, std::slice::from_ref(predicate)), &focus),
         };
@@ -191,7 +196,8 @@ impl Translator<'_> {
     /// That an occurrence holds of [`this`].
     pub fn holds(&mut self, occurrence: OccurrenceId, polarity: Polarity) -> Expression {
         let (chain, focuses) = self.chain(occurrence, false);
-        let checks = self.checks(self.schema.shapes[occurrence].constraint, &focuses[focuses.len() - 1], polarity, false);
+        let checks =
+            self.checks(self.schema.shapes[occurrence].constraint, &focuses[focuses.len() - 1], polarity, false);
         for_all(chain, all(checks.into_iter().map(|check| for_all(check.each, check.holds))))
     }
 
@@ -206,7 +212,8 @@ impl Translator<'_> {
         let (schema, are_counted) = (self.schema, polarity == Polarity::Evaluated);
         let (chain, focuses) = self.chain(occurrence, are_counted);
         let source = both(first, chain);
-        let checks = self.checks(schema.shapes[occurrence].constraint, &focuses[focuses.len() - 1], polarity, are_counted);
+        let checks =
+            self.checks(schema.shapes[occurrence].constraint, &focuses[focuses.len() - 1], polarity, are_counted);
         let translated = |check: constraints::Check| {
             let rule = schema.rule(name(), occurrence, both(source.clone(), check.each), check.holds)?;
             Ok(Translated { rule, focuses: focuses.clone(), blame: check.blame })
@@ -226,7 +233,9 @@ impl Translator<'_> {
         let first = match start {
             Start::Label => labelled(&this(), &schema.conforms(root)),
             // Validation takes the focus node to conform wherever it meets it again.
-            Start::Target(target) if polarity == Polarity::Denied && schema.nesting.recursion(root) == Recursion::Monotone => {
+            Start::Target(target)
+                if polarity == Polarity::Denied && schema.nesting.recursion(root) == Recursion::Monotone =>
+            {
                 such_that(self.target(target, polarity), not(has_label(&this(), &schema.breaks(root))))
             }
             Start::Target(target) => self.target(target, polarity),

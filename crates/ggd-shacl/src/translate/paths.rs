@@ -45,7 +45,9 @@ impl Translator<'_> {
                 return side;
             }
             Path::Alternative(parts) => any(Vec::from_iter(parts.iter().map(|part| exists(self.link(from, part, to))))),
-            Path::ZeroOrOne(inner) => any([Expression::Same(from.clone(), to.clone()), exists(self.link(from, inner, to))]),
+            Path::ZeroOrOne(inner) => {
+                any([Expression::Same(from.clone(), to.clone()), exists(self.link(from, inner, to))])
+            }
             Path::ZeroOrMore(inner) | Path::OneOrMore(inner) => {
                 let (labels, is_inverse) = inner.as_step().unwrap_or_else(|| (vec![step_label(inner)], false));
                 let steps = Steps { labels, either_way: false, or_none: matches!(path, Path::ZeroOrMore(_)) };

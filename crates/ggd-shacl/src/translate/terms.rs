@@ -36,7 +36,10 @@ pub(super) fn is_of_kind(var: &Name, Kinds { blank, iri, literal }: Kinds) -> Ex
 /// It is a well-formed literal of one of some datatypes.
 pub(crate) fn has_datatype(var: &Name, datatypes: &[&str]) -> Expression {
     let can_be_malformed = datatypes.iter().any(|datatype| Datatype::named(datatype).is_some());
-    all([is_text(var, DATATYPE, datatypes.iter().copied()), if can_be_malformed { lacks(var, MALFORMED) } else { constant(true) }])
+    all([
+        is_text(var, DATATYPE, datatypes.iter().copied()),
+        if can_be_malformed { lacks(var, MALFORMED) } else { constant(true) },
+    ])
 }
 
 pub(crate) fn matches(var: &Name, name: &str, pattern: &TextPattern) -> Expression {
@@ -80,7 +83,9 @@ pub(super) fn is_within(var: &Name, op: Op, bound: &str) -> Expression {
         return all([has_datatype(var, &[Literal::STRING]), if is_lower_bound { is_above } else { not(is_above) }]);
     }
     let Some((scale, order)) = bound.order() else { return constant(false) };
-    let on = |scale: Scale, op: Op, order: Number| all([is_on(var, scale), compare(key(var, ORDER), op, Value::Number(order))]);
+    let on = |scale: Scale, op: Op, order: Number| {
+        all([is_on(var, scale), compare(key(var, ORDER), op, Value::Number(order))])
+    };
     let (strict, margin) = if matches!(op, Op::Ge | Op::Gt) { (Op::Gt, ZONES) } else { (Op::Lt, -ZONES) };
     let across = other_clock(scale).map(|other| on(other, strict, &order + &margin.into()));
     any(std::iter::once(on(scale, op, order)).chain(across))
@@ -96,9 +101,8 @@ fn other_clock(scale: Scale) -> Option<Scale> {
 
 /// An expression for the texts that come after one, by code points.
 fn texts_above(bound: &str, or_itself: bool) -> String {
-    let branch = |(at, c): (usize, char)| {
-        format!(r"{}[^\x00-\x{{{:X}}}].*", regex_syntax::escape(&bound[..at]), u32::from(c))
-    };
+    let branch =
+        |(at, c): (usize, char)| format!(r"{}[^\x00-\x{{{:X}}}].*", regex_syntax::escape(&bound[..at]), u32::from(c));
     let longer = regex_syntax::escape(bound) + if or_itself { ".*" } else { ".+" };
     format!("(?s){}", Vec::from_iter(bound.char_indices().map(branch).chain([longer])).join("|"))
 }

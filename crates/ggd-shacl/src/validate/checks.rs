@@ -57,7 +57,13 @@ impl<'s> Checks<'s> {
                 for Translated { rule, focuses, blame } in translated {
                     let focuses = focuses.iter().map(|name| var(&rule, name)).collect();
                     let is_nested = start == Start::Label || !translator.used.is_empty();
-                    checks.push(Check { start, occurrence, focuses, blame: blame.map(|name| var(&rule, name)), is_nested });
+                    checks.push(Check {
+                        start,
+                        occurrence,
+                        focuses,
+                        blame: blame.map(|name| var(&rule, name)),
+                        is_nested,
+                    });
                     rules.push(rule);
                 }
             }
@@ -75,7 +81,8 @@ impl<'s> Checks<'s> {
         rules.extend(sources.map(|source| rule("seen".into(), source, constant(false)).expect("it is small")));
         let reader = GraphReader::new().only_for_rules(&rules).with_rdf_terms(true);
         rules.truncate(needed);
-        let labels = shapes.ids().filter(|own| schema.nesting.is_label(*own)).map(|own| (schema.conforms(own), own)).collect();
+        let labels =
+            shapes.ids().filter(|own| schema.nesting.is_label(*own)).map(|own| (schema.conforms(own), own)).collect();
         Ok(Self { schema, rules, checks, labels, ranges, reader })
     }
 
@@ -114,7 +121,9 @@ impl<'s> Checks<'s> {
         let mut stored = Stored::new(graph);
         stored.stop_at(Instant::now().checked_add(timeout));
         let conformance = Conformance::new(self, &stored, enabled);
-        let is_broken = |at: usize| Self::can_match(self.checks[at].start, graph) && conformance.violations(at, |_| STOP).1.is_break();
+        let is_broken = |at: usize| {
+            Self::can_match(self.checks[at].start, graph) && conformance.violations(at, |_| STOP).1.is_break()
+        };
         let fails = positions.any(is_broken);
         (!stored.was_interrupted()).then_some(fails)
     }
@@ -124,7 +133,8 @@ impl<'s> Checks<'s> {
     }
 
     fn accept_graph(&self, graph: &Graph, enabled: Enabled<'_>, timeout: Duration) -> bool {
-        let (shapes, can_match) = (self.schema.shapes, |(target, _): &(Target, _)| Self::can_match(Start::Target(target), graph));
+        let (shapes, can_match) =
+            (self.schema.shapes, |(target, _): &(Target, _)| Self::can_match(Start::Target(target), graph));
         let roots = shapes.shapes.iter().filter(|shape| shape.targets.iter().any(can_match));
         let occurrences = roots.flat_map(|root| root.occurrences()).filter(|own| enabled(shapes[*own].constraint));
         let positions = occurrences.flat_map(|own| self.of(own)).filter(|at| self.checks[*at].start != Start::Label);
@@ -152,8 +162,15 @@ impl<'s> Checks<'s> {
 
     /// Whether an occurrence is seen to fail in a small graph, at a target node or, `by_label`, at any node that
     /// conforms to what is enabled of its root.
-    pub fn refuse(&self, triples: &Triples, (occurrence, by_label): (OccurrenceId, bool), enabled: Enabled<'_>, timeout: Duration) -> bool {
-        let positions = self.of(occurrence).filter(|position| (self.checks[*position].start == Start::Label) == by_label);
+    pub fn refuse(
+        &self,
+        triples: &Triples,
+        (occurrence, by_label): (OccurrenceId, bool),
+        enabled: Enabled<'_>,
+        timeout: Duration,
+    ) -> bool {
+        let positions =
+            self.of(occurrence).filter(|position| (self.checks[*position].start == Start::Label) == by_label);
         self.fails(&self.example(triples), (enabled, timeout), positions) == Some(true)
     }
 }

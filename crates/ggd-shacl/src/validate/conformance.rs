@@ -69,7 +69,8 @@ impl<'a> Conformance<'a> {
     /// Visits the bindings that violate a check, and counts its matches.
     pub fn violations(&self, position: usize, mut visit: impl FnMut(&[u32]) -> Flow) -> (u64, Flow) {
         let (rule, check, schema) = (&self.checks.rules[position], &self.checks.checks[position], self.checks.schema);
-        let (root, sweep, mut matches) = (schema.shapes[check.occurrence].root(), Sweep::new(rule, &mut &*self, self), 0);
+        let (root, sweep, mut matches) =
+            (schema.shapes[check.occurrence].root(), Sweep::new(rule, &mut &*self, self), 0);
         let recursion = if schema.nesting.is_label(root) { schema.nesting.recursion(root) } else { Recursion::None };
         let flow = sweep.source.for_each(self, &mut vec![0; rule.width()], |binding| {
             matches += 1;
@@ -155,7 +156,8 @@ impl<'a> Conformance<'a> {
         }
         let (checks, shapes) = (self.checks, self.checks.schema.shapes);
         let occurrences = shapes[shape].occurrences().filter(|own| (self.enabled)(shapes[*own].constraint));
-        let positions = occurrences.flat_map(|own| checks.of(own)).filter(|at| checks.checks[*at].start == Start::Label);
+        let positions =
+            occurrences.flat_map(|own| checks.of(own)).filter(|at| checks.checks[*at].start == Start::Label);
         let part = |position: usize| {
             let (rule, focus) = (&checks.rules[position], checks.checks[position].focuses[0]);
             let source = Matcher::new(&Query::new(rule, rule.source(), &mut &*self), [focus], self);

@@ -110,7 +110,8 @@ impl<'s> ShapeValidator<'s> {
         let occurrences = Vec::from_iter(self.shapes.targeted().flat_map(|shape| self.shapes[shape].occurrences()));
         let is_nested = |own: &OccurrenceId| checks.checks[checks.of(*own)].iter().any(|check| check.is_nested);
         // What is known of the shapes' labels is not shared between threads.
-        let (in_turn, apart): (Vec<_>, Vec<_>) = occurrences.into_iter().partition(|own| self.fails_fast || is_nested(own));
+        let (in_turn, apart): (Vec<_>, Vec<_>) =
+            occurrences.into_iter().partition(|own| self.fails_fast || is_nested(own));
         let run_in_turn = || {
             let (conformance, mut all) = (Conformance::new(checks, &stored, &|_| true), Vec::<Found>::new());
             for occurrence in in_turn {
@@ -142,7 +143,10 @@ impl<'s> ShapeValidator<'s> {
         let (graph, mut seen, mut results, mut matches) = (stored.graph(), FxHashSet::default(), Vec::new(), 0);
         for position in checks.of(occurrence) {
             let check = &checks.checks[position];
-            if check.start == Start::Label || !Checks::can_match(check.start, graph) || self.fails_fast && !results.is_empty() {
+            if check.start == Start::Label
+                || !Checks::can_match(check.start, graph)
+                || self.fails_fast && !results.is_empty()
+            {
                 continue;
             }
             matches += run(position, &mut |binding| {

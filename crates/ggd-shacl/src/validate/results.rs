@@ -116,7 +116,9 @@ impl Report {
     fn list(&mut self, paths: &[Path]) -> String {
         paths.iter().rev().fold(format!("{RDF}nil"), |rest, path| {
             let (cell, first) = (self.blank(), self.path(path));
-            self.triples.extend([("first", first), ("rest", rest)].map(|(name, own)| [cell.clone(), format!("{RDF}{name}"), own]));
+            self.triples.extend(
+                [("first", first), ("rest", rest)].map(|(name, own)| [cell.clone(), format!("{RDF}{name}"), own]),
+            );
             cell
         })
     }
@@ -152,7 +154,8 @@ impl Validation<'_> {
                 Blame::Nothing => {}
                 Blame::Value(value) | Blame::Pair(value, _) => result.value = Some(graph.full_id(value)),
                 Blame::Language(value) => {
-                    result.language = Literal::spelt(&graph.full_id(value)).and_then(|own| own.language).map(str::to_owned);
+                    result.language =
+                        Literal::spelt(&graph.full_id(value)).and_then(|own| own.language).map(str::to_owned);
                 }
                 Blame::Edge(value, edge) => {
                     result.value = Some(graph.full_id(value));
@@ -182,9 +185,13 @@ impl Validation<'_> {
                 path.into_iter().for_each(|path| report.say(&result, "resultPath", path));
                 value.into_iter().for_each(|value| report.say(&result, "value", value));
                 report.say(&result, "resultSeverity", &*own.severity);
-                own.constraint.component.iter().for_each(|own| report.say(&result, "sourceConstraintComponent", &**own));
+                own.constraint
+                    .component
+                    .iter()
+                    .for_each(|own| report.say(&result, "sourceConstraintComponent", &**own));
                 // The blank nodes of the shapes are not those of the data.
-                let source = shape.term.strip_prefix("_:").map_or_else(|| shape.term.to_string(), |own| format!("_:s{own}"));
+                let source =
+                    shape.term.strip_prefix("_:").map_or_else(|| shape.term.to_string(), |own| format!("_:s{own}"));
                 report.say(&result, "sourceShape", source);
                 for message in if shape.messages.is_empty() { &default[..] } else { &shape.messages } {
                     report.say(&result, "resultMessage", &**message);
