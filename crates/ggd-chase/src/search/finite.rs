@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use super::Supply;
 use super::ground::{Claim, ClaimId, Clause, Grounder, Scope};
 use crate::cdcl::{Literal, Origin};
-use crate::ids::{Binding, Element, Label};
+use crate::ids::{Binding, Element, Label, RuleId};
 use crate::part::{Part, Pick};
 
 /// Which node is tried when none has the labels that are asked for.
@@ -23,6 +23,9 @@ use crate::part::{Part, Pick};
 pub enum Reuse {
     /// A new one. That gives about one node for each type, and a graph that reads naturally.
     Fitting,
+    /// A new one. If no label is asked for, only a node that was made for the same variable of the same rule fits.
+    /// That suits rules which give a node its labels only once it is there, as those of shapes do.
+    Alike,
     /// Any but those of the goal's source, which would soon meet its target.
     Generated,
     /// Any.
@@ -65,7 +68,12 @@ pub(super) struct Domain {
     grounded: FxHashSet<(Match, Var, Binding)>,
     /// The nodes that the goal's source has been given.
     of_goal: FxHashSet<Element>,
+    /// With [`Reuse::Alike`], what each element was last made for.
+    roles: FxHashMap<Element, Role>,
 }
+
+/// A variable of a rule, or of the goal.
+type Role = (Option<RuleId>, Var);
 
 /// A claim, and the number of one of the matches that it asks for.
 type Match = (ClaimId, u64);
@@ -95,6 +103,7 @@ impl Domain {
             choices: FxHashMap::default(),
             grounded: FxHashSet::default(),
             of_goal: FxHashSet::default(),
+            roles: FxHashMap::default(),
         }
     }
 
@@ -273,6 +282,9 @@ impl Domain {
             return;
         };
         let element = best.unwrap_or_else(|| self.add_element(grounder, ends, label));
+        if self.bounds.reuse == Reuse::Alike && !grounder.candidate.exists(element) {
+            self.roles.insert(element, (grounder.claims[progress.id].rule, pick.var));
+        }
         let literal = offered.get(&element).copied().unwrap_or_else(|| {
             // An exhaustive search owes a try to each element that clauses may already speak of.
             choice.has_spare |=
@@ -316,6 +328,7 @@ struct Ranking<'r> {
     avoided: Option<(Var, &'r FxHashSet<(Var, Element)>)>,
     /// If the node is the next of a path: its start and its end.
     path: Option<[Element; 2]>,
+    role: Role,
     is_of_goal: bool,
     is_edge: bool,
     salt: u64,
@@ -347,7 +360,7 @@ impl<'r> Ranking<'r> {
         });
         let labels = query.labels.iter().copied().chain(ids);
         let avoids = progress.part.identifying.contains(&pick.var)
-            || (domain.bounds.reuse == Reuse::Fitting && pick.among.is_none());
+            || (matches!(domain.bounds.reuse, Reuse::Fitting | Reuse::Alike) && pick.among.is_none());
         let is_next = progress.part.path.is_some() && pick.var == progress.part.own[0];
         Self {
             avoided: avoids.then_some((pick.var, &progress.used)),
@@ -357,6 +370,7 @@ impl<'r> Ranking<'r> {
             phase,
             labels: labels.filter(|(var, _)| *var == pick.var).map(|(_, label)| Label(label)).collect(),
             neighbours,
+            role: (grounder.claims[progress.id].rule, pick.var),
             is_of_goal: domain.met == 0 && grounder.claims[progress.id].rule.is_none(),
             is_edge: pick.edge.is_some(),
             salt: FxBuildHasher.hash_one((domain.bounds.seed, progress.id, pick.var)),
@@ -368,7 +382,11 @@ impl<'r> Ranking<'r> {
         let candidate = &self.grounder.candidate;
         let existing = option.filter(|element| candidate.exists(*element));
         let (is_of_goal, fits) = existing.map_or((false, false), |element| {
-            (self.domain.of_goal.contains(&element), self.labels.iter().all(|label| candidate.has(element, *label)))
+            let fits = match self.domain.bounds.reuse {
+                Reuse::Alike if self.labels.is_empty() => self.domain.roles.get(&element) == Some(&self.role),
+                _ => self.labels.iter().all(|label| candidate.has(element, *label)),
+            };
+            (self.domain.of_goal.contains(&element), fits)
         });
         let edges = existing.and_then(|element| self.neighbours.get(&element.0)).copied().unwrap_or(0);
         // An unused element has tier 2. The goal's source is kept apart, since folding it meets more targets.
@@ -381,7 +399,7 @@ impl<'r> Ranking<'r> {
             _ if self.is_edge || (fits && edges > 0) => 5,
             Reuse::Generated if is_of_goal => 1,
             _ if fits => 4,
-            Reuse::Fitting => 1,
+            Reuse::Fitting | Reuse::Alike => 1,
             Reuse::Generated | Reuse::Any => 3,
         };
         let order = match (self.domain.bounds.seed, option) {

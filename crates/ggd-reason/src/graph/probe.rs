@@ -42,16 +42,20 @@ impl Reasoner<'_, Rule> {
         Scratch(chase): &mut Scratch,
     ) -> Probed {
         let (program, settings) = (self.compiled(), self.settings(true));
-        if expects_graph {
+        let look = |chase: &mut Chase| {
             let goal = Some(&program.goal(goal));
             let question = Question { program, is_enabled: enabled, given: &[], goal, settings, wants_graph: true };
-            if let Some(graph) = chase.fold(&question, Reuse::Fitting, FIRST_LOOK).and_then(|model| model.graph) {
-                return Probed::Graph(graph);
-            }
+            chase.fold(&question, Reuse::Alike, FIRST_LOOK)?.graph
+        };
+        if let Some(graph) = expects_graph.then(|| look(chase)).flatten() {
+            return Probed::Graph(graph);
         }
         match self.ask(&self.scope(enabled), &Asked::Other(goal), settings, chase) {
             Found::Proof(proof) => Probed::Proof(proof),
-            Found::Example(Some(Example::Graph(graph))) => Probed::Graph(graph),
+            // The look gives a graph that reads more naturally.
+            Found::Example(Some(Example::Graph(graph))) => {
+                Probed::Graph((!expects_graph).then(|| look(chase)).flatten().unwrap_or(graph))
+            }
             Found::Example(_) => unreachable!("the settings ask for the graph"),
             Found::Nothing(stop) => Probed::Stopped(stop),
         }

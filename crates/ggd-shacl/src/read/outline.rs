@@ -4,10 +4,12 @@ use ggd_io::rdf::{TermId, Triples, is_blank};
 use rustc_hash::FxHashSet;
 
 use crate::Shapes;
-use crate::model::{RDF, TripleId};
+use crate::model::{RDF, SH, TripleId};
 
 /// A term in a message takes about this many characters.
 const BRIEF: usize = 70;
+/// The properties of a shape that a message leaves out.
+const PROSE: [&str; 3] = ["message", "name", "description"];
 
 /// For each term, the triples of which it is the subject. A triple that is stated again is there once.
 #[derive(Debug)]
@@ -54,8 +56,10 @@ impl Outline {
         let (parts, [open, separator, close]): (Vec<_>, _) = match self.list(triples, term) {
             Some(items) => (items.into_iter().map(|item| (None, item)).collect(), ["(", " ", ")"]),
             None if is_blank(triples.spelling(term)) => {
+                let says_what =
+                    |at: &&TripleId| !shapes.triple(**at)[1].strip_prefix(SH).is_some_and(|own| PROSE.contains(&own));
                 let pair = |at: &TripleId| (Some(triples.all[at.0][1]), triples.all[at.0][2]);
-                (self.about(term).iter().map(pair).collect(), ["[", "; ", "]"])
+                (self.about(term).iter().filter(says_what).map(pair).collect(), ["[", "; ", "]"])
             }
             None => return shapes.short(triples.spelling(term)),
         };

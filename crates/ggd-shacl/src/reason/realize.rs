@@ -126,7 +126,7 @@ impl<'t> Realizer<'t> {
                 self.add(term, TYPE, &own);
                 is_named.then(|| self.add(&own, SUBCLASS_OF, class));
             }
-            if linked.contains(&*node.id) {
+            if linked.contains(&*node.id) && !spare.contains(&*node.id) {
                 let known = vocabulary.hierarchy.closure([term.clone()]);
                 let classes = vocabulary.hierarchy.lowest(below(node));
                 classes
