@@ -25,6 +25,7 @@ import workloads
 from plot import Curves, draw
 
 ROOT = Path(__file__).resolve().parent.parent
+FINDINGS = ["impossible", "unusable", "undecided", "skipped"]
 CDIST = """import sys; from rapidfuzz import process, distance
 names = [line.rstrip("\\n").split(",")[1] for line in open(sys.argv[1], encoding="utf-8")][1:]
 near = lambda rows: process.cdist(rows, names, scorer=distance.Levenshtein.distance, score_cutoff=2, workers=2, dtype="uint8")
@@ -194,6 +195,22 @@ class Bench:
             own = self.ggd("validate", *workloads.tasks(self.work, edges), times=5)
             print(f"no cycles on {edges} edges: {own}, {own.counts()['no_cycles'][1]} tasks on a cycle")
 
+    def shapes(self) -> None:
+        for folder in sorted((self.shared / "shacl").iterdir()):
+            if folder.name not in ("w3c", "lubm"):
+                own = self.ggd("check", folder, times=3)
+                print(f"{folder.name}: check {own};", {key: len(own.json()[key]) for key in FINDINGS})
+        peer = self.work / "peers/bin/shacl-validator"
+        if not peer.exists():
+            subprocess.run(["cargo", "install", "-q", "shacl-cli@0.2.12", "--root", self.work / "peers"], check=True)
+        for copies in 1, 10:
+            inputs = [self.shared / "shacl/lubm/tight.ttl", workloads.lubm(self.shared, self.work, copies)]
+            own = self.ggd("validate", *inputs, times=5)
+            print(f"LUBM, {own.json()['triples']} triples: {own}, {own.json()['violations']} results")
+            for flags in ([], ["--experimental-index"]) if copies == 1 else ():
+                other = run(peer, "validate", *inputs, "--quiet", "--skip-lint", "--diagnostics=none", *flags, times=5)
+                print(f"  shacl-rust {flags}: {other} ({other.seconds / own.seconds:.1f}x)")
+
     def repair(self) -> None:
         inputs = [self.ldbc_rules(1, 7), self.ldbc(146)]
         checked = self.ggd("validate", *inputs, times=5)
@@ -214,7 +231,8 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["real", "mined", "hard", "provers", "generated", "validation", "joins", "cycles", "repair", "spark"]
+    parts = ["real", "mined", "hard", "provers", "generated", "validation", "joins", "cycles"]
+    parts += ["shapes", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
     parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side in `real` and `mined`")

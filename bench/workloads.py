@@ -70,3 +70,15 @@ def dependencies(count: int, columns: int, left: list[int]) -> str:
         right, *others = rng.sample(variables, 1 + rng.choice(left))
         lines.append(f"fc d{number}: ({', '.join(variables)}) => {{{', '.join(others)}}} -> {{{right}}};\n")
     return "".join(lines)
+
+
+def lubm(shared: Path, work: Path, copies: int) -> Path:
+    """The LUBM sample unpacked, and further copies of it whose universities have other names."""
+    path = work / f"lubm{copies}.nt"
+    if not path.exists():
+        text = gzip.decompress((shared / "data/lubm8.nt.gz").read_bytes())
+        with path.with_suffix(".part").open("wb") as file:
+            for copy in range(copies):
+                file.write(re.sub(rb"University(?=[0-9])", b"University%d-" % copy, text) if copy else text)
+        path.with_suffix(".part").rename(path)
+    return path

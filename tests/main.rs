@@ -12,5 +12,7 @@ mod reasoning;
 mod relational;
 mod repairing;
 mod rule_files;
+mod shape_properties;
+mod shapes;
 mod support;
 mod syntax;

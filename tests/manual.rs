@@ -22,6 +22,7 @@ fn run_page(page: &str) -> usize {
 #[test]
 fn the_readme_and_the_tutorial_show_what_happens() {
     assert!(run_page("README.md") >= 3 && run_page("docs/tutorial.md") >= 8);
+    assert_eq!(run_page("docs/shapes-in-ci.md"), 3);
 }
 
 /// For each of the twenty everyday rules, a case that it allows and one that it forbids.

@@ -2,6 +2,7 @@
 
 pub mod random;
 pub mod reference;
+pub mod shapes;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
