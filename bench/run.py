@@ -197,9 +197,12 @@ class Bench:
 
     def shapes(self) -> None:
         for folder in sorted((self.shared / "shacl").iterdir()):
-            if folder.name not in ("w3c", "lubm"):
+            if folder.name not in ("w3c", "lubm", "cgmes-3.0"):
                 own = self.ggd("check", folder, times=3)
                 print(f"{folder.name}: check {own};", {key: len(own.json()[key]) for key in FINDINGS})
+        profiles = [self.ggd("check", file, times=1) for file in (self.shared / "shacl/cgmes-3.0").iterdir()]
+        found = {key: sum(len(own.json()[key]) for own in profiles) for key in FINDINGS}
+        print(f"{len(profiles)} files of CGMES: check at most {max(profiles, key=lambda own: own.seconds)};", found)
         peer = self.work / "peers/bin/shacl-validator"
         if not peer.exists():
             subprocess.run(["cargo", "install", "-q", "shacl-cli@0.2.12", "--root", self.work / "peers"], check=True)

@@ -1,5 +1,7 @@
 """Seeded inputs for the benchmarks."""
 
+import gzip
+import re
 from itertools import accumulate
 from pathlib import Path
 from random import Random

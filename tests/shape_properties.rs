@@ -52,10 +52,15 @@ fn shapes_as_rules_refuse_the_same_data() {
         let mut dice = Dice::new(seed, false);
         let random = dice.shapes();
         let (rules, true) = read(&random).to_rules().unwrap() else { continue };
-        let printed: ggd_model::RuleSet = rules.iter().map(|rule| format!("{rule}\n")).collect::<String>().parse().unwrap();
+        let printed: ggd_model::RuleSet =
+            rules.iter().map(|rule| format!("{rule}\n")).collect::<String>().parse().unwrap();
         for data in (0..5).map(|_| dice.data()) {
             let triples = ggd_io::rdf::RdfFiles::of_turtle([("data", &*data)]).read(drop).unwrap();
-            let graph = ggd_io::GraphReader::new().only_for_rules(&printed).with_rdf_terms(true).graph_of(&triples, "data").unwrap();
+            let graph = ggd_io::GraphReader::new()
+                .only_for_rules(&printed)
+                .with_rdf_terms(true)
+                .graph_of(&triples, "data")
+                .unwrap();
             let holds = ggd_match::Validator::new(&graph).check_all(&printed).iter().all(|own| own.violations == 0);
             assert_eq!(holds, random.results(&data) == 0, "seed {seed}\n{}\n{data}", random.turtle());
         }
@@ -73,11 +78,15 @@ fn no_graph_has_an_impossible_class_and_the_witness_has_the_others() {
         for data in (0..60).map(|_| dice.data()).filter(|data| random.results(data) == 0) {
             assert!(health.impossible.iter().all(|own| !random.has_instance(&data, &own.class)), "{about}\n{data}");
         }
-        health.witness.iter().for_each(|witness| assert_eq!(random.results(&witness.to_string()), 0, "{about}\n{witness}"));
+        health
+            .witness
+            .iter()
+            .for_each(|witness| assert_eq!(random.results(&witness.to_string()), 0, "{about}\n{witness}"));
         verified(&reasoner(&shapes).satisfiable().unwrap().1, &about);
         impossible += health.impossible.len();
         undecided.extend(health.undecided.first().map(|own| format!("{own:?} {about}")));
     }
+    println!("{}", undecided.join("\n"));
     assert!(impossible > 20 && undecided.len() * 20 < seeds(150).count(), "{}", undecided.join("\n"));
 }
 
@@ -88,13 +97,17 @@ fn implied_constraints_hold_and_counterexamples_break_the_new_shapes_alone() {
         let mut dice = Dice::new(seed, seed % 3 == 0);
         let before = dice.shapes();
         let after = if seed % 4 == 0 { dice.shapes() } else { dice.varied(&before) };
-        let ([old, new], about) = ([&before, &after].map(read), format!("seed {seed}\n{}\n{}", before.turtle(), after.turtle()));
+        let ([old, new], about) =
+            ([&before, &after].map(read), format!("seed {seed}\n{}\n{}", before.turtle(), after.turtle()));
         let answers = reasoner(&old).implies(&new).unwrap();
         let graphs = Vec::from_iter((0..40).map(|_| dice.data()).filter(|data| before.results(data) == 0));
-        let validations = Vec::from_iter(graphs.iter().map(|data| ShapeValidator::new(&new).validate_turtle("data", data).unwrap()));
+        let validations =
+            Vec::from_iter(graphs.iter().map(|data| ShapeValidator::new(&new).validate_turtle("data", data).unwrap()));
         for (position, goal) in answers.goals.iter().enumerate() {
             match &goal.answer {
-                GoalAnswer::Implied(_) => assert!(validations.iter().all(|own| own.constraints[position].violations == 0), "{about}"),
+                GoalAnswer::Implied(_) => {
+                    assert!(validations.iter().all(|own| own.constraints[position].violations == 0), "{about}")
+                }
                 GoalAnswer::NotImplied(example) => {
                     let data = example.to_string();
                     assert!(before.results(&data) == 0 && after.results(&data) > 0, "{about}\n{data}");
@@ -105,6 +118,7 @@ fn implied_constraints_hold_and_counterexamples_break_the_new_shapes_alone() {
         }
         verified(&ShapeEvidence::of_implication([&old, &new], &answers, None), &about);
     }
+    println!("{counts:?}\n{}", unknown.join("\n"));
     assert!(counts[0] > 100 && counts[1] > 50 && unknown.len() * 15 < counts[0], "{counts:?}\n{}", unknown.join("\n"));
 }
 
@@ -117,9 +131,18 @@ fn minimized_shapes_accept_the_same_data() {
         let (shapes, about) = (read(&random), format!("seed {seed}\n{}", random.turtle()));
         let minimized = reasoner(&shapes).minimize().unwrap();
         let fewer = Shapes::from_turtle("fewer", &minimized.turtle).unwrap();
-        assert!(fewer.skipped().is_empty() && fewer.constraint_count() + minimized.dropped.len() <= shapes.constraint_count(), "{about}");
+        assert!(
+            fewer.skipped().is_empty()
+                && fewer.constraint_count() + minimized.dropped.len() <= shapes.constraint_count(),
+            "{about}"
+        );
         for data in (0..30).map(|_| dice.data()) {
-            assert_eq!(results(&fewer, &data) == 0, random.results(&data) == 0, "{about}\n{}\n{data}", minimized.turtle);
+            assert_eq!(
+                results(&fewer, &data) == 0,
+                random.results(&data) == 0,
+                "{about}\n{}\n{data}",
+                minimized.turtle
+            );
         }
         verified(&minimized.evidence, &about);
         dropped += minimized.dropped.len();

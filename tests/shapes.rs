@@ -42,7 +42,9 @@ fn reports_speak_of_shapes() {
         "validate library-1.ttl catalogue.ttl --violations - --examples 0",
         "convert library-2.ttl --to ggd",
     ];
-    insta::assert_snapshot!(commands.map(|own| format!("$ ggd {own}\n{}", library().ggd(own).transcript())).join("\n\n"));
+    insta::assert_snapshot!(
+        commands.map(|own| format!("$ ggd {own}\n{}", library().ggd(own).transcript())).join("\n\n")
+    );
 }
 
 #[test]
@@ -53,7 +55,12 @@ fn what_is_not_core_or_ill_formed_is_listed_and_the_rest_counts() {
         :Even a sh:ConstraintComponent ; sh:parameter [ sh:path :even ] .";
     let folder = with(&[("shapes.ttl", shapes), ("data.ttl", ":a a :A .")]);
     let ran = folder.ggd("validate shapes.ttl data.ttl --format json");
-    let skipped = ran.json()["skipped"].as_array().unwrap().iter().map(|own| format!("{} {}\n", own["line"], own["reason"])).collect::<String>();
+    let skipped = ran.json()["skipped"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|own| format!("{} {}\n", own["line"], own["reason"]))
+        .collect::<String>();
     insta::assert_snapshot!(skipped + &folder.ggd("validate shapes.ttl data.ttl").transcript());
     folder.ggd("validate shapes.ttl data.ttl --strict").refused("`--strict` allows none");
 }
@@ -77,23 +84,35 @@ fn terms_compare_as_in_rdf() {
         ("sh:datatype xsd:date", "sh:minLength 10", true),
         ("sh:datatype xsd:date", "sh:maxLength 10", false),
         ("sh:minExclusive \"2020-01-01\"^^xsd:date", "sh:minInclusive \"2020-01-02\"^^xsd:date", true),
-        ("sh:minInclusive \"2020-01-02T00:00:00\"^^xsd:dateTime", "sh:minInclusive \"2020-01-01T23:00:00Z\"^^xsd:dateTime", false),
+        (
+            "sh:minInclusive \"2020-01-02T00:00:00\"^^xsd:dateTime",
+            "sh:minInclusive \"2020-01-01T23:00:00Z\"^^xsd:dateTime",
+            false,
+        ),
         ("sh:minInclusive \"b\"", "sh:minExclusive \"az\"", true),
         ("sh:languageIn ( \"en-GB\" )", "sh:languageIn ( \"en\" )", true),
         ("sh:languageIn ( \"en\" )", "sh:datatype rdf:langString", true),
         ("sh:maxCount 1", "sh:uniqueLang true", true),
         ("sh:datatype xsd:integer ; sh:pattern \"^[0-9]{4}$\" ; sh:minInclusive 7", "sh:minInclusive 1000", false),
     ] {
-        assert_eq!(implies(&on_p(old), &on_p(new)), if is_implied { "implied" } else { "not-implied" }, "{old} => {new}");
+        assert_eq!(
+            implies(&on_p(old), &on_p(new)),
+            if is_implied { "implied" } else { "not-implied" },
+            "{old} => {new}"
+        );
     }
 }
 
 #[test]
 fn recursive_shapes_are_compared_by_coinduction() {
     let person = |more: &str| format!(":P sh:targetClass :A ; sh:property [ sh:path :knows ; sh:node :P ] {more} .");
-    let (named, renamed) = (person("; sh:property [ sh:path :name ; sh:minCount 2 ]"), person("; sh:property [ sh:path :name ; sh:minCount 1 ]"));
+    let (named, renamed) = (
+        person("; sh:property [ sh:path :name ; sh:minCount 2 ]"),
+        person("; sh:property [ sh:path :name ; sh:minCount 1 ]"),
+    );
     assert_eq!(implies(&named, &renamed), "implied");
-    let answer = with(&[("old.ttl", &renamed), ("new.ttl", &named)]).ggd("implies old.ttl new.ttl --format json").json();
+    let answer =
+        with(&[("old.ttl", &renamed), ("new.ttl", &named)]).ggd("implies old.ttl new.ttl --format json").json();
     assert_eq!([&answer["goals"][0]["verdict"], &answer["goals"][1]["verdict"]], ["not-implied"; 2]);
     // A node that meets itself again is not blamed twice.
     assert_eq!(violations(&renamed, ":a a :A ; :knows :a ."), 1);
@@ -121,18 +140,23 @@ fn large_and_deep_shapes_stay_within_the_limits_of_rules() {
 
 #[test]
 fn iris_with_one_local_name_stay_apart() {
-    let data = ":a a :A ; <http://other.example/p> 1 ; <http://other.example/datatype> 1 . :b a <http://other.example/A> .";
+    let data =
+        ":a a :A ; <http://other.example/p> 1 ; <http://other.example/datatype> 1 . :b a <http://other.example/A> .";
     assert_eq!(violations(&on_p("sh:minCount 1 ; sh:datatype xsd:string"), data), 1);
     let folder = with(&[("shapes.ttl", &on_p("sh:minCount 1 ; sh:datatype xsd:string")), ("data.ttl", data)]);
     for flag in ["--rdf-terms", "--literal-nodes"] {
-        let ran = folder.shell(&format!("ggd convert shapes.ttl --to ggd | ggd validate - data.ttl {flag} --format json"));
+        let ran =
+            folder.shell(&format!("ggd convert shapes.ttl --to ggd | ggd validate - data.ttl {flag} --format json"));
         assert_eq!(ran.json()["rules"][0]["violations"], 1);
     }
 }
 
 #[test]
 fn subclass_triples_count_in_validation_only_in_the_data() {
-    let folder = with(&[("shapes.ttl", &format!("{} :B rdfs:subClassOf :A .", on_p("sh:minCount 1"))), ("data.ttl", ":b a :B .")]);
+    let folder = with(&[
+        ("shapes.ttl", &format!("{} :B rdfs:subClassOf :A .", on_p("sh:minCount 1"))),
+        ("data.ttl", ":b a :B ."),
+    ]);
     let ran = folder.ggd("validate shapes.ttl data.ttl");
     assert!(ran.status == 0 && ran.err.contains("there would be 1 result"), "{}", ran.transcript());
     assert_eq!(folder.ggd("validate shapes.ttl data.ttl shapes.ttl").status, 1);
@@ -147,14 +171,17 @@ fn classes_that_are_possible_alone_can_clash_in_a_named_node() {
     let answer = folder.ggd("sat shapes.ttl --format json --evidence why.ron").json();
     assert_eq!(answer["classes"], json!(["http://example.org/A", "http://example.org/B"]));
     assert_eq!(folder.ggd("verify why.ron").status, 0);
-    insta::assert_snapshot!(["shapes", "never"].map(|name| folder.ggd(&format!("check {name}.ttl")).transcript()).join("\n"));
+    insta::assert_snapshot!(
+        ["shapes", "never"].map(|name| folder.ggd(&format!("check {name}.ttl")).transcript()).join("\n")
+    );
 }
 
 #[test]
 fn evidence_about_shapes_keeps_opening_and_wrong_evidence_is_rejected() {
     let folder = library();
     for name in ["sat", "unsat", "equiv", "minimize"] {
-        let ran = folder.ggd(&format!("verify '{}'", root().join(format!("fixtures/shape-evidence/v1-{name}.ron")).display()));
+        let ran = folder
+            .ggd(&format!("verify '{}'", root().join(format!("fixtures/shape-evidence/v1-{name}.ron")).display()));
         assert_eq!(ran.status, 0, "{}", ran.transcript());
     }
     for (command, old, new) in [
@@ -191,10 +218,12 @@ fn sarif_has_each_finding_at_its_line() {
         let ran = folder.ggd(&format!("{command} --format sarif"));
         let (log, mut lines) = (ran.json(), format!("{command}: status {}\n", ran.status));
         for result in log["runs"][0]["results"].as_array().unwrap() {
-            let (place, rule) = (&result["locations"][0]["physicalLocation"], result["ruleIndex"].as_u64().unwrap() as usize);
+            let (place, rule) =
+                (&result["locations"][0]["physicalLocation"], result["ruleIndex"].as_u64().unwrap() as usize);
             assert_eq!(log["runs"][0]["tool"]["driver"]["rules"][rule]["id"], result["ruleId"]);
             let (file, line) = (&place["artifactLocation"]["uri"], &place["region"]["startLine"]);
-            lines += &format!("  {} {} {file} {line} {}\n", result["ruleId"], result["level"], result["message"]["text"]);
+            lines +=
+                &format!("  {} {} {file} {line} {}\n", result["ruleId"], result["level"], result["message"]["text"]);
         }
         lines
     });

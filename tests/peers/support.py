@@ -12,7 +12,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 GGD = os.environ.get("GGD", str(ROOT / "target/debug/ggd"))
 SHARED = ROOT.parent / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the LDBC sample")
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the public data")
 
 TEXTS = [
     "ab",

@@ -76,7 +76,8 @@ impl Dice {
             2 if depth > 0 => Path::Sequence([self.path(depth - 1), self.path(depth - 1)].into()),
             3 if depth > 0 => Path::Alternative([self.path(depth - 1), self.path(depth - 1)].into()),
             4 if depth > 0 => {
-                let form = if self.is_recursive { self.pick(&["zeroOrMore", "oneOrMore", "zeroOrOne"]) } else { "zeroOrOne" };
+                let form =
+                    if self.is_recursive { self.pick(&["zeroOrMore", "oneOrMore", "zeroOrOne"]) } else { "zeroOrOne" };
                 Path::Repeated(form, self.path(depth - 1).into())
             }
             5 if self.rng.usize(..3) == 0 => Path::Predicate("rdf:type"),
@@ -87,7 +88,11 @@ impl Dice {
     /// `named` is how many of the named shapes it may refer to.
     fn member(&mut self, depth: usize, named: usize) -> Member {
         let has_path = self.rng.usize(..3) == 0;
-        if named > 0 && self.rng.bool() { Member::Named(self.rng.usize(..named)) } else { Member::Blank(self.shape(depth, named, has_path)) }
+        if named > 0 && self.rng.bool() {
+            Member::Named(self.rng.usize(..named))
+        } else {
+            Member::Blank(self.shape(depth, named, has_path))
+        }
     }
 
     fn demand(&mut self, depth: usize, named: usize, has_path: bool) -> Demand {
@@ -102,7 +107,9 @@ impl Dice {
         ];
         match self.rng.usize(..14) {
             0..=3 if has_path => Demand::Count(self.pick(&["minCount", "maxCount"]), self.rng.usize(..3)),
-            0..=4 if depth > 0 && (!has_path || self.rng.usize(..3) == 0) => Demand::Property(self.shape(depth - 1, named, true)),
+            0..=4 if depth > 0 && (!has_path || self.rng.usize(..3) == 0) => {
+                Demand::Property(self.shape(depth - 1, named, true))
+            }
             5 if has_path && depth > 0 => {
                 Demand::Qualified(self.pick(&["Min", "Max"]), self.rng.usize(1..3), self.member(depth - 1, named))
             }
@@ -113,7 +120,8 @@ impl Dice {
             }
             8 => Demand::In((0..self.rng.usize(1..4)).map(|_| self.term()).collect()),
             9 if has_path => {
-                let (name, value) = self.pick(&[("uniqueLang", "true"), ("lessThan", ":q"), ("lessThanOrEquals", ":p")]);
+                let (name, value) =
+                    self.pick(&[("uniqueLang", "true"), ("lessThan", ":q"), ("lessThanOrEquals", ":p")]);
                 Demand::Plain(name, value)
             }
             10 | 11 => Demand::Plain("class", self.pick(&CLASSES)),
@@ -144,7 +152,9 @@ impl Dice {
                 1 => [dice.pick(&["targetSubjectsOf", "targetObjectsOf"]), dice.pick(&PREDICATES)],
                 _ => ["targetClass", dice.pick(&CLASSES)],
             };
-            let targets = (0..self.pick(&[0, 1, 1, 1, 2]).max(usize::from(position + 1 == count))).map(|_| target(self)).collect();
+            let targets = (0..self.pick(&[0, 1, 1, 1, 2]).max(usize::from(position + 1 == count)))
+                .map(|_| target(self))
+                .collect();
             (targets, self.shape(2, if self.is_recursive { count } else { position }, false))
         };
         RandomShapes((0..count).map(named).collect())
@@ -153,7 +163,8 @@ impl Dice {
     /// The same shapes with one of them changed a little, or not at all.
     pub fn varied(&mut self, shapes: &RandomShapes) -> RandomShapes {
         let (mut varied, position) = (shapes.clone(), self.rng.usize(..shapes.0.len()));
-        let (demands, named) = (&mut varied.0[position].1.demands, if self.is_recursive { shapes.0.len() } else { position });
+        let (demands, named) =
+            (&mut varied.0[position].1.demands, if self.is_recursive { shapes.0.len() } else { position });
         match self.rng.usize(..4) {
             0 => _ = demands.pop(),
             1 | 2 => demands.push(Demand::Property(self.shape(1, named, true))),
@@ -202,7 +213,9 @@ impl Shape {
             Demand::In(terms) => format!("sh:in ( {} )", terms.join(" ")),
             Demand::Shapes(form @ ("not" | "node"), only) => format!("sh:{form} {}", member(&only[0])),
             Demand::Shapes(form, all) => format!("sh:{form} ( {} )", Vec::from_iter(all.iter().map(member)).join(" ")),
-            Demand::Qualified(end, count, own) => format!("sh:qualified{end}Count {count} ; sh:qualifiedValueShape {}", member(own)),
+            Demand::Qualified(end, count, own) => {
+                format!("sh:qualified{end}Count {count} ; sh:qualifiedValueShape {}", member(own))
+            }
             Demand::Property(shape) => format!("sh:property [ {} ]", shape.turtle()),
         });
         Vec::from_iter(self.path.iter().map(|path| format!("sh:path {}", path.turtle())).chain(demands)).join(" ; ")
@@ -238,9 +251,12 @@ impl Reference<'_> {
     fn follow(&self, node: &str, path: &Path, is_inverse: bool) -> BTreeSet<String> {
         let (near, far) = if is_inverse { (2, 0) } else { (0, 2) };
         match path {
-            Path::Predicate(name) => {
-                self.triples.iter().filter(|own| own[near] == node && own[1] == spelt(name)).map(|own| own[far].clone()).collect()
-            }
+            Path::Predicate(name) => self
+                .triples
+                .iter()
+                .filter(|own| own[near] == node && own[1] == spelt(name))
+                .map(|own| own[far].clone())
+                .collect(),
             Path::Inverse(inner) => self.follow(node, inner, !is_inverse),
             Path::Sequence(both) => {
                 let between = self.follow(node, &both[near / 2], is_inverse);
@@ -260,7 +276,12 @@ impl Reference<'_> {
     fn is_instance(&self, node: &str, class: &str) -> bool {
         let mut all = self.follow(node, &Path::Predicate("rdf:type"), false);
         for _ in &self.triples {
-            all.extend(Vec::from_iter(self.triples.iter().filter(|own| own[1] == SUBCLASS_OF && all.contains(&own[0])).map(|own| own[2].clone())));
+            all.extend(Vec::from_iter(
+                self.triples
+                    .iter()
+                    .filter(|own| own[1] == SUBCLASS_OF && all.contains(&own[0]))
+                    .map(|own| own[2].clone()),
+            ));
         }
         all.contains(&spelt(class))
     }
@@ -268,7 +289,9 @@ impl Reference<'_> {
     fn conforms(&mut self, node: &str, member: &Member) -> bool {
         match member {
             Member::Blank(shape) => self.results(node, shape) == 0,
-            Member::Named(position) => self.open.contains(&(*position, node.to_owned())) || self.named(node, *position) == 0,
+            Member::Named(position) => {
+                self.open.contains(&(*position, node.to_owned())) || self.named(node, *position) == 0
+            }
         }
     }
 
@@ -286,7 +309,13 @@ impl Reference<'_> {
         match name {
             "class" => self.is_instance(value, parameter),
             "datatype" => literal.is_some_and(|own| own.datatype == spelt(parameter) && own.is_well_formed()),
-            "nodeKind" => parameter.contains(if is_iri(value) { "IRI" } else if is_blank(value) { "BlankNode" } else { "Literal" }),
+            "nodeKind" => parameter.contains(if is_iri(value) {
+                "IRI"
+            } else if is_blank(value) {
+                "BlankNode"
+            } else {
+                "Literal"
+            }),
             "minInclusive" => order(value, &spelt(parameter)).is_some_and(Ordering::is_ge),
             "maxExclusive" => order(value, &spelt(parameter)).is_some_and(Ordering::is_lt),
             "minLength" => length.is_some_and(|own| own >= parameter.parse().unwrap()),
@@ -297,46 +326,59 @@ impl Reference<'_> {
     }
 
     fn results(&mut self, focus: &str, shape: &Shape) -> usize {
-        let values = shape.path.as_ref().map_or_else(|| [focus.to_owned()].into(), |path| self.follow(focus, path, false));
+        let values =
+            shape.path.as_ref().map_or_else(|| [focus.to_owned()].into(), |path| self.follow(focus, path, false));
         let mut count = 0;
         for demand in &shape.demands {
             let others = |name: &'static str| self.follow(focus, &Path::Predicate(name), false);
             count += match demand {
-                Demand::Count(name, bound) => usize::from(if *name == "minCount" { values.len() < *bound } else { values.len() > *bound }),
-                Demand::In(terms) => values.iter().filter(|value| !terms.iter().any(|term| spelt(term) == **value)).count(),
+                Demand::Count(name, bound) => {
+                    usize::from(if *name == "minCount" { values.len() < *bound } else { values.len() > *bound })
+                }
+                Demand::In(terms) => {
+                    values.iter().filter(|value| !terms.iter().any(|term| spelt(term) == **value)).count()
+                }
                 Demand::Property(inner) => values.iter().map(|value| self.results(value, inner)).sum(),
                 Demand::Qualified(end, bound, member) => {
                     let found = values.iter().filter(|value| self.conforms(value, member)).count();
                     usize::from(if *end == "Min" { found < *bound } else { found > *bound })
                 }
                 Demand::Shapes(form, members) => {
-                    let fails = |value: &&String| match (*form, members.iter().filter(|own| self.conforms(value, own)).count()) {
-                        ("not", found) => found > 0,
-                        ("or", found) => found == 0,
-                        ("xone", found) => found != 1,
-                        (_, found) => found < members.len(),
-                    };
+                    let fails =
+                        |value: &&String| match (*form, members.iter().filter(|own| self.conforms(value, own)).count())
+                        {
+                            ("not", found) => found > 0,
+                            ("or", found) => found == 0,
+                            ("xone", found) => found != 1,
+                            (_, found) => found < members.len(),
+                        };
                     values.iter().filter(fails).count()
                 }
                 Demand::Plain("hasValue", term) => usize::from(!values.contains(&spelt(term))),
                 Demand::Plain("equals", other) => values.symmetric_difference(&others(other)).count(),
                 Demand::Plain("disjoint", other) => values.intersection(&others(other)).count(),
                 Demand::Plain(name @ ("lessThan" | "lessThanOrEquals"), other) => {
-                    let is_less = |a: &String, b: &String| order(a, b).is_some_and(|own| own.is_lt() || own.is_eq() && *name != "lessThan");
+                    let is_less = |a: &String, b: &String| {
+                        order(a, b).is_some_and(|own| own.is_lt() || own.is_eq() && *name != "lessThan")
+                    };
                     others(other).iter().map(|b| values.iter().filter(|a| !is_less(a, b)).count()).sum()
                 }
                 Demand::Plain("uniqueLang", _) => {
                     let tags = Vec::from_iter(values.iter().filter_map(|value| Literal::spelt(value)?.language));
-                    BTreeSet::from_iter(tags.iter().filter(|tag| tags.iter().filter(|own| own == tag).count() > 1)).len()
+                    BTreeSet::from_iter(tags.iter().filter(|tag| tags.iter().filter(|own| own == tag).count() > 1))
+                        .len()
                 }
                 Demand::Plain("closed", _) => {
                     let is_allowed = |predicate: &str| {
-                        let has_it = |own: &Shape| matches!(own.path, Some(Path::Predicate(name)) if spelt(name) == predicate);
+                        let has_it =
+                            |own: &Shape| matches!(own.path, Some(Path::Predicate(name)) if spelt(name) == predicate);
                         shape.demands.iter().any(|own| matches!(own, Demand::Property(own) if has_it(own)))
                     };
                     self.triples.iter().filter(|own| values.contains(&own[0]) && !is_allowed(&own[1])).count()
                 }
-                Demand::Plain(name, parameter) => values.iter().filter(|value| !self.allows(name, parameter, value)).count(),
+                Demand::Plain(name, parameter) => {
+                    values.iter().filter(|value| !self.allows(name, parameter, value)).count()
+                }
             };
         }
         count
@@ -354,7 +396,11 @@ impl RandomShapes {
 
     fn reference(&self, data: &str) -> Reference<'_> {
         let triples = RdfFiles::of_turtle([("data", data)]).read(drop).unwrap();
-        Reference { shapes: self, triples: triples.iter().map(|own| own.map(str::to_owned)).collect(), open: Vec::new() }
+        Reference {
+            shapes: self,
+            triples: triples.iter().map(|own| own.map(str::to_owned)).collect(),
+            open: Vec::new(),
+        }
     }
 
     /// Whether a graph in Turtle has an instance of a class, given by its IRI.
@@ -367,8 +413,11 @@ impl RandomShapes {
     pub fn results(&self, data: &str) -> usize {
         let (mut reference, mut count) = (self.reference(data), 0);
         for (position, (targets, _)) in self.0.iter().enumerate() {
-            let mut focuses = BTreeSet::from_iter(targets.iter().filter(|own| own[0] == "targetNode").map(|own| spelt(own[1])));
-            for ([form, value], [subject, predicate, object]) in targets.iter().flat_map(|own| reference.triples.iter().map(move |triple| (own, triple))) {
+            let mut focuses =
+                BTreeSet::from_iter(targets.iter().filter(|own| own[0] == "targetNode").map(|own| spelt(own[1])));
+            for ([form, value], [subject, predicate, object]) in
+                targets.iter().flat_map(|own| reference.triples.iter().map(move |triple| (own, triple)))
+            {
                 focuses.extend(match *form {
                     "targetClass" if reference.is_instance(subject, value) => Some(subject.clone()),
                     "targetSubjectsOf" if *predicate == spelt(value) => Some(subject.clone()),

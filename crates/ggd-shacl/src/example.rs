@@ -17,6 +17,11 @@ pub struct Example {
 }
 
 impl Example {
+    /// Whether no literal is a subject. Validation would not notice one.
+    pub(crate) fn is_rdf(&self) -> bool {
+        self.triples.iter().all(|[subject, ..]| !subject.starts_with('"'))
+    }
+
     /// The graph for a picture: prefixed names, classes as labels, and no subclass triples.
     pub fn to_records(&self) -> GraphRecords {
         let (mut nodes, mut edges) = (IndexMap::<&str, NodeRecord>::new(), Vec::new());

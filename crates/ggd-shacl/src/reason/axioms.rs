@@ -4,6 +4,7 @@ use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, ORDER, SCALE, VA
 use ggd_io::rdf::{DATATYPES, Datatype, Family, Literal, SUBCLASS_OF, Scale, TYPE};
 use ggd_model::written::{Expression, Side};
 use ggd_model::{Kind, Name, Number, Op, Test, Value};
+use rustc_hash::FxHashMap;
 
 use super::theory::{Draft, Origin};
 use super::vocabulary::Vocabulary;
@@ -94,8 +95,10 @@ impl Draft<'_> {
             self.axiom(Origin::Rdf, &name, both(first, second), Expression::Same(e.clone(), f.clone()));
         }
         for term in &vocabulary.target_nodes {
-            let is_there = exists(such_that(nodes([&y]), is_known_as(&y, std::slice::from_ref(term))));
-            self.axiom(Origin::Rdf, &format!("{term} is a node"), nodes([&x]), is_there);
+            let only = std::slice::from_ref(term);
+            self.of_each(Origin::Rdf, &format!("the kind of {term}"), |x| [has_id(x, only), is_known_as(x, only)]);
+            let is_there = exists(such_that(nodes([&y]), has_id(&y, only)));
+            self.axiom(Origin::TargetNode, &format!("{term} is a node"), nodes([&x]), is_there);
         }
     }
 
@@ -127,6 +130,13 @@ impl Draft<'_> {
                 );
             }
         }
+        let mut subclasses =
+            FxHashMap::from_iter(vocabulary.classes.iter().map(|class| (class.clone(), vec![class.clone()])));
+        for class in vocabulary.classes.iter().filter(|_| vocabulary.sees_types) {
+            for above in vocabulary.hierarchy.closure([class.clone()]).into_iter().skip(1) {
+                subclasses.entry(above).or_default().push(class.clone());
+            }
+        }
         for class in &vocabulary.classes {
             self.axiom(Origin::Rdf, &format!("no literal is a {class}"), labelled(&x, class), lacks(&x, DATATYPE));
             if !vocabulary.sees_types {
@@ -141,14 +151,14 @@ impl Draft<'_> {
                 labelled(&x, &below(class)),
                 lacks(&x, DATATYPE),
             );
-            if vocabulary.constants.contains(class) {
-                self.axiom(
-                    Origin::Rdf,
-                    &format!("{class} is below itself"),
-                    is(&x, class),
-                    has_label(&x, &below(class)),
-                );
-            }
+            self.axiom(Origin::Rdf, &format!("{class} is below itself"), is(&x, class), has_label(&x, &below(class)));
+            let is_declared = has_id(&x, &subclasses[class]);
+            self.axiom(
+                Origin::Preference,
+                &format!("the classes below {class}"),
+                labelled(&x, &below(class)),
+                is_declared,
+            );
             if vocabulary.sees_subclasses {
                 let source = both(link(SUBCLASS_OF, &x, &y), labelled(&y, &below(class)));
                 self.axiom(

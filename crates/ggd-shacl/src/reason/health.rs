@@ -1,91 +1,25 @@
 //! Which classes can have an instance, and which of their properties a value.
 
 use ggd_io::FileError;
-use ggd_model::written::Side;
 use ggd_model::{Name, Op, Rule, limits};
 use ggd_reason::{Proof, Scratch};
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 
 use super::evidence::Question;
+use super::findings::{Health, Impossible, Satisfiability, Unusable};
+use super::goals::{no_instances, no_values};
 use super::inquiry::{Answer, Inquiry, Model};
-use super::realize::Realizer;
 use super::theory::Draft;
 use super::{Limits, ShapeReasoner, Undecided, schema_of};
 use crate::model::{Demand, ShapeId, Target, TripleId};
 use crate::path::Path;
-use crate::translate::formula::{both, constant, labelled, nodes, rule};
-use crate::translate::{Schema, this};
+use crate::translate::Schema;
 use crate::validate::Checks;
 use crate::{Core, Example, Place, ShapeEvidence, Shapes};
 
 /// How many parts of paths are asked about at once. Most properties can have a value, and can all have one together.
 const BATCH: usize = 32;
-
-/// What [`ShapeReasoner::check`] finds.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Health {
-    /// How many classes are targeted.
-    pub classes: usize,
-    /// How many properties are described for the possible ones, counted for each class that has or inherits them.
-    pub properties: usize,
-    /// The targeted classes that can have no instance.
-    pub impossible: Vec<Impossible>,
-    /// The properties that can have no value. One that a class only inherits is listed for the superclass alone.
-    pub unusable: Vec<Unusable>,
-    /// Why no graph that conforms has an instance of every other class, if none does.
-    pub conflict: Option<Core>,
-    /// The questions that have no answer.
-    pub undecided: Vec<Undecided>,
-    /// A graph that conforms, with an instance of every class that is known to be possible.
-    pub witness: Option<Example>,
-}
-
-/// A class that has no instance in any graph that conforms.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Impossible {
-    /// Its IRI.
-    pub class: String,
-    /// Where it is first targeted.
-    pub place: Place,
-    /// Why.
-    pub core: Core,
-}
-
-/// A property that has no value on a class in any graph that conforms.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Unusable {
-    /// The class's IRI.
-    pub class: String,
-    /// The property's IRI, or the path in SPARQL's syntax.
-    pub path: String,
-    /// The same with prefixes.
-    pub short_path: String,
-    /// Where it is described.
-    pub place: Place,
-    /// Why.
-    pub core: Core,
-}
-
-/// Whether some graph conforms and has an instance of every targeted class.
-#[derive(Clone, Debug)]
-pub enum Satisfiability {
-    /// This one does.
-    Satisfiable(Example),
-    /// None has an instance of each of these classes, given by their IRIs. With none, no graph conforms at all.
-    Unsatisfiable(Vec<String>, Core),
-    /// A limit was hit.
-    Unknown(Undecided),
-}
-
-/// The goal that some classes cannot all have an instance, or with none, that there is no node.
-pub(super) fn no_instances<'c>(classes: impl IntoIterator<Item = &'c Name>) -> Option<Rule> {
-    let instances = classes.into_iter().enumerate().map(|(at, class)| labelled(&format!("x{at}").into(), class));
-    rule("goal".into(), instances.reduce(both).unwrap_or_else(|| nodes([&this()])), constant(false)).ok()
-}
 
 struct Examiner<'a> {
     shapes: &'a Shapes,
@@ -199,7 +133,8 @@ impl<'a> Examiner<'a> {
 
     /// The graphs side by side. They can clash only in the terms that the shapes name, and then one graph is sought.
     fn together(&self, models: &[(&Name, &Model)]) -> Together {
-        let (mut realizer, mut shown) = (Realizer::new(self.inquiry.theory), IndexSet::<&Name>::new());
+        let needs_base = models.iter().all(|(_, model)| model.needs_base);
+        let (mut realizer, mut shown) = (self.inquiry.realizer(needs_base), IndexSet::<&Name>::new());
         for (class, model) in models {
             if !shown.contains(class) {
                 shown.extend(model.graph.nodes.iter().flat_map(|node| &node.labels));
@@ -208,7 +143,7 @@ impl<'a> Examiner<'a> {
         }
         let (union, mut classes) =
             (realizer.finish(), Vec::from_iter(models.iter().map(|(class, _)| (*class).clone())));
-        if self.conforms(&union.triples) && self.checks.have_instances(&union.triples, &classes) {
+        if union.is_rdf() && self.conforms(&union.triples) && self.checks.have_instances(&union.triples, &classes) {
             return Together::Witness(union);
         }
         let unknown = |reason: String| {
@@ -261,17 +196,6 @@ impl<'a> Examiner<'a> {
         paths.into_values().filter(|own| !closed.contains(own.path)).collect()
     }
 
-    /// The goal that no instance of a class has a value of each of some paths.
-    fn no_values(&self, class: &Name, paths: &[Described<'_>]) -> Rule {
-        let (focus, mut translator) = (this(), self.schema.translator());
-        let link = |own: &Described<'_>| -> Side {
-            let value = translator.variable();
-            translator.link(&focus, own.path, &value)
-        };
-        let source = paths.iter().map(link).fold(labelled(&focus, class), both);
-        rule("goal".into(), source, constant(false)).expect("a batch is small")
-    }
-
     /// Those of some paths that are not seen to have a value on a class, found by halving.
     fn sift<'d>(
         &self,
@@ -281,7 +205,7 @@ impl<'a> Examiner<'a> {
     ) -> Vec<(&'d Described<'a>, Result<Core, String>)> {
         let is_batch = paths.len() == 1 || paths.iter().map(|own| own.path.size()).sum::<usize>() <= BATCH;
         if is_batch && !paths.is_empty() {
-            let goal = self.no_values(class, paths);
+            let goal = no_values(self.schema, class, paths.iter().map(|own| own.path));
             match (self.ask(&goal, scratch), paths) {
                 (Answer::Graph(_), _) => return Vec::new(),
                 (Answer::Unknown(reason), [only]) => return vec![(only, Err(reason))],

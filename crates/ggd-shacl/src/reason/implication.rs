@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::evidence::{Direction, Question, Reply};
-use super::inquiry::{Answer, Inquiry};
+use super::inquiry::{Answer, Inquiry, is_constraint};
 use super::theory::{Draft, Origin, Theory};
 use super::{ShapeReasoner, schemas_of};
 use crate::model::{OccurrenceId, ShapeId};
@@ -123,10 +123,6 @@ impl<'s> Comparison<'s> {
             }
         }
     }
-}
-
-pub(super) fn is_constraint(origin: Origin) -> bool {
-    matches!(origin, Origin::Constraint(_))
 }
 
 impl ShapeReasoner<'_> {

@@ -21,6 +21,10 @@ const NEGATED: &str = "a shape refers to itself through a negation, and no graph
 pub(super) struct Inquiry<'t> {
     pub theory: &'t Theory,
     reasoner: Reasoner<'t>,
+    /// Where there are target nodes, a graph with those alone. Most questions can then do without them.
+    base: Option<GraphRecords>,
+    /// Whether there are any, and they leave room for the target nodes.
+    has_preferences: bool,
 }
 
 pub(super) enum Answer {
@@ -33,6 +37,8 @@ pub(super) enum Answer {
 pub(super) struct Model {
     pub graph: GraphRecords,
     pub style: Style,
+    /// Whether the graph lacks the target nodes, so that the example also has the inquiry's base.
+    pub needs_base: bool,
     pub example: Example,
 }
 
@@ -42,13 +48,26 @@ struct Scope<'a> {
     assumed: Assumed<'a>,
     has_details: bool,
     has_guesses: bool,
+    has_targets: bool,
+    has_preferences: bool,
 }
 
-impl Scope<'_> {
+pub(super) fn is_constraint(origin: Origin) -> bool {
+    matches!(origin, Origin::Constraint(_))
+}
+
+impl<'a> Scope<'a> {
+    /// The rules that a proof may use, but for the details.
+    fn sound(assumed: Assumed<'a>) -> Self {
+        Self { assumed, has_details: false, has_guesses: false, has_targets: true, has_preferences: false }
+    }
+
     fn has(self, origin: Origin) -> bool {
         match origin {
             Origin::Constraint(_) | Origin::Lemma(_) => (self.assumed)(origin),
             Origin::Detail => self.has_details,
+            Origin::TargetNode => self.has_targets,
+            Origin::Preference => self.has_preferences,
             Origin::Guess => self.has_guesses,
             Origin::Subclass(..) | Origin::Definition | Origin::Rdf => true,
         }
@@ -58,14 +77,28 @@ impl Scope<'_> {
 impl<'t> Inquiry<'t> {
     pub fn new(theory: &'t Theory, limits: Limits) -> Self {
         let reasoner = Reasoner::new(&theory.rules).with_timeout(limits.timeout).with_memory(limits.memory);
-        Self { theory, reasoner }
+        Self { theory, reasoner, base: None, has_preferences: theory.vocabulary.sees_types }
     }
 
-    /// The same, with the rules compiled before threads would each do it.
+    /// The same, with the work done that threads would otherwise each do.
     pub fn prepared(theory: &'t Theory, limits: Limits) -> Self {
-        let inquiry = Self::new(theory, limits);
+        let mut inquiry = Self::new(theory, limits);
         inquiry.reasoner.prepare();
+        if !theory.vocabulary.target_nodes.is_empty() {
+            let goal = super::goals::no_instances([]).expect("one node fits a rule");
+            let scope = Scope { has_guesses: true, has_preferences: true, ..Scope::sound(&is_constraint) };
+            match inquiry.probe(&goal, scope, true, &mut Scratch::default()) {
+                Probed::Graph(graph) => inquiry.base = Some(graph),
+                _ => inquiry.has_preferences = false,
+            }
+        }
         inquiry
+    }
+
+    /// A new RDF graph, which starts with the base if it `needs_base`.
+    pub fn realizer(&self, needs_base: bool) -> Realizer<'t> {
+        let base = self.base.iter().filter(|_| needs_base);
+        base.fold(Realizer::new(self.theory), |realizer, base| realizer.with(base, Style::Plain))
     }
 
     fn probe(&self, goal: &Rule, scope: Scope<'_>, expects_graph: bool, scratch: &mut Scratch) -> Probed {
@@ -80,39 +113,52 @@ impl<'t> Inquiry<'t> {
         is_right: &dyn Fn(&Triples) -> bool,
         scratch: &mut Scratch,
     ) -> Answer {
-        let mut scope = Scope { assumed, has_details: false, has_guesses: true };
+        let (has_targets, has_preferences) = (self.base.is_none(), expects_graph && self.has_preferences);
+        let mut scope = Scope { has_guesses: true, has_targets, has_preferences, ..Scope::sound(assumed) };
         loop {
             match self.probe(goal, scope, expects_graph, scratch) {
+                Probed::Proof(proof) if self.theory.origins_of(&proof).contains(&Origin::Preference) => {
+                    scope.has_preferences = false
+                }
+                Probed::Stopped(_) if scope.has_preferences => scope.has_preferences = false,
                 Probed::Proof(proof) if self.theory.origins_of(&proof).contains(&Origin::Guess) => {
                     scope.has_guesses = false
                 }
                 Probed::Proof(proof) => return Answer::Proof(proof),
                 Probed::Stopped(stop) => return Answer::Unknown(ggd_reason::Stop::from(stop.limit).to_string()),
                 Probed::Graph(graph) => {
+                    let needs_base = !scope.has_targets;
                     for style in [Style::Plain, Style::Faithful] {
-                        let example = Realizer::new(self.theory).with(&graph, style).finish();
-                        if is_right(&example.triples) {
-                            return Answer::Graph(Box::new(Model { graph, style, example }));
+                        let example = self.realizer(needs_base).with(&graph, style).finish();
+                        if example.is_rdf() && is_right(&example.triples) {
+                            return Answer::Graph(Box::new(Model { graph, style, needs_base, example }));
                         }
                     }
                     if scope.has_details {
                         return Answer::Unknown(if scope.has_guesses { NO_RDF } else { NEGATED }.to_owned());
                     }
-                    scope.has_details = true;
+                    scope.has_details = scope.has_targets && !scope.has_preferences;
+                    (scope.has_preferences, scope.has_targets) = (scope.has_preferences && !scope.has_targets, true);
                 }
             }
         }
     }
 
-    /// A proof of a goal, if one is found without the details of RDF.
+    /// A proof of a goal, if one is found.
     pub fn prove(&self, goal: &Rule, assumed: Assumed<'_>, scratch: &mut Scratch) -> Option<Proof> {
-        let scope = Scope { assumed, has_details: false, has_guesses: false };
-        if let Probed::Proof(proof) = self.probe(goal, scope, false, scratch) { Some(proof) } else { None }
+        for has_details in [false, true] {
+            match self.probe(goal, Scope { has_details, ..Scope::sound(assumed) }, false, scratch) {
+                Probed::Proof(proof) => return Some(proof),
+                Probed::Stopped(_) => break,
+                Probed::Graph(_) => {}
+            }
+        }
+        None
     }
 
     /// Checks a saved proof.
     pub fn replay(&self, goal: &Rule, assumed: Assumed<'_>, proof: &Proof) -> Result<(), Rejection> {
-        let scope = Scope { assumed, has_details: true, has_guesses: false };
+        let scope = Scope { has_details: true, ..Scope::sound(assumed) };
         self.reasoner.replay(&|position| scope.has(self.theory.origins[position]), goal, proof)
     }
 
@@ -147,12 +193,13 @@ impl<'t> Inquiry<'t> {
         file: Option<String>,
         scratch: &mut Scratch,
     ) -> (Core, Proof) {
-        let has_details = self.theory.origins_of(&proof).contains(&Origin::Detail);
+        let [has_details, has_targets] =
+            [Origin::Detail, Origin::TargetNode].map(|own| self.theory.origins_of(&proof).contains(&own));
         let (mut core, mut is_minimal) = (self.constraints([&proof]), true);
         for candidate in core.clone().into_iter().rev() {
             let assumed =
                 |origin: Origin| matches!(origin, Origin::Constraint(own) if own != candidate && core.contains(&own));
-            let scope = Scope { assumed: &assumed, has_details, has_guesses: false };
+            let scope = Scope { has_details, has_targets, ..Scope::sound(&assumed) };
             match core.contains(&candidate).then(|| self.probe(goal, scope, true, scratch)) {
                 Some(Probed::Proof(smaller)) => (core, proof) = (self.constraints([&smaller]), smaller),
                 Some(Probed::Stopped(_)) => is_minimal = false,

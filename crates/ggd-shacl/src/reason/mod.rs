@@ -2,6 +2,8 @@
 
 mod axioms;
 mod evidence;
+mod findings;
+mod goals;
 mod health;
 mod hierarchy;
 mod implication;
@@ -20,7 +22,7 @@ use ggd_io::FileError;
 use ggd_model::RuleSet;
 
 pub use self::evidence::ShapeEvidence;
-pub use self::health::{Health, Impossible, Satisfiability, Unusable};
+pub use self::findings::{Health, Impossible, Satisfiability, Unusable};
 pub use self::implication::{Goal, GoalAnswer, Implications};
 pub use self::minimize::{Dropped, Minimized};
 use self::theory::Draft;

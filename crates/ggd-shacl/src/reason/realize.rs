@@ -41,7 +41,7 @@ impl<'t> Realizer<'t> {
     }
 
     fn is_free(&self, term: &str) -> bool {
-        !self.taken.contains(term) && !self.theory.vocabulary.constants.contains(term)
+        !self.taken.contains(term) && self.theory.vocabulary.named(term).is_none()
     }
 
     /// A new IRI, or with `_:` a new blank node, that is named after a class.
@@ -64,15 +64,15 @@ impl<'t> Realizer<'t> {
 
     /// The term of each node, by its id.
     fn terms<'g>(&mut self, graph: &'g GraphRecords, style: Style) -> FxHashMap<&'g str, Name> {
-        let (constants, mut terms) = (&self.theory.vocabulary.constants, FxHashMap::<&str, Name>::default());
-        terms.extend(graph.nodes.iter().filter_map(|node| Some((&*node.id, constants.get(&*node.id)?.clone()))));
+        let (vocabulary, mut terms) = (&self.theory.vocabulary, FxHashMap::<&str, Name>::default());
+        terms.extend(graph.nodes.iter().filter_map(|node| Some((&*node.id, vocabulary.named(&node.id)?.clone()))));
         let (mut sampler, mut into, mut out) =
             (Sampler::new(self.theory, graph, style), FxHashMap::default(), FxHashMap::default());
         for edge in &graph.edges {
             into.entry(&*edge.to).or_insert_with(Vec::new).push((&*edge.from, &edge.label));
             out.entry((&*edge.from, &edge.label)).or_insert_with(Vec::new).push(&*edge.to);
         }
-        for node in graph.nodes.iter().filter(|node| !constants.contains(&*node.id)) {
+        for node in graph.nodes.iter().filter(|node| vocabulary.named(&node.id).is_none()) {
             let class = self.classes(node).into_iter().next();
             let term = if !node.properties.contains_key(DATATYPE) {
                 let is_blank = node.properties.contains_key(BLANK);
@@ -104,7 +104,7 @@ impl<'t> Realizer<'t> {
         };
         // A plain graph has a class itself where the reasoner only asked for some class below it.
         let is_spare = |node: &&NodeRecord| {
-            style == Style::Plain && !below(node).is_empty() && !vocabulary.constants.contains(&*node.id)
+            style == Style::Plain && !below(node).is_empty() && vocabulary.named(&node.id).is_none()
         };
         let spare = FxHashSet::from_iter(graph.nodes.iter().filter(is_spare).map(|node| &*node.id));
         let is_spare_type = |label: &Name, to: &str| **label == *TYPE && spare.contains(to);

@@ -10,9 +10,9 @@ use ggd_reason::Proof;
 use rustc_hash::FxHashMap;
 
 use super::evidence::{Direction, Kept, Question, Reply};
-use super::health::no_instances;
-use super::implication::{Comparison, is_constraint};
-use super::inquiry::{Assumed, Inquiry};
+use super::goals::no_instances;
+use super::implication::Comparison;
+use super::inquiry::{Assumed, Inquiry, is_constraint};
 use super::minimize::Candidates;
 use super::theory::{Draft, Origin};
 use super::{Limits, schema_of, schemas_of};

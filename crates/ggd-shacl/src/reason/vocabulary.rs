@@ -59,6 +59,11 @@ impl Vocabulary {
         vocabulary
     }
 
+    /// The constant or the class with a spelling.
+    pub fn named(&self, term: &str) -> Option<&Name> {
+        self.constants.get(term).or_else(|| self.classes.get(term))
+    }
+
     fn add_predicate(&mut self, predicate: &str) {
         self.sees_types |= predicate == TYPE;
         self.sees_subclasses |= predicate == SUBCLASS_OF;

@@ -56,6 +56,10 @@ pub fn run(shapes: &Shapes, args: &Minimize, common: &Common) -> Outcome {
     let result = super::reasoner(shapes, common).minimize()?;
     super::save(&args.proofs, || result.evidence.clone())?;
     output.map(|path| AtomicFile::write(path, &result.turtle)).transpose()?;
+    let needs_subclasses = result.dropped.iter().flat_map(|own| &own.implied_by).any(|own| own.component.is_none());
+    terminal::warn(needs_subclasses.then_some(
+        "some drops rest on `rdfs:subClassOf` triples, which validators follow only where they stand in the data",
+    ));
     let status = if result.undecided.is_empty() { Status::Yes } else { Status::Unknown };
     if format == Format::Text {
         let printed = if output.is_none() { terminal::print(&result.turtle, status) } else { Ok(status) };
