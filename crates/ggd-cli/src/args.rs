@@ -153,11 +153,27 @@ pub struct Minimize {
     /// Also drop the conditions and pattern parts that a rule does not need
     #[arg(long)]
     pub deep: bool,
-    /// Write the rules that stay to this file
+    /// Let no rule go for the sake of one with a lower @confidence
+    #[arg(long, conflicts_with = "deep")]
+    pub by_confidence: bool,
+    /// The notation of the rules that stay [default: by the output's name, or ggd]
+    #[arg(long, value_enum, value_name = "NOTATION")]
+    pub to: Option<Notation>,
+    /// Write the rules that stay to this file, or with --to same, to this folder
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub proofs: Proofs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Notation {
+    /// The one that they came in, with lines and scores untouched
+    Same,
+    /// The rule language
+    Ggd,
+    /// RON
+    Ron,
 }
 
 #[derive(Debug, Args)]

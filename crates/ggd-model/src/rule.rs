@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::formula::Formula;
 use crate::written::Written;
-use crate::{Condition, Kind, Name, Property, Test, Value, limits};
+use crate::{Condition, Kind, Name, Number, Property, Test, Value, limits};
 
 /// A rule whose variables are bound and whose conditions fit their constants.
 ///
@@ -214,6 +214,15 @@ impl Rule {
     /// The value of one annotation, whatever the letter case of its name.
     pub fn annotation(&self, name: &str) -> Option<&Value> {
         self.annotations().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+
+    /// Its `@confidence`, or 1 without one. It is `None` if that annotation is no number.
+    pub fn confidence(&self) -> Option<Number> {
+        match self.annotation("confidence") {
+            None => Some(Number::ONE),
+            Some(Value::Number(number)) => Some(number.clone()),
+            Some(_) => None,
+        }
     }
 
     /// The rule with its variables by name, ready to be changed. A draft has no annotations.

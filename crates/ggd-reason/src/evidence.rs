@@ -9,7 +9,7 @@ use crate::minimize::Edit;
 use crate::{Dependency, Example, Implication, Minimization, Names, Proof, Reasoner, Satisfiability};
 
 /// The latest format. Every earlier one must stay readable. Evidence is written in the first that can hold it.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// A question with all that is needed to check its answer. See [`Evidence::verify`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,6 +46,9 @@ pub(crate) enum Question {
     Minimized {
         changes: Vec<Change>,
         kept: Vec<(Name, Answer)>,
+        /// Whether each proof and example is about only the rules that are at least as confident. From version 3.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        by_confidence: bool,
     },
 }
 
@@ -115,7 +118,8 @@ impl Evidence {
         let has_new_forms =
             |items: &Items| matches!(items, Items::Rules(rules) if !rules.iter().all(ggd_model::Rule::is_classic));
         let is_new = question.proofs().any(needs_version_2) || std::iter::once(&rules).chain(other).any(has_new_forms);
-        Self { version: if is_new { 2 } else { 1 }, single_label: reasoner.single_label, rules, question }
+        let is_ranked = matches!(question, Question::Minimized { by_confidence: true, .. });
+        Self { version: if is_ranked { 3 } else { 1 + u32::from(is_new) }, single_label: reasoner.single_label, rules, question }
     }
 
     /// The evidence for what [`Reasoner::satisfiable`] said.
@@ -168,10 +172,11 @@ impl Evidence {
         };
         let kept = reasoner.on(&minimization.kept);
         kept.compiled();
+        let (by_confidence, ranks) = (minimization.is_by_confidence, crate::minimize::ranks(&minimization.kept));
         let need = |scratch: &mut T::Scratch, (own, item): (usize, &T)| {
             let is_undecided = minimization.undecided.iter().any(|(name, _)| **name == *item.name());
             let found = (!is_undecided).then(|| {
-                kept.ask(&kept.scope(&|number| number != own), &Asked::Own(own), kept.settings(true), scratch)
+                kept.ask(&kept.scope(&|number| number != own && (!by_confidence || ranks[number] >= ranks[own])), &Asked::Own(own), kept.settings(true), scratch)
             });
             (
                 item.name().into(),
@@ -185,7 +190,7 @@ impl Evidence {
         let needed = minimization.kept.par_iter().enumerate().map_init(T::Scratch::default, need).collect();
         Self::new(
             reasoner,
-            Question::Minimized { changes: minimization.edits.iter().map(change).collect(), kept: needed },
+            Question::Minimized { changes: minimization.edits.iter().map(change).collect(), kept: needed, by_confidence },
         )
     }
 

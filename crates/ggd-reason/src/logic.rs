@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use ggd_chase::Stop;
 use ggd_chase::engine::Settings;
-use ggd_model::{Items, Name, Named, Set};
+use ggd_model::{Items, Name, Named, Number, Set};
 
 use crate::checker::Terms;
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
@@ -94,6 +94,11 @@ pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
 
     /// The item that forbids what this one matches.
     fn forbidding(&self) -> Option<Self>;
+
+    /// How far the item is trusted. One that says nothing usable about that is trusted in full.
+    fn trust(&self) -> Number {
+        Number::ONE
+    }
 
     fn generating_cycle(items: &[Self]) -> Option<Vec<Name>>;
 

@@ -22,6 +22,7 @@ pub struct Minimization<T> {
     /// The kept rules that lost a part.
     pub simplified: Names,
     pub(crate) edits: Vec<Edit<T>>,
+    pub(crate) is_by_confidence: bool,
 }
 
 /// A rule that follows from the rules that stay.
@@ -32,6 +33,8 @@ pub struct Removal {
     pub rule: Name,
     /// Kept rules that together imply it. There are none if it always holds.
     pub implied_by: Names,
+    /// Whether one of them has a lower `@confidence` than it.
+    pub rests_on_weaker: bool,
 }
 
 /// A change to the item at a position, with the proofs that it keeps the set's meaning.
@@ -48,6 +51,8 @@ struct Progress<T> {
     numbers: Vec<usize>,
     /// By number.
     is_enabled: Vec<bool>,
+    /// By number, if an item may only rest on those whose confidence ranks as high.
+    ranks: Option<Vec<usize>>,
     undecided: Vec<(usize, Stop)>,
     edits: Vec<Edit<T>>,
 }
@@ -82,6 +87,12 @@ impl<T> Progress<T> {
         self.is_enabled[self.numbers[position]]
     }
 
+    /// Whether an item is there for the question about another. Both are given by their numbers.
+    #[inline]
+    fn may_support(&self, number: usize, asked: usize) -> bool {
+        number != asked && self.is_enabled[number] && self.ranks.as_ref().is_none_or(|ranks| ranks[number] >= ranks[asked])
+    }
+
     /// Drops an item that is implied. For an undecided one it gives the position, the stop, and the edits so far.
     fn record(&mut self, position: usize, found: Found) -> Option<(usize, Stop, usize)> {
         match found {
@@ -96,10 +107,25 @@ impl<T> Progress<T> {
     }
 }
 
+/// For each item, how many have a lower confidence.
+pub(crate) fn ranks<T: Dependency>(items: &[T]) -> Vec<usize> {
+    let mut sorted = Vec::from_iter(items.iter().map(T::trust));
+    sorted.sort_unstable();
+    items.iter().map(T::trust).map(|own| sorted.partition_point(|other| *other < own)).collect()
+}
+
 impl<'r, T: Dependency> Reasoner<'r, T> {
     /// Tries the rules from last to first, each against all that remain, so of two equivalent rules the first stays.
     pub fn minimize(&self) -> Minimization<T> {
         let mut progress = self.begin();
+        self.drop_implied(self.compiled(), &mut progress);
+        self.conclude(self.compiled(), progress)
+    }
+
+    /// Like [`Self::minimize`], but no rule goes for the sake of a weaker one. It tries the least confident rule first,
+    /// each against the remaining rules that are at least as confident. A rule without a number as `@confidence` has 1.
+    pub fn minimize_by_confidence(&self) -> Minimization<T> {
+        let mut progress = Progress { ranks: Some(ranks(self.set)), ..self.begin() };
         self.drop_implied(self.compiled(), &mut progress);
         self.conclude(self.compiled(), progress)
     }
@@ -124,6 +150,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         Progress {
             numbers: (0..self.set.len()).collect(),
             is_enabled: vec![true; self.set.len()],
+            ranks: None,
             undecided: Vec::new(),
             edits: Vec::new(),
         }
@@ -132,10 +159,11 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// Asks all questions at once against the whole set. A counterexample stays one as rules go, and a proof stays one
     /// unless it uses a rule that has gone, so only those few are asked again.
     fn drop_implied(&self, compiled: &T::Compiled<'_>, progress: &mut Progress<T>) {
-        let positions: Vec<usize> = (0..self.set.len()).rev().filter(|at| progress.is_kept(*at)).collect();
+        let mut positions: Vec<usize> = (0..self.set.len()).rev().filter(|at| progress.is_kept(*at)).collect();
+        progress.ranks.iter().for_each(|ranks| positions.sort_by_key(|at| ranks[*at]));
         let try_to_ask = |scratch: &mut T::Scratch, position: &usize| {
             let own = progress.numbers[*position];
-            let enabled = |number: usize| number != own && progress.is_enabled[number];
+            let enabled = |number: usize| progress.may_support(number, own);
             let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
             let found = T::try_to_refute(compiled, &enabled, &Asked::Own(own), self.settings(false), scratch)?;
             Some(self.checked(&scope, Some(T::item(compiled, own)), found))
@@ -144,7 +172,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let (spares, no_spares) = (self.spares(progress, &positions, &quick), Spares::default());
         let ask = |progress: &Progress<T>, position: usize, spares: &Spares, scratch: &mut T::Scratch| {
             let own = progress.numbers[position];
-            let is_other = |number: usize| number != own && progress.is_enabled[number];
+            let is_other = |number: usize| progress.may_support(number, own);
             let enabled = |number: usize| is_other(number) && !spares.follows(number, is_other);
             let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
             self.ask(&scope, &Asked::Own(own), self.settings(false), scratch)
@@ -249,6 +277,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let removal = |at: usize| Removal {
             rule: name(at),
             implied_by: Names(support[at].iter().flatten().copied().map(name).collect()),
+            rests_on_weaker: support[at].iter().flatten().any(|kept| self.set[*kept].trust() < self.set[at].trust()),
         };
         let positions = || 0..self.set.len();
         Minimization {
@@ -257,6 +286,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             removed: positions().filter(|at| !is_kept(at)).map(removal).collect(),
             undecided: progress.undecided.iter().rev().map(|(at, stop)| (name(*at), stop.clone())).collect(),
             simplified: Names(positions().filter(|at| is_kept(at) && progress.numbers[*at] != *at).map(name).collect()),
+            is_by_confidence: progress.ranks.is_some(),
             edits: progress.edits,
         }
     }

@@ -120,9 +120,10 @@ impl<T: Dependency> Verifier<T> {
                 }
                 .to_owned()
             }
-            Question::Minimized { changes, kept } => {
-                self.minimization(&set, changes, kept, &mut verified)?;
-                format!("the set of {} is equivalent to the {} kept", set.len(), kept.len())
+            Question::Minimized { changes, kept, by_confidence } => {
+                self.minimization(&set, (changes, kept, *by_confidence), &mut verified)?;
+                let more = if *by_confidence { ", and no rule went for a weaker one" } else { "" };
+                format!("the set of {} is equivalent to the {} kept{more}", set.len(), kept.len())
             }
         };
         verified.is_conclusive = match evidence.question {
@@ -154,14 +155,14 @@ impl<T: Dependency> Verifier<T> {
     fn minimization(
         &self,
         set: &Set<T>,
-        changes: &[Change],
-        kept: &[(Name, Answer)],
+        (changes, kept, by_confidence): (&[Change], &[(Name, Answer)], bool),
         verified: &mut Verified,
     ) -> Result<(), Rejection> {
         let mut current: Vec<Option<T>> = set.iter().cloned().map(Some).collect();
+        let may_support = |item: &T, goal: &T| !by_confidence || item.trust() >= goal.trust();
         let mut prove = |current: &[Option<T>], goal: &T, proof: &Proof| {
             verified.proofs += 1;
-            let lookup = |name: &str| current[set.position(name)?].as_ref();
+            let lookup = |name: &str| current[set.position(name)?].as_ref().filter(|item| may_support(item, goal));
             T::check_proof(&lookup, Some(goal), proof, self.terms).map_err(|rejection| rejection.about(goal.name()))
         };
         for change in changes {
@@ -185,7 +186,8 @@ impl<T: Dependency> Verifier<T> {
         let check = |(own, (name, answer)): (usize, &(Name, Answer))| {
             let result = match answer {
                 Answer::NotImplied(example) => {
-                    T::check_example(&[&left[..own], &left[own + 1..]].concat(), Some(left[own]), example, self.terms)
+                    let others = left[..own].iter().chain(&left[own + 1..]).copied().filter(|item| may_support(item, left[own]));
+                    T::check_example(&Vec::from_iter(others), Some(left[own]), example, self.terms)
                 }
                 Answer::Implied(_) => Err(Rejection::new("a kept rule cannot be implied")),
                 Answer::Unknown => Ok(()),

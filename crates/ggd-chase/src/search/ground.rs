@@ -17,6 +17,9 @@ use crate::part::Part;
 use crate::question::Context;
 use crate::theory::{Smt, TermId};
 
+/// A claim's rule, the first variable of its part, its sign and count, and the elements that it reads.
+type ClaimKey = (Option<RuleId>, Var, (bool, u64), Binding);
+
 /// A disjunction is spread over a conjunction only while that copies no more literals than this.
 const MOST_COPIED: usize = 64;
 
@@ -99,7 +102,7 @@ pub(super) struct Grounder<'a> {
     identities: FxHashMap<[Element; 2], Literal>,
     /// The element that each term for one stands for.
     pub(super) named: FxHashMap<TermId, Element>,
-    claimed: FxHashMap<(Option<RuleId>, Var, (bool, u64), Binding), ClaimId>,
+    claimed: FxHashMap<ClaimKey, ClaimId>,
     gates: FxHashMap<(bool, Clause), Literal>,
     /// Whether two elements always differ, as those of a domain do.
     pub(super) has_unique_names: bool,

@@ -60,7 +60,7 @@ pub fn rule_files(paths: &[PathBuf], outputs: Outputs<'_>) -> Result<RuleFiles, 
     if let Some(first) = shapes.first() {
         files = files.with_translated(&first.display().to_string(), &super::shapes::as_rules(&shapes, outputs)?)?;
     }
-    warn(&files.warnings);
+    warn(files.warnings.iter().chain(&files.passed_over));
     warn(
         paths
             .first()

@@ -1,30 +1,60 @@
 //! `ggd minimize`.
 
 use ggd_io::{AtomicFile, FileError, RuleFiles};
-use ggd_model::Set;
+use ggd_model::{Items, Set};
 use ggd_reason::{Evidence, Explanation, Minimization, Removal};
 use serde_json::{Value as Json, json};
 
 use super::Outcome;
 use super::evidence::{Shown, gallery, proof_block, with_proof};
 use crate::Status;
-use crate::args::{Common, Format, Minimize};
+use crate::args::{Common, Format, Minimize, Notation};
+use crate::failure::Failure;
 use crate::report::{self, Block, Look, Picture};
 use crate::terminal::{self, counted};
 
 /// A part of the picture of implications with more rules than this is drawn one dropped rule at a time.
 const CROWDED: usize = 25;
 
-pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &Common) -> Outcome {
-    let extension =
-        args.output.as_ref().and_then(|path| path.extension()).map(|own| own.to_string_lossy().to_lowercase());
-    if let (Some(path), Some("json" | "dlgp" | "dlp" | "gz")) = (&args.output, extension.as_deref()) {
-        return Err(FileError::new(path.display(), "rules are not written in this format")
-            .with_help("end the name in .ggd or .ron")
-            .into());
+/// The notation that is asked for, if the files can be written in it.
+fn notation(files: &RuleFiles, args: &Minimize) -> Result<Notation, Failure> {
+    let output = args.output.as_ref().filter(|path| !super::inputs::is_standard(path));
+    let extension = output.and_then(|path| path.extension()).map(|own| own.to_string_lossy().to_lowercase());
+    let notation = match (args.to, output, extension.as_deref()) {
+        (None, Some(path), _) if files.is_named_alike(path) && (!args.deep || path.is_dir()) => Notation::Same,
+        (None, Some(path), Some("json" | "dlgp" | "dlp")) | (_, Some(path), Some("gz")) => {
+            let error = FileError::new(path.display(), "rules are not written in this format");
+            return Err(error.with_help("end the name in .ggd or .ron, or as the inputs do").into());
+        }
+        (None, _, Some("ron")) => Notation::Ron,
+        (to, ..) => to.unwrap_or(Notation::Ggd),
+    };
+    if notation == Notation::Same && args.deep {
+        return Err(Failure::usage("`--deep` changes rules, so they cannot be written as they came; pass `--to ggd`"));
     }
-    let (reasoner, format) = (super::reasoner(set, common), common.format);
-    let result = if args.deep { reasoner.minimize_deep() } else { reasoner.minimize() };
+    Ok(notation)
+}
+
+/// Refuses a confidence that is no number, and warns if no rule has any.
+fn check_confidences(files: &RuleFiles) -> Result<(), Failure> {
+    let rules = if let Items::Rules(rules) = &files.items { &rules[..] } else { &[] };
+    if let Some(position) = rules.iter().position(|rule| rule.confidence().is_none()) {
+        let (file, line) = files.place(position);
+        let error = FileError::new(file, format!("the `@confidence` of `{}` is no number", rules[position].name()));
+        return Err(line.into_iter().fold(error, FileError::at).into());
+    }
+    let has_none = rules.iter().all(|rule| rule.annotation("confidence").is_none());
+    terminal::warn(has_none.then_some("no rule has a confidence, so `--by-confidence` changes nothing"));
+    Ok(())
+}
+
+pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &Common) -> Outcome {
+    let (notation, reasoner, format) = (notation(files, args)?, super::reasoner(set, common), common.format);
+    let result = match (args.deep, args.by_confidence) {
+        (true, _) => reasoner.minimize_deep(),
+        (_, true) => check_confidences(files).map(|()| reasoner.minimize_by_confidence())?,
+        _ => reasoner.minimize(),
+    };
     args.proofs.save(|| Evidence::of_minimization(&reasoner, &result))?;
     let status = if result.undecided.is_empty() { Status::Yes } else { Status::Unknown };
     let kept_text = || {
@@ -38,15 +68,24 @@ pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &
         })
     };
     let output = args.output.as_ref().filter(|path| !super::inputs::is_standard(path));
-    let written = || if extension.as_deref() == Some("ron") { result.kept.to_ron() } else { kept_text() };
-    output.map(|path| AtomicFile::write(path, &written())).transpose()?;
+    let stays = |position: usize| result.kept.named(set[position].name()).is_some();
+    let written = || match notation {
+        Notation::Same => files.to_same_notation(stays),
+        Notation::Ggd => Ok(kept_text()),
+        Notation::Ron => Ok(result.kept.to_ron()),
+    };
+    match output {
+        Some(path) if notation == Notation::Same => files.write_same_notation(stays, path)?,
+        Some(path) => AtomicFile::write(path, &written()?)?,
+        None => {}
+    }
     let proofs = if args.proofs.explain || format == Format::Html {
         reasoner.explain_removals(&result)
     } else {
         vec![None; result.removed.len()]
     };
     let outcome = if format == Format::Text {
-        let printed = if output.is_none() { terminal::print(&kept_text(), status) } else { Ok(status) };
+        let printed = if output.is_none() { terminal::print(&written()?, status) } else { Ok(status) };
         printed.inspect(|_| {
             terminal::note(&report::text(&blocks(set, &result, &proofs, format, status), terminal::colours_errors()))
         })
@@ -86,7 +125,7 @@ fn json<T: Shown>(result: &Minimization<T>, proofs: &[Option<Explanation>]) -> J
         .removed
         .iter()
         .zip(proofs)
-        .map(|(own, proof)| with_proof(json!({ "rule": own.rule, "implied_by": own.implied_by }), proof.clone()));
+        .map(|(own, proof)| with_proof(json!({ "rule": own.rule, "implied_by": own.implied_by, "rests_on_weaker": own.rests_on_weaker }), proof.clone()));
     let simplified = result
         .simplified
         .iter()
@@ -162,6 +201,11 @@ fn blocks<T: Shown>(
             .iter()
             .map(|(name, stop)| Block::verdict(Status::Unknown, name, "unknown", format!(", so it stays: {stop}"))),
     );
+    let weaker = result.removed.iter().filter(|removal| removal.rests_on_weaker).count();
+    blocks.extend((weaker > 0).then(|| {
+        let all = counted(result.removed.len(), "dropped rule");
+        Block::Words(format!("a less confident rule stands in for {weaker} of the {all}; `--by-confidence` allows none to"))
+    }));
     blocks.extend(gallery("The rules that stay", result.kept.iter(), format));
     // A page opens with its summary, and a terminal ends on it.
     let summary =

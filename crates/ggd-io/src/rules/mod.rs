@@ -1,18 +1,28 @@
 //! Rule files in any notation, read into one set.
 
-mod amie;
 mod atoms;
 mod cypher;
-mod dlgp;
+mod logic;
+mod mined;
+mod notation;
+mod originals;
 mod shiner;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ggd_model::{ConstraintSet, Distances, Document, Items, Rule, RuleDraft, RuleSet, SyntaxError};
+use ggd_model::written::Written;
+use ggd_model::{ConstraintSet, Distances, Document, Items, Rule, RuleSet, SyntaxError};
 
+use self::logic::Dialect;
+use self::notation::{Notation, Prospect};
+use self::originals::{Content, Original};
 use crate::source::{LineCounter, Source, files_below};
 use crate::{FileError, Warning};
+
+/// How much of a file that seldom holds rules is looked at.
+const GLANCE_BYTES: usize = 1 << 16;
 
 /// Rules or constraints from one or more files.
 #[derive(Debug)]
@@ -22,12 +32,22 @@ pub struct RuleFiles {
     pub items: Items,
     /// What was noticed on the way, such as where our meaning differs from that of an imported rule.
     pub warnings: Vec<Warning>,
+    /// The files that hold no rules, such as the others in a folder.
+    pub passed_over: Vec<Warning>,
     /// Every file that was read.
     pub paths: Vec<PathBuf>,
     /// The files in the rule language; others are translated to it.
     documents: Vec<Document>,
     /// The file and the line of each item.
     places: Vec<(Arc<str>, Option<usize>)>,
+    originals: Vec<Original>,
+}
+
+/// A rule from another notation.
+struct Imported {
+    /// Where it stands in its file.
+    span: Range<usize>,
+    rule: Written,
 }
 
 /// Where the text of a document is from.
@@ -39,41 +59,10 @@ enum Origin<'l> {
     Translated(&'l [usize]),
 }
 
-#[derive(PartialEq, Eq)]
-enum Notation {
-    Native,
-    Ron,
-    Shiner,
-    Amie,
-    Dlgp,
-    Cypher,
-}
-
-fn notation(extension: &str, text: &str) -> Option<Notation> {
-    let code = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//")).unwrap_or_default();
-    let keyword = code.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default().to_lowercase();
-    let inside = text.trim_start().strip_prefix('[').map(str::trim_start);
-    Some(match extension {
-        "ggd" => Notation::Native,
-        "ron" => Notation::Ron,
-        "json" => Notation::Shiner,
-        "dlgp" | "dlp" => Notation::Dlgp,
-        "cypher" | "cql" | "cyp" => Notation::Cypher,
-        _ if cypher::starts_script(text) => Notation::Cypher,
-        _ if matches!(&*keyword, "rule" | "fc" | "egc" | "prefix") && !code.contains("\tHead Coverage") => {
-            Notation::Native
-        }
-        _ if code.starts_with('{') || inside.is_some_and(|inside| inside.starts_with('{')) => Notation::Shiner,
-        _ if inside.is_some_and(|inside| inside.starts_with(['(', ']'])) => Notation::Ron,
-        _ if text.lines().any(amie::is_rule) => Notation::Amie,
-        _ if text.contains(":-") => Notation::Dlgp,
-        _ => return None,
-    })
-}
-
 /// Reads rule files or folders of them, or standard input for `-`.
 ///
-/// It takes the rule language, RON, the GGD authors' JSON, AMIE's output, DLGP and Cypher's constraints.
+/// It takes the rule language, RON, the files of sHINER, GGDMiner, AMIE, AnyBURL and ChaseBench, DLGP, and
+/// Cypher's constraints.
 pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<RuleFiles, FileError> {
     let files = RuleFiles {
         items: Items::Rules(RuleSet::default()),
@@ -81,23 +70,15 @@ pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<R
         paths: Vec::new(),
         documents: Vec::new(),
         places: Vec::new(),
+        passed_over: Vec::new(),
+        originals: Vec::new(),
     };
     let mut reader = Reader { files, distances, schema: cypher::Schema::default() };
     for path in paths.iter().map(AsRef::as_ref) {
-        if !path.is_dir() {
-            reader.file(path, Reach::Named)?;
-            continue;
-        }
-        let before = reader.files.documents.len() + reader.schema.script_count();
-        let has_rules = |path: &PathBuf| {
-            matches!(
-                &*Source::unopened(path).stem_and_extension().1,
-                "ggd" | "ron" | "json" | "dlgp" | "dlp" | "cypher" | "cql" | "cyp" | "txt" | "tsv"
-            )
-        };
-        files_below(path)?.into_iter().filter(has_rules).try_for_each(|path| reader.file(&path, Reach::InFolder))?;
-        if reader.files.documents.len() + reader.schema.script_count() == before {
-            return Err(FileError::new(path.display(), "this folder has no rule files"));
+        if path.is_dir() {
+            reader.folder(path, paths.len() > 1)?;
+        } else if !reader.file(path, Path::new(path.file_name().unwrap_or(path.as_os_str())), Reach::Named)? {
+            reader.files.passed_over.push(Warning::new(path.display(), "not read: it holds the matches of a rule"));
         }
     }
     let schema = std::mem::take(&mut reader.schema);
@@ -123,21 +104,51 @@ struct Reader<'d> {
 }
 
 impl Reader<'_> {
-    fn file(&mut self, path: &Path, reach: Reach) -> Result<(), FileError> {
+    /// If it is `one_of_several` inputs, its own name stays in the names of its files.
+    fn folder(&mut self, folder: &Path, one_of_several: bool) -> Result<(), FileError> {
+        let (before, mut others) = (self.files.documents.len() + self.schema.script_count(), Vec::new());
+        let top = folder.file_name().filter(|_| one_of_several).map_or(Path::new(""), Path::new);
+        for path in files_below(folder)? {
+            let (source, name) = (Source::unopened(&path), path.strip_prefix(folder).expect("it lies below the folder"));
+            let is_output = || {
+                let head = Source::new(&path).and_then(|source| source.head(GLANCE_BYTES));
+                head.is_ok_and(|(head, _)| Notation::of_output(&String::from_utf8_lossy(&head)).is_some())
+            };
+            let prospect = Prospect::of(&source.stem_and_extension().1);
+            let is_tried = prospect == Prospect::Rules || prospect == Prospect::Unlikely && is_output();
+            if !is_tried || !self.file(&path, &top.join(name), Reach::InFolder)? {
+                others.push(name.display().to_string());
+            }
+        }
+        let not_read = (!others.is_empty()).then(|| format!("no rules were found in {}", others.join(", ")));
+        if self.files.documents.len() + self.schema.script_count() == before {
+            let error = FileError::new(folder.display(), "this folder has no rule files");
+            return Err(not_read.into_iter().fold(error, FileError::with_help));
+        }
+        self.files.passed_over.extend(not_read.map(|message| Warning::new(folder.display(), message)));
+        Ok(())
+    }
+
+    /// Reads a file, and tells whether it was one of rules. `name` is what it is called in a folder of output.
+    fn file(&mut self, path: &Path, name: &Path, reach: Reach) -> Result<bool, FileError> {
         let source = Source::new(path)?;
-        let (text, (stem, extension)) = (source.text(&mut self.files.warnings)?, source.stem_and_extension());
+        if shiner::holds_matches(&source) {
+            return Ok(false);
+        }
+        let (text, extension) = (source.text(&mut self.files.warnings)?, source.stem_and_extension().1);
         let syntax = |error: SyntaxError| FileError::syntax(source.name(), &text, error);
-        let stem = stem.split('.').next().unwrap_or_default();
         self.files.paths.push(path.to_owned());
-        let drafts = match notation(&extension, &text) {
-            None if reach == Reach::InFolder => return Ok(()),
+        let (first, notation) = (self.files.places.len(), Notation::of(&extension, &text));
+        let content = match notation {
+            None if reach == Reach::InFolder => return Ok(false),
             None | Some(Notation::Native) => {
                 let (document, mut lines) =
                     (Document::parse(&text, self.distances).map_err(syntax)?, LineCounter::new(&text));
                 for (at, doubt) in document.doubts() {
                     self.files.warnings.push(source.warning(format!("on line {}, {doubt}", lines.line_at(*at))));
                 }
-                return self.add(&source, document, Origin::Written);
+                self.add(&source, document, Origin::Written)?;
+                Content::Native(self.files.documents.len() - 1)
             }
             Some(Notation::Ron) => {
                 let is_relational = text.contains("demand:") && !text.contains("source:");
@@ -148,40 +159,76 @@ impl Reader<'_> {
                         RuleSet::from_ron(&text).map(Items::Rules)
                     }
                 };
-                return self.add_translated(&source, &self.distances.in_scope(read).map_err(syntax)?.to_string(), &[]);
+                self.add_translated(&source, &self.distances.in_scope(read).map_err(syntax)?.to_string(), &[])?;
+                Content::Ron
             }
             Some(Notation::Cypher) => {
-                return self.schema.run(source, &text, reach == Reach::InFolder, &mut self.files.warnings);
+                self.schema.run(source, &text, reach == Reach::InFolder, &mut self.files.warnings)?;
+                Content::Cypher
             }
-            Some(Notation::Amie) => amie::read(&text, stem).map_err(syntax)?,
-            Some(Notation::Dlgp) => dlgp::read(&text, stem).map_err(syntax)?,
-            Some(Notation::Shiner) => match (shiner::named_files(&source, &text), reach) {
-                (None, _) => shiner::read(&source, &text, stem, &mut self.files.warnings)?,
+            Some(notation) => match (shiner::named_files(&source, &text).filter(|_| notation == Notation::Shiner), reach) {
+                (None, _) => self.foreign(&source, text, notation)?,
                 (Some(paths), Reach::Named) => {
-                    return paths.iter().try_for_each(|path| self.file(path, Reach::InConfig));
+                    for path in &paths {
+                        self.file(path, Path::new(path.file_name().unwrap_or(path.as_os_str())), Reach::InConfig)?;
+                    }
+                    Content::Configuration(text, paths)
                 }
-                (Some(_), Reach::InFolder) => return Ok(()),
+                (Some(_), Reach::InFolder) => return Ok(false),
                 (Some(_), Reach::InConfig) => return Err(source.error("a configuration cannot name another")),
             },
         };
-        let (mut printed, lines): (_, Vec<usize>) = (String::new(), drafts.iter().map(|(line, _)| *line).collect());
-        for (line, mut draft) in drafts {
-            self.make_unique(&mut draft, path);
-            let name = draft.name.clone();
-            printed += &format!(
-                "{}\n",
-                Rule::new(draft).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?
-            );
+        let items = first..self.files.places.len();
+        self.files.originals.push(Original { path: path.to_owned(), name: name.to_owned(), content, items });
+        Ok(true)
+    }
+
+    fn import(&mut self, source: &Source, text: &str, notation: Notation) -> Result<Vec<Imported>, FileError> {
+        let (whole_stem, warnings) = (source.stem_and_extension().0, &mut self.files.warnings);
+        let (stem, syntax) = (whole_stem.split('.').next().unwrap_or(&whole_stem), |error| FileError::syntax(source.name(), text, error));
+        let dialect = match notation {
+            Notation::Shiner => return shiner::read(source, text, stem, warnings),
+            Notation::Printed => return shiner::text::read(source, text, stem, warnings),
+            Notation::Logic(dialect) => dialect,
+            _ => return mined::read(text, stem).map_err(syntax),
+        };
+        // The files of one scenario differ only after the first dot.
+        let stem = if dialect == Dialect::ChaseBench { &whole_stem.replace(['.', '-'], "_") } else { stem };
+        let statements = logic::read(text, dialect, stem).map_err(syntax)?;
+        for (starts, [one, several]) in [(&statements.facts, ["fact", "facts"]), (&statements.queries, ["query", "queries"])] {
+            warnings.extend(starts.first().map(|first| {
+                let line = LineCounter::new(text).line_at(*first);
+                source.warning(match starts.len() {
+                    1 => format!("passed over 1 {one}, on line {line}"),
+                    count => format!("passed over {count} {several}, the first on line {line}"),
+                })
+            }));
         }
-        self.add_translated(&source, &printed, &lines)
+        Ok(statements.rules)
+    }
+
+    fn foreign(&mut self, source: &Source, text: String, notation: Notation) -> Result<Content, FileError> {
+        let (mut printed, mut lines, mut spans, mut counter) = (String::new(), Vec::new(), Vec::new(), LineCounter::new(&text));
+        for Imported { span, mut rule } in self.import(source, &text, notation)? {
+            self.make_unique(&mut rule, &source.path);
+            let (name, line) = (rule.name.clone(), counter.line_at(span.start));
+            let rule = Rule::try_from(rule).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?;
+            printed += &format!("{rule}\n");
+            lines.push(line);
+            spans.push(span);
+        }
+        self.add_translated(source, &printed, &lines).map(|()| Content::Foreign(notation, text, spans))
     }
 
     /// Imported rules are named after their files, and two folders may have files of one name.
-    fn make_unique(&self, draft: &mut RuleDraft, path: &Path) {
-        let is_taken = matches!(&self.files.items, Items::Rules(rules) if rules.named(&draft.name).is_some());
-        if let Some(folder) = path.parent().and_then(Path::file_name).filter(|_| is_taken) {
-            draft.name = format!("{}_{}", folder.to_string_lossy(), draft.name).into();
+    fn make_unique(&self, rule: &mut Written, path: &Path) {
+        let is_taken = |name: &str| matches!(&self.files.items, Items::Rules(rules) if rules.named(name).is_some());
+        if !is_taken(&rule.name) {
+            return;
         }
+        let folder = path.parent().and_then(Path::file_name).map(|own| format!("{}_{}", own.to_string_lossy(), rule.name));
+        let whole = format!("{} {}", path.display(), rule.name);
+        rule.name = folder.filter(|name| !is_taken(name)).unwrap_or(whole).into();
     }
 
     fn add_translated(&mut self, source: &Source, text: &str, lines: &[usize]) -> Result<(), FileError> {

@@ -1,15 +1,20 @@
-//! The JSON rules of the GGD authors' own tools.
+//! The rules of the GGD authors' own tools, sHINER and GGDMiner.
 
+pub(super) mod text;
+
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use ggd_model::written::Written;
 use ggd_model::{
-    Condition, Distance, EdgePattern, Kind, Name, NodePattern, Number, Op, Pattern, Property, RuleDraft, Term, Test,
+    Condition, Distance, EdgePattern, Kind, Name, NodePattern, Number, Op, Pattern, Property, RuleDraft, Sum, Term, Test,
     Value,
 };
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
 
+use super::Imported;
 use crate::json::error_in;
 use crate::source::{LineCounter, Source};
 use crate::{FileError, Warning};
@@ -21,7 +26,7 @@ struct Config {
     names: Vec<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(expecting = "a rule with `sourceGP` and `targetGP`")]
 struct Ggd {
     #[serde(rename = "sourceGP")]
@@ -36,7 +41,7 @@ struct Ggd {
     others: serde_json::Map<String, Json>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 struct Part {
     vertices: Vec<Vertex>,
     #[serde(default)]
@@ -45,23 +50,31 @@ struct Part {
 
 #[derive(Deserialize)]
 struct Vertex {
+    #[serde(default, deserialize_with = "optional_word")]
     label: Option<Name>,
+    #[serde(deserialize_with = "word")]
     variable: Name,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Edge {
+    #[serde(default, deserialize_with = "optional_word")]
     label: Option<Name>,
+    #[serde(deserialize_with = "word")]
     variable: Name,
+    #[serde(deserialize_with = "word")]
     from_variable: Name,
+    #[serde(deserialize_with = "word")]
     to_variable: Name,
 }
 
 #[derive(Deserialize)]
 struct Comparison {
     distance: String,
+    #[serde(deserialize_with = "word")]
     var1: Name,
+    #[serde(default, deserialize_with = "optional_word")]
     var2: Option<Name>,
     attr1: Option<Name>,
     #[serde(default)]
@@ -69,6 +82,25 @@ struct Comparison {
     #[serde(default)]
     threshold: Json,
     operator: Option<String>,
+}
+
+/// The miner writes some names as numbers.
+fn optional_word<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Name>, D::Error> {
+    match Json::deserialize(from)? {
+        Json::Null => Ok(None),
+        own @ (Json::String(_) | Json::Number(_)) => Ok(Some(spelling(&own).into())),
+        _ => Err(serde::de::Error::custom("expected a name")),
+    }
+}
+
+fn word<'de, D: Deserializer<'de>>(from: D) -> Result<Name, D::Error> {
+    optional_word(from)?.ok_or_else(|| serde::de::Error::custom("expected a name, found null"))
+}
+
+/// Whether a file holds the matches that the miner saves beside a rule.
+pub(super) fn holds_matches(source: &Source) -> bool {
+    let (stem, extension) = source.stem_and_extension();
+    extension == "json" && (stem.ends_with("_sourceMatches") || stem.ends_with("_targetMatches"))
 }
 
 /// The files that a `config.json` names, if this is one.
@@ -83,30 +115,34 @@ pub(super) fn named_files(source: &Source, text: &str) -> Option<Vec<PathBuf>> {
     Some(config.names.iter().map(file).collect())
 }
 
-/// The rules with their lines, named after `stem`.
-pub(super) fn read(
-    source: &Source,
-    text: &str,
-    stem: &str,
-    warnings: &mut Vec<Warning>,
-) -> Result<Vec<(usize, RuleDraft)>, FileError> {
+/// The rules, named after `stem`.
+pub(super) fn read(source: &Source, text: &str, stem: &str, warnings: &mut Vec<Warning>) -> Result<Vec<Imported>, FileError> {
     let parts: Vec<&str> = if text.trim_start().starts_with('[') {
         let parts: Vec<&RawValue> = serde_json::from_str(text).map_err(|error| error_in(source, text, text, &error))?;
         parts.into_iter().map(RawValue::get).collect()
     } else {
         vec![text]
     };
-    let (mut rules, mut lines) = (Vec::new(), LineCounter::new(text));
-    for (number, part) in (1..).zip(&parts) {
-        let ggd: Ggd = serde_json::from_str(part).map_err(|error| error_in(source, text, part, &error))?;
-        let (name, line) =
-            (if parts.len() == 1 { stem.to_owned() } else { format!("{stem}_{number}") }, lines.line_of(part));
-        let mut notes = Vec::new();
-        let draft = ggd
-            .translate(&name, &mut notes)
-            .map_err(|cause| source.error(format!("rule `{name}` {cause}")).at(line))?;
+    let parse = |part: &str| {
+        let start = part.as_ptr().addr() - text.as_ptr().addr();
+        let ggd = serde_json::from_str(part).map_err(|error| error_in(source, text, part, &error))?;
+        Ok((start..start + part.len(), ggd))
+    };
+    translate(parts.into_iter().map(parse).collect::<Result<_, FileError>>()?, (source, text), stem, warnings)
+}
+
+/// Names and translates rules, each of which has its span in the text.
+fn translate(all: Vec<(Range<usize>, Ggd)>, (source, text): (&Source, &str), stem: &str, warnings: &mut Vec<Warning>) -> Result<Vec<Imported>, FileError> {
+    let (mut rules, count) = (Vec::new(), all.len());
+    for (number, (span, mut ggd)) in (1_usize..).zip(all) {
+        let (name, mut notes) = (if count == 1 { stem.to_owned() } else { format!("{stem}_{number}") }, Vec::new());
+        ggd.rename_new_edges();
+        let fault = |cause: String| source.error(format!("rule `{name}` {cause}")).at(LineCounter::new(text).line_at(span.start));
+        let draft = ggd.translate(&name, &mut notes).map_err(fault)?;
         warnings.extend(notes.into_iter().map(|note| source.warning(format!("in rule `{name}`, {note}"))));
-        rules.push((line, draft));
+        let confidence = ggd.others.get("confidence").and_then(|own| spelling(own).parse().ok());
+        let annotations = Vec::from_iter(confidence.map(|own| ("confidence".into(), Value::Number(own))));
+        rules.push(Imported { span, rule: Written { annotations, ..draft.into() } });
     }
     Ok(rules)
 }
@@ -131,6 +167,24 @@ fn side(parts: &[Part], conditions: &[Comparison], notes: &mut Vec<String>) -> R
 }
 
 impl Ggd {
+    /// The miner names the edges of each side on their own, so a name that comes back with another label is a new edge.
+    fn rename_new_edges(&mut self) {
+        let has_label = |edge: &Edge| edge.label.as_deref().is_some_and(|label| !matches!(label, "" | "*"));
+        let mut taken = Vec::from_iter(self.source.iter().chain(&self.target).flat_map(|part| &part.edges).map(|edge| edge.variable.clone()));
+        for edge in self.target.iter_mut().flat_map(|part| &mut part.edges).filter(|edge| has_label(edge)) {
+            let is_other = |old: &Edge| old.variable == edge.variable && has_label(old) && old.label != edge.label;
+            if !self.source.iter().flat_map(|part| &part.edges).any(is_other) {
+                continue;
+            }
+            let numbered = (2_usize..).map(|number| Name::from(format!("{}_{number}", edge.variable)));
+            let new = numbered.into_iter().find(|name| !taken.contains(name)).expect("numbers never run out");
+            let mentions = self.target_conditions.iter_mut().flat_map(|own| std::iter::once(&mut own.var1).chain(&mut own.var2));
+            mentions.filter(|var| **var == edge.variable).for_each(|var| *var = new.clone());
+            taken.push(new.clone());
+            edge.variable = new;
+        }
+    }
+
     fn translate(&self, name: &str, notes: &mut Vec<String>) -> Result<RuleDraft, String> {
         if let Some(key) = self
             .others
@@ -172,6 +226,7 @@ impl Comparison {
     fn translate(&self, notes: &mut Vec<String>) -> Result<Condition<Name>, String> {
         let (name, second, var2) =
             (self.distance.to_lowercase(), spelling(&self.attr2), self.var2.clone().filter(|var| !var.is_empty()));
+        let name = if name == "neq" { "different".to_owned() } else { name };
         let key = self.attr1.clone().filter(|key| !key.is_empty());
         let left = key
             .clone()
@@ -226,7 +281,10 @@ impl Comparison {
         let op = Op::SPELLINGS.iter().find(|(text, _)| *text == if written == "==" { "=" } else { written });
         let mut op = op.ok_or_else(|| format!("uses the operator `{written}`, which ggd does not have"))?.1;
         let mut threshold = number(&spelling(&self.threshold), "threshold")?;
-        if distance == Distance::JaccardNocase {
+        if name == "diff" {
+            // The second value less the first.
+            return Ok(Condition::Test(Test::Offset(Sum::Plain(right), op, Sum::Plus(left?, threshold))));
+        } else if distance == Distance::JaccardNocase {
             let similarity = threshold;
             if similarity < Number::ZERO || similarity > Number::ONE {
                 return Err(format!("has the `jaccard` threshold {similarity}, which is not between 0 and 1"));

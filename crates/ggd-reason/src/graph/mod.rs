@@ -11,7 +11,7 @@ mod wording;
 
 use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
 use ggd_model::formula::Formula;
-use ggd_model::{Items, Name, Rule, RuleDraft, Set, Test};
+use ggd_model::{Items, Name, Number, Rule, RuleDraft, Set, Test};
 
 use crate::checker::Terms;
 use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
@@ -97,6 +97,10 @@ impl Logic for Rule {
 
     fn forbidding(&self) -> Option<Self> {
         self.target().and_then(|_| Self::new(RuleDraft { target: None, ..self.draft() }).ok())
+    }
+
+    fn trust(&self) -> Number {
+        self.confidence().unwrap_or(Number::ONE)
     }
 
     fn generating_cycle(rules: &[Self]) -> Option<Vec<Name>> {

@@ -77,7 +77,7 @@ pub(super) fn simpler(rule: &Rule) -> Vec<Rule> {
     // A variable that the target uses would become existential without its place in the source.
     let frontier: Vec<&Name> = in_source.iter().filter(in_target).collect();
     let keeps_frontier = |source: &Side| frontier.iter().all(|var| source.declared().any(|kept| kept == *var));
-    let targets = written.target.iter().flat_map(|target| smaller(target)).filter(|own| *own != Side::default());
+    let targets = written.target.iter().flat_map(smaller).filter(|own| *own != Side::default());
     let by_target = targets.map(|target| Written { target: Some(target), ..written.clone() });
     let by_source =
         smaller(&written.source).into_iter().filter(keeps_frontier).map(|source| Written { source, ..written.clone() });

@@ -1,10 +1,19 @@
 //! Turns a symmetry-preserving chase into a derivation in the six axioms (Lemmas 3 to 6).
 
-use ggd_chase::engine::{SymmetricStep, Tableau};
 use ggd_model::proof::{Axiom, Embedding, Line};
 use ggd_model::{Constraint, Demand, Entry, Name};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+
+/// One step of a chase on two copies of the goal's pattern.
+pub(super) struct Step {
+    /// The constraint's number.
+    pub constraint: usize,
+    /// Both embeddings of its pattern.
+    pub rows: Embedding,
+    /// Which variable of its right side is made equal.
+    pub equality: usize,
+}
 
 /// The functional constraint that a tableau state stands for.
 #[derive(Clone)]
@@ -54,9 +63,10 @@ fn united(names: impl IntoIterator<Item = Name>) -> Vec<Name> {
 }
 
 /// Derives each variable of the right side on its own, and unites them by augmentation and transitivity (Lemma 1).
+/// `steps` has those that each variable needs.
 pub(super) fn derive<'a>(
     goal: &'a Constraint,
-    tableau: &Tableau<'_>,
+    steps: &[Vec<Step>],
     constraint: &'a dyn Fn(usize) -> &'a Constraint,
 ) -> Option<Vec<Line>> {
     let (whole, mut deriver) =
@@ -67,7 +77,7 @@ pub(super) fn derive<'a>(
     }
     let (left, mut so_far) = (&whole.left, None);
     for (at, name) in whole.right.iter().enumerate() {
-        let single = deriver.single(whole.with(left, std::slice::from_ref(name)), &tableau.needed_steps(Some(at)))?;
+        let single = deriver.single(whole.with(left, std::slice::from_ref(name)), &steps[at])?;
         let Some(before) = so_far.replace(single) else { continue };
         let (known, all) = (united([left, &whole.right[..at]].concat()), united(whole.right[..=at].iter().cloned()));
         let first = deriver.line(&whole.with(left, &known), Axiom::Augmentation(before))?;
@@ -106,7 +116,7 @@ impl Deriver<'_> {
     }
 
     /// Follows the steps from the goal's state to one that is plain, and then derives each state from the next.
-    fn single(&mut self, mut state: State, steps: &[&SymmetricStep]) -> Option<usize> {
+    fn single(&mut self, mut state: State, steps: &[Step]) -> Option<usize> {
         let (size, mut passed, mut last) = (state.pattern.len() as u32, Vec::new(), Axiom::Reflexivity);
         for step in steps {
             if state.is_reflexive() {

@@ -1,16 +1,20 @@
 //! Reasoning about functional and equality-generating constraints.
 
+mod closure;
 mod derive;
 mod explain;
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use ggd_chase::Limit;
-use ggd_chase::engine::{Dependencies, Settings, Tableau, TableauEnd};
+use ggd_chase::engine::{Dependencies, Settings, SymmetricStep, Tableau, TableauEnd};
 use ggd_match::RelationValidator;
 use ggd_model::proof::{Equalization, RelationalProof};
 use ggd_model::{Constant, Constraint, Demand, Entry, Items, Name, Relation, Set};
 
+use self::closure::{Closures, Columns};
+use self::derive::Step;
 use crate::checker::{Terms, require};
 use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
@@ -18,7 +22,9 @@ use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 /// Constraints with their compiled form.
 pub struct Compiled<'r> {
     constraints: Vec<Cow<'r, Constraint>>,
-    dependencies: Dependencies,
+    /// They are compiled for the chase once a closure does not do.
+    dependencies: OnceLock<Dependencies>,
+    closures: Closures,
 }
 
 fn is_functional(constraint: &Constraint) -> bool {
@@ -26,6 +32,21 @@ fn is_functional(constraint: &Constraint) -> bool {
 }
 
 impl Compiled<'_> {
+    fn dependencies(&self) -> &Dependencies {
+        self.dependencies.get_or_init(|| {
+            let mut all = Dependencies::new(&[]);
+            self.constraints.iter().for_each(|constraint| all.push(constraint));
+            all
+        })
+    }
+
+    fn derivation(&self, goal: &Constraint, steps: &[Vec<Step>]) -> Found {
+        match derive::derive(goal, steps, &|number| &self.constraints[number]) {
+            Some(lines) => Found::Proof(Proof::Relational(RelationalProof::Derivation(lines))),
+            None => Found::Nothing(Limit::Unchecked("the chase gave no derivation".to_owned()).into()),
+        }
+    }
+
     fn chase_proof(&self, tableau: &Tableau<'_>, given: &[usize]) -> RelationalProof {
         // Only the given patterns that a step touches are kept, so the rows after a dropped one move up.
         let sizes = given.iter().map(|number| self.constraints[*number].pattern().len());
@@ -63,14 +84,14 @@ impl Logic for Constraint {
     type Scratch = ();
 
     fn compile(constraints: &[Self]) -> Compiled<'_> {
-        Compiled {
-            constraints: constraints.iter().map(Cow::Borrowed).collect(),
-            dependencies: Dependencies::new(constraints),
-        }
+        let mut closures = Closures::default();
+        constraints.iter().for_each(|constraint| closures.push(Columns::of(constraint)));
+        Compiled { constraints: constraints.iter().map(Cow::Borrowed).collect(), dependencies: OnceLock::new(), closures }
     }
 
     fn push(compiled: &mut Compiled<'_>, constraint: Self) -> usize {
-        compiled.dependencies.push(&constraint);
+        compiled.dependencies.get_mut().into_iter().for_each(|all| all.push(&constraint));
+        compiled.closures.push(Columns::of(&constraint));
         compiled.constraints.push(Cow::Owned(constraint));
         compiled.constraints.len() - 1
     }
@@ -86,12 +107,18 @@ impl Logic for Constraint {
         settings: Settings,
         (): &mut (),
     ) -> Found {
-        let goal = match goal {
-            Asked::Own(number) => &compiled.constraints[*number],
-            Asked::Other(goal) => *goal,
+        let other = if let Asked::Other(goal) = goal { Columns::of(goal) } else { None };
+        let (goal, columns) = match goal {
+            Asked::Own(number) => (&*compiled.constraints[*number], compiled.closures.columns(*number)),
+            Asked::Other(goal) => (*goal, other.as_ref()),
         };
+        match columns.map(|columns| compiled.closures.steps(columns, enabled)) {
+            Some(Some(steps)) => return compiled.derivation(goal, &steps),
+            Some(None) if !settings.readable && compiled.closures.are_all(enabled) => return Found::Example(None),
+            _ => {}
+        }
         let run = |numbers: &[usize], symmetric: bool| {
-            let mut tableau = Tableau::new(&compiled.dependencies, goal.arity(), settings.deadline);
+            let mut tableau = Tableau::new(compiled.dependencies(), goal.arity(), settings.deadline);
             tableau.add_goal(goal);
             (tableau.chase(numbers, true, symmetric, |_| ()), tableau)
         };
@@ -103,8 +130,10 @@ impl Logic for Constraint {
         // The axioms are tried first, so that there is a derivation wherever the functional constraints suffice.
         let (end, tableau) = match is_functional(goal).then(|| run(&functional, true)) {
             Some((TableauEnd::Goal | TableauEnd::Inconsistent, tableau)) => {
-                let lines = derive::derive(goal, &tableau, &|number| &compiled.constraints[number]);
-                return Found::Proof(Proof::Relational(RelationalProof::Derivation(lines.unwrap_or_default())));
+                let Demand::Functional { right, .. } = goal.demand() else { unreachable!("the goal is functional") };
+                let step = |own: &SymmetricStep| Step { constraint: own.constraint, rows: own.rows.clone(), equality: own.equality };
+                let steps = (0..right.len()).map(|at| tableau.needed_steps(Some(at)).into_iter().map(step).collect());
+                return compiled.derivation(goal, &Vec::from_iter(steps));
             }
             Some(ended) if functional.len() == all.len() => ended,
             _ => run(&all, false),
@@ -122,7 +151,7 @@ impl Logic for Constraint {
         let arity = numbers.first().map_or(0, |number| compiled.constraints[*number].arity());
         let numbers: Vec<usize> =
             numbers.iter().copied().filter(|number| compiled.constraints[*number].arity() == arity).collect();
-        let (mut tableau, mut given) = (Tableau::new(&compiled.dependencies, arity, settings.deadline), Vec::new());
+        let (mut tableau, mut given) = (Tableau::new(compiled.dependencies(), arity, settings.deadline), Vec::new());
         for &number in &numbers {
             if !tableau.embeds(number) {
                 tableau.add_pattern(&compiled.constraints[number]);

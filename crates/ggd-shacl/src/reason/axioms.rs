@@ -69,6 +69,11 @@ impl Draft<'_> {
         if vocabulary.compares {
             self.of_numbers(vocabulary);
             self.of_scales();
+            let plain = numeric_datatypes().into_iter().take(2).chain([Literal::STRING]);
+            let usual = Vec::from_iter(plain.chain(vocabulary.datatypes.iter().map(|own| &**own)));
+            let is_usual =
+                |x: &Name| [any([has(x, VALUE), has(x, SCALE)]), is_text(x, DATATYPE, usual.iter().copied())];
+            self.of_each(Origin::Preference, "the usual datatypes", is_usual);
         }
     }
 

@@ -15,8 +15,8 @@ use crate::{Citation, Core, Example, Shapes};
 /// Which of the constraints and lemmas are assumed. It is asked of no other rule.
 pub(super) type Assumed<'a> = &'a (dyn Fn(Origin) -> bool + Sync);
 
-const NO_RDF: &str = "no proof was found, and no literals or IRIs that fit the graph that was";
-const NEGATED: &str = "a shape refers to itself through a negation, and no graph was found";
+const NO_RDF: &str = "there seems to be a graph, but no RDF terms were found that fit it";
+const NEGATED: &str = "neither a proof nor a graph was found, and a shape refers to itself through a negation";
 
 pub(super) struct Inquiry<'t> {
     pub theory: &'t Theory,
@@ -77,7 +77,7 @@ impl<'a> Scope<'a> {
 impl<'t> Inquiry<'t> {
     pub fn new(theory: &'t Theory, limits: Limits) -> Self {
         let reasoner = Reasoner::new(&theory.rules).with_timeout(limits.timeout).with_memory(limits.memory);
-        Self { theory, reasoner, base: None, has_preferences: theory.vocabulary.sees_types }
+        Self { theory, reasoner, base: None, has_preferences: theory.origins.contains(&Origin::Preference) }
     }
 
     /// The same, with the work done that threads would otherwise each do.
@@ -109,7 +109,7 @@ impl<'t> Inquiry<'t> {
     pub fn ask(
         &self,
         (goal, assumed): (&Rule, Assumed<'_>),
-        expects_graph: bool,
+        mut expects_graph: bool,
         is_right: &dyn Fn(&Triples) -> bool,
         scratch: &mut Scratch,
     ) -> Answer {
@@ -126,6 +126,9 @@ impl<'t> Inquiry<'t> {
                 }
                 Probed::Proof(proof) => return Answer::Proof(proof),
                 Probed::Stopped(stop) => return Answer::Unknown(ggd_reason::Stop::from(stop.limit).to_string()),
+                Probed::Graph(_) if self.has_preferences && !expects_graph => {
+                    (scope.has_preferences, expects_graph) = (true, true)
+                }
                 Probed::Graph(graph) => {
                     let needs_base = !scope.has_targets;
                     for style in [Style::Plain, Style::Faithful] {
@@ -135,7 +138,8 @@ impl<'t> Inquiry<'t> {
                         }
                     }
                     if scope.has_details {
-                        return Answer::Unknown(if scope.has_guesses { NO_RDF } else { NEGATED }.to_owned());
+                        let is_negated = self.theory.origins.contains(&Origin::Guess);
+ return Answer::Unknown(if is_negated { NEGATED } else { NO_RDF }.to_owned());
                     }
                     scope.has_details = scope.has_targets && !scope.has_preferences;
                     (scope.has_preferences, scope.has_targets) = (scope.has_preferences && !scope.has_targets, true);

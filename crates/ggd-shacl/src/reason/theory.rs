@@ -28,7 +28,7 @@ pub(super) enum Origin {
     Definition,
     /// The same for recursion through a negation, where it need not hold. It only guides the search for a graph.
     Guess,
-    /// That types are declared classes, with no subclass triples but the declared ones. Graphs are sought so first.
+    /// What makes a graph natural, such as no subclass triples but the declared ones. Graphs are sought so first.
     Preference,
     /// That what conforms to the old shape of this one's name conforms to it. It holds once it has been proved.
     Lemma(ShapeId),

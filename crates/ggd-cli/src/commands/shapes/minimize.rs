@@ -9,7 +9,7 @@ use super::parts::{
     with_summary,
 };
 use crate::Status;
-use crate::args::{Common, Format, Minimize};
+use crate::args::{Common, Format, Minimize, Notation};
 use crate::commands::Outcome;
 use crate::commands::inputs::is_standard;
 use crate::commands::records::joined;
@@ -46,8 +46,8 @@ pub fn run(shapes: &Shapes, args: &Minimize, common: &Common) -> Outcome {
     let is_turtle = |extension: &std::ffi::OsStr| {
         ["ttl", "turtle", "n3", "trig", "shacl", "shapes"].iter().any(|own| extension.eq_ignore_ascii_case(own))
     };
-    if args.deep {
-        return Err(Failure::usage("`--deep` is for rules; of shapes, each constraint is asked about on its own"));
+    if args.deep || args.by_confidence || args.to.is_some_and(|own| own != Notation::Same) {
+        return Err(Failure::usage("`--deep`, `--by-confidence` and `--to` are for rules; shapes are written in Turtle"));
     } else if let Some(path) = output.filter(|path| !path.extension().is_none_or(is_turtle)) {
         return Err(FileError::new(path.display(), "shapes are written in Turtle")
             .with_help("end the name in .ttl")
