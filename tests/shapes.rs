@@ -66,6 +66,17 @@ fn what_is_not_core_or_ill_formed_is_listed_and_the_rest_counts() {
 }
 
 #[test]
+fn leaving_a_part_out_never_refuses_more_or_drops_more() {
+    let partial = "[ sh:datatype xsd:string ; sh:pattern \"^(?!x)\" ]";
+    assert_eq!(violations(&on_p(&format!("sh:not {partial}")), ":a a :A ; :p \"xa\" ."), 0);
+    let folder = with(&[("shapes.ttl", &on_p(&format!("sh:datatype xsd:string ; sh:node {partial}")))]);
+    assert!(folder.ggd("minimize shapes.ttl").out.contains("(?!x)"));
+    folder.ggd("implies shapes.ttl shapes.ttl --strict").refused("`--strict` allows none");
+    folder.write("typo.ttl", "<urn:s> <https://www.w3.org/ns/shacl#targetClass> <urn:c> .");
+    folder.ggd("check typo.ttl").refused("has no `https`");
+}
+
+#[test]
 fn terms_compare_as_in_rdf() {
     for (old, new, is_implied) in [
         ("sh:datatype xsd:byte", "sh:maxInclusive 127", true),
@@ -93,6 +104,8 @@ fn terms_compare_as_in_rdf() {
         ("sh:languageIn ( \"en-GB\" )", "sh:languageIn ( \"en\" )", true),
         ("sh:languageIn ( \"en\" )", "sh:datatype rdf:langString", true),
         ("sh:maxCount 1", "sh:uniqueLang true", true),
+        ("sh:maxInclusive \"13:00:00+02:00\"^^xsd:time", "sh:maxInclusive \"12:00:00Z\"^^xsd:time", true),
+        ("sh:datatype xsd:decimal ; sh:pattern \"^[0-9]+[.][0-9]{2}$\" ; sh:minExclusive 0", "sh:maxCount 0", false),
         ("sh:datatype xsd:integer ; sh:pattern \"^[0-9]{4}$\" ; sh:minInclusive 7", "sh:minInclusive 1000", false),
     ] {
         assert_eq!(
@@ -111,6 +124,7 @@ fn recursive_shapes_are_compared_by_coinduction() {
         person("; sh:property [ sh:path :name ; sh:minCount 1 ]"),
     );
     assert_eq!(implies(&named, &renamed), "implied");
+    assert_eq!(implies(&named, &renamed.replace(":P ", ":Q ")), "implied");
     let answer =
         with(&[("old.ttl", &renamed), ("new.ttl", &named)]).ggd("implies old.ttl new.ttl --format json").json();
     assert_eq!([&answer["goals"][0]["verdict"], &answer["goals"][1]["verdict"]], ["not-implied"; 2]);

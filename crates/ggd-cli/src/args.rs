@@ -99,6 +99,9 @@ pub enum Command {
         /// Files or folders of rules or shapes, or - for standard input
         #[arg(required = true)]
         rules: Vec<PathBuf>,
+        /// For shapes: fail if a part of them is left out, or on any other warning about them
+        #[arg(long)]
+        strict: bool,
     },
     /// Is the evidence that --evidence saved correct?
     #[command(after_help = "Example:\n  ggd verify why.ron --rules rules.ggd")]
@@ -143,6 +146,9 @@ pub struct Proofs {
     /// Save the question, the rules and the evidence, for `ggd verify`
     #[arg(long, value_name = "FILE")]
     pub evidence: Option<PathBuf>,
+    /// For shapes: fail if a part of them is left out, or on any other warning about them
+    #[arg(long)]
+    pub strict: bool,
 }
 
 #[derive(Debug, Args)]

@@ -119,7 +119,12 @@ impl Evidence {
             |items: &Items| matches!(items, Items::Rules(rules) if !rules.iter().all(ggd_model::Rule::is_classic));
         let is_new = question.proofs().any(needs_version_2) || std::iter::once(&rules).chain(other).any(has_new_forms);
         let is_ranked = matches!(question, Question::Minimized { by_confidence: true, .. });
-        Self { version: if is_ranked { 3 } else { 1 + u32::from(is_new) }, single_label: reasoner.single_label, rules, question }
+        Self {
+            version: if is_ranked { 3 } else { 1 + u32::from(is_new) },
+            single_label: reasoner.single_label,
+            rules,
+            question,
+        }
     }
 
     /// The evidence for what [`Reasoner::satisfiable`] said.
@@ -176,7 +181,12 @@ impl Evidence {
         let need = |scratch: &mut T::Scratch, (own, item): (usize, &T)| {
             let is_undecided = minimization.undecided.iter().any(|(name, _)| **name == *item.name());
             let found = (!is_undecided).then(|| {
-                kept.ask(&kept.scope(&|number| number != own && (!by_confidence || ranks[number] >= ranks[own])), &Asked::Own(own), kept.settings(true), scratch)
+                kept.ask(
+                    &kept.scope(&|number| number != own && (!by_confidence || ranks[number] >= ranks[own])),
+                    &Asked::Own(own),
+                    kept.settings(true),
+                    scratch,
+                )
             });
             (
                 item.name().into(),
@@ -190,7 +200,11 @@ impl Evidence {
         let needed = minimization.kept.par_iter().enumerate().map_init(T::Scratch::default, need).collect();
         Self::new(
             reasoner,
-            Question::Minimized { changes: minimization.edits.iter().map(change).collect(), kept: needed, by_confidence },
+            Question::Minimized {
+                changes: minimization.edits.iter().map(change).collect(),
+                kept: needed,
+                by_confidence,
+            },
         )
     }
 

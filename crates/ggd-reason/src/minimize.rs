@@ -90,7 +90,9 @@ impl<T> Progress<T> {
     /// Whether an item is there for the question about another. Both are given by their numbers.
     #[inline]
     fn may_support(&self, number: usize, asked: usize) -> bool {
-        number != asked && self.is_enabled[number] && self.ranks.as_ref().is_none_or(|ranks| ranks[number] >= ranks[asked])
+        number != asked
+            && self.is_enabled[number]
+            && self.ranks.as_ref().is_none_or(|ranks| ranks[number] >= ranks[asked])
     }
 
     /// Drops an item that is implied. For an undecided one it gives the position, the stop, and the edits so far.

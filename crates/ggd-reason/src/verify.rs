@@ -186,7 +186,8 @@ impl<T: Dependency> Verifier<T> {
         let check = |(own, (name, answer)): (usize, &(Name, Answer))| {
             let result = match answer {
                 Answer::NotImplied(example) => {
-                    let others = left[..own].iter().chain(&left[own + 1..]).copied().filter(|item| may_support(item, left[own]));
+                    let others =
+                        left[..own].iter().chain(&left[own + 1..]).copied().filter(|item| may_support(item, left[own]));
                     T::check_example(&Vec::from_iter(others), Some(left[own]), example, self.terms)
                 }
                 Answer::Implied(_) => Err(Rejection::new("a kept rule cannot be implied")),

@@ -36,6 +36,8 @@ pub(crate) struct Shape {
     pub targets: Vec<(Target, TripleId)>,
     /// Whether it also has a target that was skipped.
     pub has_other_target: bool,
+    /// Whether a constraint of it, or of a shape that it refers to, was skipped. More nodes then conform than should.
+    pub is_partial: bool,
     pub constraints: Vec<ConstraintId>,
     /// The values of `sh:property`. They form no cycle.
     pub properties: Vec<ShapeId>,

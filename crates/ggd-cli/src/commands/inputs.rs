@@ -114,6 +114,16 @@ pub fn both(first: &PathBuf, second: &PathBuf, output: &Option<PathBuf>) -> Resu
     }
 }
 
+pub fn tolerate(is_strict: bool, warnings: usize) -> Result<(), Failure> {
+    if is_strict && warnings > 0 {
+        return Err(Failure::usage(format!(
+            "{} about the input, and `--strict` allows none",
+            counted(warnings, "warning")
+        )));
+    }
+    Ok(())
+}
+
 impl Reading {
     /// The graph's paths, with the manifest among them.
     pub fn paths(&self, graph: &[PathBuf], rules: Option<&PathBuf>) -> Result<Vec<PathBuf>, Failure> {
@@ -129,23 +139,13 @@ impl Reading {
     pub fn warn(&self, warnings: impl IntoIterator<Item = impl Display>) -> Result<(), Failure> {
         let warnings: Vec<_> = warnings.into_iter().collect();
         warn(&warnings);
-        self.tolerate(warnings.len())
+        tolerate(self.strict, warnings.len())
     }
 
     /// Reads the rules for a graph, whose warnings count as well.
     pub fn rules(&self, path: &PathBuf, outputs: Outputs<'_>) -> Result<RuleFiles, Failure> {
         let files = rule_files(std::slice::from_ref(path), outputs)?;
-        self.tolerate(files.warnings.len()).map(|()| files)
-    }
-
-    fn tolerate(&self, warnings: usize) -> Result<(), Failure> {
-        if self.strict && warnings > 0 {
-            return Err(Failure::usage(format!(
-                "{} about the input, and `--strict` allows none",
-                counted(warnings, "warning")
-            )));
-        }
-        Ok(())
+        tolerate(self.strict, files.warnings.len()).map(|()| files)
     }
 
     /// The end of the last line of a run in which no rule matched anything. With `--strict` such a run is a failure.

@@ -121,11 +121,12 @@ fn comments(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn json<T: Shown>(result: &Minimization<T>, proofs: &[Option<Explanation>]) -> Json {
-    let removed = result
-        .removed
-        .iter()
-        .zip(proofs)
-        .map(|(own, proof)| with_proof(json!({ "rule": own.rule, "implied_by": own.implied_by, "rests_on_weaker": own.rests_on_weaker }), proof.clone()));
+    let removed = result.removed.iter().zip(proofs).map(|(own, proof)| {
+        with_proof(
+            json!({ "rule": own.rule, "implied_by": own.implied_by, "rests_on_weaker": own.rests_on_weaker }),
+            proof.clone(),
+        )
+    });
     let simplified = result
         .simplified
         .iter()
@@ -204,7 +205,9 @@ fn blocks<T: Shown>(
     let weaker = result.removed.iter().filter(|removal| removal.rests_on_weaker).count();
     blocks.extend((weaker > 0).then(|| {
         let all = counted(result.removed.len(), "dropped rule");
-        Block::Words(format!("a less confident rule stands in for {weaker} of the {all}; `--by-confidence` allows none to"))
+        Block::Words(format!(
+            "a less confident rule stands in for {weaker} of the {all}; `--by-confidence` allows none to"
+        ))
     }));
     blocks.extend(gallery("The rules that stay", result.kept.iter(), format));
     // A page opens with its summary, and a terminal ends on it.

@@ -94,7 +94,7 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
             std::mem::forget(files);
             outcome
         }
-        Command::Check { rules } => {
+        Command::Check { rules, .. } => {
             let files = rule_files(rules, &[])?;
             on_items!(&files.items, set => check::check(set, &Places::of(&files), common))
         }

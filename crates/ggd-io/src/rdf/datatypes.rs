@@ -54,7 +54,7 @@ pub enum Scale {
     Month,
     /// The year.
     Year,
-    /// Seconds since midnight, whatever the zone.
+    /// Seconds since midnight in UTC, which a time without a zone is taken to be in.
     Time,
     /// Seconds.
     Duration,
@@ -204,8 +204,7 @@ impl Scale {
                 Some(&(&year.parse::<Number>().ok()? * &12.into()) + &(month.parse::<i64>().ok()? - 1).into())
             }
             Self::Year => bare.parse().ok(),
-            Self::Time if bare.starts_with("24") => Some(Number::ZERO),
-            Self::Time => seconds_since_1970(&format!("1970-01-01T{bare}")),
+            Self::Time => seconds_since_1970(&format!("1970-01-01T{}", text.replace("24:00:00", "00:00:00"))),
             Self::Duration => seconds_in(text),
         }
     }

@@ -46,7 +46,10 @@ fn parsers(syntax: RdfFormat, base: &str) -> Vec<RdfParser> {
 fn parse(parser: RdfParser, text: &str, triples: &mut Triples, notes: Option<&mut Notes>) -> Result<(), RdfParseError> {
     let mut blanks = Blanks::default();
     let Some(notes) = notes else {
-        return parser.for_slice(text).try_for_each(|quad| quad.map(|quad| triples.add_parsed(quad.into(), &mut blanks)));
+        for quad in parser.for_slice(text) {
+            triples.add_parsed(quad?.into(), &mut blanks);
+        }
+        return Ok(());
     };
     let (line, lines) = (Cell::new(0), Vec::from_iter(text.lines()));
     let mut parser = parser.for_reader(Feeder::new(text, &line));

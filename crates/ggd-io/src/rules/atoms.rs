@@ -46,7 +46,12 @@ impl Atoms {
 
     fn edge(&mut self, from: Name, label: &str, to: Name) {
         self.edges += 1;
-        self.side.edges.push(EdgePattern { var: format!("_{}", self.edges).into(), from, label: Some(label.into()), to });
+        self.side.edges.push(EdgePattern {
+            var: format!("_{}", self.edges).into(),
+            from,
+            label: Some(label.into()),
+            to,
+        });
     }
 
     /// A label for one place, an edge for two, and otherwise a node with an edge to each place.
@@ -58,7 +63,9 @@ impl Atoms {
             _ => {
                 self.tuples += 1;
                 let tuple = Name::from(format!("_t{}", self.tuples));
-                (0..).zip(nodes).for_each(|(place, node): (usize, _)| self.edge(tuple.clone(), &format!("{predicate}_{place}"), node));
+                (0..).zip(nodes).for_each(|(place, node): (usize, _)| {
+                    self.edge(tuple.clone(), &format!("{predicate}_{place}"), node)
+                });
                 tuple
             }
         };

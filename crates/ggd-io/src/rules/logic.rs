@@ -72,8 +72,12 @@ pub(super) fn read(text: &str, dialect: Dialect, stem: &str) -> Parsed<Statement
                 let numbered = (all.rules.len() + 1..).map(|number| format!("{}_{number}", label.unwrap_or(stem)));
                 let name = label.map(str::to_owned).into_iter().chain(numbered).find(|name| names.insert(name.clone()));
                 let (name, mut atoms) = (Name::from(name.expect("numbers never run out")), Atoms::default());
-                let (source, target) = (parser.side(&body, &mut atoms), head.map(|head| parser.side(&head, &mut atoms)));
-                all.rules.push(Imported { span: start..parser.at, rule: Written { name, annotations: Vec::new(), source, target } });
+                let (source, target) =
+                    (parser.side(&body, &mut atoms), head.map(|head| parser.side(&head, &mut atoms)));
+                all.rules.push(Imported {
+                    span: start..parser.at,
+                    rule: Written { name, annotations: Vec::new(), source, target },
+                });
             }
         }
     }
@@ -112,7 +116,8 @@ impl<'t> Parser<'t> {
     fn word(&mut self) -> &'t str {
         let (rest, is_plain) = (self.rest(), |c: char| c.is_alphanumeric() || c == '_');
         let is_local = self.text[..self.at].ends_with(':');
-        let has_dots = is_local || !self.text[..self.at].ends_with('?') && (self.dialect == Dialect::ChaseBench || !is_capital(rest));
+        let has_dots = is_local
+            || !self.text[..self.at].ends_with('?') && (self.dialect == Dialect::ChaseBench || !is_capital(rest));
         let is_part = |&(at, c): &(usize, char)| {
             let after = &rest[at + c.len_utf8()..];
             match c {
@@ -133,8 +138,14 @@ impl<'t> Parser<'t> {
         let rest = self.rest();
         let Some(quote) = rest.chars().next().filter(|c| matches!(c, '"' | '\'')) else { return Ok(None) };
         let mut is_escaped = false;
-        let is_end = |&(_, c): &(usize, char)| !std::mem::replace(&mut is_escaped, false) && { is_escaped = c == '\\'; c == quote };
-        let (end, _) = rest.char_indices().skip(1).find(is_end).ok_or_else(|| self.expected("a quote to close this"))?;
+        let is_end = |&(_, c): &(usize, char)| {
+            !std::mem::replace(&mut is_escaped, false) && {
+                is_escaped = c == '\\';
+                c == quote
+            }
+        };
+        let (end, _) =
+            rest.char_indices().skip(1).find(is_end).ok_or_else(|| self.expected("a quote to close this"))?;
         self.at += end + 1;
         let inside = &rest[1..end];
         Ok(Some(match &rest[end + 1..] {
@@ -169,7 +180,14 @@ impl<'t> Parser<'t> {
         }
         let (start, word) = (self.at, self.word());
         if self.text[self.at..].starts_with(':') && !self.text[self.at..].starts_with(":-") {
-            let undeclared = || SyntaxError::new("undeclared-prefix", format!("the prefix `{word}` is not declared"), self.text, start..self.at);
+            let undeclared = || {
+                SyntaxError::new(
+                    "undeclared-prefix",
+                    format!("the prefix `{word}` is not declared"),
+                    self.text,
+                    start..self.at,
+                )
+            };
             let base = *self.prefixes.get(word).ok_or_else(undeclared)?;
             self.at += 1;
             return Ok(format!("{base}{}", self.word().replace('\\', "")));
@@ -187,7 +205,8 @@ impl<'t> Parser<'t> {
         }
         let is_marked = self.dialect == Dialect::ChaseBench && self.take("?");
         let (written, name) = (self.rest(), self.name()?);
-        let is_variable = is_marked || self.dialect == Dialect::Dlgp && is_capital(written) && written.starts_with(&name);
+        let is_variable =
+            is_marked || self.dialect == Dialect::Dlgp && is_capital(written) && written.starts_with(&name);
         Ok(if is_variable { Argument::Variable(name) } else { Argument::Constant(name) })
     }
 
@@ -204,7 +223,9 @@ impl<'t> Parser<'t> {
         let mut atoms = Vec::new();
         while atoms.is_empty() || self.take(",") {
             atoms.push(match self.argument()? {
-                Argument::Variable(name) | Argument::Constant(name) if self.take("(") => (Some(name), self.arguments()?),
+                Argument::Variable(name) | Argument::Constant(name) if self.take("(") => {
+                    (Some(name), self.arguments()?)
+                }
                 first if self.take("=") => (None, vec![first, self.argument()?]),
                 _ => return Err(self.expected("`(` or `=`")),
             });

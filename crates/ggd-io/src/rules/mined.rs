@@ -15,7 +15,8 @@ use super::atoms::Atoms;
 fn sides(rule: &str) -> Option<(&str, &str, Variables)> {
     let rule = rule.trim().trim_end_matches(" .");
     let rule = rule.strip_suffix('.').filter(|rest| rest.ends_with(')')).unwrap_or(rule);
-    let head_first = || rule.split_once(" <= ").or_else(|| Some((rule.strip_suffix(" <=")?, ""))).or_else(|| rule.split_once(":-"));
+    let head_first =
+        || rule.split_once(" <= ").or_else(|| Some((rule.strip_suffix(" <=")?, ""))).or_else(|| rule.split_once(":-"));
     let (body, head) = rule.split_once("=>").or_else(|| head_first().map(|(head, body)| (body, head)))?;
     match (Variables::Marked.are_in(head) || Variables::Marked.are_in(body), Variables::Letters.are_in(head)) {
         _ if rule.starts_with(['%', '#']) || rule.starts_with("//") => None,
@@ -46,7 +47,14 @@ pub(super) fn read(text: &str, stem: &str) -> Result<Vec<Imported>, SyntaxError>
         }
         let row = columns.as_ref().map_or_else(|| Row::without_header(line), |columns| columns.row(line));
         let name = Name::from(format!("{stem}_{}", rules.len() + 1));
-        let fault = |cause: String| SyntaxError::new("inexpressible", format!("rule `{name}` {cause}"), text, span.start..span.start + line.len());
+        let fault = |cause: String| {
+            SyntaxError::new(
+                "inexpressible",
+                format!("rule `{name}` {cause}"),
+                text,
+                span.start..span.start + line.len(),
+            )
+        };
         let Some((body, head, variables)) = sides(&row.rule) else {
             if row.is_whole || sides(line).is_some() {
                 return Err(fault("cannot be told apart from its scores, or has no `=>`".to_owned()));

@@ -109,7 +109,8 @@ impl Reader<'_> {
         let (before, mut others) = (self.files.documents.len() + self.schema.script_count(), Vec::new());
         let top = folder.file_name().filter(|_| one_of_several).map_or(Path::new(""), Path::new);
         for path in files_below(folder)? {
-            let (source, name) = (Source::unopened(&path), path.strip_prefix(folder).expect("it lies below the folder"));
+            let (source, name) =
+                (Source::unopened(&path), path.strip_prefix(folder).expect("it lies below the folder"));
             let is_output = || {
                 let head = Source::new(&path).and_then(|source| source.head(GLANCE_BYTES));
                 head.is_ok_and(|(head, _)| Notation::of_output(&String::from_utf8_lossy(&head)).is_some())
@@ -166,17 +167,19 @@ impl Reader<'_> {
                 self.schema.run(source, &text, reach == Reach::InFolder, &mut self.files.warnings)?;
                 Content::Cypher
             }
-            Some(notation) => match (shiner::named_files(&source, &text).filter(|_| notation == Notation::Shiner), reach) {
-                (None, _) => self.foreign(&source, text, notation)?,
-                (Some(paths), Reach::Named) => {
-                    for path in &paths {
-                        self.file(path, Path::new(path.file_name().unwrap_or(path.as_os_str())), Reach::InConfig)?;
+            Some(notation) => {
+                match (shiner::named_files(&source, &text).filter(|_| notation == Notation::Shiner), reach) {
+                    (None, _) => self.foreign(&source, text, notation)?,
+                    (Some(paths), Reach::Named) => {
+                        for path in &paths {
+                            self.file(path, Path::new(path.file_name().unwrap_or(path.as_os_str())), Reach::InConfig)?;
+                        }
+                        Content::Configuration(text, paths)
                     }
-                    Content::Configuration(text, paths)
+                    (Some(_), Reach::InFolder) => return Ok(false),
+                    (Some(_), Reach::InConfig) => return Err(source.error("a configuration cannot name another")),
                 }
-                (Some(_), Reach::InFolder) => return Ok(false),
-                (Some(_), Reach::InConfig) => return Err(source.error("a configuration cannot name another")),
-            },
+            }
         };
         let items = first..self.files.places.len();
         self.files.originals.push(Original { path: path.to_owned(), name: name.to_owned(), content, items });
@@ -185,7 +188,9 @@ impl Reader<'_> {
 
     fn import(&mut self, source: &Source, text: &str, notation: Notation) -> Result<Vec<Imported>, FileError> {
         let (whole_stem, warnings) = (source.stem_and_extension().0, &mut self.files.warnings);
-        let (stem, syntax) = (whole_stem.split('.').next().unwrap_or(&whole_stem), |error| FileError::syntax(source.name(), text, error));
+        let (stem, syntax) = (whole_stem.split('.').next().unwrap_or(&whole_stem), |error| {
+            FileError::syntax(source.name(), text, error)
+        });
         let dialect = match notation {
             Notation::Shiner => return shiner::read(source, text, stem, warnings),
             Notation::Printed => return shiner::text::read(source, text, stem, warnings),
@@ -195,7 +200,9 @@ impl Reader<'_> {
         // The files of one scenario differ only after the first dot.
         let stem = if dialect == Dialect::ChaseBench { &whole_stem.replace(['.', '-'], "_") } else { stem };
         let statements = logic::read(text, dialect, stem).map_err(syntax)?;
-        for (starts, [one, several]) in [(&statements.facts, ["fact", "facts"]), (&statements.queries, ["query", "queries"])] {
+        for (starts, [one, several]) in
+            [(&statements.facts, ["fact", "facts"]), (&statements.queries, ["query", "queries"])]
+        {
             warnings.extend(starts.first().map(|first| {
                 let line = LineCounter::new(text).line_at(*first);
                 source.warning(match starts.len() {
@@ -208,11 +215,13 @@ impl Reader<'_> {
     }
 
     fn foreign(&mut self, source: &Source, text: String, notation: Notation) -> Result<Content, FileError> {
-        let (mut printed, mut lines, mut spans, mut counter) = (String::new(), Vec::new(), Vec::new(), LineCounter::new(&text));
+        let (mut printed, mut lines, mut spans, mut counter) =
+            (String::new(), Vec::new(), Vec::new(), LineCounter::new(&text));
         for Imported { span, mut rule } in self.import(source, &text, notation)? {
             self.make_unique(&mut rule, &source.path);
             let (name, line) = (rule.name.clone(), counter.line_at(span.start));
-            let rule = Rule::try_from(rule).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?;
+            let rule =
+                Rule::try_from(rule).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?;
             printed += &format!("{rule}\n");
             lines.push(line);
             spans.push(span);
@@ -226,7 +235,8 @@ impl Reader<'_> {
         if !is_taken(&rule.name) {
             return;
         }
-        let folder = path.parent().and_then(Path::file_name).map(|own| format!("{}_{}", own.to_string_lossy(), rule.name));
+        let folder =
+            path.parent().and_then(Path::file_name).map(|own| format!("{}_{}", own.to_string_lossy(), rule.name));
         let whole = format!("{} {}", path.display(), rule.name);
         rule.name = folder.filter(|name| !is_taken(name)).unwrap_or(whole).into();
     }

@@ -52,9 +52,13 @@ impl Notation {
 
     pub fn of(extension: &str, text: &str) -> Option<Self> {
         let code = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//")).unwrap_or("");
-        let (keyword, after) = code.split_at(code.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(code.len()));
-        let is_item = matches!(&*keyword.to_lowercase(), "rule" | "fc" | "egc" | "prefix") && !after.starts_with('(') && !mined::is_header(code);
-        let is_annotation = code.strip_prefix('@').is_some_and(|rest| rest.trim_start_matches(char::is_alphanumeric).starts_with('('));
+        let (keyword, after) =
+            code.split_at(code.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(code.len()));
+        let is_item = matches!(&*keyword.to_lowercase(), "rule" | "fc" | "egc" | "prefix")
+            && !after.starts_with('(')
+            && !mined::is_header(code);
+        let is_annotation =
+            code.strip_prefix('@').is_some_and(|rest| rest.trim_start_matches(char::is_alphanumeric).starts_with('('));
         let inside = text.trim_start().strip_prefix('[').map(str::trim_start);
         Some(match extension {
             "ggd" => Self::Native,

@@ -40,7 +40,8 @@ fn without<'s>(text: &str, spans: impl Iterator<Item = &'s Range<usize>>) -> Str
     for span in spans {
         out += &text[copied.min(span.start)..span.start];
         let rest = text[span.end..].split_inclusive('\n').next().unwrap_or("");
-        let is_alone = (out.is_empty() || out.ends_with('\n')) && !text[..span.end].ends_with('\n') && rest.trim().is_empty();
+        let is_alone =
+            (out.is_empty() || out.ends_with('\n')) && !text[..span.end].ends_with('\n') && rest.trim().is_empty();
         copied = span.end + if is_alone { rest.len() } else { 0 };
     }
     out + &text[copied..]
@@ -67,14 +68,21 @@ impl RuleFiles {
     /// Whether a name for output asks for the notation of the files: it is a folder's, or ends as theirs all do.
     pub fn is_named_alike(&self, output: &Path) -> bool {
         let extension = |path: &Path| crate::source::Source::unopened(path).stem_and_extension().1;
-        let is_alike = |own: &Original| !matches!(own.content, Content::Native(_) | Content::Ron) && extension(&own.path) == extension(output);
-        is_folder(output) || output.extension().is_some_and(|own| own != "gz") && !self.originals.is_empty() && self.originals.iter().all(is_alike)
+        let is_alike = |own: &Original| {
+            !matches!(own.content, Content::Native(_) | Content::Ron) && extension(&own.path) == extension(output)
+        };
+        is_folder(output)
+            || output.extension().is_some_and(|own| own != "gz")
+                && !self.originals.is_empty()
+                && self.originals.iter().all(is_alike)
     }
 
     fn ron(&self, positions: impl Iterator<Item = usize>) -> String {
         match &self.items {
             Items::Rules(all) => RuleSet::new(positions.map(|own| all[own].clone())).map(|own| own.to_ron()),
-            Items::Constraints(all) => ConstraintSet::new(positions.map(|own| all[own].clone())).map(|own| own.to_ron()),
+            Items::Constraints(all) => {
+                ConstraintSet::new(positions.map(|own| all[own].clone())).map(|own| own.to_ron())
+            }
         }
         .expect("the names of a set differ")
     }
@@ -82,23 +90,30 @@ impl RuleFiles {
     /// What is left of a file, unless it was one rule, which goes.
     fn rest_of(&self, original: &Original, keeps: &dyn Fn(usize) -> bool) -> Result<Option<String>, FileError> {
         Ok(Some(match &original.content {
-            Content::Native(document) => {
-                self.documents[*document].rewritten(|at, text| keeps(original.items.start + at).then(|| text.to_owned()))
-            }
+            Content::Native(document) => self.documents[*document]
+                .rewritten(|at, text| keeps(original.items.start + at).then(|| text.to_owned())),
             Content::Ron => self.ron(original.items.clone().filter(|own| keeps(*own))),
             Content::Foreign(_, text, _) if original.items.clone().all(keeps) => text.clone(),
-            Content::Foreign(Notation::Shiner | Notation::Printed, ..) if !original.items.clone().any(keeps) => return Ok(None),
-            Content::Foreign(_, text, _) => original.json_rules(keeps).map_or_else(|| without(text, original.spans(keeps, false)), json_list),
+            Content::Foreign(Notation::Shiner | Notation::Printed, ..) if !original.items.clone().any(keeps) => {
+                return Ok(None);
+            }
+            Content::Foreign(_, text, _) => {
+                original.json_rules(keeps).map_or_else(|| without(text, original.spans(keeps, false)), json_list)
+            }
             Content::Configuration(text, paths) => {
                 let mut json: Json = serde_json::from_str(text).expect("it has been read");
-                let has_rule = |path: &PathBuf| self.originals.iter().any(|own| own.path == *path && own.items.clone().any(keeps));
+                let has_rule =
+                    |path: &PathBuf| self.originals.iter().any(|own| own.path == *path && own.items.clone().any(keeps));
                 let mut stays = paths.iter().map(has_rule);
                 json["names"].as_array_mut().expect("it has been read").retain(|_| stays.next() == Some(true));
                 json["path"] = ".".into();
                 format!("{json:#}\n")
             }
             Content::Cypher => {
-                let error = FileError::new(original.path.display(), "rules are not written back as Cypher, in which one statement can be two rules");
+                let error = FileError::new(
+                    original.path.display(),
+                    "rules are not written back as Cypher, in which one statement can be two rules",
+                );
                 return Err(error.with_help("pass `--to ggd`"));
             }
         }))
@@ -106,7 +121,8 @@ impl RuleFiles {
 
     /// The files as one text in their own notation, with only the items at the positions that it `keeps`.
     pub fn to_same_notation(&self, keeps: impl Fn(usize) -> bool) -> Result<String, FileError> {
-        let files = Vec::from_iter(self.originals.iter().filter(|own| !matches!(own.content, Content::Configuration(..))));
+        let files =
+            Vec::from_iter(self.originals.iter().filter(|own| !matches!(own.content, Content::Configuration(..))));
         let notation = |own: &Original| match own.content {
             Content::Native(_) => Notation::Native,
             Content::Foreign(notation, ..) => notation,
@@ -114,7 +130,8 @@ impl RuleFiles {
             Content::Configuration(..) | Content::Cypher => Notation::Cypher,
         };
         if let Some(other) = files.iter().find(|own| notation(own) != notation(files[0])) {
-            let cause = format!("this is in another notation than {}, so the two cannot share a file", files[0].path.display());
+            let cause =
+                format!("this is in another notation than {}, so the two cannot share a file", files[0].path.display());
             return Err(FileError::new(other.path.display(), cause).with_help("name a folder as the output"));
         }
         let (mut text, is_several) = (String::new(), files.len() > 1);
@@ -141,12 +158,23 @@ impl RuleFiles {
         let fault = |error: std::io::Error| cannot_write(output.display(), &error);
         let folder = Staged::folder(output).map_err(fault)?;
         for original in &self.originals {
-            let name = if original.name.extension().is_some_and(|own| own == "gz") { original.name.with_extension("") } else { original.name.clone() };
+            let name = if original.name.extension().is_some_and(|own| own == "gz") {
+                original.name.with_extension("")
+            } else {
+                original.name.clone()
+            };
             let path = folder.path.join(&name);
             if path.exists() {
-                return Err(FileError::new(output.display(), format!("two of the files would be named {}", name.display())));
+                return Err(FileError::new(
+                    output.display(),
+                    format!("two of the files would be named {}", name.display()),
+                ));
             } else if let Some(text) = self.rest_of(original, &keeps)? {
-                path.parent().map(std::fs::create_dir_all).transpose().and_then(|_| std::fs::write(&path, text)).map_err(fault)?;
+                path.parent()
+                    .map(std::fs::create_dir_all)
+                    .transpose()
+                    .and_then(|_| std::fs::write(&path, text))
+                    .map_err(fault)?;
             }
         }
         folder.commit().map_err(fault)

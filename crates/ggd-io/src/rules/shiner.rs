@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use ggd_model::written::Written;
 use ggd_model::{
-    Condition, Distance, EdgePattern, Kind, Name, NodePattern, Number, Op, Pattern, Property, RuleDraft, Sum, Term, Test,
-    Value,
+    Condition, Distance, EdgePattern, Kind, Name, NodePattern, Number, Op, Pattern, Property, RuleDraft, Sum, Term,
+    Test, Value,
 };
 use serde::{Deserialize, Deserializer};
 use serde_json::Value as Json;
@@ -116,7 +116,12 @@ pub(super) fn named_files(source: &Source, text: &str) -> Option<Vec<PathBuf>> {
 }
 
 /// The rules, named after `stem`.
-pub(super) fn read(source: &Source, text: &str, stem: &str, warnings: &mut Vec<Warning>) -> Result<Vec<Imported>, FileError> {
+pub(super) fn read(
+    source: &Source,
+    text: &str,
+    stem: &str,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Imported>, FileError> {
     let parts: Vec<&str> = if text.trim_start().starts_with('[') {
         let parts: Vec<&RawValue> = serde_json::from_str(text).map_err(|error| error_in(source, text, text, &error))?;
         parts.into_iter().map(RawValue::get).collect()
@@ -132,12 +137,19 @@ pub(super) fn read(source: &Source, text: &str, stem: &str, warnings: &mut Vec<W
 }
 
 /// Names and translates rules, each of which has its span in the text.
-fn translate(all: Vec<(Range<usize>, Ggd)>, (source, text): (&Source, &str), stem: &str, warnings: &mut Vec<Warning>) -> Result<Vec<Imported>, FileError> {
+fn translate(
+    all: Vec<(Range<usize>, Ggd)>,
+    (source, text): (&Source, &str),
+    stem: &str,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Imported>, FileError> {
     let (mut rules, count) = (Vec::new(), all.len());
     for (number, (span, mut ggd)) in (1_usize..).zip(all) {
         let (name, mut notes) = (if count == 1 { stem.to_owned() } else { format!("{stem}_{number}") }, Vec::new());
         ggd.rename_new_edges();
-        let fault = |cause: String| source.error(format!("rule `{name}` {cause}")).at(LineCounter::new(text).line_at(span.start));
+        let fault = |cause: String| {
+            source.error(format!("rule `{name}` {cause}")).at(LineCounter::new(text).line_at(span.start))
+        };
         let draft = ggd.translate(&name, &mut notes).map_err(fault)?;
         warnings.extend(notes.into_iter().map(|note| source.warning(format!("in rule `{name}`, {note}"))));
         let confidence = ggd.others.get("confidence").and_then(|own| spelling(own).parse().ok());
@@ -170,7 +182,9 @@ impl Ggd {
     /// The miner names the edges of each side on their own, so a name that comes back with another label is a new edge.
     fn rename_new_edges(&mut self) {
         let has_label = |edge: &Edge| edge.label.as_deref().is_some_and(|label| !matches!(label, "" | "*"));
-        let mut taken = Vec::from_iter(self.source.iter().chain(&self.target).flat_map(|part| &part.edges).map(|edge| edge.variable.clone()));
+        let mut taken = Vec::from_iter(
+            self.source.iter().chain(&self.target).flat_map(|part| &part.edges).map(|edge| edge.variable.clone()),
+        );
         for edge in self.target.iter_mut().flat_map(|part| &mut part.edges).filter(|edge| has_label(edge)) {
             let is_other = |old: &Edge| old.variable == edge.variable && has_label(old) && old.label != edge.label;
             if !self.source.iter().flat_map(|part| &part.edges).any(is_other) {
@@ -178,7 +192,8 @@ impl Ggd {
             }
             let numbered = (2_usize..).map(|number| Name::from(format!("{}_{number}", edge.variable)));
             let new = numbered.into_iter().find(|name| !taken.contains(name)).expect("numbers never run out");
-            let mentions = self.target_conditions.iter_mut().flat_map(|own| std::iter::once(&mut own.var1).chain(&mut own.var2));
+            let mentions =
+                self.target_conditions.iter_mut().flat_map(|own| std::iter::once(&mut own.var1).chain(&mut own.var2));
             mentions.filter(|var| **var == edge.variable).for_each(|var| *var = new.clone());
             taken.push(new.clone());
             edge.variable = new;

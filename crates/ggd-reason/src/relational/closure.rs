@@ -32,13 +32,19 @@ pub(super) struct Closures {
 enum Cause {
     Given,
     /// By this variable of a dependency's right side.
-    Follows { number: usize, equality: usize },
+    Follows {
+        number: usize,
+        equality: usize,
+    },
 }
 
 impl Columns {
     pub fn of(constraint: &Constraint) -> Option<Self> {
-        let ([tuple], Demand::Functional { left, right }) = (constraint.pattern(), constraint.demand()) else { return None };
-        let positions: FxHashMap<_, usize> = tuple.iter().map(Entry::variable).zip(0..).filter_map(|(name, at)| Some((name?, at))).collect();
+        let ([tuple], Demand::Functional { left, right }) = (constraint.pattern(), constraint.demand()) else {
+            return None;
+        };
+        let positions: FxHashMap<_, usize> =
+            tuple.iter().map(Entry::variable).zip(0..).filter_map(|(name, at)| Some((name?, at))).collect();
         let [mut left, right] = [left, right].map(|names| Vec::from_iter(names.iter().map(|name| positions[name])));
         left.sort_unstable();
         left.dedup();

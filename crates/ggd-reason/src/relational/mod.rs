@@ -86,7 +86,11 @@ impl Logic for Constraint {
     fn compile(constraints: &[Self]) -> Compiled<'_> {
         let mut closures = Closures::default();
         constraints.iter().for_each(|constraint| closures.push(Columns::of(constraint)));
-        Compiled { constraints: constraints.iter().map(Cow::Borrowed).collect(), dependencies: OnceLock::new(), closures }
+        Compiled {
+            constraints: constraints.iter().map(Cow::Borrowed).collect(),
+            dependencies: OnceLock::new(),
+            closures,
+        }
     }
 
     fn push(compiled: &mut Compiled<'_>, constraint: Self) -> usize {
@@ -131,7 +135,11 @@ impl Logic for Constraint {
         let (end, tableau) = match is_functional(goal).then(|| run(&functional, true)) {
             Some((TableauEnd::Goal | TableauEnd::Inconsistent, tableau)) => {
                 let Demand::Functional { right, .. } = goal.demand() else { unreachable!("the goal is functional") };
-                let step = |own: &SymmetricStep| Step { constraint: own.constraint, rows: own.rows.clone(), equality: own.equality };
+                let step = |own: &SymmetricStep| Step {
+                    constraint: own.constraint,
+                    rows: own.rows.clone(),
+                    equality: own.equality,
+                };
                 let steps = (0..right.len()).map(|at| tableau.needed_steps(Some(at)).into_iter().map(step).collect());
                 return compiled.derivation(goal, &Vec::from_iter(steps));
             }

@@ -1,6 +1,6 @@
 //! Reads the parameters of the constraint components.
 
-use ggd_io::rdf::{Literal, TermId, XSD, is_blank};
+use ggd_io::rdf::{Literal, TermId, XSD, is_blank, is_iri};
 use ggd_model::{Name, Op, limits};
 
 use super::{Flaw, Reader, pattern};
@@ -86,15 +86,10 @@ impl<'s> Reader<'s> {
                 self.shapes[id.0].messages.push(message);
                 None
             }
-            "property" if self.values(value, "path").is_empty() => {
-                let is_absent = self.outline.about(value).is_empty();
-                return Err(if is_absent {
-                    "names a shape that no file describes"
-                } else {
-                    "needs a shape with sh:path"
-                }
-                .to_owned());
+            "property" | "node" if is_iri(self.spelling(value)) && self.outline.about(value).is_empty() => {
+                return Err(format!("names {}, which no file describes", self.prefixes.short(self.spelling(value))));
             }
+            "property" if self.values(value, "path").is_empty() => return Err("needs a shape with sh:path".to_owned()),
             "property" => {
                 let property = self.shape(value, at)?;
                 self.shapes[id.0].properties.push(property);
@@ -133,6 +128,9 @@ impl<'s> Reader<'s> {
         let range = |op: Op| match Literal::spelt(self.spelling(value)) {
             Some(bound) if bound.datatype == Literal::STRING && bound.lexical.chars().count() > LONGEST_BOUND => {
                 Err(format!("has a string of more than {LONGEST_BOUND} characters"))
+            }
+            Some(bound) if bound.datatype.ends_with("uration") && bound.is_well_formed() && bound.order().is_none() => {
+                Err("has a duration in years or months, which has no fixed length".to_owned())
             }
             Some(_) => Ok(Demand::Range(op, self.spelling(value).into())),
             None => Err("needs a literal".to_owned()),

@@ -3,6 +3,7 @@
 mod components;
 mod occurrences;
 mod outline;
+mod partial;
 mod paths;
 mod pattern;
 
@@ -43,6 +44,13 @@ struct Reader<'s> {
 
 pub(crate) fn read(mut files: RdfFiles) -> Result<Shapes, FileError> {
     let statements = files.read_statements()?;
+    let is_misspelt = |[_, predicate, _]: [&str; 3]| predicate.starts_with("https://www.w3.org/ns/shacl#");
+    if let Some(at) = statements.triples.iter().position(is_misspelt) {
+        let Place { file, line } = Place::of(&statements, TripleId(at));
+        return Err(FileError::new(file, "SHACL's namespace has no `https`")
+            .at(line)
+            .with_help(format!("write <{SH}>")));
+    }
     let (outline, prefixes) = (Outline::new(&statements.triples), Prefixes::new(&statements.prefixes));
     let (found, ids, shapes, constraints, parents, custom, links, skipped) = Default::default();
     let mut reader = Reader {
@@ -65,6 +73,7 @@ pub(crate) fn read(mut files: RdfFiles) -> Result<Shapes, FileError> {
         found.into_iter().for_each(|(term, _)| reader.describe(ShapeId(next), term));
         next += 1;
     }
+    reader.skip_what_rests_on_skipped();
     let Reader { shapes, constraints, links, mut skipped, .. } = reader;
     skipped.sort();
     skipped.dedup();
@@ -137,13 +146,14 @@ impl<'s> Reader<'s> {
     fn push_shape(&mut self, term: Name, at: TripleId) -> ShapeId {
         let (targets, constraints, properties, messages) = Default::default();
         let severity = format!("{SH}Violation").into();
-        let (path, has_other_target, occurrences) = (None, false, 0..0);
+        let (path, has_other_target, is_partial, occurrences) = (None, false, false, 0..0);
         self.shapes.push(Shape {
             term,
             at,
             path,
             targets,
             has_other_target,
+            is_partial,
             constraints,
             properties,
             severity,
@@ -186,11 +196,13 @@ impl<'s> Reader<'s> {
             return;
         }
         let paths = self.values(term, "path");
+        self.shapes[id.0].is_partial = true;
         match paths.iter().map(|(_, path)| self.path(*path)).collect::<Result<indexmap::IndexSet<_>, _>>() {
             Ok(mut read) if read.len() < 2 => self.shapes[id.0].path = read.pop(),
             Ok(_) => return self.skip(paths[1].0, "may be given once, so its shape is left out"),
             Err(flaw) => return self.skip(paths[0].0, &format!("{flaw}, so its shape is left out")),
         }
+        self.shapes[id.0].is_partial = false;
         let is_shape = |class: &str| matches!(class.strip_prefix(SH), Some("NodeShape" | "PropertyShape"));
         let shape = &self.shapes[id.0];
         if shape.is_named() && self.is_instance(term, is_shape) && self.is_instance(term, |own| CLASSES.contains(&own))
@@ -206,6 +218,8 @@ impl<'s> Reader<'s> {
                 None if self.custom.contains(&predicate) => Err("belongs to a custom constraint component".to_owned()),
                 None => Ok(()),
             };
+            let is_target = self.spelling(predicate).strip_prefix(SH).is_some_and(|name| TARGETS.contains(&name));
+            self.shapes[id.0].is_partial |= read.is_err() && !is_target;
             read.unwrap_or_else(|flaw| self.skip(at, &flaw));
         }
     }

@@ -50,12 +50,20 @@ fn translated(pattern: &str, ignores_space: bool) -> String {
             // These have a meaning within a class only to the `regex` crate.
             '[' | '&' | '~' if classes > 0 => out.extend(['\\', c]),
             '-' if classes > 0 && out.ends_with('-') && !out.ends_with(r"\-") => out += r"\-",
+            // Other engines take `[\w-.]` to hold a hyphen.
+            '-' if classes > 0 && (ends_in_class(&out) || ends_in_class(&String::from_iter(rest.clone().take(2)))) => {
+                out += r"\-"
+            }
             '[' => (out, classes) = (out + "[", 1),
             ']' if classes > 0 => (out, classes) = (out + "]", classes - 1),
             _ => out.push(c),
         }
     }
     out
+}
+
+fn ends_in_class(text: &str) -> bool {
+    text.strip_suffix(['w', 'W', 'd', 'D', 's', 'S']).is_some_and(|rest| rest.ends_with('\\'))
 }
 
 /// What follows a backslash.
@@ -89,6 +97,7 @@ mod tests {
             ("a.b", "q", "a.b", "axb"),
             ("^[a-z-[aeiou]]$", "", "b", "e"),
             ("^[a&&b[~~]$", "", "&", "c"),
+            (r"^[\w-\.][.-\d]$", "", "--", ",-"),
             ("^[+--]$", "", ",", "."),
             (r"^\i\c*$", "", "a-1", "1a"),
             (r"^\<\p{IsBasicLatin}\P{Lu}\/$", "", "<aé/", "<éa/"),

@@ -63,6 +63,9 @@ impl Draft<'_> {
         self.of_classes(sets, vocabulary);
         self.of_constants(vocabulary);
         self.of_texts(vocabulary);
+        if vocabulary.datatypes.iter().any(|own| Datatype::named(own).is_some()) {
+            self.of_each(Origin::Preference, "literals are well-formed", |x| [has(x, MALFORMED), constant(false)]);
+        }
         if vocabulary.reads_languages {
             self.of_languages();
         }
@@ -272,10 +275,7 @@ impl Draft<'_> {
             let place = |x: &Name| match scale {
                 Scale::Boolean => all([is_whole(x, ORDER), bounded(x, ORDER, [Some(0), Some(1)])]),
                 Scale::Day | Scale::Month | Scale::Year => is_whole(x, ORDER),
-                Scale::Time => all([
-                    bounded(x, ORDER, [Some(0), None]),
-                    compare(key(x, ORDER), Op::Lt, Value::Number(86_400.into())),
-                ]),
+                Scale::Time => bounded(x, ORDER, [Some(-14 * 3600), Some(38 * 3600)]),
                 _ => has_kind(x, ORDER, Kind::Number),
             };
             let name = format!("the scale of {}", scale.name());

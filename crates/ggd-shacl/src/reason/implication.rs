@@ -55,7 +55,7 @@ pub(super) struct Comparison<'s> {
     schemas: &'s [Schema<'s>; 2],
     pub theory: Theory,
     pub goals: Vec<(OccurrenceId, Vec<Rule>)>,
-    /// The recursive shapes of the second set that the first has by name, each with that one.
+    /// The recursive shapes of the second set that the first has by name or by their targets, each with that one.
     pub namesakes: IndexMap<ShapeId, ShapeId>,
 }
 
@@ -75,7 +75,13 @@ impl<'s> Comparison<'s> {
             Vec::from_iter(schema.shapes.ids().filter(is_recursive).filter(|own| schema.shapes[*own].is_named()))
         };
         let by_name = FxHashMap::from_iter(recursive(old).into_iter().map(|own| (&old.shapes[own].term, own)));
-        let namesakes = recursive(new).into_iter().filter_map(|own| Some((own, *by_name.get(&new.shapes[own].term)?)));
+        let targets =
+            |shapes: &'s Shapes, shape: ShapeId| Vec::from_iter(shapes[shape].targets.iter().map(|(target, _)| target));
+        let by_targets = recursive(old).into_iter().map(|own| (targets(old.shapes, own), own));
+        let by_targets = FxHashMap::from_iter(by_targets.filter(|(targets, _)| !targets.is_empty()));
+        let namesake =
+            |own: ShapeId| by_name.get(&new.shapes[own].term).or_else(|| by_targets.get(&targets(new.shapes, own)));
+        let namesakes = recursive(new).into_iter().filter_map(|own| Some((own, *namesake(own)?)));
         let namesakes = IndexMap::from_iter(namesakes);
         for (new, old) in &namesakes {
             draft.add_lemma([*old, *new]);

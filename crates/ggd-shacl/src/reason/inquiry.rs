@@ -139,7 +139,7 @@ impl<'t> Inquiry<'t> {
                     }
                     if scope.has_details {
                         let is_negated = self.theory.origins.contains(&Origin::Guess);
- return Answer::Unknown(if is_negated { NEGATED } else { NO_RDF }.to_owned());
+                        return Answer::Unknown(if is_negated { NEGATED } else { NO_RDF }.to_owned());
                     }
                     scope.has_details = scope.has_targets && !scope.has_preferences;
                     (scope.has_preferences, scope.has_targets) = (scope.has_preferences && !scope.has_targets, true);

@@ -44,7 +44,8 @@ pub(super) fn droppable(schema: &Schema<'_>) -> BTreeMap<ConstraintId, Vec<Occur
         let (own, [subject, predicate, _]) = (&shapes[*constraint], shapes.triple(shapes[*constraint].at));
         let has_own_triple = subject == &*shapes[own.shape].term && predicate.strip_prefix(SH) != Some("property");
         let is_sibling = matches!(&own.demand, Demand::Qualified { shape, .. } if siblings.contains(shape));
-        has_own_triple && !is_sibling && occurrences.iter().all(|own| is_free(shapes[*own].root()))
+        let is_whole = own.demand.members().iter().all(|(member, _)| !shapes[*member].is_partial);
+        has_own_triple && is_whole && !is_sibling && occurrences.iter().all(|own| is_free(shapes[*own].root()))
     });
     all
 }

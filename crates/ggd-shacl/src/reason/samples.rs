@@ -3,7 +3,8 @@
 use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, ORDER, SCALE, VALUE};
 use ggd_io::rdf::{Datatype, Family, Literal, Scale};
 use ggd_model::{GraphRecords, Name, NodeRecord, Number, Value, ValueRef};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
 
 use super::axioms::{datatypes_on, numeric_datatypes};
 use super::realize::Style;
@@ -21,6 +22,8 @@ pub(super) struct Sampler<'t> {
     variants: i64,
     /// The places of the graph's strings, ascending.
     strings: Vec<Number>,
+    /// The labels of the edges at each node, by its id.
+    labels: FxHashMap<String, IndexSet<Option<Name>>>,
     /// The tag that each of the graph's languages has been given.
     tags: IndexMap<String, String>,
 }
@@ -56,12 +59,31 @@ fn padded(number: &Number, zeros: i64) -> String {
     format!("{sign}{}{}", "0".repeat(zeros as usize), number.clone().abs())
 }
 
+/// A text, and others of its form that have other digits: those of a value, or all the same.
+fn alike(text: &str, value: Option<&Number>) -> Vec<String> {
+    let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+    let spelt = value
+        .filter(|_| places > 0)
+        .into_iter()
+        .flat_map(|value| [value.floor(places as u32), value.ceil(places as u32)])
+        .map(|value| {
+            let zeros = "0".repeat(places - value.places() as usize);
+            format!("{value}{}{zeros}", if value.places() == 0 { "." } else { "" })
+        });
+    let repeated = ('0'..='9').map(|digit| text.chars().map(|c| if c.is_ascii_digit() { digit } else { c }).collect());
+    std::iter::once(text.to_owned()).chain(spelt).chain(repeated).collect()
+}
+
 impl<'t> Sampler<'t> {
     pub fn new(theory: &'t Theory, graph: &GraphRecords, style: Style) -> Self {
         let strings = graph.nodes.iter().filter(|node| scale(node) == Some(Scale::String));
         let mut strings = Vec::from_iter(strings.filter_map(|node| number(node, ORDER)).cloned());
         strings.sort();
-        Self { theory, style, variants: (graph.nodes.len() + SPARE) as i64, strings, tags: IndexMap::new() }
+        let mut labels = FxHashMap::from_iter(graph.nodes.iter().map(|node| (node.id.clone(), IndexSet::from([None]))));
+        for (end, label) in graph.edges.iter().flat_map(|edge| [(&edge.from, &edge.label), (&edge.to, &edge.label)]) {
+            labels.get_mut(end).expect("an edge has nodes").insert(label.clone());
+        }
+        Self { theory, style, variants: (graph.nodes.len() + SPARE) as i64, strings, labels, tags: IndexMap::new() }
     }
 
     /// On how many of the shapes' tests a value differs from what the node has under a key, if it has anything.
@@ -70,7 +92,8 @@ impl<'t> Sampler<'t> {
         else {
             return 0;
         };
-        let tests = self.theory.tests.iter().filter(|test| test.properties().all(|own| **own == *key));
+        let tests = self.labels[&node.id].iter().filter_map(|label| self.theory.tests.get(label)).flatten();
+        let tests = tests.filter(|test| test.properties().all(|own| **own == *key));
         tests.filter(|test| test.holds(|_| Some(wanted.clone())) != test.holds(|_| own.clone())).count()
     }
 
@@ -168,7 +191,7 @@ impl<'t> Sampler<'t> {
             let is_nan = is_float && this.theory.vocabulary.compares && !node.properties.contains_key(VALUE);
             let exact = [this.exact(node), Vec::from_iter(is_nan.then(|| "NaN".to_owned()))].concat();
             let (first, last) = if this.style == Style::Faithful { (exact, Vec::new()) } else { (Vec::new(), exact) };
-            let own = text(node, LEXICAL).map(str::to_owned);
+            let own = text(node, LEXICAL).into_iter().flat_map(|own| alike(own, number(node, VALUE)));
             let malformed = (1..this.variants).take_while(move |_| is_malformed).map(|number| format!("? {number}"));
             let texts = first.into_iter().chain(this.usual(node, datatype)).chain(own).chain(last).chain(malformed);
             let literals = texts.map(move |text| Literal { lexical: text.into(), datatype, language });

@@ -6,6 +6,7 @@ use ggd_io::FileError;
 use ggd_model::written::{Expression, Side};
 use ggd_model::{Name, Rule, RuleError, RuleSet, Test};
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use super::vocabulary::Vocabulary;
 use crate::model::{OccurrenceId, ShapeId, TripleId};
@@ -16,6 +17,9 @@ use crate::translate::{Polarity, Schema, Start, Translator, this};
 
 /// The most branches in one rule about a shape that is broken.
 const WIDEST: usize = 200;
+
+/// The tests of one key in the shapes' rules and goals, by a label of an edge at the node that they test, if it has one.
+pub(super) type Tests = FxHashMap<Option<Name>, IndexSet<Test<Name>>>;
 
 /// Why a rule holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,8 +48,7 @@ pub(super) struct Theory {
     pub rules: RuleSet,
     pub origins: Vec<Origin>,
     pub vocabulary: Vocabulary,
-    /// The tests of one key in the shapes' rules and goals.
-    pub tests: IndexSet<Test<Name>>,
+    pub tests: Tests,
 }
 
 /// A theory that is being written.
@@ -57,7 +60,7 @@ pub(super) struct Draft<'s> {
     names: Unique,
     /// The labels that are in use, each with the position of its schema.
     labels: IndexSet<(usize, ShapeId, Polarity)>,
-    tests: IndexSet<Test<Name>>,
+    tests: Tests,
     /// Whether rules have the names of their constraints. Those depend on prefixes, so evidence cannot use them.
     is_for_users: bool,
 }
@@ -115,8 +118,13 @@ impl<'s> Draft<'s> {
     /// Notes what some rules use.
     fn note<'r>(&mut self, set: usize, translator: Translator<'_>, rules: impl IntoIterator<Item = &'r Rule>) {
         self.labels.extend(translator.used.into_iter().map(|(shape, polarity)| (set, shape, polarity)));
-        let tests = rules.into_iter().flat_map(Rule::tests).filter(|test| test.properties().count() == 1);
-        self.tests.extend(tests.map(|test| test.map(|property| property.key.clone())));
+        for (rule, test) in rules.into_iter().flat_map(|rule| rule.tests().map(move |test| (rule, test))) {
+            let [property] = Vec::from_iter(test.properties())[..] else { continue };
+            let mut edges = rule.home(property.var).into_iter().flat_map(|pattern| &pattern.edges);
+            let label =
+                edges.find(|edge| [edge.from, edge.to].contains(&property.var)).and_then(|edge| edge.label.clone());
+            self.tests.entry(label).or_default().insert(test.map(|own| own.key.clone()));
+        }
     }
 
     /// The goals that an occurrence of a schema holds.

@@ -47,7 +47,9 @@ pub fn run(shapes: &Shapes, args: &Minimize, common: &Common) -> Outcome {
         ["ttl", "turtle", "n3", "trig", "shacl", "shapes"].iter().any(|own| extension.eq_ignore_ascii_case(own))
     };
     if args.deep || args.by_confidence || args.to.is_some_and(|own| own != Notation::Same) {
-        return Err(Failure::usage("`--deep`, `--by-confidence` and `--to` are for rules; shapes are written in Turtle"));
+        return Err(Failure::usage(
+            "`--deep`, `--by-confidence` and `--to` are for rules; shapes are written in Turtle",
+        ));
     } else if let Some(path) = output.filter(|path| !path.extension().is_none_or(is_turtle)) {
         return Err(FileError::new(path.display(), "shapes are written in Turtle")
             .with_help("end the name in .ttl")

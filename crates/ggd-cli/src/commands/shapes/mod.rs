@@ -14,7 +14,7 @@ use ggd_shacl::{ShapeEvidence, ShapeReasoner, Shapes};
 use indexmap::IndexMap;
 
 use super::Outcome;
-use super::inputs::{Outputs, guard, one_standard_input};
+use super::inputs::{Outputs, guard, one_standard_input, tolerate};
 use crate::args::{Command, Common, Proofs};
 use crate::failure::Failure;
 use crate::terminal::{counted, warn};
@@ -25,7 +25,7 @@ const WARNED: usize = 5;
 /// The paths at which a command expects rules.
 pub fn rule_paths(command: &Command) -> Vec<&PathBuf> {
     match command {
-        Command::Sat { rules, .. } | Command::Check { rules } => rules.iter().collect(),
+        Command::Sat { rules, .. } | Command::Check { rules, .. } => rules.iter().collect(),
         Command::Implies { rules: a, goals: b, .. } | Command::Equiv { a, b, .. } => vec![a, b],
         Command::Minimize(args) => args.rules.iter().collect(),
         Command::Validate(args) => vec![&args.rules],
@@ -40,9 +40,18 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
     if common.single_label {
         return Err(Failure::usage("`--single-label` is not for shapes: in RDF a node may have several classes"));
     }
+    let is_strict = match command {
+        Command::Sat { proofs, .. } | Command::Implies { proofs, .. } | Command::Equiv { proofs, .. } => proofs.strict,
+        Command::Minimize(args) => args.proofs.strict,
+        _ => matches!(command, Command::Check { strict: true, .. }),
+    };
+    let read = |paths: &[PathBuf], outputs: Outputs<'_>| {
+        let shapes = read(paths, outputs)?;
+        tolerate(is_strict, warnings(&shapes, &paths[0]).len()).map(|()| shapes)
+    };
     match command {
         Command::Sat { rules, proofs } => check::sat(&read(rules, &[&proofs.evidence])?, proofs, common),
-        Command::Check { rules } => check::check(&read(rules, &[])?, common),
+        Command::Check { rules, .. } => check::check(&read(rules, &[])?, common),
         Command::Implies { rules: a, goals: b, proofs } | Command::Equiv { a, b, proofs } => {
             one_standard_input([a, b])?;
             let [old, new] = [a, b].map(|path| read(std::slice::from_ref(path), &[&proofs.evidence]));

@@ -25,7 +25,9 @@ type Atom<'t> = (&'t str, Vec<&'t str>);
 impl Variables {
     fn name(self, word: &str) -> Option<&str> {
         match self {
-            Self::Marked => word.strip_prefix('?').filter(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_')),
+            Self::Marked => word
+                .strip_prefix('?')
+                .filter(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_')),
             Self::Letters => Some(word).filter(|word| matches!(word.as_bytes(), [b'A'..=b'Z'])),
         }
     }
@@ -45,13 +47,20 @@ impl Variables {
         });
         let by_object = || {
             let (rest, object) = inside.rsplit_once(',').filter(|(_, object)| is_variable(object))?;
-            let is_unclosed = |at: &usize| !rest[at + 1..].split('(').next().is_some_and(|own| own.contains(')') && rest[at + 1..].contains('('));
+            let is_unclosed = |at: &usize| {
+                !rest[at + 1..].split('(').next().is_some_and(|own| own.contains(')') && rest[at + 1..].contains('('))
+            };
             let at = rest.match_indices('(').map(|(at, _)| at).find(is_unclosed)?;
             Some((&rest[..at], vec![rest[at + 1..].trim(), object.trim()]))
         };
         let (predicate, arguments) = by_subject.or_else(by_object)?;
         // A variable within a name means that two atoms ran together, or that there are more than two places.
-        let has_stray = |word: &&str| !is_variable(word) && word.contains(['(', ',']) && word.split(['(', ',', ')']).skip(1).any(is_variable) && self == Self::Marked;
+        let has_stray = |word: &&str| {
+            !is_variable(word)
+                && word.contains(['(', ','])
+                && word.split(['(', ',', ')']).skip(1).any(is_variable)
+                && self == Self::Marked
+        };
         let is_sound = !predicate.trim().is_empty() && !arguments.iter().chain([&predicate]).any(has_stray);
         is_sound.then_some((predicate.trim(), arguments))
     }
@@ -74,8 +83,14 @@ impl Variables {
             let ends = text.match_indices(')').map(|(at, _)| text.split_at(at + 1));
             let mut ends = ends.filter(|(_, rest)| rest.is_empty() || rest.starts_with(is_separator));
             let is_balanced = |atom: &str| atom.matches('(').count() <= atom.matches(')').count();
-            let balanced = ends.clone().filter(|(atom, _)| is_balanced(atom)).find_map(|(atom, rest)| Some((self.functional(atom)?, rest)));
-            let (atom, rest) = self.inequality(text).or(balanced).or_else(|| ends.find_map(|(atom, rest)| Some((self.functional(atom)?, rest))))?;
+            let balanced = ends
+                .clone()
+                .filter(|(atom, _)| is_balanced(atom))
+                .find_map(|(atom, rest)| Some((self.functional(atom)?, rest)));
+            let (atom, rest) = self
+                .inequality(text)
+                .or(balanced)
+                .or_else(|| ends.find_map(|(atom, rest)| Some((self.functional(atom)?, rest))))?;
             atoms.push(atom);
             text = rest;
         }
@@ -91,7 +106,8 @@ impl Variables {
                     _ => (words.next()?, vec![first, words.next()?]),
                 };
                 let is_stray = |word: &&str| word.starts_with('?') && variables.name(word).is_none();
-                (atom.1.iter().any(|own| variables.name(own).is_some()) && !atom.1.iter().any(is_stray)).then(|| atoms.push(atom))?;
+                (atom.1.iter().any(|own| variables.name(own).is_some()) && !atom.1.iter().any(is_stray))
+                    .then(|| atoms.push(atom))?;
             }
             Some(atoms)
         }
@@ -109,12 +125,22 @@ fn bare(name: &str) -> &str {
 
 fn add((predicate, written): &Atom<'_>, variables: Variables, atoms: &mut Atoms) -> Result<(), String> {
     let argument = |(position, word): (usize, &&str)| {
-        let word = if *word == ITSELF && variables == Variables::Letters { written[written.len() - 1 - position] } else { word };
-        variables.name(word).map_or_else(|| Argument::Constant(bare(word).to_owned()), |name| Argument::Variable(name.to_owned()))
+        let word = if *word == ITSELF && variables == Variables::Letters {
+            written[written.len() - 1 - position]
+        } else {
+            word
+        };
+        variables
+            .name(word)
+            .map_or_else(|| Argument::Constant(bare(word).to_owned()), |name| Argument::Variable(name.to_owned()))
     };
     match (bare(predicate), &Vec::from_iter(written.iter().enumerate().map(argument))[..]) {
-        _ if predicate.starts_with('?') => return Err(format!("has the variable `{predicate}` as a predicate, which a rule cannot express")),
-        ("rdf:type" | TYPE, [_, Argument::Variable(_)]) => return Err("has a variable as a class, which a rule cannot express".to_owned()),
+        _ if predicate.starts_with('?') => {
+            return Err(format!("has the variable `{predicate}` as a predicate, which a rule cannot express"));
+        }
+        ("rdf:type" | TYPE, [_, Argument::Variable(_)]) => {
+            return Err("has a variable as a class, which a rule cannot express".to_owned());
+        }
         ("rdf:type" | TYPE, [node, Argument::Constant(class)]) => atoms.atom(class, std::slice::from_ref(node)),
         (name @ ("equals" | "differentFrom" | "!="), [a, b]) => atoms.compare([a, b], name == "equals"),
         (predicate, arguments) => atoms.atom(predicate, arguments),
@@ -124,7 +150,9 @@ fn add((predicate, written): &Atom<'_>, variables: Variables, atoms: &mut Atoms)
 
 /// The source and the target of a body and a head.
 pub(super) fn read(sides: [&str; 2], variables: Variables, atoms: &mut Atoms) -> Result<(Side, Side), String> {
-    let parse = |side| variables.all_functional(side).or_else(|| variables.all_triples(side)).ok_or("is not a list of binary atoms");
+    let parse = |side| {
+        variables.all_functional(side).or_else(|| variables.all_triples(side)).ok_or("is not a list of binary atoms")
+    };
     let [body, head] = sides.map(parse);
     let (body, head) = (body?, Some(head?).filter(|head| !head.is_empty()).ok_or("has no head")?);
     body.iter().try_for_each(|atom| add(atom, variables, atoms))?;

@@ -28,7 +28,8 @@ fn fields(line: &str, separator: char) -> Vec<String> {
     if separator == '\t' || !line.contains('"') {
         return line.split(separator).map(str::to_owned).collect();
     }
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).delimiter(separator as u8).from_reader(line.as_bytes());
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).delimiter(separator as u8).from_reader(line.as_bytes());
     reader.records().flatten().flat_map(|record| Vec::from_iter(record.iter().map(str::to_owned))).collect()
 }
 
@@ -66,7 +67,8 @@ impl Columns {
     pub fn row(&self, line: &str) -> Row {
         let mut fields = fields(line, self.separator);
         // A rule's own commas need not be quoted.
-        if let ([rule], ',', Some(spare @ 1..)) = (&self.rule[..], self.separator, fields.len().checked_sub(self.count)) {
+        if let ([rule], ',', Some(spare @ 1..)) = (&self.rule[..], self.separator, fields.len().checked_sub(self.count))
+        {
             let whole = fields[*rule..=rule + spare].join(",");
             fields.splice(*rule..=rule + spare, [whole]);
         }
@@ -84,7 +86,8 @@ impl Row {
         let mut fields = fields(line.trim(), '\t');
         if let [only] = &fields[..] {
             let parts = self::fields(only, ',');
-            let scores = parts.iter().rev().take_while(|own| score(own).is_some() || own.trim().len() == 2 && own.contains('?'));
+            let scores =
+                parts.iter().rev().take_while(|own| score(own).is_some() || own.trim().len() == 2 && own.contains('?'));
             let (rule, scores) = parts.split_at(parts.len() - scores.count());
             if !scores.is_empty() {
                 fields = std::iter::once(rule.join(",")).chain(scores.iter().cloned()).collect();

@@ -50,14 +50,22 @@ fn comparison(line: &str) -> Option<Comparison> {
 }
 
 /// The rules, named after `stem`. What stands between them, as in a log, is passed over.
-pub(in crate::rules) fn read(source: &Source, text: &str, stem: &str, warnings: &mut Vec<Warning>) -> Result<Vec<Imported>, FileError> {
+pub(in crate::rules) fn read(
+    source: &Source,
+    text: &str,
+    stem: &str,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Imported>, FileError> {
     let (mut all, mut section, mut end) = (Vec::new(), None, 0);
     let cut_short = |line: usize| source.error("a rule ends before its four parts are there").at(line);
     for (number, whole) in (1..).zip(text.split_inclusive('\n')) {
         let (line, start) = (whole.trim(), end);
         end += whole.len();
         if heading(line) == Some(0) && section.is_none_or(|own| own == 3) {
-            all.push((start..end, Ggd { source: vec![Part::default()], target: vec![Part::default()], ..Ggd::default() }));
+            all.push((
+                start..end,
+                Ggd { source: vec![Part::default()], target: vec![Part::default()], ..Ggd::default() },
+            ));
             section = Some(0);
             continue;
         }
@@ -84,7 +92,8 @@ pub(in crate::rules) fn read(source: &Source, text: &str, stem: &str, warnings: 
             }
             (None, _) => {
                 let conditions = if now == 1 { &mut ggd.source_conditions } else { &mut ggd.target_conditions };
-                conditions.push(comparison(line).ok_or_else(|| fault("a constraint such as `difference(0.a, 1.b) <=2.0`"))?);
+                conditions
+                    .push(comparison(line).ok_or_else(|| fault("a constraint such as `difference(0.a, 1.b) <=2.0`"))?);
             }
         }
     }
