@@ -144,6 +144,12 @@ class Bench:
         self.side_by_side(deep.stem, "minimize", deep, "--timeout", 1, times=1, unknown_ok=True, with_baseline=False)
         self.side_by_side(deep.stem, "sat", deep, unknown_ok=True)
 
+    def miners(self) -> None:
+        self.side_by_side("hepatitis", "minimize", self.shared / "rules/hepatitis.ggd.gz")
+        for flags in [], ["--by-confidence"]:
+            umls = self.shared / "rules/umls.amie.txt.gz"
+            self.side_by_side(f"umls {flags}", "minimize", umls, *flags, with_baseline=False)
+
     def hard(self) -> None:
         if not hard.compare(self.program, self.shared / "conformance/hard.jsonl"):
             raise RuntimeError("a hard question got a wrong answer")
@@ -234,11 +240,11 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["real", "mined", "hard", "provers", "generated", "validation", "joins", "cycles"]
+    parts = ["real", "mined", "miners", "hard", "provers", "generated", "validation", "joins", "cycles"]
     parts += ["shapes", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
-    parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side in `real` and `mined`")
+    parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side where it can")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
     parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="takes 4 GB, and is reused")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)

@@ -8,6 +8,7 @@ mod inspecting;
 mod limits;
 mod manual;
 mod matching;
+mod mined_rules;
 mod reasoning;
 mod relational;
 mod repairing;
