@@ -235,6 +235,9 @@ pub struct Validate {
     /// Write all violations to a .csv or .jsonl file, or with Spark to a folder
     #[arg(long, value_name = "PATH")]
     pub violations: Option<PathBuf>,
+    /// Print how each rule would be run on this data, and stop
+    #[arg(long, conflicts_with = "violations")]
+    pub plan: bool,
     /// Stop at the first violation
     #[arg(long)]
     pub fail_fast: bool,

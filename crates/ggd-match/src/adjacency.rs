@@ -27,6 +27,11 @@ impl Members {
         self.ranges.last().map_or(0, |(before, range)| before + range.len())
     }
 
+    /// From the first member to beyond the last.
+    pub(crate) fn span(&self) -> Range<u32> {
+        self.ranges.first().zip(self.ranges.last()).map_or(0..0, |((_, first), (_, last))| first.start..last.end)
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = u32> + Clone {
         self.ranges.iter().flat_map(|(_, range)| range.clone())
     }

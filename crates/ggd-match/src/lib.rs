@@ -16,24 +16,31 @@
 
 mod adjacency;
 mod advice;
+mod count;
 mod diagnosis;
 mod filter;
 mod gather;
+mod groups;
 mod join;
 mod matcher;
+mod outline;
 mod paths;
 mod plan;
 mod query;
 mod reason;
 mod relation;
+mod skew;
 mod statistics;
 mod stored;
+mod suspects;
 mod sweep;
 mod table;
 mod validator;
 mod view;
 
 pub use advice::Advice;
+pub use groups::{Group, Groups};
+pub use outline::RulePlan;
 pub use reason::Reason;
 pub use relation::{ConstraintReport, Disagreement, RelationValidator};
 pub use validator::{RuleReport, Validator, Violation};
@@ -41,6 +48,7 @@ pub use validator::{RuleReport, Validator, Violation};
 /// The matcher itself, for the other crates of `ggd`. It may change in any release.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::count::Counting;
     pub use crate::diagnosis::prefixes;
     pub use crate::matcher::Matcher;
     pub use crate::plan::Plan;

@@ -62,6 +62,11 @@ impl Matcher {
         }
     }
 
+    /// About how many partial matches it goes through.
+    pub(crate) fn rows(&self) -> f64 {
+        self.plan.rows
+    }
+
     /// How many positions the first scan has. Windows over them split the matches.
     pub(crate) fn span(&self, view: &impl View) -> usize {
         let span = |step: &Step| match step {

@@ -20,6 +20,8 @@ pub struct Plan {
     pub(crate) routes: Vec<Route>,
     /// The links that its formulas follow.
     pub(crate) links: Vec<(Direction, Option<u32>)>,
+    /// About how many partial matches it goes through at its widest.
+    pub(crate) rows: f64,
 }
 
 /// A way from a bound node along an edge that is not bound yet.
@@ -403,6 +405,7 @@ impl<'a, S: Statistics> Planner<'a, S> {
         }
         self.bind(var);
         self.rows *= chosen.fan_out;
+        self.plan.rows = self.plan.rows.max(self.rows);
         self.cost += self.rows + chosen.setup;
         self.plan.steps.push(chosen.step);
         self.plan.joins.extend(chosen.join);

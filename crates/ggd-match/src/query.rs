@@ -187,6 +187,16 @@ impl Check {
         if let Self::Formula(form, _) = self { Some(form) } else { None }
     }
 
+    /// Whether it would notice if parallel edges were taken as one.
+    pub(crate) fn counts_edges(&self) -> bool {
+        match self.form() {
+            Some(Form::Not(inner)) => inner.counts_edges(),
+            Some(Form::All(parts) | Form::Any(parts)) => parts.iter().any(Self::counts_edges),
+            Some(Form::Count(nested, ..)) => !nested.query.edges.is_empty() || nested.query.checks.iter().any(Self::counts_edges),
+            _ => false,
+        }
+    }
+
     /// A rank by the time that it takes.
     pub(crate) fn cost(&self) -> u8 {
         match self {

@@ -1,7 +1,7 @@
 //! A stored graph as a [`View`], with adjacency built only for the labels that plans follow.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::adjacency::{Adjacency, Members, SPARSE, intersect, seek};
+use crate::count::{Codes, Dictionaries};
 use crate::query::Vocabulary;
 use crate::view::{Direction, Flow, Link, View};
 
@@ -25,6 +26,7 @@ pub struct Stored<'g> {
     edges: Vec<EdgeIndex>,
     /// The node of each id, once a rule names one.
     ids: OnceLock<FxHashMap<String, u32>>,
+    dictionaries: Dictionaries,
     deadline: Option<Instant>,
     is_late: AtomicBool,
 }
@@ -60,6 +62,7 @@ impl<'g> Stored<'g> {
             nodes: members(graph, Sort::Node),
             edges: edges.collect(),
             ids: OnceLock::new(),
+            dictionaries: Dictionaries::default(),
             deadline: None,
             is_late: AtomicBool::new(false),
         }
@@ -94,8 +97,22 @@ impl<'g> Stored<'g> {
         })
     }
 
+    /// From the first element with a label to beyond the last.
+    pub(crate) fn span(&self, sort: Sort, label: Option<u32>) -> Range<u32> {
+        self.members(sort, label).span()
+    }
+
+    /// The codes of a key of the elements with a label.
+    pub(crate) fn codes(&self, column: (Sort, Option<u32>, u32)) -> Arc<Codes> {
+        self.dictionaries.of(self, column)
+    }
+
+    pub(crate) fn has_adjacency(&self, direction: Direction, label: Option<u32>) -> bool {
+        entry(&self.edges, label).adjacency[direction as usize].get().is_some()
+    }
+
     #[inline]
-    fn entries(&self, link: Link) -> &[(u32, u32)] {
+    pub(crate) fn entries(&self, link: Link) -> &[(u32, u32)] {
         self.adjacency(link.direction, link.label).of(link.node)
     }
 

@@ -11,6 +11,8 @@ use crate::view::{Flow, GO, STOP, View};
 
 /// How many windows are in flight at once.
 const BATCH: usize = 64;
+/// A window has about this many matches at most, so that a long run shows its progress.
+const HEAVY: f64 = 2e6;
 /// The most violations that a window holds back. One with more is run again, alone, when its turn comes.
 const BUFFERED: usize = 1 << 15;
 
@@ -66,9 +68,25 @@ impl Sweep {
         (matches, flow)
     }
 
+    /// How many positions the first scan has.
+    pub fn span(&self, view: &impl View) -> usize {
+        self.source.span(view)
+    }
+
+    /// The bindings of the violations at one of those positions, one after the other.
+    pub fn violations_at(&self, view: &impl View, position: usize) -> Vec<u32> {
+        let mut found = Vec::new();
+        self.window(view, position..position + 1, |binding| {
+            found.extend_from_slice(binding);
+            GO
+        });
+        found
+    }
+
     fn windows(&self, view: &impl View) -> Vec<Range<usize>> {
         let span = self.source.span(view);
-        let size = (span / (4 * BATCH)).clamp(64, 1 << 13);
+        let light = (span as f64 * HEAVY / self.source.rows().max(1.0)) as usize;
+        let size = (span / (4 * BATCH)).clamp(64, 1 << 13).min(light.max(1));
         (0..span).step_by(size).map(|start| start..start + size).collect()
     }
 

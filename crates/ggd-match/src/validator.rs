@@ -8,17 +8,20 @@ use std::time::{Duration, Instant};
 use ggd_model::{Graph, Rule, Sort};
 use rayon::prelude::*;
 
+use crate::count::{Counter, Counting};
 use crate::diagnosis::Diagnosis;
+use crate::query::Query;
 use crate::stored::Stored;
 use crate::sweep::Sweep;
 use crate::view::{GO, View};
-use crate::{Advice, Reason};
+use crate::{Advice, Groups, Reason, RulePlan};
 
 /// Checks rules on one graph, and keeps the indexes that it builds for later rules.
 pub struct Validator<'g> {
     view: Stored<'g>,
     examples: usize,
     fail_fast: bool,
+    counting: Counting,
     progress: Box<dyn Fn(f64) + Send + Sync + 'g>,
 }
 
@@ -34,6 +37,10 @@ pub struct RuleReport {
     pub examples: Vec<Violation>,
     /// Whether the counts are whole: neither the time limit nor a request to stop cut them short.
     pub is_complete: bool,
+    /// Whether there are more matches than a `u64` holds. A count that is too large is then `u64::MAX`.
+    pub is_too_large: bool,
+    /// If the rule is a key or a dependency and is violated, the groups of rows that break it.
+    pub groups: Option<Groups>,
 }
 
 /// A match of a rule's source that does not extend to its target.
@@ -49,7 +56,7 @@ pub struct Violation {
 impl<'g> Validator<'g> {
     /// A validator that keeps three examples a rule, and has no time limit.
     pub fn new(graph: &'g Graph) -> Self {
-        Self { view: Stored::new(graph), examples: 3, fail_fast: false, progress: Box::new(|_| ()) }
+        Self { view: Stored::new(graph), examples: 3, fail_fast: false, counting: Counting::IfFaster, progress: Box::new(|_| ()) }
     }
 
     /// Keeps this many examples a rule.
@@ -78,6 +85,32 @@ impl<'g> Validator<'g> {
     pub fn with_progress(mut self, progress: impl Fn(f64) + Send + Sync + 'g) -> Self {
         self.progress = Box::new(progress);
         self
+    }
+
+    /// Says when matches are counted instead of listed.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_counting(mut self, counting: Counting) -> Self {
+        self.counting = counting;
+        self
+    }
+
+    /// How a rule will be run.
+    pub fn plan(&self, rule: &Rule) -> RulePlan {
+        if !self.may_match(rule) {
+            return RulePlan { is_counted: true, listed: 0, steps: vec!["nothing, since the graph lacks a label of the source".to_owned()] };
+        }
+        let (source, target) = self.queries(rule);
+        crate::outline::of(rule, &source, self.counter(rule, &source, target.as_ref()).as_ref(), &self.view)
+    }
+
+    fn queries(&self, rule: &Rule) -> (Query, Option<Query>) {
+        let query = |side| Query::new(rule, side, &mut &self.view);
+        (query(rule.source()), rule.target().map(query))
+    }
+
+    fn counter(&self, rule: &Rule, source: &Query, target: Option<&Query>) -> Option<Counter> {
+        Counter::new(rule, (source, target), &self.view, self.counting)
     }
 
     /// Counts a rule's matches and violations. The result does not depend on the number of threads.
@@ -144,7 +177,7 @@ impl<'g> Validator<'g> {
         if !self.may_match(rule) {
             return report;
         }
-        let sweep = Sweep::new(rule, &mut &self.view, &self.view);
+        let (view, (source, target)) = (&self.view, self.queries(rule));
         let mut diagnosis = None;
         let mut offer = |binding: &[u32]| {
             let reason = diagnosis.get_or_insert_with(|| Diagnosis::new(rule, &self.view)).reason(binding);
@@ -156,12 +189,28 @@ impl<'g> Validator<'g> {
             }
             flow
         };
-        (report.matches, report.violations) = if self.fail_fast {
-            let (matches, first) = sweep.first(&self.view);
-            (matches, first.map(|binding| offer(&binding)).into_iter().count() as u64)
-        } else {
-            sweep.run(&self.view, wanted, progress, offer)
+        let counter = self.counter(rule, &source, target.as_ref());
+        let counts = counter.as_ref().map(|counter| (counter.anchor, counter.run(view, progress)));
+        let sweep = || Sweep::of_queries(rule, &source, target.as_ref(), view);
+        (report.matches, report.violations) = match &counts {
+            Some((_, None)) => (0, 0),
+            Some((anchor, Some(counts))) => {
+                let violations = if self.fail_fast { counts.violations.min(1) } else { counts.violations };
+                let wanted = if self.fail_fast { violations } else { wanted.min(violations) };
+                let _ = crate::suspects::list((rule, &source, target.as_ref()), (*anchor, &counts.suspects), view, wanted, offer);
+                report.is_complete &= counts.is_complete;
+                (counts.matches, violations)
+            }
+            None if self.fail_fast => {
+                let (matches, first) = sweep().first(view);
+                (matches, first.map(|binding| offer(&binding)).into_iter().count() as u64)
+            }
+            None => sweep().run(view, wanted, progress, offer),
         };
+        report.is_too_large = report.matches == u64::MAX;
+        if report.violations > 0 && report.is_complete && self.examples > 0 {
+            report.groups = crate::groups::of(rule, view, self.examples);
+        }
         report.is_complete &= !self.view.was_interrupted();
         report
     }

@@ -1,6 +1,6 @@
 //! The rounds of a repair. The first looks at the whole graph, and later ones only at what has changed.
 
-use ggd_match::engine::{GO, Matcher, Query, STOP, Stored, Sweep, View};
+use ggd_match::engine::{Check, GO, Matcher, Query, STOP, Stored, Sweep, View};
 use ggd_model::{Rule, Var};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -15,6 +15,9 @@ use super::{Element, Obstacle, Repair, RepairStop, Repairer};
 
 /// How many matches of one partial target are tried for reuse.
 const CANDIDATES: usize = 100;
+/// A rule merges in bulk if this many of the elements that it starts from have more than `BULK` violations.
+const SAMPLED: usize = 512;
+const BULK: usize = 8 * SAMPLED;
 
 /// One rule with its matchers, which are made when they are first needed.
 struct Worker<'g> {
@@ -23,6 +26,8 @@ struct Worker<'g> {
     source: Query,
     target: Option<Query>,
     sweep: Option<Sweep>,
+    /// Whether the sweep has been made, and not yet run over the whole graph.
+    is_unswept: bool,
     /// Tells whether a binding is still a match of the source.
     recheck: Option<Matcher>,
     /// How often each match has fired, if the step makes its elements anew.
@@ -131,6 +136,7 @@ impl<'g> Worker<'g> {
             source,
             target,
             sweep: None,
+            is_unswept: false,
             seeded,
             partials,
             deltas_read: 0,
@@ -148,6 +154,9 @@ impl<'g> Worker<'g> {
         most_new: u64,
         editor: &mut Editor<'_>,
     ) -> Result<(), RepairStop> {
+        if self.sweep.is_none() && self.merges_in_bulk(editor) {
+            self.merge_in_turn(options, most_new, editor)?;
+        }
         let violations = if may_choose { std::mem::take(&mut self.postponed) } else { self.violations(editor) };
         for (count, matched) in violations.chunks(self.rule.source_len()).enumerate() {
             if count % 256 == 0 && editor.repair.overlay.is_interrupted() {
@@ -160,6 +169,42 @@ impl<'g> Worker<'g> {
         } else {
             Ok(())
         }
+    }
+
+    /// Whether the rule merges elements, and has far more violations than there are of those. It makes the sweep.
+    fn merges_in_bulk(&mut self, editor: &Editor<'_>) -> bool {
+        let is_old = |var: &Var| var.index() < self.rule.source_len();
+        let is_merge = |check: &Check| matches!(check, Check::Identity(a, b, true) if is_old(a) && is_old(b));
+        if !self.sought().is_some_and(|target| target.checks.iter().any(is_merge)) || self.source.checks.iter().any(|own| own.form().is_some()) {
+            return false;
+        }
+        let (overlay, mut found) = (&editor.repair.overlay, 0);
+        let sweep = Sweep::of_queries(self.rule, &self.source, self.sought(), overlay);
+        let (span, mut position) = (sweep.span(overlay), 0);
+        // A few hundred positions show a large group, and a small one does no harm.
+        while position < span && found <= BULK {
+            found += sweep.violations_at(overlay, position).len() / self.rule.source_len();
+            position += span.div_ceil(SAMPLED);
+        }
+        (self.sweep, self.deltas_indexed) = (Some(sweep), editor.deltas.len());
+        self.is_unswept = true;
+        found > BULK
+    }
+
+    /// Fires the violations of one element at a time. Those that it merges away have none of their own, so a group of n
+    /// takes about n steps instead of one for each pair. What cannot be merged is met again in the first sweep.
+    fn merge_in_turn(&mut self, options: &Repairer<'_>, most_new: u64, editor: &mut Editor<'_>) -> Result<(), RepairStop> {
+        let span = self.sweep.as_ref().map_or(0, |sweep| sweep.span(&editor.repair.overlay));
+        for position in 0..span {
+            self.catch_up(editor);
+            let found = self.sweep.as_ref().expect("it has been made").violations_at(&editor.repair.overlay, position);
+            for matched in found.chunks(self.rule.source_len()) {
+                self.fire(matched, false, options, most_new, editor)?;
+            }
+            self.left.clear();
+            self.postponed.clear();
+        }
+        Ok(())
     }
 
     /// Fires a match if it is still a violation and can be repaired now, and tells whether it did.
@@ -240,7 +285,8 @@ impl<'g> Worker<'g> {
         if self.source.checks.iter().any(|check| check.form().is_some()) {
             self.sweep = None;
         }
-        let Some(sweep) = self.sweep.as_ref().filter(|_| !(has_merged && is_fragile)) else {
+        let is_whole = std::mem::take(&mut self.is_unswept) || has_merged && is_fragile;
+        let Some(sweep) = self.sweep.as_ref().filter(|_| !is_whole) else {
             let sweep =
                 self.sweep.take().unwrap_or_else(|| Sweep::of_queries(self.rule, &self.source, self.sought(), overlay));
             let sweep = self.sweep.insert(sweep);

@@ -21,6 +21,12 @@ pub fn shown(rule: &Rule) -> impl Iterator<Item = Var> {
         .filter(|var| (rule.sort(*var) == Sort::Node && !rule.is_hidden(*var)) || !rule.is_unnamed(*var))
 }
 
+/// An edge without an id is known by its ends.
+pub fn element_id(graph: &Graph, sort: Sort, element: u32) -> String {
+    let by_ends = || format!("{}->{}", graph.full_id(graph.ends(element).0), graph.full_id(graph.ends(element).1));
+    if sort == Sort::Node { graph.full_id(element) } else { graph.id(sort, element).unwrap_or_else(by_ends) }
+}
+
 /// `a = 1, b = 2`.
 pub fn pairs(pairs: impl IntoIterator<Item = (impl std::fmt::Display, impl std::fmt::Display)>) -> String {
     pairs.into_iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
@@ -31,19 +37,8 @@ impl Matched<'_> {
         self.violation.elements[var.index()]
     }
 
-    /// An edge without an id is known by its ends.
     fn ids(&self) -> impl Iterator<Item = (&Name, String)> {
-        let graph = self.graph;
-        let by_ends =
-            |edge: u32| format!("{}->{}", graph.full_id(graph.ends(edge).0), graph.full_id(graph.ends(edge).1));
-        let id = move |sort: Sort, element: u32| {
-            if sort == Sort::Node {
-                graph.full_id(element)
-            } else {
-                graph.id(sort, element).unwrap_or_else(|| by_ends(element))
-            }
-        };
-        shown(self.rule).map(move |var| (self.rule.var_name(var), id(self.rule.sort(var), self.element(var))))
+        shown(self.rule).map(|var| (self.rule.var_name(var), element_id(self.graph, self.rule.sort(var), self.element(var))))
     }
 
     /// The values of the match that the rule reads, and those that the reason names.

@@ -69,6 +69,7 @@ pub fn run(constraints: &[Constraint], paths: &[PathBuf], job: &Job<'_>) -> Outc
             shown.into_iter().chain(report.examples.iter().flat_map(|found| blocks(&loaded, found))).collect();
         let examples = report.examples.iter().map(|found| json(&loaded, found)).collect();
         findings.push(Finding {
+            groups: None,
             annotations: serde_json::Map::new(),
             rule: rule.to_owned(),
             matches: report.matches,

@@ -29,6 +29,7 @@ pub struct Finding {
     pub violations: u64,
     pub is_complete: bool,
     pub examples: Vec<Json>,
+    pub groups: Option<Json>,
     pub details: Vec<Block>,
 }
 
@@ -46,6 +47,9 @@ pub fn run(args: &Validate, common: &Common) -> Outcome {
     }
     let files = args.reading.rules(&args.rules, &[&args.violations])?;
     let job = &Job { args, common, places: Places::of(&files) };
+    if args.plan && (args.engine == Engine::Spark || matches!(files.items, Items::Constraints(_))) {
+        return Err(Failure::usage("`--plan` is for graph rules on the built-in engine; `ggd sql` shows what Spark runs"));
+    }
     match (files.items, args.engine) {
         (Items::Rules(rules), Engine::Builtin) => built_in(&rules, &paths, job),
         (Items::Rules(rules), Engine::Spark) => on_spark(&rules, &paths, job),
@@ -66,6 +70,10 @@ fn finding(rule: &Rule, report: &RuleReport, graph: &Graph, format: Format) -> F
     } else {
         examples().map(|matched| Block::Words(matched.text())).collect()
     };
+    if let Some(groups) = &report.groups {
+        details.truncate(if format.draws() { details.len() } else { 0 });
+        details.splice(..0, super::groups::blocks(groups, graph));
+    }
     if let Some(message) = rule.annotation("message").filter(|_| report.violations > 0) {
         details.insert(0, Block::Words(message.view().plain().into_owned()));
     }
@@ -77,6 +85,7 @@ fn finding(rule: &Rule, report: &RuleReport, graph: &Graph, format: Format) -> F
         violations,
         is_complete,
         examples: examples().map(|matched| matched.json()).collect(),
+        groups: report.groups.as_ref().map(|groups| super::groups::json(groups, graph)),
         details,
     }
 }
@@ -93,6 +102,10 @@ fn built_in(rules: &[Rule], paths: &[PathBuf], job: &Job<'_>) -> Outcome {
     let validator =
         Validator::new(graph).with_examples(args.examples).with_fail_fast(args.fail_fast).with_progress(show);
     args.reading.warn(super::inputs::advice(&validator, rules, |_| true))?;
+    if args.plan {
+        return super::plan::print(&validator, rules, common.format);
+    }
+    warn(super::plan::notices(&validator, rules));
     let validator = common.timeout.into_iter().fold(validator, Validator::with_timeout);
     let mut stream = args
         .violations
@@ -180,8 +193,12 @@ impl Finding {
 
     /// The status, its name in JSON, and the words for it.
     fn standing(&self) -> (Status, &'static str, &'static str, String) {
-        let (matches, so_far) = (counted(self.matches, "match"), if self.is_complete { "" } else { " so far" });
+        let is_too_large = self.matches == u64::MAX;
+        let matches = if is_too_large { "too many matches to count in 64 bits".to_owned() } else { counted(self.matches, "match") };
+        let so_far = if self.is_complete || is_too_large { "" } else { " so far" };
+        let at_least = if is_too_large && (!self.is_complete || self.violations == u64::MAX) { "at least " } else { "" };
         match (self.violations, self.is_complete) {
+            (0, false) if is_too_large => (Status::Unknown, "unknown", "unknown", format!(": there are {matches}")),
             (0, false) => (Status::Unknown, "unknown", "unknown", format!(": the time limit was hit after {matches}")),
             (0, true) if self.matches == 0 => (Status::Yes, "no-matches", "matched nothing", String::new()),
             (0, true) => (Status::Yes, "holds", "holds", format!(" in {matches}")),
@@ -189,7 +206,7 @@ impl Finding {
                 Status::No,
                 "violated",
                 "violated",
-                format!(": {} in {matches}{so_far}", counted(self.violations, "violation")),
+                format!(": {at_least}{} in {matches}{so_far}", counted(self.violations, "violation")),
             ),
         }
     }
@@ -233,10 +250,14 @@ pub fn conclude(
     for finding in findings {
         let (
             (own, name, words, rest),
-            Finding { rule, annotations, matches, violations, is_complete, examples, details },
+            Finding { rule, annotations, matches, violations, is_complete, examples, groups, details },
         ) = (finding.standing(), finding);
         blocks.extend([Block::verdict(own, &rule, words, rest), Block::Indented(details)]);
         let entry = rules.push_mut(json!({ "rule": rule, "matches": matches, "violations": violations, "status": name, "complete": is_complete, "examples": examples }));
+        groups.into_iter().for_each(|groups| entry["groups"] = groups);
+        if matches == u64::MAX {
+            entry["too_large"] = true.into();
+        }
         if !annotations.is_empty() {
             entry["annotations"] = annotations.into();
         }

@@ -164,6 +164,9 @@ fn read_shapes(args: &Validate) -> Result<Shapes, Failure> {
     if args.engine == Engine::Spark || args.master.is_some() || !args.conf.is_empty() {
         return Err(Failure::usage("shapes run on the built-in engine"));
     }
+    if args.plan {
+        return Err(Failure::usage("`--plan` is for graph rules; `ggd convert --to ggd` gives those of shapes"));
+    }
     let shapes = Shapes::read(&[&args.rules])?;
     if shapes.shape_count() == 0 {
         let error = FileError::new(args.rules.display(), "this is RDF, but there are no shapes in it");

@@ -1,0 +1,119 @@
+//! The values of a key as small numbers, which are equal where the values are.
+
+use std::hash::BuildHasher;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use ggd_model::{Kind, Number, Sort, ValueRef};
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::stored::Stored;
+use crate::view::{GO, View};
+
+/// The code of an element without a value.
+pub(crate) const MISSING: u32 = u32::MAX;
+
+/// The elements with a label, and one of their keys.
+type Column = (Sort, Option<u32>, u32);
+
+#[derive(Debug)]
+pub(crate) struct Codes {
+    column: Column,
+    first: u32,
+    codes: Vec<u32>,
+    /// For each code, an element that has its value.
+    holders: Vec<u32>,
+    order: OnceLock<Order>,
+}
+
+/// The numbers and the dates among some values.
+#[derive(Debug)]
+pub(super) struct Order {
+    /// Ascending.
+    pub values: Vec<(Kind, Number)>,
+    /// For each code, its position among those.
+    pub ranks: Vec<u32>,
+}
+
+/// The codes that have been made for one graph.
+#[derive(Debug, Default)]
+pub(crate) struct Dictionaries(Mutex<FxHashMap<Column, Arc<OnceLock<Arc<Codes>>>>>);
+
+impl Dictionaries {
+    pub fn of(&self, view: &Stored<'_>, column: Column) -> Arc<Codes> {
+        let cell = self.0.lock().expect("nothing panics with the lock").entry(column).or_default().clone();
+        cell.get_or_init(|| Codes::new(view, column).into()).clone()
+    }
+}
+
+/// Codes by the hashes of their values. Each has the low half of its hash, so that the table grows without reading any.
+#[derive(Default)]
+struct Table(HashTable<(u32, u32)>);
+
+impl Table {
+    fn hash(value: &ValueRef<'_>) -> u32 {
+        FxBuildHasher.hash_one(value) as u32
+    }
+
+    fn widened(hash: u32) -> u64 {
+        u64::from(hash) << 32 | u64::from(hash)
+    }
+
+    fn find(&self, hash: u32, has_it: impl Fn(u32) -> bool) -> Option<u32> {
+        self.0.find(Self::widened(hash), |(code, own)| *own == hash && has_it(*code)).map(|(code, _)| *code)
+    }
+
+    fn insert(&mut self, hash: u32, code: u32) {
+        self.0.insert_unique(Self::widened(hash), (code, hash), |(_, hash)| Self::widened(*hash));
+    }
+}
+
+impl Codes {
+    fn new(view: &Stored<'_>, column @ (sort, label, key): Column) -> Self {
+        let (span, mut table) = (view.span(sort, label), Table::default());
+        let (mut codes, mut holders) = (vec![MISSING; span.len()], Vec::<u32>::new());
+        let _ = view.scan(sort, label, 0..usize::MAX, |element| {
+            let Some(value) = view.value(sort, element, key) else { return GO };
+            let hash = Table::hash(&value);
+            let known = table.find(hash, |code| view.value(sort, holders[code as usize], key).as_ref() == Some(&value));
+            codes[(element - span.start) as usize] = known.unwrap_or_else(|| {
+                table.insert(hash, holders.len() as u32);
+                holders.push(element);
+                holders.len() as u32 - 1
+            });
+            GO
+        });
+        Self { column, first: span.start, codes, holders, order: OnceLock::new() }
+    }
+
+    /// The code of an element with the label.
+    #[inline]
+    pub fn get(&self, element: u32) -> u32 {
+        self.codes[(element - self.first) as usize]
+    }
+
+    /// The value of each code in turn.
+    pub(super) fn values<'v>(&self, view: &'v Stored<'_>) -> impl Iterator<Item = ValueRef<'v>> {
+        self.holders.iter().map(|holder| view.value(self.column.0, *holder, self.column.2).expect("it has a value"))
+    }
+
+    /// For each code, the one that its value has among other codes.
+    pub(super) fn among(&self, other: &Self, view: &Stored<'_>) -> Vec<u32> {
+        let ((sort, _, key), mut table) = (other.column, Table::default());
+        (0..).zip(other.values(view)).for_each(|(code, value)| table.insert(Table::hash(&value), code));
+        let find = |value: ValueRef<'_>| {
+            table.find(Table::hash(&value), |code| view.value(sort, other.holders[code as usize], key).as_ref() == Some(&value))
+        };
+        self.values(view).map(|value| find(value).unwrap_or(MISSING)).collect()
+    }
+
+    pub(super) fn order(&self, view: &Stored<'_>) -> &Order {
+        self.order.get_or_init(|| {
+            let ordered = self.values(view).zip(0_u32..).filter_map(|(own, code)| Some(((own.kind(), own.magnitude()?.clone()), code)));
+            let (mut sorted, mut ranks) = (Vec::from_iter(ordered), vec![MISSING; self.holders.len()]);
+            sorted.sort_unstable();
+            (0..).zip(&sorted).for_each(|(rank, (_, code))| ranks[*code as usize] = rank);
+            Order { values: sorted.into_iter().map(|(value, _)| value).collect(), ranks }
+        })
+    }
+}

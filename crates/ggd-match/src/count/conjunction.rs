@@ -1,0 +1,118 @@
+//! A pattern whose matches are to be counted, and the parts that it falls into.
+
+use std::sync::Arc;
+
+use ggd_model::{Number, Op, Rule, Var};
+
+use crate::query::{Check, Edge, Form, Nested, Query};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Conjunction {
+    pub query: Query,
+    /// The edges that only have to be there, so that parallel ones count once. No check speaks of them.
+    pub sought: Vec<Var>,
+}
+
+/// That a pattern has a match, in which the variables that are not its `own` are given.
+fn exists(query: Query, own: Vec<Var>) -> Check {
+    let ends = query.edges.iter().flat_map(|edge| [edge.var, edge.from, edge.to]);
+    let mut frontier = Vec::from_iter(ends.chain(query.checks.iter().flat_map(Check::variables)).filter(|var| !own.contains(var)));
+    frontier.sort_unstable();
+    frontier.dedup();
+    let outer = frontier[..].into();
+    Check::Formula(Arc::new(Form::Count(Nested { own, frontier, query }, Op::Ge, Number::ONE)), outer)
+}
+
+pub(super) fn vars_of(edge: &Edge) -> [Var; 3] {
+    [edge.var, edge.from, edge.to]
+}
+
+/// Those of some variables that the edges and the `linking` checks of a query tie to the first.
+pub(super) fn component(query: &Query, vars: &[Var], linking: impl Fn(&Check) -> bool) -> Vec<Var> {
+    let checks = query.checks.iter().filter(|check| linking(check)).map(|check| Vec::from_iter(check.variables()));
+    let (links, mut found) = (Vec::from_iter(query.edges.iter().map(|edge| vars_of(edge).to_vec()).chain(checks)), vec![vars[0]]);
+    let mut next = 0;
+    while let Some(&var) = found.get(next) {
+        next += 1;
+        for other in links.iter().filter(|link| link.contains(&var)).flatten() {
+            if vars.contains(other) && !found.contains(other) {
+                found.push(*other);
+            }
+        }
+    }
+    found.sort_unstable();
+    found
+}
+
+impl Conjunction {
+    /// A source, unless it has one edge twice.
+    pub fn of_source(source: &Query) -> Option<Self> {
+        let is_repeated = |(at, edge): (usize, &Edge)| source.edges[..at].iter().any(|other| other.var == edge.var);
+        (!source.edges.iter().enumerate().any(is_repeated)).then(|| Self { query: source.clone(), sought: Vec::new() })
+    }
+
+    /// The matches that extend to a target.
+    pub fn with_target(&self, rule: &Rule, target: &Query) -> Self {
+        let (mut all, mut rest, is_old) = (self.clone(), target.clone(), |var: &Var| var.index() < rule.source_len());
+        all.query.labels.extend(rest.labels.drain_filter(|(var, _)| is_old(var)));
+        all.query.checks.extend(rest.checks.extract_if(.., |check| check.variables().all(|var| is_old(&var))));
+        let mut new = Vec::from_iter(rule.vars().skip(rule.source_len()));
+        while !new.is_empty() {
+            let own = component(&rest, &new, |_| true);
+            new.retain(|var| !own.contains(var));
+            let part = Query {
+                nodes: rest.nodes.drain_filter(|var| own.contains(var)).collect(),
+                labels: rest.labels.drain_filter(|(var, _)| own.contains(var)).collect(),
+                edges: rest.edges.drain_filter(|edge| vars_of(edge).iter().any(|var| own.contains(var))).collect(),
+                checks: rest.checks.extract_if(.., |check| check.variables().any(|var| own.contains(&var))).collect(),
+            };
+            match (&own[..], &part.edges[..]) {
+                ([only], [edge]) if *only == edge.var && edge.from != edge.to && part.checks.is_empty() => {
+                    all.query.edges.push(*edge);
+                    all.sought.push(*only);
+                }
+                _ => all.query.checks.push(exists(part, own)),
+            }
+        }
+        // These are edges of the source, of which the target may ask more.
+        let asks_more = |edge: &&Edge| !self.query.edges.iter().any(|own| (vars_of(own), own.label) == (vars_of(edge), edge.label));
+        let again = |edge: &Edge| exists(Query { edges: [*edge][..].into(), ..Query::default() }, Vec::new());
+        all.query.checks.extend(rest.edges.iter().filter(asks_more).map(again));
+        all
+    }
+
+    pub fn vars(&self) -> Vec<Var> {
+        self.query.variables().map(|(var, _)| var).collect()
+    }
+
+    /// One of a node's labels.
+    pub fn label_of(&self, var: Var) -> Option<u32> {
+        self.query.labels.iter().find(|(own, _)| *own == var).map(|(_, label)| *label)
+    }
+
+    /// What speaks of some variables alone.
+    pub fn within(&self, vars: &[Var]) -> Self {
+        let mut part = self.clone();
+        part.query.nodes.retain(|var| vars.contains(var));
+        part.query.labels.retain(|(var, _)| vars.contains(var));
+        part.query.edges.retain(|edge| vars_of(edge).iter().all(|var| vars.contains(var)));
+        part.query.checks.retain(|check| check.variables().all(|var| vars.contains(&var)));
+        part.sought.retain(|var| vars.contains(var));
+        part
+    }
+
+    /// How many choices a listing multiplies: one for each edge, and for each node that no edge binds.
+    pub fn degree(&self) -> usize {
+        let is_end = |var: &Var| self.query.edges.iter().any(|edge| [edge.from, edge.to].contains(var));
+        let is_beside = |var: &Var| self.query.checks.iter().any(|own| matches!(own.form(), Some(Form::Joins(_, ends)) if ends.contains(var)));
+        self.query.edges.len() + self.query.nodes.iter().filter(|var| !is_end(var) && !is_beside(var)).count()
+    }
+
+    /// The query whose matches are these, with a check for each edge that is only sought.
+    pub fn into_query(mut self) -> Query {
+        let sought = Vec::from_iter(self.query.edges.drain_filter(|edge| self.sought.contains(&edge.var)));
+        let check = |edge: Edge| exists(Query { edges: [edge][..].into(), ..Query::default() }, vec![edge.var]);
+        self.query.checks.extend(sought.into_iter().map(check));
+        self.query
+    }
+}

@@ -1,0 +1,160 @@
+//! For each row of one side, the total weight of the rows of the other that it is tied to.
+//!
+//! Equalities put the rows into groups. One band is a sweep along a group's sorted rows, and a second is a Fenwick tree
+//! that the sweep fills.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::MISSING;
+use super::ties::{Summand, Tie, Ties};
+
+/// The matches of one side.
+#[derive(Default)]
+pub(super) struct Rows {
+    /// For each tie, a code for each row. A row that cannot meet the tie has [`MISSING`].
+    pub codes: Vec<Vec<u32>>,
+    pub weights: Vec<u64>,
+    /// On the first side, the node that each row counts for.
+    pub owners: Vec<u32>,
+}
+
+/// For each tie that is a band: the ranks on the second side that each code of the first allows, and how many there are.
+pub(super) type Bands = Vec<Option<(Vec<Range<u32>>, usize)>>;
+
+/// Working memory. Sums wrap, since inclusion and exclusion can pass below zero on the way. They end within range.
+#[derive(Default)]
+pub(super) struct Pairs {
+    pub sums: Vec<u128>,
+    groups: [Vec<u32>; 2],
+    numbers: FxHashMap<u64, u32>,
+    totals: Vec<u128>,
+    /// A group and a rank in one number, and a row.
+    points: Vec<(u64, u32)>,
+    /// The same, and whether the rank is the end of the row's band.
+    bounds: Vec<(u64, u32, bool)>,
+    tree: Vec<u128>,
+}
+
+fn add_to(tree: &mut [u128], rank: u32, weight: u128) {
+    let mut at = rank as usize;
+    while let Some(own) = tree.get_mut(at) {
+        *own = own.wrapping_add(weight);
+        at |= at + 1;
+    }
+}
+
+fn below(tree: &[u128], rank: u32) -> u128 {
+    let (mut at, mut sum) = (rank as usize, 0_u128);
+    while at > 0 {
+        sum = sum.wrapping_add(tree[at - 1]);
+        at &= at - 1;
+    }
+    sum
+}
+
+impl Rows {
+    pub fn clear(&mut self, ties: usize) {
+        self.codes.resize(ties, Vec::new());
+        self.codes.iter_mut().chain([&mut self.owners]).for_each(Vec::clear);
+        self.weights.clear();
+    }
+}
+
+impl Pairs {
+    /// Leaves the answer in [`Self::sums`]. `dimensions` has those of each summand.
+    pub fn count(&mut self, rows: &[Rows; 2], (ties, dimensions): (&Ties, &[Vec<Vec<usize>>]), bands: &Bands) {
+        self.sums.clear();
+        self.sums.resize(rows[0].weights.len(), 0);
+        for (summand, dimensions) in ties.summands.iter().zip(dimensions) {
+            let (count, sign) = (self.group(rows, ties, summand), if summand.is_added { 1 } else { u128::MAX });
+            if !dimensions.is_empty() {
+                self.sweep(rows, dimensions, bands, sign);
+                continue;
+            }
+            self.totals.clear();
+            self.totals.resize(count, 0);
+            for (group, weight) in self.groups[1].iter().zip(&rows[1].weights).filter(|(group, _)| **group != MISSING) {
+                self.totals[*group as usize] += u128::from(*weight);
+            }
+            for (sum, group) in self.sums.iter_mut().zip(&self.groups[0]).filter(|(_, group)| **group != MISSING) {
+                *sum = sum.wrapping_add(self.totals[*group as usize].wrapping_mul(sign));
+            }
+        }
+    }
+
+    /// Gives each row its group, or [`MISSING`] if it takes no part, and tells how many groups there are.
+    fn group(&mut self, rows: &[Rows; 2], ties: &Ties, summand: &Summand) -> usize {
+        for (side, (groups, rows)) in self.groups.iter_mut().zip(rows).enumerate() {
+            groups.clear();
+            groups.resize(rows.weights.len(), 0);
+            for tie in summand.ties.iter().filter(|tie| !matches!(ties.ties[**tie], Tie::Holds(own, _) if own != side)) {
+                groups.iter_mut().zip(&rows.codes[*tie]).filter(|(_, code)| **code == MISSING).for_each(|(own, _)| *own = MISSING);
+            }
+        }
+        let mut count = 1;
+        for tie in summand.ties.iter().filter(|tie| matches!(ties.ties[**tie], Tie::Equal(_))) {
+            // Clearing takes time in the size that a hub has left behind.
+            if self.numbers.capacity() > 64 + 8 * rows[1].weights.len() {
+                self.numbers = FxHashMap::default();
+            }
+            self.numbers.clear();
+            let key = |group: u32, code: u32| u64::from(group) << 32 | u64::from(code);
+            for (group, code) in self.groups[1].iter_mut().zip(&rows[1].codes[*tie]).filter(|(group, _)| **group != MISSING) {
+                let next = self.numbers.len() as u32;
+                *group = *self.numbers.entry(key(*group, *code)).or_insert(next);
+            }
+            for (group, code) in self.groups[0].iter_mut().zip(&rows[0].codes[*tie]).filter(|(group, _)| **group != MISSING) {
+                *group = self.numbers.get(&key(*group, *code)).copied().unwrap_or(MISSING);
+            }
+            count = self.numbers.len();
+        }
+        count
+    }
+
+    fn sweep(&mut self, rows: &[Rows; 2], dimensions: &[Vec<usize>], bands: &Bands, sign: u128) {
+        let band = |tie: usize| bands[tie].as_ref().expect("a dimension is made of bands");
+        // Without a second dimension, every row has the rank 0 in it.
+        let allowed = |row: usize, dimension: usize| {
+            let all = dimensions.get(dimension).into_iter().flatten().map(|tie| band(*tie).0[rows[0].codes[*tie][row] as usize].clone());
+            all.reduce(|a, b| a.start.max(b.start)..a.end.min(b.end)).unwrap_or(0..1)
+        };
+        let rank = |row: u32, dimension: usize| dimensions.get(dimension).map_or(0, |ties| rows[1].codes[ties[0]][row as usize]);
+        let (place, size) = (|group: u32, rank: u32| u64::from(group) << 32 | u64::from(rank), dimensions.get(1).map_or(1, |ties| band(ties[0]).1));
+        let taking_part = |side: usize| (0_u32..).zip(&self.groups[side]).filter(|(_, group)| **group != MISSING);
+        self.points.clear();
+        self.points.extend(taking_part(1).map(|(row, group)| (place(*group, rank(row, 0)), row)));
+        self.points.sort_unstable_by_key(|own| own.0);
+        self.bounds.clear();
+        for (row, group) in taking_part(0) {
+            let ranks = allowed(row as usize, 0);
+            if !ranks.is_empty() && !allowed(row as usize, 1).is_empty() {
+                self.bounds.push((place(*group, ranks.end), row, true));
+                self.bounds.extend((ranks.start > 0).then_some((place(*group, ranks.start), row, false)));
+            }
+        }
+        self.bounds.sort_unstable_by_key(|own| own.0);
+        self.tree.resize(self.tree.len().max(size), 0);
+        let (tree, weight) = (&mut self.tree[..size], |row: u32| u128::from(rows[1].weights[row as usize]));
+        let mut rest = &self.points[..];
+        for bounds in self.bounds.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32) {
+            rest = &rest[rest.partition_point(|(own, _)| own >> 32 < bounds[0].0 >> 32)..];
+            let mut added = 0;
+            for &(bound, row, is_end) in bounds {
+                while let Some(&(_, point)) = rest.get(added).filter(|(own, _)| *own < bound) {
+                    add_to(tree, rank(point, 1), weight(point));
+                    added += 1;
+                }
+                let (ranks, sign) = (allowed(row as usize, 1), if is_end { sign } else { sign.wrapping_neg() });
+                let within = below(tree, ranks.end).wrapping_sub(below(tree, ranks.start));
+                self.sums[row as usize] = self.sums[row as usize].wrapping_add(within.wrapping_mul(sign));
+            }
+            if added * 16 > size {
+                tree.fill(0);
+            } else {
+                rest[..added].iter().for_each(|(_, point)| add_to(tree, rank(*point, 1), weight(*point).wrapping_neg()));
+            }
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! Conditions between two sides, as a sum of terms that grouping and sorting can count: by inclusion and exclusion,
+//! `a != b` is "both are there" less `a = b`.
+
+use std::ops::Bound;
+
+use ggd_model::{Distance, Kind, Number, Op, Sort, Sum, Term, Test, Var};
+
+use crate::query::{Check, Form, Slot};
+
+/// More terms than this would each take a pass of their own.
+const MOST_TERMS: usize = 32;
+
+/// What one side is compared by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operand {
+    Value(Slot),
+    Element(Var),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Tie {
+    /// A check on the side at this position alone.
+    Holds(usize, Check),
+    Equal([Operand; 2]),
+    /// Both values are of one kind that has an order, and the second less the first lies within these bounds.
+    Band { slots: [Slot; 2], kind: Option<Kind>, bounds: [Bound<Number>; 2] },
+}
+
+/// The pairs that meet some ties, which are added or taken away.
+#[derive(Clone, Debug)]
+pub(crate) struct Summand {
+    pub is_added: bool,
+    /// Positions in [`Ties::ties`].
+    pub ties: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Ties {
+    pub ties: Vec<Tie>,
+    pub summands: Vec<Summand>,
+}
+
+/// Whether a check could be one of [`Ties`], by its form.
+pub(super) fn can_tie(check: &Check) -> bool {
+    match check.form() {
+        Some(Form::Not(inner)) => can_tie(inner),
+        Some(Form::All(_) | Form::Any(_)) => true,
+        Some(_) => false,
+        None => !matches!(check, Check::Test(Test::Distance(distance, ..)) if distance.on_texts().is_some()),
+    }
+}
+
+fn everything() -> Vec<Summand> {
+    vec![Summand { is_added: true, ties: Vec::new() }]
+}
+
+fn less(mut first: Vec<Summand>, second: Vec<Summand>) -> Vec<Summand> {
+    first.extend(second.into_iter().map(|own| Summand { is_added: !own.is_added, ..own }));
+    first
+}
+
+fn product(first: &[Summand], second: &[Summand]) -> Option<Vec<Summand>> {
+    let both = |(a, b): (&Summand, &Summand)| Summand { is_added: a.is_added == b.is_added, ties: [&a.ties[..], &b.ties].concat() };
+    let pairs = first.iter().flat_map(|a| second.iter().map(move |b| (a, b)));
+    (first.len() * second.len() <= MOST_TERMS).then(|| pairs.map(both).collect())
+}
+
+/// The bounds of `difference op limit`, where that is one stretch.
+fn stretch(op: Op, limit: Number) -> [Bound<Number>; 2] {
+    match op {
+        Op::Lt => [Bound::Unbounded, Bound::Excluded(limit)],
+        Op::Le => [Bound::Unbounded, Bound::Included(limit)],
+        Op::Gt => [Bound::Excluded(limit), Bound::Unbounded],
+        Op::Ge => [Bound::Included(limit), Bound::Unbounded],
+        Op::Eq => [Bound::Included(limit.clone()), Bound::Included(limit)],
+        Op::Ne => unreachable!("that is two stretches"),
+    }
+}
+
+struct Expander<'a> {
+    /// The variables of each side. Shared ones are in both.
+    sides: [&'a [Var]; 2],
+    ties: Vec<Tie>,
+}
+
+impl Ties {
+    /// The ties that some checks amount to, if sorting can count them.
+    pub(super) fn new<'c>(checks: impl IntoIterator<Item = &'c Check>, sides: [&[Var]; 2]) -> Option<Self> {
+        let mut expander = Expander { sides, ties: Vec::new() };
+        let summands = checks.into_iter().try_fold(everything(), |all, check| product(&all, &expander.expand(check)?))?;
+        let ties = Self { ties: expander.ties, summands };
+        ties.summands.iter().all(|summand| ties.dimensions(summand).len() <= 2).then_some(ties)
+    }
+
+    /// The bands of a summand, by the value of the second side that they bound.
+    pub fn dimensions(&self, summand: &Summand) -> Vec<Vec<usize>> {
+        let mut all = Vec::<(Slot, Vec<usize>)>::new();
+        for &position in &summand.ties {
+            let Tie::Band { slots: [_, slot], .. } = self.ties[position] else { continue };
+            match all.iter_mut().find(|(own, _)| *own == slot) {
+                Some((_, bands)) => bands.push(position),
+                None => all.push((slot, vec![position])),
+            }
+        }
+        all.into_iter().map(|(_, bands)| bands).collect()
+    }
+}
+
+impl Expander<'_> {
+    fn one(&mut self, tie: Tie) -> Vec<Summand> {
+        self.ties.push(tie);
+        vec![Summand { is_added: true, ties: vec![self.ties.len() - 1] }]
+    }
+
+    fn expand(&mut self, check: &Check) -> Option<Vec<Summand>> {
+        if let Some(side) = self.sides.iter().position(|side| check.variables().all(|var| side.contains(&var))) {
+            return Some(self.one(Tie::Holds(side, check.clone())));
+        }
+        match (check, check.form()) {
+            (_, Some(Form::Not(inner))) => Some(less(everything(), self.expand(inner)?)),
+            (_, Some(Form::All(parts))) => parts.iter().try_fold(everything(), |all, part| product(&all, &self.expand(part)?)),
+            (_, Some(Form::Any(parts))) => parts.iter().try_fold(Vec::new(), |all, part| {
+                let own = self.expand(part)?;
+                let both = product(&all, &own)?;
+                Some(less([all, own].concat(), both))
+            }),
+            (Check::Identity(a, b, is_same), _) => {
+                let vars = if self.sides[0].contains(a) { [*a, *b] } else { [*b, *a] };
+                let same = self.one(Tie::Equal(vars.map(Operand::Element)));
+                Some(if *is_same { same } else { less(everything(), same) })
+            }
+            (Check::Test(Test::Compare(a, op, b)), _) => self.compare([&Sum::Plain(a.clone()), &Sum::Plain(b.clone())], *op),
+            (Check::Test(Test::Offset(a, op, b)), _) => self.compare([a, b], *op),
+            (Check::Test(Test::Distance(distance @ (Distance::Abs | Distance::Days), a, b, op, limit)), _) => {
+                Some(self.near(self.slots([a, b])?.0, distance.kind(), *op, distance.as_magnitude(limit)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The properties of two terms in the order of the sides, and whether that swapped them.
+    fn slots(&self, terms: [&Term<Slot>; 2]) -> Option<([Slot; 2], bool)> {
+        let (a, b) = (*terms[0].property()?, *terms[1].property()?);
+        Some(if self.sides[0].contains(&a.var) { ([a, b], false) } else { ([b, a], true) })
+    }
+
+    fn compare(&mut self, mut sums: [&Sum<Slot>; 2], mut op: Op) -> Option<Vec<Summand>> {
+        let (slots, is_swapped) = self.slots(sums.map(Sum::term))?;
+        if is_swapped {
+            (sums, op) = ([sums[1], sums[0]], op.flipped());
+        }
+        let (kinds, lead) = (sums.map(Sum::kind), &sums[0].offset() - &sums[1].offset());
+        let mut meets = |op: Op| match kinds {
+            [None, None] if op == Op::Eq => self.one(Tie::Equal(slots.map(Operand::Value))),
+            [Some(first), Some(second)] if first != second => Vec::new(),
+            _ => self.one(Tie::Band { slots, kind: kinds[0].or(kinds[1]), bounds: stretch(op.flipped(), lead.clone()) }),
+        };
+        if op != Op::Ne {
+            return Some(meets(op));
+        }
+        let equal = meets(Op::Eq);
+        let [first, second] = [0, 1].map(|side| self.one(Tie::Holds(side, Check::Test(Test::Is(slots[side], kinds[side])))));
+        Some(less(product(&first, &second)?, equal))
+    }
+
+    /// That the absolute difference compares so with a limit.
+    fn near(&mut self, slots: [Slot; 2], kind: Kind, op: Op, limit: Number) -> Vec<Summand> {
+        let mut band = |bound: Bound<Number>| {
+            self.one(Tie::Band { slots, kind: Some(kind), bounds: [bound.as_ref().map(|own| -own), bound] })
+        };
+        let (closed, open) = (Bound::Included(limit.clone()), Bound::Excluded(limit));
+        match op {
+            Op::Le => band(closed),
+            Op::Lt => band(open),
+            Op::Eq => less(band(closed), band(open)),
+            Op::Gt => less(band(Bound::Unbounded), band(closed)),
+            Op::Ge => less(band(Bound::Unbounded), band(open)),
+            Op::Ne => less(band(Bound::Unbounded), less(band(closed), band(open))),
+        }
+    }
+}
+
+/// The label by which the elements of a variable can be found.
+pub(super) fn home(query: &crate::query::Query, var: Var, sort: Sort) -> Option<u32> {
+    match sort {
+        Sort::Node => query.labels.iter().find(|(own, _)| *own == var).map(|(_, label)| *label),
+        Sort::Edge => query.edges.iter().find(|edge| edge.var == var).and_then(|edge| edge.label),
+    }
+}

@@ -1,0 +1,46 @@
+//! A count for each node. One that does not fit stays at `u64::MAX`, whatever is added to it.
+
+use std::ops::Range;
+
+#[derive(Clone, Debug)]
+pub(super) struct Weights {
+    first: u32,
+    values: Vec<u64>,
+}
+
+impl Weights {
+    /// Zeros. Nodes outside the span keep theirs.
+    pub fn new(span: Range<u32>) -> Self {
+        Self { first: span.start, values: vec![0; span.len()] }
+    }
+
+    #[inline]
+    pub fn get(&self, node: u32) -> u64 {
+        self.values.get(node.wrapping_sub(self.first) as usize).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn add(&mut self, node: u32, more: u64) {
+        if let Some(own) = self.values.get_mut(node.wrapping_sub(self.first) as usize) {
+            *own = own.saturating_add(more);
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (u32, u64)> {
+        (self.first..).zip(self.values.iter().copied())
+    }
+
+    pub fn total(&self) -> u64 {
+        self.values.iter().fold(0, |sum, own| sum.saturating_add(*own))
+    }
+
+    pub fn scale(&mut self, factor: impl Fn(u32) -> u64) {
+        (self.first..).zip(&mut self.values).for_each(|(node, own)| *own = own.saturating_mul(factor(node)));
+    }
+
+    #[must_use]
+    pub fn plus(mut self, other: &Self) -> Self {
+        other.iter().for_each(|(node, more)| self.add(node, more));
+        self
+    }
+}

@@ -1,0 +1,117 @@
+//! How a rule will be run, in words.
+
+use ggd_model::{Graph, Rule, Sort, Var};
+
+use crate::count::{Counter, Finish, Link, Operand, Strategy, Tie, Ties};
+use crate::plan::{Plan, Step};
+use crate::query::{Query, Slot};
+use crate::stored::Stored;
+
+/// How a rule will be run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RulePlan {
+    /// Whether its matches are counted without being listed.
+    pub is_counted: bool,
+    /// About how many matches are gone through one by one.
+    pub listed: u64,
+    /// The steps, in words that may change.
+    pub steps: Vec<String>,
+}
+
+struct Writer<'a> {
+    rule: &'a Rule,
+    view: &'a Stored<'a>,
+}
+
+fn name(graph: &Graph, sort: Sort, label: Option<u32>) -> String {
+    match label {
+        None => format!("{sort}s"),
+        Some(u32::MAX) => format!("{sort}s with a label that none has"),
+        Some(label) => format!("{} {sort}s", graph.labels(sort).name(label)),
+    }
+}
+
+pub(crate) fn of(rule: &Rule, source: &Query, counter: Option<&Counter>, view: &Stored<'_>) -> RulePlan {
+    let writer = Writer { rule, view };
+    let Some(Counter { source: all, met, .. }) = counter else {
+        let test = rule.target().map(|_| "for each match, look for one of the target".to_owned());
+        let steps = std::iter::once(format!("list the matches: {}", writer.listing(source, None))).chain(test).collect();
+        return RulePlan { is_counted: false, listed: crate::skew::listed(source, view) as u64, steps };
+    };
+    let strategies = std::iter::once(("count the matches", all)).chain(met.iter().map(|own| ("count those that meet the target", own)));
+    let listed = |own: &Strategy| match &own.finish {
+        Finish::List { query, .. } if query.edges.len() > 2 => Plan::new(query, [], view).rows,
+        Finish::List { query, .. } => crate::skew::listed(query, view),
+        Finish::Split { sides, .. } => sides.iter().map(|side| crate::skew::listed(side, view)).sum(),
+    };
+    RulePlan {
+        is_counted: true,
+        listed: strategies.clone().map(|(_, own)| listed(own)).sum::<f64>() as u64,
+        steps: strategies.map(|(what, own)| format!("{what}: {}", writer.strategy(own))).collect(),
+    }
+}
+
+impl Writer<'_> {
+    fn var(&self, var: Var) -> String {
+        if self.rule.is_unnamed(var) { format!("an unnamed {}", self.rule.sort(var)) } else { self.rule.var_name(var).to_string() }
+    }
+
+    fn slot(&self, slot: &Slot) -> String {
+        let keys = self.view.graph().keys(slot.sort);
+        format!("{}.{}", self.var(slot.var), if slot.key < keys.count() { keys.name(slot.key) } else { "(a key that none has)" })
+    }
+
+    fn listing(&self, query: &Query, given: Option<Var>) -> String {
+        let (graph, var) = (self.view.graph(), |var: &Var| self.var(*var));
+        let edges = |label: Option<u32>| name(graph, Sort::Edge, label);
+        let step = |step: &Step| {
+            Some(match step {
+                Step::Scan(_, sort, label) => format!("go through the {}", name(graph, *sort, *label)),
+                Step::Probe(own, _) => format!("look {} up in an index", var(own)),
+                Step::Expand(way, own) => format!("follow the {} at {} to {}", edges(way.label), var(&way.anchor), var(own)),
+                Step::Between(way, own) => format!("find the {} between {} and {}", edges(way.label), var(&way.anchor), var(own)),
+                Step::Meet([a, b], own) => format!("intersect the edges at {} and {} for {}", var(&a.anchor), var(&b.anchor), var(own)),
+                Step::Around(way) => format!("follow the {} at {} either way", edges(way.label), var(&way.anchor)),
+                Step::Walk(_, from, _, own) => format!("walk from {} to {}", var(from), var(own)),
+                Step::Pick(own, _) => format!("find {} by its id", var(own)),
+                Step::Gather(own, _) | Step::Union(own, _) => format!("gather {} from a formula", var(own)),
+                Step::Alias(..) | Step::Ends(..) | Step::Orient(..) | Step::Label(..) | Step::Check(_) | Step::Filter(_) => return None,
+            })
+        };
+        Vec::from_iter(Plan::new(query, given, self.view).steps.iter().filter_map(step)).join(", ")
+    }
+
+    fn ties(&self, ties: &Ties) -> String {
+        let words = |tie: &Tie| match tie {
+            Tie::Holds(..) => None,
+            Tie::Equal([_, Operand::Value(slot)]) => Some(format!("group by {}", self.slot(slot))),
+            Tie::Equal([_, Operand::Element(var)]) => Some(format!("group by {}", self.var(*var))),
+            Tie::Band { slots: [_, slot], .. } => Some(format!("sort by {}", self.slot(slot))),
+        };
+        let mut all = Vec::from_iter(ties.ties.iter().filter_map(words));
+        all.dedup();
+        if all.is_empty() { "multiply".to_owned() } else { all.join(", ") }
+    }
+
+    fn strategy(&self, strategy: &Strategy) -> String {
+        let stages = strategy.stages.iter().map(|stage| match (&stage.link, self.var(stage.leaf)) {
+            (Link::None, leaf) => format!("count {leaf} on its own"),
+            (Link::Edge { parent, edge, .. }, leaf) => {
+                format!("push the counts of {leaf} along the {} to {}", name(self.view.graph(), Sort::Edge, edge.label), self.var(*parent))
+            }
+            (Link::Ties { parent, ties, .. }, leaf) => format!("count {leaf} for each {} ({})", self.var(*parent), self.ties(ties)),
+        });
+        let finish = match &strategy.finish {
+            Finish::List { query, .. } if query.edges.is_empty() && query.nodes.len() == 1 => "add up".to_owned(),
+            Finish::List { query, folds, .. } => self.listing(query, None) + if *folds { ", with parallel edges as weights" } else { "" },
+            Finish::Split { shared, sides, ties } => {
+                let shared = shared.as_ref().map(|(var, _)| *var);
+                let [first, second] = sides.each_ref().map(|side| self.listing(side, shared));
+                let each = shared.map_or_else(String::new, |var| format!("for each {}, ", self.var(var)));
+                format!("{each}pair two sides ({first}; {second}), and {}", self.ties(ties))
+            }
+        };
+        Vec::from_iter(stages.chain([finish])).join("; ")
+    }
+}
