@@ -2,6 +2,7 @@
 
 mod cases;
 mod command_line;
+mod counting;
 mod exported_files;
 mod graph_files;
 mod inspecting;

@@ -1,20 +1,32 @@
 //! The planned matcher and the similarity joins, against nested loops.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use ggd_match::Validator;
+use ggd_match::engine::Counting;
 use ggd_model::{GraphRecords, NodeRecord, Rule, Value};
 
 use crate::support::random::Random;
 use crate::support::reference;
 
-fn agree(rule: &Rule, records: &GraphRecords) -> u64 {
+/// Compares listing and counting with brute force, and gives the number of matches.
+pub(crate) fn agree(rule: &Rule, records: &GraphRecords) -> u64 {
     let graph = records.to_graph().unwrap();
     let (report, first) = (Validator::new(&graph).check(rule), Validator::new(&graph).with_fail_fast(true).check(rule));
     assert_eq!((report.matches, report.violations), reference::count(rule, records), "{rule}\n{records}");
     let is_explained = |own: &ggd_match::Violation| !matches!(own.reason, ggd_match::Reason::Denied);
     assert!(rule.target().is_none() || report.examples.iter().all(is_explained), "{rule}\n{records}");
     assert_eq!(first.violations, report.violations.min(1));
+    let (counter, mut streamed) = (Validator::new(&graph).with_counting(Counting::Always), BTreeSet::new());
+    let counted = counter.check(rule);
+    assert_eq!((counted.matches, counted.violations), (report.matches, report.violations), "{rule}\n{records}");
+    assert_eq!(counted.examples.len(), report.examples.len(), "{rule}\n{records}");
+    counter.check_each(rule, |violation| {
+        assert!(streamed.insert(violation.elements.clone()), "{rule}\n{records}");
+        ControlFlow::Continue(())
+    });
+    assert_eq!(streamed.len() as u64, report.violations, "{rule}\n{records}");
     report.matches
 }
 

@@ -23,6 +23,7 @@ from support import (
     validate,
     written_case,
 )
+from test_grouping import pair_rules
 from typed import CASES, as_sql, rules_of
 
 ENV = os.environ | {"SPARK_HOME": str(Path(pyspark.__file__).parent), "SPARK_SCALA_VERSION": "2.13"}
@@ -60,6 +61,14 @@ def test_fifty_random_rules_in_one_job(tmp_path):
     graph = random_graph(rng, tmp_path / "graph", 40)
     report = validate(rules, graph, "--examples", "0", *spark(), env=ENV, cwd=tmp_path)
     assert counts(report) == counts(validate(rules, graph))
+
+
+def test_pairs_that_are_grouped_and_sorted(tmp_path):
+    rules = pair_rules(Random(5), 8) + "rule two: (a:A), (b:A) where a.p < b.p => a.q <= b.q;"
+    graph = random_graph(Random(5), tmp_path / "graph", 40)
+    report = validate("-", graph, "--examples", "1", *spark(), input=rules, env=ENV, cwd=tmp_path)
+    assert counts(report) == counts(validate("-", graph, input=rules))
+    assert all(len(rule["examples"]) == min(rule["violations"], 1) for rule in report["rules"])
 
 
 def test_each_form_of_formula_but_paths(tmp_path):

@@ -60,7 +60,9 @@ struct Dependency {
 
 /// The key, if a condition says that two rows agree in it.
 fn agreement(condition: &Condition, [a, b]: [Var; 2]) -> Option<Name> {
-    let Condition::Test(Test::Compare(Term::Property(first), Op::Eq, Term::Property(second))) = condition else { return None };
+    let Condition::Test(Test::Compare(Term::Property(first), Op::Eq, Term::Property(second))) = condition else {
+        return None;
+    };
     (first.key == second.key && [[a, b], [b, a]].contains(&[first.var, second.var])).then(|| first.key.clone())
 }
 
@@ -71,20 +73,28 @@ impl Dependency {
             ([a, b], []) if a.labels == b.labels => (Sort::Node, [a.var, b.var]),
             (nodes @ [_, _, _, _], [a, b]) if a.label == b.label && a.var != b.var => {
                 let ends = std::collections::BTreeSet::from([a.from, a.to, b.from, b.to]);
-                (ends.len() == 4 && nodes.iter().all(|node| node.labels.is_empty())).then_some((Sort::Edge, [a.var, b.var]))?
+                (ends.len() == 4 && nodes.iter().all(|node| node.labels.is_empty()))
+                    .then_some((Sort::Edge, [a.var, b.var]))?
             }
             _ => return None,
         };
         let is_pair = |x: &Var, y: &Var| [[a, b], [b, a]].contains(&[*x, *y]);
         let mut rest = Vec::from_iter(source.conditions.iter().filter(|own| agreement(own, rows).is_none()));
-        let are_distinct = rest.extract_if(.., |own| matches!(own, Condition::Distinct(x, y) if is_pair(x, y))).count() > 0;
+        let are_distinct =
+            rest.extract_if(.., |own| matches!(own, Condition::Distinct(x, y) if is_pair(x, y))).count() > 0;
         let spelt = |of: Var| {
             let own = rest.iter().filter(move |own| own.variables().all(|var| *var == of));
             std::collections::BTreeSet::from_iter(own.map(|own| own.map(|_| "x").to_string()))
         };
         let is_alone = |own: &&Condition| rows.iter().any(|row| own.variables().all(|var| var == row));
         let adds_nothing = |own: &ggd_model::Pattern| {
-            own.edges.is_empty() && own.nodes.iter().all(|node| source.nodes.iter().any(|old| old.var == node.var && node.labels.iter().all(|label| old.labels.contains(label))))
+            own.edges.is_empty()
+                && own.nodes.iter().all(|node| {
+                    source
+                        .nodes
+                        .iter()
+                        .any(|old| old.var == node.var && node.labels.iter().all(|label| old.labels.contains(label)))
+                })
         };
         (rest.iter().all(is_alone) && spelt(a) == spelt(b) && target.is_none_or(adds_nothing)).then_some(())?;
         let dependent = match target.map(|own| &own.conditions[..]) {
@@ -107,7 +117,8 @@ fn refine(classes: &mut [u32], codes: impl Iterator<Item = u32>) -> usize {
     let mut numbers = FxHashMap::<(u32, u32), u32>::default();
     for (class, code) in classes.iter_mut().zip(codes) {
         let next = numbers.len() as u32;
-        *class = if *class == MISSING || code == MISSING { MISSING } else { *numbers.entry((*class, code)).or_insert(next) };
+        *class =
+            if *class == MISSING || code == MISSING { MISSING } else { *numbers.entry((*class, code)).or_insert(next) };
     }
     numbers.len()
 }
@@ -147,11 +158,17 @@ pub(crate) fn of(rule: &Rule, view: &Stored<'_>, most: usize) -> Option<Groups> 
     let mut members = FxHashMap::from_iter(broken.iter().take(most).map(|group| (*group as u32, Vec::new())));
     groups.iter().enumerate().for_each(|(at, group)| members.get_mut(group).into_iter().for_each(|own| own.push(at)));
     let values = |at: usize, keys: &[Name]| {
-        Vec::from_iter(keys.iter().map(|key| view.graph().property(sort, rows[at], key).expect("it has a code").to_value()))
+        Vec::from_iter(
+            keys.iter().map(|key| view.graph().property(sort, rows[at], key).expect("it has a code").to_value()),
+        )
     };
     let describe = |group: &usize| {
         let members = &members[&(*group as u32)];
-        let usual = members.iter().copied().filter(|at| parts[*at] != MISSING).min_by_key(|at| Reverse(part_sizes[parts[*at] as usize]));
+        let usual = members
+            .iter()
+            .copied()
+            .filter(|at| parts[*at] != MISSING)
+            .min_by_key(|at| Reverse(part_sizes[parts[*at] as usize]));
         let others = members.iter().filter(|at| usual.is_none_or(|usual| parts[**at] != parts[usual]));
         Group {
             values: values(members[0], &by),

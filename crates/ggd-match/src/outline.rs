@@ -36,10 +36,12 @@ pub(crate) fn of(rule: &Rule, source: &Query, counter: Option<&Counter>, view: &
     let writer = Writer { rule, view };
     let Some(Counter { source: all, met, .. }) = counter else {
         let test = rule.target().map(|_| "for each match, look for one of the target".to_owned());
-        let steps = std::iter::once(format!("list the matches: {}", writer.listing(source, None))).chain(test).collect();
+        let steps =
+            std::iter::once(format!("list the matches: {}", writer.listing(source, None))).chain(test).collect();
         return RulePlan { is_counted: false, listed: crate::skew::listed(source, view) as u64, steps };
     };
-    let strategies = std::iter::once(("count the matches", all)).chain(met.iter().map(|own| ("count those that meet the target", own)));
+    let strategies = std::iter::once(("count the matches", all))
+        .chain(met.iter().map(|own| ("count those that meet the target", own)));
     let listed = |own: &Strategy| match &own.finish {
         Finish::List { query, .. } if query.edges.len() > 2 => Plan::new(query, [], view).rows,
         Finish::List { query, .. } => crate::skew::listed(query, view),
@@ -54,12 +56,20 @@ pub(crate) fn of(rule: &Rule, source: &Query, counter: Option<&Counter>, view: &
 
 impl Writer<'_> {
     fn var(&self, var: Var) -> String {
-        if self.rule.is_unnamed(var) { format!("an unnamed {}", self.rule.sort(var)) } else { self.rule.var_name(var).to_string() }
+        if self.rule.is_unnamed(var) {
+            format!("an unnamed {}", self.rule.sort(var))
+        } else {
+            self.rule.var_name(var).to_string()
+        }
     }
 
     fn slot(&self, slot: &Slot) -> String {
         let keys = self.view.graph().keys(slot.sort);
-        format!("{}.{}", self.var(slot.var), if slot.key < keys.count() { keys.name(slot.key) } else { "(a key that none has)" })
+        format!(
+            "{}.{}",
+            self.var(slot.var),
+            if slot.key < keys.count() { keys.name(slot.key) } else { "(a key that none has)" }
+        )
     }
 
     fn listing(&self, query: &Query, given: Option<Var>) -> String {
@@ -69,14 +79,25 @@ impl Writer<'_> {
             Some(match step {
                 Step::Scan(_, sort, label) => format!("go through the {}", name(graph, *sort, *label)),
                 Step::Probe(own, _) => format!("look {} up in an index", var(own)),
-                Step::Expand(way, own) => format!("follow the {} at {} to {}", edges(way.label), var(&way.anchor), var(own)),
-                Step::Between(way, own) => format!("find the {} between {} and {}", edges(way.label), var(&way.anchor), var(own)),
-                Step::Meet([a, b], own) => format!("intersect the edges at {} and {} for {}", var(&a.anchor), var(&b.anchor), var(own)),
+                Step::Expand(way, own) => {
+                    format!("follow the {} at {} to {}", edges(way.label), var(&way.anchor), var(own))
+                }
+                Step::Between(way, own) => {
+                    format!("find the {} between {} and {}", edges(way.label), var(&way.anchor), var(own))
+                }
+                Step::Meet([a, b], own) => {
+                    format!("intersect the edges at {} and {} for {}", var(&a.anchor), var(&b.anchor), var(own))
+                }
                 Step::Around(way) => format!("follow the {} at {} either way", edges(way.label), var(&way.anchor)),
                 Step::Walk(_, from, _, own) => format!("walk from {} to {}", var(from), var(own)),
                 Step::Pick(own, _) => format!("find {} by its id", var(own)),
                 Step::Gather(own, _) | Step::Union(own, _) => format!("gather {} from a formula", var(own)),
-                Step::Alias(..) | Step::Ends(..) | Step::Orient(..) | Step::Label(..) | Step::Check(_) | Step::Filter(_) => return None,
+                Step::Alias(..)
+                | Step::Ends(..)
+                | Step::Orient(..)
+                | Step::Label(..)
+                | Step::Check(_)
+                | Step::Filter(_) => return None,
             })
         };
         Vec::from_iter(Plan::new(query, given, self.view).steps.iter().filter_map(step)).join(", ")
@@ -98,13 +119,21 @@ impl Writer<'_> {
         let stages = strategy.stages.iter().map(|stage| match (&stage.link, self.var(stage.leaf)) {
             (Link::None, leaf) => format!("count {leaf} on its own"),
             (Link::Edge { parent, edge, .. }, leaf) => {
-                format!("push the counts of {leaf} along the {} to {}", name(self.view.graph(), Sort::Edge, edge.label), self.var(*parent))
+                format!(
+                    "push the counts of {leaf} along the {} to {}",
+                    name(self.view.graph(), Sort::Edge, edge.label),
+                    self.var(*parent)
+                )
             }
-            (Link::Ties { parent, ties, .. }, leaf) => format!("count {leaf} for each {} ({})", self.var(*parent), self.ties(ties)),
+            (Link::Ties { parent, ties, .. }, leaf) => {
+                format!("count {leaf} for each {} ({})", self.var(*parent), self.ties(ties))
+            }
         });
         let finish = match &strategy.finish {
             Finish::List { query, .. } if query.edges.is_empty() && query.nodes.len() == 1 => "add up".to_owned(),
-            Finish::List { query, folds, .. } => self.listing(query, None) + if *folds { ", with parallel edges as weights" } else { "" },
+            Finish::List { query, folds, .. } => {
+                self.listing(query, None) + if *folds { ", with parallel edges as weights" } else { "" }
+            }
             Finish::Split { shared, sides, ties } => {
                 let shared = shared.as_ref().map(|(var, _)| *var);
                 let [first, second] = sides.each_ref().map(|side| self.listing(side, shared));

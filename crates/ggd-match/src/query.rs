@@ -192,7 +192,9 @@ impl Check {
         match self.form() {
             Some(Form::Not(inner)) => inner.counts_edges(),
             Some(Form::All(parts) | Form::Any(parts)) => parts.iter().any(Self::counts_edges),
-            Some(Form::Count(nested, ..)) => !nested.query.edges.is_empty() || nested.query.checks.iter().any(Self::counts_edges),
+            Some(Form::Count(nested, ..)) => {
+                !nested.query.edges.is_empty() || nested.query.checks.iter().any(Self::counts_edges)
+            }
             _ => false,
         }
     }

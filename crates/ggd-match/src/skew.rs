@@ -32,7 +32,9 @@ fn collisions<K: std::hash::Hash + Eq>(first: &[K], second: &[K], is_one_sample:
 
 /// About how many pairs of two edges meet in a node, at the start (0) or the end (1) of each.
 fn meeting(view: &Stored<'_>, both: [(Option<u32>, usize); 2]) -> f64 {
-    let ends = |(label, end): (Option<u32>, usize)| Vec::from_iter(sample(view, label).into_iter().map(|own| <[u32; 2]>::from(own)[end]));
+    let ends = |(label, end): (Option<u32>, usize)| {
+        Vec::from_iter(sample(view, label).into_iter().map(|own| <[u32; 2]>::from(own)[end]))
+    };
     let sizes: f64 = both.iter().map(|(label, _)| view.count(Sort::Edge, *label) as f64).product();
     sizes * collisions(&ends(both[0]), &ends(both[1]), both[0] == both[1])
 }
@@ -40,10 +42,12 @@ fn meeting(view: &Stored<'_>, both: [(Option<u32>, usize); 2]) -> f64 {
 /// About how many matches a listing goes through.
 pub(crate) fn listed(query: &Query, view: &Stored<'_>) -> f64 {
     let ends = |edge: &Edge| {
-        let joined = query.checks.iter().find_map(|own| own.form().and_then(|form| match form {
-            Form::Joins(var, nodes) if *var == edge.var => Some(*nodes),
-            _ => None,
-        }));
+        let joined = query.checks.iter().find_map(|own| {
+            own.form().and_then(|form| match form {
+                Form::Joins(var, nodes) if *var == edge.var => Some(*nodes),
+                _ => None,
+            })
+        });
         let either_way = joined.into_iter().flatten().flat_map(|var| [(var, 0), (var, 1)]);
         Vec::<(Var, usize)>::from_iter(either_way.chain([(edge.from, 0), (edge.to, 1)]))
     };
@@ -51,7 +55,11 @@ pub(crate) fn listed(query: &Query, view: &Stored<'_>) -> f64 {
     // Two edges meet in a node. Beyond a few, the other estimate is large enough.
     for (at, first) in query.edges.iter().enumerate().take(6) {
         for second in &query.edges[..at] {
-            for (a, b) in ends(first).into_iter().flat_map(|a| ends(second).into_iter().map(move |b| (a, b))).filter(|(a, b)| a.0 == b.0) {
+            for (a, b) in ends(first)
+                .into_iter()
+                .flat_map(|a| ends(second).into_iter().map(move |b| (a, b)))
+                .filter(|(a, b)| a.0 == b.0)
+            {
                 most = most.max(meeting(view, [(first.label, a.1), (second.label, b.1)]));
             }
         }
@@ -75,5 +83,6 @@ pub(crate) fn has_parallel_edges(query: &Query, view: &Stored<'_>) -> bool {
         }
         parallel as f64 / ends.len().max(1) as f64
     };
-    query.edges.iter().filter(|edge| links.iter().any(|(_, label)| *label == edge.label)).map(mean).product::<f64>() >= 2.0
+    query.edges.iter().filter(|edge| links.iter().any(|(_, label)| *label == edge.label)).map(mean).product::<f64>()
+        >= 2.0
 }

@@ -1,8 +1,8 @@
 //! A stored graph as a [`View`], with adjacency built only for the labels that plans follow.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use ggd_model::{Graph, Sort, ValueRef};

@@ -34,6 +34,10 @@ pub(crate) fn list(
     if wanted == 0 || suspects.is_empty() {
         return GO;
     }
+    // As a check of the source, a target is tested before the variables that it does not speak of are bound.
+    let (mut source, is_early) = (source.clone(), source.nodes.len() > 2 && rule.vars().count() == rule.source_len());
+    source.checks.extend(target.filter(|_| is_early).map(crate::count::fails));
+    let (source, target) = (&source, target.filter(|_| !is_early));
     let target = target.map(|target| Matcher::new(target, rule.vars().take(rule.source_len()), view));
     let (is_few, mut binding, mut flow) = (wanted <= FEW, vec![0; rule.width()], GO);
     let mut offer = |binding: &mut [u32]| {
@@ -74,7 +78,8 @@ impl View for Unindexed<'_> {
     }
 
     fn follow(&self, link: Link, mut visit: impl FnMut(u32, u32) -> Flow) -> Flow {
-        if self.stored.has_adjacency(link.direction, link.label) || self.passes.replace(self.passes.get() + 1) >= PASSES {
+        if self.stored.has_adjacency(link.direction, link.label) || self.passes.replace(self.passes.get() + 1) >= PASSES
+        {
             return self.stored.follow(link, visit);
         }
         let mut entries = Vec::new();

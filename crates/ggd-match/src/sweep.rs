@@ -76,7 +76,7 @@ impl Sweep {
     /// The bindings of the violations at one of those positions, one after the other.
     pub fn violations_at(&self, view: &impl View, position: usize) -> Vec<u32> {
         let mut found = Vec::new();
-        self.window(view, position..position + 1, |binding| {
+        let _ = self.window(view, position..position + 1, |binding| {
             found.extend_from_slice(binding);
             GO
         });

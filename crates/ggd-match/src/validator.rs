@@ -56,7 +56,13 @@ pub struct Violation {
 impl<'g> Validator<'g> {
     /// A validator that keeps three examples a rule, and has no time limit.
     pub fn new(graph: &'g Graph) -> Self {
-        Self { view: Stored::new(graph), examples: 3, fail_fast: false, counting: Counting::IfFaster, progress: Box::new(|_| ()) }
+        Self {
+            view: Stored::new(graph),
+            examples: 3,
+            fail_fast: false,
+            counting: Counting::IfFaster,
+            progress: Box::new(|_| ()),
+        }
     }
 
     /// Keeps this many examples a rule.
@@ -98,7 +104,11 @@ impl<'g> Validator<'g> {
     /// How a rule will be run.
     pub fn plan(&self, rule: &Rule) -> RulePlan {
         if !self.may_match(rule) {
-            return RulePlan { is_counted: true, listed: 0, steps: vec!["nothing, since the graph lacks a label of the source".to_owned()] };
+            return RulePlan {
+                is_counted: true,
+                listed: 0,
+                steps: vec!["nothing, since the graph lacks a label of the source".to_owned()],
+            };
         }
         let (source, target) = self.queries(rule);
         crate::outline::of(rule, &source, self.counter(rule, &source, target.as_ref()).as_ref(), &self.view)
@@ -197,7 +207,13 @@ impl<'g> Validator<'g> {
             Some((anchor, Some(counts))) => {
                 let violations = if self.fail_fast { counts.violations.min(1) } else { counts.violations };
                 let wanted = if self.fail_fast { violations } else { wanted.min(violations) };
-                let _ = crate::suspects::list((rule, &source, target.as_ref()), (*anchor, &counts.suspects), view, wanted, offer);
+                let _ = crate::suspects::list(
+                    (rule, &source, target.as_ref()),
+                    (*anchor, &counts.suspects),
+                    view,
+                    wanted,
+                    offer,
+                );
                 report.is_complete &= counts.is_complete;
                 (counts.matches, violations)
             }

@@ -38,7 +38,7 @@ pub(crate) fn of_kind(typed: &Typed, kind: Kind) -> Option<&str> {
 }
 
 /// A value of any kind as one text, so that comparing two stays an equi-join.
-fn tagged(dialect: Dialect, typed: &Typed) -> String {
+pub(crate) fn tagged(dialect: Dialect, typed: &Typed) -> String {
     let tag = |(kind, value): &(Kind, String)| {
         format!("'{}' || CAST(CAST({value} AS {}) AS STRING)", *kind as u8, dialect.type_of(*kind))
     };

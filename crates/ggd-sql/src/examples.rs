@@ -70,10 +70,7 @@ impl<'r> Request<'r> {
     ) -> Result<Self, String> {
         let (dialect, table) = (Dialect::Spark, schema.identifiers.fresh("ggd_examples", rule.name()));
         let listed = |scope: &Scope| scope.ids.values().cloned().collect::<Vec<_>>().join(", ");
-        schema.statements.push(dialect.table(
-            &table,
-            &format!("SELECT * FROM {} ORDER BY {} LIMIT {most}", compiled.violations, listed(&compiled.columns)),
-        ));
+        schema.statements.push(dialect.table(&table, &compiled.some_violations(most)));
         let mut patterns = rule.target().map_or_else(|| vec![Pattern::default()], |target| prefixes(rule, target));
         // The whole target is known to have no match.
         patterns.truncate((patterns.len() - 1).max(1));

@@ -12,8 +12,10 @@ use crate::{Dialect, Form};
 /// The views of one rule.
 #[derive(Debug)]
 pub(crate) struct Compiled {
-    pub(crate) matches: String,
+    matches: String,
     pub(crate) violations: String,
+    /// The table that has the numbers of both, if they are counted without being listed.
+    counts: Option<String>,
     /// The columns of both, without a table's name.
     pub(crate) columns: Scope,
     homes: Vec<(Var, View)>,
@@ -57,21 +59,57 @@ impl Scope {
 impl Compiled {
     pub(crate) fn new(rule: &Rule, dialect: Dialect, form: Form, schema: &mut Schema) -> Result<Self, String> {
         schema.statements.push(format!("\n-- {}", remark(rule.to_string().trim_end_matches(';'))));
-        let mut homes = Vec::new();
+        let (counts, mut homes) = (crate::grouped::counts(rule, dialect, schema)?, Vec::new());
         let mut joiner =
             Joiner { dialect, rule, schema, scope: Scope::default(), homes: &mut homes, from: String::new() };
         let clauses = joiner.join(Conjunction::of_source(rule))?;
         let (columns, selected) = joiner.scope.selected(rule);
         let [matches, violations] =
             ["ggd_matches", "ggd_violations"].map(|prefix| schema.identifiers.fresh(prefix, rule.name()));
-        schema.statements.push(dialect.table(&matches, &format!("SELECT {}\n{clauses}", selected.join(", "))));
-        let compiled = Self { matches, violations, columns, homes };
+        let (query, is_counted) = (format!("SELECT {}\n{clauses}", selected.join(", ")), counts.is_some());
+        schema.statements.push(if is_counted {
+            dialect.view(&matches, &query)
+        } else {
+            dialect.table(&matches, &query)
+        });
+        let compiled = Self { matches, violations, counts, columns, homes };
         let query = match rule.target() {
+            Some(target) if is_counted => compiled.failing(rule, target, dialect, schema)?,
             Some(target) => compiled.unmet(rule, target, dialect, form, schema)?,
             None => format!("SELECT * FROM {}", compiled.matches),
         };
         schema.statements.push(dialect.view(&compiled.violations, &query));
         Ok(compiled)
+    }
+
+    /// Queries for the numbers of matches and of violations.
+    pub(crate) fn counts(&self) -> [String; 2] {
+        match &self.counts {
+            Some(table) => ["matches", "violations"].map(|column| format!("SELECT {column} FROM {table}")),
+            None => [&self.matches, &self.violations].map(|rows| format!("SELECT count(*) FROM {rows}")),
+        }
+    }
+
+    /// A query in Spark's dialect for a few violations. Of pairs that were only counted, it takes the first that it meets.
+    pub(crate) fn some_violations(&self, most: usize) -> String {
+        let (all, order) = (&self.violations, self.columns.ids.values().cloned().collect::<Vec<_>>().join(", "));
+        match &self.counts {
+            Some(counts) => {
+                format!("SELECT * FROM {all} LEFT SEMI JOIN (SELECT 1 FROM {counts} WHERE violations > 0) LIMIT {most}")
+            }
+            None => format!("SELECT * FROM {all} ORDER BY {order} LIMIT {most}"),
+        }
+    }
+
+    /// The matches that fail a target of conditions alone. Unlike a join, this never has to hold all of them.
+    fn failing(&self, rule: &Rule, target: &Pattern, dialect: Dialect, schema: &mut Schema) -> Result<String, String> {
+        let (scope, homes) = (self.columns.clone(), &mut Vec::new());
+        let mut joiner = Joiner { dialect, rule, schema, scope, homes, from: String::new() };
+        let mut met = "TRUE".to_owned();
+        for condition in Conjunction::of_target(rule, target).conditions {
+            met += &format!(" AND {}", joiner.condition(condition, None)?);
+        }
+        Ok(format!("SELECT * FROM {} WHERE NOT coalesce({met}, FALSE)", self.matches))
     }
 
     /// Joins a target, or a part of it, to rows `m` of the matches. Returns what is then bound, and the clauses.

@@ -137,10 +137,8 @@ impl Script<'_> {
     /// The view `ggd_violations_` and a rule's name lists that rule's violations.
     pub fn text(&self) -> String {
         let row = |(position, (rule, own)): (usize, (&Rule, &Compiled))| {
-            let counts = format!(
-                "(SELECT count(*) FROM {}) AS matches, (SELECT count(*) FROM {}) AS violations",
-                own.matches, own.violations
-            );
+            let [matches, violations] = own.counts();
+            let counts = format!("({matches}) AS matches, ({violations}) AS violations");
             format!("  SELECT {position} AS position, {} AS rule,\n    {counts}", self.dialect.text(rule.name()))
         };
         let rows: Vec<String> = self.rules.iter().zip(&self.compiled).enumerate().map(row).collect();

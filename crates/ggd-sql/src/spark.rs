@@ -122,12 +122,11 @@ impl Spark {
             schema.counts.iter().map(|(count, query)| counted(format!("{count:?}"), query)).collect();
         schema.statements.extend((!counts.is_empty()).then(|| counts.join("\nUNION ALL ") + ";"));
         for (number, (rule, compiled)) in script.rules.iter().zip(&script.compiled).enumerate() {
-            let count =
-                |tag: &str, table: &str| counted(format!("{tag}{number}"), &format!("SELECT count(*) FROM {table}"));
+            let [matches, violations] = compiled.counts();
             schema.statements.push(format!(
                 "{}\nUNION ALL {};",
-                count("matches", &compiled.matches),
-                count("violations", &compiled.violations)
+                counted(format!("matches{number}"), &matches),
+                counted(format!("violations{number}"), &violations)
             ));
             let request = (self.examples > 0)
                 .then(|| Request::new(rule, compiled, &format!("example{number}"), self.examples, schema));

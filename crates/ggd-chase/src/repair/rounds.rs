@@ -175,7 +175,9 @@ impl<'g> Worker<'g> {
     fn merges_in_bulk(&mut self, editor: &Editor<'_>) -> bool {
         let is_old = |var: &Var| var.index() < self.rule.source_len();
         let is_merge = |check: &Check| matches!(check, Check::Identity(a, b, true) if is_old(a) && is_old(b));
-        if !self.sought().is_some_and(|target| target.checks.iter().any(is_merge)) || self.source.checks.iter().any(|own| own.form().is_some()) {
+        if !self.sought().is_some_and(|target| target.checks.iter().any(is_merge))
+            || self.source.checks.iter().any(|own| own.form().is_some())
+        {
             return false;
         }
         let (overlay, mut found) = (&editor.repair.overlay, 0);
@@ -193,7 +195,12 @@ impl<'g> Worker<'g> {
 
     /// Fires the violations of one element at a time. Those that it merges away have none of their own, so a group of n
     /// takes about n steps instead of one for each pair. What cannot be merged is met again in the first sweep.
-    fn merge_in_turn(&mut self, options: &Repairer<'_>, most_new: u64, editor: &mut Editor<'_>) -> Result<(), RepairStop> {
+    fn merge_in_turn(
+        &mut self,
+        options: &Repairer<'_>,
+        most_new: u64,
+        editor: &mut Editor<'_>,
+    ) -> Result<(), RepairStop> {
         let span = self.sweep.as_ref().map_or(0, |sweep| sweep.span(&editor.repair.overlay));
         for position in 0..span {
             self.catch_up(editor);

@@ -10,7 +10,11 @@ use crate::report::Block;
 use crate::terminal::counted;
 
 fn values_json(keys: &[Name], values: &[Value]) -> Json {
-    keys.iter().zip(values).map(|(key, value)| (key.to_string(), value_to_json(&value.view()))).collect::<Map<_, _>>().into()
+    keys.iter()
+        .zip(values)
+        .map(|(key, value)| (key.to_string(), value_to_json(&value.view())))
+        .collect::<Map<_, _>>()
+        .into()
 }
 
 fn other_count(group: &Group) -> u64 {
@@ -37,21 +41,34 @@ pub fn json(groups: &Groups, graph: &Graph) -> Json {
 
 pub fn blocks(groups: &Groups, graph: &Graph) -> Vec<Block> {
     let row = |row: &u32| {
-        let value = |key: &Name| graph.property(groups.sort, *row, key).map_or_else(|| format!("no {key}"), |own| format!("{key} = {own}"));
+        let value = |key: &Name| {
+            graph.property(groups.sort, *row, key).map_or_else(|| format!("no {key}"), |own| format!("{key} = {own}"))
+        };
         let (id, values) = (element_id(graph, groups.sort, *row), Vec::from_iter(groups.dependent.iter().map(value)));
         if values.is_empty() { id } else { format!("{id} ({})", values.join(", ")) }
     };
     let line = |group: &Group| {
-        let (rows, more) = (counted(group.size, &groups.sort.to_string()), other_count(group) - group.others.len() as u64);
-        let others = Vec::from_iter(group.others.iter().map(row)).join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() };
+        let (rows, more) =
+            (counted(group.size, &groups.sort.to_string()), other_count(group) - group.others.len() as u64);
+        let others = Vec::from_iter(group.others.iter().map(row)).join(", ")
+            + &if more > 0 { format!(" and {more} more") } else { String::new() };
         let finding = match &group.majority {
             None => format!("{rows}: {others}"),
             Some((values, size)) => {
-                format!("{size} of {rows} {} {}, but not {others}", if *size == 1 { "has" } else { "have" }, pairs(groups.dependent.iter().zip(values)))
+                format!(
+                    "{size} of {rows} {} {}, but not {others}",
+                    if *size == 1 { "has" } else { "have" },
+                    pairs(groups.dependent.iter().zip(values))
+                )
             }
         };
         Block::Words(format!("{}: {finding}", pairs(groups.by.iter().zip(&group.values))))
     };
     let more = groups.count - groups.worst.len() as u64;
-    groups.worst.iter().map(line).chain((more > 0).then(|| Block::Words(format!("and {}", counted(more, "more group"))))).collect()
+    groups
+        .worst
+        .iter()
+        .map(line)
+        .chain((more > 0).then(|| Block::Words(format!("and {}", counted(more, "more group")))))
+        .collect()
 }

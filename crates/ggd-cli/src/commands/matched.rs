@@ -38,7 +38,8 @@ impl Matched<'_> {
     }
 
     fn ids(&self) -> impl Iterator<Item = (&Name, String)> {
-        shown(self.rule).map(|var| (self.rule.var_name(var), element_id(self.graph, self.rule.sort(var), self.element(var))))
+        shown(self.rule)
+            .map(|var| (self.rule.var_name(var), element_id(self.graph, self.rule.sort(var), self.element(var))))
     }
 
     /// The values of the match that the rule reads, and those that the reason names.

@@ -32,7 +32,9 @@ pub fn notices(validator: &Validator<'_>, rules: &[Rule]) -> Vec<String> {
         let listed = Some(validator.plan(rule).listed).filter(|listed| *listed > HUGE)?;
         Some(format!("rule `{}` must go through {} matches one by one; `--plan` shows how", rule.name(), about(listed)))
     };
-    let can_multiply = |rule: &&Rule| rule.source().nodes.len() > 1 + rule.source().edges.len().min(1) || rule.source().edges.len() > 1;
+    let can_multiply = |rule: &&Rule| {
+        rule.source().nodes.len() > 1 + rule.source().edges.len().min(1) || rule.source().edges.len() > 1
+    };
     rules.par_iter().filter(can_multiply).filter_map(notice).collect()
 }
 
@@ -44,7 +46,10 @@ pub fn print(validator: &Validator<'_>, rules: &[Rule], format: Format) -> Outco
     let json = |(rule, plan): &(&Rule, RulePlan)| json!({ "rule": rule.name(), "counted": plan.is_counted, "listed": plan.listed, "steps": plan.steps });
     let blocks = |(rule, plan): &(&Rule, RulePlan)| {
         let how = if plan.is_counted { "counted, by going through" } else { "listed, which goes through" };
-        [Block::Words(format!("{}: {how} {} rows", rule.name(), about(plan.listed))), Block::Indented(plan.steps.iter().cloned().map(Block::Words).collect())]
+        [
+            Block::Words(format!("{}: {how} {} rows", rule.name(), about(plan.listed))),
+            Block::Indented(plan.steps.iter().cloned().map(Block::Words).collect()),
+        ]
     };
     let all = || json!({ "rules": plans.iter().map(json).collect::<Json>() });
     report::print(format, "ggd validate", Status::Yes, all, || plans.iter().flat_map(blocks).collect())

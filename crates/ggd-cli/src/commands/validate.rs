@@ -48,7 +48,9 @@ pub fn run(args: &Validate, common: &Common) -> Outcome {
     let files = args.reading.rules(&args.rules, &[&args.violations])?;
     let job = &Job { args, common, places: Places::of(&files) };
     if args.plan && (args.engine == Engine::Spark || matches!(files.items, Items::Constraints(_))) {
-        return Err(Failure::usage("`--plan` is for graph rules on the built-in engine; `ggd sql` shows what Spark runs"));
+        return Err(Failure::usage(
+            "`--plan` is for graph rules on the built-in engine; `ggd sql` shows what Spark runs",
+        ));
     }
     match (files.items, args.engine) {
         (Items::Rules(rules), Engine::Builtin) => built_in(&rules, &paths, job),
@@ -194,9 +196,14 @@ impl Finding {
     /// The status, its name in JSON, and the words for it.
     fn standing(&self) -> (Status, &'static str, &'static str, String) {
         let is_too_large = self.matches == u64::MAX;
-        let matches = if is_too_large { "too many matches to count in 64 bits".to_owned() } else { counted(self.matches, "match") };
+        let matches = if is_too_large {
+            "too many matches to count in 64 bits".to_owned()
+        } else {
+            counted(self.matches, "match")
+        };
         let so_far = if self.is_complete || is_too_large { "" } else { " so far" };
-        let at_least = if is_too_large && (!self.is_complete || self.violations == u64::MAX) { "at least " } else { "" };
+        let at_least =
+            if is_too_large && (!self.is_complete || self.violations == u64::MAX) { "at least " } else { "" };
         match (self.violations, self.is_complete) {
             (0, false) if is_too_large => (Status::Unknown, "unknown", "unknown", format!(": there are {matches}")),
             (0, false) => (Status::Unknown, "unknown", "unknown", format!(": the time limit was hit after {matches}")),

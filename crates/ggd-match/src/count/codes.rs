@@ -102,14 +102,19 @@ impl Codes {
         let ((sort, _, key), mut table) = (other.column, Table::default());
         (0..).zip(other.values(view)).for_each(|(code, value)| table.insert(Table::hash(&value), code));
         let find = |value: ValueRef<'_>| {
-            table.find(Table::hash(&value), |code| view.value(sort, other.holders[code as usize], key).as_ref() == Some(&value))
+            table.find(Table::hash(&value), |code| {
+                view.value(sort, other.holders[code as usize], key).as_ref() == Some(&value)
+            })
         };
         self.values(view).map(|value| find(value).unwrap_or(MISSING)).collect()
     }
 
     pub(super) fn order(&self, view: &Stored<'_>) -> &Order {
         self.order.get_or_init(|| {
-            let ordered = self.values(view).zip(0_u32..).filter_map(|(own, code)| Some(((own.kind(), own.magnitude()?.clone()), code)));
+            let ordered = self
+                .values(view)
+                .zip(0_u32..)
+                .filter_map(|(own, code)| Some(((own.kind(), own.magnitude()?.clone()), code)));
             let (mut sorted, mut ranks) = (Vec::from_iter(ordered), vec![MISSING; self.holders.len()]);
             sorted.sort_unstable();
             (0..).zip(&sorted).for_each(|(rank, (_, code))| ranks[*code as usize] = rank);

@@ -15,12 +15,22 @@ pub(super) struct Conjunction {
 
 /// That a pattern has a match, in which the variables that are not its `own` are given.
 fn exists(query: Query, own: Vec<Var>) -> Check {
-    let ends = query.edges.iter().flat_map(|edge| [edge.var, edge.from, edge.to]);
-    let mut frontier = Vec::from_iter(ends.chain(query.checks.iter().flat_map(Check::variables)).filter(|var| !own.contains(var)));
+    compared_with_one(query, own, Op::Ge)
+}
+
+/// That a match fails a target without variables of its own.
+pub(crate) fn fails(target: &Query) -> Check {
+    compared_with_one(target.clone(), Vec::new(), Op::Lt)
+}
+
+fn compared_with_one(query: Query, own: Vec<Var>, op: Op) -> Check {
+    let ends = query.edges.iter().flat_map(vars_of).chain(query.labels.iter().map(|(var, _)| *var));
+    let mut frontier =
+        Vec::from_iter(ends.chain(query.checks.iter().flat_map(Check::variables)).filter(|var| !own.contains(var)));
     frontier.sort_unstable();
     frontier.dedup();
     let outer = frontier[..].into();
-    Check::Formula(Arc::new(Form::Count(Nested { own, frontier, query }, Op::Ge, Number::ONE)), outer)
+    Check::Formula(Arc::new(Form::Count(Nested { own, frontier, query }, op, Number::ONE)), outer)
 }
 
 pub(super) fn vars_of(edge: &Edge) -> [Var; 3] {
@@ -30,7 +40,8 @@ pub(super) fn vars_of(edge: &Edge) -> [Var; 3] {
 /// Those of some variables that the edges and the `linking` checks of a query tie to the first.
 pub(super) fn component(query: &Query, vars: &[Var], linking: impl Fn(&Check) -> bool) -> Vec<Var> {
     let checks = query.checks.iter().filter(|check| linking(check)).map(|check| Vec::from_iter(check.variables()));
-    let (links, mut found) = (Vec::from_iter(query.edges.iter().map(|edge| vars_of(edge).to_vec()).chain(checks)), vec![vars[0]]);
+    let (links, mut found) =
+        (Vec::from_iter(query.edges.iter().map(|edge| vars_of(edge).to_vec()).chain(checks)), vec![vars[0]]);
     let mut next = 0;
     while let Some(&var) = found.get(next) {
         next += 1;
@@ -75,7 +86,8 @@ impl Conjunction {
             }
         }
         // These are edges of the source, of which the target may ask more.
-        let asks_more = |edge: &&Edge| !self.query.edges.iter().any(|own| (vars_of(own), own.label) == (vars_of(edge), edge.label));
+        let asks_more =
+            |edge: &&Edge| !self.query.edges.iter().any(|own| (vars_of(own), own.label) == (vars_of(edge), edge.label));
         let again = |edge: &Edge| exists(Query { edges: [*edge][..].into(), ..Query::default() }, Vec::new());
         all.query.checks.extend(rest.edges.iter().filter(asks_more).map(again));
         all
@@ -104,7 +116,9 @@ impl Conjunction {
     /// How many choices a listing multiplies: one for each edge, and for each node that no edge binds.
     pub fn degree(&self) -> usize {
         let is_end = |var: &Var| self.query.edges.iter().any(|edge| [edge.from, edge.to].contains(var));
-        let is_beside = |var: &Var| self.query.checks.iter().any(|own| matches!(own.form(), Some(Form::Joins(_, ends)) if ends.contains(var)));
+        let is_beside = |var: &Var| {
+            self.query.checks.iter().any(|own| matches!(own.form(), Some(Form::Joins(_, ends)) if ends.contains(var)))
+        };
         self.query.edges.len() + self.query.nodes.iter().filter(|var| !is_end(var) && !is_beside(var)).count()
     }
 

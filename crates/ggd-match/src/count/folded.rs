@@ -34,7 +34,12 @@ impl View for Folded<'_> {
 
     fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, mut visit: impl FnMut(u32) -> Flow) -> Flow {
         let is_first = |edge: u32| self.parallel(label, self.ends(edge))[0].1 == edge;
-        self.0.scan(sort, label, window, |element| if sort == Sort::Node || is_first(element) { visit(element) } else { GO })
+        self.0.scan(
+            sort,
+            label,
+            window,
+            |element| if sort == Sort::Node || is_first(element) { visit(element) } else { GO },
+        )
     }
 
     fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool {
@@ -50,7 +55,10 @@ impl View for Folded<'_> {
     }
 
     fn between(&self, link: Link, other: u32, mut visit: impl FnMut(u32) -> Flow) -> Flow {
-        seek(self.0.entries(link), other).first().filter(|(node, _)| *node == other).map_or(GO, |(_, edge)| visit(*edge))
+        seek(self.0.entries(link), other)
+            .first()
+            .filter(|(node, _)| *node == other)
+            .map_or(GO, |(_, edge)| visit(*edge))
     }
 
     fn meet(&self, links: [Link; 2], mut visit: impl FnMut(u32, [u32; 2]) -> Flow) -> Flow {
@@ -60,7 +68,9 @@ impl View for Folded<'_> {
         firsts(short).try_for_each(|(node, edge)| {
             long = seek(long, node);
             match long.first() {
-                Some(&(own, other)) if own == node => visit(node, if is_swapped { [other, edge] } else { [edge, other] }),
+                Some(&(own, other)) if own == node => {
+                    visit(node, if is_swapped { [other, edge] } else { [edge, other] })
+                }
                 _ => GO,
             }
         })

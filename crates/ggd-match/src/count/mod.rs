@@ -18,6 +18,7 @@ use ggd_model::{Rule, Sort, Var};
 
 pub(crate) use self::codes::{Codes, Dictionaries, MISSING};
 use self::conjunction::Conjunction;
+pub(crate) use self::conjunction::fails;
 pub(crate) use self::strategy::{Finish, Link, Strategy};
 pub(crate) use self::ties::{Operand, Tie, Ties};
 use crate::plan::Plan;
@@ -64,8 +65,14 @@ pub(crate) struct Counts {
 
 impl Counter {
     /// A way to count a rule, if there is one that is worth it.
-    pub fn new(rule: &Rule, (source, target): (&Query, Option<&Query>), view: &Stored<'_>, counting: Counting) -> Option<Self> {
-        let (is_forced, elements) = (counting == Counting::Always, view.count(Sort::Node, None) + view.count(Sort::Edge, None));
+    pub fn new(
+        rule: &Rule,
+        (source, target): (&Query, Option<&Query>),
+        view: &Stored<'_>,
+        counting: Counting,
+    ) -> Option<Self> {
+        let (is_forced, elements) =
+            (counting == Counting::Always, view.count(Sort::Node, None) + view.count(Sort::Edge, None));
         let is_tiny = (elements as f64).powi(source.nodes.len().max(source.edges.len()) as i32) < FEW;
         if source.nodes.len() > LARGEST || is_tiny && !is_forced {
             return None;
@@ -79,19 +86,26 @@ impl Counter {
         }
         let met = target.map(|target| whole.with_target(rule, target));
         let counter = |anchor: &Var| {
-            let (source, met) = (Strategy::new(whole.clone(), *anchor), met.clone().map(|own| Strategy::new(own, *anchor)));
+            let (source, met) =
+                (Strategy::new(whole.clone(), *anchor), met.clone().map(|own| Strategy::new(own, *anchor)));
             Self { anchor: *anchor, source, met, width: rule.width() }
         };
         let degrees = |own: &Self| [own.source.degree(), own.met.as_ref().map_or(0, Strategy::degree)];
         let best = source.nodes.iter().map(counter).min_by_key(|own| degrees(own).iter().sum::<usize>())?;
         // Listing all that meet the target is no gain, unless a join of its own narrows them.
         let is_narrow = |met: &Strategy| match &met.finish {
-            Finish::List { query, sought, .. } => !sought.is_empty() || Plan::new(query, [], view).rows * 8.0 < Plan::new(source, [], view).rows,
+            Finish::List { query, sought, .. } => {
+                !sought.is_empty() || Plan::new(query, [], view).rows * 8.0 < Plan::new(source, [], view).rows
+            }
             Finish::Split { .. } => false,
         };
         let is_simpler = |own: &Strategy| own.degree() < whole.degree();
-        let is_faster = is_simpler(&best.source) && best.met.as_ref().is_none_or(|met| is_simpler(met) || is_narrow(met));
-        let folds = || std::iter::once(&best.source).chain(&best.met).all(|own| is_simpler(own) || own.folds()) && skew::has_parallel_edges(source, view);
+        let is_faster =
+            is_simpler(&best.source) && best.met.as_ref().is_none_or(|met| is_simpler(met) || is_narrow(met));
+        let folds = || {
+            std::iter::once(&best.source).chain(&best.met).all(|own| is_simpler(own) || own.folds())
+                && skew::has_parallel_edges(source, view)
+        };
         (is_forced || is_faster || folds()).then_some(best)
     }
 

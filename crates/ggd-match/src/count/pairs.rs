@@ -89,8 +89,13 @@ impl Pairs {
         for (side, (groups, rows)) in self.groups.iter_mut().zip(rows).enumerate() {
             groups.clear();
             groups.resize(rows.weights.len(), 0);
-            for tie in summand.ties.iter().filter(|tie| !matches!(ties.ties[**tie], Tie::Holds(own, _) if own != side)) {
-                groups.iter_mut().zip(&rows.codes[*tie]).filter(|(_, code)| **code == MISSING).for_each(|(own, _)| *own = MISSING);
+            for tie in summand.ties.iter().filter(|tie| !matches!(ties.ties[**tie], Tie::Holds(own, _) if own != side))
+            {
+                groups
+                    .iter_mut()
+                    .zip(&rows.codes[*tie])
+                    .filter(|(_, code)| **code == MISSING)
+                    .for_each(|(own, _)| *own = MISSING);
             }
         }
         let mut count = 1;
@@ -101,11 +106,15 @@ impl Pairs {
             }
             self.numbers.clear();
             let key = |group: u32, code: u32| u64::from(group) << 32 | u64::from(code);
-            for (group, code) in self.groups[1].iter_mut().zip(&rows[1].codes[*tie]).filter(|(group, _)| **group != MISSING) {
+            for (group, code) in
+                self.groups[1].iter_mut().zip(&rows[1].codes[*tie]).filter(|(group, _)| **group != MISSING)
+            {
                 let next = self.numbers.len() as u32;
                 *group = *self.numbers.entry(key(*group, *code)).or_insert(next);
             }
-            for (group, code) in self.groups[0].iter_mut().zip(&rows[0].codes[*tie]).filter(|(group, _)| **group != MISSING) {
+            for (group, code) in
+                self.groups[0].iter_mut().zip(&rows[0].codes[*tie]).filter(|(group, _)| **group != MISSING)
+            {
                 *group = self.numbers.get(&key(*group, *code)).copied().unwrap_or(MISSING);
             }
             count = self.numbers.len();
@@ -117,11 +126,20 @@ impl Pairs {
         let band = |tie: usize| bands[tie].as_ref().expect("a dimension is made of bands");
         // Without a second dimension, every row has the rank 0 in it.
         let allowed = |row: usize, dimension: usize| {
-            let all = dimensions.get(dimension).into_iter().flatten().map(|tie| band(*tie).0[rows[0].codes[*tie][row] as usize].clone());
+            let all = dimensions
+                .get(dimension)
+                .into_iter()
+                .flatten()
+                .map(|tie| band(*tie).0[rows[0].codes[*tie][row] as usize].clone());
             all.reduce(|a, b| a.start.max(b.start)..a.end.min(b.end)).unwrap_or(0..1)
         };
-        let rank = |row: u32, dimension: usize| dimensions.get(dimension).map_or(0, |ties| rows[1].codes[ties[0]][row as usize]);
-        let (place, size) = (|group: u32, rank: u32| u64::from(group) << 32 | u64::from(rank), dimensions.get(1).map_or(1, |ties| band(ties[0]).1));
+        let rank = |row: u32, dimension: usize| {
+            dimensions.get(dimension).map_or(0, |ties| rows[1].codes[ties[0]][row as usize])
+        };
+        let (place, size) = (
+            |group: u32, rank: u32| u64::from(group) << 32 | u64::from(rank),
+            dimensions.get(1).map_or(1, |ties| band(ties[0]).1),
+        );
         let taking_part = |side: usize| (0_u32..).zip(&self.groups[side]).filter(|(_, group)| **group != MISSING);
         self.points.clear();
         self.points.extend(taking_part(1).map(|(row, group)| (place(*group, rank(row, 0)), row)));
@@ -153,7 +171,9 @@ impl Pairs {
             if added * 16 > size {
                 tree.fill(0);
             } else {
-                rest[..added].iter().for_each(|(_, point)| add_to(tree, rank(*point, 1), weight(*point).wrapping_neg()));
+                rest[..added]
+                    .iter()
+                    .for_each(|(_, point)| add_to(tree, rank(*point, 1), weight(*point).wrapping_neg()));
             }
         }
     }

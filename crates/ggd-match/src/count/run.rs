@@ -40,7 +40,9 @@ impl Strategy {
                     factor = factor.saturating_mul(run.list(own, *leaf).total());
                     continue;
                 }
-                Link::Edge { parent, edge, checks } => (parent, run.along(edge, checks, (*leaf, &run.list(own, *leaf)))),
+                Link::Edge { parent, edge, checks } => {
+                    (parent, run.along(edge, checks, (*leaf, &run.list(own, *leaf))))
+                }
                 Link::Ties { parent, query, ties } => {
                     let sides = Sides::new(view, [query, own], None, ties, [Vec::new(), run.weighted(own, None)]);
                     let mut passed = run.zeros(query, *parent);
@@ -58,7 +60,8 @@ impl Strategy {
             Finish::Split { shared, sides, ties } => {
                 let var = shared.as_ref().map(|(var, _)| *var);
                 let weighted = [run.weighted(&sides[0], None), run.weighted(&sides[1], var)];
-                let (zeros, sides) = (run.zeros(&sides[0], anchor), Sides::new(view, sides.each_ref(), var, ties, weighted));
+                let (zeros, sides) =
+                    (run.zeros(&sides[0], anchor), Sides::new(view, sides.each_ref(), var, ties, weighted));
                 let each = shared.as_ref().map_or_else(Query::default, |(_, query)| query.clone());
                 run.share(view, &each, zeros, |binding, scratch, counts| sides.count(binding, anchor, scratch, counts))
             }
@@ -75,11 +78,21 @@ impl Run<'_> {
 
     /// The variables of a query that have weights, but for one.
     fn weighted(&self, query: &Query, but: Option<Var>) -> Vec<(Var, &Weights)> {
-        query.nodes.iter().filter(|var| Some(**var) != but).filter_map(|var| Some((*var, self.weights.get(var)?))).collect()
+        query
+            .nodes
+            .iter()
+            .filter(|var| Some(**var) != but)
+            .filter_map(|var| Some((*var, self.weights.get(var)?)))
+            .collect()
     }
 
     /// Lets threads share some positions, and adds up what they count.
-    fn in_windows(&self, span: usize, zeros: Weights, count: impl Fn(Range<usize>, &mut Scratch, &mut Weights) + Sync) -> Weights {
+    fn in_windows(
+        &self,
+        span: usize,
+        zeros: Weights,
+        count: impl Fn(Range<usize>, &mut Scratch, &mut Weights) + Sync,
+    ) -> Weights {
         let next = AtomicUsize::new(0);
         let work = |mut counts: Weights| {
             let mut scratch = Scratch::default();
@@ -90,11 +103,21 @@ impl Run<'_> {
             counts
         };
         let threads = rayon::current_num_threads().min(THREADS).min(span.div_ceil(16 * WINDOW)).max(1);
-        vec![zeros; threads].into_par_iter().map(work).reduce_with(|all, more| all.plus(&more)).expect("there is a thread")
+        vec![zeros; threads]
+            .into_par_iter()
+            .map(work)
+            .reduce_with(|all, more| all.plus(&more))
+            .expect("there is a thread")
     }
 
     /// The same for the matches of a query.
-    fn share(&self, view: &(impl View + Sync), query: &Query, zeros: Weights, count: impl Fn(&mut [u32], &mut Scratch, &mut Weights) + Sync) -> Weights {
+    fn share(
+        &self,
+        view: &(impl View + Sync),
+        query: &Query,
+        zeros: Weights,
+        count: impl Fn(&mut [u32], &mut Scratch, &mut Weights) + Sync,
+    ) -> Weights {
         let matcher = Matcher::new(query, [], view);
         self.in_windows(matcher.span(view), zeros, |window, scratch, counts| {
             let _ = matcher.for_each_in(view, window, &mut vec![0; self.width], |binding| {
@@ -113,14 +136,18 @@ impl Run<'_> {
     /// The weight of a query's matches, by the node of one variable.
     fn list(&self, query: &Query, owner: Var) -> Weights {
         let weight = self.weight(query);
-        self.share(self.view, query, self.zeros(query, owner), |binding, _, counts| counts.add(binding[owner.index()], weight(binding)))
+        self.share(self.view, query, self.zeros(query, owner), |binding, _, counts| {
+            counts.add(binding[owner.index()], weight(binding))
+        })
     }
 
     fn list_folded(&self, query: &Query, sought: &[Var], owner: Var) -> Weights {
         let (view, weight) = (Folded(self.view), self.weight(query));
         let counted = Vec::from_iter(query.edges.iter().filter(|edge| !sought.contains(&edge.var)));
         self.share(&view, query, self.zeros(query, owner), |binding, _, counts| {
-            let parallel = |edge: &&Edge| view.parallel(edge.label, (binding[edge.from.index()], binding[edge.to.index()])).len() as u64;
+            let parallel = |edge: &&Edge| {
+                view.parallel(edge.label, (binding[edge.from.index()], binding[edge.to.index()])).len() as u64
+            };
             counts.add(binding[owner.index()], counted.iter().map(parallel).fold(weight(binding), u64::saturating_mul));
         })
     }
@@ -128,21 +155,27 @@ impl Run<'_> {
     /// What the nodes at one end of an edge pass on to those at the other.
     fn along(&self, edge: &Edge, checks: &[Check], (leaf, weights): (Var, &Weights)) -> Weights {
         let (view, vars) = (self.view, [edge.var, edge.from, edge.to]);
-        let filter = (!checks.is_empty()).then(|| Matcher::new(&Query { checks: checks.to_vec(), ..Query::default() }, vars, view));
-        self.in_windows(view.count(Sort::Edge, edge.label), Weights::new(view.span(Sort::Node, None)), |window, _, passed| {
-            let mut binding = vec![0; self.width];
-            let _ = view.scan(Sort::Edge, edge.label, window, |own| {
-                let (from, to) = view.ends(own);
-                let (weight, parent) = if leaf == edge.from { (weights.get(from), to) } else { (weights.get(to), from) };
-                let passes = |filter: &Matcher| {
-                    vars.iter().zip([own, from, to]).for_each(|(var, element)| binding[var.index()] = element);
-                    filter.extends(view, &mut binding)
-                };
-                if weight > 0 && filter.as_ref().is_none_or(passes) {
-                    passed.add(parent, weight);
-                }
-                GO
-            });
-        })
+        let filter = (!checks.is_empty())
+            .then(|| Matcher::new(&Query { checks: checks.to_vec(), ..Query::default() }, vars, view));
+        self.in_windows(
+            view.count(Sort::Edge, edge.label),
+            Weights::new(view.span(Sort::Node, None)),
+            |window, _, passed| {
+                let mut binding = vec![0; self.width];
+                let _ = view.scan(Sort::Edge, edge.label, window, |own| {
+                    let (from, to) = view.ends(own);
+                    let (weight, parent) =
+                        if leaf == edge.from { (weights.get(from), to) } else { (weights.get(to), from) };
+                    let passes = |filter: &Matcher| {
+                        vars.iter().zip([own, from, to]).for_each(|(var, element)| binding[var.index()] = element);
+                        filter.extends(view, &mut binding)
+                    };
+                    if weight > 0 && filter.as_ref().is_none_or(passes) {
+                        passed.add(parent, weight);
+                    }
+                    GO
+                });
+            },
+        )
     }
 }

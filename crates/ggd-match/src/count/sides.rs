@@ -48,7 +48,9 @@ pub(super) struct Scratch {
 
 /// The positions among sorted values of those that lie within some bounds of `from`.
 fn within(sorted: &[(Kind, Number)], (kind, from): (Kind, &Number), [low, high]: &[Bound<Number>; 2]) -> Range<u32> {
-    let first_not = |is_before: &dyn Fn(&Number) -> bool| sorted.partition_point(|(own, value)| *own < kind || *own == kind && is_before(value)) as u32;
+    let first_not = |is_before: &dyn Fn(&Number) -> bool| {
+        sorted.partition_point(|(own, value)| *own < kind || *own == kind && is_before(value)) as u32
+    };
     let end_of = |bound: &Bound<Number>, is_upper: bool| match bound.as_ref().map(|own| from + own) {
         Bound::Unbounded => first_not(&|_| is_upper),
         Bound::Included(limit) => first_not(&|own| if is_upper { *own <= limit } else { *own < limit }),
@@ -59,8 +61,15 @@ fn within(sorted: &[(Kind, Number)], (kind, from): (Kind, &Number), [low, high]:
 
 impl<'a> Sides<'a> {
     /// The sides are matched with `shared` given.
-    pub fn new(view: &'a Stored<'a>, queries: [&Query; 2], shared: Option<Var>, ties: &'a Ties, weighted: [Vec<(Var, &'a Weights)>; 2]) -> Self {
-        let codes = |side: usize, slot: Slot| view.codes((slot.sort, home(queries[side], slot.var, slot.sort), slot.key));
+    pub fn new(
+        view: &'a Stored<'a>,
+        queries: [&Query; 2],
+        shared: Option<Var>,
+        ties: &'a Ties,
+        weighted: [Vec<(Var, &'a Weights)>; 2],
+    ) -> Self {
+        let codes =
+            |side: usize, slot: Slot| view.codes((slot.sort, home(queries[side], slot.var, slot.sort), slot.key));
         let (mut coders, mut bands) = ([Vec::new(), Vec::new()], Bands::new());
         for tie in &ties.ties {
             let band = bands.push_mut(None);
@@ -82,7 +91,9 @@ impl<'a> Sides<'a> {
                     let (first, second) = (codes(0, *a), codes(1, *b));
                     let order = second.order(view);
                     let allowed = first.values(view).map(|value| match value.magnitude() {
-                        Some(from) if kind.is_none_or(|kind| kind == value.kind()) => within(&order.values, (value.kind(), from), bounds),
+                        Some(from) if kind.is_none_or(|kind| kind == value.kind()) => {
+                            within(&order.values, (value.kind(), from), bounds)
+                        }
                         _ => 0..0,
                     });
                     *band = Some((allowed.collect(), order.values.len()));
@@ -107,7 +118,10 @@ impl<'a> Sides<'a> {
         for (position, (side, rows)) in self.sides.iter().zip(rows.iter_mut()).enumerate() {
             rows.clear(side.coders.len());
             let _ = side.matcher.for_each(view, binding, |binding| {
-                let weight = side.weighted.iter().fold(1_u64, |all, (var, own)| all.saturating_mul(own.get(binding[var.index()])));
+                let weight = side
+                    .weighted
+                    .iter()
+                    .fold(1_u64, |all, (var, own)| all.saturating_mul(own.get(binding[var.index()])));
                 if weight == 0 {
                     return GO;
                 }

@@ -48,8 +48,12 @@ fn is_within(check: &Check, vars: &[Var]) -> bool {
 
 /// The stage for a variable, and what it leaves of the conjunction.
 fn stage(all: &Conjunction, leaf: Var) -> Option<(Stage, Conjunction)> {
-    let (loops, others): (Vec<&Edge>, Vec<&Edge>) =
-        all.query.edges.iter().filter(|edge| [edge.from, edge.to].contains(&leaf)).partition(|edge| edge.from == edge.to);
+    let (loops, others): (Vec<&Edge>, Vec<&Edge>) = all
+        .query
+        .edges
+        .iter()
+        .filter(|edge| [edge.from, edge.to].contains(&leaf))
+        .partition(|edge| edge.from == edge.to);
     let alone = Vec::from_iter(loops.iter().map(|edge| edge.var).chain([leaf]));
     let gone = Vec::from_iter(alone.iter().copied().chain(others.iter().map(|edge| edge.var)));
     let is_link = |check: &&Check| check.variables().any(|var| gone.contains(&var)) && !is_within(check, &alone);
@@ -59,9 +63,15 @@ fn stage(all: &Conjunction, leaf: Var) -> Option<(Stage, Conjunction)> {
         ([], Some(parent)) => {
             let both = [&alone[..], &[parent]].concat();
             (all.query.nodes.contains(&parent) && checks.iter().all(|check| is_within(check, &both))).then_some(())?;
-            Link::Ties { parent, query: all.within(&[parent]).into_query(), ties: Ties::new(checks, [&[parent], &alone])? }
+            Link::Ties {
+                parent,
+                query: all.within(&[parent]).into_query(),
+                ties: Ties::new(checks, [&[parent], &alone])?,
+            }
         }
-        ([edge], _) if !all.sought.contains(&edge.var) && checks.iter().all(|check| is_within(check, &vars_of(edge))) => {
+        ([edge], _)
+            if !all.sought.contains(&edge.var) && checks.iter().all(|check| is_within(check, &vars_of(edge))) =>
+        {
             let parent = if edge.from == leaf { edge.to } else { edge.from };
             Link::Edge { parent, edge: **edge, checks: checks.into_iter().cloned().collect() }
         }
@@ -108,13 +118,16 @@ fn list(all: Conjunction) -> Finish {
 impl Strategy {
     pub(super) fn new(mut all: Conjunction, anchor: Var) -> Self {
         let mut stages = Vec::new();
-        while let Some((next, rest)) = all.query.nodes.iter().filter(|var| **var != anchor).find_map(|var| stage(&all, *var)) {
+        while let Some((next, rest)) =
+            all.query.nodes.iter().filter(|var| **var != anchor).find_map(|var| stage(&all, *var))
+        {
             stages.push(next);
             all = rest;
         }
         let shared = std::iter::once(None).chain(all.query.nodes.iter().copied().map(Some));
         let best = shared.flat_map(|shared| splits(&all, anchor, shared)).min_by_key(|(degree, _)| *degree);
-        let (degree, finish) = best.filter(|(degree, _)| *degree < all.degree()).unwrap_or_else(|| (all.degree(), list(all)));
+        let (degree, finish) =
+            best.filter(|(degree, _)| *degree < all.degree()).unwrap_or_else(|| (all.degree(), list(all)));
         Self { stages, finish, degree }
     }
 

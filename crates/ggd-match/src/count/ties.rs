@@ -23,7 +23,11 @@ pub(crate) enum Tie {
     Holds(usize, Check),
     Equal([Operand; 2]),
     /// Both values are of one kind that has an order, and the second less the first lies within these bounds.
-    Band { slots: [Slot; 2], kind: Option<Kind>, bounds: [Bound<Number>; 2] },
+    Band {
+        slots: [Slot; 2],
+        kind: Option<Kind>,
+        bounds: [Bound<Number>; 2],
+    },
 }
 
 /// The pairs that meet some ties, which are added or taken away.
@@ -60,7 +64,10 @@ fn less(mut first: Vec<Summand>, second: Vec<Summand>) -> Vec<Summand> {
 }
 
 fn product(first: &[Summand], second: &[Summand]) -> Option<Vec<Summand>> {
-    let both = |(a, b): (&Summand, &Summand)| Summand { is_added: a.is_added == b.is_added, ties: [&a.ties[..], &b.ties].concat() };
+    let both = |(a, b): (&Summand, &Summand)| Summand {
+        is_added: a.is_added == b.is_added,
+        ties: [&a.ties[..], &b.ties].concat(),
+    };
     let pairs = first.iter().flat_map(|a| second.iter().map(move |b| (a, b)));
     (first.len() * second.len() <= MOST_TERMS).then(|| pairs.map(both).collect())
 }
@@ -87,7 +94,8 @@ impl Ties {
     /// The ties that some checks amount to, if sorting can count them.
     pub(super) fn new<'c>(checks: impl IntoIterator<Item = &'c Check>, sides: [&[Var]; 2]) -> Option<Self> {
         let mut expander = Expander { sides, ties: Vec::new() };
-        let summands = checks.into_iter().try_fold(everything(), |all, check| product(&all, &expander.expand(check)?))?;
+        let summands =
+            checks.into_iter().try_fold(everything(), |all, check| product(&all, &expander.expand(check)?))?;
         let ties = Self { ties: expander.ties, summands };
         ties.summands.iter().all(|summand| ties.dimensions(summand).len() <= 2).then_some(ties)
     }
@@ -118,7 +126,9 @@ impl Expander<'_> {
         }
         match (check, check.form()) {
             (_, Some(Form::Not(inner))) => Some(less(everything(), self.expand(inner)?)),
-            (_, Some(Form::All(parts))) => parts.iter().try_fold(everything(), |all, part| product(&all, &self.expand(part)?)),
+            (_, Some(Form::All(parts))) => {
+                parts.iter().try_fold(everything(), |all, part| product(&all, &self.expand(part)?))
+            }
             (_, Some(Form::Any(parts))) => parts.iter().try_fold(Vec::new(), |all, part| {
                 let own = self.expand(part)?;
                 let both = product(&all, &own)?;
@@ -129,7 +139,9 @@ impl Expander<'_> {
                 let same = self.one(Tie::Equal(vars.map(Operand::Element)));
                 Some(if *is_same { same } else { less(everything(), same) })
             }
-            (Check::Test(Test::Compare(a, op, b)), _) => self.compare([&Sum::Plain(a.clone()), &Sum::Plain(b.clone())], *op),
+            (Check::Test(Test::Compare(a, op, b)), _) => {
+                self.compare([&Sum::Plain(a.clone()), &Sum::Plain(b.clone())], *op)
+            }
             (Check::Test(Test::Offset(a, op, b)), _) => self.compare([a, b], *op),
             (Check::Test(Test::Distance(distance @ (Distance::Abs | Distance::Days), a, b, op, limit)), _) => {
                 Some(self.near(self.slots([a, b])?.0, distance.kind(), *op, distance.as_magnitude(limit)))
@@ -153,13 +165,16 @@ impl Expander<'_> {
         let mut meets = |op: Op| match kinds {
             [None, None] if op == Op::Eq => self.one(Tie::Equal(slots.map(Operand::Value))),
             [Some(first), Some(second)] if first != second => Vec::new(),
-            _ => self.one(Tie::Band { slots, kind: kinds[0].or(kinds[1]), bounds: stretch(op.flipped(), lead.clone()) }),
+            _ => {
+                self.one(Tie::Band { slots, kind: kinds[0].or(kinds[1]), bounds: stretch(op.flipped(), lead.clone()) })
+            }
         };
         if op != Op::Ne {
             return Some(meets(op));
         }
         let equal = meets(Op::Eq);
-        let [first, second] = [0, 1].map(|side| self.one(Tie::Holds(side, Check::Test(Test::Is(slots[side], kinds[side])))));
+        let [first, second] =
+            [0, 1].map(|side| self.one(Tie::Holds(side, Check::Test(Test::Is(slots[side], kinds[side])))));
         Some(less(product(&first, &second)?, equal))
     }
 
