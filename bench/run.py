@@ -180,6 +180,28 @@ class Bench:
         print(f"  DuckDB: seven {first:.1f} s ({first / seven.seconds:.1f}x)", end="; ")
         print(f"eight {peer} ({peer.seconds / eight.seconds:.1f}x); same counts: {peer.json() == eight.counts()}")
 
+    def against_baseline(self) -> None:
+        if not self.baseline:
+            return
+        arguments = ["validate", self.ldbc_rules(*range(8)), self.ldbc(146), "--threads", 2, "--format", "json"]
+        turns = [(run(self.program, *arguments), run(self.baseline, *arguments)) for _ in range(15)]
+        own, old = (middle([turn[at] for turn in turns]) for at in (0, 1))
+        print(f"LDBC, 146 copies: {own}; baseline {old}; same counts: {own.counts() == old.counts()}")
+
+    def skewed(self) -> None:
+        for people, seed in (1_000_000, 1), (1_000_000, 2), (200_000, 1), (2_000_000, 1):
+            folder, rules = self.work / f"skewed{people}-{seed}", self.shared / "bench/skewed.ggd"
+            if not folder.exists():
+                self.peer("skewed.py", people, folder.with_suffix(".part"), seed)
+                folder.with_suffix(".part").rename(folder)
+            own = self.ggd("validate", rules, folder, times=5)
+            print(f"{people} people, seed {seed}: {own}")
+            if people == 1_000_000:
+                peer = middle([self.peer("skewed.py", people, folder) for _ in range(3)])
+                print(
+                    f"  DuckDB {peer} ({peer.seconds / own.seconds:.1f}x); same counts: {peer.json() == own.counts()}"
+                )
+
     def joins(self) -> None:
         cases: list[tuple[str, Callable[[int], list[str]], float, list[float]]]
         cases = [("edit", workloads.names, 2, [0, 1, 2, 3]), ("jaccard", workloads.titles, 0.2, [0, 0.2, 0.4, 0.5])]
@@ -241,7 +263,7 @@ class Bench:
 
 def main() -> None:
     parts = ["real", "mined", "miners", "hard", "provers", "generated", "validation", "joins", "cycles"]
-    parts += ["shapes", "repair", "spark"]
+    parts += ["against_baseline", "skewed", "shapes", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
     parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side where it can")

@@ -14,7 +14,9 @@ LIBRARY = ROOT / "fixtures/shapes"
 
 
 def results(report):
-    rows = ([report.value(result, field) for field in FIELDS] for result in report.subjects(RDF.type, SH.ValidationResult))
+    rows = (
+        [report.value(result, field) for field in FIELDS] for result in report.subjects(RDF.type, SH.ValidationResult)
+    )
     return Counter(tuple("_" if isinstance(term, BNode) else term for term in row) for row in rows)
 
 
