@@ -1,6 +1,7 @@
 //! The plans that count matches without listing them, against nested loops.
 
 use ggd_match::Validator;
+use ggd_match::engine::Counting;
 use ggd_model::{EdgeRecord, GraphRecords, NodeRecord, Number, Rule, Value};
 
 use crate::matching::agree;
@@ -111,4 +112,31 @@ fn a_count_that_does_not_fit_is_reported_and_never_wraps() {
     assert_eq!((fitting.matches, fitting.violations, fitting.is_too_large), (1 << 60, (1 << 60) - (1 << 50), false));
     let large = Validator::new(&graph).check(&rule("(a), (b), (c), (d), (e), (f), (g) => a = b"));
     assert_eq!((large.matches, large.violations, large.is_too_large), (u64::MAX, u64::MAX, true));
+}
+
+#[test]
+fn weights_and_codes_beyond_a_byte_are_exact() {
+    let node = |number: i64| NodeRecord {
+        id: number.to_string(),
+        properties: [("p".into(), (number % 256).into())].into_iter().collect(),
+        ..NodeRecord::default()
+    };
+    let edge = |(number, to): (usize, usize)| EdgeRecord {
+        id: format!("e{number}"),
+        from: (number % 300).to_string(),
+        to: to.to_string(),
+        ..EdgeRecord::default()
+    };
+    let hubs = [0; 254].into_iter().chain([1; 255]).chain([2; 256]);
+    let graph = GraphRecords { nodes: (0..300).map(node).collect(), edges: hubs.enumerate().map(edge).collect() };
+    let graph = graph.to_graph().unwrap();
+    for text in ["(a)-->(b)-->(c)-->(d) => d.p = 1", "(a)-->(b)<--(c)-->(d) => a.p > 9", "(a), (b) => a.p != b.p"] {
+        let mut listed = 0;
+        let counted = Validator::new(&graph).with_counting(Counting::Always).check_each(&rule(text), |_| {
+            listed += 1;
+            std::ops::ControlFlow::Continue(())
+        });
+        let usual = Validator::new(&graph).check(&rule(text));
+        assert_eq!((counted.matches, counted.violations, listed), (usual.matches, usual.violations, usual.violations));
+    }
 }

@@ -7,6 +7,11 @@ use crate::view::{Flow, GO};
 /// Edges are sparse when there are this many nodes for each.
 pub(crate) const SPARSE: usize = 64;
 
+/// The edges of so many nodes are sorted within the cache.
+const BUCKET: usize = 4096;
+/// How many edges show whether they come in random order.
+const SAMPLE: usize = 1000;
+
 /// The elements with one label, as ascending ranges.
 #[derive(Debug, Default)]
 pub(crate) struct Members {
@@ -64,6 +69,41 @@ pub(crate) struct Adjacency {
     entries: Vec<(u32, u32)>,
 }
 
+/// Sorts items by their slots, by counting: `put` gets each with its place. Returns where each slot starts, and the end.
+fn place<T>(items: impl Iterator<Item = (usize, T)> + Clone, slots: usize, mut put: impl FnMut(usize, T)) -> Vec<u32> {
+    let mut offsets = vec![0_u32; slots + 2];
+    items.clone().for_each(|(slot, _)| offsets[slot + 2] += 1);
+    (2..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
+    items.for_each(|(slot, item)| {
+        put(offsets[slot + 1] as usize, item);
+        offsets[slot + 1] += 1;
+    });
+    offsets.pop();
+    offsets
+}
+
+/// The same in two rounds, each of which writes to few places at a time. That is faster for edges in random order.
+fn place_by_bucket(
+    items: impl Iterator<Item = (usize, (u32, u32))> + Clone,
+    slots: usize,
+    offsets: &mut Vec<u32>,
+    entries: &mut [(u32, u32)],
+) {
+    let (mut within, items) = (vec![0_u16; entries.len()], items.map(|item| (item.0 / BUCKET, item)));
+    let buckets = place(items, slots.div_ceil(BUCKET), |at, (slot, entry)| {
+        (within[at], entries[at]) = ((slot % BUCKET) as u16, entry);
+    });
+    offsets.reserve(slots + 1);
+    for bounds in buckets.windows(2) {
+        let range = bounds[0] as usize..bounds[1] as usize;
+        let unsorted = entries[range.clone()].to_vec();
+        let items = within[range.clone()].iter().map(|slot| usize::from(*slot)).zip(unsorted.iter().copied());
+        let starts = place(items, BUCKET, |at, entry| entries[range.start + at] = entry);
+        offsets.extend(starts[..BUCKET.min(slots - offsets.len())].iter().map(|start| bounds[0] + start));
+    }
+    offsets.push(entries.len() as u32);
+}
+
 impl Adjacency {
     /// Sorts `edges` by counting. `ends` gives an edge's own node, then the other.
     pub(crate) fn new(edges: &Members, ends: impl Fn(u32) -> (u32, u32)) -> Self {
@@ -81,17 +121,16 @@ impl Adjacency {
         let slot = |node: u32| {
             if sparse.is_empty() { (node - first) as usize } else { sparse.partition_point(|other| *other < node) }
         };
-        let mut offsets = vec![0_u32; slot(last) + 3];
-        edges.iter().for_each(|edge| offsets[slot(ends(edge).0) + 2] += 1);
-        (2..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
-        let mut entries = vec![(0, 0); edges.count()];
-        edges.iter().for_each(|edge| {
-            let (own, other) = ends(edge);
-            let next = &mut offsets[slot(own) + 1];
-            entries[*next as usize] = (other, edge);
-            *next += 1;
-        });
-        offsets.pop();
+        let entry = |edge: u32| (slot(ends(edge).0), (ends(edge).1, edge));
+        let (slots, all) = (slot(last) + 1, edges.iter().map(entry));
+        let jumps =
+            || all.clone().zip(all.clone().skip(1)).take(SAMPLE).filter(|(a, b)| a.0.abs_diff(b.0) > BUCKET).count();
+        let (mut offsets, mut entries) = (Vec::new(), vec![(0, 0); edges.count()]);
+        if slots > 32 * BUCKET && jumps() > SAMPLE / 2 {
+            place_by_bucket(all, slots, &mut offsets, &mut entries);
+        } else {
+            offsets = place(all, slots, |at, entry| entries[at] = entry);
+        }
         for bounds in offsets.windows(2).filter(|bounds| bounds[1] - bounds[0] > 1) {
             entries[bounds[0] as usize..bounds[1] as usize]
                 .sort_unstable_by_key(|(other, edge)| u64::from(*other) << 32 | u64::from(*edge));
@@ -136,4 +175,22 @@ pub(crate) fn intersect(a: &[(u32, u32)], b: &[(u32, u32)], mut visit: impl FnMu
         }
     }
     GO
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn edges_in_random_order_are_sorted_by_bucket() {
+        let (mut edges, nodes) = (Members::default(), 40 * BUCKET as u32 + 7);
+        edges.push(0..300_000);
+        let ends = |edge: u32| (3 + edge.wrapping_mul(2_654_435_761) % nodes, edge % 5);
+        let (adjacency, mut expected) = (Adjacency::new(&edges, ends), vec![Vec::new(); nodes as usize + 5]);
+        edges.iter().for_each(|edge| expected[ends(edge).0 as usize].push((ends(edge).1, edge)));
+        for (node, mut entries) in (0..).zip(expected) {
+            entries.sort_unstable();
+            assert_eq!(adjacency.of(node), entries);
+        }
+    }
 }

@@ -112,8 +112,12 @@ impl Dependency {
     }
 }
 
-/// Splits classes of rows by the codes of a key, and tells how many there are then.
+/// Splits classes of rows by the codes of a key, and gives a bound on their numbers.
 fn refine(classes: &mut [u32], codes: impl Iterator<Item = u32>) -> usize {
+    if classes.iter().all(|class| *class == 0) {
+        classes.iter_mut().zip(codes).for_each(|(class, code)| *class = code);
+        return classes.iter().filter(|own| **own != MISSING).max().map_or(0, |most| *most as usize + 1);
+    }
     let mut numbers = FxHashMap::<(u32, u32), u32>::default();
     for (class, code) in classes.iter_mut().zip(codes) {
         let next = numbers.len() as u32;

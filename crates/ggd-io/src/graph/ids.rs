@@ -18,6 +18,8 @@ pub(crate) struct Space {
     elements: Vec<u32>,
     /// The first element, if they follow each other. That spares each look-up a read that no cache holds.
     first_of_run: Option<u32>,
+    /// The first of the numbers, if each is one more than the last, as row numbers are. A look-up then reads nothing.
+    first_number: Option<i64>,
     /// Positions in those lists, in tables that are filled in parallel and each stay in the cache meanwhile.
     positions: [HashTable<u32>; SHARDS],
     texts: FxHashMap<Box<str>, u32>,
@@ -93,6 +95,9 @@ impl Space {
         let is_run = (before == 0 || self.first_of_run.is_some())
             && self.elements[before.saturating_sub(1)..].windows(2).all(|pair| pair[1] == pair[0] + 1);
         self.first_of_run = self.elements.first().copied().filter(|_| is_run);
+        let counts_up = (before == 0 || self.first_number.is_some())
+            && self.numbers[before.saturating_sub(1)..].windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
+        self.first_number = self.numbers.first().copied().filter(|_| counts_up);
         repeated
     }
 
@@ -113,6 +118,10 @@ impl Space {
 
     #[inline(always)]
     fn find_number(&self, number: i64, cursor: &mut Cursor) -> Option<u32> {
+        if let Some((first, element)) = self.first_number.zip(self.first_of_run) {
+            let at = u32::try_from(number.checked_sub(first)?).ok()?;
+            return ((at as usize) < self.numbers.len()).then(|| element + at);
+        }
         let is_at = |at: &usize| self.numbers.get(*at) == Some(&number);
         let slot = hash(number) as usize % RECENT;
         let known = [cursor.last + 1, cursor.last]

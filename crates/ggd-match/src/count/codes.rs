@@ -20,10 +20,17 @@ type Column = (Sort, Option<u32>, u32);
 pub(crate) struct Codes {
     column: Column,
     first: u32,
-    codes: Vec<u32>,
+    codes: List,
     /// For each code, an element that has its value.
     holders: Vec<u32>,
     order: OnceLock<Order>,
+}
+
+/// A code for each element. Bytes stay in the cache, and the greatest stands for [`MISSING`].
+#[derive(Debug)]
+enum List {
+    Bytes(Vec<u8>),
+    Words(Vec<u32>),
 }
 
 /// The numbers and the dates among some values.
@@ -83,13 +90,21 @@ impl Codes {
             });
             GO
         });
+        let are_few = holders.len() <= usize::from(u8::MAX);
+        let codes =
+            if are_few { List::Bytes(codes.iter().map(|code| *code as u8).collect()) } else { List::Words(codes) };
         Self { column, first: span.start, codes, holders, order: OnceLock::new() }
     }
 
     /// The code of an element with the label.
     #[inline]
     pub fn get(&self, element: u32) -> u32 {
-        self.codes[(element - self.first) as usize]
+        let at = (element - self.first) as usize;
+        match &self.codes {
+            List::Bytes(bytes) if bytes[at] == u8::MAX => MISSING,
+            List::Bytes(bytes) => u32::from(bytes[at]),
+            List::Words(words) => words[at],
+        }
     }
 
     /// The value of each code in turn.

@@ -14,6 +14,8 @@ mod strategy;
 mod ties;
 mod weights;
 
+use std::cmp::Reverse;
+
 use ggd_model::{Rule, Sort, Var};
 
 pub(crate) use self::codes::{Codes, Dictionaries, MISSING};
@@ -91,7 +93,10 @@ impl Counter {
             Self { anchor: *anchor, source, met, width: rule.width() }
         };
         let degrees = |own: &Self| [own.source.degree(), own.met.as_ref().map_or(0, Strategy::degree)];
-        let best = source.nodes.iter().map(counter).min_by_key(|own| degrees(own).iter().sum::<usize>())?;
+        // Counts that are pushed to the middle of a pattern start from small weights, which stay in the cache.
+        let edges_at = |var: Var| source.edges.iter().filter(|edge| [edge.from, edge.to].contains(&var)).count();
+        let cost = |own: &Self| (degrees(own).iter().sum::<usize>(), Reverse(edges_at(own.anchor)));
+        let best = source.nodes.iter().map(counter).min_by_key(cost)?;
         // Listing all that meet the target is no gain, unless a join of its own narrows them.
         let is_narrow = |met: &Strategy| match &met.finish {
             Finish::List { query, sought, .. } => {

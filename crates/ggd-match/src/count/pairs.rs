@@ -29,11 +29,13 @@ pub(super) struct Pairs {
     pub sums: Vec<u128>,
     groups: [Vec<u32>; 2],
     numbers: FxHashMap<u64, u32>,
+    /// For each code, its group. Between uses, all are [`MISSING`].
+    by_code: Vec<u32>,
     totals: Vec<u128>,
-    /// A group and a rank in one number, and a row.
-    points: Vec<(u64, u32)>,
-    /// The same, and whether the rank is the end of the row's band.
-    bounds: Vec<(u64, u32, bool)>,
+    /// A group and a rank in one number, a weight, and the rank in the second dimension.
+    points: Vec<(u64, u64, u32)>,
+    /// Such a number, a row, whether the rank is the end of the row's band, and its band in the second dimension.
+    bounds: Vec<(u64, u32, bool, [u32; 2])>,
     tree: Vec<u128>,
 }
 
@@ -98,8 +100,10 @@ impl Pairs {
                     .for_each(|(own, _)| *own = MISSING);
             }
         }
-        let mut count = 1;
-        for tie in summand.ties.iter().filter(|tie| matches!(ties.ties[**tie], Tie::Equal(_))) {
+        let mut equalities = summand.ties.iter().filter(|tie| matches!(ties.ties[**tie], Tie::Equal(_)));
+        let mut count =
+            equalities.next().map_or(1, |tie| self.group_by_code([0, 1].map(|side| &rows[side].codes[*tie][..])));
+        for tie in equalities {
             // Clearing takes time in the size that a hub has left behind.
             if self.numbers.capacity() > 64 + 8 * rows[1].weights.len() {
                 self.numbers = FxHashMap::default();
@@ -122,6 +126,25 @@ impl Pairs {
         count
     }
 
+    /// The first equality needs no hashing, since codes are small.
+    fn group_by_code(&mut self, codes: [&[u32]; 2]) -> usize {
+        let (by_code, mut count) = (&mut self.by_code, 0);
+        for (group, code) in self.groups[1].iter_mut().zip(codes[1]).filter(|(group, _)| **group != MISSING) {
+            if by_code.len() <= *code as usize {
+                by_code.resize(*code as usize + 1, MISSING);
+            }
+            let own = &mut by_code[*code as usize];
+            let is_new = *own == MISSING;
+            *own = if is_new { count } else { *own };
+            (*group, count) = (*own, count + u32::from(is_new));
+        }
+        for (group, code) in self.groups[0].iter_mut().zip(codes[0]).filter(|(group, _)| **group != MISSING) {
+            *group = by_code.get(*code as usize).copied().unwrap_or(MISSING);
+        }
+        codes[1].iter().for_each(|code| by_code.get_mut(*code as usize).into_iter().for_each(|own| *own = MISSING));
+        count as usize
+    }
+
     fn sweep(&mut self, rows: &[Rows; 2], dimensions: &[Vec<usize>], bands: &Bands, sign: u128) {
         let band = |tie: usize| bands[tie].as_ref().expect("a dimension is made of bands");
         // Without a second dimension, every row has the rank 0 in it.
@@ -142,30 +165,35 @@ impl Pairs {
         );
         let taking_part = |side: usize| (0_u32..).zip(&self.groups[side]).filter(|(_, group)| **group != MISSING);
         self.points.clear();
-        self.points.extend(taking_part(1).map(|(row, group)| (place(*group, rank(row, 0)), row)));
+        self.points.extend(
+            taking_part(1)
+                .map(|(row, group)| (place(*group, rank(row, 0)), rows[1].weights[row as usize], rank(row, 1))),
+        );
         self.points.sort_unstable_by_key(|own| own.0);
         self.bounds.clear();
         for (row, group) in taking_part(0) {
-            let ranks = allowed(row as usize, 0);
-            if !ranks.is_empty() && !allowed(row as usize, 1).is_empty() {
-                self.bounds.push((place(*group, ranks.end), row, true));
-                self.bounds.extend((ranks.start > 0).then_some((place(*group, ranks.start), row, false)));
+            let (ranks, second) = (allowed(row as usize, 0), allowed(row as usize, 1));
+            if !ranks.is_empty() && !second.is_empty() {
+                let second = [second.start, second.end];
+                self.bounds.push((place(*group, ranks.end), row, true, second));
+                self.bounds.extend((ranks.start > 0).then_some((place(*group, ranks.start), row, false, second)));
             }
         }
         self.bounds.sort_unstable_by_key(|own| own.0);
         self.tree.resize(self.tree.len().max(size), 0);
-        let (tree, weight) = (&mut self.tree[..size], |row: u32| u128::from(rows[1].weights[row as usize]));
-        let mut rest = &self.points[..];
+        let (tree, mut rest) = (&mut self.tree[..size], &self.points[..]);
         for bounds in self.bounds.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32) {
-            rest = &rest[rest.partition_point(|(own, _)| own >> 32 < bounds[0].0 >> 32)..];
+            rest = &rest[rest.partition_point(|(own, ..)| own >> 32 < bounds[0].0 >> 32)..];
             let mut added = 0;
-            for &(bound, row, is_end) in bounds {
-                while let Some(&(_, point)) = rest.get(added).filter(|(own, _)| *own < bound) {
-                    add_to(tree, rank(point, 1), weight(point));
+            for &(bound, row, is_end, [start, end]) in bounds {
+                while let Some(&(_, weight, rank)) = rest.get(added).filter(|(own, ..)| *own < bound) {
+                    add_to(tree, rank, weight.into());
                     added += 1;
                 }
-                let (ranks, sign) = (allowed(row as usize, 1), if is_end { sign } else { sign.wrapping_neg() });
-                let within = below(tree, ranks.end).wrapping_sub(below(tree, ranks.start));
+                let (within, sign) = (
+                    below(tree, end).wrapping_sub(below(tree, start)),
+                    if is_end { sign } else { sign.wrapping_neg() },
+                );
                 self.sums[row as usize] = self.sums[row as usize].wrapping_add(within.wrapping_mul(sign));
             }
             if added * 16 > size {
@@ -173,7 +201,7 @@ impl Pairs {
             } else {
                 rest[..added]
                     .iter()
-                    .for_each(|(_, point)| add_to(tree, rank(*point, 1), weight(*point).wrapping_neg()));
+                    .for_each(|(_, weight, rank)| add_to(tree, *rank, u128::from(*weight).wrapping_neg()));
             }
         }
     }

@@ -11,7 +11,7 @@ use super::folded::Folded;
 use super::sides::{Scratch, Sides};
 use super::strategy::{Finish, Link, Stage, Strategy};
 use super::ties::home;
-use super::weights::Weights;
+use super::weights::{Compact, Weights};
 use crate::matcher::Matcher;
 use crate::query::{Check, Edge, Query};
 use crate::stored::Stored;
@@ -157,25 +157,24 @@ impl Run<'_> {
         let (view, vars) = (self.view, [edge.var, edge.from, edge.to]);
         let filter = (!checks.is_empty())
             .then(|| Matcher::new(&Query { checks: checks.to_vec(), ..Query::default() }, vars, view));
-        self.in_windows(
-            view.count(Sort::Edge, edge.label),
-            Weights::new(view.span(Sort::Node, None)),
-            |window, _, passed| {
-                let mut binding = vec![0; self.width];
-                let _ = view.scan(Sort::Edge, edge.label, window, |own| {
-                    let (from, to) = view.ends(own);
-                    let (weight, parent) =
-                        if leaf == edge.from { (weights.get(from), to) } else { (weights.get(to), from) };
-                    let passes = |filter: &Matcher| {
-                        vars.iter().zip([own, from, to]).for_each(|(var, element)| binding[var.index()] = element);
-                        filter.extends(view, &mut binding)
-                    };
-                    if weight > 0 && filter.as_ref().is_none_or(passes) {
-                        passed.add(parent, weight);
-                    }
-                    GO
-                });
-            },
-        )
+        let (weights, zeros) = (Compact::new(weights), Weights::new(view.span(Sort::Node, None)));
+        // Each loop is short, so that the processor waits for many reads from memory at once.
+        self.in_windows(view.count(Sort::Edge, edge.label), zeros, |window, _, passed| {
+            let (mut binding, mut steps) = (vec![0; self.width], Vec::with_capacity(WINDOW));
+            let _ = view.scan(Sort::Edge, edge.label, window, |own| {
+                let (from, to) = view.ends(own);
+                let passes = |filter: &Matcher| {
+                    vars.iter().zip([own, from, to]).for_each(|(var, element)| binding[var.index()] = element);
+                    filter.extends(view, &mut binding)
+                };
+                let (node, parent) = if leaf == edge.from { (from, to) } else { (to, from) };
+                if filter.is_none() || weights.get(node) > 0 && filter.as_ref().is_some_and(passes) {
+                    steps.push((node, parent));
+                }
+                GO
+            });
+            let carried = Vec::from_iter(steps.iter().map(|(node, _)| weights.get(*node)));
+            steps.iter().zip(carried).for_each(|((_, parent), weight)| passed.add(*parent, weight));
+        })
     }
 }

@@ -135,6 +135,7 @@ impl<'a> Sides<'a> {
             if rows.weights.is_empty() || view.was_interrupted() {
                 return;
             }
+            side.coders.iter().zip(&mut rows.codes).for_each(|(coder, codes)| coder.look_up(codes));
         }
         pairs.count(rows, (self.ties, &self.dimensions), &self.bands);
         for ((node, weight), sum) in rows[0].owners.iter().zip(&rows[0].weights).zip(&pairs.sums) {
@@ -144,17 +145,22 @@ impl<'a> Sides<'a> {
 }
 
 impl Coder {
+    /// For a value, this is only its element: a loop that does nothing but [look up](Self::look_up) is much faster.
     #[inline]
     fn code(&self, view: &Stored<'_>, binding: &mut [u32]) -> Option<u32> {
         Some(match self {
             Self::None => return None,
             Self::Holds(matcher) if matcher.extends(view, binding) => 0,
             Self::Holds(_) => MISSING,
-            Self::Element(var) => binding[var.index()],
-            Self::Value(var, codes, changed) => match (codes.get(binding[var.index()]), changed) {
-                (code, Some(changed)) if code != MISSING => changed[code as usize],
-                (code, _) => code,
-            },
+            Self::Element(var) | Self::Value(var, ..) => binding[var.index()],
         })
+    }
+
+    fn look_up(&self, elements: &mut [u32]) {
+        let Self::Value(_, codes, changed) = self else { return };
+        elements.iter_mut().for_each(|own| *own = codes.get(*own));
+        if let Some(changed) = changed {
+            elements.iter_mut().filter(|code| **code != MISSING).for_each(|code| *code = changed[*code as usize]);
+        }
     }
 }

@@ -38,7 +38,7 @@ pub(crate) enum Finish {
     /// One match at a time. If it `folds`, parallel edges are taken together, and those that are `sought` count once.
     List { query: Query, sought: Vec<Var>, folds: bool },
     /// For each node of the shared variable, the pairs of matches of two sides. The first has the anchor.
-    Split { shared: Option<(Var, Query)>, sides: [Query; 2], ties: Ties },
+    Split { shared: Option<(Var, Query)>, sides: Box<[Query; 2]>, ties: Ties },
 }
 
 /// Whether a check speaks of no variables but these.
@@ -99,7 +99,7 @@ fn splits(all: &Conjunction, anchor: Var, shared: Option<Var>) -> Vec<(usize, Fi
         let sides = vars.map(|side| all.within(&side));
         let degree = sides.iter().map(Conjunction::degree).max().expect("there are two");
         let shared = shared.map(|var| (var, all.within(&[var]).into_query()));
-        splits.push((degree, Finish::Split { shared, sides: sides.map(Conjunction::into_query), ties }));
+        splits.push((degree, Finish::Split { shared, sides: sides.map(Conjunction::into_query).into(), ties }));
     }
     splits
 }

@@ -44,3 +44,24 @@ impl Weights {
         self
     }
 }
+
+/// Weights with a byte for each, so that reading them at random mostly stays in the cache.
+pub(super) struct Compact<'a> {
+    weights: &'a Weights,
+    /// The greatest byte stands for all larger weights too.
+    bytes: Vec<u8>,
+}
+
+impl<'a> Compact<'a> {
+    pub fn new(weights: &'a Weights) -> Self {
+        Self { weights, bytes: weights.values.iter().map(|own| u8::try_from(*own).unwrap_or(u8::MAX)).collect() }
+    }
+
+    #[inline]
+    pub fn get(&self, node: u32) -> u64 {
+        match self.bytes.get(node.wrapping_sub(self.weights.first) as usize) {
+            Some(&u8::MAX) => self.weights.get(node),
+            byte => byte.copied().map_or(0, u64::from),
+        }
+    }
+}
