@@ -83,7 +83,9 @@ impl Counter {
         let edges = source.edges.iter().map(|edge| view.count(Sort::Edge, edge.label));
         let nodes = source.nodes.iter().map(|var| view.count(Sort::Node, whole.label_of(*var)));
         let (listed, size) = (skew::listed(source, view), edges.chain(nodes).max().unwrap_or(0) as f64);
-        if !is_forced && listed < FEW.max(4.0 * size) {
+        // To compare rows, a listing would build an index, which costs more than grouping them.
+        let compares_rows = std::iter::once(source).chain(target).all(|own| own.edges.is_empty());
+        if !is_forced && listed < if compares_rows { FEW } else { FEW.max(4.0 * size) } {
             return None;
         }
         let met = target.map(|target| whole.with_target(rule, target));

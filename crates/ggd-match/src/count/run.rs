@@ -100,6 +100,7 @@ impl Run<'_> {
             for start in starts.take_while(|start| *start < span && !self.view.is_interrupted()) {
                 count(start..start + WINDOW, &mut scratch, &mut counts);
             }
+            scratch.pending.finish(&mut counts);
             counts
         };
         let threads = rayon::current_num_threads().min(THREADS).min(span.div_ceil(16 * WINDOW)).max(1);
@@ -159,7 +160,7 @@ impl Run<'_> {
             .then(|| Matcher::new(&Query { checks: checks.to_vec(), ..Query::default() }, vars, view));
         let (weights, zeros) = (Compact::new(weights), Weights::new(view.span(Sort::Node, None)));
         // Each loop is short, so that the processor waits for many reads from memory at once.
-        self.in_windows(view.count(Sort::Edge, edge.label), zeros, |window, _, passed| {
+        self.in_windows(view.count(Sort::Edge, edge.label), zeros, |window, scratch, passed| {
             let (mut binding, mut steps) = (vec![0; self.width], Vec::with_capacity(WINDOW));
             let _ = view.scan(Sort::Edge, edge.label, window, |own| {
                 let (from, to) = view.ends(own);
@@ -174,7 +175,7 @@ impl Run<'_> {
                 GO
             });
             let carried = Vec::from_iter(steps.iter().map(|(node, _)| weights.get(*node)));
-            steps.iter().zip(carried).for_each(|((_, parent), weight)| passed.add(*parent, weight));
+            scratch.pending.add(passed, steps.iter().map(|(_, parent)| *parent).zip(carried));
         })
     }
 }

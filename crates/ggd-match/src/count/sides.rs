@@ -7,7 +7,7 @@ use ggd_model::{Kind, Number, Var};
 
 use super::pairs::{Bands, Pairs, Rows};
 use super::ties::{Operand, Tie, Ties, home};
-use super::weights::Weights;
+use super::weights::{Pending, Weights};
 use super::{Codes, MISSING};
 use crate::matcher::Matcher;
 use crate::query::{Query, Slot};
@@ -44,6 +44,7 @@ pub(super) struct Sides<'a> {
 pub(super) struct Scratch {
     rows: [Rows; 2],
     pairs: Pairs,
+    pub pending: Pending,
 }
 
 /// The positions among sorted values of those that lie within some bounds of `from`.
@@ -113,7 +114,13 @@ impl<'a> Sides<'a> {
     }
 
     /// Adds, for each match of the first side, the weight of its pairs to the node of its variable `owner`.
-    pub fn count(&self, binding: &mut [u32], owner: Var, Scratch { rows, pairs }: &mut Scratch, counts: &mut Weights) {
+    pub fn count(
+        &self,
+        binding: &mut [u32],
+        owner: Var,
+        Scratch { rows, pairs, .. }: &mut Scratch,
+        counts: &mut Weights,
+    ) {
         let view = self.view;
         for (position, (side, rows)) in self.sides.iter().zip(rows.iter_mut()).enumerate() {
             rows.clear(side.coders.len());

@@ -50,16 +50,42 @@ pub(super) struct Compact<'a> {
     weights: &'a Weights,
     /// The greatest byte stands for all larger weights too.
     bytes: Vec<u8>,
+    are_all_one: bool,
+}
+
+/// Sums that gather in a byte each until it is full, for the same reason.
+#[derive(Default)]
+pub(super) struct Pending(Vec<u8>);
+
+impl Pending {
+    /// `sums` must be of all nodes.
+    pub fn add(&mut self, sums: &mut Weights, items: impl Iterator<Item = (u32, u64)>) {
+        self.0.resize(sums.values.len(), 0);
+        for (node, more) in items {
+            let byte = &mut self.0[node as usize];
+            let sum = more.saturating_add(u64::from(*byte));
+            *byte = u8::try_from(sum).unwrap_or_else(|_| {
+                sums.add(node, sum);
+                0
+            });
+        }
+    }
+
+    pub fn finish(self, sums: &mut Weights) {
+        (0..).zip(self.0).for_each(|(node, byte)| sums.add(node, byte.into()));
+    }
 }
 
 impl<'a> Compact<'a> {
     pub fn new(weights: &'a Weights) -> Self {
-        Self { weights, bytes: weights.values.iter().map(|own| u8::try_from(*own).unwrap_or(u8::MAX)).collect() }
+        let bytes = Vec::from_iter(weights.values.iter().map(|own| u8::try_from(*own).unwrap_or(u8::MAX)));
+        Self { weights, are_all_one: bytes.iter().all(|byte| *byte == 1), bytes }
     }
 
     #[inline]
     pub fn get(&self, node: u32) -> u64 {
         match self.bytes.get(node.wrapping_sub(self.weights.first) as usize) {
+            Some(_) if self.are_all_one => 1,
             Some(&u8::MAX) => self.weights.get(node),
             byte => byte.copied().map_or(0, u64::from),
         }
