@@ -194,10 +194,14 @@ class Bench:
             if not folder.exists():
                 self.peer("skewed.py", people, folder.with_suffix(".part"), seed)
                 folder.with_suffix(".part").rename(folder)
-            own = self.ggd("validate", rules, folder, times=5)
+            ours, theirs = [], []
+            for _ in range(5):
+                ours.append(self.ggd("validate", rules, folder, times=1))
+                theirs += [self.peer("skewed.py", people, folder)] if people == 1_000_000 else []
+            own = middle(ours)
             print(f"{people} people, seed {seed}: {own}")
-            if people == 1_000_000:
-                peer = middle([self.peer("skewed.py", people, folder) for _ in range(3)])
+            if theirs:
+                peer = middle(theirs)
                 print(
                     f"  DuckDB {peer} ({peer.seconds / own.seconds:.1f}x); same counts: {peer.json() == own.counts()}"
                 )

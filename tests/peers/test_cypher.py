@@ -181,7 +181,8 @@ def test_random_formulas(engine, seed, tmp_path):
     generator.reads_outside, rules = not is_kuzu, []
     while len(rules) < 60:
         rule = generator.rules(1).replace("r0", f"r{len(rules)}")
-        refusal = ggd("convert", "-", "--to", engine.target, input=rule, statuses=[0, 2]).stderr
+        ran = ggd("convert", "-", "--to", engine.target, input=rule, statuses=[0, 2])
+        refusal = ran.stderr if ran.returncode else ""
         assert not refusal or (is_kuzu and "from outside it" in refusal)
         rules += [] if refusal else [rule]
     tables = random_tables(rng, 3, 0, shared=is_kuzu, texts=TEXTS)

@@ -35,6 +35,7 @@ pub struct Stored<'g> {
 struct EdgeIndex {
     members: Members,
     adjacency: [OnceLock<Adjacency>; 2],
+    degrees: [OnceLock<Vec<u32>>; 2],
     fan_out: OnceLock<[f64; 2]>,
 }
 
@@ -105,6 +106,18 @@ impl<'g> Stored<'g> {
     /// The codes of a key of the elements with a label.
     pub(crate) fn codes(&self, column: (Sort, Option<u32>, u32)) -> Arc<Codes> {
         self.dictionaries.of(self, column)
+    }
+
+    /// For each node, how many edges with a label it has in a direction.
+    pub(crate) fn degrees(&self, direction: Direction, label: Option<u32>) -> &[u32] {
+        let index = entry(&self.edges, label);
+        index.degrees[direction as usize].get_or_init(|| {
+            let mut degrees = vec![0; self.graph.count(Sort::Node) as usize];
+            index.members.iter().map(|edge| self.graph.ends(edge)).for_each(|(from, to)| {
+                degrees[if direction == Direction::Out { from } else { to } as usize] += 1;
+            });
+            degrees
+        })
     }
 
     pub(crate) fn has_adjacency(&self, direction: Direction, label: Option<u32>) -> bool {

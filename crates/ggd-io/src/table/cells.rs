@@ -73,6 +73,11 @@ pub(crate) fn whole_number(cell: &str) -> Option<i64> {
             let word = u128::from(u64::from_le_bytes(*first)) << 64 | u128::from(ZEROS);
             eight_digits((word >> (8 * head.len())) as u64)?
         }
+        None if let Some((first, last)) = head.first_chunk::<4>().zip(head.last_chunk::<4>()) => {
+            let ([first, last], bits) =
+                ([first, last].map(|four| u64::from(u32::from_le_bytes(*four))), 8 * head.len());
+            eight_digits(ZEROS >> bits | first << (64 - bits) | last << 32)?
+        }
         None => {
             head.iter().try_fold(0, |value, byte| byte.is_ascii_digit().then(|| value * 10 + u64::from(byte - b'0')))?
         }

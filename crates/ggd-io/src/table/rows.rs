@@ -233,6 +233,12 @@ impl<'a> Pass<'a> {
                     .iter_mut()
                     .zip(&block.columns)
                     .for_each(|(whole, part)| whole.append(all.rows.count(), part));
+                let ends = &mut all.rows.ends;
+                if ends.capacity() - ends.len() < block.rows.ends.len() {
+                    // Room for the rest of the file spares copies. It is only a guess, so it may be refused.
+                    let more_blocks = part.source.size().saturating_sub(reported) / (consumed - reported).max(1);
+                    _ = ends.try_reserve(block.rows.ends.len().saturating_mul(more_blocks.min(4096) as usize) / 8 * 9);
+                }
                 all.rows.append(&block.rows, line);
                 all.flaws.absorb(block.flaws, &name, line);
                 all.left_out += block.left_out;

@@ -77,10 +77,18 @@ impl Table {
 
 impl Codes {
     fn new(view: &Stored<'_>, column @ (sort, label, key): Column) -> Self {
-        let (span, mut table) = (view.span(sort, label), Table::default());
+        let (span, mut table, mut wholes) = (view.span(sort, label), Table::default(), FxHashMap::default());
         let (mut codes, mut holders) = (vec![MISSING; span.len()], Vec::<u32>::new());
         let _ = view.scan(sort, label, 0..usize::MAX, |element| {
             let Some(value) = view.value(sort, element, key) else { return GO };
+            // Whole numbers are compared without reading the element that had them first.
+            if let Some(whole) = value.magnitude().filter(|_| value.kind() == Kind::Number).and_then(Number::to_i64) {
+                codes[(element - span.start) as usize] = *wholes.entry(whole).or_insert_with(|| {
+                    holders.push(element);
+                    holders.len() as u32 - 1
+                });
+                return GO;
+            }
             let hash = Table::hash(&value);
             let known = table.find(hash, |code| view.value(sort, holders[code as usize], key).as_ref() == Some(&value));
             codes[(element - span.start) as usize] = known.unwrap_or_else(|| {

@@ -15,7 +15,7 @@ use super::weights::{Compact, Weights};
 use crate::matcher::Matcher;
 use crate::query::{Check, Edge, Query};
 use crate::stored::Stored;
-use crate::view::{GO, View};
+use crate::view::{Direction, GO, View};
 
 /// The most threads that share one count. Each has weights of its own.
 const THREADS: usize = 8;
@@ -156,6 +156,11 @@ impl Run<'_> {
     /// What the nodes at one end of an edge pass on to those at the other.
     fn along(&self, edge: &Edge, checks: &[Check], (leaf, weights): (Var, &Weights)) -> Weights {
         let (view, vars) = (self.view, [edge.var, edge.from, edge.to]);
+        if checks.is_empty() && weights.are_ones(view.count(Sort::Node, None)) {
+            return Weights::of_all(
+                view.degrees(if leaf == edge.from { Direction::In } else { Direction::Out }, edge.label),
+            );
+        }
         let filter = (!checks.is_empty())
             .then(|| Matcher::new(&Query { checks: checks.to_vec(), ..Query::default() }, vars, view));
         let (weights, zeros) = (Compact::new(weights), Weights::new(view.span(Sort::Node, None)));

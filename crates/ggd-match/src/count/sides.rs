@@ -3,7 +3,7 @@
 use std::ops::{Bound, Range};
 use std::sync::Arc;
 
-use ggd_model::{Kind, Number, Var};
+use ggd_model::{Kind, Number, Sort, Var};
 
 use super::pairs::{Bands, Pairs, Rows};
 use super::ties::{Operand, Tie, Ties, home};
@@ -12,7 +12,7 @@ use super::{Codes, MISSING};
 use crate::matcher::Matcher;
 use crate::query::{Query, Slot};
 use crate::stored::Stored;
-use crate::view::GO;
+use crate::view::{Direction, GO, Link, View};
 
 /// Where a tie's code for a row comes from.
 enum Coder {
@@ -26,9 +26,48 @@ enum Coder {
 
 struct Side<'a> {
     matcher: Matcher,
+    /// A faster way to the same rows.
+    spoke: Option<Spoke>,
     coders: Vec<Coder>,
     /// The variables whose weights its rows carry.
     weighted: Vec<(Var, &'a Weights)>,
+}
+
+/// A side that is one edge from the shared node, of whose other end only values are asked. Its rows are an adjacency's.
+struct Spoke {
+    shared: Var,
+    direction: Direction,
+    label: Option<u32>,
+    /// Those labels of the other end that some node lacks.
+    wanted: Vec<u32>,
+}
+
+impl Spoke {
+    fn of(query: &Query, shared: Var, coders: &[Coder], view: &Stored<'_>) -> Option<Self> {
+        let [edge] = &query.edges[..] else { return None };
+        let (direction, end) = if edge.from == shared { (Direction::Out, edge.to) } else { (Direction::In, edge.from) };
+        let is_plain = |coder: &Coder| matches!(coder, Coder::Element(var) | Coder::Value(var, ..) if *var == end);
+        let is_spoke = end != shared && [edge.from, edge.to].contains(&shared) && query.nodes.len() == 2;
+        let labels = query.labels.iter().filter(|(var, _)| *var == end).map(|(_, label)| *label);
+        let wanted =
+            labels.filter(|label| view.count(Sort::Node, Some(*label)) < view.count(Sort::Node, None)).collect();
+        (is_spoke && query.checks.is_empty() && coders.iter().all(is_plain)).then_some(Self {
+            shared,
+            direction,
+            label: edge.label,
+            wanted,
+        })
+    }
+
+    /// Each row has the weight 1, and counts for the shared node.
+    fn fill(&self, view: &Stored<'_>, binding: &[u32], rows: &mut Rows) {
+        let link = Link { node: binding[self.shared.index()], direction: self.direction, label: self.label };
+        rows.owners.extend(view.entries(link).iter().map(|(node, _)| *node));
+        self.wanted.iter().for_each(|label| rows.owners.retain(|node| view.has_label(Sort::Node, *node, *label)));
+        rows.codes.iter_mut().for_each(|codes| codes.extend_from_slice(&rows.owners));
+        rows.weights.resize(rows.owners.len(), 1);
+        rows.owners.fill(link.node);
+    }
 }
 
 pub(super) struct Sides<'a> {
@@ -108,7 +147,9 @@ impl<'a> Sides<'a> {
         let mut parts = queries.into_iter().zip(coders).zip(weighted);
         let sides = [(); 2].map(|()| {
             let ((query, coders), weighted) = parts.next().expect("there are two");
-            Side { matcher: Matcher::new(query, shared, view), coders, weighted }
+            let spoke =
+                shared.filter(|_| weighted.is_empty()).and_then(|shared| Spoke::of(query, shared, &coders, view));
+            Side { matcher: Matcher::new(query, shared, view), spoke, coders, weighted }
         });
         Self { view, sides, ties, dimensions: ties.summands.iter().map(|own| ties.dimensions(own)).collect(), bands }
     }
@@ -124,7 +165,7 @@ impl<'a> Sides<'a> {
         let view = self.view;
         for (position, (side, rows)) in self.sides.iter().zip(rows.iter_mut()).enumerate() {
             rows.clear(side.coders.len());
-            let _ = side.matcher.for_each(view, binding, |binding| {
+            let add = |binding: &mut [u32]| {
                 let weight = side
                     .weighted
                     .iter()
@@ -138,7 +179,11 @@ impl<'a> Sides<'a> {
                     codes.extend(coder.code(view, binding));
                 }
                 GO
-            });
+            };
+            match side.spoke.as_ref().filter(|spoke| position == 1 || spoke.shared == owner) {
+                Some(spoke) => spoke.fill(view, binding, rows),
+                None => _ = side.matcher.for_each(view, binding, add),
+            }
             if rows.weights.is_empty() || view.was_interrupted() {
                 return;
             }

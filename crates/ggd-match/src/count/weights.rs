@@ -14,6 +14,16 @@ impl Weights {
         Self { first: span.start, values: vec![0; span.len()] }
     }
 
+    /// One for each node.
+    pub fn of_all(values: &[u32]) -> Self {
+        Self { first: 0, values: values.iter().copied().map(u64::from).collect() }
+    }
+
+    /// Whether each of so many nodes has the weight 1.
+    pub fn are_ones(&self, nodes: usize) -> bool {
+        self.values.len() == nodes && self.values.iter().all(|own| *own == 1)
+    }
+
     #[inline]
     pub fn get(&self, node: u32) -> u64 {
         self.values.get(node.wrapping_sub(self.first) as usize).copied().unwrap_or(0)
@@ -50,7 +60,6 @@ pub(super) struct Compact<'a> {
     weights: &'a Weights,
     /// The greatest byte stands for all larger weights too.
     bytes: Vec<u8>,
-    are_all_one: bool,
 }
 
 /// Sums that gather in a byte each until it is full, for the same reason.
@@ -79,13 +88,12 @@ impl Pending {
 impl<'a> Compact<'a> {
     pub fn new(weights: &'a Weights) -> Self {
         let bytes = Vec::from_iter(weights.values.iter().map(|own| u8::try_from(*own).unwrap_or(u8::MAX)));
-        Self { weights, are_all_one: bytes.iter().all(|byte| *byte == 1), bytes }
+        Self { weights, bytes }
     }
 
     #[inline]
     pub fn get(&self, node: u32) -> u64 {
         match self.bytes.get(node.wrapping_sub(self.weights.first) as usize) {
-            Some(_) if self.are_all_one => 1,
             Some(&u8::MAX) => self.weights.get(node),
             byte => byte.copied().map_or(0, u64::from),
         }

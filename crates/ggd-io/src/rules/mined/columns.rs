@@ -74,7 +74,9 @@ impl Columns {
         }
         let parts = Vec::from_iter(self.rule.iter().filter_map(|position| fields.get(*position)).map(String::as_str));
         let is_whole = fields.len() >= self.count && fields.iter().any(|field| score(field).is_some());
-        let is_split_right = self.rule.len() == 1 || fields.len() <= self.count;
+        // A body that was lost must not be read as one that always holds.
+        let has_all_parts = parts.iter().all(|part| !part.trim().is_empty());
+        let is_split_right = self.rule.len() == 1 || fields.len() <= self.count && has_all_parts;
         let rule = if is_split_right { parts.join(" => ") } else { String::new() };
         Row { rule, confidence: confidence(&fields, &self.confidences), is_whole }
     }
