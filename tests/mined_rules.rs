@@ -72,6 +72,7 @@ fn a_broken_line_is_refused_and_never_passed_over() {
         ("p(?a,?b,?c) => q(?a,?b)\n", "is not a list of binary atoms"),
         ("?a p ?b => ?a q ?b 0.1 0.2 0.3\n", "is not a list of binary atoms"),
         ("Rule\tPCA Confidence\n?a  p  ?b   -> ?a  q  ?b\t0.5\n", "line 2"),
+        ("Body,Head,PCA_Confidence\n?a  p  ?b,?a  q  ?b,0.5\n,?a  q  ?b,0.5\n", "line 3"),
         ("p(?x) -> q(?x) .\np(?x) -> q(?x", "line 2"),
         (&miner[..miner.find("------Target Cons").unwrap()], "ends before its four parts"),
         (&miner.replace("Source:0 Target:1\n", "\n"), "line 4: expected"),

@@ -67,6 +67,7 @@ pub(crate) fn counts(rule: &Rule, dialect: Dialect, schema: &mut Schema) -> Resu
         (schema.statements.len(), schema.edge_views.len(), schema.path_views.len()),
         <[(String, Scope); 2]>::default(),
     );
+    let guards = schema.counts.len();
     for (part, side) in parts.into_iter().zip(&mut sides) {
         let mut joiner =
             Joiner { dialect, rule, schema, scope: Scope::default(), homes: &mut Vec::new(), from: String::new() };
@@ -87,6 +88,7 @@ pub(crate) fn counts(rule: &Rule, dialect: Dialect, schema: &mut Schema) -> Resu
         schema.statements.truncate(before.0);
         schema.edge_views.truncate(before.1);
         schema.path_views.truncate(before.2);
+        schema.counts.truncate(guards);
         return Ok(None);
     };
     let query = format!(
