@@ -174,8 +174,8 @@ impl<'a> Loader<'a> {
     }
 
     fn add_columns(&mut self, rows: Rows, sort: Sort, first: u32) {
-        self.builder.ids(sort).append(first, &rows.ids);
-        rows.columns.into_iter().for_each(|(key, column)| self.builder.column(sort, &key).append(first, &column));
+        self.builder.ids(sort).absorb(first, rows.ids);
+        rows.columns.into_iter().for_each(|(key, column)| self.builder.column(sort, &key).absorb(first, column));
         for (key, origins) in rows.origins.iter().filter(|_| self.keeps_origins) {
             self.builder.origins(sort, key).append(first, origins);
         }
@@ -261,16 +261,14 @@ impl<'a> Loader<'a> {
 
     pub(crate) fn add_edges(&mut self, rows: Rows, label: impl Fn(&str) -> Option<Name>) -> Result<(), FileError> {
         let first = self.builder.graph().count(Sort::Edge);
-        let rows = Self::register(rows, &mut self.edge_ids, first, &mut self.flaws);
+        let mut rows = Self::register(rows, &mut self.edge_ids, first, &mut self.flaws);
         let labels: Vec<Option<u32>> = rows
             .spellings
             .iter()
             .map(|spelling| label(spelling).map(|label| self.builder.label(Sort::Edge, &label)))
             .collect();
-        for (run, spelling) in rows.labelling.iter() {
-            let ends = &rows.ends[run.start as usize..run.end as usize];
-            self.builder.add_edges(ends, labels[spelling as usize]).map_err(|error| rows.error(run.start, error))?;
-        }
+        let runs = rows.labelling.iter().map(|(run, spelling)| (run.len(), labels[spelling as usize]));
+        self.builder.absorb_edges(std::mem::take(&mut rows.ends), runs).map_err(|error| rows.error(0, error))?;
         self.add_columns(rows, Sort::Edge, first);
         Ok(())
     }

@@ -10,6 +10,7 @@ mod folded;
 mod pairs;
 mod run;
 mod sides;
+mod spoke;
 mod strategy;
 mod ties;
 mod weights;

@@ -31,6 +31,8 @@ pub(super) struct Pairs {
     numbers: FxHashMap<u64, u32>,
     /// For each code, its group. Between uses, all are [`MISSING`].
     by_code: Vec<u32>,
+    /// For each code, how many rows have it. Between uses, all are 0.
+    tallies: Vec<u32>,
     totals: Vec<u128>,
     /// A group and a rank in one number, a weight, and the rank in the second dimension.
     points: Vec<(u64, u64, u32)>,
@@ -84,6 +86,19 @@ impl Pairs {
                 *sum = sum.wrapping_add(self.totals[*group as usize].wrapping_mul(sign));
             }
         }
+    }
+
+    /// How many pairs of a code from each list are equal.
+    pub fn count_equal(&mut self, first: &[u32], second: &[u32]) -> u64 {
+        for code in second.iter().filter(|code| **code != MISSING).map(|code| *code as usize) {
+            if self.tallies.len() <= code {
+                self.tallies.resize(code + 1, 0);
+            }
+            self.tallies[code] += 1;
+        }
+        let count = first.iter().filter_map(|code| self.tallies.get(*code as usize)).copied().map(u64::from).sum();
+        second.iter().filter(|code| **code != MISSING).for_each(|code| self.tallies[*code as usize] = 0);
+        count
     }
 
     /// Gives each row its group, or [`MISSING`] if it takes no part, and tells how many groups there are.

@@ -3,16 +3,17 @@
 use std::ops::{Bound, Range};
 use std::sync::Arc;
 
-use ggd_model::{Kind, Number, Sort, Var};
+use ggd_model::{Kind, Number, Var};
 
+use super::codes::{Codes, MISSING, Order};
 use super::pairs::{Bands, Pairs, Rows};
+use super::spoke::Spoke;
 use super::ties::{Operand, Tie, Ties, home};
 use super::weights::{Pending, Weights};
-use super::{Codes, MISSING};
 use crate::matcher::Matcher;
 use crate::query::{Query, Slot};
 use crate::stored::Stored;
-use crate::view::{Direction, GO, Link, View};
+use crate::view::GO;
 
 /// Where a tie's code for a row comes from.
 enum Coder {
@@ -33,43 +34,6 @@ struct Side<'a> {
     weighted: Vec<(Var, &'a Weights)>,
 }
 
-/// A side that is one edge from the shared node, of whose other end only values are asked. Its rows are an adjacency's.
-struct Spoke {
-    shared: Var,
-    direction: Direction,
-    label: Option<u32>,
-    /// Those labels of the other end that some node lacks.
-    wanted: Vec<u32>,
-}
-
-impl Spoke {
-    fn of(query: &Query, shared: Var, coders: &[Coder], view: &Stored<'_>) -> Option<Self> {
-        let [edge] = &query.edges[..] else { return None };
-        let (direction, end) = if edge.from == shared { (Direction::Out, edge.to) } else { (Direction::In, edge.from) };
-        let is_plain = |coder: &Coder| matches!(coder, Coder::Element(var) | Coder::Value(var, ..) if *var == end);
-        let is_spoke = end != shared && [edge.from, edge.to].contains(&shared) && query.nodes.len() == 2;
-        let labels = query.labels.iter().filter(|(var, _)| *var == end).map(|(_, label)| *label);
-        let wanted =
-            labels.filter(|label| view.count(Sort::Node, Some(*label)) < view.count(Sort::Node, None)).collect();
-        (is_spoke && query.checks.is_empty() && coders.iter().all(is_plain)).then_some(Self {
-            shared,
-            direction,
-            label: edge.label,
-            wanted,
-        })
-    }
-
-    /// Each row has the weight 1, and counts for the shared node.
-    fn fill(&self, view: &Stored<'_>, binding: &[u32], rows: &mut Rows) {
-        let link = Link { node: binding[self.shared.index()], direction: self.direction, label: self.label };
-        rows.owners.extend(view.entries(link).iter().map(|(node, _)| *node));
-        self.wanted.iter().for_each(|label| rows.owners.retain(|node| view.has_label(Sort::Node, *node, *label)));
-        rows.codes.iter_mut().for_each(|codes| codes.extend_from_slice(&rows.owners));
-        rows.weights.resize(rows.owners.len(), 1);
-        rows.owners.fill(link.node);
-    }
-}
-
 pub(super) struct Sides<'a> {
     view: &'a Stored<'a>,
     sides: [Side<'a>; 2],
@@ -86,17 +50,26 @@ pub(super) struct Scratch {
     pub pending: Pending,
 }
 
-/// The positions among sorted values of those that lie within some bounds of `from`.
-fn within(sorted: &[(Kind, Number)], (kind, from): (Kind, &Number), [low, high]: &[Bound<Number>; 2]) -> Range<u32> {
-    let first_not = |is_before: &dyn Fn(&Number) -> bool| {
-        sorted.partition_point(|(own, value)| *own < kind || *own == kind && is_before(value)) as u32
+/// For each code of `first`, the ranks in `second` of the values that lie within some bounds of its value.
+fn allowed_ranks(first: &Order, second: &Order, kind: Option<Kind>, bounds: &[Bound<Number>; 2]) -> Vec<Range<u32>> {
+    // Both lists ascend, so each end of the band only moves forward.
+    let mut ends = [0, 0];
+    let mut band = |(own_kind, from): &(Kind, Number)| {
+        for (is_upper, (end, bound)) in [false, true].into_iter().zip(ends.iter_mut().zip(bounds)) {
+            let limit = bound.as_ref().map(|own| from + own);
+            let is_before = |value: &Number| match &limit {
+                Bound::Unbounded => is_upper,
+                Bound::Included(limit) if is_upper => value <= limit,
+                Bound::Excluded(limit) if !is_upper => value <= limit,
+                Bound::Included(limit) | Bound::Excluded(limit) => value < limit,
+            };
+            let passed = |(kind, value): &&(Kind, Number)| kind < own_kind || kind == own_kind && is_before(value);
+            *end += second.values[*end..].iter().take_while(passed).count();
+        }
+        if kind.is_none_or(|kind| kind == *own_kind) { ends[0] as u32..ends[1] as u32 } else { 0..0 }
     };
-    let end_of = |bound: &Bound<Number>, is_upper: bool| match bound.as_ref().map(|own| from + own) {
-        Bound::Unbounded => first_not(&|_| is_upper),
-        Bound::Included(limit) => first_not(&|own| if is_upper { *own <= limit } else { *own < limit }),
-        Bound::Excluded(limit) => first_not(&|own| if is_upper { *own < limit } else { *own <= limit }),
-    };
-    end_of(low, false)..end_of(high, true)
+    let by_rank = Vec::from_iter(first.values.iter().map(&mut band));
+    first.ranks.iter().map(|rank| if *rank == MISSING { 0..0 } else { by_rank[*rank as usize].clone() }).collect()
 }
 
 impl<'a> Sides<'a> {
@@ -130,13 +103,7 @@ impl<'a> Sides<'a> {
                 Tie::Band { slots: [a, b], kind, bounds } => {
                     let (first, second) = (codes(0, *a), codes(1, *b));
                     let order = second.order(view);
-                    let allowed = first.values(view).map(|value| match value.magnitude() {
-                        Some(from) if kind.is_none_or(|kind| kind == value.kind()) => {
-                            within(&order.values, (value.kind(), from), bounds)
-                        }
-                        _ => 0..0,
-                    });
-                    *band = Some((allowed.collect(), order.values.len()));
+                    *band = Some((allowed_ranks(first.order(view), order, *kind, bounds), order.values.len()));
                     let ranks = order.ranks.clone();
                     [Coder::Value(a.var, first, None), Coder::Value(b.var, second, Some(ranks))]
                 }
@@ -147,11 +114,33 @@ impl<'a> Sides<'a> {
         let mut parts = queries.into_iter().zip(coders).zip(weighted);
         let sides = [(); 2].map(|()| {
             let ((query, coders), weighted) = parts.next().expect("there are two");
-            let spoke =
-                shared.filter(|_| weighted.is_empty()).and_then(|shared| Spoke::of(query, shared, &coders, view));
+            let asks_only = |end: Var| {
+                coders.iter().all(|coder| matches!(coder, Coder::Element(var) | Coder::Value(var, ..) if *var == end))
+            };
+            let spoke = match shared.and_then(|shared| Spoke::of(query, shared, view)) {
+                Some((spoke, end)) if weighted.is_empty() && asks_only(end) => Some(spoke),
+                _ => None,
+            };
             Side { matcher: Matcher::new(query, shared, view), spoke, coders, weighted }
         });
         Self { view, sides, ties, dimensions: ties.summands.iter().map(|own| ties.dimensions(own)).collect(), bands }
+    }
+
+    /// The pairs of two spokes that one equality ties, if the sides are such and count for their shared node.
+    fn count_spokes(&self, binding: &[u32], owner: Var, rows: &mut [Rows; 2], pairs: &mut Pairs) -> Option<u64> {
+        let [Side { spoke: Some(first), .. }, Side { spoke: Some(second), .. }] = &self.sides else { return None };
+        if first.shared != owner || !self.ties.are_one_equality() {
+            return None;
+        }
+        let ([ours, theirs], coders) = (rows, self.sides.each_ref().map(|side| &side.coders[0]));
+        first.ends(self.view, binding, &mut ours.owners);
+        coders[0].look_up(&mut ours.owners);
+        if first == second && coders[0].is_like(coders[1]) {
+            return Some(pairs.count_equal(&ours.owners, &ours.owners));
+        }
+        second.ends(self.view, binding, &mut theirs.owners);
+        coders[1].look_up(&mut theirs.owners);
+        Some(pairs.count_equal(&ours.owners, &theirs.owners))
     }
 
     /// Adds, for each match of the first side, the weight of its pairs to the node of its variable `owner`.
@@ -163,6 +152,9 @@ impl<'a> Sides<'a> {
         counts: &mut Weights,
     ) {
         let view = self.view;
+        if let Some(total) = self.count_spokes(binding, owner, rows, pairs) {
+            return counts.add(binding[owner.index()], total);
+        }
         for (position, (side, rows)) in self.sides.iter().zip(rows.iter_mut()).enumerate() {
             rows.clear(side.coders.len());
             let add = |binding: &mut [u32]| {
@@ -181,7 +173,12 @@ impl<'a> Sides<'a> {
                 GO
             };
             match side.spoke.as_ref().filter(|spoke| position == 1 || spoke.shared == owner) {
-                Some(spoke) => spoke.fill(view, binding, rows),
+                Some(spoke) => {
+                    spoke.ends(view, binding, &mut rows.owners);
+                    rows.codes.iter_mut().for_each(|codes| codes.extend_from_slice(&rows.owners));
+                    rows.weights.resize(rows.owners.len(), 1);
+                    rows.owners.fill(binding[spoke.shared.index()]);
+                }
                 None => _ = side.matcher.for_each(view, binding, add),
             }
             if rows.weights.is_empty() || view.was_interrupted() {
@@ -206,6 +203,11 @@ impl Coder {
             Self::Holds(_) => MISSING,
             Self::Element(var) | Self::Value(var, ..) => binding[var.index()],
         })
+    }
+
+    /// Whether both give one node the same code.
+    fn is_like(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Value(_, a, None), Self::Value(_, b, None)) if Arc::ptr_eq(a, b))
     }
 
     fn look_up(&self, elements: &mut [u32]) {

@@ -100,6 +100,11 @@ impl Ties {
         ties.summands.iter().all(|summand| ties.dimensions(summand).len() <= 2).then_some(ties)
     }
 
+    /// Whether they say no more than that two things are equal.
+    pub(super) fn are_one_equality(&self) -> bool {
+        matches!((&self.ties[..], &self.summands[..]), ([Tie::Equal(_)], [only]) if only.is_added && only.ties == [0])
+    }
+
     /// The bands of a summand, by the value of the second side that they bound.
     pub fn dimensions(&self, summand: &Summand) -> Vec<Vec<usize>> {
         let mut all = Vec::<(Slot, Vec<usize>)>::new();

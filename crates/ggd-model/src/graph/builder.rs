@@ -110,6 +110,22 @@ impl GraphBuilder {
         Ok(first)
     }
 
+    /// Adds edges with a label for each run of them. The first edges of a graph are not copied.
+    pub fn absorb_edges(
+        &mut self,
+        mut ends: Vec<(u32, u32)>,
+        runs: impl IntoIterator<Item = (usize, Option<u32>)>,
+    ) -> Result<(), GraphError> {
+        runs.into_iter().try_for_each(|(count, label)| self.grow(Sort::Edge, count, label).map(drop))?;
+        if self.graph.ends.is_empty() {
+            self.graph.ends = ends;
+        } else {
+            self.graph.ends.append(&mut ends);
+        }
+        debug_assert_eq!(self.graph.ends.len(), self.graph.count(Sort::Edge) as usize, "each edge is in one run");
+        Ok(())
+    }
+
     /// Counts edges of the input that are not stored.
     pub fn leave_out_edges(&mut self, count: u64) {
         self.graph.edges_left_out += count;

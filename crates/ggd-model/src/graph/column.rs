@@ -96,6 +96,16 @@ impl Column {
         self.boxed.extend_from_slice(&other.boxed);
     }
 
+    /// The same, without a copy where this column is empty.
+    pub fn absorb(&mut self, first: u32, mut other: Self) {
+        if self.is_empty() {
+            other.stretches.iter_mut().for_each(|(element, _)| *element += first);
+            *self = other;
+        } else {
+            self.append(first, &other);
+        }
+    }
+
     fn stretches(&self) -> impl Iterator<Item = (u32, std::ops::Range<usize>)> {
         let ends = self.stretches.iter().skip(1).map(|(_, cell)| *cell as usize).chain([self.tags.len()]);
         self.stretches.iter().zip(ends).map(|((element, cell), end)| (*element, *cell as usize..end))
