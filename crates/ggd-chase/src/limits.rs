@@ -94,7 +94,7 @@ impl Meter {
     pub(crate) fn spend(&self, work: u64) -> bool {
         let before = self.spent.replace(self.spent.get() + work);
         if before / Self::BETWEEN_LOOKS != self.spent.get() / Self::BETWEEN_LOOKS {
-            self.is_late.set(self.deadline.is_some_and(|deadline| Instant::now() >= deadline));
+            self.is_late.set(ggd_model::clock::has_passed(self.deadline));
         }
         self.is_late()
     }

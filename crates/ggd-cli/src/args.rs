@@ -49,7 +49,7 @@ pub enum Format {
     Text,
     /// For programs
     Json,
-    /// A page with pictures, for sat, implies, equiv, minimize, validate, and check on shapes
+    /// A page with pictures, for sat, implies, equiv, minimize, validate, discover, and check on shapes
     Html,
     /// The pictures alone
     Dot,
@@ -118,6 +118,10 @@ pub enum Command {
     /// How was each file read, and which labels, keys and types are there?
     #[command(after_help = "Example:\n  ggd inspect export/ --manifest-out export/manifest.ron")]
     Inspect(Inspect),
+    /// Which rules hold in this data? Prints them, and a summary on standard error
+    #[command(after_help = "Examples:\n  ggd discover export/ --max-error 0.01 -o rules.ggd\n  \
+                            ggd discover people.csv --kind keys\n  ggd discover data.ttl --to shacl > shapes.ttl")]
+    Discover(Discover),
     /// Add and merge until the rules hold
     #[command(after_help = "Example:\n  ggd repair rules.ggd graph.json -o repaired.json --log changes.csv")]
     Repair(Repair),
@@ -214,6 +218,68 @@ pub struct Inspect {
     pub manifest_out: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct Discover {
+    /// Graph files or folders, in any mix of formats, or one table
+    #[arg(required_unless_present = "manifest")]
+    pub graph: Vec<PathBuf>,
+    /// The kinds of rules to look for [default: all]
+    #[arg(long, value_enum, value_delimiter = ',')]
+    pub kind: Vec<RuleKind>,
+    /// Also print the rules that follow from others
+    #[arg(long)]
+    pub all: bool,
+    /// Pass over labels with fewer edges or nodes [default: 100 for paths, otherwise 20]
+    #[arg(long, value_name = "N")]
+    pub min_facts: Option<u64>,
+    /// The share of a label's edges that a path or link rule must account for [default: 0.01]
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    pub min_coverage: Option<f64>,
+    /// The least confidence of a path or link rule [default: 0.1 for paths, 0.5 for links]
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    pub min_confidence: Option<f64>,
+    /// The share of rows that may break a key, a dependency or a shape
+    #[arg(long, value_name = "SHARE", value_parser = share, default_value = "0")]
+    pub max_error: f64,
+    /// The notation of the rules [default: by the output's name, or ggd]
+    #[arg(long, value_enum, value_name = "NOTATION")]
+    pub to: Option<MinedNotation>,
+    /// Write the rules to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// How many exceptions a page shows for each rule
+    #[arg(long, value_name = "N", default_value = "3")]
+    pub examples: usize,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("expected a number from 0 to 1, such as 0.05")
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum RuleKind {
+    /// Edges that follow from one or two edges
+    Paths,
+    /// Keys and functional dependencies; alone on one table, all minimal ones as `fc` constraints
+    Keys,
+    /// The values and edges that the nodes of each label have
+    Shapes,
+    /// Similar values that go with an edge
+    Links,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum MinedNotation {
+    /// The rule language
+    Ggd,
+    /// RON
+    Ron,
+    /// SHACL in Turtle, for the kind `shapes`
+    Shacl,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

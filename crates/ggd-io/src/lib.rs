@@ -35,6 +35,7 @@ pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};
 pub use relation::{LoadedRelation, read_relation};
 pub use rules::{RuleFiles, read_rules};
 pub use source::read_text;
+pub use table::{LoadedTable, read_table};
 pub use write::{
     CypherDialect, CypherError, GraphFormat, SmtlibError, to_cypher, to_smtlib, try_to_smtlib, write_graph,
     write_graph_to,

@@ -215,7 +215,7 @@ impl View for Stored<'_> {
     }
 
     fn is_interrupted(&self) -> bool {
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if ggd_model::clock::has_passed(self.deadline) {
             self.is_late.store(true, Ordering::Relaxed);
         }
         self.was_interrupted()

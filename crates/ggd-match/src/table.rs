@@ -97,6 +97,6 @@ impl View for Table {
     }
 
     fn is_interrupted(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        ggd_model::clock::has_passed(self.deadline)
     }
 }

@@ -10,6 +10,8 @@
 //! ```
 
 mod bind;
+#[doc(hidden)]
+pub mod clock;
 mod condition;
 mod constraint;
 mod date;
@@ -27,6 +29,7 @@ mod set;
 mod suggest;
 mod sum;
 mod syntax;
+mod table;
 mod text;
 mod value;
 #[doc(hidden)]
@@ -45,6 +48,7 @@ pub use set::{ConstraintSet, Named, RepeatedName, RuleSet, Set};
 pub use suggest::nearest;
 pub use sum::Sum;
 pub use syntax::{Document, Items, Quoted, SyntaxError, format};
+pub use table::Table;
 #[doc(hidden)]
 pub use text::{Automaton, State};
 pub use text::{RegexError, TextForm, TextPattern};
@@ -52,3 +56,12 @@ pub use value::{Kind, Value, ValueRef};
 
 /// The name of a rule, variable, label or key.
 pub type Name = std::sync::Arc<str>;
+
+/// What follows the last `#` or `/` of a name that is an IRI, and any other name whole.
+#[doc(hidden)]
+pub fn short_name(name: &str) -> &str {
+    match name.rsplit_once(['#', '/']) {
+        Some((front, last)) if front.contains(':') && !last.is_empty() => last,
+        _ => name,
+    }
+}

@@ -127,7 +127,14 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// Like [`Self::minimize`], but no rule goes for the sake of a weaker one. It tries the least confident rule first,
     /// each against the remaining rules that are at least as confident. A rule without a number as `@confidence` has 1.
     pub fn minimize_by_confidence(&self) -> Minimization<T> {
-        let mut progress = Progress { ranks: Some(ranks(self.set)), ..self.begin() };
+        self.minimize_by_ranks(ranks(self.set))
+    }
+
+    /// [`Self::minimize_by_confidence`], with a rank for each rule in place of its confidence.
+    #[doc(hidden)]
+    pub fn minimize_by_ranks(&self, ranks: Vec<usize>) -> Minimization<T> {
+        assert_eq!(ranks.len(), self.set.len(), "each rule has a rank");
+        let mut progress = Progress { ranks: Some(ranks), ..self.begin() };
         self.drop_implied(self.compiled(), &mut progress);
         self.conclude(self.compiled(), progress)
     }
@@ -164,6 +171,9 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let mut positions: Vec<usize> = (0..self.set.len()).rev().filter(|at| progress.is_kept(*at)).collect();
         progress.ranks.iter().for_each(|ranks| positions.sort_by_key(|at| ranks[*at]));
         let try_to_ask = |scratch: &mut T::Scratch, position: &usize| {
+            if ggd_model::clock::has_passed(self.deadline) {
+                return None;
+            }
             let own = progress.numbers[*position];
             let enabled = |number: usize| progress.may_support(number, own);
             let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };

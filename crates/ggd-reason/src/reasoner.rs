@@ -19,6 +19,7 @@ pub struct Reasoner<'r, T: Dependency = Rule> {
     pub(crate) set: &'r Set<T>,
     compiled: OnceLock<T::Compiled<'r>>,
     pub(crate) timeout: Duration,
+    pub(crate) deadline: Option<Instant>,
     memory: usize,
     pub(crate) single_label: bool,
 }
@@ -38,13 +39,28 @@ pub(crate) fn unchecked(rejection: &Rejection) -> Stop {
 impl<'r, T: Dependency> Reasoner<'r, T> {
     /// A reasoner with 10 seconds and 1 GiB for each question, over graphs whose nodes may have several labels.
     pub fn new(set: &'r Set<T>) -> Self {
-        Self { set, compiled: OnceLock::new(), timeout: Duration::from_secs(10), memory: 1 << 30, single_label: false }
+        Self {
+            set,
+            compiled: OnceLock::new(),
+            timeout: Duration::from_secs(10),
+            deadline: None,
+            memory: 1 << 30,
+            single_label: false,
+        }
     }
 
     /// Gives each question this much time.
     #[must_use]
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
         self.timeout = timeout;
+        self
+    }
+
+    /// Also ends all questions at this time.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_deadline(mut self, deadline: Option<Instant>) -> Self {
+        self.deadline = deadline;
         self
     }
 
@@ -68,6 +84,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             set,
             compiled: OnceLock::new(),
             timeout: self.timeout,
+            deadline: self.deadline,
             memory: self.memory,
             single_label: self.single_label,
         }
@@ -86,7 +103,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     }
 
     pub(crate) fn settings(&self, readable: bool) -> Settings {
-        let deadline = Instant::now().checked_add(self.timeout);
+        let deadline = Instant::now().checked_add(self.timeout).into_iter().chain(self.deadline).min();
         Settings { deadline, memory: self.memory, single_label: self.single_label, readable, seed: 0 }
     }
 
@@ -102,6 +119,9 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         settings: Settings,
         scratch: &mut T::Scratch,
     ) -> Found {
+        if ggd_model::clock::has_passed(self.deadline) {
+            return Found::Nothing(Limit::Time.into());
+        }
         let found = T::refute(scope.compiled, scope.enabled, goal, settings, scratch);
         let goal = match goal {
             Asked::Own(number) => T::item(scope.compiled, *number),
@@ -143,6 +163,16 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     pub fn implies_each(&self, goals: &[T]) -> Vec<Implication> {
         self.compiled();
         goals.par_iter().map_init(T::Scratch::default, |scratch, goal| self.implies_with(goal, scratch)).collect()
+    }
+
+    /// For each goal, whether a proof of it was found. No time goes into counterexamples.
+    #[doc(hidden)]
+    pub fn proves_each(&self, goals: &[T]) -> Vec<bool> {
+        let scope = self.scope(&|_| true);
+        let proves = |scratch: &mut T::Scratch, goal: &T| {
+            matches!(self.ask(&scope, &Asked::Other(goal), self.settings(false), scratch), Found::Proof(_))
+        };
+        goals.par_iter().map_init(T::Scratch::default, proves).collect()
     }
 
     fn implies_with(&self, goal: &T, scratch: &mut T::Scratch) -> Implication {

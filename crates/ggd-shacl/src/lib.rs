@@ -16,6 +16,7 @@
 
 mod citation;
 mod example;
+mod mined;
 mod model;
 mod names;
 mod nesting;
@@ -29,6 +30,7 @@ mod validate;
 
 pub use citation::{Citation, Core, Place, Skipped};
 pub use example::Example;
+pub use mined::to_shapes;
 pub use reason::{
     Dropped, Goal, GoalAnswer, Health, Implications, Impossible, Minimized, Satisfiability, ShapeEvidence,
     ShapeReasoner, ShapeRejection, ShapeVerified, Undecided, Unusable,

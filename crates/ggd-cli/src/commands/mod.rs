@@ -3,6 +3,8 @@
 mod changes;
 mod check;
 mod convert;
+mod discover;
+mod discovered;
 mod evidence;
 mod groups;
 mod implies;
@@ -49,17 +51,19 @@ fn check_format(command: &Command, format: Format, has_shapes: bool) -> Result<(
     let can_draw = has_goals
         || is_validate
         || is_check && has_shapes
-        || matches!(command, Command::Sat { .. } | Command::Minimize(_));
+        || matches!(command, Command::Sat { .. } | Command::Minimize(_) | Command::Discover(_));
     let has_report =
         can_draw || is_check || matches!(command, Command::Verify { .. } | Command::Repair(_) | Command::Inspect(_));
     Err(Failure::usage(match format {
         Format::Html | Format::Dot if !can_draw => {
-            "`--format html` and `--format dot` are for sat, implies, equiv, minimize and validate, and for check on shapes"
+            "`--format html` and `--format dot` are for sat, implies, equiv, minimize, validate and discover, and for check on shapes"
         }
         Format::Sarif if !(is_check || has_goals || is_validate) => {
             "`--format sarif` is for check, implies, equiv and validate"
         }
-        Format::Shacl if !(is_validate && has_shapes) => "`--format shacl` is for validate with shapes",
+        Format::Shacl if !(is_validate && has_shapes) => {
+            "`--format shacl` is for validate with shapes; discover takes `--to shacl`"
+        }
         Format::Json if !has_report => "this command has no report to format; `ggd convert` takes `--to`",
         _ => return Ok(()),
     }))
@@ -103,6 +107,7 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
         Command::Verify { evidence, rules } => verify::run(evidence, rules, common),
         Command::Validate(args) => validate::run(args, common),
         Command::Inspect(args) => inspect::run(args, common),
+        Command::Discover(args) => discover::run(args, common),
         Command::Repair(args) => repair::run(args, common),
         Command::Sql(args) => convert::sql(args),
         Command::Convert(args) => convert::convert(args, common),

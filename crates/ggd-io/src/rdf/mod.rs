@@ -17,3 +17,4 @@ pub(crate) use self::names::{BARE_EDGE, BARE_NODE, iri_for_id, iri_for_name, own
 pub use self::names::{SUBCLASS_OF, TYPE, keys, local_name};
 pub(crate) use self::parse::read_all;
 pub use self::triples::{TermId, Triples, is_blank, is_iri};
+pub use crate::write::rdf::{class_iri, literal_spellings, predicate_iri};

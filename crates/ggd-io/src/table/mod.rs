@@ -18,6 +18,7 @@ mod roles;
 mod rows;
 mod shared;
 mod sheet;
+mod spelt;
 mod sql;
 
 use ggd_model::{Name, Sort};
@@ -37,6 +38,7 @@ pub(crate) use self::numbers::Marks;
 pub(crate) use self::parquet::Parquet;
 pub(crate) use self::shared::share_types;
 pub(crate) use self::sheet::is_part;
+pub use self::spelt::{LoadedTable, read_table};
 pub(crate) use self::sql::fit_for_sql;
 use crate::graph::{Overrides, Repeats};
 use crate::source::Source;

@@ -4,7 +4,7 @@ mod cypher;
 mod graphml;
 mod json;
 mod neo4j;
-mod rdf;
+pub(crate) mod rdf;
 pub(crate) mod regex;
 mod smtlib;
 

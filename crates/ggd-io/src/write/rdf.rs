@@ -113,3 +113,18 @@ pub(super) fn write(graph: &Graph, syntax: RdfFormat, out: &mut impl Write) -> i
     }
     out.finish().map(drop)
 }
+
+/// The IRI with which a label of nodes is written.
+pub fn class_iri(graph: &Graph, label: &str) -> String {
+    iri(&graph.iris().classes, label).into_string()
+}
+
+/// The IRI with which a key, or a label of edges, is written.
+pub fn predicate_iri(graph: &Graph, name: &str) -> String {
+    iri(&graph.iris().predicates, name).into_string()
+}
+
+/// The literals with which a node's value is written, as N-Triples spells them.
+pub fn literal_spellings(graph: &Graph, node: u32, key: &str, value: &ValueRef<'_>) -> Vec<String> {
+    literals(graph, node, key, value).iter().map(Literal::to_string).collect()
+}

@@ -35,7 +35,7 @@ pub struct Terms {
 
 impl Terms {
     pub(crate) fn require_time(self) -> Checked {
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if ggd_model::clock::has_passed(self.deadline) {
             return Err(Rejection { timed_out: true, ..Rejection::new("the time limit was hit") });
         }
         Ok(())

@@ -1,7 +1,6 @@
 //! Shrinks an example to what a person can read, by taking out whatever it stays an example without.
 
 use std::sync::atomic::AtomicI64;
-use std::time::Instant;
 
 use ggd_chase::engine::Settings;
 use ggd_model::{GraphRecords, Name, Properties, Rule};
@@ -80,10 +79,7 @@ impl Shrinker<'_> {
     /// Keeps a change if the graph stays an example.
     fn attempt(&mut self, change: impl FnOnce(&mut GraphRecords)) -> bool {
         self.work += self.graph.nodes.len() + self.graph.edges.len() + self.rules.len();
-        if self.work > WORK
-            || *self.fuel.get_mut() <= 0
-            || self.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-        {
+        if self.work > WORK || *self.fuel.get_mut() <= 0 || ggd_model::clock::has_passed(self.settings.deadline) {
             return false;
         }
         let mut smaller = self.graph.clone();

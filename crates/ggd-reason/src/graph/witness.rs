@@ -147,7 +147,7 @@ impl Builder<'_> {
     }
 
     fn is_late(&self) -> bool {
-        self.settings.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        ggd_model::clock::has_passed(self.settings.deadline)
     }
 
     fn chase_all(&mut self, mut pending: Vec<Vec<usize>>) -> Result<(), Found> {

@@ -1,0 +1,123 @@
+//! `ggd discover`.
+
+use std::path::PathBuf;
+
+use ggd_discover::{Kind, Miner};
+use ggd_io::rdf::Glance;
+use ggd_io::{AtomicFile, FileError, GraphReader, LoadedTable, read_table};
+
+use super::Outcome;
+use super::discovered::{DependencyReport, DiscoveryReport};
+use super::inputs::{guard, is_standard};
+use crate::Status;
+use crate::args::{Common, Discover, Format, MinedNotation, RuleKind};
+use crate::failure::Failure;
+use crate::report::{self, Block};
+use crate::terminal::{self, Progress, counted, warn};
+
+fn output(args: &Discover) -> Option<&PathBuf> {
+    args.output.as_ref().filter(|path| !is_standard(path))
+}
+
+fn notation(args: &Discover) -> Result<MinedNotation, Failure> {
+    let extension = output(args).and_then(|path| Some((path, path.extension()?.to_string_lossy().to_lowercase())));
+    match (args.to, extension.as_ref().map(|(path, own)| (path, own.as_str()))) {
+        (None, Some((path, "json" | "html" | "dlgp" | "dlp" | "csv"))) | (_, Some((path, "gz"))) => {
+            let error = FileError::new(path.display(), "rules are not written in this format");
+            Err(error.with_help("end the name in .ggd, .ron or .ttl; `--format` goes to standard output").into())
+        }
+        (None, Some((_, "ron"))) => Ok(MinedNotation::Ron),
+        (None, Some((_, "ttl"))) => Ok(MinedNotation::Shacl),
+        (to, _) => Ok(to.unwrap_or(MinedNotation::Ggd)),
+    }
+}
+
+fn miner<'a>(args: &Discover, common: &Common) -> Miner<'a> {
+    let progress = Progress::new();
+    let miner = Miner::new().with_all(args.all).with_max_error(args.max_error);
+    let miner = args.min_facts.into_iter().fold(miner, Miner::with_min_facts);
+    let miner = args.min_coverage.into_iter().fold(miner, Miner::with_min_coverage);
+    let miner = args.min_confidence.into_iter().fold(miner, Miner::with_min_confidence);
+    common
+        .timeout
+        .into_iter()
+        .fold(miner, Miner::with_timeout)
+        .with_progress(move |task, share| progress.show(task, share))
+}
+
+pub fn run(args: &Discover, common: &Common) -> Outcome {
+    let (paths, notation) = (args.reading.paths(&args.graph, None)?, notation(args)?);
+    let kind = |kind: &RuleKind| match kind {
+        RuleKind::Paths => Kind::Paths,
+        RuleKind::Keys => Kind::Keys,
+        RuleKind::Shapes => Kind::Shapes,
+        RuleKind::Links => Kind::Links,
+    };
+    let kinds: Vec<Kind> = match (&args.kind[..], notation) {
+        ([] | [RuleKind::Shapes], MinedNotation::Shacl) => vec![Kind::Shapes],
+        (_, MinedNotation::Shacl) => return Err(Failure::usage("SHACL is written for `--kind shapes` alone")),
+        ([], _) => Kind::ALL.to_vec(),
+        (kinds, _) => kinds.iter().map(kind).collect(),
+    };
+    // While it is held, a pipe that turns out to hold a graph can be read again.
+    let mut _glance = None;
+    if let ([path], [Kind::Keys]) = (&paths[..], &kinds[..]) {
+        _glance = Some(Glance::at(path));
+        if let Some(loaded) = read_table(path, args.reading.skip_bad_rows)? {
+            guard(&paths, &[&args.output])?;
+            return of_table(&loaded, path, notation, args, common);
+        }
+    }
+    let reader = GraphReader::new().with_spellings(notation == MinedNotation::Shacl);
+    let graph = args.reading.read(reader, &paths, &[&args.output])?.graph;
+    let found = miner(args, common).with_kinds(kinds).rules(&graph);
+    let written = || match notation {
+        MinedNotation::Ggd => found.to_string(),
+        MinedNotation::Ron => found.to_rules().to_ron(),
+        MinedNotation::Shacl => {
+            let (turtle, left_out) = ggd_shacl::to_shapes(&found, &graph);
+            let unsaid = format!("SHACL cannot say {} about edges' values or all nodes", counted(left_out, "rule"));
+            warn((left_out > 0).then_some(unsaid));
+            turtle
+        }
+    };
+    let report = DiscoveryReport { found: &found, graph: &graph, examples: args.examples };
+    conclude(args, common.format, report.status(), written, || report.json(), |format| report.blocks(format))
+}
+
+fn of_table(
+    loaded: &LoadedTable,
+    path: &std::path::Path,
+    notation: MinedNotation,
+    args: &Discover,
+    common: &Common,
+) -> Outcome {
+    args.reading.warn(&loaded.warnings)?;
+    let found =
+        miner(args, common).dependencies(&loaded.table).map_err(|error| FileError::new(path.display(), error))?;
+    let written = || if notation == MinedNotation::Ron { found.to_constraints().to_ron() } else { found.to_string() };
+    let report =
+        DependencyReport { found: &found, table: &loaded.table, lines: &loaded.lines, examples: args.examples };
+    conclude(args, common.format, report.status(), written, || report.json(), |format| report.blocks(format))
+}
+
+fn conclude(
+    args: &Discover,
+    format: Format,
+    status: Status,
+    written: impl FnOnce() -> String,
+    json: impl FnOnce() -> String,
+    blocks: impl Fn(Format) -> Vec<Block>,
+) -> Outcome {
+    match output(args) {
+        Some(path) => AtomicFile::write(path, &written())?,
+        None if format == Format::Text => _ = terminal::print(&written(), status)?,
+        None => {}
+    }
+    match format {
+        Format::Text => terminal::note(&report::text(&blocks(format), terminal::colours_errors())),
+        Format::Json => _ = terminal::print(&(json() + "\n"), status)?,
+        _ => _ = report::print(format, "ggd discover", status, || unreachable!(), || blocks(format))?,
+    }
+    Ok(status)
+}
