@@ -5,6 +5,7 @@ and the peers' scripts are read from the folder given by --shared.
 """
 
 import argparse
+import gzip
 import json
 import os
 import re
@@ -30,6 +31,20 @@ CDIST = """import sys; from rapidfuzz import process, distance
 names = [line.rstrip("\\n").split(",")[1] for line in open(sys.argv[1], encoding="utf-8")][1:]
 near = lambda rows: process.cdist(rows, names, scorer=distance.Levenshtein.distance, score_cutoff=2, workers=2, dtype="uint8")
 print(sum(int((near(names[at : at + 5000]) <= 2).sum()) for at in range(0, len(names), 5000)))"""
+
+HYFD = """import sys, desbordante
+miner = desbordante.fd.algorithms.HyFD()
+miner.load_data(table=(sys.argv[1], sys.argv[2], True))
+miner.execute(threads=2)
+print(len(miner.get_fds()))"""
+# The two tables, and the right pairs of their ids.
+LINKED = {
+    "dblp-acm": ["DBLP2.csv", "ACM.csv", "DBLP-ACM_perfectMapping.csv"],
+    "fodors-zagats": ["fodors.csv", "zagats.csv", "matches_fodors_zagats.csv"],
+    "abt-buy": ["abt.csv", "buy.csv", "abt_buy_perfect_mapping.csv"],
+}
+RATES = ["precision", "recall", "f1"]
+PICKS: list[Callable[..., float]] = [min, median, max]
 
 
 @dataclass
@@ -206,6 +221,45 @@ class Bench:
                     f"  DuckDB {peer} ({peer.seconds / own.seconds:.1f}x); same counts: {peer.json() == own.counts()}"
                 )
 
+    def discovery(self) -> None:
+        data, flags = self.shared / "discovery", ["--all", "--threads", 2, "--format", "json"]
+        graph = data / "graphs/fb15k237.tsv.gz"
+        own, peer = (
+            run(self.program, "discover", graph, "--kind=paths", *flags, times=5),
+            self.peer("paths_scipy.py", graph),
+        )
+        figures = [f"{rule['support']} {rule['body_size']} {rule['pca_body_size']}" for rule in own.json()["rules"]]
+        print(f"paths of fb15k237: {own}, {len(figures)} rules")
+        print(
+            f"  SciPy {peer} ({peer.seconds / own.seconds:.0f}x); same: {sorted(figures) == sorted(peer.out.splitlines())}"
+        )
+        for name, separator in ("adult", ";"), ("letter", ","), ("plista", ";"):
+            table = self.work / f"{name}.csv"
+            table.write_bytes(gzip.decompress((data / f"tables/{name}.csv.gz").read_bytes()))
+            own = run(self.program, "discover", table, "--kind=keys", *flags, times=5)
+            peer = run(sys.executable, "-c", HYFD, table, separator, times=3)
+            print(f"keys of {name}: {own}, {len(own.json()['constraints'])} dependencies")
+            print(f"  HyFD {peer} ({peer.seconds / own.seconds:.0f}x), {peer.out.strip()} dependencies")
+        inputs = [(self.shared / "data" / name, []) for name in ("air-routes", "ldbc-snb")]
+        inputs += [(data / f"graphs/{name}.tsv.gz", []) for name in ("umls", "fb15k237")]
+        inputs += [(data / f"tables/{name}.csv.gz", ["--kind=keys"]) for name in ("hepatitis", "plista")]
+        for path, kind in inputs:
+            own = self.ggd("discover", path, *kind, times=1)
+            found = own.json()
+            kept = len(found.get("rules", found.get("constraints")))
+            print(f"{path.name}: {own}, {kept} kept, {found['dropped']} dropped, {found['undecided']} undecided")
+
+    def links(self) -> None:
+        for name, files in LINKED.items():
+            scores = []
+            for seed in range(5):
+                folder, unseen = workloads.half_linked(self.shared / "data" / name, files, self.work, seed)
+                rules = self.work / "links.ggd"
+                own = self.ggd("discover", folder, "--kind=links", "-o", rules, times=1)
+                scores.append(self.ggd("repair", rules, folder, "--dry-run", "--gold", unseen, times=1).json()["score"])
+            spreads = {key: [round(pick(score[key] for score in scores), 3) for pick in PICKS] for key in RATES}
+            print(f"{name}: {own}; least, median and greatest of five splits: {spreads}")
+
     def joins(self) -> None:
         cases: list[tuple[str, Callable[[int], list[str]], float, list[float]]]
         cases = [("edit", workloads.names, 2, [0, 1, 2, 3]), ("jaccard", workloads.titles, 0.2, [0, 0.2, 0.4, 0.5])]
@@ -267,7 +321,7 @@ class Bench:
 
 def main() -> None:
     parts = ["real", "mined", "miners", "hard", "provers", "generated", "validation", "joins", "cycles"]
-    parts += ["against_baseline", "skewed", "shapes", "repair", "spark"]
+    parts += ["against_baseline", "skewed", "discovery", "links", "shapes", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
     parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side where it can")

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import shutil
 from itertools import accumulate
 from pathlib import Path
 from random import Random
@@ -84,3 +85,16 @@ def lubm(shared: Path, work: Path, copies: int) -> Path:
                 file.write(re.sub(rb"University(?=[0-9])", b"University%d-" % copy, text) if copy else text)
         path.with_suffix(".part").rename(path)
     return path
+
+
+def half_linked(source: Path, files: list[str], work: Path, seed: int) -> tuple[Path, Path]:
+    """Copies two tables, with a random half of their right pairs as edges. Returns that folder and the other half."""
+    folder, unseen = work / source.name, work / "unseen.csv"
+    folder.mkdir(exist_ok=True)
+    for table in files[:2]:
+        shutil.copyfile(source / table, folder / table)
+    pairs = [line for line in (source / files[2]).read_text().splitlines() if any(map(str.isdigit, line))]
+    Random(seed).shuffle(pairs)
+    for path, half in (folder / "sameAs.csv", pairs[::2]), (unseen, pairs[1::2]):
+        path.write_text("\n".join(["from,to", *half, ""]))
+    return folder, unseen

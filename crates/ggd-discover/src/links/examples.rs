@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use fastrand::Rng;
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,7 +16,7 @@ const MOST_ANCHORS: usize = 2000;
 const MOST_LINKED: usize = 6000;
 /// For each anchor, how many of the nodes that are most like it are examples.
 const NEAREST: usize = 12;
-const AT_RANDOM: usize = 16_000;
+const AT_RANDOM: usize = 12_000;
 /// A word that more nodes have finds none of the nearest, and would take long.
 const COMMONEST: usize = 1000;
 
@@ -29,6 +30,8 @@ pub(super) struct Examples {
     near: usize,
     /// How many pairs one that was drawn at random stands for.
     weight: f64,
+    /// How many sides have anchors.
+    sides: usize,
 }
 
 /// The words of a node's values, and the halves of each, so that one with a typing error is still found.
@@ -46,32 +49,54 @@ fn words(columns: &[&Column<'_>], member: usize) -> FxHashSet<String> {
     words
 }
 
+/// The edges of some anchors, all of each.
+fn linked_sample(task: &Task<'_>, rng: &mut Rng) -> IndexSet<[u32; 2]> {
+    let mut by_anchor = IndexMap::<u32, Vec<[u32; 2]>>::new();
+    task.pairs.iter().for_each(|pair| by_anchor.entry(pair[task.anchor]).or_default().push(*pair));
+    let (mut groups, mut sample) = (Vec::from_iter(by_anchor.into_values()), IndexSet::new());
+    rng.shuffle(&mut groups);
+    for group in groups.into_iter().take(MOST_ANCHORS) {
+        if sample.len() < MOST_LINKED {
+            sample.extend(group);
+        }
+    }
+    sample
+}
+
 impl Examples {
     pub fn new(task: &Task<'_>, features: &[Feature<'_>], run: &Run<'_>) -> Self {
-        let (own, other, mut rng) = (task.anchor, 1 - task.anchor, fastrand::Rng::with_seed(2));
-        let mut partners = IndexMap::<u32, Vec<u32>>::new();
-        task.pairs.iter().for_each(|pair| partners.entry(pair[own]).or_default().push(pair[other]));
-        let mut anchors = Vec::from_iter(partners);
-        rng.shuffle(&mut anchors);
-        let pair = |anchor: u32, partner: u32| if own == 0 { [anchor, partner] } else { [partner, anchor] };
-        let (mut pairs, mut taken) = (IndexSet::new(), 0);
-        for (anchor, partners) in anchors.iter().take(MOST_ANCHORS) {
-            if pairs.len() < MOST_LINKED {
-                pairs.extend(partners.iter().map(|partner| pair(*anchor, *partner)));
-                taken += 1;
+        let mut rng = Rng::with_seed(2);
+        let mut pairs = linked_sample(task, &mut rng);
+        // Where links are one to one, a linked node of either side has no other partner.
+        let sides = if task.is_one_to_one { vec![0, 1] } else { vec![task.anchor] };
+        let anchors_of =
+            |side: &usize| (*side, Vec::from_iter(IndexSet::<u32>::from_iter(pairs.iter().map(|own| own[*side]))));
+        let (anchors, linked) = (Vec::from_iter(sides.iter().map(anchors_of)), pairs.len());
+        let unlinked = |side: usize, anchor: u32, partner: u32| {
+            let pair @ [a, b] = if side == 0 { [anchor, partner] } else { [partner, anchor] };
+            let are_two = task.sides[0].elements[a as usize] != task.sides[1].elements[b as usize];
+            (are_two && task.pairs.binary_search(&pair).is_err()).then_some(pair)
+        };
+        for (side, anchors) in &anchors {
+            for (anchor, nearest) in anchors.iter().zip(nearest(task, features, (*side, anchors), run)) {
+                pairs.extend(nearest.into_iter().filter_map(|partner| unlinked(*side, *anchor, partner)));
             }
         }
-        let (anchors, linked) = (Vec::from_iter(anchors[..taken].iter().map(|(anchor, _)| *anchor)), pairs.len());
-        let is_apart = |[a, b]: &[u32; 2]| task.sides[0].elements[*a as usize] != task.sides[1].elements[*b as usize];
-        for (anchor, nearest) in anchors.iter().zip(nearest(task, features, &anchors, run)) {
-            pairs.extend(nearest.into_iter().map(|partner| pair(*anchor, partner)).filter(is_apart));
+        let (near, mut all) = (pairs.len() - linked, 0);
+        for (side, anchors) in &anchors {
+            let partners = task.sides[1 - side].elements.len();
+            let count = anchors.len() * partners;
+            let drawn = (0..count.min(AT_RANDOM)).map(|own| if count <= AT_RANDOM { own } else { rng.usize(..count) });
+            pairs.extend(drawn.filter_map(|own| unlinked(*side, anchors[own / partners], (own % partners) as u32)));
+            all += count;
         }
-        let (near, partners) = (pairs.len() - linked, task.sides[other].elements.len());
-        let all = anchors.len() * partners;
-        let drawn = (0..all.min(AT_RANDOM)).map(|own| if all <= AT_RANDOM { own } else { rng.usize(..all) });
-        pairs.extend(drawn.map(|own| pair(anchors[own / partners], (own % partners) as u32)).filter(is_apart));
         let weight = (all - linked - near) as f64 / (pairs.len() - linked - near).max(1) as f64;
-        Self { pairs: pairs.into_iter().collect(), linked, near, weight }
+        Self { pairs: pairs.into_iter().collect(), linked, near, weight, sides: sides.len() }
+    }
+
+    /// The confidence that a tally foretells.
+    pub fn precision(&self, (right, wrong): (f64, f64)) -> f64 {
+        right / (right + wrong / self.sides as f64)
     }
 
     fn groups(&self) -> [Range<usize>; 3] {
@@ -100,16 +125,21 @@ impl Examples {
 }
 
 /// For each anchor, the nodes of the other side with which it shares the rarest words.
-fn nearest(task: &Task<'_>, features: &[Feature<'_>], anchors: &[u32], run: &Run<'_>) -> Vec<Vec<u32>> {
+fn nearest(
+    task: &Task<'_>,
+    features: &[Feature<'_>],
+    (side, anchors): (usize, &[u32]),
+    run: &Run<'_>,
+) -> Vec<Vec<u32>> {
     let has_texts = features.iter().any(Feature::is_textual);
     let columns = |side: usize| {
         let used = features.iter().filter(|own| !has_texts || own.is_textual()).map(|own| own.columns[side]);
         Vec::from_iter(IndexMap::<_, _>::from_iter(used.map(|own| (own.key, own))).into_values())
     };
-    let (own, other) = (columns(task.anchor), columns(1 - task.anchor));
+    let (own, other) = (columns(side), columns(1 - side));
     let asked: Vec<_> = anchors.par_iter().map(|anchor| words(&own, *anchor as usize)).collect();
     let mut index: FxHashMap<&str, Vec<u32>> = asked.iter().flatten().map(|word| (&**word, Vec::new())).collect();
-    let partners = task.sides[1 - task.anchor].elements.len();
+    let partners = task.sides[1 - side].elements.len();
     for partner in (0..partners).take_while(|own| own % 4096 != 0 || !run.must_stop()) {
         for word in words(&other, partner) {
             index.get_mut(&*word).into_iter().for_each(|having| having.push(partner as u32));

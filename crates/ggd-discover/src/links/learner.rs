@@ -90,7 +90,7 @@ impl Learner<'_> {
             all.dedup_by(|a, b| a.tests == b.tests);
             // A rule without wrong pairs cannot gain by another condition.
             beam = all.iter().filter(|own| own.added.1 > 0.0).take(BEAM).map(|own| own.tests.clone()).collect();
-            let own = all.into_iter().find(|own| own.added.0 >= least_precision * (own.added.0 + own.added.1));
+            let own = all.into_iter().find(|own| self.examples.precision(own.added) >= least_precision);
             if own.as_ref().is_some_and(|own| best.as_ref().is_none_or(|best| own.score > best.score)) {
                 best = own;
             }

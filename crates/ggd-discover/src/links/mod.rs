@@ -26,6 +26,8 @@ struct Task<'a> {
     pairs: Vec<[u32; 2]>,
     /// The side with more different nodes. If one of them has an edge, it is taken to have all.
     anchor: usize,
+    /// Whether nearly no node has two of the edges.
+    is_one_to_one: bool,
 }
 
 pub(crate) fn mine(graph: &Graph, labels: &[Members<'_>], validator: &Validator<'_>, run: &Run<'_>) -> Vec<Mined> {
@@ -62,8 +64,9 @@ fn tasks<'a>(graph: &'a Graph, labels: &'a [Members<'a>], fewest: usize) -> Vec<
             pairs.dedup();
             let different = |side: usize| rustc_hash::FxHashSet::from_iter(pairs.iter().map(|own| own[side])).len();
             let (anchor, edge) = (usize::from(different(0) < different(1)), edges.label.expect("edges have labels"));
+            let is_one_to_one = different(1 - anchor) * 10 >= pairs.len() * 9;
             if pairs.len() >= fewest {
-                tasks.push(Task { edge, sides: sides.map(|own| of_nodes[own]), pairs, anchor });
+                tasks.push(Task { edge, sides: sides.map(|own| of_nodes[own]), pairs, anchor, is_one_to_one });
             }
         }
     }

@@ -94,7 +94,7 @@ fn round_bounds(least: &Number, most: &Number, is_whole: bool) -> Option<[Value;
     if span == 0.0 || is_whole && span <= SMALL_SPAN {
         return Some([least, most].map(|own| Value::Number(own.clone())));
     }
-    let power = (span / 2.0).log10().floor();
+    let power = (span / 4.0).log10().floor();
     if !(-100.0..100.0).contains(&power) {
         return None;
     }
@@ -125,6 +125,7 @@ mod tests {
         let rounded =
             |a, b, is_whole| round_bounds(&number(a), &number(b), is_whole).unwrap().map(|own| own.to_string());
         assert_eq!(rounded("-54.84", "78.25", false), ["-60", "80"]);
+        assert_eq!(rounded("-179.8", "179.3", false), ["-180", "180"]);
         assert_eq!(rounded("18", "65", true), ["18", "65"]);
         assert_eq!(rounded("1300", "18045", true), ["1000", "19000"]);
         assert_eq!(rounded("0.013", "0.97", false), ["0", "1"]);

@@ -23,6 +23,18 @@ pub(crate) struct Rows {
     files: Vec<(u32, String)>,
 }
 
+/// Labels are short, so that a call to `memcmp` would cost more than comparing them.
+#[inline(always)]
+fn are_equal(a: &[u8], b: &[u8]) -> bool {
+    match a.len() {
+        length if length != b.len() => false,
+        0 => true,
+        4..=8 => a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk(),
+        9..=16 => a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk(),
+        _ => a == b,
+    }
+}
+
 impl Rows {
     pub(crate) fn count(&self) -> u32 {
         self.labelling.count()
@@ -40,12 +52,12 @@ impl Rows {
     }
 
     /// Adds a row, and returns its number.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, line: usize, labels: &str) -> u32 {
         let row = self.count();
         self.note_line(row, line);
         let last = (row > 0).then(|| &**self.spellings.name(self.last_spelling));
-        if last.is_none_or(|last| last.len() != labels.len() || (!labels.is_empty() && last != labels)) {
+        if last.is_none_or(|last| !are_equal(last.as_bytes(), labels.as_bytes())) {
             self.last_spelling = self.spellings.intern(labels);
         }
         self.labelling.push(1, self.last_spelling);

@@ -60,7 +60,7 @@ fn eight_digits(word: u64) -> Option<u64> {
 }
 
 /// The value of a whole number that prints back as this very text.
-#[inline]
+#[inline(always)]
 pub(crate) fn whole_number(cell: &str) -> Option<i64> {
     let ([b'-', digits @ ..] | digits) = cell.as_bytes();
     if digits.is_empty() || digits.len() > 19 || (digits[0] == b'0' && cell.len() > 1) {

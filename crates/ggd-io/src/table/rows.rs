@@ -196,7 +196,12 @@ impl<'a> Pass<'a> {
                 block.left_out += 1;
             } else {
                 block.rows.ends.push(ends);
-                self.add_row(id, edge.label_column.map_or("", |column| cells[column]), cells, line, block);
+                let label = edge.label_column.map_or("", |column| cells[column]);
+                if id.is_none() && self.kept.is_empty() {
+                    block.rows.push(line, label);
+                } else {
+                    self.add_row(id, label, cells, line, block);
+                }
             }
         };
         add(ends.into(), edge.id);
@@ -226,7 +231,7 @@ impl<'a> Pass<'a> {
     ) -> Result<Block, FileError> {
         let mut all = self.block();
         for part in &self.table.parts {
-            let (name, mut reported) = (part.source.name(), 0);
+            let (name, size, mut reported) = (part.source.name(), part.source.size(), 0);
             all.rows.start_file(&name);
             let mut gather = |block: Block, line: usize, consumed: u64| {
                 all.columns
@@ -236,7 +241,7 @@ impl<'a> Pass<'a> {
                 let ends = &mut all.rows.ends;
                 if ends.capacity() - ends.len() < block.rows.ends.len() {
                     // Room for the rest of the file spares copies. It is only a guess, so it may be refused.
-                    let more_blocks = part.source.size().saturating_sub(reported) / (consumed - reported).max(1);
+                    let more_blocks = size.saturating_sub(reported) / (consumed - reported).max(1);
                     _ = ends.try_reserve(block.rows.ends.len().saturating_mul(more_blocks.min(4096) as usize) / 8 * 9);
                 }
                 all.rows.append(&block.rows, line);
@@ -257,7 +262,7 @@ impl<'a> Pass<'a> {
                 let (mut block, mut cursors) = (self.block(), [(); 2].map(|()| Cursor::remembering()));
                 let visit = |before: usize, cells: &[&str]| self.row(cells, part, before, &mut cursors, &mut block);
                 Parquet::open(&part.source)?.for_each_row(most.saturating_mul(PARQUET_ROWS), visit)?;
-                gather(block, 1, part.source.size());
+                gather(block, 1, size);
             }
         }
         all.rows.columns = self.kept.iter().map(|kept| kept.key.clone()).zip(all.columns.drain(..)).collect();

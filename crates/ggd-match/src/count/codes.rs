@@ -79,14 +79,24 @@ impl Codes {
     fn new(view: &Stored<'_>, column @ (sort, label, key): Column) -> Self {
         let (span, mut table, mut wholes) = (view.span(sort, label), Table::default(), FxHashMap::default());
         let (mut codes, mut holders) = (vec![MISSING; span.len()], Vec::<u32>::new());
+        // The codes of small whole numbers, which need no hashing.
+        let (mut small, stored) = (Vec::new(), view.graph().column(sort, key));
         let _ = view.scan(sort, label, 0..usize::MAX, |element| {
-            let Some(value) = view.value(sort, element, key) else { return GO };
+            let Some(value) = stored.and_then(|own| own.get(element)) else { return GO };
             // Whole numbers are compared without reading the element that had them first.
             if let Some(whole) = value.magnitude().filter(|_| value.kind() == Kind::Number).and_then(Number::to_i64) {
-                codes[(element - span.start) as usize] = *wholes.entry(whole).or_insert_with(|| {
+                let own = match usize::try_from(whole).ok().filter(|own| *own < span.len()) {
+                    Some(position) => {
+                        small.resize(small.len().max(position + 1), MISSING);
+                        &mut small[position]
+                    }
+                    None => wholes.entry(whole).or_insert(MISSING),
+                };
+                if *own == MISSING {
+                    *own = holders.len() as u32;
                     holders.push(element);
-                    holders.len() as u32 - 1
-                });
+                }
+                codes[(element - span.start) as usize] = *own;
                 return GO;
             }
             let hash = Table::hash(&value);
@@ -139,7 +149,11 @@ impl Codes {
                 .zip(0_u32..)
                 .filter_map(|(own, code)| Some(((own.kind(), own.magnitude()?.clone()), code)));
             let (mut sorted, mut ranks) = (Vec::from_iter(ordered), vec![MISSING; self.holders.len()]);
-            sorted.sort_unstable();
+            if sorted.iter().all(|((_, value), _)| value.to_i64().is_some()) {
+                sorted.sort_by_cached_key(|((kind, value), _)| (*kind, value.to_i64()));
+            } else {
+                sorted.sort_unstable();
+            }
             (0..).zip(&sorted).for_each(|(rank, (_, code))| ranks[*code as usize] = rank);
             Order { values: sorted.into_iter().map(|(value, _)| value).collect(), ranks }
         })

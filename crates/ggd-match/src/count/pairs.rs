@@ -39,6 +39,13 @@ pub(super) struct Pairs {
     /// Such a number, a row, whether the rank is the end of the row's band, and its band in the second dimension.
     bounds: Vec<(u64, u32, bool, [u32; 2])>,
     tree: Vec<u128>,
+    /// What is still to be added to the sums of some rows.
+    terms: Vec<(u32, u128)>,
+}
+
+/// Rows come in no order, so each addition misses the cache. In a loop of their own the misses overlap.
+fn add_terms(sums: &mut [u128], terms: &mut Vec<(u32, u128)>) {
+    terms.drain(..).for_each(|(row, term)| sums[row as usize] = sums[row as usize].wrapping_add(term));
 }
 
 fn add_to(tree: &mut [u128], rank: u32, weight: u128) {
@@ -180,12 +187,14 @@ impl Pairs {
         );
         let taking_part = |side: usize| (0_u32..).zip(&self.groups[side]).filter(|(_, group)| **group != MISSING);
         self.points.clear();
+        self.points.reserve(rows[1].weights.len());
         self.points.extend(
             taking_part(1)
                 .map(|(row, group)| (place(*group, rank(row, 0)), rows[1].weights[row as usize], rank(row, 1))),
         );
         self.points.sort_unstable_by_key(|own| own.0);
         self.bounds.clear();
+        self.bounds.reserve(rows[0].weights.len());
         for (row, group) in taking_part(0) {
             let (ranks, second) = (allowed(row as usize, 0), allowed(row as usize, 1));
             if !ranks.is_empty() && !second.is_empty() {
@@ -209,8 +218,12 @@ impl Pairs {
                     below(tree, end).wrapping_sub(below(tree, start)),
                     if is_end { sign } else { sign.wrapping_neg() },
                 );
-                self.sums[row as usize] = self.sums[row as usize].wrapping_add(within.wrapping_mul(sign));
+                self.terms.push((row, within.wrapping_mul(sign)));
+                if self.terms.len() == 1024 {
+                    add_terms(&mut self.sums, &mut self.terms);
+                }
             }
+            add_terms(&mut self.sums, &mut self.terms);
             if added * 16 > size {
                 tree.fill(0);
             } else {
