@@ -3,6 +3,7 @@
 mod cases;
 mod command_line;
 mod counting;
+mod discovery;
 mod exported_files;
 mod graph_files;
 mod inspecting;

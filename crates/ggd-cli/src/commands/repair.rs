@@ -19,8 +19,8 @@ use crate::args::{self, Common, GraphTarget};
 use crate::report::{self, Block};
 use crate::terminal::{self, counted, warn};
 
-/// How many violations that are left are shown as text.
-const SHOWN: usize = 20;
+/// How many of a rule's violations that are left are shown as text.
+const SHOWN: usize = 3;
 
 pub fn run(args: &args::Repair, common: &Common) -> Outcome {
     let (paths, outputs) =
@@ -185,8 +185,16 @@ fn blocks(repair: &Repair<'_>, score: Option<Score>, args: &args::Repair, status
         .filter(|change| is_shown(change.edit))
         .map(|change| Block::Words(log.change_text(&change)))
         .collect();
-    blocks.extend(repair.unresolved().take(SHOWN).map(|left| Block::Words(log.unresolved_text(&left))));
-    blocks.extend((left > SHOWN).then(|| Block::Words(format!("... and {} more, which `--log` lists", left - SHOWN))));
+    let mut left_by_rule: IndexMap<&str, usize> = IndexMap::new();
+    for own in repair.unresolved() {
+        let count = left_by_rule.entry(own.rule.name()).or_insert(0);
+        *count += 1;
+        if *count <= SHOWN {
+            blocks.push(Block::Words(log.unresolved_text(&own)));
+        }
+    }
+    let more: usize = left_by_rule.values().map(|count| count.saturating_sub(SHOWN)).sum();
+    blocks.extend((more > 0).then(|| Block::Words(format!("... and {more} more, which `--log` lists"))));
     for (rule, counts) in tally(repair) {
         blocks.push(Block::Words(format!(
             "{rule}: {}",

@@ -30,8 +30,8 @@ pub(super) struct Examples {
     near: usize,
     /// How many pairs one that was drawn at random stands for.
     weight: f64,
-    /// How many sides have anchors.
-    sides: usize,
+    /// The examples that count for a rule's confidence: their node on the task's anchor side has an edge.
+    anchored: Bits,
 }
 
 /// The words of a node's values, and the halves of each, so that one with a typing error is still found.
@@ -91,12 +91,15 @@ impl Examples {
             all += count;
         }
         let weight = (all - linked - near) as f64 / (pairs.len() - linked - near).max(1) as f64;
-        Self { pairs: pairs.into_iter().collect(), linked, near, weight, sides: sides.len() }
+        let known = FxHashSet::from_iter(pairs.iter().take(linked).map(|pair| pair[task.anchor]));
+        let all = Self { pairs: pairs.into_iter().collect(), linked, near, weight, anchored: Bits::new() };
+        Self { anchored: all.select(|example| known.contains(&all.pairs[example][task.anchor])), ..all }
     }
 
-    /// The confidence that a tally foretells.
-    pub fn precision(&self, (right, wrong): (f64, f64)) -> f64 {
-        right / (right + wrong / self.sides as f64)
+    /// The confidence of a rule that these examples meet.
+    pub fn confidence(&self, met: &Bits) -> f64 {
+        let (right, wrong) = self.tally(met, &self.anchored);
+        right / (right + wrong)
     }
 
     fn groups(&self) -> [Range<usize>; 3] {

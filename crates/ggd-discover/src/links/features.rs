@@ -1,12 +1,10 @@
 //! The distances between two nodes' values that are worth a threshold.
 
-use ggd_model::{Distance, Kind, Number, Quoted, ValueRef};
+use ggd_model::{Distance, Kind, Number, ValueRef};
 use rayon::prelude::*;
 
 use super::Task;
-use super::examples::{Bits, Examples};
 use crate::members::Column;
-use crate::settings::Run;
 
 /// How many linked pairs, and how many others, a feature is first tried on.
 const TRIAL: usize = 200;
@@ -19,15 +17,7 @@ pub(super) struct Feature<'a> {
     /// A key of the start, and one of the end.
     pub columns: [&'a Column<'a>; 2],
     /// Without one, the values are equal or not.
-    distance: Option<Distance>,
-}
-
-/// A condition, with the examples that meet it.
-pub(super) struct Test {
-    pub condition: String,
-    pub holds: Bits,
-    /// Tests of one feature differ only in their thresholds.
-    pub feature: String,
+    pub distance: Option<Distance>,
 }
 
 /// The features by which linked pairs are clearly nearer than pairs at random.
@@ -78,7 +68,7 @@ impl Feature<'_> {
     }
 
     /// The distance, which is infinite where no threshold would do.
-    fn between(&self, pair: &[u32; 2]) -> f64 {
+    pub fn between(&self, pair: &[u32; 2]) -> f64 {
         let (Some(a), Some(b)) = (self.columns[0].value(pair[0] as usize), self.columns[1].value(pair[1] as usize))
         else {
             return f64::INFINITY;
@@ -97,7 +87,7 @@ impl Feature<'_> {
     }
 
     /// The thresholds to try, ascending, given the distances of linked pairs.
-    fn thresholds(&self, linked: &[f64]) -> Vec<Number> {
+    pub fn thresholds(&self, linked: &[f64]) -> Vec<Number> {
         match self.distance {
             None => vec![Number::ZERO],
             Some(Distance::EditNocase) => [0, 1, 2, 3, 4, 5, 6, 8, MOST_EDITS as i64].map(Number::from).into(),
@@ -123,23 +113,5 @@ impl Feature<'_> {
             |all: &[f64], limit: f64| all.iter().filter(|own| **own <= limit).count() as f64 / all.len() as f64;
         let gain = |limit: &Number| within(&linked, limit.to_f64()) - within(&others, limit.to_f64());
         self.thresholds(&linked).iter().map(gain).fold(0.0, f64::max)
-    }
-
-    pub fn tests(&self, examples: &Examples, run: &Run<'_>) -> Vec<Test> {
-        if run.must_stop() {
-            return Vec::new();
-        }
-        let distances: Vec<f64> = examples.pairs.par_iter().map(|pair| self.between(pair)).collect();
-        let [a, b] = self.columns.map(|own| Quoted(own.key));
-        let feature = match &self.distance {
-            None => format!("a.{a} = b.{b}"),
-            Some(distance) => format!("{distance}(a.{a}, b.{b})"),
-        };
-        let test = |threshold: Number| Test {
-            condition: if self.distance.is_some() { format!("{feature} <= {threshold}") } else { feature.clone() },
-            holds: examples.select(|example| distances[example] <= threshold.to_f64() + 1e-12),
-            feature: feature.clone(),
-        };
-        self.thresholds(&distances[..examples.linked]).into_iter().map(test).collect()
     }
 }

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::conditions::Test;
 use super::examples::{Bits, Examples};
-use super::features::Test;
 use crate::Kind;
 use crate::settings::Run;
 
@@ -82,7 +82,7 @@ impl Learner<'_> {
         all
     }
 
-    fn best_rule(&self, least_precision: f64) -> Option<Conjunction> {
+    fn best_rule(&self, least_confidence: f64) -> Option<Conjunction> {
         let (mut beam, mut best) = (vec![Vec::new()], None::<Conjunction>);
         for _ in 0..MOST_CONDITIONS {
             let mut all: Vec<Conjunction> = beam.par_iter().flat_map_iter(|tests| self.narrowed(tests)).collect();
@@ -90,7 +90,8 @@ impl Learner<'_> {
             all.dedup_by(|a, b| a.tests == b.tests);
             // A rule without wrong pairs cannot gain by another condition.
             beam = all.iter().filter(|own| own.added.1 > 0.0).take(BEAM).map(|own| own.tests.clone()).collect();
-            let own = all.into_iter().find(|own| self.examples.precision(own.added) >= least_precision);
+            let own =
+                all.into_iter().find(|own| self.examples.confidence(&self.meeting(&own.tests)) >= least_confidence);
             if own.as_ref().is_some_and(|own| best.as_ref().is_none_or(|best| own.score > best.score)) {
                 best = own;
             }

@@ -3,6 +3,7 @@
 //! Data that needs linking has only some of its links, so a pair without an edge is no counterexample by itself. As for
 //! paths, it is one where its node has another such edge.
 
+mod conditions;
 mod examples;
 mod features;
 mod learner;
