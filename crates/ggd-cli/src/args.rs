@@ -35,6 +35,9 @@ pub struct Common {
     /// Give up when one search holds about this much
     #[arg(long, global = true, value_name = "MB", default_value = "1024", value_parser = clap::value_parser!(u32).range(1..))]
     pub memory: u32,
+    /// Say on standard error what is being done; twice, for each question and rule
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    pub verbose: u8,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -1,14 +1,16 @@
 //! Errors as the user sees them.
 
 use ggd_io::FileError;
+use ggd_report::Status;
+use ggd_report::parts::printable;
 use ggd_sql::SqlError;
 use unicode_width::UnicodeWidthStr;
 
-use crate::Status;
-use crate::terminal::printable;
-
 /// How many characters of a line are shown on each side of a fault.
 const CONTEXT: usize = 100;
+
+/// How a command ends.
+pub type Outcome = Result<Status, Failure>;
 
 /// Why a command ends without its whole answer.
 #[derive(Debug)]

@@ -3,9 +3,11 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
+use ggd_report::parts::printable;
+use ggd_report::{Report, Status};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::Status;
+use crate::args::Format;
 use crate::failure::Failure;
 
 fn allows_colour(stream: &impl IsTerminal) -> bool {
@@ -13,17 +15,12 @@ fn allows_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && !is_set("NO_COLOR", &|value| !value.is_empty()) && !is_set("TERM", &|value| value == "dumb")
 }
 
-pub fn colours_output() -> bool {
+fn colours_output() -> bool {
     allows_colour(&io::stdout())
 }
 
 pub fn colours_errors() -> bool {
     allows_colour(&io::stderr())
-}
-
-/// Text with its control characters masked, so that data cannot drive the terminal.
-pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "\u{fffd}")
 }
 
 /// Writes the result of a command whose answer is `status`.
@@ -33,6 +30,33 @@ pub fn print(text: &str, status: Status) -> Result<Status, Failure> {
         .and_then(|()| out.flush())
         .map(|()| status)
         .map_err(|error| Failure::output(&error, status))
+}
+
+fn text(report: &impl Report, has_colour: bool) -> String {
+    if has_colour { report.to_coloured_text() } else { report.render(ggd_report::Format::Text) }
+}
+
+/// Prints a report as the result of a command.
+pub fn report(report: &impl Report, format: Format) -> Result<Status, Failure> {
+    let written = match format {
+        Format::Text => text(report, colours_output()),
+        Format::Json => report.render(ggd_report::Format::Json),
+        Format::Html => report.render(ggd_report::Format::Html),
+        Format::Dot => report.render(ggd_report::Format::Dot),
+        Format::Sarif | Format::Shacl => unreachable!("the commands that have these print them"),
+    };
+    print(&written, report.status())
+}
+
+/// The same for a report that can be written as SARIF.
+pub fn findings<R: Report>(own: &R, format: Format, sarif: impl FnOnce(&R) -> String) -> Result<Status, Failure> {
+    if format == Format::Sarif { print(&sarif(own), own.status()) } else { report(own, format) }
+}
+
+/// Prints a report on standard error, because the result itself is something else.
+pub fn summary(report: &impl Report) -> Status {
+    note(&text(report, colours_errors()));
+    report.status()
 }
 
 /// Writes a line to standard error. There is nowhere to report it if that fails.
@@ -52,8 +76,8 @@ impl Progress {
     const STEPS: u64 = 1000;
 
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("{msg} [{bar:30}] {percent:>3}% {elapsed}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style =
+            ProgressStyle::with_template("{msg} [{bar:30}] {percent:>3}% {elapsed}").expect("the template is sound");
         Self(
             ProgressBar::new(Self::STEPS).with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear),
         )
@@ -64,16 +88,5 @@ impl Progress {
             self.0.set_message(task);
             self.0.set_position((share.min(1.0) * Self::STEPS as f64) as u64);
         }
-    }
-}
-
-/// `1 rule`, `2 rules`, `2 matches`.
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    match noun.strip_suffix('y') {
-        _ if count == 1 => format!("1 {noun}"),
-        Some(stem) if !stem.ends_with(['a', 'e', 'o']) => format!("{count} {stem}ies"),
-        _ if noun.ends_with("ch") || noun.ends_with('s') => format!("{count} {noun}es"),
-        _ => format!("{count} {noun}s"),
     }
 }

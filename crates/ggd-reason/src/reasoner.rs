@@ -78,6 +78,11 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         self
     }
 
+    /// The set that it answers questions about.
+    pub fn set(&self) -> &'r Set<T> {
+        self.set
+    }
+
     /// A reasoner with the same limits and semantics, for another set.
     pub fn on<'s>(&self, set: &'s Set<T>) -> Reasoner<'s, T> {
         Reasoner {

@@ -8,14 +8,13 @@ use ggd_io::{
     write_graph_to,
 };
 use ggd_model::{Distances, Graph, Items};
+use ggd_report::Status;
 use ggd_sql::Compiler;
 
-use super::Outcome;
 use super::inputs::{graph_rules, is_standard, rule_files};
 use super::records::Sink;
-use crate::Status;
 use crate::args::{self, Common, Convert, Fmt, Sql, Target};
-use crate::failure::Failure;
+use crate::failure::{Failure, Outcome};
 use crate::terminal::{self, warn};
 
 fn target_of(path: &Path) -> Option<Target> {

@@ -5,15 +5,12 @@ use std::path::PathBuf;
 use ggd_discover::{Kind, Miner};
 use ggd_io::rdf::Glance;
 use ggd_io::{AtomicFile, FileError, GraphReader, LoadedTable, read_table};
+use ggd_report::{DependencyReport, DiscoveryReport, Report, notices};
 
-use super::Outcome;
-use super::discovered::{DependencyReport, DiscoveryReport};
 use super::inputs::{guard, is_standard};
-use crate::Status;
 use crate::args::{Common, Discover, Format, MinedNotation, RuleKind};
-use crate::failure::Failure;
-use crate::report::{self, Block};
-use crate::terminal::{self, Progress, counted, warn};
+use crate::failure::{Failure, Outcome};
+use crate::terminal::{self, Progress, warn};
 
 fn output(args: &Discover) -> Option<&PathBuf> {
     args.output.as_ref().filter(|path| !is_standard(path))
@@ -76,13 +73,11 @@ pub fn run(args: &Discover, common: &Common) -> Outcome {
         MinedNotation::Ron => found.to_rules().to_ron(),
         MinedNotation::Shacl => {
             let (turtle, left_out) = ggd_shacl::to_shapes(&found, &graph);
-            let unsaid = format!("SHACL cannot say {} about edges' values or all nodes", counted(left_out, "rule"));
-            warn((left_out > 0).then_some(unsaid));
+            warn(notices::of_unsaid_rules(left_out));
             turtle
         }
     };
-    let report = DiscoveryReport { found: &found, graph: &graph, examples: args.examples };
-    conclude(args, common.format, report.status(), written, || report.json(), |format| report.blocks(format))
+    conclude(&DiscoveryReport::new(&found, &graph).with_examples(args.examples), written, args, common.format)
 }
 
 fn of_table(
@@ -96,28 +91,14 @@ fn of_table(
     let found =
         miner(args, common).dependencies(&loaded.table).map_err(|error| FileError::new(path.display(), error))?;
     let written = || if notation == MinedNotation::Ron { found.to_constraints().to_ron() } else { found.to_string() };
-    let report =
-        DependencyReport { found: &found, table: &loaded.table, lines: &loaded.lines, examples: args.examples };
-    conclude(args, common.format, report.status(), written, || report.json(), |format| report.blocks(format))
+    conclude(&DependencyReport::new(&found, loaded).with_examples(args.examples), written, args, common.format)
 }
 
-fn conclude(
-    args: &Discover,
-    format: Format,
-    status: Status,
-    written: impl FnOnce() -> String,
-    json: impl FnOnce() -> String,
-    blocks: impl Fn(Format) -> Vec<Block>,
-) -> Outcome {
+fn conclude(report: &impl Report, written: impl FnOnce() -> String, args: &Discover, format: Format) -> Outcome {
     match output(args) {
         Some(path) => AtomicFile::write(path, &written())?,
-        None if format == Format::Text => _ = terminal::print(&written(), status)?,
+        None if format == Format::Text => _ = terminal::print(&written(), report.status())?,
         None => {}
     }
-    match format {
-        Format::Text => terminal::note(&report::text(&blocks(format), terminal::colours_errors())),
-        Format::Json => _ = terminal::print(&(json() + "\n"), status)?,
-        _ => _ = report::print(format, "ggd discover", status, || unreachable!(), || blocks(format))?,
-    }
-    Ok(status)
+    if format == Format::Text { Ok(terminal::summary(report)) } else { terminal::report(report, format) }
 }

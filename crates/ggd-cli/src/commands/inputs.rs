@@ -3,14 +3,16 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use ggd_io::rdf::Glance;
 use ggd_io::{DateOrder, FileError, GraphReader, LoadedGraph, RuleFiles, read_rules};
-use ggd_match::{Advice, Validator};
-use ggd_model::{ConstraintError, ConstraintSet, Distances, Items, Rule, RuleSet};
+use ggd_model::{ConstraintError, ConstraintSet, Distances, Items, RuleSet};
+use ggd_report::parts::counted;
+use ggd_report::{Places, notices};
+use ggd_shacl::Shapes;
 
 use crate::args::{Dates, Reading};
 use crate::failure::Failure;
-use crate::report::sarif::Places;
-use crate::terminal::{Progress, counted, warn};
+use crate::terminal::{Progress, warn};
 
 pub type Outputs<'a> = &'a [&'a Option<PathBuf>];
 
@@ -50,15 +52,38 @@ pub fn one_standard_input<'p>(paths: impl IntoIterator<Item = &'p PathBuf>) -> R
     }
 }
 
+/// A look at each path. While they are held, a pipe can still be read.
+pub fn glances<'p>(paths: impl IntoIterator<Item = &'p PathBuf>) -> Vec<Glance> {
+    paths.into_iter().map(|path| Glance::at(path)).collect()
+}
+
+pub fn shapes(paths: &[PathBuf], outputs: Outputs<'_>, is_strict: bool) -> Result<Shapes, Failure> {
+    one_standard_input(paths)?;
+    let shapes = Shapes::read(paths)?;
+    let warnings = notices::of_shapes(&shapes, &paths[0].to_string_lossy());
+    warn(&warnings);
+    guard(shapes.paths(), outputs)?;
+    tolerate(is_strict, warnings.len()).map(|()| shapes)
+}
+
+/// Shapes as the text of a rule file.
+fn shapes_as_rules(paths: &[PathBuf], outputs: Outputs<'_>) -> Result<String, Failure> {
+    let (rules, is_exact) = shapes(paths, outputs, false)?.to_rules()?;
+    if !is_exact {
+        warn([notices::of_inexact_rules(&paths[0].to_string_lossy())]);
+    }
+    Ok(rules.iter().map(|rule| format!("{rule}\n")).collect())
+}
+
 pub fn rule_files(paths: &[PathBuf], outputs: Outputs<'_>) -> Result<RuleFiles, Failure> {
     one_standard_input(paths)?;
-    let glances = super::shapes::glances(paths);
+    let glances = glances(paths);
     let those = |is_rdf: bool| {
         Vec::from_iter(paths.iter().zip(&glances).filter(|own| own.1.is_rdf == is_rdf).map(|own| own.0.clone()))
     };
     let (shapes, mut files) = (those(true), read_rules(&those(false), &Distances::default())?);
     if let Some(first) = shapes.first() {
-        files = files.with_translated(&first.display().to_string(), &super::shapes::as_rules(&shapes, outputs)?)?;
+        files = files.with_translated(&first.display().to_string(), &shapes_as_rules(&shapes, outputs)?)?;
     }
     warn(files.warnings.iter().chain(&files.passed_over));
     warn(
@@ -114,7 +139,7 @@ pub fn both(first: &PathBuf, second: &PathBuf, output: &Option<PathBuf>) -> Resu
     }
 }
 
-pub fn tolerate(is_strict: bool, warnings: usize) -> Result<(), Failure> {
+fn tolerate(is_strict: bool, warnings: usize) -> Result<(), Failure> {
     if is_strict && warnings > 0 {
         return Err(Failure::usage(format!(
             "{} about the input, and `--strict` allows none",
@@ -148,14 +173,14 @@ impl Reading {
         tolerate(self.strict, files.warnings.len()).map(|()| files)
     }
 
-    /// The end of the last line of a run in which no rule matched anything. With `--strict` such a run is a failure.
-    pub fn nothing_matched(&self) -> Result<&'static str, Failure> {
-        if self.strict {
+    /// With `--strict`, a run in which no rule matched anything is a failure.
+    pub fn require_matches(&self, nothing_matched: bool) -> Result<(), Failure> {
+        if self.strict && nothing_matched {
             return Err(Failure::usage(
                 "no rule matched anything, which `--strict` makes a failure; `ggd inspect` shows what was read",
             ));
         }
-        Ok("; no rule matched anything, and `ggd inspect` shows what was read")
+        Ok(())
     }
 
     pub fn read(
@@ -178,18 +203,4 @@ impl Reading {
         self.warn(&loaded.warnings)?;
         guard(&[paths, &loaded.paths].concat(), outputs).map(|()| loaded)
     }
-}
-
-/// The signs that rules do not fit a graph.
-pub fn advice(validator: &Validator<'_>, rules: &[Rule], is_wanted: fn(&Advice) -> bool) -> Vec<String> {
-    let of_rule = |rule: &Rule| {
-        Vec::from_iter(
-            validator
-                .advice(rule)
-                .into_iter()
-                .filter(is_wanted)
-                .map(|advice| format!("rule `{}`: {advice}", rule.name())),
-        )
-    };
-    rules.iter().flat_map(of_rule).collect()
 }

@@ -2,82 +2,13 @@
 
 use std::path::Path;
 
-use ggd_io::{AtomicFile, FileError, FileReport, GraphReader, to_manifest};
-use ggd_model::{Graph, Kind, Sort};
-use indexmap::IndexMap;
-use serde_json::{Value as Json, json};
+use ggd_io::{AtomicFile, FileError, GraphReader, to_manifest};
+use ggd_report::{InspectionReport, Status};
 
-use super::Outcome;
 use super::inputs::is_standard;
-use crate::Status;
 use crate::args::{Common, Inspect};
-use crate::report::{self, Block};
-use crate::terminal::{self, counted};
-
-/// The elements with one label, or with none.
-#[derive(Default)]
-struct Group<'g> {
-    count: u64,
-    /// For each key, how many values there are of each kind.
-    keys: IndexMap<&'g str, [u64; Kind::ALL.len()]>,
-}
-
-type Groups<'g> = IndexMap<Option<&'g str>, Group<'g>>;
-
-fn groups(graph: &Graph, sort: Sort) -> Groups<'_> {
-    let mut groups = Groups::new();
-    for element in 0..graph.count(sort) {
-        let labels: Vec<Option<&str>> = graph.labels_of(sort, element).map(|label| Some(&**label)).collect();
-        for label in if labels.is_empty() { &[None][..] } else { &labels } {
-            let group = groups.entry(*label).or_default();
-            group.count += 1;
-            for (key, value) in graph.properties(sort, element) {
-                group.keys.entry(key).or_default()[value.kind() as usize] += 1;
-            }
-        }
-    }
-    groups
-}
-
-impl Group<'_> {
-    /// Each key with its kinds, and how many elements lack it.
-    fn keys(&self) -> impl Iterator<Item = (&str, Vec<String>, u64)> {
-        self.keys.iter().map(|(key, counts)| {
-            let kinds = Kind::ALL.into_iter().filter(|kind| counts[*kind as usize] > 0);
-            (*key, kinds.map(|kind| kind.to_string()).collect(), self.count - counts.iter().sum::<u64>())
-        })
-    }
-}
-
-fn file_json(file: &FileReport) -> Json {
-    let FileReport { path, format, encoding, separator, role, passed_over, .. } = file;
-    json!({ "path": path.to_string_lossy(), "format": format, "encoding": encoding, "separator": separator, "role": role, "passed_over": passed_over })
-}
-
-fn file_blocks(file: &FileReport) -> [Block; 2] {
-    let separator = file.separator.map(|separator| format!("separated by {separator:?}"));
-    let facts: Vec<&str> = [file.format, file.encoding, separator.as_deref()].into_iter().flatten().collect();
-    let passed_over = (!file.passed_over.is_empty()).then(|| format!("passed over: {}", file.passed_over.join(", ")));
-    let (head, role) =
-        if facts.is_empty() { (file.role.clone(), None) } else { (facts.join(", "), Some(file.role.clone())) };
-    let details = role.into_iter().chain(passed_over).map(Block::Words).collect();
-    [Block::Words(format!("{}: {head}", file.path.display())), Block::Indented(details)]
-}
-
-fn label_json(sort: Sort, label: Option<&str>, group: &Group<'_>) -> Json {
-    let keys: Json =
-        group.keys().map(|(key, types, missing)| json!({ "key": key, "types": types, "missing": missing })).collect();
-    json!({ "sort": sort.to_string(), "label": label, "count": group.count, "keys": keys })
-}
-
-fn label_blocks(sort: Sort, label: Option<&str>, group: &Group<'_>) -> [Block; 2] {
-    let key = |(key, kinds, missing): (&str, Vec<String>, u64)| {
-        let missing = if missing == 0 { String::new() } else { format!(", missing in {missing}") };
-        Block::Words(format!("{key}: {}{missing}", kinds.join(" or ")))
-    };
-    let head = format!("{}: {}", label.unwrap_or("no label"), counted(group.count, &sort.to_string()));
-    [Block::Words(head), Block::Indented(group.keys().map(key).collect())]
-}
+use crate::failure::Outcome;
+use crate::terminal;
 
 pub fn run(args: &Inspect, common: &Common) -> Outcome {
     let (paths, output) = (args.reading.paths(&args.graph, None)?, args.manifest_out.as_deref());
@@ -97,23 +28,5 @@ pub fn run(args: &Inspect, common: &Common) -> Outcome {
         Some(path) => AtomicFile::write(path, &to_manifest(&loaded.files, path.parent().unwrap_or(path)))?,
         None => {}
     }
-    let sorts = [Sort::Node, Sort::Edge].map(|sort| (sort, groups(&loaded.graph, sort)));
-    let labels = || sorts.iter().flat_map(|(sort, groups)| groups.iter().map(|(label, group)| (*sort, *label, group)));
-    let [nodes, edges] = [Sort::Node, Sort::Edge].map(|sort| u64::from(loaded.graph.count(sort)));
-    let json = || {
-        json!({
-            "nodes": nodes,
-            "edges": edges,
-            "skipped_rows": loaded.skipped_rows,
-            "files": loaded.files.iter().map(file_json).collect::<Json>(),
-            "labels": labels().map(|(sort, label, group)| label_json(sort, label, group)).collect::<Json>(),
-            "warnings": loaded.warnings.iter().map(ToString::to_string).collect::<Json>(),
-        })
-    };
-    let blocks = || {
-        let of_labels = labels().flat_map(|(sort, label, group)| label_blocks(sort, label, group));
-        let total = Block::Words(format!("in all, {} and {}", counted(nodes, "node"), counted(edges, "edge")));
-        loaded.files.iter().flat_map(file_blocks).chain(of_labels).chain([total]).collect()
-    };
-    report::print(common.format, "ggd inspect", Status::Yes, json, blocks)
+    terminal::report(&InspectionReport::new(&loaded), common.format)
 }

@@ -1,38 +1,24 @@
 //! The commands. Each reads its input, makes one call into a library, and reports.
 
-mod changes;
-mod check;
 mod convert;
 mod discover;
-mod discovered;
-mod evidence;
-mod groups;
-mod implies;
 mod inputs;
 mod inspect;
-mod matched;
 mod minimize;
-mod plan;
+mod questions;
 mod records;
-mod relation;
 mod repair;
-mod sat;
 mod shapes;
 mod validate;
 mod verify;
 
 use clap::CommandFactory;
-use ggd_model::Set;
-use ggd_reason::{Dependency, Reasoner};
+use ggd_report::{Places, Status};
 
-use self::inputs::{Both, rule_files};
-use crate::Status;
+use self::inputs::{Both, glances, rule_files};
 use crate::args::{Cli, Command, Common, Format};
-use crate::failure::Failure;
-use crate::report::sarif::Places;
+use crate::failure::{Failure, Outcome};
 use crate::terminal::warn;
-
-type Outcome = Result<Status, Failure>;
 
 /// Runs one generic body on whichever kind of set the files hold.
 macro_rules! on_items {
@@ -70,7 +56,7 @@ fn check_format(command: &Command, format: Format, has_shapes: bool) -> Result<(
 }
 
 pub fn run(command: &Command, common: &Common) -> Outcome {
-    let glances = shapes::glances(shapes::rule_paths(command));
+    let glances = glances(shapes::rule_paths(command));
     let shape_count = glances.iter().filter(|glance| glance.is_rdf).count();
     let has_shapes = shape_count > 0 && shape_count == glances.len();
     check_format(command, common.format, has_shapes)?;
@@ -83,14 +69,16 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
     match command {
         Command::Sat { rules, proofs } => {
             let files = rule_files(rules, &[&proofs.evidence])?;
-            on_items!(&files.items, set => sat::run(set, proofs, common))
+            on_items!(&files.items, set => questions::sat(set, proofs, common))
         }
         Command::Implies { rules: first, goals: second, proofs } | Command::Equiv { a: first, b: second, proofs } => {
             let both_ways = matches!(command, Command::Equiv { .. });
             let (sets, places) = inputs::both(first, second, &proofs.evidence)?;
             match sets {
-                Both::Rules(sets) => implies::run(&sets, ([first, second], &places), both_ways, proofs, common),
-                Both::Constraints(sets) => implies::run(&sets, ([first, second], &places), both_ways, proofs, common),
+                Both::Rules(sets) => questions::implies(&sets, ([first, second], &places), both_ways, proofs, common),
+                Both::Constraints(sets) => {
+                    questions::implies(&sets, ([first, second], &places), both_ways, proofs, common)
+                }
             }
         }
         Command::Minimize(args) => {
@@ -102,7 +90,7 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
         }
         Command::Check { rules, .. } => {
             let files = rule_files(rules, &[])?;
-            on_items!(&files.items, set => check::check(set, &Places::of(&files), common))
+            on_items!(&files.items, set => questions::check(set, &Places::of(&files), common))
         }
         Command::Verify { evidence, rules } => verify::run(evidence, rules, common),
         Command::Validate(args) => validate::run(args, common),
@@ -118,10 +106,4 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
             crate::terminal::print(&String::from_utf8_lossy(&script), Status::Yes)
         }
     }
-}
-
-fn reasoner<'r, T: Dependency>(set: &'r Set<T>, common: &Common) -> Reasoner<'r, T> {
-    let reasoner =
-        Reasoner::new(set).with_single_label(common.single_label).with_memory((common.memory as usize) << 20);
-    common.timeout.into_iter().fold(reasoner, Reasoner::with_timeout)
 }

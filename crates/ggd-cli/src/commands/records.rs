@@ -1,12 +1,14 @@
 //! Long lists, such as all violations or all changes, streamed to CSV or JSON Lines.
 
 use std::io::{self, BufWriter, Write};
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use ggd_io::{AtomicFile, FileError, SheetWriter};
+use ggd_report::Status;
+use ggd_report::parts::cell;
 use serde_json::Value as Json;
 
-use crate::Status;
 use crate::failure::Failure;
 
 /// A file, or standard output.
@@ -59,28 +61,6 @@ pub struct Records {
     rows: Vec<Vec<String>>,
 }
 
-/// The fields of two records.
-pub fn joined(mut first: Json, second: Json) -> Json {
-    if let (Json::Object(first), Json::Object(second)) = (&mut first, second) {
-        first.extend(second);
-    }
-    first
-}
-
-/// A field as a cell. A map reads `a = 1, b = 2`.
-fn cell(field: &Json) -> String {
-    match field {
-        Json::Null => String::new(),
-        Json::String(text) => text.clone(),
-        Json::Object(map) => map
-            .iter()
-            .map(|(key, value)| format!("{key} = {}", cell(value.get("date").unwrap_or(value))))
-            .collect::<Vec<_>>()
-            .join(", "),
-        other => other.to_string(),
-    }
-}
-
 impl Records {
     const BATCH: usize = 1024;
 
@@ -92,7 +72,7 @@ impl Records {
     }
 
     /// Writes a record, and tells whether writing can go on.
-    pub fn write(&mut self, record: &Json) -> bool {
+    pub fn write(&mut self, record: &Json) -> ControlFlow<()> {
         match self.columns {
             _ if self.written.is_err() => {}
             Some(columns) => self.rows.push(columns.iter().map(|column| cell(&record[column])).collect()),
@@ -101,7 +81,7 @@ impl Records {
         if self.rows.len() >= Self::BATCH {
             self.write_rows();
         }
-        self.written.is_ok()
+        if self.written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
     fn write_rows(&mut self) {

@@ -1,0 +1,129 @@
+//! The warnings that go with answers, for the command and the Python module. It may change in any release.
+
+use ggd_chase::{Repairer, generating_cycle};
+use ggd_io::FileError;
+use ggd_io::RuleFiles;
+use ggd_match::{Advice, RelationValidator, Validator};
+use ggd_model::{Constraint, Graph, Items, Rule};
+use ggd_shacl::{Minimized, Shapes, Validation};
+use indexmap::IndexMap;
+use rayon::prelude::*;
+
+use crate::data::plan::about;
+use crate::words::counted;
+
+/// How many kinds of skipped parts get a warning of their own.
+const WARNED: usize = 5;
+
+/// Listing more matches than this takes minutes.
+const HUGE: u64 = 2_000_000_000;
+
+/// What a user should hear about shapes before any answer.
+pub fn of_shapes(shapes: &Shapes, file: &str) -> Vec<String> {
+    let mut all = Vec::from_iter(shapes.warnings().iter().map(ToString::to_string));
+    let mut kinds = IndexMap::<&str, (_, usize)>::new();
+    shapes.skipped().iter().for_each(|own| kinds.entry(&own.reason).or_insert((own, 0)).1 += 1);
+    all.extend(kinds.values().take(WARNED).map(|(first, count)| match count {
+        1 => first.to_string(),
+        _ => format!("{first} ({count} times)"),
+    }));
+    if !kinds.is_empty() {
+        let parts = counted(shapes.skipped().len(), "part");
+        all.push(format!("{}: left out {parts} of the shapes, which `--format json` lists under `skipped`", file));
+    }
+    if !shapes.has_targets() {
+        let lack =
+            if shapes.shape_count() == 0 { "there are no shapes in it" } else { "no shape has a target that counts" };
+        all.push(format!("{}: {lack}, so all data conforms", file));
+    }
+    all
+}
+
+/// That the subclass triples of the shapes would change the results.
+pub fn of_subclasses(validation: &Validation<'_>) -> Option<String> {
+    let results = counted(validation.with_subclasses?, "result");
+    Some(format!(
+        "`rdfs:subClassOf` triples count only in the data. With those of the shapes there would be {results}; name the shapes among the data to get them"
+    ))
+}
+
+/// That constraints were dropped because of subclass triples.
+pub fn of_drops(result: &Minimized) -> Option<&'static str> {
+    let needs_subclasses = result.dropped.iter().flat_map(|own| &own.implied_by).any(|own| own.component.is_none());
+    needs_subclasses.then_some(
+        "some drops rest on `rdfs:subClassOf` triples, which validators follow only where they stand in the data",
+    )
+}
+
+/// That rules from shapes cannot validate as the shapes do.
+pub fn of_inexact_rules(file: &str) -> String {
+    format!(
+        "{file}: some of these rules define labels or edges that no data has, so they cannot validate as the shapes do"
+    )
+}
+
+/// That some mined rules are not among the shapes.
+pub fn of_unsaid_rules(count: usize) -> Option<String> {
+    (count > 0).then(|| format!("SHACL cannot say {} about edges' values or all nodes", counted(count, "rule")))
+}
+
+/// Refuses a confidence that is no number, and warns if no rule has any.
+pub fn of_confidences(files: &RuleFiles) -> Result<Option<&'static str>, FileError> {
+    let rules = if let Items::Rules(rules) = &files.items { &rules[..] } else { &[] };
+    if let Some(position) = rules.iter().position(|rule| rule.confidence().is_none()) {
+        let (file, line) = files.place(position);
+        let error = FileError::new(file, format!("the `@confidence` of `{}` is no number", rules[position].name()));
+        return Err(line.into_iter().fold(error, FileError::at));
+    }
+    let has_none = rules.iter().all(|rule| rule.annotation("confidence").is_none());
+    Ok(has_none.then_some("no rule has a confidence, so `--by-confidence` changes nothing"))
+}
+
+/// The signs that rules do not fit a graph.
+pub fn of_misfits(validator: &Validator<'_>, rules: &[Rule], is_wanted: fn(&Advice) -> bool) -> Vec<String> {
+    let of_rule = |rule: &Rule| {
+        Vec::from_iter(
+            validator
+                .advice(rule)
+                .into_iter()
+                .filter(is_wanted)
+                .map(|advice| format!("rule `{}`: {advice}", rule.name())),
+        )
+    };
+    rules.iter().flat_map(of_rule).collect()
+}
+
+/// The tests that cannot hold on a graph's values. A label or key that it lacks may be one that repair adds.
+pub fn of_misfits_in_repair(graph: &Graph, rules: &[Rule]) -> Vec<String> {
+    of_misfits(&Validator::new(graph), rules, |advice| matches!(advice, Advice::WrongKind { .. }))
+}
+
+/// That a repair may never end.
+pub fn of_cycle(rules: &[Rule], repairer: &Repairer<'_>) -> Option<String> {
+    Some(format!(
+        "the rules are not weakly acyclic ({}), so repair may never end; it stops at {} new elements",
+        generating_cycle(rules)?.join(" -> "),
+        repairer.most_new()
+    ))
+}
+
+/// The constants of a constraint that no row has.
+pub fn of_constants(validator: &RelationValidator<'_>, constraint: &Constraint) -> Vec<String> {
+    let notice = |(unknown, nearest)| match nearest {
+        Some(nearest) => format!("constraint `{}`: no row has {unknown}; did you mean {nearest}?", constraint.name()),
+        None => format!("constraint `{}`: no row has {unknown}", constraint.name()),
+    };
+    validator.unknown_constants(constraint).into_iter().map(notice).collect()
+}
+
+/// A notice for each rule that must list a huge number of matches.
+pub fn of_plans(validator: &Validator<'_>, rules: &[Rule]) -> Vec<String> {
+    let notice = |rule: &Rule| {
+        let listed = Some(validator.plan(rule).listed).filter(|listed| *listed > HUGE)?;
+        Some(format!("rule `{}` must go through {} matches one by one; `--plan` shows how", rule.name(), about(listed)))
+    };
+    let can_multiply = |rule: &&Rule| {
+        rule.source().nodes.len() > 1 + rule.source().edges.len().min(1) || rule.source().edges.len() > 1
+    };
+    rules.par_iter().filter(can_multiply).filter_map(notice).collect()
+}

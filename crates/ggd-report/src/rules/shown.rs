@@ -1,0 +1,133 @@
+//! Rules, examples and proofs as parts of a report.
+
+use ggd_io::graph_to_json;
+use ggd_model::{Constraint, Rule, Sort};
+use ggd_reason::{Counterexample, Dependency, Example, Explanation, Proof, Reasoner};
+use serde_json::{Value as Json, json};
+
+use crate::block::{Block, Format};
+use crate::picture::Picture;
+
+/// The most lines of an example that are printed as text.
+const LONGEST: usize = 200;
+
+/// A rule or a constraint, as a report shows it.
+pub trait Shown: Dependency + serde::Serialize {
+    #[doc(hidden)]
+    fn pictures(&self) -> Vec<Picture> {
+        Vec::new()
+    }
+
+    /// The sort of each variable of the source.
+    #[doc(hidden)]
+    fn sorts(&self) -> Vec<Sort> {
+        Vec::new()
+    }
+
+    /// The text, and where pictures are drawn, the source and the target.
+    #[doc(hidden)]
+    fn blocks(&self, format: Format) -> Vec<Block> {
+        std::iter::once(Block::Code(self.to_string()))
+            .chain(format.draws().then(|| Block::Pictures(self.pictures())))
+            .collect()
+    }
+}
+
+impl Shown for Rule {
+    fn pictures(&self) -> Vec<Picture> {
+        Picture::of_rule(self)
+    }
+
+    fn sorts(&self) -> Vec<Sort> {
+        self.vars().map(|var| self.sort(var)).collect()
+    }
+}
+
+impl Shown for Constraint {}
+
+/// On a page, a list of rules that fold open.
+pub(crate) fn gallery<'a, T: Shown>(
+    title: &str,
+    items: impl IntoIterator<Item = &'a T>,
+    format: Format,
+) -> Option<Block> {
+    format
+        .draws()
+        .then(|| Block::Folded(title.to_owned(), items.into_iter().flat_map(|item| item.blocks(format)).collect()))
+}
+
+pub(crate) fn example_json(example: &Example) -> Json {
+    match example {
+        Example::Graph(graph) => graph_to_json(graph),
+        Example::Relation(relation) => {
+            json!({ "rows": relation.rows.iter().map(|row| row.iter().map(|cell| cell.as_str()).collect::<Json>()).collect::<Json>() })
+        }
+    }
+}
+
+/// The start of an example.
+pub(crate) fn shortened(text: &str) -> Block {
+    let more = text
+        .lines()
+        .count()
+        .checked_sub(LONGEST + 1)
+        .map(|more| format!("... and {} more lines, which `--format json` has", more + 1));
+    Block::Code(text.lines().take(LONGEST).chain(more.as_deref()).collect::<Vec<_>>().join("\n"))
+}
+
+/// An example as text, and where pictures are drawn, as a picture that `mark` may change.
+pub(crate) fn example_blocks(
+    title: &str,
+    example: &Example,
+    format: Format,
+    mark: impl FnOnce(&mut Picture),
+) -> Vec<Block> {
+    let (Example::Graph(graph), true) = (example, format.draws()) else { return vec![shortened(&example.to_string())] };
+    let mut picture = Picture::of_graph(title, graph);
+    mark(&mut picture);
+    vec![Block::Pictures(vec![picture]), Block::Folded("As text".to_owned(), vec![shortened(&example.to_string())])]
+}
+
+pub(crate) fn counterexample_blocks(goal: &impl Shown, found: &Counterexample, format: Format) -> Vec<Block> {
+    let binding =
+        found.binding.iter().zip(goal.sorts()).map(|((var, id), sort)| (var.clone(), (sort, id.clone()))).collect();
+    let mut blocks = vec![Block::Words("The rules hold here, but the goal does not:".to_owned())];
+    blocks.extend(example_blocks("counterexample", &found.example, format, |picture| {
+        found.reason.iter().for_each(|reason| picture.mark(&binding, reason))
+    }));
+    blocks.push(Block::Words(found.lacks.clone()));
+    if !found.suggestions.is_empty() {
+        blocks.push(Block::Words(
+            "This rests on a property that is missing or of another kind. The goal would follow with:".to_owned(),
+        ));
+        blocks.extend(found.suggestions.iter().map(|rule| Block::Code(rule.to_string())));
+    }
+    blocks
+}
+
+/// Whether proofs are put into words: if they are asked for, or a page has room for them.
+pub(crate) fn explains(shows_proofs: bool, format: Format) -> bool {
+    shows_proofs || format == Format::Html
+}
+
+/// A proof in words. There are none if checking it once more runs out of time.
+pub(crate) fn explanation<T: Shown>(
+    reasoner: &Reasoner<'_, T>,
+    goal: Option<&T>,
+    proof: &Proof,
+    is_wanted: bool,
+) -> Option<Explanation> {
+    if is_wanted { reasoner.explain(goal, proof).ok() } else { None }
+}
+
+pub(crate) fn proof_block(explanation: Explanation) -> Block {
+    Block::Folded("Proof".to_owned(), vec![Block::Steps(explanation)])
+}
+
+/// Adds a proof's sentences to an answer.
+pub(crate) fn with_proof(mut answer: Json, explanation: Option<Explanation>) -> Json {
+    explanation.into_iter().for_each(|explanation| {
+        answer["proof"] = explanation.sentences.into_iter().map(|sentence| sentence.text).collect()
+    });
+    answer
+}

@@ -1,0 +1,169 @@
+//! Whether new shapes accept all that old ones did, and the other way round.
+
+use ggd_shacl::{Goal, GoalAnswer, Implications, Shapes};
+use serde_json::{Value as Json, json};
+
+use super::parts::{
+    about_the_rest, citation_json, citations_json, example_blocks, example_json, grounds_block, location,
+    skipped_findings, skipped_json,
+};
+use crate::block::{Block, with_summary};
+use crate::render::sarif::{self, Finding, Kind};
+use crate::words::{counted, joined};
+use crate::{Format, Report, Status};
+
+/// The report of `ggd implies` on shapes, or with both directions, of `ggd equiv`.
+pub struct ImplicationReport<'a> {
+    sets: [&'a Shapes; 2],
+    names: [&'a str; 2],
+    forward: &'a Implications,
+    backward: Option<&'a Implications>,
+    shows_proofs: bool,
+}
+
+fn status_of(goal: &Goal) -> Status {
+    match goal.answer {
+        GoalAnswer::Implied(_) => Status::Yes,
+        GoalAnswer::NotImplied(_) => Status::No,
+        GoalAnswer::Unknown(_) => Status::Unknown,
+    }
+}
+
+fn status(answers: &Implications) -> Status {
+    answers.goals.iter().map(status_of).max().unwrap_or(Status::Yes)
+}
+
+fn goals_json(answers: &Implications) -> Json {
+    let goal = |goal: &Goal| {
+        let head = joined(
+            json!({ "rule": goal.name, "verdict": status_of(goal).verdict("implied") }),
+            citation_json(&goal.constraint),
+        );
+        joined(
+            head,
+            match &goal.answer {
+                GoalAnswer::Implied(grounds) => json!({ "uses": citations_json(grounds) }),
+                GoalAnswer::NotImplied(example) => json!({ "counterexample": example_json(example) }),
+                GoalAnswer::Unknown(reason) => json!({ "reason": reason }),
+            },
+        )
+    };
+    answers.goals.iter().map(goal).collect()
+}
+
+fn subject(goal: &Goal) -> String {
+    format!("{} on {}", goal.constraint.text, goal.constraint.subject)
+}
+
+fn refusal(old: &str) -> String {
+    format!("It refuses this, which {old} accepts:")
+}
+
+fn blocks(answers: &Implications, old: &str, shows_all: bool, format: Format) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    for goal in answers.goals.iter().filter(|goal| shows_all || status_of(goal) != Status::Yes) {
+        let (rest, details) = match &goal.answer {
+            GoalAnswer::Implied(grounds) if grounds.is_empty() => {
+                (": it always holds".to_owned(), Block::Indented(Vec::new()))
+            }
+            GoalAnswer::Implied(grounds) => (" by".to_owned(), grounds_block(grounds)),
+            GoalAnswer::Unknown(reason) => (format!(": {reason}"), Block::Indented(Vec::new())),
+            GoalAnswer::NotImplied(example) => {
+                let shown = std::iter::once(Block::Words(refusal(old))).chain(example_blocks(
+                    "counterexample",
+                    example,
+                    format,
+                ));
+                (String::new(), Block::Indented(shown.collect()))
+            }
+        };
+        let (subject, answer) =
+            (format!("{}: {}", goal.constraint.place, subject(goal)), status_of(goal).verdict("implied"));
+        blocks.extend([Block::verdict(status_of(goal), &subject, &answer.replace('-', " "), rest), details]);
+    }
+    blocks
+}
+
+fn findings(answers: &Implications, old: &str) -> Vec<Finding> {
+    let finding = |goal: &Goal| {
+        let (kind, words) = match &goal.answer {
+            GoalAnswer::Implied(_) => return None,
+            GoalAnswer::NotImplied(example) => {
+                (Kind::NotImplied, format!("is not implied. {}\n{example}", refusal(old)))
+            }
+            GoalAnswer::Unknown(reason) => (Kind::Undecided, format!("may not be implied: {reason}")),
+        };
+        Some(kind.at(location(&goal.constraint.place), format!("{} {words}", subject(goal))))
+    };
+    answers.goals.iter().filter_map(finding).collect()
+}
+
+fn tally(answers: &Implications, [old, new]: [&str; 2]) -> String {
+    let implied = answers.goals.iter().filter(|goal| status_of(goal) == Status::Yes).count();
+    format!("{old} implies {implied} of the {} of {new}", counted(answers.goals.len(), "constraint"))
+}
+
+impl<'a> ImplicationReport<'a> {
+    /// The report on whether the first shapes imply the second. It calls them by `names`.
+    pub fn new(sets: [&'a Shapes; 2], names: [&'a str; 2], answers: &'a Implications) -> Self {
+        Self { sets, names, forward: answers, backward: None, shows_proofs: false }
+    }
+
+    /// Adds whether the second imply the first, which makes it a report on their equivalence.
+    #[must_use]
+    pub fn with_backward(mut self, answers: Option<&'a Implications>) -> Self {
+        self.backward = answers;
+        self
+    }
+
+    /// Also shows each constraint that is implied, with those that imply it.
+    #[must_use]
+    pub fn with_proofs(mut self, shows_proofs: bool) -> Self {
+        self.shows_proofs = shows_proofs;
+        self
+    }
+
+    /// The constraints that are not implied, as SARIF.
+    pub fn to_sarif(&self) -> String {
+        let found = self.directions().flat_map(|(own, [old, _])| findings(own, old));
+        sarif::log(found.chain(skipped_findings(&self.sets)))
+    }
+
+    /// The answers for each direction, with the names of what is assumed and of what is asked about.
+    fn directions(&self) -> impl Iterator<Item = (&'a Implications, [&'a str; 2])> {
+        let [a, b] = self.names;
+        std::iter::once((self.forward, [a, b])).chain(self.backward.map(|own| (own, [b, a])))
+    }
+
+    fn verdict(&self) -> String {
+        self.status().verdict(if self.backward.is_some() { "equivalent" } else { "implied" })
+    }
+}
+
+impl Report for ImplicationReport<'_> {
+    fn status(&self) -> Status {
+        self.directions().map(|(own, _)| status(own)).max().expect("there is a direction")
+    }
+
+    fn to_json(&self) -> Json {
+        let (verdict, forward, skipped) = (self.verdict(), goals_json(self.forward), skipped_json(&self.sets));
+        match self.backward {
+            None => json!({ "verdict": verdict, "goals": forward, "skipped": skipped }),
+            Some(backward) => {
+                json!({ "verdict": verdict, "forward": forward, "backward": goals_json(backward), "skipped": skipped })
+            }
+        }
+    }
+
+    fn title(&self) -> &'static str {
+        if self.backward.is_some() { "ggd equiv" } else { "ggd implies" }
+    }
+
+    fn blocks(&self, format: Format) -> Vec<Block> {
+        let tallies = Vec::from_iter(self.directions().map(|(own, names)| tally(own, names)));
+        let rest = format!(": {}{}", tallies.join(", and "), about_the_rest(&self.sets));
+        let summary = Block::verdict(self.status(), "", &self.verdict().replace('-', " "), rest);
+        let shown = self.directions().flat_map(|(own, [old, _])| blocks(own, old, self.shows_proofs, format));
+        with_summary(shown.collect(), summary, format)
+    }
+}

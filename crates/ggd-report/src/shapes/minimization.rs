@@ -1,0 +1,76 @@
+//! Which constraints of some shapes go, and why.
+
+use ggd_shacl::{Dropped, Minimized, Shapes};
+use serde_json::{Value as Json, json};
+
+use super::parts::{
+    about_the_rest, citation_json, citations_json, grounds_block, skipped_json, undecided_block, undecided_json,
+};
+use crate::block::{Block, with_summary};
+use crate::words::{counted, joined};
+use crate::{Format, Report, Status};
+
+/// The report of `ggd minimize` on shapes.
+pub struct MinimizationReport<'a> {
+    shapes: &'a Shapes,
+    result: &'a Minimized,
+}
+
+fn blocks(result: &Minimized, shapes: &Shapes, status: Status, format: Format) -> Vec<Block> {
+    let dropped = result.dropped.iter().flat_map(|own| {
+        let (constraint, why) =
+            (&own.constraint, if own.implied_by.is_empty() { "it always holds" } else { "implied by" });
+        let line = format!("{}: dropped {} on {}: {why}", constraint.place, constraint.text, constraint.subject);
+        [Block::Words(line), grounds_block(&own.implied_by)]
+    });
+    let kept = format
+        .draws()
+        .then(|| Block::Folded("The shapes that stay".to_owned(), vec![Block::Code(result.turtle.clone())]));
+    let unasked = match result.unasked {
+        0 => String::new(),
+        count => format!(", {count} of them unasked, as parts of other constraints or without a target"),
+    };
+    let (all, rest) = (shapes.constraint_count(), unasked + &about_the_rest(&[shapes]));
+    let summary = Block::verdict(
+        status,
+        "",
+        &format!("kept {} of {}", all - result.dropped.len(), counted(all, "constraint")),
+        rest,
+    );
+    with_summary(dropped.chain(result.undecided.iter().map(undecided_block)).chain(kept).collect(), summary, format)
+}
+
+impl<'a> MinimizationReport<'a> {
+    /// The report on a result for these shapes.
+    pub fn new(shapes: &'a Shapes, result: &'a Minimized) -> Self {
+        Self { shapes, result }
+    }
+}
+
+impl Report for MinimizationReport<'_> {
+    fn status(&self) -> Status {
+        Status::of_search(false, self.result.undecided.is_empty())
+    }
+
+    fn to_json(&self) -> Json {
+        let removed = |own: &Dropped| {
+            joined(citation_json(&own.constraint), json!({ "implied_by": citations_json(&own.implied_by) }))
+        };
+        json!({
+            "kept": citations_json(&self.result.needed),
+            "removed": self.result.dropped.iter().map(removed).collect::<Json>(),
+            "undecided": self.result.undecided.iter().map(undecided_json).collect::<Json>(),
+            "unasked": self.result.unasked,
+            "turtle": self.result.turtle,
+            "skipped": skipped_json(&[self.shapes]),
+        })
+    }
+
+    fn title(&self) -> &'static str {
+        "ggd minimize"
+    }
+
+    fn blocks(&self, format: Format) -> Vec<Block> {
+        blocks(self.result, self.shapes, self.status(), format)
+    }
+}

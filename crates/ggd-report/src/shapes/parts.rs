@@ -1,0 +1,85 @@
+//! The parts that the reports on shapes share.
+
+use ggd_shacl::{Citation, Core, Example, Place, Shapes, Undecided};
+use serde_json::{Value as Json, json};
+
+use crate::block::Block;
+use crate::picture::Picture;
+use crate::render::sarif::{Finding, Kind, Location};
+use crate::rules::shown::shortened;
+use crate::words::counted;
+use crate::{Format, Status};
+
+pub(super) fn citation_json(own: &Citation) -> Json {
+    let Citation { place, text, shape, path, component, .. } = own;
+    json!({ "constraint": text, "shape": shape, "path": path, "component": component, "file": place.file, "line": place.line })
+}
+
+pub(super) fn citations_json(all: &[Citation]) -> Json {
+    all.iter().map(citation_json).collect()
+}
+
+pub(super) fn example_json(example: &Example) -> Json {
+    json!({ "turtle": example.to_string() })
+}
+
+pub(super) fn undecided_json(own: &Undecided) -> Json {
+    let (file, line) = own.place.as_ref().map(|place| (&place.file, place.line)).unzip();
+    json!({ "question": own.question, "reason": own.reason, "file": file, "line": line })
+}
+
+pub(super) fn skipped_json(sets: &[&Shapes]) -> Json {
+    let skipped = sets.iter().flat_map(|shapes| shapes.skipped());
+    skipped.map(|own| json!({ "file": own.place.file, "line": own.place.line, "predicate": own.predicate, "reason": own.reason })).collect()
+}
+
+/// The end of a summary, where it is not about all of the shapes.
+pub(super) fn about_the_rest(sets: &[&Shapes]) -> String {
+    match sets.iter().map(|shapes| shapes.skipped().len()).sum::<usize>() {
+        0 => String::new(),
+        count => format!("; this is about what remains after {} left out", counted(count, "part")),
+    }
+}
+
+pub(super) fn example_blocks(title: &str, example: &Example, format: Format) -> Vec<Block> {
+    let text = shortened(&example.to_string());
+    if !format.draws() {
+        return vec![text];
+    }
+    vec![
+        Block::Pictures(vec![Picture::of_graph(title, &example.to_records())]),
+        Block::Folded("As Turtle".to_owned(), vec![text]),
+    ]
+}
+
+pub(super) fn core_block(core: &Core) -> Block {
+    let (text, caveat) = (core.to_string(), "A limit was hit while checking that each of them is needed.");
+    let lines = match text.split_once('\n') {
+        Some((head, rest)) => vec![
+            Block::Words(head.to_owned()),
+            Block::Code(rest.lines().map(str::trim_start).collect::<Vec<_>>().join("\n")),
+        ],
+        None => vec![Block::Words(text)],
+    };
+    Block::Indented(lines.into_iter().chain((!core.is_minimal).then(|| Block::Words(caveat.to_owned()))).collect())
+}
+
+/// What something follows from, a line for each.
+pub(super) fn grounds_block(grounds: &[Citation]) -> Block {
+    Block::Indented(grounds.iter().map(|own| Block::Words(own.to_string())).collect())
+}
+
+pub(super) fn undecided_block(own: &Undecided) -> Block {
+    let place = own.place.as_ref().map_or_else(String::new, Place::to_string);
+    Block::verdict(Status::Unknown, &place, "unknown", format!(" {}: {}", own.question, own.reason))
+}
+
+pub(super) fn location(place: &Place) -> Location {
+    (place.file.clone(), Some(place.line))
+}
+
+pub(super) fn skipped_findings<'s>(sets: &'s [&Shapes]) -> impl Iterator<Item = Finding> + 's {
+    sets.iter()
+        .flat_map(|shapes| shapes.skipped())
+        .map(|own| Kind::Skipped.at(location(&own.place), own.reason.clone()))
+}
