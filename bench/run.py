@@ -240,6 +240,7 @@ class Bench:
             peer = run(sys.executable, "-c", HYFD, table, separator, times=3)
             print(f"keys of {name}: {own}, {len(own.json()['constraints'])} dependencies")
             print(f"  HyFD {peer} ({peer.seconds / own.seconds:.0f}x), {peer.out.strip()} dependencies")
+        inputs: list[tuple[Path, list[str]]]
         inputs = [(self.shared / "data" / name, []) for name in ("air-routes", "ldbc-snb")]
         inputs += [(data / f"graphs/{name}.tsv.gz", []) for name in ("umls", "fb15k237")]
         inputs += [(data / f"tables/{name}.csv.gz", ["--kind=keys"]) for name in ("hepatitis", "plista")]

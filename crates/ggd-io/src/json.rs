@@ -35,7 +35,7 @@ pub fn graph_to_json(graph: &GraphRecords) -> Json {
 }
 
 /// The value of some JSON, or `None` for null. Lists and maps get one spelling, so that equal ones compare equal.
-pub(crate) fn to_value(json: Json) -> Result<Option<Value>, NumberError> {
+pub fn to_value(json: Json) -> Result<Option<Value>, NumberError> {
     fn normalize(json: &mut Json) -> Result<(), NumberError> {
         match json {
             Json::Number(number) => *json = value_to_json(&ValueRef::Number(number.as_str().parse()?)),

@@ -14,8 +14,10 @@
 //! ```
 
 mod error;
+mod frame;
 mod gold;
 mod graph;
+mod input;
 mod json;
 mod links;
 mod output;
@@ -46,6 +48,17 @@ pub use write::{
 pub mod catalog {
     pub use crate::output::Staged;
     pub use crate::table::{Cells, Dialect, EdgeRole, End, Field, NodeRole, Part, Table};
+}
+
+/// Readers for what is in memory, for the Python module. It may change in any release.
+#[doc(hidden)]
+pub mod memory {
+    pub use crate::frame::{Frame, NamedFrame};
+    pub use crate::input::Input;
+    pub use crate::json::to_value;
+    pub use crate::relation::read_relation_from;
+    pub use crate::rules::read_rules_from;
+    pub use crate::table::read_table_from;
 }
 
 /// Regular expressions for other engines, for `ggd-sql`. It may change in any release.

@@ -7,8 +7,8 @@ use oxrdf::Term;
 use serde::Deserialize;
 
 use crate::graph::{Flaw, Flaws, Format, format_of};
-use crate::source::{Source, files_below};
-use crate::table::{Parquet, for_each_row, sniff, sniff_list};
+use crate::input::Input;
+use crate::table::{TypedRows, for_each_row, sniff, sniff_list};
 use crate::{FileError, Warning};
 
 /// A relation, and where its rows came from.
@@ -48,11 +48,15 @@ pub fn read_relation(
     arity: usize,
     skip_bad_rows: bool,
 ) -> Result<LoadedRelation, FileError> {
+    read_relation_from(&Input::of_paths(paths), arity, skip_bad_rows)
+}
+
+/// The same for any inputs.
+pub fn read_relation_from(inputs: &[Input], arity: usize, skip_bad_rows: bool) -> Result<LoadedRelation, FileError> {
     let (mut loaded, mut triples, mut flaws) = (LoadedRelation::default(), Vec::new(), Flaws::default());
-    for path in paths.iter().map(AsRef::as_ref) {
+    for input in inputs {
         let before = loaded.paths.len();
-        for file in if path.is_dir() { files_below(path)? } else { vec![path.to_owned()] } {
-            let source = Source::new(&file)?;
+        for source in input.sources()? {
             let fits = |found: usize| {
                 let error =
                     || source.error(format!("its rows have {found} entries, but the constraints' tuples have {arity}"));
@@ -62,19 +66,20 @@ pub fn read_relation(
                     Err(error().with_help("give each tuple one entry for each column"))
                 }
             };
-            match format_of(&source, !path.is_dir())? {
+            match format_of(&source, !input.is_folder())? {
                 None => continue,
                 Some(Format::Rdf(syntax)) => fits(3).map(|()| triples.push((source.clone(), syntax)))?,
-                Some(format @ Format::Foreign(_)) if path.is_dir() => {
+                Some(format @ Format::Foreign(_)) if input.is_folder() => {
                     loaded.warnings.push(source.warning(format!("skipped: {}", format.refusal(&source).cause())));
                     continue;
                 }
                 Some(format @ Format::Foreign(_)) => return Err(format.refusal(&source)),
-                Some(Format::Parquet) => {
-                    let file = Parquet::open(&source)?;
-                    fits(file.columns.len())?;
-                    file.for_each_row(usize::MAX, |_, cells| {
-                        loaded.push(cells.iter().map(|cell| Constant::Text((*cell).into())).collect(), None);
+                Some(format @ (Format::Parquet | Format::Frame)) => {
+                    let file = TypedRows::open(&source)?;
+                    fits(file.columns().len())?;
+                    file.for_each_row(usize::MAX, |before, cells| {
+                        let row = cells.iter().map(|cell| Constant::Text((*cell).into())).collect();
+                        loaded.push(row, (format == Format::Frame).then_some(before + 1));
                     })?;
                 }
                 Some(Format::Graphml) => {
@@ -117,10 +122,10 @@ pub fn read_relation(
                     loaded.warnings.extend(guess);
                 }
             }
-            loaded.paths.push(file);
+            loaded.paths.push(source.path);
         }
         if loaded.paths.len() == before {
-            return Err(FileError::new(path.display(), "no RDF file or table was found"));
+            return Err(FileError::new(input.name(), "no RDF file or table was found"));
         }
     }
     let triples = crate::rdf::read_all(&triples, &mut loaded.warnings, |_| ())?;

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::frame::NamedFrame;
 use crate::{FileError, Warning};
 
 /// Past its first [`FREE_EXPANSION`] bytes, a gzip file may expand at most this many times.
@@ -28,6 +29,8 @@ pub struct Source {
     piped: Option<Arc<[u8]>>,
     /// The encoding, where the user has stated it.
     pub(crate) encoding: Option<&'static Encoding>,
+    /// The table in memory that it stands for. It then has no bytes.
+    pub(crate) frame: Option<NamedFrame>,
 }
 
 /// The bytes of a source, unpacked, without a byte-order mark, and not in UTF-16.
@@ -111,9 +114,13 @@ impl Source {
         Self { piped: Some(text.as_bytes().into()), ..Self::unopened(Path::new(name)) }
     }
 
+    pub(crate) fn of_frame(frame: &NamedFrame) -> Self {
+        Self { frame: Some(frame.clone()), ..Self::of_text(&format!("the table `{}`", frame.name), "") }
+    }
+
     /// A source that only another program will open.
     pub(crate) fn unopened(path: &Path) -> Self {
-        Self { path: path.to_owned(), piped: None, encoding: None }
+        Self { path: path.to_owned(), piped: None, encoding: None, frame: None }
     }
 
     pub(crate) fn name(&self) -> Cow<'_, str> {
@@ -130,6 +137,9 @@ impl Source {
 
     /// The file's name without `.gz`, cut before its extension, which is in lower case.
     pub(crate) fn stem_and_extension(&self) -> (String, String) {
+        if let Some(frame) = &self.frame {
+            return (frame.name.clone(), String::new());
+        }
         let name =
             self.path.file_name().filter(|name| *name != "-").map_or("input".into(), |name| name.to_string_lossy());
         let split = |name: &str| {

@@ -75,6 +75,13 @@ impl Number {
 
     /// The shortest decimal that rounds to `value`, unless that is infinite or not a number.
     pub fn from_f64(value: f64) -> Option<Self> {
+        // No two decimals of 15 digits round to one double, so one that does is the shortest. Most have few places.
+        for (scale, power) in (0..).zip(&POWERS[..7]) {
+            let digits = (value * *power as f64) + 0.5_f64.copysign(value);
+            if digits.abs() < 1e15 && digits as i64 as f64 / *power as f64 == value {
+                return Some(Self::scaled((digits as i64).into(), scale));
+            }
+        }
         value.to_string().parse().ok()
     }
 
@@ -301,6 +308,16 @@ mod tests {
 
     fn number(text: &str) -> Number {
         text.parse().unwrap()
+    }
+
+    #[test]
+    fn a_double_is_the_decimal_that_it_prints_as() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let value = (rng.i64(..) >> rng.u32(..64)) as f64 / 10_f64.powi(rng.i32(0..10));
+            assert_eq!(Number::from_f64(value), value.to_string().parse().ok(), "{value}");
+        }
+        assert_eq!([f64::NAN, f64::INFINITY, -0.0].map(Number::from_f64), [None, None, Some(Number::ZERO)]);
     }
 
     #[test]

@@ -42,5 +42,6 @@ pub use rules::{
 #[doc(hidden)]
 pub mod parts {
     pub use crate::data::{StoppedReport, disagreement_record, shown_vars, violation_record};
+    pub use crate::rules::shown::gallery_fragment;
     pub use crate::words::{cell, counted, printable};
 }

@@ -12,6 +12,10 @@ use rayon::prelude::*;
 use crate::data::plan::about;
 use crate::words::counted;
 
+/// That shapes and rules were given together.
+pub const SHAPES_BESIDE_RULES: &str =
+    "beside rules, shapes stand for what `ggd convert --to ggd` prints, and the answer is about any graph, RDF or not";
+
 /// How many kinds of skipped parts get a warning of their own.
 const WARNED: usize = 5;
 

@@ -94,6 +94,17 @@ impl Shapes {
         }
     }
 
+    /// Each constraint in words, such as `sh:minCount 1 on ex:name of ex:Book`.
+    #[doc(hidden)]
+    pub fn constraint_names(&self) -> Vec<String> {
+        let mut names = Vec::from_iter(self.constraints.iter().map(|own| self.written(own.at)));
+        for occurrence in (0..self.occurrences.len()).rev().map(OccurrenceId) {
+            let Citation { text, subject, .. } = self.cite(occurrence);
+            names[self[occurrence].constraint.0] = format!("{text} on {subject}");
+        }
+        names
+    }
+
     pub(crate) fn cite_subclass(&self, at: TripleId) -> Citation {
         let text = format!("{} {}", self.short(self.triple(at)[0]), self.written(at));
         Citation { place: self.place(at), text, subject: String::new(), shape: None, path: None, component: None }

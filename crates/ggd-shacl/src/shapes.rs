@@ -36,6 +36,12 @@ impl Shapes {
         crate::read::read(RdfFiles::find(paths)?)
     }
 
+    /// Reads files that have been found.
+    #[doc(hidden)]
+    pub fn from_files(files: RdfFiles) -> Result<Self, FileError> {
+        crate::read::read(files)
+    }
+
     /// Reads a text in Turtle. Reports call it `name`.
     pub fn from_turtle(name: &str, text: &str) -> Result<Self, FileError> {
         crate::read::read(RdfFiles::of_turtle([(name, text)]))
@@ -64,6 +70,11 @@ impl Shapes {
     /// How many constraints they have.
     pub fn constraint_count(&self) -> usize {
         self.constraints.len()
+    }
+
+    /// All triples of the files, in Turtle.
+    pub fn to_turtle(&self) -> String {
+        crate::reason::pruning::without(self, &std::collections::BTreeSet::new())
     }
 
     /// Whether any shape has a target. If none has, all data conforms.

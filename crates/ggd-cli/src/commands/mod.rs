@@ -13,7 +13,7 @@ mod validate;
 mod verify;
 
 use clap::CommandFactory;
-use ggd_report::{Places, Status};
+use ggd_report::{Places, Status, notices};
 
 use self::inputs::{Both, glances, rule_files};
 use crate::args::{Cli, Command, Common, Format};
@@ -63,9 +63,7 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
     if has_shapes {
         return shapes::run(command, common);
     }
-    warn((shape_count > 0).then_some(
-        "beside rules, shapes stand for what `ggd convert --to ggd` prints, and the answer is about any graph, RDF or not",
-    ));
+    warn((shape_count > 0).then_some(notices::SHAPES_BESIDE_RULES));
     match command {
         Command::Sat { rules, proofs } => {
             let files = rule_files(rules, &[&proofs.evidence])?;

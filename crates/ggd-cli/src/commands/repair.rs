@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use ggd_chase::{Edit, Repair, Repairer};
 use ggd_io::{FileError, GraphFormat, GraphReader, Links};
-use ggd_match::Validator;
 use ggd_model::{Graph, Sort};
 use ggd_report::{RepairReport, Report, Status, notices};
 
@@ -44,9 +43,7 @@ pub fn run(args: &args::Repair, common: &Common) -> Outcome {
     let repair = repairer.run();
     let report = RepairReport::new(&repair).with_dry_run(args.dry_run).with_log(args.log.is_some());
     let status = report.status();
-    let is_idle = status == Status::Yes
-        && repair.changes().len() == 0
-        && Validator::new(&graph).check_all(&rules).iter().all(|report| report.matches == 0);
+    let is_idle = RepairReport::is_idle(&repair, &graph, &rules);
     args.reading.require_matches(is_idle)?;
     let (links, is_within) =
         if args.links.is_some() || args.gold.is_some() { links(&repair, &graph) } else { Default::default() };

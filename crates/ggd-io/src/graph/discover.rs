@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 
 use super::format::{Format, format_of, may_be_table};
 use super::manifest::{self, Overrides};
+use crate::input::Input;
 use crate::source::{Source, files_below};
 use crate::{FileError, Warning};
 
@@ -50,10 +51,8 @@ impl Search {
         } else if path.is_dir() && !(self.is_for_sql && extension == "parquet") {
             // What is said of a folder does not undo what was said of one of its files.
             for file in files_below(path)? {
-                let has_own = self
-                    .files
-                    .get(&file.canonicalize().unwrap_or_default())
-                    .is_some_and(|(.., own)| *own != Overrides::default());
+                let known = file.canonicalize().ok().and_then(|key| self.files.get(&key));
+                let has_own = known.is_some_and(|(.., own)| *own != Overrides::default());
                 self.add(&file, false, overrides.filter(|_| !has_own))?;
             }
         } else {
@@ -115,9 +114,18 @@ impl Found {
     }
 }
 
-pub(super) fn discover(paths: &[impl AsRef<Path>], is_for_sql: bool) -> Result<Found, FileError> {
+pub(super) fn discover(inputs: &[Input], is_for_sql: bool) -> Result<Found, FileError> {
     let (mut search, mut found) = (Search { is_for_sql, ..Search::default() }, Found::default());
-    paths.iter().try_for_each(|path| search.add(path.as_ref(), true, None))?;
+    for input in inputs {
+        match input {
+            Input::Path(path) => search.add(path, true, None)?,
+            _ if found.files.iter().any(|file| file.source.name() == input.name()) => {
+                return Err(FileError::new(input.name(), "two inputs have this name"));
+            }
+            Input::Text(..) => found.add(input.source()?, true, Overrides::default())?,
+            Input::Frame(frame) => found.add(input.source()?, true, Overrides::of_frame(frame))?,
+        }
+    }
     for (path, named, overrides) in search.files.into_values() {
         let source = Source::unopened(&path);
         let is_opened = named && !(is_for_sql && source.stem_and_extension().1 == "parquet");
@@ -127,9 +135,9 @@ pub(super) fn discover(paths: &[impl AsRef<Path>], is_for_sql: bool) -> Result<F
             found.add(if is_opened { Source::new(&path)? } else { source }, named, overrides)?;
         }
     }
-    if let (true, Some(first)) = (found.files.is_empty(), paths.first()) {
+    if let (true, Some(first)) = (found.files.is_empty(), inputs.first()) {
         let skipped = found.warnings.first().map(|warning| format!(" ({warning})")).unwrap_or_default();
-        return Err(FileError::new(first.as_ref().display(), format!("no graph files were found{skipped}"))
+        return Err(FileError::new(first.name(), format!("no graph files were found{skipped}"))
             .with_help("ggd reads CSV, Parquet, JSON, GraphML and RDF"));
     }
     found.paths = found.files.iter().map(|file| file.source.path.clone()).chain(search.manifests).collect();

@@ -12,6 +12,7 @@ const HEAD_BYTES: usize = 1 << 14;
 pub(crate) enum Format {
     Table,
     Parquet,
+    Frame,
     Json,
     Graphml,
     Rdf(RdfFormat),
@@ -24,11 +25,16 @@ impl Format {
         match self {
             Self::Table => "table",
             Self::Parquet => "Parquet",
+            Self::Frame => "table in memory",
             Self::Json => "JSON",
             Self::Graphml => "GraphML",
             Self::Rdf(syntax) => syntax.name(),
             Self::Foreign(name) => name,
         }
+    }
+
+    pub(crate) fn is_table(self) -> bool {
+        matches!(self, Self::Table | Self::Parquet | Self::Frame)
     }
 
     /// The error for a format that is not read.
@@ -144,7 +150,9 @@ pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, 
         matches!(&*extension, "txt" | "dat" | "xml" | "json" | "jsonl" | "ndjson" | "rdf" | "owl" | "rdfs");
     // KONECT's lists are named `out.NAME`.
     let may_be_data = may_be_data || source.stem_and_extension().0 == "out";
-    if let Some(format) = by_extension(&extension) {
+    if source.frame.is_some() {
+        return Ok(Some(Format::Frame));
+    } else if let Some(format) = by_extension(&extension) {
         return Ok(Some(format));
     } else if source.starts_with(b"PAR1") {
         return Ok(Some(Format::Parquet));

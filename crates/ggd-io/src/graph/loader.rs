@@ -8,6 +8,7 @@ use ggd_model::{Name, Sort, ValueRef};
 use indexmap::IndexMap;
 
 use super::additions::Additions;
+use super::manifest::ANY_SPACE;
 use super::{Cursor, DateOrder, Flaw, Flaws, GraphReader, LoadedGraph, Needs, Overrides, Rows, Space};
 use crate::error::excerpt;
 use crate::source::Source;
@@ -35,9 +36,6 @@ pub(crate) struct Loader<'a> {
     bytes_read: AtomicU64,
     progress: &'a (dyn Fn(u64, u64) + Send + Sync),
 }
-
-/// What stands for an id space where an id may be that of any node.
-pub(crate) const ANY_SPACE: &str = "*";
 
 /// What becomes of the rows whose id is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

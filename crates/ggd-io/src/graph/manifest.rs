@@ -6,6 +6,7 @@ use ggd_model::{Name, SyntaxError};
 use indexmap::{IndexMap, IndexSet};
 use serde::Deserialize;
 
+use crate::frame::NamedFrame;
 use crate::table::Cells;
 use crate::{FileError, read_text};
 
@@ -53,7 +54,19 @@ pub(crate) enum Role {
     Edges,
 }
 
+/// What stands for an id space where an id may be that of any node.
+pub(crate) const ANY_SPACE: &str = "*";
+
 impl Overrides {
+    pub(super) fn of_frame(frame: &NamedFrame) -> Self {
+        let end = |(column, label): &(String, Option<Name>)| {
+            (column.clone(), label.as_deref().unwrap_or(ANY_SPACE).to_owned())
+        };
+        let (from, to) = frame.ends.as_ref().map(|[from, to]| (end(from), end(to))).unzip();
+        let role = frame.is_of_edges.map(|is_of_edges| if is_of_edges { Role::Edges } else { Role::Nodes });
+        Self { id: frame.id.clone(), label_column: frame.label_column.clone(), from, to, role, ..Self::default() }
+    }
+
     /// Every column that is named, for a file whose own header is not read.
     pub(crate) fn columns_named(&self) -> Vec<String> {
         let ends = self.from.iter().chain(&self.to).map(|(column, _)| column);

@@ -26,12 +26,13 @@ pub(crate) use self::flaws::{Flaw, Flaws};
 pub(crate) use self::format::{Format, format_of};
 pub(crate) use self::ids::{Cursor, Space};
 pub(crate) use self::json::{JSON_DATE, own_value};
-pub(crate) use self::loader::{ANY_SPACE, Loader, Repeats};
-pub(crate) use self::manifest::{Overrides, Role};
+pub(crate) use self::loader::{Loader, Repeats};
+pub(crate) use self::manifest::{ANY_SPACE, Overrides, Role};
 pub(crate) use self::needs::Needs;
 use self::rdf::Mapping;
 pub use self::report::{FileReport, to_manifest};
 pub(crate) use self::rows::Rows;
+use crate::input::Input;
 use crate::table::{self, Beside, Table};
 use crate::{FileError, Warning};
 
@@ -71,6 +72,14 @@ pub struct LoadedGraph {
     pub paths: Vec<PathBuf>,
     /// How each file was read, or why it was not.
     pub files: Vec<FileReport>,
+}
+
+impl LoadedGraph {
+    /// A graph that came from no file.
+    #[doc(hidden)]
+    pub fn new(graph: Graph) -> Self {
+        Self { graph, warnings: Vec::new(), skipped_rows: 0, paths: Vec::new(), files: Vec::new() }
+    }
 }
 
 impl Default for GraphReader<'_> {
@@ -137,6 +146,16 @@ impl<'a> GraphReader<'a> {
         self
     }
 
+    /// Whether it would spell a key otherwise than a graph has it that was read for no rules.
+    #[doc(hidden)]
+    pub fn would_respell(&self, graph: &Graph) -> bool {
+        let respells = |sort: Sort| {
+            let keys = graph.keys(sort);
+            keys.iter().any(|key| keys.get(&self.needs.key_like(key)).is_none())
+        };
+        respells(Sort::Node) || respells(Sort::Edge)
+    }
+
     fn mapping(&self) -> Mapping {
         match (self.has_terms, self.has_literal_nodes) {
             (true, _) => Mapping::Terms,
@@ -168,8 +187,15 @@ impl<'a> GraphReader<'a> {
 
     /// Reads files and folders, or standard input for `-`, into one graph.
     pub fn read(&self, paths: &[impl AsRef<Path>]) -> Result<LoadedGraph, FileError> {
-        let mut found = discover::discover(paths, false)?;
-        let sheets = found.files.iter().filter(|file| matches!(file.format, Format::Table | Format::Parquet));
+        self.read_from(&Input::of_paths(paths))
+    }
+
+    /// The same for any inputs.
+    #[doc(hidden)]
+    pub fn read_from(&self, inputs: &[Input]) -> Result<LoadedGraph, FileError> {
+        let mut found = discover::discover(inputs, false)?;
+        tracing::info!(files = found.files.len(), "reading a graph");
+        let sheets = found.files.iter().filter(|file| file.format.is_table());
         let has_documents = sheets.clone().count() < found.files.len();
         let beside = Beside { has_documents, is_for_sql: false };
         let mut tables = table::lay_out(sheets.cloned().collect(), beside, &self.needs, &mut found.warnings)?;
@@ -184,6 +210,11 @@ impl<'a> GraphReader<'a> {
         let mut loaded = loader.finish(self.skips_bad_rows, found.paths.clone())?;
         files.extend(tables.iter().flat_map(FileReport::of_table));
         loaded.files = report::completed(files, &found, &loaded.warnings)?;
+        tracing::info!(
+            nodes = loaded.graph.count(Sort::Node),
+            edges = loaded.graph.count(Sort::Edge),
+            "read the graph"
+        );
         Ok(loaded)
     }
 
@@ -202,7 +233,7 @@ impl<'a> GraphReader<'a> {
                     reports.push(FileReport::of_document(file, Vec::new()));
                     continue;
                 }
-                Format::Table | Format::Parquet | Format::Foreign(_) => continue,
+                Format::Table | Format::Parquet | Format::Frame | Format::Foreign(_) => continue,
             };
             document.apply(&file.overrides, &file.source, &mut loader)?;
             reports.push(FileReport::of_document(file, std::mem::take(&mut document.passed_over)));
@@ -232,9 +263,9 @@ impl<'a> GraphReader<'a> {
     /// What the tables hold, from their headers and first rows alone.
     #[doc(hidden)]
     pub fn catalog(&self, paths: &[impl AsRef<Path>]) -> Result<(Vec<Table>, Vec<Warning>), FileError> {
-        let (mut loader, mut found) = (Loader::new(self), discover::discover(paths, true)?);
+        let (mut loader, mut found) = (Loader::new(self), discover::discover(&Input::of_paths(paths), true)?);
         let convert = "turn it into plain tables with `ggd convert --to neo4j`";
-        if let Some(file) = found.files.iter().find(|file| !matches!(file.format, Format::Table | Format::Parquet)) {
+        if let Some(file) = found.files.iter().find(|file| !file.format.is_table()) {
             return Err(file.source.error("SQL runs on tables, and this file is not one").with_help(convert));
         }
         let beside = Beside { has_documents: false, is_for_sql: true };

@@ -152,7 +152,7 @@ pub(super) fn completed(
     let mut all = Vec::new();
     for File { source, format, overrides } in &found.files {
         let mut report = by_path.remove(&source.path).expect("each file that was read has a report");
-        if *format != Format::Parquet {
+        if !matches!(format, Format::Parquet | Format::Frame) {
             let is_guessed = source.guessed_encoding().is_some_and(|guess| warnings.contains(&guess));
             let encoding = source.as_xml()?.encoding_name(is_guessed)?;
             let is_stated = (is_guessed && !matches!(format, Format::Rdf(_))) || overrides.encoding.is_some();

@@ -7,6 +7,7 @@ use oxrdfio::RdfFormat;
 use super::Triples;
 use super::parse::{self, Notes};
 use crate::graph::{Format, format_of};
+use crate::input::Input;
 use crate::source::{Source, files_below};
 use crate::{FileError, Warning};
 
@@ -48,7 +49,14 @@ pub struct Glance {
 impl Glance {
     /// Looks at a path. What is wrong with it is left to its reader to say.
     pub fn at(path: &Path) -> Self {
-        if path.is_dir() {
+        Self::at_input(&Input::Path(path.to_owned()))
+    }
+
+    /// The same for any input.
+    pub fn at_input(input: &Input) -> Self {
+        if let Input::Path(path) = input
+            && path.is_dir()
+        {
             let sources: Vec<Source> = files_below(path).iter().flatten().map(|file| Source::unopened(file)).collect();
             let has_rules = |source: &Source| matches!(&*source.stem_and_extension().1, "ggd" | "dlgp" | "dlp");
             let is_rdf = !sources.iter().any(has_rules) && sources.iter().any(|own| syntax_of(own, false).is_some());
@@ -66,7 +74,7 @@ impl Glance {
             Some(RdfFormat::TriG) => !has_rules(source),
             syntax => syntax.is_some(),
         };
-        let source = Source::new(path).ok();
+        let source = input.source().ok();
         Self { is_rdf: source.as_ref().is_some_and(is_rdf), _source: source }
     }
 }
@@ -74,23 +82,27 @@ impl Glance {
 impl RdfFiles {
     /// Finds the RDF among files and folders. A file that is named must be RDF.
     pub fn find(paths: &[impl AsRef<Path>]) -> Result<Self, FileError> {
+        Self::among(&Input::of_paths(paths))
+    }
+
+    /// The same for any inputs.
+    pub fn among(inputs: &[Input]) -> Result<Self, FileError> {
         let (mut files, mut seen) = (Self::default(), std::collections::BTreeSet::new());
-        for path in paths.iter().map(AsRef::as_ref) {
-            let (is_named, mut has_any) = (!path.is_dir(), false);
-            for file in if is_named { vec![path.to_owned()] } else { files_below(path)? } {
-                let source = Source::new(&file)?;
+        for input in inputs {
+            let (is_named, mut has_any) = (!input.is_folder(), false);
+            for source in input.sources()? {
                 let Some(syntax) = syntax_of(&source, is_named) else {
                     let is_data = !is_named && matches!(format_of(&source, false), Ok(Some(_)));
                     files.warnings.extend(is_data.then(|| source.warning("skipped: this is not RDF")));
                     continue;
                 };
                 has_any = true;
-                if seen.insert(file.canonicalize().unwrap_or(file)) {
+                if seen.insert(source.path.canonicalize().unwrap_or_else(|_| source.path.clone())) {
                     files.sources.push((source, syntax));
                 }
             }
             if !has_any {
-                let error = FileError::new(path.display(), "shapes and their data must be RDF, and there is none here");
+                let error = FileError::new(input.name(), "shapes and their data must be RDF, and there is none here");
                 return Err(error.with_help("`ggd convert --to turtle` writes any graph as RDF"));
             }
         }

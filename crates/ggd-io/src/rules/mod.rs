@@ -18,6 +18,7 @@ use ggd_model::{ConstraintSet, Distances, Document, Items, Rule, RuleSet, Syntax
 use self::logic::Dialect;
 use self::notation::{Notation, Prospect};
 use self::originals::{Content, Original};
+use crate::input::Input;
 use crate::source::{LineCounter, Source, files_below};
 use crate::{FileError, Warning};
 
@@ -64,6 +65,11 @@ enum Origin<'l> {
 /// It takes the rule language, RON, the files of sHINER, GGDMiner, AMIE, AnyBURL and ChaseBench, DLGP, and
 /// Cypher's constraints.
 pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<RuleFiles, FileError> {
+    read_rules_from(&Input::of_paths(paths), distances)
+}
+
+/// The same for any inputs.
+pub fn read_rules_from(inputs: &[Input], distances: &Distances) -> Result<RuleFiles, FileError> {
     let files = RuleFiles {
         items: Items::Rules(RuleSet::default()),
         warnings: Vec::new(),
@@ -74,11 +80,17 @@ pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<R
         originals: Vec::new(),
     };
     let mut reader = Reader { files, distances, schema: cypher::Schema::default() };
-    for path in paths.iter().map(AsRef::as_ref) {
-        if path.is_dir() {
-            reader.folder(path, paths.len() > 1)?;
-        } else if !reader.file(path, Path::new(path.file_name().unwrap_or(path.as_os_str())), Reach::Named)? {
-            reader.files.passed_over.push(Warning::new(path.display(), "not read: it holds the matches of a rule"));
+    for input in inputs {
+        if let Input::Path(path) = input
+            && path.is_dir()
+        {
+            reader.folder(path, inputs.len() > 1)?;
+            continue;
+        }
+        let source = input.source()?;
+        let name = PathBuf::from(source.path.file_name().unwrap_or(source.path.as_os_str()));
+        if !reader.file(source, &name, Reach::Named)? {
+            reader.files.passed_over.push(Warning::new(input.name(), "not read: it holds the matches of a rule"));
         }
     }
     let schema = std::mem::take(&mut reader.schema);
@@ -86,6 +98,7 @@ pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<R
     for script in schema.translate(&names, &mut reader.files.warnings)? {
         reader.add_translated(&script.source, &script.rules, &script.lines)?;
     }
+    tracing::info!(files = reader.files.paths.len(), rules = reader.files.places.len(), "read the rules");
     Ok(reader.files)
 }
 
@@ -117,7 +130,7 @@ impl Reader<'_> {
             };
             let prospect = Prospect::of(&source.stem_and_extension().1);
             let is_tried = prospect == Prospect::Rules || prospect == Prospect::Unlikely && is_output();
-            if !is_tried || !self.file(&path, &top.join(name), Reach::InFolder)? {
+            if !is_tried || !self.file(Source::new(&path)?, &top.join(name), Reach::InFolder)? {
                 others.push(name.display().to_string());
             }
         }
@@ -131,8 +144,8 @@ impl Reader<'_> {
     }
 
     /// Reads a file, and tells whether it was one of rules. `name` is what it is called in a folder of output.
-    fn file(&mut self, path: &Path, name: &Path, reach: Reach) -> Result<bool, FileError> {
-        let source = Source::new(path)?;
+    fn file(&mut self, source: Source, name: &Path, reach: Reach) -> Result<bool, FileError> {
+        let path = &source.path.clone();
         if shiner::holds_matches(&source) {
             return Ok(false);
         }
@@ -172,7 +185,11 @@ impl Reader<'_> {
                     (None, _) => self.foreign(&source, text, notation)?,
                     (Some(paths), Reach::Named) => {
                         for path in &paths {
-                            self.file(path, Path::new(path.file_name().unwrap_or(path.as_os_str())), Reach::InConfig)?;
+                            self.file(
+                                Source::new(path)?,
+                                Path::new(path.file_name().unwrap_or(path.as_os_str())),
+                                Reach::InConfig,
+                            )?;
                         }
                         Content::Configuration(text, paths)
                     }

@@ -8,8 +8,11 @@ use super::{Cells, Table, Typed};
 use crate::FileError;
 use crate::graph::{ANY_SPACE, Cursor, Loader, Repeats, Rows};
 
-/// Turns raw cells into values, and notes in the table how each column was read.
+/// Turns raw cells into values, and notes in the table how each column was read. A frame has values already.
 fn type_columns(table: &mut Table, sort: Sort, rows: &mut Rows, loader: &mut Loader<'_>) -> Result<(), FileError> {
+    if table.parts[0].source.frame.is_some() {
+        return Ok(());
+    }
     let position = |table: &Table, key: &str| table.keyed(sort).find(|(.., own)| ***own == *key).map(|(at, ..)| at);
     let declared = |key: &str| position(table, key).map(|at| table.fields[at].cells.clone());
     for Typed { key, cells, nulls } in loader.type_columns(rows, table.marks, declared)? {

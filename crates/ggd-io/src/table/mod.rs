@@ -20,6 +20,7 @@ mod shared;
 mod sheet;
 mod spelt;
 mod sql;
+mod typed;
 
 use ggd_model::{Name, Sort};
 
@@ -35,11 +36,11 @@ pub(crate) use self::lists::{is_edge_list, sniff_list};
 pub(crate) use self::load::{imply_nodes, load, sample};
 pub(crate) use self::nulls::is_null_word;
 pub(crate) use self::numbers::Marks;
-pub(crate) use self::parquet::Parquet;
 pub(crate) use self::shared::share_types;
 pub(crate) use self::sheet::is_part;
-pub use self::spelt::{LoadedTable, read_table};
+pub use self::spelt::{LoadedTable, read_table, read_table_from};
 pub(crate) use self::sql::fit_for_sql;
+pub(crate) use self::typed::TypedRows;
 use crate::graph::{Overrides, Repeats};
 use crate::source::Source;
 
@@ -84,6 +85,16 @@ impl Table {
         }
     }
 
+    /// The columns that hold ids, labels and the ends of edges.
+    pub(crate) fn role_columns(&self) -> Vec<usize> {
+        let of_nodes = self.node.iter().flat_map(|node| node.id.iter().chain(&node.label_columns).copied());
+        let of_edges = self
+            .edge
+            .iter()
+            .flat_map(|edge| edge.ends.iter().map(|end| end.column).chain(edge.id).chain(edge.label_column));
+        of_nodes.chain(of_edges).collect()
+    }
+
     pub(crate) fn sorts(&self) -> impl Iterator<Item = Sort> + use<> {
         [self.node.as_ref().map(|_| Sort::Node), self.edge.as_ref().map(|_| Sort::Edge)].into_iter().flatten()
     }
@@ -104,7 +115,7 @@ impl Table {
 pub struct Part {
     /// The file.
     pub source: Source,
-    /// How it is written, or `None` for Parquet.
+    /// How it is written, or `None` for Parquet and frames.
     pub dialect: Option<Dialect>,
     /// The cells of the last columns, which the names of its folders give.
     pub(crate) partition: Vec<String>,

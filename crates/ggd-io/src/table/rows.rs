@@ -1,10 +1,14 @@
 //! One pass over a table's files, which keeps only the columns that are needed.
 
+use std::ops::Range;
+
 use ggd_model::store::Column;
 use ggd_model::{Name, Sort, ValueRef};
+use rayon::prelude::*;
 
 use super::blocks::{QUOTES_HELP, for_each_block, rows_of};
-use super::{Cells, Dialect, EdgeRole, NodeRole, Parquet, Part, Table, raw, whole_number};
+use super::parquet::Parquet;
+use super::{Cells, Dialect, EdgeRole, NodeRole, Part, Table, raw, typed, whole_number};
 use crate::error::excerpt;
 use crate::graph::{Cursor, Flaw, Flaws, Loader, Needs, Rows, Space};
 use crate::{FileError, Warning};
@@ -98,6 +102,29 @@ impl<'a> Pass<'a> {
             }
         });
         (block, lines)
+    }
+
+    /// Some rows of a frame. Only ids, labels and ends are spelt out, and all other values are taken as they are.
+    fn frame_block(&self, part: &Part, rows: Range<usize>) -> Result<Block, FileError> {
+        let roles = Self { kept: Vec::new(), watched: Vec::new(), spaces: self.spaces.clone(), ..*self };
+        let (mut block, mut cursors) = (roles.block(), [(); 2].map(|()| Cursor::remembering()));
+        // For each row that is added, the row of the frame that it is from.
+        let mut origins: Vec<u32> = Vec::with_capacity(rows.len());
+        typed::spell_rows(&part.source, &self.table.role_columns(), rows.clone(), |row, cells| {
+            roles.whole_row(cells, row, &mut cursors, &mut block);
+            origins.resize(block.rows.count() as usize, row as u32);
+        })?;
+        let are_all = origins.iter().copied().eq(0..rows.len() as u32);
+        for kept in self.kept.iter().filter(|_| !origins.is_empty()) {
+            let column = block.columns.push_mut(typed::values(&part.source, kept.at, rows.clone())?);
+            if !are_all {
+                let all = std::mem::take(column);
+                for (row, value) in (0..).zip(&origins).filter_map(|(row, origin)| Some((row, all.get(*origin)?))) {
+                    column.set(row, &value);
+                }
+            }
+        }
+        Ok(block)
     }
 
     #[inline(always)]
@@ -232,6 +259,7 @@ impl<'a> Pass<'a> {
         let mut all = self.block();
         for part in &self.table.parts {
             let (name, size, mut reported) = (part.source.name(), part.source.size(), 0);
+            tracing::debug!(file = &*name, sort = %self.sort, "reading a table");
             all.rows.start_file(&name);
             let mut gather = |block: Block, line: usize, consumed: u64| {
                 all.columns
@@ -258,6 +286,13 @@ impl<'a> Pass<'a> {
                     |text| self.split(text, part, dialect),
                     gather,
                 )?);
+            } else if let Some(named) = &part.source.frame {
+                for some in crate::frame::blocks(named.frame.row_count()).chunks(4 * rayon::current_num_threads()) {
+                    let blocks: Vec<_> = some.par_iter().map(|rows| self.frame_block(part, rows.clone())).collect();
+                    for (rows, block) in some.iter().zip(blocks) {
+                        gather(block?, rows.start + 1, 0);
+                    }
+                }
             } else {
                 let (mut block, mut cursors) = (self.block(), [(); 2].map(|()| Cursor::remembering()));
                 let visit = |before: usize, cells: &[&str]| self.row(cells, part, before, &mut cursors, &mut block);

@@ -7,7 +7,7 @@ use super::dialect::{sniff_start, start};
 use super::header::{self, Header};
 use super::lists::sniff_list_start;
 use super::roles::has_ends;
-use super::{Cells, Dialect, Parquet};
+use super::{Cells, Dialect, TypedRows};
 use crate::FileError;
 use crate::graph::{File, Format, Overrides, Role};
 use crate::source::Source;
@@ -19,7 +19,7 @@ pub(super) struct Sheet {
     pub(super) stem: String,
     pub(super) dialect: Option<Dialect>,
     pub(super) header: Vec<String>,
-    /// The types that a Parquet file gives its columns.
+    /// The types that a Parquet file or a frame gives its columns.
     pub(super) types: Vec<Cells>,
     /// The columns and cells that folders such as `year=2026` give.
     pub(super) partition: Vec<(String, String)>,
@@ -64,7 +64,7 @@ impl Sheet {
             Format::Parquet if is_for_sql => {
                 sheet.header = sheet.overrides.columns.clone().unwrap_or_else(|| sheet.overrides.columns_named())
             }
-            Format::Parquet => sheet.read_parquet()?,
+            Format::Parquet | Format::Frame => sheet.read_typed()?,
             _ => sheet.read_text()?,
         }
         if sheet.header.is_empty() {
@@ -92,10 +92,10 @@ impl Sheet {
         Ok(sheet)
     }
 
-    fn read_parquet(&mut self) -> Result<(), FileError> {
-        let (file, mut sample) = (Parquet::open(&self.source)?, Vec::new());
+    fn read_typed(&mut self) -> Result<(), FileError> {
+        let (file, mut sample) = (TypedRows::open(&self.source)?, Vec::new());
         file.for_each_row(20, |_, cells| sample.push(cells.iter().map(|cell| (*cell).to_owned()).collect()))?;
-        (self.header, self.types) = file.columns.into_iter().unzip();
+        (self.header, self.types) = file.columns().into_iter().unzip();
         self.sample = sample.into();
         Ok(())
     }
@@ -129,6 +129,9 @@ impl Sheet {
 
     /// For a part file, the folder that is the table.
     pub(super) fn folder(&self) -> Option<std::path::PathBuf> {
+        if self.source.frame.is_some() {
+            return None;
+        }
         let path = std::path::absolute(&self.source.path).ok()?;
         let is_partition = |folder: &Path| folder.file_name().is_some_and(|name| name.to_string_lossy().contains('='));
         let is_in_table = path

@@ -5,8 +5,9 @@ use std::path::Path;
 use ggd_model::Table;
 
 use super::blocks::{for_each_block, rows_of};
-use super::{Parquet, header, sniff, sniff_list};
+use super::{TypedRows, header, sniff, sniff_list};
 use crate::graph::{Flaw, Flaws, Format, format_of};
+use crate::input::Input;
 use crate::source::Source;
 use crate::{FileError, Warning};
 
@@ -26,15 +27,20 @@ pub struct LoadedTable {
 ///
 /// It gives `None` for what is no plain table: a folder, a document, RDF, or a table whose header describes a graph.
 pub fn read_table(path: &Path, skip_bad_rows: bool) -> Result<Option<LoadedTable>, FileError> {
-    if path.is_dir() || path.extension().is_some_and(|extension| extension == "ron") {
+    read_table_from(&Input::Path(path.to_owned()), skip_bad_rows)
+}
+
+/// The same for any input.
+pub fn read_table_from(input: &Input, skip_bad_rows: bool) -> Result<Option<LoadedTable>, FileError> {
+    if input.is_folder() || input.name().ends_with(".ron") {
         return Ok(None);
     }
-    let source = Source::new(path)?;
+    let source = input.source()?;
     match format_of(&source, true)? {
         Some(Format::Table) => read_text(&source, skip_bad_rows),
-        Some(Format::Parquet) => {
-            let file = Parquet::open(&source)?;
-            let mut table = Table::new(file.columns.iter().map(|(heading, _)| heading));
+        Some(Format::Parquet | Format::Frame) => {
+            let file = TypedRows::open(&source)?;
+            let mut table = Table::new(file.columns().iter().map(|(heading, _)| heading));
             file.for_each_row(usize::MAX, |_, cells| table.push(cells))?;
             Ok(Some(LoadedTable { lines: (1..=table.row_count()).collect(), table, warnings: Vec::new() }))
         }

@@ -2,6 +2,8 @@
 
 use ggd_chase::{Edit, Repair};
 use ggd_io::Score;
+use ggd_match::Validator;
+use ggd_model::{Graph, Rule};
 use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 
@@ -52,6 +54,14 @@ impl<'a> RepairReport<'a> {
     pub fn with_log(mut self, has_log: bool) -> Self {
         self.has_log = has_log;
         self
+    }
+
+    /// Whether no rule had a match in the graph that was repaired.
+    #[doc(hidden)]
+    pub fn is_idle(repair: &Repair<'_>, graph: &Graph, rules: &[Rule]) -> bool {
+        RepairReport::new(repair).status() == Status::Yes
+            && repair.changes().len() == 0
+            && Validator::new(graph).check_all(rules).iter().all(|report| report.matches == 0)
     }
 
     /// Says that no rule had a match.

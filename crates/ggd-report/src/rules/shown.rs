@@ -7,6 +7,8 @@ use serde_json::{Value as Json, json};
 
 use crate::block::{Block, Format};
 use crate::picture::Picture;
+use crate::render::html;
+use crate::words::counted;
 
 /// The most lines of an example that are printed as text.
 const LONGEST: usize = 200;
@@ -54,6 +56,15 @@ pub(crate) fn gallery<'a, T: Shown>(
     format
         .draws()
         .then(|| Block::Folded(title.to_owned(), items.into_iter().flat_map(|item| item.blocks(format)).collect()))
+}
+
+/// The first `most` rules with their pictures, as one element for a page.
+pub fn gallery_fragment(rules: &[Rule], most: usize) -> String {
+    let mut blocks = Vec::from_iter(rules.iter().take(most).flat_map(|rule| rule.blocks(Format::Html)));
+    if rules.len() > most {
+        blocks.push(Block::Words(format!("and {}", counted(rules.len() - most, "more rule"))));
+    }
+    html::fragment(&blocks)
 }
 
 pub(crate) fn example_json(example: &Example) -> Json {

@@ -9,7 +9,7 @@ mod hierarchy;
 mod implication;
 mod inquiry;
 mod minimize;
-mod pruning;
+pub(crate) mod pruning;
 mod realize;
 mod samples;
 mod theory;

@@ -51,7 +51,7 @@ pub(super) fn droppable(schema: &Schema<'_>) -> BTreeMap<ConstraintId, Vec<Occur
 }
 
 /// The files in Turtle, without some constraints and the lists and blank nodes that only they refer to.
-pub(super) fn without(shapes: &Shapes, gone: &BTreeSet<ConstraintId>) -> String {
+pub(crate) fn without(shapes: &Shapes, gone: &BTreeSet<ConstraintId>) -> String {
     let triples = &shapes.statements.triples;
     let is_staying = |(at, _): &(usize, _)| !gone.contains(&ConstraintId(*at));
     let shared =

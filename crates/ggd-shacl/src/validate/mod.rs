@@ -69,7 +69,9 @@ impl<'s> ShapeValidator<'s> {
         self.validate_files(RdfFiles::of_turtle([(name, text)]))
     }
 
-    fn validate_files(&self, mut files: RdfFiles) -> Result<Validation<'s>, FileError> {
+    /// Validates files that have been found.
+    #[doc(hidden)]
+    pub fn validate_files(&self, mut files: RdfFiles) -> Result<Validation<'s>, FileError> {
         let schema = Schema::new(self.shapes, Nesting::for_validation(self.shapes), "", &[self.shapes]);
         let checks = Checks::new(&schema)?;
         let (mut triples, paths) = (files.read(&self.progress)?, files.paths());

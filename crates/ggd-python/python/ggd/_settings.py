@@ -1,0 +1,60 @@
+"""The arguments of each kind of work, checked once, as the native module takes them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Reasoning(NamedTuple):
+    timeout: float | None
+    memory: int
+    single_label: bool
+    explain: bool
+
+
+class Validating(NamedTuple):
+    timeout: float | None
+    examples: int
+
+
+class Repairing(NamedTuple):
+    timeout: float | None
+    first_value_wins: bool
+    fold_edges: bool
+    single_label: bool
+    max_new: int | None
+
+
+class Discovering(NamedTuple):
+    kinds: list[str]
+    all: bool
+    as_shapes: bool
+    max_error: float
+    min_facts: int | None
+    min_coverage: float | None
+    min_confidence: float | None
+    timeout: float | None
+    examples: int
+
+
+def require_positive(**arguments: float | None) -> None:
+    for name, number in arguments.items():
+        if number is not None and not number > 0:
+            raise ValueError(f"`{name}` must be positive, and is {number}")
+
+
+def require_counts(**arguments: int | None) -> None:
+    for name, number in arguments.items():
+        if number is not None and number < 0:
+            raise ValueError(f"`{name}` cannot be negative, and is {number}")
+
+
+def require_shares(**arguments: float | None) -> None:
+    for name, number in arguments.items():
+        if number is not None and not 0 <= number <= 1:
+            raise ValueError(f"`{name}` must be from 0 to 1, and is {number}")
+
+
+def reasoning(timeout: float | None, memory: int, single_label: bool, explain: bool) -> Reasoning:
+    require_positive(timeout=timeout, memory=memory)
+    return Reasoning(timeout, memory, single_label, explain)

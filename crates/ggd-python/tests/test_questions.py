@@ -1,0 +1,164 @@
+"""The module gives the command's answers."""
+
+import doctest
+import pickle
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import pyarrow
+import pytest
+import rdflib
+
+import ggd
+
+CAMPUS, GOALS, CLASH = "fixtures/campus.ggd", "fixtures/campus-goals.ggd", "fixtures/contradiction.ggd"
+OLD, NEW, DRAFT = (f"fixtures/shapes/{name}.ttl" for name in ("library-1", "library-2", "draft"))
+
+
+@pytest.mark.filterwarnings("ignore::ggd.GgdWarning")
+@pytest.mark.parametrize(
+    "question, files",
+    [
+        ("sat", [CLASH]),
+        ("sat", [CAMPUS]),
+        ("sat", [DRAFT]),
+        ("check", [CAMPUS]),
+        ("check", [DRAFT]),
+        ("minimize", [CAMPUS]),
+        ("minimize", [NEW]),
+        ("implies", [CAMPUS, GOALS]),
+        ("implies", [OLD, NEW]),
+        ("implies", [OLD, GOALS]),
+        ("equiv", [CAMPUS, GOALS]),
+        ("equiv", [OLD, NEW]),
+    ],
+)
+def test_answers_and_evidence_are_those_of_the_command(question, files, command, tmp_path):
+    rules, *goals = map(ggd.read_rules, files)
+    answer, expected = getattr(rules, question)(*goals), command(question, *files)
+    assert answer.to_dict() == expected
+    assert getattr(answer, "verdict", None) == expected.get("verdict")
+    if question != "check":
+        assert answer.to_dot() == command(question, *files, format="dot")
+        answer.save_evidence(tmp_path / "why.ron")
+        assert command("verify", tmp_path / "why.ron")["verdict"] == "verified"
+
+
+def test_kept_rules_are_equivalent_and_can_be_stored(tmp_path):
+    rules = ggd.read_rules(CAMPUS)
+    result = rules.minimize()
+    assert sorted(result.kept.names + [own["rule"] for own in result.removed]) == sorted(rules.names)
+    for name in "fewer.ggd", "fewer.ron":
+        result.kept.write(tmp_path / name)
+        assert ggd.read_rules(tmp_path / name).equiv(rules).verdict == "equivalent"
+    assert (rules[:2] + rules[2:]).names == rules.names == [name for rule in rules for name in rule.names]
+    with pytest.raises(KeyError):
+        rules["absent"]
+
+
+@pytest.mark.parametrize(
+    "text, kind",
+    [
+        ("fc a: ($x, $y, $z) => {$x} -> {$y}; fc b: ($x, $y, $z) => {$x, $z} -> {$y};", "constraints"),
+        ("q(X, Y) :- p(X, Y).\nq(A, B) :- p(A, B), r(A, B).", "rules"),
+        (
+            ("@prefix sh: <http://www.w3.org/ns/shacl#> .\n"
+            "<urn:s> sh:targetClass <urn:C> ; sh:property [ sh:path <urn:p> ; sh:minCount 2 ], "
+            "[ sh:path <urn:p> ; sh:minCount 1 ] ."),
+            "shapes",
+        ),
+    ],
+)
+def test_a_text_can_be_in_any_notation(text, kind):
+    rules = ggd.parse(text)
+    kept = rules.minimize().kept
+    assert (rules.kind, kept.kind, len(kept.names)) == (kind, kind, len(rules) - 1)
+    assert ggd.parse(str(kept)).equiv(rules).verdict == "equivalent"
+
+
+def test_shapes_and_their_data_can_come_from_rdflib(command):
+    data = "fixtures/shapes/catalogue.ttl"
+    shapes, expected = ggd.read_rules(rdflib.Graph().parse(NEW)), command("validate", NEW, data)["violations"]
+    for source in rdflib.Graph().parse(data), ggd.read_graph(rdflib.Graph().parse(data)), data:
+        assert len(list(shapes.validate(source).violations)) == expected > 0
+
+
+def test_errors_have_their_place_and_survive_pickling(tmp_path):
+    (tmp_path / "bad.ggd").write_text("rule a: (x:A) => (x:B);\nrule é: (x:A => false;")
+    with pytest.raises(ggd.ParseError) as caught:
+        ggd.read_rules(tmp_path / "bad.ggd")
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (error.file, error.line, error.column) == (str(tmp_path / "bad.ggd"), 2, 14)
+    with pytest.raises(ggd.InputError, match="absent.csv"):
+        ggd.read_graph("absent.csv")
+    rules = ggd.read_rules(CAMPUS)
+    for wrong in (
+        lambda: rules.sat(timeout=0),
+        lambda: rules.implies("fc a: ($x, $y) => {$x} -> {$y};"),
+        lambda: ggd.discover("fixtures/club", kind="all"),
+        lambda: ggd.read_rules(OLD).repair("fixtures/club"),
+    ):
+        with pytest.raises(ValueError):
+            wrong()
+    with pytest.raises(TypeError):
+        bool(rules.sat())
+
+
+def test_a_warning_points_at_the_caller_and_can_be_an_error():
+    rules = ggd.parse("rule a: (m:Membr) => m.age > 0;")
+    with pytest.warns(ggd.GgdWarning, match="Member") as caught:
+        rules.validate("fixtures/club")
+    assert caught[0].filename == __file__
+    with warnings.catch_warnings(), pytest.raises(ggd.GgdWarning):
+        warnings.simplefilter("error", ggd.GgdWarning)
+        rules.validate("fixtures/club")
+
+
+def test_a_notebook_gets_pictures_and_no_markup_from_users():
+    rules = ggd.parse('rule `<img>`: (a:`<img>`) => (a)-->(b) where b.k = "<img>"; rule b: (a:`<img>`) => a.k = 1;')
+    validation = rules.validate({"<img>": pyarrow.table({"id": ["<img>"], "k": [2]})})
+    for shown in rules, rules.sat(), rules.implies("rule c: (a:`<img>`) => false;"), rules.minimize(), validation:
+        fragment = shown._repr_html_()
+        assert fragment.count("<svg") > 1 and "<img" not in fragment and "<html" not in fragment
+    assert "&lt;img&gt;" in validation.violations._repr_html_()
+
+
+ENDLESS = """
+import signal, threading, time, ggd, pyarrow
+rules = ggd.parse("rule a: (a:T), (b:T), (c:T), (d:T) where a.k + b.k + c.k + d.k > 9 => a.k + b.k != c.k + d.k + 0.5;")
+table, ticks = pyarrow.table({"k": range(3000)}), []
+def tick():
+    for _ in range(20):
+        ticks.append(time.sleep(0.01))
+    signal.raise_signal(signal.SIGINT)
+threading.Thread(target=tick).start()
+try:
+    rules.validate(table)
+except KeyboardInterrupt:
+    print(len(ticks))
+while True:
+    before = time.process_time()
+    time.sleep(0.2)
+    if time.process_time() - before < 0.01:
+        break
+print(rules.validate(table.slice(0, 3)).verdict)
+"""
+
+
+def test_other_threads_run_and_ctrl_c_ends_the_work():
+    ran = subprocess.run([sys.executable, "-c", ENDLESS], capture_output=True, text=True, timeout=300, check=True)
+    assert ran.stdout.split() == ["20", "valid"]
+
+
+def test_the_examples_in_the_manual_hold():
+    for page in "docs/python.md", "README.md":
+        flags = doctest.NORMALIZE_WHITESPACE
+        failed, tried = doctest.testfile(str(Path(page).resolve()), module_relative=False, optionflags=flags)
+        assert (failed, tried > 0) == (0, True)
+    assert doctest.testmod(ggd).failed == 0
+
+
+def test_the_stubs_are_those_of_the_native_module():
+    subprocess.run([sys.executable, "-m", "mypy.stubtest", "ggd._native", "--ignore-missing-stub"], check=True)
