@@ -304,8 +304,8 @@ class Bench:
     def repair(self) -> None:
         inputs = [self.ldbc_rules(1, 7), self.ldbc(146)]
         checked = self.ggd("validate", *inputs, times=5)
-        mended = run(self.program, "repair", *inputs, "--dry-run", "--threads", 2, times=5)
-        print(f"validate {checked}; repair {mended} ({mended.seconds / checked.seconds:.1f}x)")
+        repaired = run(self.program, "repair", *inputs, "--dry-run", "--threads", 2, times=5)
+        print(f"validate {checked}; repair {repaired} ({repaired.seconds / checked.seconds:.1f}x)")
 
     def spark(self) -> None:
         os.environ.update(SPARK_HOME=sysconfig.get_path("purelib") + "/pyspark", SPARK_SCALA_VERSION="2.13")

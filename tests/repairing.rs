@@ -8,7 +8,7 @@ use crate::support::{Folder, reference};
 
 #[test]
 fn a_repaired_graph_validates_is_stable_and_has_lost_nothing() {
-    let (mut mended, mut merges) = (0, 0);
+    let (mut repaired_graphs, mut merges) = (0, 0);
     for seed in 0..5000 {
         let mut random = if seed < 3000 { Random::new } else { Random::with_formulas }(seed, seed % 4 == 0);
         let (mut rules, input) = (random.rules(3), random.graph(4, 5));
@@ -75,9 +75,9 @@ fn a_repaired_graph_validates_is_stable_and_has_lost_nothing() {
             }
             merges += usize::from(survivor != own);
         }
-        mended += usize::from(repair.unresolved().len() == 0 && repair.changes().len() > 0);
+        repaired_graphs += usize::from(repair.unresolved().len() == 0 && repair.changes().len() > 0);
     }
-    assert!(mended > 400 && merges > 100, "{mended} mended, {merges} merges");
+    assert!(repaired_graphs > 400 && merges > 100, "{repaired_graphs} repaired, {merges} merges");
 }
 
 const PEOPLE: &str = r#"{"nodes": [

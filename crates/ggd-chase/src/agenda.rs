@@ -10,8 +10,9 @@ use rustc_hash::FxHashMap;
 use crate::candidate::Candidate;
 use crate::ids::{Binding, Element, Label, RuleId};
 use crate::lists::Lists;
-use crate::program::{Compiled, Place};
+use crate::program::Compiled;
 use crate::question::Context;
+use crate::skeleton::Place;
 
 /// The index of rules by the labels that they wait for. It only grows, so a backjump leaves it alone.
 #[derive(Debug, Default)]

@@ -4,29 +4,15 @@
 //! independent demands stay thirty atoms, and a part is witnessed once for each binding of its own frontier. A
 //! nested pattern is a part too, so no formula is ever multiplied out.
 
-use ggd_match::engine::{Check, Edge, Form, Nested, Query, Slot};
+use ggd_match::engine::{Check, Edge, Form, Nested, Query};
 use ggd_model::formula::{Reach, thresholds};
-use ggd_model::proof::{Nnf, Primitive};
+use ggd_model::proof::Nnf;
 use ggd_model::{Number, Op, Rule, Var};
 use petgraph::unionfind::UnionFind;
-use smallvec::SmallVec;
 
+use crate::formula::{Formula, Leaf};
 use crate::ids::Label;
 use crate::part::Part;
-
-pub(crate) type Formula = Nnf<Leaf>;
-
-#[derive(Clone, Debug)]
-pub(crate) enum Leaf {
-    Exists(Var),
-    Label(Var, Label),
-    Same(Var, Var),
-    /// The start (0) or the end (1) of this edge is this node.
-    End(Var, usize, Var),
-    Value(Primitive<Slot>),
-    /// The part whose first own variable this is has at least so many matches, with these for its frontier.
-    Part(Var, u64, SmallVec<[Var; 4]>),
-}
 
 #[derive(Debug)]
 pub(crate) struct NormalForm {
@@ -189,18 +175,4 @@ impl NormalForm {
         part.is_monotone &= !is_violated;
         part
     }
-}
-
-/// The variables that a formula reads, ascending.
-pub(crate) fn variables(formula: &Formula) -> Vec<Var> {
-    let mut vars = Vec::new();
-    formula.for_each_leaf(&mut |leaf, _| match leaf {
-        Leaf::Exists(var) | Leaf::Label(var, _) => vars.push(*var),
-        Leaf::Same(a, b) | Leaf::End(a, _, b) => vars.extend([a, b]),
-        Leaf::Value(primitive) => vars.extend(primitive.properties().map(|slot| slot.var)),
-        Leaf::Part(.., frontier) => vars.extend(frontier),
-    });
-    vars.sort_unstable();
-    vars.dedup();
-    vars
 }

@@ -7,8 +7,8 @@ use ggd_model::formula::Reach;
 use ggd_model::proof::Nnf;
 use ggd_model::{Rule, Sort, Var};
 
-use crate::normal_form::{self, Formula, Leaf};
-use crate::{program, skeleton};
+use crate::formula::{self, Formula, Leaf};
+use crate::skeleton;
 
 #[derive(Debug)]
 pub(crate) struct Part {
@@ -61,7 +61,7 @@ impl Part {
             is_monotone: skeleton::is_monotone(&query),
             is_its_skeleton: skeleton::is_sure(&query),
             generates: has(&own, Sort::Node) || has(&frontier, Sort::Edge),
-            labels: program::seeds(&skeleton::of(&query)).fold(0, |bits, (label, _)| bits | label.bit()),
+            labels: skeleton::seeds(&skeleton::of(&query)).fold(0, |bits, (label, _)| bits | label.bit()),
             own,
             frontier,
             query,
@@ -101,7 +101,7 @@ impl Part {
             let conjuncts =
                 if let Nnf::All(conjuncts) = &self.formula { conjuncts } else { std::slice::from_ref(&self.formula) };
             for conjunct in conjuncts {
-                let mut reads = normal_form::variables(conjunct);
+                let mut reads = formula::variables(conjunct);
                 reads.retain(|var| position(var).is_some());
                 let is_pattern = matches!(conjunct, Nnf::Leaf(Leaf::Exists(_) | Leaf::Label(..) | Leaf::End(..), true));
                 for at in reads.iter().filter_map(position) {

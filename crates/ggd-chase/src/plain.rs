@@ -15,7 +15,7 @@ use crate::candidate::{Candidate, Labelled};
 use crate::classes::Classes;
 use crate::ids::{Binding, Element, Label, RuleId};
 use crate::limits::Limit;
-use crate::program::{self, Compiled};
+use crate::program::Compiled;
 use crate::question::{Budget, Context, Halt};
 
 /// What a queued trigger takes.
@@ -76,7 +76,8 @@ impl PlainChase {
         }
         self.has_merged = false;
         let target = context.goal().and_then(|goal| goal.target.as_ref());
-        self.goal_labels = target.into_iter().flat_map(program::seeds).fold(0, |bits, (label, _)| bits | label.bit());
+        self.goal_labels =
+            target.into_iter().flat_map(crate::skeleton::seeds).fold(0, |bits, (label, _)| bits | label.bit());
         for rule in context.starts() {
             self.fire(context, Firing { rule, is_start: true, binding: Binding::new(), causes: Causes::new() });
         }

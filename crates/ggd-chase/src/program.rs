@@ -13,6 +13,7 @@ use crate::lists::Lists;
 use crate::normal_form::NormalForm;
 use crate::part::Part;
 use crate::skeleton;
+use crate::skeleton::{Place, seeds};
 
 /// A set of compiled rules, numbered in order.
 #[derive(Debug)]
@@ -67,13 +68,6 @@ pub(crate) struct Seed {
     pub(crate) label: Label,
     pub(crate) place: Place,
     plan: OnceLock<Plan>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Place {
-    Var(Var),
-    /// The edge at this position.
-    Edge(usize),
 }
 
 /// Numbers names in a fixed table, and in a growing one where that lacks them.
@@ -175,21 +169,6 @@ impl<'r> Compiled<'r> {
         self.roots[usize::from(is_violated)]
             .get_or_init(|| Box::new(self.normal_form().root(&self.rule, &self.source, is_violated)))
     }
-}
-
-/// Each fact that a match of a query needs.
-pub(crate) fn seeds(query: &Query) -> impl Iterator<Item = (Label, Place)> {
-    let is_bare = |var: &&Var| {
-        query.labels.iter().all(|(node, _)| node != *var)
-            && query.edges.iter().all(|edge| edge.from != **var && edge.to != **var)
-    };
-    let edges = query
-        .edges
-        .iter()
-        .enumerate()
-        .map(|(at, edge)| (edge.label.map_or(Label::any(Sort::Edge), Label), Place::Edge(at)));
-    let labels = query.labels.iter().map(|(var, label)| (Label(*label), Place::Var(*var)));
-    edges.chain(labels).chain(query.nodes.iter().filter(is_bare).map(|var| (Label::any(Sort::Node), Place::Var(*var))))
 }
 
 impl<'r> Program<'r> {

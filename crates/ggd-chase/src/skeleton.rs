@@ -4,6 +4,7 @@ use ggd_match::engine::{Check, Form, Query};
 use ggd_model::{Number, Op};
 
 use crate::ids::Label;
+use ggd_model::{Sort, Var};
 
 fn is_kept(check: &Check) -> bool {
     matches!(check, Check::Identity(..) | Check::Constant(_)) || matches!(check.form(), Some(Form::Joins(..)))
@@ -55,4 +56,26 @@ pub(crate) fn stays_true(check: &Check) -> bool {
         Some(Form::Id(..) | Form::Labelled(..) | Form::Joins(..) | Form::Reaches(_)) => true,
         None => matches!(check, Check::Identity(.., true)),
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Place {
+    Var(Var),
+    /// The edge at this position.
+    Edge(usize),
+}
+
+/// Each fact that a match of a query needs.
+pub(crate) fn seeds(query: &Query) -> impl Iterator<Item = (Label, Place)> {
+    let is_bare = |var: &&Var| {
+        query.labels.iter().all(|(node, _)| node != *var)
+            && query.edges.iter().all(|edge| edge.from != **var && edge.to != **var)
+    };
+    let edges = query
+        .edges
+        .iter()
+        .enumerate()
+        .map(|(at, edge)| (edge.label.map_or(Label::any(Sort::Edge), Label), Place::Edge(at)));
+    let labels = query.labels.iter().map(|(var, label)| (Label(*label), Place::Var(*var)));
+    edges.chain(labels).chain(query.nodes.iter().filter(is_bare).map(|var| (Label::any(Sort::Node), Place::Var(*var))))
 }

@@ -1,78 +1,25 @@
 //! The order of work: the chase looks for a proof and the model finders for a graph, by turns with growing budgets.
 
-use ggd_model::{Name, Sort};
+use ggd_model::Sort;
 
-use crate::ids::Label;
 use crate::limits::{Limit, Stop};
-use crate::plain::{NeedsChoice, PlainChase};
+use crate::plain::PlainChase;
+use crate::prover::Prover;
 use crate::question::{Budget, Context, Halt, Model, Outcome, Question};
 use crate::search::{Bounds, Pool, Reuse, Search};
 use crate::types::Types;
 
 /// The budget of the first round. Each later one has twice the work, and four times the firings.
 const FIRST: Budget = Budget { work: 10_000, firings: 64 };
-/// How hard to try to build texts before saying that none were found.
-const MOST_EFFORT: usize = 16;
+
+/// From about this round on, one takes long enough to be worth a line in the log.
+const SLOW_ROUND: u32 = 7;
 
 /// The working memory of the searches. One serves any number of questions in turn.
 #[derive(Debug, Default)]
 pub struct Chase {
     plain: PlainChase,
     pool: Pool,
-}
-
-/// The search for a proof: the plain chase while that will do, and then the one that learns.
-pub(crate) struct Prover<'a> {
-    context: Context<'a>,
-    plain: &'a mut PlainChase,
-    learning: Option<Box<Search<'a>>>,
-    pool: &'a Pool,
-    effort: usize,
-}
-
-impl<'a> Prover<'a> {
-    pub(crate) fn new(context: Context<'a>, plain: &'a mut PlainChase, pool: &'a Pool) -> Self {
-        let is_plain = plain.start(context).is_ok();
-        let mut prover = Self { context, plain, learning: None, pool, effort: 1 };
-        if !is_plain {
-            prover.start_learning();
-        }
-        prover
-    }
-
-    fn start_learning(&mut self) {
-        self.learning = None;
-        self.learning = Some(Box::new(Search::new(self.context, None, self.effort, self.pool)));
-    }
-
-    pub(crate) fn run(&mut self, budget: Budget) -> Halt {
-        loop {
-            match self
-                .learning
-                .as_mut()
-                .map_or_else(|| self.plain.run(self.context, budget), |search| Ok(search.run(budget)))
-            {
-                Ok(Halt::Exhausted) if self.effort < MOST_EFFORT => self.effort *= 4,
-                Ok(halt) => return halt,
-                Err(NeedsChoice) => {}
-            }
-            self.start_learning();
-        }
-    }
-
-    pub(crate) fn spent(&self) -> u64 {
-        self.learning.as_ref().map_or_else(|| self.plain.candidate.meter.spent(), |search| search.spent())
-    }
-
-    fn busiest(&self) -> Vec<Name> {
-        self.learning.as_ref().map_or_else(|| self.plain.generating.busiest(self.context), |search| search.busiest())
-    }
-
-    pub(crate) fn node_types(&self) -> Vec<Vec<Label>> {
-        self.learning
-            .as_ref()
-            .map_or_else(|| self.plain.candidate.node_types(self.context), |search| search.node_types())
-    }
 }
 
 /// The searches for a model. One goes through all graphs, smallest first, so that none is missed. The others start
@@ -149,6 +96,11 @@ impl Chase {
                     let halt = own.run(budget);
                     if !matches!(halt, Halt::Model(_) | Halt::Refuted(_)) {
                         busiest = Some(own.busiest()).filter(|now| !now.is_empty()).unwrap_or(busiest);
+                    }
+                    if round >= SLOW_ROUND {
+                        tracing::info!(round, work = own.spent(), firing = %busiest.join(", "), "still searching");
+                    } else {
+                        tracing::trace!(round, work = own.spent(), "the chase had its turn");
                     }
                     match halt {
                         Halt::Model(model) => return Outcome::Model(model),

@@ -14,9 +14,9 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::ids::Label;
 use crate::plain::PlainChase;
 use crate::program::Compiled;
+use crate::prover::Prover;
 use crate::question::{Budget, Context, Halt, Question};
 use crate::search::Pool;
-use crate::strategy::Prover;
 
 /// The work that one look at a type may take, and the least that it is charged.
 const MOST_WORK: u64 = 20_000;

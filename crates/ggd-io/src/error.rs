@@ -70,7 +70,7 @@ impl FileError {
         &self.0.cause
     }
 
-    /// How to mend it.
+    /// How to fix it.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
     }

@@ -1,7 +1,6 @@
-//! Values and small graphs as JSON.
+//! Values as JSON.
 
-use ggd_model::{GraphRecords, Number, NumberError, SyntaxError, Value, ValueRef};
-use rayon::prelude::*;
+use ggd_model::{Number, NumberError, SyntaxError, Value, ValueRef};
 use serde_json::{Value as Json, json};
 
 use crate::FileError;
@@ -16,22 +15,6 @@ pub fn value_to_json(value: &ValueRef<'_>) -> Json {
         ValueRef::Boolean(truth) => (*truth).into(),
         ValueRef::Other(json) => serde_json::from_str(json).unwrap_or_else(|_| (*json).into()),
     }
-}
-
-/// A graph in the JSON format of `ggd`.
-pub fn graph_to_json(graph: &GraphRecords) -> Json {
-    // `json!` would copy each nested value, and a witness can have a million elements.
-    let with = |mut element: Json, properties: &ggd_model::Properties| {
-        element["properties"] =
-            properties.iter().map(|(key, value)| (key.to_string(), value_to_json(&value.view()))).collect();
-        element
-    };
-    let nodes =
-        graph.nodes.par_iter().map(|node| with(json!({ "id": node.id, "labels": node.labels }), &node.properties));
-    let edges = graph.edges.par_iter().map(|edge| {
-        with(json!({ "id": edge.id, "label": edge.label, "from": edge.from, "to": edge.to }), &edge.properties)
-    });
-    Json::from_iter([("nodes", Json::Array(nodes.collect())), ("edges", Json::Array(edges.collect()))])
 }
 
 /// The value of some JSON, or `None` for null. Lists and maps get one spelling, so that equal ones compare equal.

@@ -31,7 +31,7 @@ mod write;
 
 pub use error::{FileError, Warning};
 pub use graph::{DateOrder, FileReport, GraphReader, LoadedGraph, to_manifest};
-pub use json::{graph_to_json, value_to_json};
+pub use json::value_to_json;
 pub use links::{Links, Score};
 pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};
 pub use relation::{LoadedRelation, read_relation};
@@ -39,8 +39,8 @@ pub use rules::{RuleFiles, read_rules};
 pub use source::read_text;
 pub use table::{LoadedTable, read_table};
 pub use write::{
-    CypherDialect, CypherError, GraphFormat, SmtlibError, to_cypher, to_smtlib, try_to_smtlib, write_graph,
-    write_graph_to,
+    CypherDialect, CypherError, GraphFormat, SmtlibError, graph_to_json, to_cypher, to_smtlib, try_to_smtlib,
+    write_graph, write_graph_to,
 };
 
 /// What headers and samples say about tables, for `ggd-sql`. It may change in any release.

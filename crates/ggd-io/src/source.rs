@@ -262,7 +262,7 @@ impl Source {
     pub(crate) fn text(&self, warnings: &mut Vec<Warning>) -> Result<String, FileError> {
         let (mut bytes, _) = self.head(usize::MAX)?;
         if memchr::memchr(b'\n', &bytes).is_none() {
-            mend_returns(&mut bytes);
+            normalize_line_ends(&mut bytes);
         }
         self.decoded(bytes, warnings)
     }
@@ -285,7 +285,7 @@ impl Source {
 }
 
 /// Turns the line ends of a file that has only carriage returns into line feeds.
-pub(crate) fn mend_returns(bytes: &mut [u8]) {
+pub(crate) fn normalize_line_ends(bytes: &mut [u8]) {
     bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
 }
 

@@ -1,4 +1,7 @@
 //! Runs a plan on a graph.
+//!
+//! A match is a homomorphism from the pattern, so two variables may bind one element. Where two edges lead to one new
+//! node their adjacency lists are intersected, as in a worst-case optimal join (Veldhuizen, "Leapfrog Triejoin", 2014).
 
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;

@@ -1,4 +1,7 @@
 //! Validation of a graph against rules.
+//!
+//! A graph satisfies a GGD if each match of the source extends to one of the target (Shimomura, Fletcher and Yakovets,
+//! "GGDs: Graph Generating Dependencies", 2020).
 
 use std::cell::Cell;
 use std::ops::ControlFlow;
@@ -177,6 +180,21 @@ impl<'g> Validator<'g> {
     }
 
     fn run(
+        &self,
+        rule: &Rule,
+        wanted: u64,
+        progress: &dyn Fn(f64),
+        visit: impl FnMut(&Violation) -> ControlFlow<()>,
+    ) -> RuleReport {
+        let _rule = tracing::info_span!("validating", rule = rule.name()).entered();
+        tracing::debug!("started");
+        let report = self.count_and_list(rule, wanted, progress, visit);
+        debug_assert!(report.violations <= report.matches, "a violation is a match");
+        tracing::info!(matches = report.matches, violations = report.violations, complete = report.is_complete, "done");
+        report
+    }
+
+    fn count_and_list(
         &self,
         rule: &Rule,
         wanted: u64,

@@ -1,11 +1,11 @@
 //! Conditions on the values and identities of matched elements.
 
-use std::cmp::Ordering;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use crate::{Applied, Distance, Kind, Name, Number, Quoted, Sum, TextPattern, Value, ValueRef, Var};
+use crate::{Op, Term};
 
 /// One conjunct of a `where` clause. `V` names a variable.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -44,15 +44,6 @@ pub enum Test<P> {
     Formula(Applied<P>),
 }
 
-/// A property or a constant.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Term<P> {
-    /// The value of a property.
-    Property(P),
-    /// A literal.
-    Constant(Value),
-}
-
 /// `var.key`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Property<V = Var> {
@@ -60,124 +51,6 @@ pub struct Property<V = Var> {
     pub var: V,
     /// The key.
     pub key: Name,
-}
-
-/// A comparison.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Op {
-    /// `=`
-    Eq,
-    /// `!=`
-    Ne,
-    /// `<`
-    Lt,
-    /// `<=`
-    Le,
-    /// `>`
-    Gt,
-    /// `>=`
-    Ge,
-}
-
-impl Op {
-    /// Every spelling of an operator, each before those that it starts with.
-    pub const SPELLINGS: [(&str, Self); 7] = [
-        ("!=", Self::Ne),
-        ("<>", Self::Ne),
-        ("<=", Self::Le),
-        (">=", Self::Ge),
-        ("=", Self::Eq),
-        ("<", Self::Lt),
-        (">", Self::Gt),
-    ];
-
-    /// Whether two things so ordered meet the comparison.
-    #[inline]
-    pub fn accepts(self, order: Ordering) -> bool {
-        match self {
-            Self::Eq => order.is_eq(),
-            Self::Ne => order.is_ne(),
-            Self::Lt => order.is_lt(),
-            Self::Le => order.is_le(),
-            Self::Gt => order.is_gt(),
-            Self::Ge => order.is_ge(),
-        }
-    }
-
-    /// The comparison that accepts the other orderings.
-    #[must_use]
-    pub fn negated(self) -> Self {
-        match self {
-            Self::Eq => Self::Ne,
-            Self::Ne => Self::Eq,
-            Self::Lt => Self::Ge,
-            Self::Le => Self::Gt,
-            Self::Gt => Self::Le,
-            Self::Ge => Self::Lt,
-        }
-    }
-
-    /// The comparison with its sides swapped.
-    #[must_use]
-    pub fn flipped(self) -> Self {
-        match self {
-            Self::Lt => Self::Gt,
-            Self::Le => Self::Ge,
-            Self::Gt => Self::Lt,
-            Self::Ge => Self::Le,
-            equality => equality,
-        }
-    }
-
-    /// Whether this is one of `<`, `<=`, `>` and `>=`.
-    pub fn is_order(self) -> bool {
-        !matches!(self, Self::Eq | Self::Ne)
-    }
-
-    /// Whether `a op b` holds between two values.
-    #[inline]
-    pub fn holds(self, a: &ValueRef<'_>, b: &ValueRef<'_>) -> bool {
-        match self {
-            Self::Eq => a == b,
-            Self::Ne => a != b,
-            _ => a.kind() == b.kind() && a.magnitude().zip(b.magnitude()).is_some_and(|(a, b)| self.accepts(a.cmp(b))),
-        }
-    }
-}
-
-impl<P> Term<P> {
-    /// The same term over other names for properties.
-    pub fn map<Q>(&self, rename: impl FnOnce(&P) -> Q) -> Term<Q> {
-        match self {
-            Self::Property(property) => Term::Property(rename(property)),
-            Self::Constant(value) => Term::Constant(value.clone()),
-        }
-    }
-
-    /// The property, unless the term is a constant.
-    pub fn property(&self) -> Option<&P> {
-        match self {
-            Self::Property(property) => Some(property),
-            Self::Constant(_) => None,
-        }
-    }
-
-    /// The constant, unless the term is a property.
-    pub fn constant(&self) -> Option<&Value> {
-        match self {
-            Self::Property(_) => None,
-            Self::Constant(value) => Some(value),
-        }
-    }
-
-    /// The term's value, given the properties' values.
-    #[inline]
-    pub fn value<'a>(&'a self, lookup: impl Fn(&P) -> Option<ValueRef<'a>>) -> Option<ValueRef<'a>> {
-        match self {
-            Self::Property(property) => lookup(property),
-            Self::Constant(value) => Some(value.view()),
-        }
-    }
 }
 
 impl<P> Test<P> {
@@ -308,24 +181,9 @@ impl<V> Condition<V> {
     }
 }
 
-impl fmt::Display for Op {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::SPELLINGS.iter().find(|(_, op)| op == self).map_or("", |(text, _)| text))
-    }
-}
-
 impl<V: AsRef<str>> fmt::Display for Property<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}.{}", Quoted(self.var.as_ref()), Quoted(&self.key))
-    }
-}
-
-impl<P: fmt::Display> fmt::Display for Term<P> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Property(property) => property.fmt(f),
-            Self::Constant(value) => value.fmt(f),
-        }
     }
 }
 

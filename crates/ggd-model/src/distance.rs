@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Date, Kind, Number, Op, Ratio, ValueRef, metrics};
+use crate::{Date, Kind, Number, Op, Ratio, ValueRef};
 
 /// A distance between texts. Implement it and add it to [`Distances`] to use your own in rules.
 pub trait Measure: Send + Sync {
@@ -124,21 +124,6 @@ impl Distance {
             Self::Days => Kind::Date,
             _ => Kind::Text,
         }
-    }
-
-    /// The measure behind a distance on texts.
-    #[inline]
-    pub fn on_texts(&self) -> Option<&dyn Measure> {
-        Some(match self {
-            Self::Abs | Self::Days => return None,
-            Self::Edit => &metrics::Edit { nocase: false },
-            Self::EditNocase => &metrics::Edit { nocase: true },
-            Self::Jaccard => &metrics::Jaccard { nocase: false },
-            Self::JaccardNocase => &metrics::Jaccard { nocase: true },
-            Self::Damerau => &metrics::Damerau,
-            Self::JaroWinkler => &metrics::JaroWinkler,
-            Self::Custom(measure) => &**measure,
-        })
     }
 
     /// A threshold on `abs` or `days` as a difference of [magnitudes](ValueRef::magnitude).

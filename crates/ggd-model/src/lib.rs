@@ -22,6 +22,8 @@ mod graph;
 pub mod limits;
 mod metrics;
 mod number;
+mod op;
+mod pattern;
 pub mod proof;
 mod ratio;
 mod rule;
@@ -30,29 +32,35 @@ mod suggest;
 mod sum;
 mod syntax;
 mod table;
+mod term;
 mod text;
 mod value;
+mod var;
 #[doc(hidden)]
 pub mod written;
 
-pub use condition::{Condition, Op, Property, Term, Test};
+pub use condition::{Condition, Property, Test};
 pub use constraint::{Constant, Constraint, ConstraintError, Demand, Entry, Relation};
 pub use date::{Date, DateError};
 pub use distance::{Distance, Distances, Laws, Measure};
 pub use formula::Applied;
 pub use graph::{EdgeRecord, Graph, GraphError, GraphRecords, NodeRecord, Properties, store};
 pub use number::{Number, NumberError};
+pub use op::Op;
+pub use pattern::{EdgePattern, NodePattern, Pattern};
 pub use ratio::Ratio;
-pub use rule::{EdgePattern, NodePattern, Pattern, Rule, RuleDraft, RuleError, Sort, Var};
+pub use rule::{Rule, RuleDraft, RuleError};
 pub use set::{ConstraintSet, Named, RepeatedName, RuleSet, Set};
 pub use suggest::nearest;
 pub use sum::Sum;
 pub use syntax::{Document, Items, Quoted, SyntaxError, format};
 pub use table::Table;
+pub use term::Term;
 #[doc(hidden)]
 pub use text::{Automaton, State};
 pub use text::{RegexError, TextForm, TextPattern};
 pub use value::{Kind, Value, ValueRef};
+pub use var::{Sort, Var};
 
 /// The name of a rule, variable, label or key.
 pub type Name = std::sync::Arc<str>;

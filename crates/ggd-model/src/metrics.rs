@@ -9,6 +9,23 @@ use smallvec::SmallVec;
 
 use crate::{Distance, Laws, Measure, Number, Ratio};
 
+impl Distance {
+    /// The measure behind a distance on texts.
+    #[inline]
+    pub fn on_texts(&self) -> Option<&dyn Measure> {
+        Some(match self {
+            Self::Abs | Self::Days => return None,
+            Self::Edit => &Edit { nocase: false },
+            Self::EditNocase => &Edit { nocase: true },
+            Self::Jaccard => &Jaccard { nocase: false },
+            Self::JaccardNocase => &Jaccard { nocase: true },
+            Self::Damerau => &Damerau,
+            Self::JaroWinkler => &JaroWinkler,
+            Self::Custom(measure) => &**measure,
+        })
+    }
+}
+
 fn folded(text: &str, nocase: bool) -> Cow<'_, str> {
     if nocase { text.to_lowercase().into() } else { text.into() }
 }
@@ -45,7 +62,7 @@ impl Measure for Edit {
     }
 
     fn between(&self, a: &str, b: &str) -> Ratio {
-        count(self.within(a, b, usize::MAX).unwrap_or_default()).into()
+        count(self.within(a, b, usize::MAX).expect("every distance is within no limit")).into()
     }
 
     fn compare(&self, a: &str, b: &str, threshold: &Number) -> Ordering {

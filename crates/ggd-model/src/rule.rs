@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::formula::Formula;
 use crate::written::Written;
 use crate::{Condition, Kind, Name, Number, Property, Test, Value, limits};
+use crate::{Pattern, Sort, Var};
 
 /// A rule whose variables are bound and whose conditions fit their constants.
 ///
@@ -32,69 +33,6 @@ pub struct RuleDraft {
     pub source: Pattern<Name>,
     /// What must hold there, or `None` for a denial.
     pub target: Option<Pattern<Name>>,
-}
-
-/// The number of a variable in its rule, or of an element in a proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Var(pub u32);
-
-impl Var {
-    /// The number as an index.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Whether an element is a node or an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Sort {
-    /// A node.
-    Node,
-    /// An edge.
-    Edge,
-}
-
-/// One side of a rule. In a [`Rule`], `nodes` lists each node once, the ends of the edges included.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Pattern<V = Var> {
-    /// The nodes.
-    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
-    pub nodes: Vec<NodePattern<V>>,
-    /// The edges.
-    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
-    pub edges: Vec<EdgePattern<V>>,
-    /// The conditions.
-    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
-    pub conditions: Vec<Condition<V>>,
-}
-
-/// `(var:Label)`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct NodePattern<V = Var> {
-    /// The variable.
-    pub var: V,
-    /// The labels that the node must have.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub labels: Vec<Name>,
-}
-
-/// `(from)-[var:label]->(to)`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct EdgePattern<V = Var> {
-    /// The variable.
-    pub var: V,
-    /// The start.
-    pub from: V,
-    /// The label, or `None` for any.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub label: Option<Name>,
-    /// The end.
-    pub to: V,
 }
 
 /// Why a [`RuleDraft`] is no rule.
@@ -143,55 +81,6 @@ pub enum RuleError {
     /// A rule has this annotation twice.
     #[error("the annotation `@{0}` is given twice")]
     RepeatedAnnotation(Name),
-}
-
-impl<V> Default for Pattern<V> {
-    fn default() -> Self {
-        Self { nodes: Vec::new(), edges: Vec::new(), conditions: Vec::new() }
-    }
-}
-
-impl<V> Pattern<V> {
-    /// The same pattern over other names for variables.
-    pub fn map<W>(&self, rename: impl Fn(&V) -> W) -> Pattern<W> {
-        let node = |node: &NodePattern<V>| NodePattern { var: rename(&node.var), labels: node.labels.clone() };
-        let edge = |edge: &EdgePattern<V>| EdgePattern {
-            var: rename(&edge.var),
-            from: rename(&edge.from),
-            label: edge.label.clone(),
-            to: rename(&edge.to),
-        };
-        Pattern {
-            nodes: self.nodes.iter().map(node).collect(),
-            edges: self.edges.iter().map(edge).collect(),
-            conditions: self.conditions.iter().map(|condition| condition.map(&rename)).collect(),
-        }
-    }
-
-    /// Every mention of a variable, in the pattern or its conditions.
-    pub fn variables(&self) -> impl Iterator<Item = &V> {
-        let edges = self.edges.iter().flat_map(|edge| [&edge.var, &edge.from, &edge.to]);
-        self.nodes
-            .iter()
-            .map(|node| &node.var)
-            .chain(edges)
-            .chain(self.conditions.iter().flat_map(Condition::variables))
-    }
-
-    /// The labels that the pattern asks of one variable.
-    pub fn labels_of(&self, var: V) -> impl Iterator<Item = &Name>
-    where
-        V: Copy + PartialEq,
-    {
-        let of_nodes = self.nodes.iter().filter(move |node| node.var == var).flat_map(|node| &node.labels);
-        of_nodes.chain(self.edges.iter().filter(move |edge| edge.var == var).flat_map(|edge| &edge.label))
-    }
-
-    /// Every mention of a label outside the conditions, with the sort of element that it is asked of.
-    pub fn labels(&self) -> impl Iterator<Item = (Sort, &Name)> {
-        let of_nodes = self.nodes.iter().flat_map(|node| &node.labels).map(|label| (Sort::Node, label));
-        of_nodes.chain(self.edges.iter().flat_map(|edge| &edge.label).map(|label| (Sort::Edge, label)))
-    }
 }
 
 impl Rule {
@@ -411,11 +300,5 @@ impl From<Rule> for Written {
 impl From<Rule> for RuleDraft {
     fn from(rule: Rule) -> Self {
         rule.draft()
-    }
-}
-
-impl std::fmt::Display for Sort {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(if *self == Self::Node { "node" } else { "edge" })
     }
 }

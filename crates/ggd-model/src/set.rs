@@ -78,7 +78,7 @@ impl<T: Serialize> Set<T> {
     /// The set as RON.
     pub fn to_ron(&self) -> String {
         let style = ron::ser::PrettyConfig::new().struct_names(false).depth_limit(4);
-        ron::ser::to_string_pretty(self, style).unwrap_or_default() + "\n"
+        ron::ser::to_string_pretty(self, style).expect("rules can be written") + "\n"
     }
 }
 

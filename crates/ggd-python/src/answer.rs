@@ -8,8 +8,8 @@ use ggd_report::{Format, Report};
 use pyo3::prelude::*;
 
 use crate::arrow::Batches;
+use crate::data::Data;
 use crate::failure::{Failure, Outcome};
-use crate::graph::Graph;
 use crate::job::{self, Warner};
 use crate::rules::Rules;
 
@@ -24,7 +24,7 @@ pub struct Answer {
     report: Arc<dyn Fn(Writer<'_>) -> String + Send + Sync>,
     evidence: Lazy<String>,
     rules: Lazy<Rules>,
-    graph: Lazy<Graph>,
+    graph: Lazy<Data>,
     /// The first so many rows of the list of violations or of changes.
     rows: Listing,
     /// How many rows that list has.
@@ -45,7 +45,7 @@ impl Answer {
         Self { rules: Some(Arc::new(rules)), ..self }
     }
 
-    pub fn with_graph(self, graph: impl Fn() -> Outcome<Graph> + Send + Sync + 'static) -> Self {
+    pub fn with_graph(self, graph: impl Fn() -> Outcome<Data> + Send + Sync + 'static) -> Self {
         Self { graph: Some(Arc::new(move |_| graph())), ..self }
     }
 
@@ -86,7 +86,7 @@ impl Answer {
         force(py, &self.rules)
     }
 
-    fn graph(&self, py: Python<'_>) -> PyResult<Graph> {
+    fn graph(&self, py: Python<'_>) -> PyResult<Data> {
         force(py, &self.graph)
     }
 

@@ -9,7 +9,6 @@ use pyo3::prelude::*;
 
 use crate::arrow::ArrowFrame;
 use crate::failure::{Failure, Outcome};
-use crate::graph::Graph;
 use crate::job::Warner;
 
 /// What `ggd._sources` turns every input into.
@@ -70,14 +69,6 @@ impl Data {
         let [Input::Frame(frame)] = &self.inputs[..] else { unreachable!("Python labels only a lone table") };
         Self { inputs: [Input::Frame(NamedFrame { name, ..frame.clone() })].into(), graph: None, ..*self }
     }
-
-    fn read(&self, py: Python<'_>) -> PyResult<Graph> {
-        let this = self.clone();
-        crate::job::run(py, move |warner| {
-            let loaded = this.read_with(GraphReader::new(), warner)?;
-            Ok(Graph(Self { graph: Some(loaded), ..this }))
-        })
-    }
 }
 
 impl Data {
@@ -107,6 +98,11 @@ impl Data {
         let loaded = reader.with_literal_nodes(self.has_literal_nodes).read_from(&self.inputs)?;
         warner.warn(&loaded.warnings);
         Ok(Arc::new(loaded))
+    }
+
+    /// The same data with its whole graph.
+    pub fn read(self, warner: &Warner<'_>) -> Outcome<Self> {
+        Ok(Self { graph: Some(self.graph(GraphReader::new(), warner)?), ..self })
     }
 
     /// The graph that has been read, or else what `reader` makes of the inputs.

@@ -16,7 +16,7 @@ use crate::job;
 
 /// Data whose graph has been read.
 #[pyclass(frozen, module = "ggd._native")]
-pub struct Graph(pub Data);
+pub struct Graph(Data);
 
 impl Graph {
     fn loaded(&self) -> Arc<LoadedGraph> {
@@ -30,6 +30,11 @@ fn sort(of_edges: bool) -> Sort {
 
 #[pymethods]
 impl Graph {
+    #[new]
+    fn new(py: Python<'_>, data: Data) -> PyResult<Self> {
+        job::run(py, move |warner| data.read(warner).map(Self))
+    }
+
     #[getter]
     fn data(&self) -> Data {
         self.0.clone()

@@ -12,7 +12,6 @@ use crate::answer::Answer;
 use crate::arrow::RecordTable;
 use crate::data::Data;
 use crate::failure::Failure;
-use crate::graph::Graph;
 use crate::job::{self, duration};
 use crate::rules::{Rules, Theory};
 
@@ -66,7 +65,7 @@ pub fn repair(py: Python<'_>, rules: Rules, data: Data, settings: Settings) -> P
             if let Some(stop) = repair.stop() {
                 return Err(Failure::Limit(format!("the repair was stopped, so it has no graph: {stop}")));
             }
-            Ok(Graph(Data::of_graph(repair.to_graph().map_err(|error| Failure::Limit(error.to_string()))?)))
+            Ok(Data::of_graph(repair.to_graph().map_err(|error| Failure::Limit(error.to_string()))?))
         }))
     })
 }

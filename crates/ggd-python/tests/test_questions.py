@@ -127,7 +127,7 @@ def test_a_notebook_gets_pictures_and_no_markup_from_users():
 
 ENDLESS = """
 import signal, threading, time, ggd, pyarrow
-rules = ggd.parse("rule a: (a:T), (b:T), (c:T), (d:T) where a.k + b.k + c.k + d.k > 9 => a.k + b.k != c.k + d.k + 0.5;")
+rules = ggd.parse("rule a: (a:T), (b:T), (c:T), (d:T) => abs(a.k, c.k) >= 0 or b.k < d.k or a.k < b.k or c.k < d.k;")
 table, ticks = pyarrow.table({"k": range(3000)}), []
 def tick():
     for _ in range(20):

@@ -171,9 +171,11 @@ impl Evidence {
     pub fn of_minimization<T: Dependency>(reasoner: &Reasoner<'_, T>, minimization: &Minimization<T>) -> Self {
         let change = |edit: &Edit<T>| match edit.clone() {
             Edit::Drop(position, proof) => Change::Drop { rule: reasoner.set[position].name().into(), proof },
-            Edit::Replace(_, item, [follows, suffices]) => {
-                Change::Replace { with: T::into_items(Set::new([item]).unwrap_or_default()), follows, suffices }
-            }
+            Edit::Replace(_, item, [follows, suffices]) => Change::Replace {
+                with: T::into_items(Set::new([item]).expect("one name cannot repeat")),
+                follows,
+                suffices,
+            },
         };
         let kept = reasoner.on(&minimization.kept);
         kept.compiled();
@@ -216,7 +218,7 @@ impl Evidence {
             _ => 3,
         };
         ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::new().depth_limit(depth).indentor("  "))
-            .unwrap_or_default()
+            .expect("evidence can be written")
             + "\n"
     }
 

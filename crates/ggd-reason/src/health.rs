@@ -56,6 +56,7 @@ enum Finding {
 impl<T: Dependency> Reasoner<'_, T> {
     /// Looks for a cycle that may make the chase endless, and for rules that are dead or always hold.
     pub fn check(&self) -> Health {
+        tracing::info!(rules = self.set.len(), "asking which rules are dead or trivial");
         let (cycle, undecidable) = (T::generating_cycle(self.set).map(Names), T::undecidable(self.set));
         let mut health = Health { cycle, undecidable, ..Health::default() };
         self.compiled();

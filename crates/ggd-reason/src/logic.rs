@@ -6,6 +6,7 @@ use ggd_chase::Stop;
 use ggd_chase::engine::Settings;
 use ggd_model::{Items, Name, Named, Number, Set};
 
+use crate::checker::Lookup;
 use crate::checker::Terms;
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
@@ -13,9 +14,6 @@ use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 pub trait Dependency: Logic {}
 
 impl<T: Logic> Dependency for T {}
-
-/// Finds the items that a proof may use.
-pub type Lookup<'a, T> = &'a dyn Fn(&str) -> Option<&'a T>;
 
 /// Which items, by number, take part in a question.
 pub type Enabled<'a> = &'a (dyn Fn(usize) -> bool + Sync);

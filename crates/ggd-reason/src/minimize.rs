@@ -168,6 +168,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// Asks all questions at once against the whole set. A counterexample stays one as rules go, and a proof stays one
     /// unless it uses a rule that has gone, so only those few are asked again.
     fn drop_implied(&self, compiled: &T::Compiled<'_>, progress: &mut Progress<T>) {
+        tracing::info!(rules = self.set.len(), "asking which rules follow from the others");
         let mut positions: Vec<usize> = (0..self.set.len()).rev().filter(|at| progress.is_kept(*at)).collect();
         progress.ranks.iter().for_each(|ranks| positions.sort_by_key(|at| ranks[*at]));
         let try_to_ask = |scratch: &mut T::Scratch, position: &usize| {
@@ -294,7 +295,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let positions = || 0..self.set.len();
         Minimization {
             kept: Set::new(positions().filter(is_kept).map(|at| T::item(compiled, progress.numbers[at]).clone()))
-                .unwrap_or_default(),
+                .expect("the names are those of a set"),
             removed: positions().filter(|at| !is_kept(at)).map(removal).collect(),
             undecided: progress.undecided.iter().rev().map(|(at, stop)| (name(*at), stop.clone())).collect(),
             simplified: Names(positions().filter(|at| is_kept(at) && progress.numbers[*at] != *at).map(name).collect()),

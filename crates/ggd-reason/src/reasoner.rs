@@ -1,4 +1,7 @@
 //! Implication and satisfiability. No verdict leaves here before its evidence has passed its check.
+//!
+//! The questions are those of Shimomura, Yakovets and Fletcher, "Reasoning on Property Graphs with Graph Generating
+//! Dependencies". `docs/reasoning.md` says where the method departs from theirs.
 
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
@@ -127,12 +130,18 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         if ggd_model::clock::has_passed(self.deadline) {
             return Found::Nothing(Limit::Time.into());
         }
-        let found = T::refute(scope.compiled, scope.enabled, goal, settings, scratch);
-        let goal = match goal {
+        let item = match goal {
             Asked::Own(number) => T::item(scope.compiled, *number),
             Asked::Other(goal) => goal,
         };
-        self.checked(scope, Some(goal), found)
+        let _question = tracing::info_span!("question", goal = item.name()).entered();
+        let found = self.checked(scope, Some(item), T::refute(scope.compiled, scope.enabled, goal, settings, scratch));
+        match &found {
+            Found::Proof(_) => tracing::debug!("implied"),
+            Found::Example(_) => tracing::debug!("not implied"),
+            Found::Nothing(stop) => tracing::info!("unknown: {stop}"),
+        }
+        found
     }
 
     pub(crate) fn checked(&self, scope: &Scope<'_, '_, T>, goal: Option<&T>, found: Found) -> Found {
@@ -166,6 +175,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
 
     /// [`Self::implies`] for each goal, in parallel. Two sets are equivalent when each implies all of the other.
     pub fn implies_each(&self, goals: &[T]) -> Vec<Implication> {
+        tracing::info!(rules = self.set.len(), goals = goals.len(), "asking which goals follow");
         self.compiled();
         goals.par_iter().map_init(T::Scratch::default, |scratch, goal| self.implies_with(goal, scratch)).collect()
     }
@@ -201,6 +211,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
 
     /// Whether, in some graph, every rule holds and every source but those of denials has a match.
     pub fn satisfiable(&self) -> Satisfiability {
+        tracing::info!(rules = self.set.len(), "looking for a witness or a contradiction");
         let settings = self.settings(true);
         match self.satisfy(&(0..self.set.len()).collect::<Vec<_>>(), settings) {
             Found::Proof(proof) => Satisfiability::Unsatisfiable(self.core(proof)),
@@ -220,6 +231,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             numbers
         };
         let (mut core, mut is_minimal, all) = (used(&proof), true, self.settings(false));
+        tracing::info!(rules = core.len(), "found a contradiction; asking which of its rules are needed");
         for candidate in core.clone().into_iter().rev() {
             let rest: Vec<usize> = core.iter().copied().filter(|number| *number != candidate).collect();
             let now = Instant::now();

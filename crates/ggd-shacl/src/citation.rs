@@ -2,32 +2,9 @@
 
 use std::fmt;
 
-use ggd_io::rdf::Statements;
-
+use crate::Place;
 use crate::Shapes;
 use crate::model::{OccurrenceId, SH, ShapeId, Target, TripleId};
-
-/// A line of a file.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct Place {
-    /// The file.
-    pub file: String,
-    /// The line, from 1.
-    pub line: usize,
-}
-
-/// A part of the shapes that is left out.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct Skipped {
-    /// Where it stands.
-    pub place: Place,
-    /// The IRI of the predicate that brings it.
-    pub predicate: String,
-    /// Why it is left out.
-    pub reason: String,
-}
 
 /// A constraint, or a subclass triple.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,13 +34,6 @@ pub struct Core {
     pub is_minimal: bool,
     /// The file in which a line alone says enough.
     pub(crate) file: Option<String>,
-}
-
-impl Place {
-    pub(crate) fn of(statements: &Statements, at: TripleId) -> Self {
-        let (file, line) = statements.places[at.0];
-        Self { file: statements.files[file].clone(), line }
-    }
 }
 
 impl Shapes {
@@ -127,18 +97,6 @@ impl Citation {
             self.text,
             if is_near { format!("line {}", self.place.line) } else { self.place.to_string() }
         )
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
-    }
-}
-
-impl fmt::Display for Skipped {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.place, self.reason)
     }
 }
 

@@ -21,6 +21,7 @@ mod model;
 mod names;
 mod nesting;
 mod path;
+mod place;
 mod read;
 mod reason;
 mod shapes;
@@ -28,9 +29,10 @@ mod translate;
 mod turtle;
 mod validate;
 
-pub use citation::{Citation, Core, Place, Skipped};
+pub use citation::{Citation, Core};
 pub use example::Example;
 pub use mined::to_shapes;
+pub use place::{Place, Skipped};
 pub use reason::{
     Dropped, Goal, GoalAnswer, Health, Implications, Impossible, Minimized, Satisfiability, ShapeEvidence,
     ShapeReasoner, ShapeRejection, ShapeVerified, Undecided, Unusable,

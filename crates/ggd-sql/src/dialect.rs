@@ -167,6 +167,6 @@ impl Identifiers {
         std::iter::once(format!("{prefix}_{plain}"))
             .chain(numbered)
             .find(|own| self.0.insert(own.to_lowercase()))
-            .unwrap_or_default()
+            .expect("the numbers never run out")
     }
 }

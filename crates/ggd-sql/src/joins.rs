@@ -38,7 +38,7 @@ impl Joiner<'_> {
                     holds_values(atom) && self.link(atom, &conditions, false).is_some(),
                 )
             };
-            let best = (0..atoms.len()).rev().max_by_key(|at| rank(&atoms[*at])).unwrap_or_default();
+            let best = (0..atoms.len()).rev().max_by_key(|at| rank(&atoms[*at])).expect("an atom is left");
             let (needs_pairs, atom) = (rank(&atoms[best]) == (false, 0, false, true), atoms.remove(best));
             let similarity = self.link(&atom, &conditions, false).filter(|_| needs_pairs);
             self.add(&atom, holds_values(&atom), similarity, &mut conditions)?;

@@ -31,7 +31,8 @@ mod steps;
 mod survey;
 
 pub use dialect::Dialect;
-pub use script::{Compiler, Form, Script};
+pub use rule::Form;
+pub use script::{Compiler, Script};
 pub use spark::{Spark, SparkReport, stop_spark};
 
 /// Why rules could not be compiled or run.
@@ -59,7 +60,7 @@ pub enum SqlError {
     #[error("the Spark job failed: {0}")]
     Job(String),
     /// The job found rows that the built-in engine would refuse too.
-    #[error("the tables have {0}; mend them, or pass `--skip-bad-rows` to leave them out")]
+    #[error("the tables have {0}; fix them, or pass `--skip-bad-rows` to leave them out")]
     BadRows(String),
     /// The time limit was hit.
     #[error("the time limit was hit")]

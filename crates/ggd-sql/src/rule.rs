@@ -2,12 +2,12 @@
 
 use ggd_model::{Pattern, Rule, Var};
 
+use crate::Dialect;
 use crate::atoms::Conjunction;
 use crate::conditions::Scope;
 use crate::dialect::{Identifiers, remark};
 use crate::joins::Joiner;
 use crate::schema::{Schema, View};
-use crate::{Dialect, Form};
 
 /// The views of one rule.
 #[derive(Debug)]
@@ -196,4 +196,15 @@ impl Compiled {
             }
         })
     }
+}
+
+/// How violations are told from the other matches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// By a left anti join (Algorithm 3 of the reasoning paper).
+    #[default]
+    AntiJoin,
+    /// By a left outer join (Algorithm 4).
+    OuterJoin,
 }

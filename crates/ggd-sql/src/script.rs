@@ -5,21 +5,11 @@ use std::path::Path;
 use ggd_io::{GraphReader, Warning};
 use ggd_model::Rule;
 
+use crate::Form;
 use crate::files::Files;
 use crate::rule::Compiled;
 use crate::schema::{Count, Schema};
 use crate::{Dialect, SqlError};
-
-/// How violations are told from the other matches.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Form {
-    /// By a left anti join (Algorithm 3 of the reasoning paper).
-    #[default]
-    AntiJoin,
-    /// By a left outer join (Algorithm 4).
-    OuterJoin,
-}
 
 /// Compiles rules to SQL.
 #[derive(Clone, Copy, Debug)]
@@ -104,8 +94,9 @@ impl Script<'_> {
         // Older releases of DuckDB count bytes, and would give wrong counts without a word.
         let duckdb = "SET TimeZone = 'UTC';\nSELECT CASE WHEN levenshtein(chr(233), 'e') <> 1 THEN error('This DuckDB measures edits in bytes: upgrade it.') END;";
         let counts_edits = self.schema.statements.iter().any(|statement| statement.contains("levenshtein("));
-        let setup =
-            self.dialect.pick(spark, if counts_edits { duckdb } else { duckdb.lines().next().unwrap_or_default() });
+        let setup = self
+            .dialect
+            .pick(spark, if counts_edits { duckdb } else { duckdb.lines().next().expect("the text has a first line") });
         format!(
             "-- Written by ggd for {}. Numbers are exact decimals, and dates are microseconds since 1970.\n{setup}\n\n{}\n",
             self.dialect.title(),
@@ -122,7 +113,7 @@ impl Script<'_> {
                 }
                 _ => {
                     let (_, words) = Count::FLAWS.iter().find(|(flaw, _)| flaw == count)?;
-                    format!("{words}. Mend them, or use --skip-bad-rows.")
+                    format!("{words}. Fix them, or use --skip-bad-rows.")
                 }
             };
             let message = format!("'The tables have ' || n || {}", self.dialect.text(&format!(" {words}")));

@@ -111,7 +111,10 @@ impl Spark {
     pub fn validate(&self, mut script: Script<'_>) -> Result<SparkReport, SqlError> {
         let local = self.folder.as_ref().filter(|folder| !folder.to_string_lossy().contains("://"));
         let unwritable = |error: std::io::Error| {
-            FileError::new(self.folder.clone().unwrap_or_default().display(), format!("cannot write: {error}"))
+            FileError::new(
+                self.folder.clone().expect("only a folder is written to").display(),
+                format!("cannot write: {error}"),
+            )
         };
         let staged =
             local.map(|folder| Staged::folder(&std::path::absolute(folder)?)).transpose().map_err(unwritable)?;
@@ -167,12 +170,13 @@ impl Spark {
             .stdout(File::create(&output).map_err(failed)?)
             .stderr(File::create(&errors).map_err(failed)?);
         let succeeded = self.wait(command.spawn().map_err(failed)?)?;
-        let [output, errors] =
-            [output, errors].map(|path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned());
+        let read = |path| fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).map_err(failed);
+        let (output, errors) = (read(output)?, read(errors)?);
         if succeeded { Ok(output) } else { Err(SqlError::Job(cause(&errors, &output))) }
     }
 
     fn wait(&self, job: Child) -> Result<bool, SqlError> {
+        tracing::info!(process = job.id(), "waiting for Spark");
         let (id, start) = (job.id(), Instant::now());
         jobs().push(job);
         loop {

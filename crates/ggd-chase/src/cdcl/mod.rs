@@ -4,10 +4,12 @@
 
 mod analysis;
 mod clauses;
+mod literal;
 mod order;
 mod solver;
 mod trail;
 
 pub(crate) use self::clauses::{ClauseId, Clauses, Origin};
+pub(crate) use self::literal::{Literal, Variable};
 pub(crate) use self::solver::{Refuted, Solver};
-pub(crate) use self::trail::{Literal, Trail, Variable};
+pub(crate) use self::trail::Trail;

@@ -24,7 +24,7 @@ impl Repair<'_> {
             let mut prefixes = (0..).map(|marks| format!("{stem}{}", "_".repeat(marks)));
             prefixes
                 .find(|prefix| taken.iter().all(|id| id.trim_end_matches(|c: char| c.is_ascii_digit()) != prefix))
-                .unwrap_or_default()
+                .expect("the prefixes never run out")
         };
         let prefixes = self.prefixes.get_or_init(|| [(Sort::Node, "new"), (Sort::Edge, "new_edge")].map(unused));
         format!("{}{}", prefixes[element.sort as usize], new + 1)
@@ -69,8 +69,8 @@ impl Repair<'_> {
                         builder.id_space(if is_new { only.unwrap_or_default() } else { graph.id_space(number) });
                     builder.add_nodes(1, labelling, space)?
                 } else {
-                    let ends =
-                        <[u32; 2]>::from(overlay.ends(number)).map(|end| nodes[end as usize].unwrap_or_default());
+                    let ends = <[u32; 2]>::from(overlay.ends(number))
+                        .map(|end| nodes[end as usize].expect("an edge joins nodes that were not merged away"));
                     builder.add_edges(&[ends.into()], labelling)?
                 };
                 match graph.id_column(sort).get(number) {

@@ -60,6 +60,7 @@ pub(super) fn run<'g>(options: &Repairer<'g>) -> Repair<'g> {
 
 /// The error is the position of a step that has made its elements in vain.
 fn attempt<'g>(options: &Repairer<'g>, steps: &[Forced<'_>]) -> Result<Repair<'g>, usize> {
+    tracing::info!(rules = options.rules.len(), "repairing");
     let mut stored = Stored::new(options.graph);
     stored.stop_at(options.deadline);
     let mut overlay = Overlay::new(stored);
@@ -154,6 +155,7 @@ impl<'g> Worker<'g> {
         most_new: u64,
         editor: &mut Editor<'_>,
     ) -> Result<(), RepairStop> {
+        tracing::debug!(rule = options.rules[self.step.number].name(), changes = editor.repair.edits.len(), "firing");
         if self.sweep.is_none() && self.merges_in_bulk(editor) {
             self.merge_in_turn(options, most_new, editor)?;
         }

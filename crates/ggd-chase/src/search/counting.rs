@@ -8,16 +8,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::ground::{Claim, ClaimId, Clause, Grounder, Instance, Maker, Scope};
+use super::ground::{FEW, Surplus};
 use crate::cdcl::Literal;
 use crate::ids::{Binding, Element};
 
-/// Up to so many matches are simply made.
-pub(super) const FEW: u64 = 4;
 /// How many bounds from below, and how many from above, are compared at most.
 const MOST_BOUNDS: usize = 5;
-
-/// The claims whose bounds are compared, those from below first.
-pub(super) type Surplus = Vec<ClaimId>;
 
 /// A node, or an edge with its ends: each an own variable by position, or else an element.
 type Place = Option<[Result<usize, u32>; 2]>;

@@ -8,11 +8,10 @@ use ggd_model::{Sort, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::counting::{FEW, Surplus};
 use crate::candidate::Candidate;
 use crate::cdcl::{Literal, Origin, Variable};
+use crate::formula::{Formula, Leaf};
 use crate::ids::{Binding, Element, Label, RuleId};
-use crate::normal_form::{Formula, Leaf};
 use crate::part::Part;
 use crate::question::Context;
 use crate::theory::{Smt, TermId};
@@ -430,3 +429,9 @@ impl<'a> Grounder<'a> {
         }
     }
 }
+
+/// Up to so many matches are simply made.
+pub(super) const FEW: u64 = 4;
+
+/// The claims whose bounds are compared, those from below first.
+pub(super) type Surplus = Vec<ClaimId>;

@@ -7,8 +7,8 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Supply;
-use super::counting::{FEW, Surplus};
 use super::ground::{Claim, ClaimId, Grounder, Instance, Maker, Scope};
+use super::ground::{FEW, Surplus};
 use crate::agenda::FairQueue;
 use crate::cdcl::Literal;
 use crate::ids::{Binding, Element, Label};

@@ -137,7 +137,7 @@ impl Differences {
         }
     }
 
-    /// Mends the solution by Dijkstra's method, unless the arc's own start would have to fall too.
+    /// Restores the solution by Dijkstra's method, unless the arc's own start would have to fall too.
     fn lower(&mut self, broken: ArcId, slack: Weight, solver: &mut Solver) {
         let Arc { low: start, high: first, .. } = self.arcs[broken];
         self.falls.clear();

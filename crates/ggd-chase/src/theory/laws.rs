@@ -3,7 +3,7 @@
 use ggd_model::proof::Atom;
 use ggd_model::{Distance, Measure, Number, Ratio};
 
-use super::texts::{Group, Requirement};
+use super::requirements::{Group, Requirement};
 use crate::limits::Meter;
 
 /// A bound on the distance between two texts of a group.

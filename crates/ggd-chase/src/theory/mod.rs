@@ -11,6 +11,7 @@ mod languages;
 mod laws;
 mod problem;
 mod ranges;
+mod requirements;
 mod strings;
 mod texts;
 mod valuation;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use ggd_model::proof::{Atom, Bound};
 use ggd_model::{Distance, TextPattern};
 
-use super::texts::Group;
+use super::requirements::Group;
 use crate::limits::Meter;
 
 const RESTARTS: usize = 10;

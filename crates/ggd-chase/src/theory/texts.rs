@@ -1,7 +1,7 @@
 //! The theory of texts: gathers the bounds on distances that the clauses need, and refutes them by laws.
 
 use ggd_model::proof::{Atom as TextAtom, Hop, Refutation};
-use ggd_model::{Kind, Name, Number, Term, Value};
+use ggd_model::{Kind, Number, Term, Value};
 use indexmap::{IndexMap, IndexSet};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -9,38 +9,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::atoms::Atom;
 use super::languages::{Language, Languages};
 use super::laws::{self, Link, Shortcut};
+use super::requirements::{Group, Requirement, Text};
 use super::{Smt, TermId};
 use crate::cdcl::{Literal, Origin};
 use crate::limits::Meter;
-
-/// A class of equal texts.
-pub(super) struct Text {
-    pub(super) root: TermId,
-    pub(super) constant: Option<Name>,
-}
-
-/// A true literal that bounds the distance between two texts, or keeps them apart.
-pub(super) struct Requirement {
-    literal: Literal,
-    pub(super) atom: TextAtom<TermId>,
-    terms: [TermId; 2],
-    /// The positions of the terms' classes in the group.
-    pub(super) ends: [usize; 2],
-}
-
-/// Texts that requirements connect.
-#[derive(Default)]
-pub(super) struct Group {
-    pub(super) texts: Vec<Text>,
-    pub(super) requirements: Vec<Requirement>,
-}
-
-impl Group {
-    /// Whether it bounds a distance that is no length.
-    pub(super) fn has_distances(&self) -> bool {
-        self.requirements.iter().any(|own| !matches!(own.atom, TextAtom::Differ(..)) && own.atom.on_length().is_none())
-    }
-}
 
 impl Smt {
     /// A few true literals on texts that satisfy the clauses which nothing else does. The others were decided for

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::languages::{Language, Languages};
 use super::ranges::{self, Ranges};
-use super::texts::Group;
+use super::requirements::Group;
 use super::words::TooLarge;
 use super::{Smt, TermId, strings};
 use crate::cdcl::{Literal, Origin};

@@ -137,7 +137,7 @@ impl Supports {
     /// of its two degrees. `bundle_to` has nothing before and after.
     fn count_chains_from(&self, x: u32, bundle_to: &mut [Option<Bundle>], chains: &mut Chains) {
         let rank = |node: u32| (self.neighbours[node as usize].len(), node);
-        let (around, mut detours, mut ways) = (&self.neighbours[x as usize], Vec::new(), Vec::new());
+        let (around, mut two_steps, mut ways) = (&self.neighbours[x as usize], Vec::new(), Vec::new());
         around.iter().for_each(|(z, bundle)| bundle_to[*z as usize] = Some(*bundle));
         for &(y, bundle) in around.iter().filter(|(y, _)| rank(*y) <= rank(x)) {
             let back = self.reversed[bundle.0 as usize];
@@ -146,10 +146,10 @@ impl Supports {
                 continue;
             }
             let shared = self.neighbours[y as usize].iter();
-            detours.extend(shared.filter_map(|(z, from_y)| Some((bundle_to[*z as usize]?, *from_y))));
-            detours.sort_unstable();
-            detours.dedup();
-            for (from_x, from_y) in detours.drain(..) {
+            two_steps.extend(shared.filter_map(|(z, from_y)| Some((bundle_to[*z as usize]?, *from_y))));
+            two_steps.sort_unstable();
+            two_steps.dedup();
+            for (from_x, from_y) in two_steps.drain(..) {
                 let pairs = |a: &Step| {
                     let a = *a;
                     self.steps(from_y).iter().map(move |b| (a, *b))

@@ -45,7 +45,7 @@ impl Flaws {
             Seen {
                 count: 0,
                 file: error.file().to_owned(),
-                line: error.line().unwrap_or_default(),
+                line: error.line().expect("a flaw is in a row"),
                 cause: error.cause().to_owned(),
             }
         };
@@ -72,7 +72,7 @@ impl Flaws {
             let counts: Vec<String> = all().map(|(_, count)| count).collect();
             let error = FileError::new(&first.file, format!("{}; in all, {}", first.cause, counts.join(" and ")))
                 .at(first.line);
-            return Err(error.with_help("mend them, or pass `--skip-bad-rows` to leave them out"));
+            return Err(error.with_help("fix them, or pass `--skip-bad-rows` to leave them out"));
         }
         warnings.extend(all().map(|(seen, count)| {
             Warning::new(&seen.file, format!("skipped {count} in all, the first on line {} of this file", seen.line))

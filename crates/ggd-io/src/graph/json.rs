@@ -97,9 +97,9 @@ pub(super) struct Reader<'t> {
 
 pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document, FileError> {
     let mut text = source.text(&mut loader.warnings)?;
-    if let Some(mended) = without_nans(&text) {
+    if let Some(replaced) = without_nans(&text) {
         loader.warnings.push(source.warning("NaN is no JSON, and is read as no value"));
-        text = mended;
+        text = replaced;
     }
     let mut reader = Reader {
         source,
@@ -131,13 +131,13 @@ pub(super) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
 /// The text with `null` for each `NaN` that Python has written, if there is one.
 fn without_nans(text: &str) -> Option<String> {
     memchr::memmem::find(text.as_bytes(), b"NaN")?;
-    let (mut mended, mut is_quoted) = (String::new(), false);
+    let (mut replaced, mut is_quoted) = (String::new(), false);
     for piece in text.split_inclusive('"') {
-        mended += &if is_quoted { piece.to_owned() } else { piece.replace("NaN", "null") };
+        replaced += &if is_quoted { piece.to_owned() } else { piece.replace("NaN", "null") };
         let backslashes = piece.bytes().rev().skip(1).take_while(|byte| *byte == b'\\').count();
         is_quoted = !is_quoted || backslashes % 2 == 1;
     }
-    (mended.len() > text.len()).then_some(mended)
+    (replaced.len() > text.len()).then_some(replaced)
 }
 
 /// APOC writes dates as texts, so a key whose every value is an ISO date holds dates.

@@ -60,7 +60,7 @@ pub(super) struct Document {
 }
 
 fn listed(spelling: &str) -> Vec<Name> {
-    serde_json::from_str(spelling).unwrap_or_default()
+    serde_json::from_str(spelling).expect("labels are spelt as a JSON list")
 }
 
 impl Document {

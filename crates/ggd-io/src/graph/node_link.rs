@@ -135,7 +135,8 @@ impl<'t> Reader<'t> {
         for (id, list) in nodes.ids.iter().zip(lists) {
             for neighbour in list {
                 let mut link = self.fields(neighbour)?;
-                let target = link.shift_remove("id").unwrap_or_default();
+                // Without an id the edge has no end, which is refused where it is added.
+                let target = link.shift_remove("id").unwrap_or(Json::Null);
                 if !self.is_undirected || !name_of(&target).is_some_and(|target| done.contains(&target)) {
                     link.extend([("source".to_owned(), id.as_str().into()), ("target".to_owned(), target)]);
                     links.push((self.lines.line_of(neighbour.get()), link));

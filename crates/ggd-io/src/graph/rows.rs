@@ -72,7 +72,7 @@ impl Rows {
         labels: &[String],
         properties: impl IntoIterator<Item = (Name, Value)>,
     ) {
-        let row = self.push(line, &serde_json::to_string(labels).unwrap_or_default());
+        let row = self.push(line, &serde_json::to_string(labels).expect("texts can be written"));
         id.into_iter().for_each(|id| self.ids.set(row, &raw(id)));
         properties.into_iter().for_each(|(key, value)| self.columns.entry(key).or_default().set(row, &value.view()));
     }
@@ -124,7 +124,10 @@ impl Rows {
             .map(|(first, name)| (first - dropped.partition_point(|row| row < first) as u32, name.clone()))
             .collect();
         for row in (0..self.count()).filter(|row| moved(*row).is_some()) {
-            kept.push(self.error(row, "").line().unwrap_or_default(), self.spellings.name(self.labelling.get(row)));
+            kept.push(
+                self.error(row, "").line().expect("each row has a line"),
+                self.spellings.name(self.labelling.get(row)),
+            );
             kept.ends.extend(self.ends.get(row as usize));
         }
         kept.columns = self.columns.iter().map(|(key, own)| (key.clone(), column(own))).collect();

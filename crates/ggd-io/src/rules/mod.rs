@@ -158,8 +158,8 @@ impl Reader<'_> {
             None | Some(Notation::Native) => {
                 let (document, mut lines) =
                     (Document::parse(&text, self.distances).map_err(syntax)?, LineCounter::new(&text));
-                for (at, doubt) in document.doubts() {
-                    self.files.warnings.push(source.warning(format!("on line {}, {doubt}", lines.line_at(*at))));
+                for (at, lint) in document.lints() {
+                    self.files.warnings.push(source.warning(format!("on line {}, {lint}", lines.line_at(*at))));
                 }
                 self.add(&source, document, Origin::Written)?;
                 Content::Native(self.files.documents.len() - 1)

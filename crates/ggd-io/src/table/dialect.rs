@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ggd_model::limits;
 
-use super::blocks::{last_row_end, rows_of};
-use crate::source::{Source, mend_returns};
+use super::splitting::{last_row_end, rows_of};
+use crate::source::{Source, normalize_line_ends};
 use crate::{FileError, Warning};
 
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -163,10 +163,10 @@ pub(super) fn start(source: &Source) -> Result<Start, FileError> {
     let has_bare_returns =
         bytes.iter().filter(|byte| **byte == b'\r').count() > 2 * memchr::memchr_iter(b'\n', &bytes).count();
     if has_bare_returns {
-        mend_returns(&mut bytes);
+        normalize_line_ends(&mut bytes);
     }
     if !is_whole {
-        bytes.truncate(last_row_end(&bytes, b',', false).0.ok_or_else(|| super::blocks::row_too_long(source, 1))?);
+        bytes.truncate(last_row_end(&bytes, b',', false).0.ok_or_else(|| super::splitting::row_too_long(source, 1))?);
     }
     let text = source.decode(&bytes).map_err(|before| source.stray_byte(before + 1))?;
     let is_utf8 = matches!(text, std::borrow::Cow::Borrowed(_)) && !source.open()?.is_utf16;
@@ -186,7 +186,7 @@ pub(super) fn sniff_start(source: &Source, start: &Start, separator: Option<u8>)
     let has_escapes = shows_escapes(&start.text);
     let mut bytes = text.as_bytes().to_vec();
     if has_escapes {
-        super::blocks::double_escaped_quotes(&mut bytes);
+        super::splitting::double_escaped_quotes(&mut bytes);
     }
     let text = &*String::from_utf8_lossy(&bytes);
     let stated =
@@ -209,7 +209,7 @@ pub(super) fn sniff_start(source: &Source, start: &Start, separator: Option<u8>)
     let is_padded = reading.is_padded();
     if is_padded {
         let mut bytes = text.as_bytes().to_vec();
-        super::blocks::drop_padding(&mut bytes, reading.separator);
+        super::splitting::drop_padding(&mut bytes, reading.separator);
         reading = Reading::new(&String::from_utf8_lossy(&bytes), reading.separator);
     }
     let Some(header) = reading.rows.get(reading.header) else {

@@ -166,7 +166,7 @@ fn converted(column: &Column, cells: &Cells) -> Result<Option<Column>, u32> {
 }
 
 /// One column of some rows, while its type is settled.
-struct Doubt<'a> {
+struct Inference<'a> {
     rows: &'a Rows,
     key: &'a Name,
     column: &'a Column,
@@ -175,14 +175,14 @@ struct Doubt<'a> {
     warnings: &'a mut Vec<Warning>,
 }
 
-impl Doubt<'_> {
+impl Inference<'_> {
     fn warn(&mut self, message: String) {
         let first = self.column.iter().next().map_or(0, |(row, _)| row);
         self.warnings.push(Warning::new(self.rows.error(first, "").file(), message));
     }
 
     fn cell(&self, row: u32) -> String {
-        self.column.get(row).map(|value| value.plain().into_owned()).unwrap_or_default()
+        self.column.get(row).expect("a verdict names a row with a cell").plain().into_owned()
     }
 
     fn fits(&self, cells: &Cells) -> bool {
@@ -209,9 +209,12 @@ impl Doubt<'_> {
             Verdict::Nearly(kind, row, misfits) => {
                 let error = self.rows.error(row, "");
                 let others = if misfits > 1 { format!(" and {} more", misfits - 1) } else { String::new() };
-                let cause =
-                    format!("{} on line {}{others}", excerpt(&self.cell(row)), error.line().unwrap_or_default());
-                let advice = "mend them, or list them under `missing` in a manifest";
+                let cause = format!(
+                    "{} on line {}{others}",
+                    excerpt(&self.cell(row)),
+                    error.line().expect("each row has a line")
+                );
+                let advice = "fix them, or list them under `missing` in a manifest";
                 let message = format!(
                     "the column `{key}` is read as text, though all its cells are {kind}s but {cause}; {advice}"
                 );
@@ -271,22 +274,22 @@ pub(crate) fn type_columns(
     for ((at, declared), (verdict, nulls, rest)) in chosen.iter().zip(judged) {
         rest.into_iter().for_each(|rest| rows.columns[*at] = rest);
         let (key, column) = rows.columns.get_index(*at).expect("the column was chosen");
-        let mut doubt = Doubt { rows, key, column, declared, typing, warnings };
+        let mut inference = Inference { rows, key, column, declared, typing, warnings };
         if !nulls.is_empty() {
-            doubt.warn(format!(
+            inference.warn(format!(
                 "{} in the column `{key}` is read as no value; in a manifest, list it under `missing` or give the column the type `Text`",
                 nulls.join(" or ")
             ));
         }
-        typed.push(Typed { key: key.clone(), cells: doubt.settle(verdict)?, nulls });
+        typed.push(Typed { key: key.clone(), cells: inference.settle(verdict)?, nulls });
     }
     let results: Vec<_> =
         chosen.par_iter().zip(&typed).map(|((at, _), own)| converted(&rows.columns[*at], &own.cells)).collect();
     for (((at, _), Typed { key, cells, .. }), result) in chosen.iter().zip(&typed).zip(results) {
         let misfit = |row: u32| {
-            let cell = excerpt(&rows.columns[*at].get(row).map(|value| value.plain()).unwrap_or_default());
+            let cell = excerpt(&rows.columns[*at].get(row).expect("a misfit is a cell").plain());
             rows.error(row, format!("{cell} in the column `{key}` is no {}", cells.kind()))
-                .with_help("mend the cell, or give the column another type")
+                .with_help("fix the cell, or give the column another type")
         };
         let Some(values) = result.map_err(misfit)? else { continue };
         let spellings = std::mem::replace(&mut rows.columns[*at], values);
@@ -299,7 +302,7 @@ pub(crate) fn type_columns(
 
 fn ambiguity(kind: Kind, key: &str, cell: &str, format: &str) -> (String, String) {
     let manifest = |cells: &str| format!("`types: {{{key:?}: {cells}}}` in a manifest");
-    let (doubt, help) = match kind {
+    let (question, help) = match kind {
         Kind::Number => (
             if cell.contains(',') {
                 "the comma is a decimal mark or groups thousands"
@@ -317,5 +320,5 @@ fn ambiguity(kind: Kind, key: &str, cell: &str, format: &str) -> (String, String
             format!("pass `--dates day-first` or `--dates month-first`, or say {}", manifest("DayFirst")),
         ),
     };
-    (format!("no cell of the column `{key}` settles whether {doubt} in {}", excerpt(cell)), help)
+    (format!("no cell of the column `{key}` settles whether {question} in {}", excerpt(cell)), help)
 }

@@ -175,7 +175,7 @@ impl Layout<'_> {
         let space = std::iter::once(name.clone())
             .chain(numbered)
             .find(|space| self.spaces.insert(space.to_lowercase()))
-            .unwrap_or_default();
+            .expect("the numbers never run out");
         let labels = vec![sheet.stem.as_str().into()];
         table.node =
             Some(NodeRole { id: sheet.column("id"), space, labels, label_separator: ';', ..NodeRole::default() });

@@ -113,7 +113,7 @@ pub(super) fn sniff_list_start(source: &Source, start: &Start) -> Option<(Dialec
     let is_header = |line: &&str| {
         let headings: Vec<String> = line.split(separator).map(str::to_owned).collect();
         let is_tight = line.strip_prefix('#').is_some_and(|rest| is_csv || rest.starts_with(char::is_alphabetic));
-        separator != ' ' && is_tight && headings.len() == rows[0].len() && !super::roles::has_ends(&headings)
+        separator != ' ' && is_tight && headings.len() == rows[0].len() && !super::headings::has_ends(&headings)
     };
     if comments.last().is_some_and(is_header) {
         return None;

@@ -4,8 +4,6 @@ use ggd_model::Number;
 use ggd_model::store::Column;
 use rustc_hash::FxHashMap;
 
-use super::{Cells, Dialect};
-
 /// Reads a number whose decimal mark is `mark`.
 pub(super) fn read(cell: &str, mark: char) -> Option<Number> {
     if let (Ok(number), true) = (cell.parse(), mark == '.' || !cell.contains('.')) {
@@ -57,39 +55,4 @@ pub(super) fn twins(column: &Column) -> Option<[&str; 2]> {
 /// Whether a cell such as `1.200` is another number where the point groups thousands.
 pub(super) fn depends_on_mark(cell: &str) -> bool {
     cell.contains('.') && read(cell.trim(), ',').is_some()
-}
-
-/// What a table shows of its decimal mark. It comes from all columns, whichever of them rules read.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Marks {
-    /// Whether a column can only be read with decimal commas.
-    pub(super) has_commas: bool,
-    pub(super) has_points: bool,
-    /// What stands between the cells. Where that is a comma, a quoted `1,2` may as well be a list.
-    pub(super) separator: u8,
-}
-
-impl Marks {
-    pub(super) fn of<'c>(dialect: &Dialect, columns: impl Iterator<Item = &'c Cells>) -> Self {
-        let mut marks = Self { separator: dialect.separator, ..Self::default() };
-        for (at, declared) in columns.enumerate() {
-            let cells = || {
-                dialect
-                    .sample
-                    .iter()
-                    .filter_map(|row| row.get(at))
-                    .map(|cell| cell.trim())
-                    .filter(|cell| !cell.is_empty() && !super::is_null_word(cell))
-            };
-            let shows = |mark: char, other: char| {
-                matches!(declared, Cells::Infer | Cells::Number)
-                    && cells().any(|cell| cell.contains(mark))
-                    && cells().all(|cell| read(cell, mark).is_some())
-                    && cells().any(|cell| read(cell, other).is_none())
-            };
-            marks.has_commas |= shows(',', '.') || *declared == Cells::DecimalComma;
-            marks.has_points |= shows('.', ',') || *declared == Cells::DecimalPoint;
-        }
-        marks
-    }
 }

@@ -2,27 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
+use super::headings::{ENDS, has_ends, letters, position};
 use super::lists::RELATION;
 use super::sheet::Sheet;
 use super::{EdgeRole, End, Table};
 use crate::Warning;
 use crate::graph::{ANY_SPACE, Role, UNDIRECTED};
 
-/// Headings of an edge's ends, and whether they mean nothing else.
-const ENDS: [(&str, &str, bool); 12] = [
-    ("source", "target", true),
-    ("src", "dst", true),
-    ("src", "dest", true),
-    ("fromnode", "tonode", true),
-    ("startnode", "endnode", true),
-    ("node1", "node2", true),
-    ("id1", "id2", true),
-    ("head", "tail", true),
-    ("subject", "object", true),
-    ("source", "destination", false),
-    ("from", "to", false),
-    ("start", "end", false),
-];
 const LABELS: [&str; 9] =
     [RELATION, "predicate", "relationship", "rel", "edgetype", "interaction", "type", "label", "kind"];
 
@@ -35,20 +21,8 @@ const SUPERTYPES: [(&str, &str); 5] = [
     ("Company", "Organisation"),
 ];
 
-fn letters(heading: &str) -> String {
-    heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-fn position(header: &[String], name: &str) -> Option<usize> {
-    header.iter().map(|heading| letters(heading)).position(|own| own == name || own.strip_suffix("id") == Some(name))
-}
-
 fn column(sheet: &Sheet, name: &str) -> Option<usize> {
     position(&sheet.header, name)
-}
-
-pub(super) fn has_ends(header: &[String]) -> bool {
-    ENDS.iter().any(|(from, to, _)| position(header, from).and(position(header, to)).is_some())
 }
 
 /// `knows` from `person_knows_person`.

@@ -6,8 +6,9 @@ use ggd_model::store::Column;
 use ggd_model::{Name, Sort, ValueRef};
 use rayon::prelude::*;
 
-use super::blocks::{QUOTES_HELP, for_each_block, rows_of};
+use super::blocks::for_each_block;
 use super::parquet::Parquet;
+use super::splitting::{QUOTES_HELP, rows_of};
 use super::{Cells, Dialect, EdgeRole, NodeRole, Part, Table, raw, typed, whole_number};
 use crate::error::excerpt;
 use crate::graph::{Cursor, Flaw, Flaws, Loader, Needs, Rows, Space};

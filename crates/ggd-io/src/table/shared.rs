@@ -58,7 +58,12 @@ pub(crate) fn share_types(tables: &mut [Table], loader: &Loader<'_>, most: usize
         let source = |place: &Place| &tables[place.table].parts[0].source;
         let column = |place: &Place| -> Result<Column, FileError> {
             let pass = Pass::of_columns(&tables[place.table], sort, [(place.field, key.clone())]);
-            Ok(pass.run(loader, most, &mut Vec::new())?.rows.columns.swap_remove(key).unwrap_or_default())
+            Ok(pass
+                .run(loader, most, &mut Vec::new())?
+                .rows
+                .columns
+                .swap_remove(key)
+                .expect("the pass keeps this column"))
         };
         let of_key = || all.iter().filter(|place| place.sort == sort && place.key == *key);
         let nodes = (0..loader.document_nodes).filter(|_| sort == Sort::Node);

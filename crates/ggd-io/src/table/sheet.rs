@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::dialect::{sniff_start, start};
 use super::header::{self, Header};
+use super::headings::has_ends;
 use super::lists::sniff_list_start;
-use super::roles::has_ends;
 use super::{Cells, Dialect, TypedRows};
 use crate::FileError;
 use crate::graph::{File, Format, Overrides, Role};
@@ -74,7 +74,7 @@ impl Sheet {
             header::read(&sheet.header).map_err(|cause| sheet.source.error(cause).at(sheet.header_line()))?;
         if let Some(folder) = sheet.folder() {
             let name = |folder: &Path| folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let path = std::path::absolute(&sheet.source.path).unwrap_or_default();
+            let path = std::path::absolute(&sheet.source.path).expect("the folder was found from this path");
             for own in path.ancestors().skip(1).take_while(|own| *own != folder).map(name) {
                 let (column, cell) = own.split_once('=').unwrap_or_default();
                 let cell = percent_encoding::percent_decode_str(cell)

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use ggd_model::Table;
 
-use super::blocks::{for_each_block, rows_of};
+use super::blocks::for_each_block;
+use super::splitting::rows_of;
 use super::{TypedRows, header, sniff, sniff_list};
 use crate::graph::{Flaw, Flaws, Format, format_of};
 use crate::input::Input;

@@ -1,50 +1,114 @@
-//! The JSON graph format, written one element a line.
+//! The JSON graph format: as a value for reports, and one element a line for files.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
-use ggd_model::{Graph, Name, Sort, ValueRef};
-use serde_json::to_writer;
+use ggd_model::{Graph, GraphRecords, Name, Properties, Sort, ValueRef};
+use rayon::prelude::*;
+use serde::ser::Error;
+use serde::{Serialize, Serializer};
+use serde_json::Value as Json;
+use serde_json::value::RawValue;
 
 use crate::graph::JSON_DATE;
 
-fn properties(graph: &Graph, sort: Sort, element: u32, out: &mut impl Write) -> io::Result<()> {
-    out.write_all(b", \"properties\": {")?;
-    for (position, (key, value)) in graph.properties(sort, element).enumerate() {
-        out.write_all(if position == 0 { b"" } else { b", " })?;
-        to_writer(&mut *out, key)?;
-        match value {
-            ValueRef::Date(_) if graph.origin(sort, element, key).declared == Some(JSON_DATE) => {
-                write!(out, ": {{\"date\": \"{}\"}}", super::spelt(graph, sort, element, key, &value))?;
-            }
-            ValueRef::Date(date) => write!(out, ": {{\"date\": \"{date}\"}}")?,
-            ValueRef::Number(_) => write!(out, ": {}", super::spelt(graph, sort, element, key, &value))?,
-            other => write!(out, ": {other}")?,
-        }
-    }
-    out.write_all(b"}}")
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Element<'a> {
+    Node { id: &'a str, labels: Vec<&'a Name>, properties: Entries<'a> },
+    Edge { id: &'a str, label: Option<&'a Name>, from: &'a str, to: &'a str, properties: Entries<'a> },
 }
 
-fn field(out: &mut impl Write, before: &str, value: &impl serde::Serialize) -> io::Result<()> {
-    out.write_all(before.as_bytes())?;
-    Ok(to_writer(out, value)?)
+struct Entries<'a>(Vec<(&'a Name, Spelt<'a>)>);
+
+/// A value, with the spelling that its file gave it if that is to be kept.
+struct Spelt<'a>(ValueRef<'a>, Option<Cow<'a, str>>);
+
+impl Serialize for Entries<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+    }
+}
+
+impl Serialize for Spelt<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self(ValueRef::Number(_), Some(spelling)) => {
+                serde_json::from_str::<&RawValue>(spelling).map_err(S::Error::custom)?.serialize(out)
+            }
+            Self(ValueRef::Date(_), Some(spelling)) => out.collect_map([("date", spelling)]),
+            Self(ValueRef::Text(text), _) => out.serialize_str(text),
+            Self(ValueRef::Other(json), _) if let Ok(raw) = serde_json::from_str::<&RawValue>(json) => {
+                raw.serialize(out)
+            }
+            Self(value, _) => crate::value_to_json(value).serialize(out),
+        }
+    }
+}
+
+/// A graph in the JSON format of `ggd`.
+pub fn graph_to_json(graph: &GraphRecords) -> Json {
+    fn entries(properties: &Properties) -> Entries<'_> {
+        Entries(properties.iter().map(|(key, value)| (key, Spelt(value.view(), None))).collect())
+    }
+    let json = |element: Element<'_>| serde_json::to_value(element).expect("keys are texts");
+    let nodes = graph.nodes.par_iter().map(|node| {
+        json(Element::Node {
+            id: &node.id,
+            labels: node.labels.iter().collect(),
+            properties: entries(&node.properties),
+        })
+    });
+    let edges = graph.edges.par_iter().map(|edge| {
+        let (label, properties) = (edge.label.as_ref(), entries(&edge.properties));
+        json(Element::Edge { id: &edge.id, label, from: &edge.from, to: &edge.to, properties })
+    });
+    Json::from_iter([("nodes", Json::Array(nodes.collect())), ("edges", Json::Array(edges.collect()))])
+}
+
+/// Puts a space after the commas and colons of an object.
+struct Spaced;
+
+impl serde_json::ser::Formatter for Spaced {
+    fn begin_object_key<W: ?Sized + Write>(&mut self, out: &mut W, is_first: bool) -> io::Result<()> {
+        out.write_all(if is_first { b"" } else { b", " })
+    }
+
+    fn begin_object_value<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        out.write_all(b": ")
+    }
+}
+
+fn stored(graph: &Graph, sort: Sort, element: u32) -> Entries<'_> {
+    let entries = graph.properties(sort, element).map(|(key, value)| {
+        let keeps_spelling = match value {
+            ValueRef::Date(_) => graph.origin(sort, element, key).declared == Some(JSON_DATE),
+            ValueRef::Number(_) => true,
+            _ => false,
+        };
+        let spelling = keeps_spelling.then(|| super::spelt(graph, sort, element, key, &value));
+        (key, Spelt(value, spelling))
+    });
+    Entries(entries.collect())
+}
+
+fn line(out: &mut impl Write, number: u32, element: Element<'_>) -> io::Result<()> {
+    out.write_all(if number == 0 { b"\n  " } else { b",\n  " })?;
+    Ok(element.serialize(&mut serde_json::Serializer::with_formatter(out, Spaced))?)
 }
 
 pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
-    let start = |element: u32| if element == 0 { "\n  {\"id\": " } else { ",\n  {\"id\": " };
     out.write_all(b"{\"nodes\": [")?;
     for node in 0..graph.count(Sort::Node) {
-        field(out, start(node), &graph.full_id(node))?;
-        field(out, ", \"labels\": ", &graph.labels_of(Sort::Node, node).collect::<Vec<&Name>>())?;
-        properties(graph, Sort::Node, node, out)?;
+        let (labels, properties) = (graph.labels_of(Sort::Node, node).collect(), stored(graph, Sort::Node, node));
+        line(out, node, Element::Node { id: &graph.full_id(node), labels, properties })?;
     }
     out.write_all(b"\n], \"edges\": [")?;
     let id = super::edge_ids(graph);
     for edge in 0..graph.count(Sort::Edge) {
-        field(out, start(edge), &id(edge))?;
-        field(out, ", \"label\": ", &graph.labels_of(Sort::Edge, edge).next())?;
-        field(out, ", \"from\": ", &graph.full_id(graph.ends(edge).0))?;
-        field(out, ", \"to\": ", &graph.full_id(graph.ends(edge).1))?;
-        properties(graph, Sort::Edge, edge, out)?;
+        let [from, to] = &<[u32; 2]>::from(graph.ends(edge)).map(|end| graph.full_id(end));
+        let (label, properties) = (graph.labels_of(Sort::Edge, edge).next(), stored(graph, Sort::Edge, edge));
+        line(out, edge, Element::Edge { id: &id(edge), label, from, to, properties })?;
     }
     out.write_all(b"\n]}\n")
 }

@@ -17,6 +17,7 @@ use oxrdfio::RdfFormat;
 use rustc_hash::FxHashSet;
 
 pub use self::cypher::{CypherDialect, CypherError, to_cypher};
+pub use self::json::graph_to_json;
 pub use self::smtlib::{SmtlibError, to_smtlib, try_to_smtlib};
 use crate::{AtomicFile, FileError};
 
@@ -84,8 +85,10 @@ pub fn write_graph_to(graph: &Graph, format: GraphFormat, out: &mut impl Write) 
 fn edge_ids(graph: &Graph) -> impl Fn(u32) -> String {
     let ids = graph.id_column(Sort::Edge).iter().filter_map(|(_, id)| id.as_text());
     let taken: FxHashSet<&str> = ids.map(|id| id.trim_end_matches(|c: char| c.is_ascii_digit())).collect();
-    let prefix =
-        (1..).map(|length| "e".repeat(length)).find(|prefix| !taken.contains(prefix.as_str())).unwrap_or_default();
+    let prefix = (1..)
+        .map(|length| "e".repeat(length))
+        .find(|prefix| !taken.contains(prefix.as_str()))
+        .expect("the prefixes never run out");
     move |edge| graph.id(Sort::Edge, edge).unwrap_or_else(|| format!("{prefix}{}", edge + 1))
 }
 

@@ -1,4 +1,4 @@
-//! Lists of elements by signature, each element with a 64-bit sketch that rules most of them out unread.
+//! Lists of elements by signature, each element with a 64-bit bitmap that rules most of them out unread.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -13,39 +13,39 @@ pub(super) fn mix(a: u64, b: u64) -> u64 {
 #[derive(Debug, Default)]
 pub(super) struct Postings(FxHashMap<u64, List>);
 
-/// Sketches lie apart from elements so that the compiler can compare several at once.
+/// Bitmaps lie apart from elements so that the compiler can compare several at once.
 #[derive(Debug, Default)]
 struct List {
-    sketches: SmallVec<[u64; 2]>,
+    bitmaps: SmallVec<[u64; 2]>,
     elements: SmallVec<[u32; 4]>,
 }
 
 const BLOCK: usize = 32;
 
 impl Postings {
-    pub(super) fn insert(&mut self, signature: u64, sketch: u64, element: u32) {
+    pub(super) fn insert(&mut self, signature: u64, bitmap: u64, element: u32) {
         let list = self.0.entry(signature).or_default();
-        list.sketches.push(sketch);
+        list.bitmaps.push(bitmap);
         list.elements.push(element);
     }
 
-    /// Adds the elements under a signature whose sketches lack at most `lacking` bits of `sketch`, and have at most
+    /// Adds the elements under a signature whose bitmaps lack at most `lacking` bits of `bitmap`, and have at most
     /// `extra` others.
     #[inline]
-    pub(super) fn collect(&self, signature: u64, sketch: u64, [lacking, extra]: [u32; 2], found: &mut Vec<u32>) {
+    pub(super) fn collect(&self, signature: u64, bitmap: u64, [lacking, extra]: [u32; 2], found: &mut Vec<u32>) {
         let Some(list) = self.0.get(&signature) else { return };
-        let is_near = |other: u64| (sketch & !other).count_ones() <= lacking && (other & !sketch).count_ones() <= extra;
+        let is_near = |other: u64| (bitmap & !other).count_ones() <= lacking && (other & !bitmap).count_ones() <= extra;
         // Clearing the lowest bit twice tells "at most two bits" faster than a portable count does.
         let lacks_at_most_two = |other: u64| {
-            let once = (sketch & !other) & (sketch & !other).wrapping_sub(1);
+            let once = (bitmap & !other) & (bitmap & !other).wrapping_sub(1);
             let twice = once & once.wrapping_sub(1);
             let is_zero = twice.wrapping_sub(1) & !twice;
             is_zero >> 63
         };
-        for (sketches, elements) in list.sketches.chunks(BLOCK).zip(list.elements.chunks(BLOCK)) {
-            if lacking > 2 || sketches.iter().fold(0, |any, other| any | lacks_at_most_two(*other)) != 0 {
+        for (bitmaps, elements) in list.bitmaps.chunks(BLOCK).zip(list.elements.chunks(BLOCK)) {
+            if lacking > 2 || bitmaps.iter().fold(0, |any, other| any | lacks_at_most_two(*other)) != 0 {
                 found.extend(
-                    sketches.iter().zip(elements).filter(|(other, _)| is_near(**other)).map(|(_, element)| element),
+                    bitmaps.iter().zip(elements).filter(|(other, _)| is_near(**other)).map(|(_, element)| element),
                 );
             }
         }

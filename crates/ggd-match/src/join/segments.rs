@@ -1,4 +1,6 @@
 //! The filter for edit distance. Cut a text into `k + 1` segments: `k` edits leave one whole, and barely moved.
+//!
+//! This is the partition scheme of Pass-Join (Li, Deng, Wang and Feng, 2011).
 
 use std::collections::BTreeSet;
 
@@ -19,13 +21,13 @@ pub(super) struct Segments {
 type Characters = SmallVec<[char; 64]>;
 
 /// One bit for each character's first occurrence, one for its second, and so on. An edit clears one and sets one.
-fn sketch(text: &[char]) -> u64 {
+fn bitmap(text: &[char]) -> u64 {
     let mut seen = [0_u8; 32];
-    text.iter().fold(0, |sketch, c| {
+    text.iter().fold(0, |bitmap, c| {
         let class = (*c as usize + (*c as usize >> 5) * 7) % 32;
         let bit = if seen[class] == 0 { class } else { 32 + (class + usize::from(seen[class]) * 11) % 32 };
         seen[class] = seen[class].saturating_add(1);
-        sketch | 1 << bit
+        bitmap | 1 << bit
     })
 }
 
@@ -48,25 +50,25 @@ impl Segments {
 
     pub(super) fn insert(&mut self, group: u64, text: &str, element: u32) {
         let text: Characters = text.chars().collect();
-        let (length, sketch) = (text.len(), sketch(&text));
+        let (length, bitmap) = (text.len(), bitmap(&text));
         self.lengths.insert(length);
         let Some(cuts) = self.cuts(length) else {
-            return self.postings.insert(signature(group, length, 0, &[]), sketch, element);
+            return self.postings.insert(signature(group, length, 0, &[]), bitmap, element);
         };
         for (segment, (start, end)) in cuts.enumerate() {
-            self.postings.insert(signature(group, length, segment, &text[start..end]), sketch, element);
+            self.postings.insert(signature(group, length, segment, &text[start..end]), bitmap, element);
         }
     }
 
     pub(super) fn probe(&self, group: u64, text: &str, found: &mut Vec<u32>) {
         let text: Characters = text.chars().collect();
-        let (most, sketch) = (self.most as isize, sketch(&text));
+        let (most, bitmap) = (self.most as isize, bitmap(&text));
         for &length in self.lengths.range(text.len().saturating_sub(self.most)..=text.len() + self.most) {
             let longer = text.len() as isize - length as isize;
             // Edits that only add characters to one side take none from it.
             let slack = [(most + longer.min(0)) as u32, (most - longer.max(0)) as u32];
             let Some(cuts) = self.cuts(length) else {
-                self.postings.collect(signature(group, length, 0, &[]), sketch, slack, found);
+                self.postings.collect(signature(group, length, 0, &[]), bitmap, slack, found);
                 continue;
             };
             for (segment, (start, end)) in cuts.enumerate() {
@@ -75,7 +77,7 @@ impl Segments {
                 for shift in (-before).max(longer - after)..=before.min(longer + after) {
                     let moved = start.checked_add_signed(shift).and_then(|from| text.get(from..from + end - start));
                     if let Some(moved) = moved {
-                        self.postings.collect(signature(group, length, segment, moved), sketch, slack, found);
+                        self.postings.collect(signature(group, length, segment, moved), bitmap, slack, found);
                     }
                 }
             }

@@ -1,4 +1,6 @@
 //! The filter for Jaccard distance. Order all words, rarest first: two near sets share one of their first few.
+//!
+//! This is the prefix filter of Chaudhuri, Ganti and Kaushik (2006).
 
 use std::hash::BuildHasher;
 
@@ -41,27 +43,27 @@ impl Words {
         (self.most * size as f64 + ROUNDING) as usize
     }
 
-    /// A text's first words, its sketch, and how many words it has. The empty set has a word of its own.
+    /// A text's first words, its bitmap, and how many words it has. The empty set has a word of its own.
     fn prefix(&self, text: &str) -> (SmallVec<[u64; 16]>, u64, usize) {
         let mut words = hashes(text);
-        let (size, sketch) = (words.len(), words.iter().fold(0, |sketch, word| sketch | 1 << (word >> 58)));
+        let (size, bitmap) = (words.len(), words.iter().fold(0, |bitmap, word| bitmap | 1 << (word >> 58)));
         words.sort_by_cached_key(|word| (self.frequencies.get(word).copied(), *word));
         words.truncate(self.lacking(size) + 1);
         if size == 0 {
             words.push(0);
         }
-        (words, sketch, size)
+        (words, bitmap, size)
     }
 
     pub(super) fn insert(&mut self, group: u64, text: &str, element: u32) {
-        let (words, sketch, _) = self.prefix(text);
-        words.into_iter().for_each(|word| self.postings.insert(mix(group, word), sketch, element));
+        let (words, bitmap, _) = self.prefix(text);
+        words.into_iter().for_each(|word| self.postings.insert(mix(group, word), bitmap, element));
     }
 
     pub(super) fn probe(&self, group: u64, text: &str, found: &mut Vec<u32>) {
-        let (words, sketch, size) = self.prefix(text);
+        let (words, bitmap, size) = self.prefix(text);
         let extra = self.most * size as f64 / (1.0 - self.most).max(ROUNDING * ROUNDING) + ROUNDING;
         let slack = [self.lacking(size) as u32, extra.ceil().min(64.0) as u32];
-        words.into_iter().for_each(|word| self.postings.collect(mix(group, word), sketch, slack, found));
+        words.into_iter().for_each(|word| self.postings.collect(mix(group, word), bitmap, slack, found));
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::column::Column;
 use super::origin::{Iris, Origin, Origins};
 use super::runs::Runs;
-use crate::{EdgeRecord, GraphRecords, Name, NodeRecord, Properties, Sort, ValueRef};
+use crate::{Name, Sort, ValueRef};
 
 /// An immutable property graph. Nodes and edges are each numbered from 0 in the order in which they were added.
 #[derive(Clone, Debug, Default)]
@@ -141,36 +141,6 @@ impl Graph {
         match self.id_space(node) {
             space if self.spaces.count() > 1 && !space.is_empty() => format!("{space}:{id}"),
             _ => id,
-        }
-    }
-
-    fn owned_properties(&self, sort: Sort, element: u32) -> Properties {
-        self.properties(sort, element).map(|(key, value)| (key.clone(), value.to_value())).collect()
-    }
-
-    /// A copy of a node.
-    pub fn node_record(&self, node: u32) -> NodeRecord {
-        let labels = self.labels_of(Sort::Node, node).cloned().collect();
-        NodeRecord { id: self.full_id(node), labels, properties: self.owned_properties(Sort::Node, node) }
-    }
-
-    /// A copy of an edge. One without an id is known by its number.
-    pub fn edge_record(&self, edge: u32) -> EdgeRecord {
-        let (from, to) = self.ends(edge);
-        EdgeRecord {
-            id: self.id(Sort::Edge, edge).unwrap_or_else(|| format!("#{edge}")),
-            label: self.labels_of(Sort::Edge, edge).next().cloned(),
-            from: self.full_id(from),
-            to: self.full_id(to),
-            properties: self.owned_properties(Sort::Edge, edge),
-        }
-    }
-
-    /// A copy of the whole graph.
-    pub fn to_records(&self) -> GraphRecords {
-        GraphRecords {
-            nodes: (0..self.count(Sort::Node)).map(|node| self.node_record(node)).collect(),
-            edges: (0..self.count(Sort::Edge)).map(|edge| self.edge_record(edge)).collect(),
         }
     }
 }

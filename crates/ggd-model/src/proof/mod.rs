@@ -8,6 +8,7 @@ mod clauses;
 mod derivation;
 mod nnf;
 mod primitive;
+mod refutation;
 mod steps;
 
 pub use atom::{Atom, Bound, Kinds};
@@ -17,4 +18,5 @@ pub use derivation::{Axiom, Embedding, Equalization, Line, RelationalProof};
 #[doc(hidden)]
 pub use nnf::Nnf;
 pub use primitive::Primitive;
-pub use steps::{Ending, Fact, Hop, Proof, Refutation, Step};
+pub use refutation::{Hop, Refutation};
+pub use steps::{Ending, Fact, Proof, Step};

@@ -15,7 +15,7 @@ pub struct Document {
     text: String,
     items: Items,
     spans: Vec<Range<usize>>,
-    doubts: Vec<(usize, String)>,
+    lints: Vec<(usize, String)>,
 }
 
 /// What a rule file holds. One question takes rules or relational constraints, not both.
@@ -72,14 +72,14 @@ impl Document {
     pub fn parse(text: &str, distances: &Distances) -> Result<Self, SyntaxError> {
         let mut scanner = Scanner::new(text, false);
         let (items, spans) = read(&mut scanner, distances)?;
-        scanner.doubts.sort();
-        Ok(Self { text: text.to_owned(), items, spans, doubts: scanner.doubts })
+        scanner.lints.sort();
+        Ok(Self { text: text.to_owned(), items, spans, lints: scanner.lints })
     }
 
     /// Warnings about what is probably not meant as it is read, in order, each with the byte at which that starts.
     #[doc(hidden)]
-    pub fn doubts(&self) -> &[(usize, String)] {
-        &self.doubts
+    pub fn lints(&self) -> &[(usize, String)] {
+        &self.lints
     }
 
     /// The rules or constraints.
@@ -189,7 +189,8 @@ fn read_items(scanner: &mut Scanner<'_>, distances: &Distances) -> Parsed<(Items
             _ => constraints.push(context.constraint(scanner, name, keyword == "fc")?),
         };
         added.map_err(|error| {
-            let first = rules.position(&error.0).or(constraints.position(&error.0)).unwrap_or_default();
+            let first =
+                rules.position(&error.0).or(constraints.position(&error.0)).expect("a repeated name has been added");
             let line = scanner.error("", "", Range::clone(&spans[first])).line;
             let help = format!("the first use is on line {line}; rename one of them");
             scanner.error("repeated-name", error.to_string(), name_span).help(help)

@@ -11,7 +11,7 @@ const WIDTH: usize = 100;
 pub fn format(text: &str, distances: &Distances) -> Result<String, SyntaxError> {
     let mut scanner = Scanner::new(text, true);
     super::document::read(&mut scanner, distances)?;
-    let tokens = scanner.tokens.unwrap_or_default();
+    let tokens = scanner.tokens.expect("the scanner was told to keep tokens");
     let (mut out, mut rest, mut end) = (String::new(), tokens.as_slice(), 0);
     while let Some((role, span)) = rest.first() {
         let newlines = newlines(&text[end..span.start]);

@@ -2,24 +2,9 @@
 
 use std::fmt;
 
-use super::scanner::word;
+use super::Quoted;
 use crate::written::{Side, Written};
 use crate::{Constraint, Demand, Entry, Name, Pattern, Rule, RuleDraft};
-
-/// Prints a name, in backticks where it needs them.
-#[derive(Clone, Copy, Debug)]
-pub struct Quoted<'a>(pub &'a str);
-
-impl fmt::Display for Quoted<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_truth = self.0.eq_ignore_ascii_case("true") || self.0.eq_ignore_ascii_case("false");
-        if !self.0.is_empty() && word(self.0) == self.0 && !is_truth {
-            f.write_str(self.0)
-        } else {
-            write!(f, "`{}`", self.0.replace('`', "``"))
-        }
-    }
-}
 
 pub(crate) fn joined(items: impl IntoIterator<Item = impl fmt::Display>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::doubts::Gone;
 use super::scanner::{Parsed, Role, Scanner};
 use crate::rule::is_unnamed;
 use crate::written::{Side, Written};
@@ -215,4 +214,16 @@ impl Parser<'_, '_> {
             _ => at("limit"),
         }
     }
+}
+
+/// A variable that a pattern in a formula brought, and that can no longer be seen.
+pub(super) struct Gone {
+    pub(super) name: Name,
+    pub(super) is_braced: bool,
+    /// Whether its pattern speaks of a variable from outside.
+    pub(super) is_tied: bool,
+    /// Whether it is negated or counted, so that it stands for no one element.
+    pub(super) is_indefinite: bool,
+    /// Whether it is in an earlier branch of an `or` that is still being read.
+    pub(super) is_alternative: bool,
 }

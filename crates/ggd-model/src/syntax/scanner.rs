@@ -33,7 +33,7 @@ pub(super) struct Scanner<'t> {
     /// Every token read, when the text is being formatted.
     pub(super) tokens: Option<Vec<(Role, Range<usize>)>>,
     /// What is probably not meant as it is read, each with where it starts.
-    pub(super) doubts: Vec<(usize, String)>,
+    pub(super) lints: Vec<(usize, String)>,
     names: FxHashSet<Name>,
 }
 
@@ -73,7 +73,7 @@ pub(super) struct Place {
     at: usize,
     end: usize,
     tokens: usize,
-    doubts: usize,
+    lints: usize,
 }
 
 /// The number at the start of `text`, which may be empty.
@@ -101,7 +101,7 @@ impl<'t> Scanner<'t> {
             at,
             end: at,
             tokens: keep_tokens.then(Vec::new),
-            doubts: Vec::new(),
+            lints: Vec::new(),
             names: FxHashSet::default(),
         };
         scanner.skip_space();
@@ -141,18 +141,13 @@ impl<'t> Scanner<'t> {
     }
 
     pub(super) fn place(&self) -> Place {
-        Place {
-            at: self.at,
-            end: self.end,
-            tokens: self.tokens.as_ref().map_or(0, Vec::len),
-            doubts: self.doubts.len(),
-        }
+        Place { at: self.at, end: self.end, tokens: self.tokens.as_ref().map_or(0, Vec::len), lints: self.lints.len() }
     }
 
     pub(super) fn go_back(&mut self, place: Place) {
         (self.at, self.end) = (place.at, place.end);
         self.tokens.iter_mut().for_each(|tokens| tokens.truncate(place.tokens));
-        self.doubts.truncate(place.doubts);
+        self.lints.truncate(place.lints);
     }
 
     pub(super) fn sees(&self, symbol: &str) -> bool {

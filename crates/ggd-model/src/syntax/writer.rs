@@ -4,7 +4,8 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
-use super::print::{Quoted, joined};
+use super::Quoted;
+use super::print::joined;
 use crate::formula::Steps;
 use crate::rule::is_unnamed;
 use crate::written::{Expression, Side, Written};

@@ -14,8 +14,8 @@ from ggd.table import Table
 class Graph:
     """A property graph in memory, which never changes. `read_graph` makes one."""
 
-    def __init__(self, native: _native.Graph, is_unlabelled: bool = False) -> None:
-        self._native, self._is_unlabelled = native, is_unlabelled
+    def __init__(self, data: _native.Data, is_unlabelled: bool = False) -> None:
+        self._native, self._is_unlabelled = _native.Graph(data), is_unlabelled
 
     @property
     def node_count(self) -> int:
@@ -117,4 +117,4 @@ def read_graph(
             stated = table if isinstance(table, role) else role(table)
             all.append(stated if name is None else {name: stated})
     data = _unread(all, label, skip_bad_rows, dates, literal_nodes)
-    return Graph(data.read(), label is None and _is_unlabelled(all))
+    return Graph(data, label is None and _is_unlabelled(all))

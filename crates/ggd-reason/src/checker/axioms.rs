@@ -7,7 +7,7 @@ use ggd_model::{Constraint, Demand, Entry, Name};
 use rustc_hash::FxHashMap;
 
 use super::{Checked, Rejection, require};
-use crate::logic::Lookup;
+use crate::checker::Lookup;
 
 type Variables<'a> = BTreeSet<&'a Name>;
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
 use super::{Checked, Rejection, Terms, require};
-use crate::logic::Lookup;
+use crate::checker::Lookup;
 
 /// All that is known in the current case.
 #[derive(Clone, Default)]
@@ -87,12 +87,8 @@ impl<'a> Checker<'a> {
             Step::Fire(name, binding) => {
                 let rule = self.rule(name)?;
                 let target = rule.target().ok_or_else(|| Rejection::new(format!("`{name}` has no target")))?;
-                self.world.matches(
-                    rule,
-                    rule.source(),
-                    binding.get(..rule.source_len()).unwrap_or_default(),
-                    rule.source_len(),
-                )?;
+                let of_source = &binding[..rule.source_len().min(binding.len())];
+                self.world.matches(rule, rule.source(), of_source, rule.source_len())?;
                 self.world.make(rule, target, binding, rule.source_len()..rule.vars().len())
             }
             Step::Suppose(fact) => {

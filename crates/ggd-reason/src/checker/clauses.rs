@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::atoms::{Atoms, canonical};
 use super::instance::Instance;
 use super::{Checked, Rejection, Terms, languages, lemmas, require};
-use crate::logic::Lookup;
+use crate::checker::Lookup;
 
 /// The most matches that one step may name for a count. Each pair of them must be compared.
 const MOST_MATCHES: u64 = 4096;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
 use super::{Checked, Rejection, require};
-use crate::logic::Lookup;
+use crate::checker::Lookup;
 
 /// An entry, and for a variable the pattern that it belongs to.
 type Term = (Entry, usize);

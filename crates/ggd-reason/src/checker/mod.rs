@@ -24,7 +24,6 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::axioms::check_derivation;
 pub(crate) use self::equalities::check_chase;
 pub(crate) use self::graphs::{check_graph, violation};
-use crate::logic::Lookup;
 
 /// The semantics and the time limit of a check.
 #[derive(Clone, Copy, Debug)]
@@ -117,3 +116,6 @@ impl fmt::Display for Rejection {
         f.write_str(&self.cause)
     }
 }
+
+/// Finds the items that a proof may use.
+pub type Lookup<'a, T> = &'a dyn Fn(&str) -> Option<&'a T>;

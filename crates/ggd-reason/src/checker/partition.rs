@@ -1,4 +1,4 @@
-//! Classes of equal things, as plainly as they can be kept.
+//! Classes of equal things, as plainly as they can be kept. The checker shares no union-find with the searches.
 
 use std::hash::Hash;
 

@@ -5,8 +5,8 @@ use ggd_model::{Name, Pattern, Property, Rule, Sort, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Explanation;
+use crate::checker::Lookup;
 use crate::checker::Terms;
-use crate::logic::Lookup;
 
 /// A proof by clauses is told only if it has no more steps and sentences than this.
 const MOST_STEPS: usize = 2000;
@@ -156,7 +156,7 @@ impl<'p> Narrator<'p> {
             let name = std::iter::once(Name::from(stem))
                 .chain(numbered)
                 .find(|name| self.taken.insert(name.clone()))
-                .unwrap_or_default();
+                .expect("the numbers never run out");
             shown.push(name.to_string());
             self.names.insert(*element, name);
         }

@@ -13,8 +13,9 @@ use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
 use ggd_model::formula::Formula;
 use ggd_model::{Items, Name, Number, Rule, RuleDraft, Set, Test};
 
+use crate::checker::Lookup;
 use crate::checker::Terms;
-use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
+use crate::logic::{Asked, Enabled, Found, Logic};
 use crate::{Counterexample, Example, Explanation, Names, Proof, Rejection, Undecidable};
 
 impl Logic for Rule {

@@ -9,10 +9,10 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explain::{Narrator, contradiction, law, listed};
+use crate::checker::Lookup;
 use crate::checker::clauses::Checker;
 use crate::checker::instance::{Instance, UNBOUND};
 use crate::checker::{Checked, Terms};
-use crate::logic::Lookup;
 
 /// What a literal follows from.
 #[derive(Clone, Default)]

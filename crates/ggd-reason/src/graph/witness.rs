@@ -13,6 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Proof;
 use crate::logic::Found;
+use indexmap::IndexMap;
+use petgraph::unionfind::UnionFind;
 
 /// How many parts come to be chased at once, at least, and about the most batches, since threads idle at the end of
 /// each. A part is skipped if an earlier one already matches its source.
@@ -269,23 +271,16 @@ impl Builder<'_> {
 
     /// Takes out the parts that links connect, and returns their sources in groups.
     fn join(&mut self, links: &[Vec<usize>]) -> Vec<Vec<usize>> {
-        let mut leaders: Vec<usize> = (0..self.parts.len()).collect();
-        let leader = |leaders: &[usize], part: usize| {
-            std::iter::successors(Some(part), |part| Some(leaders[*part]).filter(|next| next != part))
-                .last()
-                .unwrap_or(part)
-        };
-        for link in links {
-            let first = link.iter().map(|part| leader(&leaders, *part)).min().unwrap_or_default();
-            for part in link {
-                let own = leader(&leaders, *part);
-                (leaders[own], leaders[*part]) = (first, first);
-            }
+        let mut connected = UnionFind::<usize>::new(self.parts.len());
+        for pair in links.iter().flat_map(|link| link.windows(2)) {
+            connected.union(pair[0], pair[1]);
         }
-        let mut groups: Vec<Vec<Part>> = self.parts.iter().map(|_| Vec::new()).collect();
-        self.parts.drain(..).enumerate().for_each(|(at, part)| groups[leader(&leaders, at)].push(part));
+        let mut groups: IndexMap<usize, Vec<Part>> = IndexMap::new();
+        for (at, part) in self.parts.drain(..).enumerate() {
+            groups.entry(connected.find_mut(at)).or_default().push(part);
+        }
         let mut pending: Vec<Vec<usize>> = Vec::new();
-        for group in groups {
+        for group in groups.into_values() {
             if group.len() > 1 {
                 pending.push(group.into_iter().flat_map(|part| part.given).collect())
             } else {

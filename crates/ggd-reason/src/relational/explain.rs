@@ -5,7 +5,7 @@ use ggd_model::{Constraint, Demand, Entry, Name};
 use indexmap::IndexMap;
 
 use crate::Explanation;
-use crate::logic::Lookup;
+use crate::checker::Lookup;
 
 /// Where an embedding into `rows` sends each variable of a pattern.
 fn images<'a>(used: &'a Constraint, embedding: &Embedding, rows: &[Vec<String>]) -> IndexMap<&'a Entry, String> {

@@ -15,8 +15,9 @@ use ggd_model::{Constant, Constraint, Demand, Entry, Items, Name, Relation, Set}
 
 use self::closure::{Closures, Columns};
 use self::derive::Step;
+use crate::checker::Lookup;
 use crate::checker::{Terms, require};
-use crate::logic::{Asked, Enabled, Found, Logic, Lookup};
+use crate::logic::{Asked, Enabled, Found, Logic};
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
 /// Constraints with their compiled form.

@@ -7,7 +7,8 @@ use ggd_model::{GraphRecords, Rule};
 use ggd_reason::{Probed, Proof, Reasoner, Rejection, Scratch};
 
 use super::Limits;
-use super::realize::{Realizer, Style};
+use super::realize::Realizer;
+use super::samples::Style;
 use super::theory::{Origin, Theory};
 use crate::model::OccurrenceId;
 use crate::{Citation, Core, Example, Shapes};
@@ -76,6 +77,7 @@ impl<'a> Scope<'a> {
 
 impl<'t> Inquiry<'t> {
     pub fn new(theory: &'t Theory, limits: Limits) -> Self {
+        tracing::info!(rules = theory.rules.len(), "translated the shapes");
         let reasoner = Reasoner::new(&theory.rules).with_timeout(limits.timeout).with_memory(limits.memory);
         Self { theory, reasoner, base: None, has_preferences: theory.origins.contains(&Origin::Preference) }
     }

@@ -8,18 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axioms::BELOW;
 use super::samples::Sampler;
+use super::samples::Style;
 use super::theory::Theory;
 use crate::Example;
 use crate::names::EXAMPLES;
-
-/// How closely terms follow the graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Style {
-    /// With terms that people would write, even where that loses something which the graph may not have meant.
-    Plain,
-    /// With the graph's own values, all different from each other and from the terms that the shapes name.
-    Faithful,
-}
 
 /// Builds one RDF graph of several graphs, which share only the terms that the shapes name.
 pub(super) struct Realizer<'t> {

@@ -7,7 +7,6 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::axioms::{datatypes_on, numeric_datatypes};
-use super::realize::Style;
 use super::theory::Theory;
 use crate::names::EXAMPLES;
 
@@ -209,4 +208,13 @@ impl<'t> Sampler<'t> {
         };
         best(candidates, faults).expect("each datatype has a sample, well-formed or not").spelling().into()
     }
+}
+
+/// How closely terms follow the graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    /// With terms that people would write, even where that loses something which the graph may not have meant.
+    Plain,
+    /// With the graph's own values, all different from each other and from the terms that the shapes name.
+    Faithful,
 }

@@ -2,15 +2,13 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
 use ggd_io::rdf::{TYPE, Triples};
 use ggd_io::{FileError, GraphReader};
-use ggd_match::engine::{GO, STOP, Stored, Sweep};
+use ggd_match::engine::{GO, Stored, Sweep};
 use ggd_model::{Graph, Name, Rule, Sort, Var};
 use rustc_hash::FxHashMap;
 
-use super::conformance::Conformance;
 use crate::model::{ConstraintId, OccurrenceId, ShapeId, Target};
 use crate::translate::formula::{constant, rule};
 use crate::translate::{Blame, Polarity, Schema, Start, Translated, this};
@@ -109,68 +107,5 @@ impl<'s> Checks<'s> {
     /// Whether a check can have a match, by a first look.
     pub fn can_match(start: Start<'_>, graph: &Graph) -> bool {
         !matches!(start, Start::Target(Target::Class(class)) if graph.labels(Sort::Node).get(class).is_none())
-    }
-
-    /// Whether one of some checks fails on a small graph, unless the time runs out.
-    fn fails(
-        &self,
-        graph: &Graph,
-        (enabled, timeout): (Enabled<'_>, Duration),
-        mut positions: impl Iterator<Item = usize>,
-    ) -> Option<bool> {
-        let mut stored = Stored::new(graph);
-        stored.stop_at(Instant::now().checked_add(timeout));
-        let conformance = Conformance::new(self, &stored, enabled);
-        let is_broken = |at: usize| {
-            Self::can_match(self.checks[at].start, graph) && conformance.violations(at, |_| STOP).1.is_break()
-        };
-        let fails = positions.any(is_broken);
-        (!stored.was_interrupted()).then_some(fails)
-    }
-
-    fn example(&self, triples: &Triples) -> Graph {
-        self.graph(triples, "an example").expect("an example is small")
-    }
-
-    fn accept_graph(&self, graph: &Graph, enabled: Enabled<'_>, timeout: Duration) -> bool {
-        let (shapes, can_match) =
-            (self.schema.shapes, |(target, _): &(Target, _)| Self::can_match(Start::Target(target), graph));
-        let roots = shapes.shapes.iter().filter(|shape| shape.targets.iter().any(can_match));
-        let occurrences = roots.flat_map(|root| root.occurrences()).filter(|own| enabled(shapes[*own].constraint));
-        let positions = occurrences.flat_map(|own| self.of(own)).filter(|at| self.checks[*at].start != Start::Label);
-        self.fails(graph, (enabled, timeout), positions) == Some(false)
-    }
-
-    /// Whether a small graph is seen to conform.
-    pub fn accept(&self, triples: &Triples, enabled: Enabled<'_>, timeout: Duration) -> bool {
-        self.accept_graph(&self.example(triples), enabled, timeout)
-    }
-
-    /// The same, and whether it has a match of a denial that speaks of the shapes' classes and paths.
-    pub fn accept_with_match(&self, triples: &Triples, denial: &Rule, timeout: Duration) -> bool {
-        let graph = self.example(triples);
-        let stored = Stored::new(&graph);
-        Sweep::new(denial, &mut &stored, &stored).source.extends(&stored, &mut vec![0; denial.width()])
-            && self.accept_graph(&graph, &|_| true, timeout)
-    }
-
-    /// Whether a small graph has an instance of each of some targeted classes.
-    pub fn have_instances(&self, triples: &Triples, classes: &[Name]) -> bool {
-        let graph = self.example(triples);
-        classes.iter().all(|class| graph.labels(Sort::Node).get(class).is_some())
-    }
-
-    /// Whether an occurrence is seen to fail in a small graph, at a target node or, `by_label`, at any node that
-    /// conforms to what is enabled of its root.
-    pub fn refuse(
-        &self,
-        triples: &Triples,
-        (occurrence, by_label): (OccurrenceId, bool),
-        enabled: Enabled<'_>,
-        timeout: Duration,
-    ) -> bool {
-        let positions =
-            self.of(occurrence).filter(|position| (self.checks[*position].start == Start::Label) == by_label);
-        self.fails(&self.example(triples), (enabled, timeout), positions) == Some(true)
     }
 }

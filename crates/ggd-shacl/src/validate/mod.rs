@@ -2,6 +2,7 @@
 
 mod checks;
 mod conformance;
+mod examples;
 mod results;
 
 use std::path::Path;
@@ -77,6 +78,7 @@ impl<'s> ShapeValidator<'s> {
         let (mut triples, paths) = (files.read(&self.progress)?, files.paths());
         let (deadline, triple_count) = (Instant::now().checked_add(self.timeout), triples.all.len() as u64);
         let file = paths.first().map_or_else(|| "the data".to_owned(), |path| path.display().to_string());
+        tracing::info!(triples = triple_count, checks = checks.checks.len(), "read the data");
         let graph = checks.graph(&triples, &file)?;
         let found = self.search(&checks, &graph, deadline);
         let mut with_subclasses = None;

@@ -4,7 +4,7 @@
 
 use ggd_model::{Kind, Rule};
 
-use super::conditions::Engine;
+use super::engine::Engine;
 use super::text;
 
 pub(super) struct Kuzu;

@@ -3,6 +3,7 @@
 //! One `MATCH` cannot bind an edge twice, but a rule can, so each edge gets a `MATCH` of its own.
 
 mod conditions;
+mod engine;
 mod formulas;
 mod kuzu;
 mod neo4j;

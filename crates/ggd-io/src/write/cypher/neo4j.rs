@@ -2,7 +2,7 @@
 
 use ggd_model::Kind;
 
-use super::conditions::Engine;
+use super::engine::Engine;
 
 pub(super) struct Neo4j;
 

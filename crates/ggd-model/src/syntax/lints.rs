@@ -1,23 +1,11 @@
 //! Texts that have a meaning, but probably not the one that their writer had in mind.
 
 use super::Quoted;
-use super::rules::Parser;
+use super::rules::{Gone, Parser};
 use super::scanner::Parsed;
 use crate::Name;
 use crate::rule::is_unnamed;
 use crate::written::Side;
-
-/// A variable that a pattern in a formula brought, and that can no longer be seen.
-pub(super) struct Gone {
-    name: Name,
-    is_braced: bool,
-    /// Whether its pattern speaks of a variable from outside.
-    is_tied: bool,
-    /// Whether it is negated or counted, so that it stands for no one element.
-    pub(super) is_indefinite: bool,
-    /// Whether it is in an earlier branch of an `or` that is still being read.
-    pub(super) is_alternative: bool,
-}
 
 impl Gone {
     /// Whether `later`, which has the same name, is plainly meant to be another variable.
@@ -69,7 +57,7 @@ impl Parser<'_, '_> {
                      or in one `exists {{ .. }}`; for two, rename one",
                     Quoted(name)
                 );
-                self.scanner.doubts.push((first.expect("a new variable has been mentioned").1.start, message));
+                self.scanner.lints.push((first.expect("a new variable has been mentioned").1.start, message));
             }
             self.gone.push(new);
         }
@@ -86,7 +74,7 @@ impl Parser<'_, '_> {
                 "`{name}` is a new variable, since names keep their case. \
                  For the same element write `{other}`; for another, rename one"
             );
-            self.scanner.doubts.push((at, message));
+            self.scanner.lints.push((at, message));
         }
     }
 
@@ -102,7 +90,7 @@ impl Parser<'_, '_> {
                 "single quotes have no escapes, so `\\\\{next}` matches a backslash and then `{next}`. \
                  Write `\\{next}`, or `\\x5C` where a backslash is meant"
             );
-            self.scanner.doubts.push((at, message));
+            self.scanner.lints.push((at, message));
         }
     }
 }
