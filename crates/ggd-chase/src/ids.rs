@@ -1,5 +1,6 @@
 //! Numbers that stand for things, each with a type of its own.
 
+use ggd_match::engine::{KeyId, LabelId};
 use ggd_model::Sort;
 use smallvec::SmallVec;
 
@@ -56,6 +57,20 @@ pub(crate) type Binding = SmallVec<[u32; 6]>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Label(pub(crate) u32);
 
+impl From<LabelId> for Label {
+    #[inline]
+    fn from(id: LabelId) -> Self {
+        Self(id.0)
+    }
+}
+
+impl From<Label> for LabelId {
+    #[inline]
+    fn from(label: Label) -> Self {
+        Self(label.0)
+    }
+}
+
 impl Label {
     /// The label that every element of a sort has.
     pub(crate) const fn any(sort: Sort) -> Self {
@@ -66,8 +81,8 @@ impl Label {
         Self(8 * (symbol + 1) + sort as u32)
     }
 
-    pub(crate) fn presence(sort: Sort, key: u32) -> Self {
-        Self(Self::named(sort, key).0 + 2)
+    pub(crate) fn presence(sort: Sort, key: KeyId) -> Self {
+        Self(Self::named(sort, key.0).0 + 2)
     }
 
     pub(crate) fn id(symbol: u32) -> Self {

@@ -38,9 +38,9 @@ impl Builder<'_> {
     /// The formula that a binding matches a query, in which the variables `own` are quantified.
     fn matches(&mut self, query: &Query, own: &[Var]) -> Formula {
         let mut leaves: Vec<Leaf> = own.iter().copied().map(Leaf::Exists).collect();
-        leaves.extend(query.labels.iter().map(|(var, label)| Leaf::Label(*var, Label(*label))));
+        leaves.extend(query.labels.iter().map(|(var, label)| Leaf::Label(*var, Label::from(*label))));
         for edge in &query.edges {
-            leaves.extend(edge.label.map(|label| Leaf::Label(edge.var, Label(label))));
+            leaves.extend(edge.label.map(|label| Leaf::Label(edge.var, Label(label.0))));
             leaves.extend([Leaf::End(edge.var, 0, edge.from), Leaf::End(edge.var, 1, edge.to)]);
         }
         Nnf::all(leaves.into_iter().map(stated).chain(query.checks.iter().map(|check| self.check(check))))
@@ -62,8 +62,9 @@ impl Builder<'_> {
             Form::All(parts) => Nnf::all(parts.iter().map(|part| self.check(part))),
             Form::Any(parts) => Nnf::any(parts.iter().map(|part| self.check(part))),
             Form::Count(nested, op, bound) => self.count(nested, *op, bound),
-            Form::Id(var, labels) | Form::Labelled(var, labels) => {
-                Nnf::any(labels.iter().map(|label| stated(Leaf::Label(*var, Label(*label)))))
+            Form::Id(var, ids) => Nnf::any(ids.iter().map(|id| stated(Leaf::Label(*var, Label(*id))))),
+            Form::Labelled(var, labels) => {
+                Nnf::any(labels.iter().map(|label| stated(Leaf::Label(*var, Label::from(*label)))))
             }
             Form::Joins(edge, [a, b]) => {
                 let runs = |ends: [&Var; 2]| Nnf::all([0, 1].map(|side| stated(Leaf::End(*edge, side, *ends[side]))));

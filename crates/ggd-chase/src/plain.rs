@@ -311,7 +311,7 @@ impl PlainChase {
 /// The labels that a query asks of its nodes and edges.
 fn labels(query: &Query) -> impl Iterator<Item = (Var, Label)> {
     let of_edges = query.edges.iter().filter_map(|edge| Some((edge.var, edge.label?)));
-    query.labels.iter().copied().chain(of_edges).map(|(var, label)| (var, Label(label)))
+    query.labels.iter().copied().chain(of_edges).map(|(var, label)| (var, Label(label.0)))
 }
 
 fn depth(candidate: &Candidate<u32>, binding: &[u32]) -> u32 {

@@ -14,6 +14,7 @@ use crate::normal_form::NormalForm;
 use crate::part::Part;
 use crate::skeleton;
 use crate::skeleton::{Place, seeds};
+use ggd_match::engine::{KeyId, LabelId};
 
 /// A set of compiled rules, numbered in order.
 #[derive(Debug)]
@@ -77,16 +78,16 @@ struct Numbering<'a> {
 }
 
 impl Vocabulary for Numbering<'_> {
-    fn label(&mut self, sort: Sort, name: &str) -> u32 {
-        Label::named(sort, self.key(sort, name)).0
+    fn label(&mut self, sort: Sort, name: &str) -> LabelId {
+        Label::named(sort, self.key(sort, name).0).into()
     }
 
-    fn key(&mut self, _: Sort, name: &str) -> u32 {
-        self.fixed.get(name).unwrap_or_else(|| self.fixed.count() + self.growing.intern(name))
+    fn key(&mut self, _: Sort, name: &str) -> KeyId {
+        KeyId(self.fixed.get(name).unwrap_or_else(|| self.fixed.count() + self.growing.intern(name)))
     }
 
     fn id(&mut self, name: &str) -> u32 {
-        Label::id(self.key(Sort::Node, name)).0
+        Label::id(self.key(Sort::Node, name).0).0
     }
 }
 
@@ -180,7 +181,7 @@ impl<'r> Program<'r> {
         // A label that many rules read or make is likely to be present, and so a poor one to watch.
         let mut uses = vec![0_u32; Label::named(Sort::Node, names.count()).0 as usize];
         for query in rules.iter().flat_map(|rule| std::iter::once(rule.skeleton()).chain(&rule.target)) {
-            query.labels_needed().for_each(|(_, label)| uses[label as usize] += 1);
+            query.labels_needed().for_each(|(_, label)| uses[label.0 as usize] += 1);
         }
         uses[..2].fill(u32::MAX);
         let mut watchers = Lists::default();
@@ -230,15 +231,15 @@ impl<'r> Program<'r> {
         Goal { compiled: Held::Shared(&self.rules[number]), names: Symbols::default() }
     }
 
-    pub(crate) fn key_name<'a>(&'a self, goal: Option<&'a Goal<'_>>, key: u32) -> &'a Name {
-        match (key.checked_sub(self.names.count()), goal) {
+    pub(crate) fn key_name<'a>(&'a self, goal: Option<&'a Goal<'_>>, key: KeyId) -> &'a Name {
+        match (key.0.checked_sub(self.names.count()), goal) {
             (Some(own), Some(goal)) => goal.names.name(own),
-            _ => self.names.name(key),
+            _ => self.names.name(key.0),
         }
     }
 
     pub(crate) fn label_name<'a>(&'a self, goal: Option<&'a Goal<'_>>, label: Label) -> &'a Name {
-        self.key_name(goal, label.symbol())
+        self.key_name(goal, KeyId(label.symbol()))
     }
 }
 

@@ -8,6 +8,7 @@ use ggd_model::{GraphRecords, Name};
 use crate::ids::{Label, RuleId};
 use crate::limits::{Limit, Settings, Stop};
 use crate::program::{Compiled, Goal, Program};
+use ggd_match::engine::KeyId;
 
 /// Is there a graph in which the enabled rules hold, the given rules' sources match, and the goal is violated?
 #[derive(Clone, Copy)]
@@ -118,7 +119,7 @@ impl<'a> Context<'a> {
         self.question.program.label_name(self.question.goal, label)
     }
 
-    pub(crate) fn key_name(self, key: u32) -> &'a Name {
+    pub(crate) fn key_name(self, key: KeyId) -> &'a Name {
         self.question.program.key_name(self.question.goal, key)
     }
 }

@@ -21,10 +21,10 @@ pub(crate) fn of(query: &Query) -> Query {
     let mut skeleton = query.clone();
     for check in skeleton.checks.extract_if(.., |check| !is_kept(check)) {
         let id = match check.form() {
-            Some(Form::Id(var, ids)) if ids.len() == 1 => Some((*var, ids[0])),
+            Some(Form::Id(var, ids)) if ids.len() == 1 => Some((*var, Label(ids[0]).into())),
             _ => None,
         };
-        for label in check.slots().map(|slot| (slot.var, Label::presence(slot.sort, slot.key).0)).chain(id) {
+        for label in check.slots().map(|slot| (slot.var, Label::presence(slot.sort, slot.key).into())).chain(id) {
             if !skeleton.labels.contains(&label) {
                 skeleton.labels.push(label);
             }
@@ -75,7 +75,7 @@ pub(crate) fn seeds(query: &Query) -> impl Iterator<Item = (Label, Place)> {
         .edges
         .iter()
         .enumerate()
-        .map(|(at, edge)| (edge.label.map_or(Label::any(Sort::Edge), Label), Place::Edge(at)));
-    let labels = query.labels.iter().map(|(var, label)| (Label(*label), Place::Var(*var)));
+        .map(|(at, edge)| (edge.label.map_or(Label::any(Sort::Edge), Label::from), Place::Edge(at)));
+    let labels = query.labels.iter().map(|(var, label)| (Label::from(*label), Place::Var(*var)));
     edges.chain(labels).chain(query.nodes.iter().filter(is_bare).map(|var| (Label::any(Sort::Node), Place::Var(*var))))
 }

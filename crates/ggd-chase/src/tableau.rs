@@ -71,7 +71,7 @@ impl Dependency {
             }
         };
         let side = |term: &Term<ggd_match::engine::Slot>| match term {
-            Term::Property(slot) => Side::Cell(Cell { tuple: slot.var.0, column: slot.key }),
+            Term::Property(slot) => Side::Cell(Cell { tuple: slot.var.0, column: slot.key.0 }),
             Term::Constant(value) => Side::Constant(
                 value.view().magnitude().and_then(|term| term.to_i64()).expect("a term is a number") as u32,
             ),

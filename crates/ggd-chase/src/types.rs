@@ -74,7 +74,7 @@ impl Types {
         }
         let is_stated = |lemma: &Arc<Compiled<'_>>| {
             let labels = |query: &ggd_match::engine::Query| {
-                query.labels.iter().map(|(_, label)| Label(*label)).collect::<Vec<_>>()
+                query.labels.iter().map(|(_, label)| Label::from(*label)).collect::<Vec<_>>()
             };
             if labels(&lemma.source).iter().all(|label| own.contains(label)) {
                 lemma.target.as_ref().map(labels)

@@ -21,6 +21,7 @@ pub(crate) struct Members {
 
 impl Members {
     pub(crate) fn push(&mut self, range: Range<u32>) {
+        debug_assert!(self.span().end <= range.start, "members come in ascending order");
         let before = self.count();
         match self.ranges.last_mut() {
             Some((_, last)) if last.end == range.start => last.end = range.end,
@@ -180,6 +181,18 @@ pub(crate) fn intersect(a: &[(u32, u32)], b: &[(u32, u32)], mut visit: impl FnMu
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_window_of_members_spans_their_ranges() {
+        let (mut members, mut seen) = (Members::default(), Vec::new());
+        [2..4, 4..5, 9..12].into_iter().for_each(|range| members.push(range));
+        let _ = members.scan(2..5, |element| {
+            seen.push(element);
+            GO
+        });
+        assert_eq!((seen, members.count(), members.span()), (vec![4, 9, 10], 6, 2..12));
+        assert_eq!([1, 2, 5, 11, 12].map(|element| members.contains(element)), [false, true, false, true, false]);
+    }
 
     #[test]
     fn edges_in_random_order_are_sorted_by_bucket() {

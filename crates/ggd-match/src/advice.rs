@@ -6,6 +6,7 @@ use ggd_model::{Kind, Name, Property, Rule, Sort, Test, nearest};
 
 use crate::query::Vocabulary;
 use crate::stored::Stored;
+use crate::view::KeyId;
 use crate::view::{GO, STOP, View};
 
 /// A sign that a rule does not fit the data.
@@ -114,7 +115,7 @@ fn kinds_found(rule: &Rule, mut view: &Stored<'_>, property: &Property) -> Optio
             kinds.extend((!kinds.contains(&kind)).then_some(kind));
             seen += 1;
         }
-        if seen < ENOUGH && key != u32::MAX { GO } else { STOP }
+        if seen < ENOUGH && key != KeyId::UNKNOWN { GO } else { STOP }
     });
     (view.count(sort, label) > 0).then_some(kinds)
 }

@@ -1,34 +1,12 @@
 //! Formulas as they are run: each nested pattern has its plan, and each path its place for an index.
 
-use ggd_model::{Number, Op, Var};
+use ggd_model::{Number, Op};
 
 use crate::paths::Route;
-use crate::plan::{Plan, Step};
+use crate::plan::Plan;
 use crate::query::{Check, Form};
 use crate::statistics::Statistics;
-
-#[derive(Clone, Debug)]
-pub(crate) enum Filter {
-    Plain(Check),
-    Not(Box<Self>),
-    All(Vec<Self>),
-    Any(Vec<Self>),
-    Count(Box<Count>),
-    Id(Var, Vec<u32>),
-    Labelled(Var, Vec<u32>),
-    Joins(Var, [Var; 2]),
-    /// The route at this position leads from one node to the other.
-    Reaches(usize, [Var; 2]),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Count {
-    pub(crate) steps: Vec<Step>,
-    pub(crate) op: Op,
-    pub(crate) bound: Number,
-    /// After so many matches, more would not change the answer.
-    pub(crate) enough: i64,
-}
+use crate::step::{Count, Filter};
 
 impl Filter {
     /// Plans a check. The joins and routes of nested patterns are added to those of `whole`.

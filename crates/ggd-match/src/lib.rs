@@ -31,6 +31,7 @@ mod reason;
 mod relation;
 mod skew;
 mod statistics;
+mod step;
 mod stored;
 mod suspects;
 mod sweep;
@@ -57,5 +58,5 @@ pub mod engine {
     pub use crate::stored::Stored;
     pub use crate::sweep::Sweep;
     pub use crate::table::{Cell, Table};
-    pub use crate::view::{Direction, Flow, GO, Link, STOP, View};
+    pub use crate::view::{Direction, Flow, GO, KeyId, LabelId, Link, STOP, View};
 }

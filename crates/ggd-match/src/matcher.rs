@@ -8,11 +8,11 @@ use std::sync::OnceLock;
 
 use ggd_model::{Number, Sort, Var};
 
-use crate::filter::{Count, Filter};
 use crate::join::Index;
 use crate::paths::{self, Components};
-use crate::plan::{Plan, Step, Way};
+use crate::plan::Plan;
 use crate::query::Query;
+use crate::step::{Count, Filter, Step, Way};
 use crate::view::{Direction, Flow, GO, Link, STOP, View};
 
 /// How many elements are tried between two looks at [`View::is_interrupted`].

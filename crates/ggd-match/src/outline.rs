@@ -3,9 +3,11 @@
 use ggd_model::{Graph, Rule, Sort, Var};
 
 use crate::count::{Counter, Finish, Link, Operand, Strategy, Tie, Ties};
-use crate::plan::{Plan, Step};
+use crate::plan::Plan;
 use crate::query::{Query, Slot};
+use crate::step::Step;
 use crate::stored::Stored;
+use crate::view::LabelId;
 
 /// How a rule will be run.
 #[derive(Clone, Debug)]
@@ -24,11 +26,11 @@ struct Writer<'a> {
     view: &'a Stored<'a>,
 }
 
-fn name(graph: &Graph, sort: Sort, label: Option<u32>) -> String {
+fn name(graph: &Graph, sort: Sort, label: Option<LabelId>) -> String {
     match label {
         None => format!("{sort}s"),
-        Some(u32::MAX) => format!("{sort}s with a label that none has"),
-        Some(label) => format!("{} {sort}s", graph.labels(sort).name(label)),
+        Some(LabelId::UNKNOWN) => format!("{sort}s with a label that none has"),
+        Some(label) => format!("{} {sort}s", graph.labels(sort).name(label.0)),
     }
 }
 
@@ -68,13 +70,13 @@ impl Writer<'_> {
         format!(
             "{}.{}",
             self.var(slot.var),
-            if slot.key < keys.count() { keys.name(slot.key) } else { "(a key that none has)" }
+            if slot.key.0 < keys.count() { keys.name(slot.key.0) } else { "(a key that none has)" }
         )
     }
 
     fn listing(&self, query: &Query, given: Option<Var>) -> String {
         let (graph, var) = (self.view.graph(), |var: &Var| self.var(*var));
-        let edges = |label: Option<u32>| name(graph, Sort::Edge, label);
+        let edges = |label: Option<LabelId>| name(graph, Sort::Edge, label);
         let step = |step: &Step| {
             Some(match step {
                 Step::Scan(_, sort, label) => format!("go through the {}", name(graph, *sort, *label)),

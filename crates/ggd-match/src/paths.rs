@@ -8,13 +8,14 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use crate::view::LabelId;
 use crate::view::{Direction, Flow, GO, Link, STOP, View};
 
 /// The edges that a path may take.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Route {
     /// Their labels. `None` is any.
-    pub labels: SmallVec<[Option<u32>; 2]>,
+    pub labels: SmallVec<[Option<LabelId>; 2]>,
     /// Whether an edge may be taken against its direction.
     pub either_way: bool,
     /// Whether the path may have no edge at all.
@@ -23,7 +24,7 @@ pub struct Route {
 
 impl Route {
     /// The links of one step, forwards or backwards.
-    pub(crate) fn links(&self, direction: Direction) -> impl Iterator<Item = (Direction, Option<u32>)> {
+    pub(crate) fn links(&self, direction: Direction) -> impl Iterator<Item = (Direction, Option<LabelId>)> {
         let directions =
             [Direction::Out, Direction::In].into_iter().filter(move |own| self.either_way || *own == direction);
         directions.flat_map(|direction| self.labels.iter().map(move |label| (direction, *label)))

@@ -3,13 +3,14 @@
 use ggd_model::{Sort, Var};
 use smallvec::SmallVec;
 
-use crate::filter::Filter;
 use crate::gather;
 use crate::join::Join;
 use crate::paths::Route;
 use crate::query::{Check, Edge, Form, Nested, Query};
 use crate::statistics::Statistics;
+use crate::step::{Filter, Step, Way};
 use crate::view::Direction;
+use crate::view::LabelId;
 
 /// The steps that find the matches of a query.
 #[derive(Clone, Debug, Default)]
@@ -19,51 +20,9 @@ pub struct Plan {
     /// The paths that are sought between two known nodes.
     pub(crate) routes: Vec<Route>,
     /// The links that its formulas follow.
-    pub(crate) links: Vec<(Direction, Option<u32>)>,
+    pub(crate) links: Vec<(Direction, Option<LabelId>)>,
     /// About how many partial matches it goes through at its widest.
     pub(crate) rows: f64,
-}
-
-/// A way from a bound node along an edge that is not bound yet.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Way {
-    pub(crate) edge: Var,
-    pub(crate) anchor: Var,
-    pub(crate) direction: Direction,
-    pub(crate) label: Option<u32>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Step {
-    /// Binds a variable to each element with a label.
-    Scan(Var, Sort, Option<u32>),
-    /// Binds a variable to each candidate that the join at this position offers.
-    Probe(Var, usize),
-    /// Binds the first variable as the second is bound.
-    Alias(Var, Var),
-    /// Binds, where the flag is set, or else checks the start and the end of a bound edge.
-    Ends(Var, [(Var, bool); 2]),
-    /// Binds an edge and the node that it leads to.
-    Expand(Way, Var),
-    /// Binds an edge that leads to a bound node.
-    Between(Way, Var),
-    /// Binds two edges and the node at which they meet.
-    Meet([Way; 2], Var),
-    /// Binds an edge at a bound node, whichever way it runs. A loop comes once.
-    Around(Way),
-    /// Binds, where the flag is set, or else checks two nodes that a bound edge joins, either way.
-    Orient(Var, [(Var, bool); 2]),
-    /// Binds the second variable to each node that a path from or to the first reaches.
-    Walk(Box<Route>, Var, Direction, Var),
-    /// Binds a variable to the node with each of these ids.
-    Pick(Var, Box<[u32]>),
-    /// Binds a variable once to each node for which a formula holds. [`Self::Union`] takes its place in the end.
-    Gather(Var, Box<Check>),
-    /// Binds a variable once to each node that some of these steps bind it to.
-    Union(Var, Vec<Vec<Step>>),
-    Label(Var, Sort, u32),
-    Check(Box<Check>),
-    Filter(Box<Filter>),
 }
 
 /// How many first steps are compared by the cost of their whole plan.
@@ -152,7 +111,7 @@ impl Plan {
     }
 
     /// The links that the plan follows.
-    pub(crate) fn links(&self) -> Vec<(Direction, Option<u32>)> {
+    pub(crate) fn links(&self) -> Vec<(Direction, Option<LabelId>)> {
         let mut links = self.links.clone();
         for step in &self.steps {
             match step {
@@ -183,7 +142,7 @@ struct Planner<'a, S> {
     plan: Plan,
     bound: SmallVec<[bool; 32]>,
     edges: SmallVec<[Edge; 4]>,
-    labels: SmallVec<[(Var, u32); 4]>,
+    labels: SmallVec<[(Var, LabelId); 4]>,
     checks: Vec<&'a Check>,
     is_seeded: bool,
     rows: f64,
@@ -236,7 +195,7 @@ impl<'a, S: Statistics> Planner<'a, S> {
 
     /// The move that a formula offers, if it ties a variable to what is known.
     fn move_along(&self, at: usize) -> Option<Move> {
-        let degree = |(direction, label): (Direction, Option<u32>)| self.statistics.degree(direction, label);
+        let degree = |(direction, label): (Direction, Option<LabelId>)| self.statistics.degree(direction, label);
         let (step, fan_out, settles) = match self.checks[at].form()? {
             Form::Id(var, ids) if !self.is_bound(*var) => {
                 (Step::Pick(*var, ids[..].into()), ids.len() as f64, Some(at))

@@ -7,13 +7,14 @@ use ggd_model::{Condition, Number, Op, Pattern, Rule, Sort, Test, Var};
 use smallvec::SmallVec;
 
 use crate::paths::Route;
+use crate::view::{KeyId, LabelId};
 
 /// Numbers for labels, keys and ids.
 pub trait Vocabulary {
     /// The number of a label.
-    fn label(&mut self, sort: Sort, name: &str) -> u32;
+    fn label(&mut self, sort: Sort, name: &str) -> LabelId;
     /// The number of a key.
-    fn key(&mut self, sort: Sort, name: &str) -> u32;
+    fn key(&mut self, sort: Sort, name: &str) -> KeyId;
     /// The number of a node's id.
     fn id(&mut self, name: &str) -> u32;
 }
@@ -24,7 +25,7 @@ pub struct Query {
     /// The node variables.
     pub nodes: SmallVec<[Var; 4]>,
     /// The labels that nodes must have.
-    pub labels: SmallVec<[(Var, u32); 2]>,
+    pub labels: SmallVec<[(Var, LabelId); 2]>,
     /// The edges.
     pub edges: SmallVec<[Edge; 2]>,
     /// The conditions, in the rule's order.
@@ -41,7 +42,7 @@ pub struct Edge {
     /// The end.
     pub to: Var,
     /// The label, or `None` for any.
-    pub label: Option<u32>,
+    pub label: Option<LabelId>,
 }
 
 /// A property of a variable.
@@ -52,7 +53,7 @@ pub struct Slot {
     /// Its sort.
     pub sort: Sort,
     /// The key.
-    pub key: u32,
+    pub key: KeyId,
 }
 
 /// A condition of a [`Query`].
@@ -77,7 +78,7 @@ pub enum Form {
     Any(Vec<Check>),
     Count(Nested, Op, Number),
     Id(Var, Vec<u32>),
-    Labelled(Var, Vec<u32>),
+    Labelled(Var, Vec<LabelId>),
     Joins(Var, [Var; 2]),
     Reaches(Path),
 }
@@ -153,7 +154,7 @@ impl Query {
     }
 
     /// Every label that a match needs, with repeats.
-    pub fn labels_needed(&self) -> impl Iterator<Item = (Sort, u32)> {
+    pub fn labels_needed(&self) -> impl Iterator<Item = (Sort, LabelId)> {
         let of_edges = self.edges.iter().filter_map(|edge| Some((Sort::Edge, edge.label?)));
         self.labels.iter().map(|(_, label)| (Sort::Node, *label)).chain(of_edges)
     }

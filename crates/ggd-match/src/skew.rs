@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 use crate::plan::Plan;
 use crate::query::{Edge, Form, Query};
 use crate::stored::Stored;
+use crate::view::LabelId;
 use crate::view::{Direction, GO, Link, View};
 
 const SAMPLE: usize = 1024;
 
 /// The ends of some edges with a label, spread over all of them.
-fn sample(view: &Stored<'_>, label: Option<u32>) -> Vec<(u32, u32)> {
+fn sample(view: &Stored<'_>, label: Option<LabelId>) -> Vec<(u32, u32)> {
     let (count, mut ends) = (view.count(Sort::Edge, label), Vec::new());
     for position in (0..count).step_by(count.div_ceil(SAMPLE).max(1)) {
         let _ = view.scan(Sort::Edge, label, position..position + 1, |edge| {
@@ -31,8 +32,8 @@ fn collisions<K: std::hash::Hash + Eq>(first: &[K], second: &[K], is_one_sample:
 }
 
 /// About how many pairs of two edges meet in a node, at the start (0) or the end (1) of each.
-fn meeting(view: &Stored<'_>, both: [(Option<u32>, usize); 2]) -> f64 {
-    let ends = |(label, end): (Option<u32>, usize)| {
+fn meeting(view: &Stored<'_>, both: [(Option<LabelId>, usize); 2]) -> f64 {
+    let ends = |(label, end): (Option<LabelId>, usize)| {
         Vec::from_iter(sample(view, label).into_iter().map(|own| <[u32; 2]>::from(own)[end]))
     };
     let sizes: f64 = both.iter().map(|(label, _)| view.count(Sort::Edge, *label) as f64).product();

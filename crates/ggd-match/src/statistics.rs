@@ -4,15 +4,16 @@ use ggd_model::Sort;
 use rustc_hash::FxHashMap;
 
 use crate::view::{Direction, GO, View};
+use crate::view::{KeyId, LabelId};
 
 /// Estimates about a graph.
 pub trait Statistics {
     /// How many elements have a label.
-    fn size(&self, sort: Sort, label: Option<u32>) -> f64;
+    fn size(&self, sort: Sort, label: Option<LabelId>) -> f64;
     /// How many edges a link has.
-    fn degree(&self, direction: Direction, label: Option<u32>) -> f64;
+    fn degree(&self, direction: Direction, label: Option<LabelId>) -> f64;
     /// The chance that two elements with a label have one value under a key, or `None` if no index can be built.
-    fn equal_share(&self, sort: Sort, label: Option<u32>, key: u32) -> Option<f64>;
+    fn equal_share(&self, sort: Sort, label: Option<LabelId>, key: KeyId) -> Option<f64>;
 }
 
 /// The estimates for a small graph that is not known yet. Its plans use no index.
@@ -20,15 +21,15 @@ pub trait Statistics {
 pub struct Uniform;
 
 impl Statistics for Uniform {
-    fn size(&self, _: Sort, label: Option<u32>) -> f64 {
+    fn size(&self, _: Sort, label: Option<LabelId>) -> f64 {
         if label.is_some() { 10.0 } else { 100.0 }
     }
 
-    fn degree(&self, _: Direction, label: Option<u32>) -> f64 {
+    fn degree(&self, _: Direction, label: Option<LabelId>) -> f64 {
         if label.is_some() { 1.5 } else { 4.0 }
     }
 
-    fn equal_share(&self, _: Sort, _: Option<u32>, _: u32) -> Option<f64> {
+    fn equal_share(&self, _: Sort, _: Option<LabelId>, _: KeyId) -> Option<f64> {
         None
     }
 }
@@ -36,15 +37,15 @@ impl Statistics for Uniform {
 const SAMPLE: usize = 512;
 
 impl<V: View> Statistics for V {
-    fn size(&self, sort: Sort, label: Option<u32>) -> f64 {
+    fn size(&self, sort: Sort, label: Option<LabelId>) -> f64 {
         self.count(sort, label) as f64
     }
 
-    fn degree(&self, direction: Direction, label: Option<u32>) -> f64 {
+    fn degree(&self, direction: Direction, label: Option<LabelId>) -> f64 {
         self.fan_out(direction, label)
     }
 
-    fn equal_share(&self, sort: Sort, label: Option<u32>, key: u32) -> Option<f64> {
+    fn equal_share(&self, sort: Sort, label: Option<LabelId>, key: KeyId) -> Option<f64> {
         let count = self.count(sort, label);
         let (mut seen, mut equal_pairs, mut sampled) = (FxHashMap::default(), 0_usize, 0_usize);
         for position in (0..count).step_by(count.div_ceil(SAMPLE).max(1)) {

@@ -13,6 +13,7 @@ use crate::adjacency::{Adjacency, Members, SPARSE, intersect, seek};
 use crate::count::{Codes, Dictionaries};
 use crate::query::Vocabulary;
 use crate::view::{Direction, Flow, Link, View};
+use crate::view::{KeyId, LabelId};
 
 /// Fewer edges than this are indexed on the calling thread.
 const PARALLEL_EDGES: u32 = 100_000;
@@ -50,8 +51,8 @@ fn members(graph: &Graph, sort: Sort) -> Vec<Members> {
 }
 
 #[inline]
-fn entry<T>(entries: &[T], label: Option<u32>) -> &T {
-    &entries[label.map_or(entries.len() - 1, |label| (label as usize).min(entries.len() - 2))]
+fn entry<T>(entries: &[T], label: Option<LabelId>) -> &T {
+    &entries[label.map_or(entries.len() - 1, |label| (label.0 as usize).min(entries.len() - 2))]
 }
 
 impl<'g> Stored<'g> {
@@ -85,12 +86,12 @@ impl<'g> Stored<'g> {
     }
 
     #[inline]
-    fn members(&self, sort: Sort, label: Option<u32>) -> &Members {
+    fn members(&self, sort: Sort, label: Option<LabelId>) -> &Members {
         if sort == Sort::Node { entry(&self.nodes, label) } else { &entry(&self.edges, label).members }
     }
 
     #[inline]
-    fn adjacency(&self, direction: Direction, label: Option<u32>) -> &Adjacency {
+    fn adjacency(&self, direction: Direction, label: Option<LabelId>) -> &Adjacency {
         let index = entry(&self.edges, label);
         index.adjacency[direction as usize].get_or_init(|| match direction {
             Direction::Out => Adjacency::new(&index.members, |edge| self.graph.ends(edge)),
@@ -99,17 +100,18 @@ impl<'g> Stored<'g> {
     }
 
     /// From the first element with a label to beyond the last.
-    pub(crate) fn span(&self, sort: Sort, label: Option<u32>) -> Range<u32> {
+    pub(crate) fn span(&self, sort: Sort, label: Option<LabelId>) -> Range<u32> {
         self.members(sort, label).span()
     }
 
     /// The codes of a key of the elements with a label.
-    pub(crate) fn codes(&self, column: (Sort, Option<u32>, u32)) -> Arc<Codes> {
-        self.dictionaries.of(self, column)
+    pub(crate) fn codes(&self, column @ (sort, label, key): (Sort, Option<LabelId>, KeyId)) -> Arc<Codes> {
+        self.dictionaries
+            .of(column, || Codes::new(self, column, self.span(sort, label), self.graph.column(sort, key.0)))
     }
 
     /// For each node, how many edges with a label it has in a direction.
-    pub(crate) fn degrees(&self, direction: Direction, label: Option<u32>) -> &[u32] {
+    pub(crate) fn degrees(&self, direction: Direction, label: Option<LabelId>) -> &[u32] {
         let index = entry(&self.edges, label);
         index.degrees[direction as usize].get_or_init(|| {
             let mut degrees = vec![0; self.graph.count(Sort::Node) as usize];
@@ -120,7 +122,7 @@ impl<'g> Stored<'g> {
         })
     }
 
-    pub(crate) fn has_adjacency(&self, direction: Direction, label: Option<u32>) -> bool {
+    pub(crate) fn has_adjacency(&self, direction: Direction, label: Option<LabelId>) -> bool {
         entry(&self.edges, label).adjacency[direction as usize].get().is_some()
     }
 
@@ -144,12 +146,12 @@ impl<'g> Stored<'g> {
 }
 
 impl Vocabulary for &Stored<'_> {
-    fn label(&mut self, sort: Sort, name: &str) -> u32 {
-        self.graph.labels(sort).get(name).unwrap_or(u32::MAX)
+    fn label(&mut self, sort: Sort, name: &str) -> LabelId {
+        self.graph.labels(sort).get(name).map_or(LabelId::UNKNOWN, LabelId)
     }
 
-    fn key(&mut self, sort: Sort, name: &str) -> u32 {
-        self.graph.keys(sort).get(name).unwrap_or(u32::MAX)
+    fn key(&mut self, sort: Sort, name: &str) -> KeyId {
+        self.graph.keys(sort).get(name).map_or(KeyId::UNKNOWN, KeyId)
     }
 
     fn id(&mut self, name: &str) -> u32 {
@@ -162,16 +164,16 @@ impl Vocabulary for &Stored<'_> {
 }
 
 impl View for Stored<'_> {
-    fn count(&self, sort: Sort, label: Option<u32>) -> usize {
+    fn count(&self, sort: Sort, label: Option<LabelId>) -> usize {
         self.members(sort, label).count()
     }
 
-    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
+    fn scan(&self, sort: Sort, label: Option<LabelId>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
         self.members(sort, label).scan(window, visit)
     }
 
     #[inline]
-    fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool {
+    fn has_label(&self, sort: Sort, element: u32, label: LabelId) -> bool {
         self.members(sort, Some(label)).contains(element)
     }
 
@@ -199,16 +201,16 @@ impl View for Stored<'_> {
     }
 
     #[inline]
-    fn value(&self, sort: Sort, element: u32, key: u32) -> Option<ValueRef<'_>> {
-        self.graph.column(sort, key)?.get(element)
+    fn value(&self, sort: Sort, element: u32, key: KeyId) -> Option<ValueRef<'_>> {
+        self.graph.column(sort, key.0)?.get(element)
     }
 
-    fn fan_out(&self, direction: Direction, label: Option<u32>) -> f64 {
+    fn fan_out(&self, direction: Direction, label: Option<LabelId>) -> f64 {
         let index = entry(&self.edges, label);
         index.fan_out.get_or_init(|| self.count_fan_out(&index.members))[direction as usize].max(1.0)
     }
 
-    fn prepare(&self, links: &[(Direction, Option<u32>)]) {
+    fn prepare(&self, links: &[(Direction, Option<LabelId>)]) {
         if self.graph.count(Sort::Edge) > PARALLEL_EDGES {
             links.par_iter().for_each(|(direction, label)| _ = self.adjacency(*direction, *label));
         }

@@ -11,6 +11,7 @@ use crate::query::Query;
 use crate::statistics::Uniform;
 use crate::stored::Stored;
 use crate::view::{Direction, Flow, GO, Link, STOP, View};
+use crate::view::{KeyId, LabelId};
 
 /// For so few violations, no index is built.
 const FEW: u64 = 20;
@@ -61,15 +62,15 @@ pub(crate) fn list(
 }
 
 impl View for Unindexed<'_> {
-    fn count(&self, sort: Sort, label: Option<u32>) -> usize {
+    fn count(&self, sort: Sort, label: Option<LabelId>) -> usize {
         self.stored.count(sort, label)
     }
 
-    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
+    fn scan(&self, sort: Sort, label: Option<LabelId>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
         self.stored.scan(sort, label, window, visit)
     }
 
-    fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool {
+    fn has_label(&self, sort: Sort, element: u32, label: LabelId) -> bool {
         self.stored.has_label(sort, element, label)
     }
 
@@ -102,7 +103,7 @@ impl View for Unindexed<'_> {
         self.stored.meet(links, visit)
     }
 
-    fn value(&self, sort: Sort, element: u32, key: u32) -> Option<ValueRef<'_>> {
+    fn value(&self, sort: Sort, element: u32, key: KeyId) -> Option<ValueRef<'_>> {
         self.stored.value(sort, element, key)
     }
 

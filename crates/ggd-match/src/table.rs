@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::query::{Check, Query, Slot};
 use crate::view::{Flow, GO, Link, View};
+use crate::view::{KeyId, LabelId};
 
 /// Rows of numbered terms.
 #[derive(Clone, Debug, Default)]
@@ -32,7 +33,7 @@ pub struct Cell {
 impl Cell {
     /// The cell as a term of a condition.
     pub fn term(self) -> Term<Slot> {
-        Term::Property(Slot { var: Var(self.tuple), sort: Sort::Node, key: self.column })
+        Term::Property(Slot { var: Var(self.tuple), sort: Sort::Node, key: KeyId(self.column) })
     }
 }
 
@@ -71,15 +72,15 @@ impl Query {
 }
 
 impl View for Table {
-    fn count(&self, _: Sort, _: Option<u32>) -> usize {
+    fn count(&self, _: Sort, _: Option<LabelId>) -> usize {
         self.terms.len().checked_div(self.arity).unwrap_or(0)
     }
 
-    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
+    fn scan(&self, sort: Sort, label: Option<LabelId>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
         (window.start as u32..window.end.min(self.count(sort, label)) as u32).try_for_each(visit)
     }
 
-    fn has_label(&self, _: Sort, _: u32, _: u32) -> bool {
+    fn has_label(&self, _: Sort, _: u32, _: LabelId) -> bool {
         false
     }
 
@@ -92,7 +93,7 @@ impl View for Table {
     }
 
     #[inline]
-    fn value(&self, _: Sort, row: u32, column: u32) -> Option<ValueRef<'_>> {
+    fn value(&self, _: Sort, row: u32, KeyId(column): KeyId) -> Option<ValueRef<'_>> {
         Some(ValueRef::Number(i64::from(self.terms[row as usize * self.arity + column as usize]).into()))
     }
 

@@ -16,6 +16,7 @@ use crate::diagnosis::Diagnosis;
 use crate::query::Query;
 use crate::stored::Stored;
 use crate::sweep::Sweep;
+use crate::view::LabelId;
 use crate::view::{GO, View};
 use crate::{Advice, Groups, Reason, RulePlan};
 
@@ -174,7 +175,11 @@ impl<'g> Validator<'g> {
 
     fn may_match(&self, rule: &Rule) -> bool {
         let known = |(sort, label): (Sort, &ggd_model::Name)| {
-            self.view.graph().labels(sort).get(label).is_some_and(|label| self.view.count(sort, Some(label)) > 0)
+            self.view
+                .graph()
+                .labels(sort)
+                .get(label)
+                .is_some_and(|label| self.view.count(sort, Some(LabelId(label))) > 0)
         };
         rule.source().labels().all(known)
     }

@@ -11,6 +11,24 @@ pub const GO: Flow = ControlFlow::Continue(());
 /// Stop.
 pub const STOP: Flow = ControlFlow::Break(());
 
+/// A label of one sort, as a [`Vocabulary`](crate::engine::Vocabulary) has numbered it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LabelId(pub u32);
+
+/// A key of one sort, numbered in the same way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct KeyId(pub u32);
+
+impl LabelId {
+    /// A label that no element has.
+    pub const UNKNOWN: Self = Self(u32::MAX);
+}
+
+impl KeyId {
+    /// A key that no element has.
+    pub const UNKNOWN: Self = Self(u32::MAX);
+}
+
 /// The way in which an edge is followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -28,19 +46,19 @@ pub struct Link {
     /// The direction.
     pub direction: Direction,
     /// The label.
-    pub label: Option<u32>,
+    pub label: Option<LabelId>,
 }
 
 /// A graph with numbered elements, labels and keys.
 pub trait View {
     /// How many positions [`Self::scan`] has for this label.
-    fn count(&self, sort: Sort, label: Option<u32>) -> usize;
+    fn count(&self, sort: Sort, label: Option<LabelId>) -> usize;
 
     /// Visits the elements with a label that stand at the positions in `window`.
-    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow;
+    fn scan(&self, sort: Sort, label: Option<LabelId>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow;
 
     /// Whether an element has a label.
-    fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool;
+    fn has_label(&self, sort: Sort, element: u32, label: LabelId) -> bool;
 
     /// The start and end of an edge.
     fn ends(&self, edge: u32) -> (u32, u32);
@@ -49,7 +67,7 @@ pub trait View {
     fn follow(&self, link: Link, visit: impl FnMut(u32, u32) -> Flow) -> Flow;
 
     /// The value that an element has under a key.
-    fn value(&self, sort: Sort, element: u32, key: u32) -> Option<ValueRef<'_>>;
+    fn value(&self, sort: Sort, element: u32, key: KeyId) -> Option<ValueRef<'_>>;
 
     /// Visits the edges of a link that lead to `other`.
     fn between(&self, link: Link, other: u32, mut visit: impl FnMut(u32) -> Flow) -> Flow {
@@ -77,12 +95,12 @@ pub trait View {
     }
 
     /// How many edges a link has, on average, where it has any.
-    fn fan_out(&self, _direction: Direction, _label: Option<u32>) -> f64 {
+    fn fan_out(&self, _direction: Direction, _label: Option<LabelId>) -> f64 {
         3.0
     }
 
     /// Gets ready for links of these directions and labels to be followed.
-    fn prepare(&self, _links: &[(Direction, Option<u32>)]) {}
+    fn prepare(&self, _links: &[(Direction, Option<LabelId>)]) {}
 
     /// Asked now and then during a long search, which stops if the answer is yes.
     fn is_interrupted(&self) -> bool {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::formula::Formula;
+use crate::written::Side;
 use crate::written::Written;
 use crate::{Condition, Kind, Name, Number, Property, Test, Value, limits};
 use crate::{Pattern, Sort, Var};
@@ -300,5 +301,28 @@ impl From<Rule> for Written {
 impl From<Rule> for RuleDraft {
     fn from(rule: Rule) -> Self {
         rule.draft()
+    }
+}
+
+impl From<RuleDraft> for Written {
+    fn from(draft: RuleDraft) -> Self {
+        let mut scope = Vec::new();
+        let source = Side::of(draft.source, &mut scope);
+        let target = draft.target.map(|target| Side::of(target, &mut scope));
+        Self { name: draft.name, annotations: Vec::new(), source, target }
+    }
+}
+
+/// A draft without formulas need not be a rule yet. One with them must, since a formula knows its variables.
+impl TryFrom<Written> for RuleDraft {
+    type Error = crate::RuleError;
+
+    fn try_from(written: Written) -> Result<Self, Self::Error> {
+        match (written.source.plain(), written.target.as_ref().map(Side::plain)) {
+            (Some(source), target @ (None | Some(Some(_)))) => {
+                Ok(Self { name: written.name, source, target: target.flatten() })
+            }
+            _ => crate::Rule::try_from(written).map(|rule| rule.draft()),
+        }
     }
 }

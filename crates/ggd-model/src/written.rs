@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::formula::{Block, Formula, Steps};
-use crate::{Condition, EdgePattern, Name, NodePattern, Number, Op, Pattern, Property, RuleDraft, Test, Value, Var};
+use crate::{Condition, EdgePattern, Name, NodePattern, Number, Op, Pattern, Property, Test, Value, Var};
 
 /// A whole rule.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,7 +89,7 @@ impl Side {
     }
 
     /// The same as a [`Pattern`], unless it has a formula.
-    fn plain(&self) -> Option<Pattern<Name>> {
+    pub(crate) fn plain(&self) -> Option<Pattern<Name>> {
         let plain = |condition: &Expression| match condition.clone() {
             Expression::Test(test) => Some(Condition::Test(test)),
             Expression::Same(a, b) => Some(Condition::Same(a, b)),
@@ -164,27 +164,4 @@ fn nested(block: &Block, mut names: FxHashMap<Var, Name>, scope: &mut Vec<Name>)
     let side = Side::of(block.pattern.map(|var| names[var].clone()), scope);
     scope.truncate(outer);
     side
-}
-
-impl From<RuleDraft> for Written {
-    fn from(draft: RuleDraft) -> Self {
-        let mut scope = Vec::new();
-        let source = Side::of(draft.source, &mut scope);
-        let target = draft.target.map(|target| Side::of(target, &mut scope));
-        Self { name: draft.name, annotations: Vec::new(), source, target }
-    }
-}
-
-/// A draft without formulas need not be a rule yet. One with them must, since a formula knows its variables.
-impl TryFrom<Written> for RuleDraft {
-    type Error = crate::RuleError;
-
-    fn try_from(written: Written) -> Result<Self, Self::Error> {
-        match (written.source.plain(), written.target.as_ref().map(Side::plain)) {
-            (Some(source), target @ (None | Some(Some(_)))) => {
-                Ok(Self { name: written.name, source, target: target.flatten() })
-            }
-            _ => crate::Rule::try_from(written).map(|rule| rule.draft()),
-        }
-    }
 }

@@ -318,3 +318,15 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         minimization.removed.par_iter().map(explain).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_confidences_share_a_rank() {
+        let text = "@confidence(0.9) rule a: (x:A) => false; rule b: (x:B) => false;
+            @confidence(0.2) rule c: (x:C) => false; @confidence(0.90) rule d: (x:D) => false;";
+        assert_eq!(ranks(&text.parse::<ggd_model::RuleSet>().unwrap()), [1, 3, 0, 1]);
+    }
+}

@@ -205,6 +205,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     }
 
     fn satisfy(&self, numbers: &[usize], settings: Settings) -> Found {
+        debug_assert!(numbers.is_sorted(), "the numbers are searched");
         let enabled = |number: usize| numbers.binary_search(&number).is_ok();
         self.checked(&self.scope(&enabled), None, T::satisfy(self.compiled(), numbers, settings))
     }

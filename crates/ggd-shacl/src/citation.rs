@@ -83,7 +83,7 @@ impl Shapes {
     /// The predicate and the object of a triple.
     fn written(&self, at: TripleId) -> String {
         let [_, predicate, object] = self.statements.triples.all[at.0];
-        format!("{} {}", self.short(self.statements.triples.spelling(predicate)), self.outline.brief(self, object))
+        format!("{} {}", self.short(self.statements.triples.spelling(predicate)), self.brief(object))
     }
 }
 

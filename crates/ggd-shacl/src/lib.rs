@@ -14,6 +14,7 @@
 //! # Ok::<(), ggd_io::FileError>(())
 //! ```
 
+mod brief;
 mod citation;
 mod example;
 mod mined;

@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use crate::ids::{Element, Label};
 use crate::limits::Meter;
 use crate::lists::Lists;
+use ggd_match::engine::KeyId;
 
 /// Of elements that were merged, only the oldest is in the graph. `C` says why an element has a label.
 #[derive(Debug)]
@@ -29,7 +30,7 @@ pub(crate) struct Candidate<C> {
     /// Two labels that met on an element that may have only one.
     pub(crate) clash: Option<[Labelled<C>; 2]>,
     /// The values, which are filled in only to check a model.
-    pub(crate) values: FxHashMap<(Element, u32), Value>,
+    pub(crate) values: FxHashMap<(Element, KeyId), Value>,
     single_label: bool,
     pub(crate) meter: Meter,
 }

@@ -10,6 +10,7 @@ use crate::ids::{Binding, Element, Label, RuleId};
 use crate::limits::Limit;
 use crate::program::Compiled;
 use crate::question::{Context, Halt, Model};
+use ggd_match::engine::KeyId;
 
 /// How many violations of one rule are worth knowing at once.
 const MOST_VIOLATIONS: usize = 500;
@@ -84,7 +85,7 @@ impl<C: Copy> Candidate<C> {
             self.labels(element).filter(|own| own.label.is_named()).map(|own| context.label_name(own.label).clone())
         };
         let properties = |element: Element| {
-            let keys = self.labels(element).filter(|own| own.label.is_presence()).map(|own| own.label.symbol());
+            let keys = self.labels(element).filter(|own| own.label.is_presence()).map(|own| KeyId(own.label.symbol()));
             let mut properties: Properties =
                 keys.map(|key| (context.key_name(key).clone(), self.values[&(element, key)].clone())).collect();
             properties.sort_keys();

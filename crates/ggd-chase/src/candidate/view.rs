@@ -7,21 +7,22 @@ use ggd_model::{Sort, Value, ValueRef};
 
 use super::Candidate;
 use crate::ids::{Element, Label};
+use ggd_match::engine::{KeyId, LabelId};
 
 impl<C: Copy> View for Candidate<C> {
-    fn count(&self, sort: Sort, label: Option<u32>) -> usize {
-        self.by_label.len(label.unwrap_or(Label::any(sort).0))
+    fn count(&self, sort: Sort, label: Option<LabelId>) -> usize {
+        self.by_label.len(label.map_or(Label::any(sort), Label::from).0)
     }
 
     #[inline]
-    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
-        let members = self.with_label(label.map_or(Label::any(sort), Label));
+    fn scan(&self, sort: Sort, label: Option<LabelId>, window: Range<usize>, visit: impl FnMut(u32) -> Flow) -> Flow {
+        let members = self.with_label(label.map_or(Label::any(sort), Label::from));
         members.take(window.end).skip(window.start).map(|element| element.0).try_for_each(visit)
     }
 
     #[inline]
-    fn has_label(&self, _: Sort, element: u32, label: u32) -> bool {
-        self.has(Element(element), Label(label))
+    fn has_label(&self, _: Sort, element: u32, label: LabelId) -> bool {
+        self.has(Element(element), label.into())
     }
 
     #[inline]
@@ -35,14 +36,14 @@ impl<C: Copy> View for Candidate<C> {
         let at_node = 2 * link.node + near as u32;
         // Either list holds all the edges that are asked for, so the shorter will do.
         let (lists, list) = match link.label {
-            Some(label) if self.by_label.len(label) <= self.by_node.len(at_node) => (&self.by_label, label),
+            Some(LabelId(label)) if self.by_label.len(label) <= self.by_node.len(at_node) => (&self.by_label, label),
             _ => (&self.by_node, at_node),
         };
         self.meter.spend(lists.len(list) as u64 / 8);
         for edge in lists.iter(list) {
             let record = &self.records[edge];
             if record.representative == edge
-                && link.label.is_none_or(|label| record.sole.is_some_and(|sole| sole.label.0 == label))
+                && link.label.is_none_or(|label| record.sole.is_some_and(|sole| sole.label == label.into()))
                 && self.find(record.ends[near]).0 == link.node
             {
                 visit(edge.0, self.find(record.ends[1 - near]).0)?;
@@ -52,7 +53,7 @@ impl<C: Copy> View for Candidate<C> {
     }
 
     #[inline]
-    fn value(&self, _: Sort, element: u32, key: u32) -> Option<ValueRef<'_>> {
+    fn value(&self, _: Sort, element: u32, key: KeyId) -> Option<ValueRef<'_>> {
         self.values.get(&(Element(element), key)).map(Value::view)
     }
 

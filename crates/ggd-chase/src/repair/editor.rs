@@ -7,12 +7,13 @@ use smallvec::SmallVec;
 use super::firing::Firing;
 use super::forced::Forced;
 use super::{Edit, Element, Repair};
+use ggd_match::engine::{KeyId, LabelId};
 
 /// What about an element is new.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Delta {
-    Label(u32),
-    Key(u32),
+    Label(LabelId),
+    Key(KeyId),
     /// It is new, has moved, or has absorbed another.
     Everything,
 }
@@ -71,7 +72,7 @@ impl Editor<'_> {
         }
     }
 
-    fn add(&mut self, ends: Option<[u32; 2]>, labels: impl Iterator<Item = u32>) -> u32 {
+    fn add(&mut self, ends: Option<[u32; 2]>, labels: impl Iterator<Item = LabelId>) -> u32 {
         let overlay = &mut self.repair.overlay;
         let element = Element { sort: if ends.is_some() { Sort::Edge } else { Sort::Node }, number: overlay.add(ends) };
         let mut names = Vec::new();
@@ -89,7 +90,7 @@ impl Editor<'_> {
         element.number
     }
 
-    fn add_label(&mut self, element: Element, label: u32) -> bool {
+    fn add_label(&mut self, element: Element, label: LabelId) -> bool {
         let is_new = !self.repair.overlay.has_label(element.sort, element.number, label);
         if is_new {
             self.repair.overlay.add_label(element.sort, element.number, label);
@@ -98,7 +99,7 @@ impl Editor<'_> {
         is_new
     }
 
-    fn set_value(&mut self, element: Element, key: u32, value: Value) {
+    fn set_value(&mut self, element: Element, key: KeyId, value: Value) {
         self.repair.overlay.set_value(element.sort, element.number, key, value);
         self.deltas.push((element, Delta::Key(key)));
     }

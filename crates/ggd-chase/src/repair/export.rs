@@ -6,6 +6,7 @@ use ggd_model::{Graph, GraphError, Sort, ValueRef};
 use rustc_hash::FxHashMap;
 
 use super::{Element, Repair};
+use ggd_match::engine::KeyId;
 
 impl Repair<'_> {
     /// An element's id in the input, within its id space, or for a new one an id that the input does not use.
@@ -94,7 +95,7 @@ impl Repair<'_> {
             let Some((origins, column)) = graph.origins(sort, name).zip(graph.column(sort, key)) else { continue };
             let heir = |(element, value): (u32, ValueRef<'_>)| {
                 let heir = overlay.find(sort, element);
-                let is_kept = overlay.value(sort, heir, key) == Some(value);
+                let is_kept = overlay.value(sort, heir, KeyId(key)) == Some(value);
                 Some((numbers[heir as usize].filter(|_| is_kept)?, heir != element, element))
             };
             let mut kept: Vec<(u32, bool, u32)> = column.iter().filter_map(heir).collect();
@@ -111,13 +112,13 @@ impl Repair<'_> {
         let overlay = &self.overlay;
         let mut gained: Vec<Vec<(u32, ValueRef<'_>)>> = vec![Vec::new(); overlay.key_count(sort) as usize];
         for (element, values) in &overlay.layer(sort).values {
-            values.iter().for_each(|(key, value)| gained[*key as usize].push((*element, value.view())));
+            values.iter().for_each(|(key, value)| gained[key.0 as usize].push((*element, value.view())));
         }
         for (key, mut gained) in (0..).zip(gained) {
             gained.sort_unstable_by_key(|(element, _)| *element);
             let mut stored = overlay.graph().column(sort, key).into_iter().flat_map(|column| column.iter()).peekable();
             let (mut gained, column) =
-                (gained.into_iter().peekable(), builder.column(sort, overlay.key_name(sort, key)));
+                (gained.into_iter().peekable(), builder.column(sort, overlay.key_name(sort, KeyId(key))));
             while let Some((element, value)) =
                 gained.next_if(|(own, _)| stored.peek().is_none_or(|(other, _)| own < other)).or_else(|| stored.next())
             {

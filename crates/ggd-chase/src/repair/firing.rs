@@ -13,6 +13,7 @@ use super::{Obstacle, Repairer};
 use crate::classes::Classes;
 use crate::limits::Meter;
 use crate::theory::{Problem, Solution, Unknown};
+use ggd_match::engine::{KeyId, LabelId};
 
 /// What a match lacks. Variables that are to be one element form a group, known by its first variable.
 #[derive(Debug, Default)]
@@ -22,7 +23,7 @@ pub(super) struct Firing {
     /// For each group, the elements that are there, ascending. The first survives, and with none a new one is made.
     pub(super) members: SmallVec<[SmallVec<[u32; 2]>; 8]>,
     /// The values to add: the group, the key, the value, and whether it is forced.
-    pub(super) values: Vec<(usize, u32, Value, bool)>,
+    pub(super) values: Vec<(usize, KeyId, Value, bool)>,
 }
 
 /// A rule, a match of its source, and the existential variables that are bound too.
@@ -103,7 +104,7 @@ impl Trigger<'_> {
         let others = members.iter().skip(1).flat_map(|member| self.overlay.labels_of(sort, *member));
         let mut gained = others.chain(firing.labels(self.target, group.index())).filter(|label| !own.contains(label));
         let first = own.first().copied().or_else(|| gained.next());
-        let name = |label: u32| self.overlay.label_name(sort, label).clone();
+        let name = |label: LabelId| self.overlay.label_name(sort, label).clone();
         first
             .zip(gained.find(|label| Some(*label) != first))
             .map_or(Ok(()), |(a, b)| Err(Obstacle::Labels(name(a), name(b))))
@@ -129,14 +130,14 @@ impl Trigger<'_> {
     }
 
     /// The kind of the first value that the data has under a key. A chosen value is of that kind if it can be.
-    fn usual_kind(&self, sort: Sort, key: u32) -> Option<Kind> {
+    fn usual_kind(&self, sort: Sort, key: KeyId) -> Option<Kind> {
         let graph = self.options.graph;
         let column = graph.column(sort, graph.keys(sort).get(self.overlay.key_name(sort, key))?)?;
         column.iter().next().map(|(_, value)| value.kind()).filter(|kind| *kind != Kind::Other)
     }
 
     /// Solves the target's tests, with each value that exists held fixed.
-    fn values(&self, firing: &Firing) -> Result<Vec<(usize, u32, Value, bool)>, Obstacle> {
+    fn values(&self, firing: &Firing) -> Result<Vec<(usize, KeyId, Value, bool)>, Obstacle> {
         let tests = || {
             self.target.checks.iter().enumerate().filter_map(|(at, check)| match (check, check.form()) {
                 (Check::Test(test), _) | (_, Some(Form::Not(Check::Test(test)))) => Some((at, test)),
@@ -146,7 +147,7 @@ impl Trigger<'_> {
         if tests().next().is_none() {
             return Ok(Vec::new());
         }
-        let mut places: IndexSet<(usize, Sort, u32)> = IndexSet::new();
+        let mut places: IndexSet<(usize, Sort, KeyId)> = IndexSet::new();
         let mut number = |slot: &Slot| places.insert_full((firing.groups[slot.var.index()], slot.sort, slot.key)).0;
         let mut problem =
             Problem { tests: tests().map(|(_, test)| test.map(&mut number)).collect(), ..Problem::default() };
@@ -155,7 +156,7 @@ impl Trigger<'_> {
             .filter(|(_, (at, _))| self.target.checks[*at].form().is_some())
             .map(|(own, _)| own)
             .collect();
-        let existing = |(group, sort, key): &(usize, Sort, u32)| {
+        let existing = |(group, sort, key): &(usize, Sort, KeyId)| {
             firing.members[*group]
                 .iter()
                 .find_map(|member| self.overlay.value(*sort, *member, *key))
@@ -231,7 +232,7 @@ impl Firing {
     }
 
     /// The labels that the target asks of a group, with repeats.
-    pub(super) fn labels(&self, target: &Query, group: usize) -> impl Iterator<Item = u32> {
+    pub(super) fn labels(&self, target: &Query, group: usize) -> impl Iterator<Item = LabelId> {
         let all =
             target.labels.iter().copied().chain(target.edges.iter().filter_map(|edge| Some((edge.var, edge.label?))));
         all.filter(move |(var, _)| self.groups[var.index()] == group).map(|(_, label)| label)

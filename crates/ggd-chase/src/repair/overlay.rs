@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use ggd_match::engine::{Direction, Flow, GO, Link, Stored, View, Vocabulary};
+use ggd_match::engine::{KeyId, LabelId};
 use ggd_model::store::Symbols;
 use ggd_model::{Graph, Name, Sort, Value, ValueRef};
 use rustc_hash::FxHashMap;
@@ -28,16 +29,16 @@ pub(super) struct Layer {
     /// The labels and keys that the stored graph lacks, numbered after its own.
     labels: Symbols,
     pub(super) keys: Symbols,
-    gained_labels: FxHashMap<u32, SmallVec<[u32; 2]>>,
-    gained_members: FxHashMap<u32, Vec<u32>>,
-    pub(super) values: FxHashMap<u32, Vec<(u32, Value)>>,
+    gained_labels: FxHashMap<u32, SmallVec<[LabelId; 2]>>,
+    gained_members: FxHashMap<LabelId, Vec<u32>>,
+    pub(super) values: FxHashMap<u32, Vec<(KeyId, Value)>>,
     heirs: FxHashMap<u32, u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Edge {
     ends: [u32; 2],
-    label: Option<u32>,
+    label: Option<LabelId>,
 }
 
 impl<'g> Overlay<'g> {
@@ -68,12 +69,12 @@ impl<'g> Overlay<'g> {
             .unwrap_or(element)
     }
 
-    pub(super) fn label_name(&self, sort: Sort, label: u32) -> &Name {
+    pub(super) fn label_name(&self, sort: Sort, LabelId(label): LabelId) -> &Name {
         let stored = self.graph().labels(sort);
         label.checked_sub(stored.count()).map_or_else(|| stored.name(label), |new| self.layer(sort).labels.name(new))
     }
 
-    pub(super) fn key_name(&self, sort: Sort, key: u32) -> &Name {
+    pub(super) fn key_name(&self, sort: Sort, KeyId(key): KeyId) -> &Name {
         let stored = self.graph().keys(sort);
         key.checked_sub(stored.count()).map_or_else(|| stored.name(key), |new| self.layer(sort).keys.name(new))
     }
@@ -82,18 +83,18 @@ impl<'g> Overlay<'g> {
         self.graph().keys(sort).count() + self.layer(sort).keys.count()
     }
 
-    pub(super) fn labels_of(&self, sort: Sort, element: u32) -> SmallVec<[u32; 4]> {
+    pub(super) fn labels_of(&self, sort: Sort, element: u32) -> SmallVec<[LabelId; 4]> {
         let mut labels = match sort {
             _ if element >= self.graph().count(sort) => SmallVec::new(),
-            Sort::Node => SmallVec::from_slice(self.graph().node_labels(element)),
-            Sort::Edge => self.graph().edge_label(element).into_iter().collect(),
+            Sort::Node => self.graph().node_labels(element).iter().copied().map(LabelId).collect(),
+            Sort::Edge => self.graph().edge_label(element).map(LabelId).into_iter().collect(),
         };
         labels.extend(self.layer(sort).gained_labels.get(&element).into_iter().flatten().copied());
         labels
     }
 
-    pub(super) fn values_of(&self, sort: Sort, element: u32) -> impl Iterator<Item = (u32, ValueRef<'_>)> {
-        (0..self.key_count(sort)).filter_map(move |key| Some((key, self.value(sort, element, key)?)))
+    pub(super) fn values_of(&self, sort: Sort, element: u32) -> impl Iterator<Item = (KeyId, ValueRef<'_>)> {
+        (0..self.key_count(sort)).map(KeyId).filter_map(move |key| Some((key, self.value(sort, element, key)?)))
     }
 
     /// Adds an element without labels. Only an edge has `ends`.
@@ -117,7 +118,7 @@ impl<'g> Overlay<'g> {
         }
     }
 
-    pub(super) fn add_label(&mut self, sort: Sort, element: u32, label: u32) {
+    pub(super) fn add_label(&mut self, sort: Sort, element: u32, label: LabelId) {
         let layer = &mut self.layers[sort as usize];
         layer.gained_labels.entry(element).or_default().push(label);
         layer.gained_members.entry(label).or_default().push(element);
@@ -127,12 +128,17 @@ impl<'g> Overlay<'g> {
     }
 
     /// Gives an element a value under a key that it lacks.
-    pub(super) fn set_value(&mut self, sort: Sort, element: u32, key: u32, value: Value) {
+    pub(super) fn set_value(&mut self, sort: Sort, element: u32, key: KeyId, value: Value) {
+        debug_assert!(self.value(sort, element, key).is_none(), "a repair overwrites no value");
         self.layers[sort as usize].values.entry(element).or_default().push((key, value));
     }
 
     /// Takes an element out in favour of `heir`, and returns the edges that have moved there.
     pub(super) fn absorb(&mut self, sort: Sort, element: u32, heir: u32) -> Vec<u32> {
+        debug_assert!(
+            element != heir && self.is_live(sort, element) && self.is_live(sort, heir),
+            "two survivors merge"
+        );
         let mut moved = Vec::new();
         for direction in [Direction::Out, Direction::In].into_iter().filter(|_| sort == Sort::Node) {
             let _ = self.follow(Link { node: element, direction, label: None }, |edge, _| {
@@ -174,14 +180,14 @@ impl<'g> Overlay<'g> {
 }
 
 impl Vocabulary for Overlay<'_> {
-    fn label(&mut self, sort: Sort, name: &str) -> u32 {
+    fn label(&mut self, sort: Sort, name: &str) -> LabelId {
         let stored = self.graph().labels(sort);
-        stored.get(name).unwrap_or_else(|| stored.count() + self.layers[sort as usize].labels.intern(name))
+        LabelId(stored.get(name).unwrap_or_else(|| stored.count() + self.layers[sort as usize].labels.intern(name)))
     }
 
-    fn key(&mut self, sort: Sort, name: &str) -> u32 {
+    fn key(&mut self, sort: Sort, name: &str) -> KeyId {
         let stored = self.graph().keys(sort);
-        stored.get(name).unwrap_or_else(|| stored.count() + self.layers[sort as usize].keys.intern(name))
+        KeyId(stored.get(name).unwrap_or_else(|| stored.count() + self.layers[sort as usize].keys.intern(name)))
     }
 
     fn id(&mut self, name: &str) -> u32 {
@@ -190,13 +196,19 @@ impl Vocabulary for Overlay<'_> {
 }
 
 impl View for Overlay<'_> {
-    fn count(&self, sort: Sort, label: Option<u32>) -> usize {
+    fn count(&self, sort: Sort, label: Option<LabelId>) -> usize {
         let layer = self.layer(sort);
         self.stored.count(sort, label)
             + label.map_or(layer.added as usize, |label| layer.gained_members.get(&label).map_or(0, Vec::len))
     }
 
-    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, mut visit: impl FnMut(u32) -> Flow) -> Flow {
+    fn scan(
+        &self,
+        sort: Sort,
+        label: Option<LabelId>,
+        window: Range<usize>,
+        mut visit: impl FnMut(u32) -> Flow,
+    ) -> Flow {
         let mut visit = |element: u32| if self.is_live(sort, element) { visit(element) } else { GO };
         self.stored.scan(sort, label, window.clone(), &mut visit)?;
         let stored = self.stored.count(sort, label);
@@ -206,7 +218,7 @@ impl View for Overlay<'_> {
     }
 
     #[inline]
-    fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool {
+    fn has_label(&self, sort: Sort, element: u32, label: LabelId) -> bool {
         self.stored.has_label(sort, element, label)
             || self.layer(sort).gained_labels.get(&element).is_some_and(|labels| labels.contains(&label))
     }
@@ -234,7 +246,7 @@ impl View for Overlay<'_> {
     }
 
     #[inline]
-    fn value(&self, sort: Sort, element: u32, key: u32) -> Option<ValueRef<'_>> {
+    fn value(&self, sort: Sort, element: u32, key: KeyId) -> Option<ValueRef<'_>> {
         let gained = || {
             self.layer(sort).values.get(&element)?.iter().find(|(own, _)| *own == key).map(|(_, value)| value.view())
         };
@@ -246,11 +258,11 @@ impl View for Overlay<'_> {
         !self.layer(sort).heirs.contains_key(&element)
     }
 
-    fn fan_out(&self, direction: Direction, label: Option<u32>) -> f64 {
+    fn fan_out(&self, direction: Direction, label: Option<LabelId>) -> f64 {
         self.stored.fan_out(direction, label)
     }
 
-    fn prepare(&self, links: &[(Direction, Option<u32>)]) {
+    fn prepare(&self, links: &[(Direction, Option<LabelId>)]) {
         self.stored.prepare(links);
     }
 

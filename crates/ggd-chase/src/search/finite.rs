@@ -195,7 +195,7 @@ impl Domain {
         let of_ends = pick.edge.map(|edge| [edge.from, edge.to]).or(pick.among);
         let ends = of_ends.map(|ends| ends.map(|end| Element(progress.binding[end.index()])));
         let (label, unless) = (
-            pick.edge.and_then(|edge| edge.label.map(Label)),
+            pick.edge.and_then(|edge| edge.label.map(Label::from)),
             progress.unless(of_ends.as_ref().map_or(&[], |ends| ends), grounder),
         );
         if let (true, 1, Some(ends)) = (pick.is_forced, grounder.claims[progress.id].least, ends) {
@@ -249,7 +249,7 @@ impl Domain {
         ends: Option<[Element; 2]>,
         choice: &mut Choice,
     ) {
-        let label = pick.edge.and_then(|edge| edge.label.map(Label));
+        let label = pick.edge.and_then(|edge| edge.label.map(Label::from));
         let mut pool: Vec<Element> = match ends {
             Some([a, b]) if pick.among.is_some() => std::iter::once(a).chain(Some(b).filter(|b| *b != a)).collect(),
             _ => ends.map_or(Some(&self.nodes), |ends| self.edges.get(&ends)).into_iter().flatten().copied().collect(),
@@ -355,7 +355,7 @@ impl<'r> Ranking<'r> {
             }
         }
         let ids = query.checks.iter().filter_map(|check| match check.form()? {
-            Form::Id(var, ids) => Some((*var, ids[0])),
+            Form::Id(var, ids) => Some((*var, Label(ids[0]).into())),
             _ => None,
         });
         let labels = query.labels.iter().copied().chain(ids);
@@ -368,7 +368,7 @@ impl<'r> Ranking<'r> {
             domain,
             grounder,
             phase,
-            labels: labels.filter(|(var, _)| *var == pick.var).map(|(_, label)| Label(label)).collect(),
+            labels: labels.filter(|(var, _)| *var == pick.var).map(|(_, label)| Label::from(label)).collect(),
             neighbours,
             role: (grounder.claims[progress.id].rule, pick.var),
             is_of_goal: domain.met == 0 && grounder.claims[progress.id].rule.is_none(),

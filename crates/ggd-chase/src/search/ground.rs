@@ -15,6 +15,7 @@ use crate::ids::{Binding, Element, Label, RuleId};
 use crate::part::Part;
 use crate::question::Context;
 use crate::theory::{Smt, TermId};
+use ggd_match::engine::KeyId;
 
 /// A claim's rule, the first variable of its part, its sign and count, and the elements that it reads.
 type ClaimKey = (Option<RuleId>, Var, (bool, u64), Binding);
@@ -97,7 +98,7 @@ pub(super) struct Grounder<'a> {
     pub(super) unsettled: Vec<Element>,
     facts: Vec<Option<Fact>>,
     labels: FxHashMap<(Element, Label), Literal>,
-    pub(super) properties: FxHashMap<(Element, u32), TermId>,
+    pub(super) properties: FxHashMap<(Element, KeyId), TermId>,
     identities: FxHashMap<[Element; 2], Literal>,
     /// The element that each term for one stands for.
     pub(super) named: FxHashMap<TermId, Element>,
@@ -228,7 +229,7 @@ impl<'a> Grounder<'a> {
         !self.identities.is_empty()
     }
 
-    fn property(&mut self, element: Element, sort: Sort, key: u32) -> TermId {
+    fn property(&mut self, element: Element, sort: Sort, key: KeyId) -> TermId {
         if let Some(known) = self.properties.get(&(element, key)) {
             return *known;
         }
@@ -237,7 +238,7 @@ impl<'a> Grounder<'a> {
         let present = self.smt.literal(ggd_model::proof::Primitive::Present(term));
         self.define(present, Fact::Label(element, Label::presence(sort, key)), &[]);
         self.properties.insert((element, key), term);
-        self.elements[element].properties.push((key, term));
+        self.elements[element].properties.push((key.0, term));
         self.unsettle(element);
         term
     }

@@ -163,8 +163,9 @@ fn witness(grounder: &mut Grounder<'_>, id: ClaimId, depth: u32) {
         let mut binding = grounder.claims[id].binding.clone();
         for var in &part.own {
             let edge = part.query.edges.iter().find(|edge| edge.var == *var);
-            let edge =
-                edge.map(|edge| ([edge.from, edge.to].map(|end| Element(binding[end.index()])), edge.label.map(Label)));
+            let edge = edge.map(|edge| {
+                ([edge.from, edge.to].map(|end| Element(binding[end.index()])), edge.label.map(Label::from))
+            });
             let null = grounder.add_element(edge, depth, literal == Literal::TRUE);
             grounder.elements[null].maker = Some(Maker::Claim(id));
             grounder.claims[id].nulls.push(null.0);

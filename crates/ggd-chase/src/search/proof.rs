@@ -8,10 +8,11 @@ use super::ground::{ClaimId, Fact, Grounder, Instance, Maker};
 use crate::cdcl::{ClauseId, Literal, Origin, Refuted, Variable};
 use crate::ids::Element;
 use crate::theory::TermId;
+use ggd_match::engine::KeyId;
 
 struct Writer<'w, 'a> {
     grounder: &'w Grounder<'a>,
-    properties: FxHashMap<TermId, (Element, u32)>,
+    properties: FxHashMap<TermId, (Element, KeyId)>,
     steps: Vec<Step>,
     atoms: FxHashMap<Variable, proof::Literal>,
     witnessed: FxHashSet<ClaimId>,

@@ -7,14 +7,16 @@ use ggd_model::{Kind, Number, Sort, ValueRef};
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::stored::Stored;
 use crate::view::{GO, View};
+use crate::view::{KeyId, LabelId};
+use ggd_model::store;
+use std::ops::Range;
 
 /// The code of an element without a value.
 pub(crate) const MISSING: u32 = u32::MAX;
 
 /// The elements with a label, and one of their keys.
-type Column = (Sort, Option<u32>, u32);
+type Column = (Sort, Option<LabelId>, KeyId);
 
 #[derive(Debug)]
 pub(crate) struct Codes {
@@ -47,9 +49,9 @@ pub(super) struct Order {
 pub(crate) struct Dictionaries(Mutex<FxHashMap<Column, Arc<OnceLock<Arc<Codes>>>>>);
 
 impl Dictionaries {
-    pub fn of(&self, view: &Stored<'_>, column: Column) -> Arc<Codes> {
+    pub fn of(&self, column: Column, make: impl FnOnce() -> Codes) -> Arc<Codes> {
         let cell = self.0.lock().expect("nothing panics with the lock").entry(column).or_default().clone();
-        cell.get_or_init(|| Codes::new(view, column).into()).clone()
+        cell.get_or_init(|| make().into()).clone()
     }
 }
 
@@ -76,11 +78,17 @@ impl Table {
 }
 
 impl Codes {
-    fn new(view: &Stored<'_>, column @ (sort, label, key): Column) -> Self {
-        let (span, mut table, mut wholes) = (view.span(sort, label), Table::default(), FxHashMap::default());
+    /// `span` holds the elements with the label, and `stored` has their values.
+    pub(crate) fn new(
+        view: &impl View,
+        column @ (sort, label, key): Column,
+        span: Range<u32>,
+        stored: Option<&store::Column>,
+    ) -> Self {
+        let (mut table, mut wholes) = (Table::default(), FxHashMap::default());
         let (mut codes, mut holders) = (vec![MISSING; span.len()], Vec::<u32>::new());
         // The codes of small whole numbers, which need no hashing.
-        let (mut small, stored) = (Vec::new(), view.graph().column(sort, key));
+        let mut small = Vec::new();
         let _ = view.scan(sort, label, 0..usize::MAX, |element| {
             let Some(value) = stored.and_then(|own| own.get(element)) else { return GO };
             // Whole numbers are compared without reading the element that had them first.
@@ -126,12 +134,12 @@ impl Codes {
     }
 
     /// The value of each code in turn.
-    pub(super) fn values<'v>(&self, view: &'v Stored<'_>) -> impl Iterator<Item = ValueRef<'v>> {
+    pub(super) fn values<'v>(&self, view: &'v impl View) -> impl Iterator<Item = ValueRef<'v>> {
         self.holders.iter().map(|holder| view.value(self.column.0, *holder, self.column.2).expect("it has a value"))
     }
 
     /// For each code, the one that its value has among other codes.
-    pub(super) fn among(&self, other: &Self, view: &Stored<'_>) -> Vec<u32> {
+    pub(super) fn among(&self, other: &Self, view: &impl View) -> Vec<u32> {
         let ((sort, _, key), mut table) = (other.column, Table::default());
         (0..).zip(other.values(view)).for_each(|(code, value)| table.insert(Table::hash(&value), code));
         let find = |value: ValueRef<'_>| {
@@ -142,7 +150,7 @@ impl Codes {
         self.values(view).map(|value| find(value).unwrap_or(MISSING)).collect()
     }
 
-    pub(super) fn order(&self, view: &Stored<'_>) -> &Order {
+    pub(super) fn order(&self, view: &impl View) -> &Order {
         self.order.get_or_init(|| {
             let ordered = self
                 .values(view)

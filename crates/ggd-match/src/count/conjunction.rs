@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ggd_model::{Number, Op, Rule, Var};
 
 use crate::query::{Check, Edge, Form, Nested, Query};
+use crate::view::LabelId;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Conjunction {
@@ -98,7 +99,7 @@ impl Conjunction {
     }
 
     /// One of a node's labels.
-    pub fn label_of(&self, var: Var) -> Option<u32> {
+    pub fn label_of(&self, var: Var) -> Option<LabelId> {
         self.query.labels.iter().find(|(own, _)| *own == var).map(|(_, label)| *label)
     }
 

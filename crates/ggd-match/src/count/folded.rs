@@ -7,6 +7,7 @@ use ggd_model::{Sort, ValueRef};
 use crate::adjacency::seek;
 use crate::stored::Stored;
 use crate::view::{Direction, Flow, GO, Link, View};
+use crate::view::{KeyId, LabelId};
 
 pub(super) struct Folded<'a>(pub &'a Stored<'a>);
 
@@ -21,18 +22,24 @@ fn firsts(mut entries: &[(u32, u32)]) -> impl Iterator<Item = (u32, u32)> {
 
 impl Folded<'_> {
     /// The edges with a label from one node to another.
-    pub fn parallel(&self, label: Option<u32>, (node, to): (u32, u32)) -> &[(u32, u32)] {
+    pub fn parallel(&self, label: Option<LabelId>, (node, to): (u32, u32)) -> &[(u32, u32)] {
         let entries = seek(self.0.entries(Link { node, direction: Direction::Out, label }), to);
         &entries[..entries.partition_point(|(own, _)| *own == to)]
     }
 }
 
 impl View for Folded<'_> {
-    fn count(&self, sort: Sort, label: Option<u32>) -> usize {
+    fn count(&self, sort: Sort, label: Option<LabelId>) -> usize {
         self.0.count(sort, label)
     }
 
-    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, mut visit: impl FnMut(u32) -> Flow) -> Flow {
+    fn scan(
+        &self,
+        sort: Sort,
+        label: Option<LabelId>,
+        window: Range<usize>,
+        mut visit: impl FnMut(u32) -> Flow,
+    ) -> Flow {
         let is_first = |edge: u32| self.parallel(label, self.ends(edge))[0].1 == edge;
         self.0.scan(
             sort,
@@ -42,7 +49,7 @@ impl View for Folded<'_> {
         )
     }
 
-    fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool {
+    fn has_label(&self, sort: Sort, element: u32, label: LabelId) -> bool {
         self.0.has_label(sort, element, label)
     }
 
@@ -76,15 +83,15 @@ impl View for Folded<'_> {
         })
     }
 
-    fn value(&self, sort: Sort, element: u32, key: u32) -> Option<ValueRef<'_>> {
+    fn value(&self, sort: Sort, element: u32, key: KeyId) -> Option<ValueRef<'_>> {
         self.0.value(sort, element, key)
     }
 
-    fn fan_out(&self, direction: Direction, label: Option<u32>) -> f64 {
+    fn fan_out(&self, direction: Direction, label: Option<LabelId>) -> f64 {
         self.0.fan_out(direction, label)
     }
 
-    fn prepare(&self, links: &[(Direction, Option<u32>)]) {
+    fn prepare(&self, links: &[(Direction, Option<LabelId>)]) {
         self.0.prepare(links);
     }
 

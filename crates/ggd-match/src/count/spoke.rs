@@ -4,15 +4,16 @@ use ggd_model::{Sort, Var};
 
 use crate::query::Query;
 use crate::stored::Stored;
+use crate::view::LabelId;
 use crate::view::{Direction, Link, View};
 
 #[derive(PartialEq, Eq)]
 pub(super) struct Spoke {
     pub shared: Var,
     direction: Direction,
-    label: Option<u32>,
+    label: Option<LabelId>,
     /// Those labels of the other end that some node lacks.
-    wanted: Vec<u32>,
+    wanted: Vec<LabelId>,
 }
 
 impl Spoke {

@@ -6,6 +6,7 @@ use std::ops::Bound;
 use ggd_model::{Distance, Kind, Number, Op, Sort, Sum, Term, Test, Var};
 
 use crate::query::{Check, Form, Slot};
+use crate::view::LabelId;
 
 /// More terms than this would each take a pass of their own.
 const MOST_TERMS: usize = 32;
@@ -201,7 +202,7 @@ impl Expander<'_> {
 }
 
 /// The label by which the elements of a variable can be found.
-pub(super) fn home(query: &crate::query::Query, var: Var, sort: Sort) -> Option<u32> {
+pub(super) fn home(query: &crate::query::Query, var: Var, sort: Sort) -> Option<LabelId> {
     match sort {
         Sort::Node => query.labels.iter().find(|(own, _)| *own == var).map(|(_, label)| *label),
         Sort::Edge => query.edges.iter().find(|edge| edge.var == var).and_then(|edge| edge.label),

@@ -69,6 +69,7 @@ pub(super) struct Pending(Vec<u8>);
 impl Pending {
     /// `sums` must be of all nodes.
     pub fn add(&mut self, sums: &mut Weights, items: impl Iterator<Item = (u32, u64)>) {
+        debug_assert_eq!(sums.first, 0, "the sums are of all nodes");
         self.0.resize(sums.values.len(), 0);
         for (node, more) in items {
             let byte = &mut self.0[node as usize];
@@ -97,5 +98,20 @@ impl<'a> Compact<'a> {
             Some(&u8::MAX) => self.weights.get(node),
             byte => byte.copied().map_or(0, u64::from),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bytes_lose_nothing_and_a_full_count_stays_full() {
+        let items = [(0, 200), (0, 55), (1, 200), (1, 200), (2, u64::MAX), (2, 1), (3, 254)];
+        let (mut sums, mut pending) = (Weights::new(0..4), Pending::default());
+        pending.add(&mut sums, items.into_iter());
+        pending.finish(&mut sums);
+        assert_eq!([0, 1, 2, 3, 4].map(|node| Compact::new(&sums).get(node)), [255, 400, u64::MAX, 254, 0]);
+        assert_eq!(sums.total(), u64::MAX);
     }
 }

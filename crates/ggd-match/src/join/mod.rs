@@ -18,15 +18,16 @@ use self::words::Words;
 use crate::query::{Check, Slot};
 use crate::statistics::Statistics;
 use crate::view::{GO, View};
+use crate::view::{KeyId, LabelId};
 
 /// The conditions that tie one variable to what is bound before it.
 #[derive(Clone, Debug)]
 pub(crate) struct Join {
     pub(crate) sort: Sort,
-    pub(crate) label: Option<u32>,
+    pub(crate) label: Option<LabelId>,
     /// Keys of the variable, and the terms that their values equal.
-    equal: Vec<(u32, Term<Slot>)>,
-    near: Option<(u32, Term<Slot>, Nearness)>,
+    equal: Vec<(KeyId, Term<Slot>)>,
+    near: Option<(KeyId, Term<Slot>, Nearness)>,
 }
 
 #[derive(Clone, Debug)]
@@ -77,7 +78,7 @@ impl Join {
     pub(crate) fn new(
         var: Var,
         sort: Sort,
-        label: Option<u32>,
+        label: Option<LabelId>,
         checks: &[&Check],
         is_bound: impl Fn(Var) -> bool,
     ) -> Option<Self> {
@@ -126,7 +127,7 @@ impl Join {
 
     /// The estimated share of the elements that one probe offers, or `None` if no index can be built.
     pub(crate) fn share(&self, statistics: &impl Statistics) -> Option<f64> {
-        let equal = |key: u32| statistics.equal_share(self.sort, self.label, key);
+        let equal = |key: KeyId| statistics.equal_share(self.sort, self.label, key);
         let near =
             self.near.as_ref().map_or(Some(1.0), |(key, _, nearness)| Some(nearness.share().max(equal(*key)?)))?;
         self.equal.iter().try_fold(near, |share, (key, term)| {
@@ -190,7 +191,7 @@ impl Index {
     }
 
     pub(crate) fn insert(&mut self, join: &Join, view: &impl View, element: u32) {
-        let value = |key: u32| view.value(join.sort, element, key);
+        let value = |key: KeyId| view.value(join.sort, element, key);
         let Some(group) = group(join.equal.iter().map(|(key, _)| value(*key))) else { return };
         let near = join.near.as_ref().and_then(|(key, ..)| value(*key));
         let (magnitude, text) =

@@ -84,3 +84,31 @@ impl Segments {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_near_text_is_filtered_out() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let texts = Vec::from_iter(
+            (0..150).map(|_| String::from_iter((0..rng.usize(..12)).map(|_| ['a', 'b', 'é'][rng.usize(..3)]))),
+        );
+        for most in 0..6 {
+            let (mut index, mut offered) = (Segments::new(most), 0);
+            (0..).zip(&texts).for_each(|(element, text)| index.insert(7, text, element));
+            for text in &texts {
+                let mut found = Vec::new();
+                index.probe(7, text, &mut found);
+                let edits = |other: &str| ggd_model::Distance::Edit.on_texts().unwrap().between(text, other).to_f64();
+                assert!(
+                    (0..).zip(&texts).all(|(at, other)| edits(other) > most as f64 || found.contains(&at)),
+                    "{text}"
+                );
+                offered += found.len();
+            }
+            assert!(most > 1 || offered < texts.len().pow(2) / 4);
+        }
+    }
+}

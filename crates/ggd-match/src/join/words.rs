@@ -67,3 +67,28 @@ impl Words {
         words.into_iter().for_each(|word| self.postings.collect(mix(group, word), bitmap, slack, found));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_near_set_of_words_is_filtered_out() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let texts = Vec::from_iter(
+            (0..150).map(|_| String::from_iter((0..rng.usize(..7)).map(|_| format!("w{} ", rng.u8(..9))))),
+        );
+        for most in [0.0, 0.2, 1.0 / 3.0, 0.5, 0.9] {
+            let mut index = Words::new(most);
+            texts.iter().for_each(|text| index.count(text));
+            (0..).zip(&texts).for_each(|(element, text)| index.insert(7, text, element));
+            for text in &texts {
+                let mut found = Vec::new();
+                index.probe(7, text, &mut found);
+                let apart =
+                    |other: &str| ggd_model::Distance::Jaccard.on_texts().unwrap().between(text, other).to_f64();
+                assert!((0..).zip(&texts).all(|(at, other)| apart(other) > most || found.contains(&at)), "{text}");
+            }
+        }
+    }
+}

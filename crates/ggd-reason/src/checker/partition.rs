@@ -38,3 +38,18 @@ impl<T: Clone + Eq + Hash> Partition<T> {
         is_possible
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_leading_member_stays_the_root_and_two_clash() {
+        let (mut classes, leads) = (Partition::default(), |member: &char| member.is_uppercase());
+        assert!(
+            classes.unite(&'a', &'b', leads) && classes.unite(&'b', &'X', leads) && classes.unite(&'X', &'a', leads)
+        );
+        assert_eq!((classes.root(&'a'), classes.same(&'a', &'c')), ('X', false));
+        assert!(!classes.unite(&'Y', &'b', leads));
+    }
+}

@@ -83,3 +83,21 @@ pub(super) fn simpler(rule: &Rule) -> Vec<Rule> {
         smaller(&written.source).into_iter().filter(keeps_frontier).map(|source| Written { source, ..written.clone() });
     by_target.chain(by_source).filter_map(|written| Rule::try_from(written).ok()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_simpler_rule_lacks_one_part() {
+        let rules: ggd_model::RuleSet = "rule r: (x:A) where x.p > 1 and x.q > 2 => (x:B);".parse().unwrap();
+        let all = Vec::from_iter(simpler(&rules[0]).iter().map(ToString::to_string));
+        for lacking in ["x.p", "x.q"] {
+            assert!(
+                all.iter().any(|own| !own.contains(lacking) && own.contains("x.") && own.contains(":A")),
+                "{all:?}"
+            );
+        }
+        assert!(!all.contains(&rules[0].to_string()));
+    }
+}

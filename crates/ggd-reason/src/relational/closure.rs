@@ -118,3 +118,21 @@ impl Closures {
         steps
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_closure_uses_only_the_enabled_dependencies() {
+        let columns = |text: &str| {
+            let set: ggd_model::ConstraintSet = format!("fc f: ($a, $b, $c, $d) => {text};").parse().unwrap();
+            Columns::of(&set[0])
+        };
+        let mut closures = Closures::default();
+        ["{$a} -> {$b}", "{$a, $b} -> {$c}", "{$d} -> {$a}"].into_iter().for_each(|text| closures.push(columns(text)));
+        let follows = |goal: &str, enabled: Enabled<'_>| closures.steps(&columns(goal).unwrap(), enabled).is_some();
+        assert!(follows("{$d} -> {$c}", &|_| true));
+        assert!(!follows("{$d} -> {$c}", &|number| number != 0) && !follows("{$b} -> {$c}", &|_| true));
+    }
+}

@@ -1,15 +1,9 @@
 //! The triples of the shape files, by subject.
 
-use ggd_io::rdf::{TermId, Triples, is_blank};
+use ggd_io::rdf::{TermId, Triples};
 use rustc_hash::FxHashSet;
 
-use crate::Shapes;
-use crate::model::{RDF, SH, TripleId};
-
-/// A term in a message takes about this many characters.
-const BRIEF: usize = 70;
-/// The properties of a shape that a message leaves out.
-const PROSE: [&str; 3] = ["message", "name", "description"];
+use crate::model::{RDF, TripleId};
 
 /// For each term, the triples of which it is the subject. A triple that is stated again is there once.
 #[derive(Debug)]
@@ -44,35 +38,5 @@ impl Outline {
             cell = next;
         }
         Some(items)
-    }
-
-    /// A term on part of a line, with the start of what a list or a blank node holds.
-    pub fn brief(&self, shapes: &Shapes, term: TermId) -> String {
-        self.within(shapes, term, BRIEF)
-    }
-
-    fn within(&self, shapes: &Shapes, term: TermId, room: usize) -> String {
-        let triples = &shapes.statements.triples;
-        let (parts, [open, separator, close]): (Vec<_>, _) = match self.list(triples, term) {
-            Some(items) => (items.into_iter().map(|item| (None, item)).collect(), ["(", " ", ")"]),
-            None if is_blank(triples.spelling(term)) => {
-                let says_what =
-                    |at: &&TripleId| !shapes.triple(**at)[1].strip_prefix(SH).is_some_and(|own| PROSE.contains(&own));
-                let pair = |at: &TripleId| (Some(triples.all[at.0][1]), triples.all[at.0][2]);
-                (self.about(term).iter().filter(says_what).map(pair).collect(), ["[", "; ", "]"])
-            }
-            None => return shapes.short(triples.spelling(term)),
-        };
-        let mut text = open.to_owned();
-        for (position, (predicate, object)) in parts.into_iter().enumerate() {
-            text += if position == 0 { "" } else { separator };
-            if text.len() >= room {
-                text += "...";
-                break;
-            }
-            text.extend(predicate.map(|predicate| shapes.short(triples.spelling(predicate)) + " "));
-            text += &self.within(shapes, object, room.saturating_sub(text.len()));
-        }
-        text + close
     }
 }

@@ -13,6 +13,7 @@ use super::checks::{Checks, Enabled};
 use crate::model::ShapeId;
 use crate::nesting::{Group, Recursion};
 use crate::translate::Start;
+use ggd_match::engine::{KeyId, LabelId};
 
 /// That a node conforms to a shape.
 type Claim = (ShapeId, u32);
@@ -168,21 +169,21 @@ impl<'a> Conformance<'a> {
         parts
     }
 
-    fn shape_of(&self, sort: Sort, label: Option<u32>) -> Option<ShapeId> {
-        let label = label.filter(|label| sort == Sort::Node && *label != u32::MAX)?;
-        Some(ShapeId(label.checked_sub(self.first_label)? as usize))
+    fn shape_of(&self, sort: Sort, label: Option<LabelId>) -> Option<ShapeId> {
+        let label = label.filter(|label| sort == Sort::Node && *label != LabelId::UNKNOWN)?;
+        Some(ShapeId(label.0.checked_sub(self.first_label)? as usize))
     }
 }
 
 impl Vocabulary for &Conformance<'_> {
-    fn label(&mut self, sort: Sort, name: &str) -> u32 {
+    fn label(&mut self, sort: Sort, name: &str) -> LabelId {
         match self.checks.labels.get(name) {
-            Some(shape) => self.first_label + shape.0 as u32,
+            Some(shape) => LabelId(self.first_label + shape.0 as u32),
             None => { self.stored }.label(sort, name),
         }
     }
 
-    fn key(&mut self, sort: Sort, name: &str) -> u32 {
+    fn key(&mut self, sort: Sort, name: &str) -> KeyId {
         { self.stored }.key(sort, name)
     }
 
@@ -192,16 +193,22 @@ impl Vocabulary for &Conformance<'_> {
 }
 
 impl View for Conformance<'_> {
-    fn count(&self, sort: Sort, label: Option<u32>) -> usize {
+    fn count(&self, sort: Sort, label: Option<LabelId>) -> usize {
         self.stored.count(sort, label.filter(|_| self.shape_of(sort, label).is_none()))
     }
 
-    fn scan(&self, sort: Sort, label: Option<u32>, window: Range<usize>, mut visit: impl FnMut(u32) -> Flow) -> Flow {
+    fn scan(
+        &self,
+        sort: Sort,
+        label: Option<LabelId>,
+        window: Range<usize>,
+        mut visit: impl FnMut(u32) -> Flow,
+    ) -> Flow {
         let Some(shape) = self.shape_of(sort, label) else { return self.stored.scan(sort, label, window, visit) };
         self.stored.scan(sort, None, window, |node| if self.conforms((shape, node)) { visit(node) } else { GO })
     }
 
-    fn has_label(&self, sort: Sort, element: u32, label: u32) -> bool {
+    fn has_label(&self, sort: Sort, element: u32, label: LabelId) -> bool {
         match self.shape_of(sort, Some(label)) {
             Some(shape) => self.conforms((shape, element)),
             None => self.stored.has_label(sort, element, label),
@@ -220,11 +227,11 @@ impl View for Conformance<'_> {
         self.stored.between(link, other, visit)
     }
 
-    fn value(&self, sort: Sort, element: u32, key: u32) -> Option<ValueRef<'_>> {
+    fn value(&self, sort: Sort, element: u32, key: KeyId) -> Option<ValueRef<'_>> {
         self.stored.value(sort, element, key)
     }
 
-    fn fan_out(&self, direction: Direction, label: Option<u32>) -> f64 {
+    fn fan_out(&self, direction: Direction, label: Option<LabelId>) -> f64 {
         self.stored.fan_out(direction, label)
     }
 

@@ -1,0 +1,73 @@
+//! The steps that a plan is made of.
+
+use crate::paths::Route;
+use crate::query::Check;
+use crate::view::Direction;
+use crate::view::LabelId;
+use ggd_model::{Number, Op};
+use ggd_model::{Sort, Var};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    /// Binds a variable to each element with a label.
+    Scan(Var, Sort, Option<LabelId>),
+    /// Binds a variable to each candidate that the join at this position offers.
+    Probe(Var, usize),
+    /// Binds the first variable as the second is bound.
+    Alias(Var, Var),
+    /// Binds, where the flag is set, or else checks the start and the end of a bound edge.
+    Ends(Var, [(Var, bool); 2]),
+    /// Binds an edge and the node that it leads to.
+    Expand(Way, Var),
+    /// Binds an edge that leads to a bound node.
+    Between(Way, Var),
+    /// Binds two edges and the node at which they meet.
+    Meet([Way; 2], Var),
+    /// Binds an edge at a bound node, whichever way it runs. A loop comes once.
+    Around(Way),
+    /// Binds, where the flag is set, or else checks two nodes that a bound edge joins, either way.
+    Orient(Var, [(Var, bool); 2]),
+    /// Binds the second variable to each node that a path from or to the first reaches.
+    Walk(Box<Route>, Var, Direction, Var),
+    /// Binds a variable to the node with each of these ids.
+    Pick(Var, Box<[u32]>),
+    /// Binds a variable once to each node for which a formula holds. [`Self::Union`] takes its place in the end.
+    Gather(Var, Box<Check>),
+    /// Binds a variable once to each node that some of these steps bind it to.
+    Union(Var, Vec<Vec<Step>>),
+    Label(Var, Sort, LabelId),
+    Check(Box<Check>),
+    Filter(Box<Filter>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Filter {
+    Plain(Check),
+    Not(Box<Self>),
+    All(Vec<Self>),
+    Any(Vec<Self>),
+    Count(Box<Count>),
+    Id(Var, Vec<u32>),
+    Labelled(Var, Vec<LabelId>),
+    Joins(Var, [Var; 2]),
+    /// The route at this position leads from one node to the other.
+    Reaches(usize, [Var; 2]),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Count {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) op: Op,
+    pub(crate) bound: Number,
+    /// After so many matches, more would not change the answer.
+    pub(crate) enough: i64,
+}
+
+/// A way from a bound node along an edge that is not bound yet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Way {
+    pub(crate) edge: Var,
+    pub(crate) anchor: Var,
+    pub(crate) direction: Direction,
+    pub(crate) label: Option<LabelId>,
+}
