@@ -1,7 +1,7 @@
 """Repeats the benchmarks of docs/performance.md, and redraws its plot.
 
 Each time is that of a whole process on two threads, or on one in the part `hard`. The public rule sets, the LDBC sample
-and the peers' scripts are read from the folder given by --shared.
+and the peers' scripts are read from the folder given by --shared. Without it, the parts on generated input run.
 """
 
 import argparse
@@ -43,6 +43,7 @@ LINKED = {
     "fodors-zagats": ["fodors.csv", "zagats.csv", "matches_fodors_zagats.csv"],
     "abt-buy": ["abt.csv", "buy.csv", "abt_buy_perfect_mapping.csv"],
 }
+SELF_CONTAINED = ["generated", "joins", "cycles", "tables"]
 RATES = ["precision", "recall", "f1"]
 PICKS: list[Callable[..., float]] = [min, median, max]
 
@@ -282,6 +283,9 @@ class Bench:
             own = self.ggd("validate", *workloads.tasks(self.work, edges), times=5)
             print(f"no cycles on {edges} edges: {own}, {own.counts()['no_cycles'][1]} tasks on a cycle")
 
+    def tables(self) -> None:
+        print(run(sys.executable, ROOT / "bench/tables.py", self.program, self.work, 1_000_000).out, end="")
+
     def shapes(self) -> None:
         for folder in sorted((self.shared / "shacl").iterdir()):
             if folder.name not in ("w3c", "lubm", "cgmes-3.0"):
@@ -321,21 +325,28 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["real", "mined", "miners", "hard", "provers", "generated", "validation", "joins", "cycles"]
+    parts = ["real", "mined", "miners", "hard", "provers", "generated", "validation", "joins", "cycles", "tables"]
     parts += ["against_baseline", "skewed", "discovery", "links", "shapes", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
     parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side where it can")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
     parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="takes 4 GB, and is reused")
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--only", nargs="+", choices=parts)
     args = parser.parse_args()
+    possible = parts if args.shared.is_dir() else SELF_CONTAINED
+    chosen = args.only or possible
+    if lacking := ", ".join(part for part in args.only or parts if part not in possible):
+        if args.only:
+            parser.error(f"there is no folder {args.shared}, which these parts read: {lacking}")
+        print(f"There is no folder {args.shared}, so these parts are left out: {lacking}")
+    os.environ["RAYON_NUM_THREADS"] = "2"
     args.work.mkdir(parents=True, exist_ok=True)
     bench = Bench(args.ggd, args.shared, args.work, args.baseline)
-    for part in args.only:
+    for part in chosen:
         print(f"# {part}", flush=True)
         getattr(bench, part)()
-    if {"generated", "validation", "joins"} <= set(args.only):
+    if {"generated", "validation", "joins"} <= set(chosen):
         draw(bench.by_size, bench.by_threshold, ROOT / "docs/performance.svg")
 
 

@@ -211,3 +211,13 @@ fn a_missing_or_failing_spark_is_no_verdict() {
     folder.write("rules.ggd", "rule r: (a) => damerau(a.id, \"x\") <= 1;");
     folder.ggd("sql rules.ggd t.csv --dialect spark").refused("`damerau`");
 }
+
+#[test]
+fn verbose_logs_the_work_and_leaves_the_result_alone() {
+    let folder = Folder::with(&[("r.ggd", "rule `a\u{1b}[2J`: (x:T) => x.k > 0;"), ("T.csv", "k\n1\n")]);
+    for (command, line) in [("validate r.ggd T.csv", "matches=1"), ("implies r.ggd r.ggd", "question{goal=")] {
+        let (quiet, loud) = (folder.ggd(command), folder.ggd(&format!("{command} -vv")));
+        assert_eq!((quiet.out, quiet.status), (loud.out, loud.status));
+        assert!(quiet.err.is_empty() && loud.err.contains(line) && !loud.err.contains('\u{1b}'), "{}", loud.err);
+    }
+}

@@ -64,9 +64,11 @@ def test_kept_rules_are_equivalent_and_can_be_stored(tmp_path):
         ("fc a: ($x, $y, $z) => {$x} -> {$y}; fc b: ($x, $y, $z) => {$x, $z} -> {$y};", "constraints"),
         ("q(X, Y) :- p(X, Y).\nq(A, B) :- p(A, B), r(A, B).", "rules"),
         (
-            ("@prefix sh: <http://www.w3.org/ns/shacl#> .\n"
-            "<urn:s> sh:targetClass <urn:C> ; sh:property [ sh:path <urn:p> ; sh:minCount 2 ], "
-            "[ sh:path <urn:p> ; sh:minCount 1 ] ."),
+            (
+                "@prefix sh: <http://www.w3.org/ns/shacl#> .\n"
+                "<urn:s> sh:targetClass <urn:C> ; sh:property [ sh:path <urn:p> ; sh:minCount 2 ], "
+                "[ sh:path <urn:p> ; sh:minCount 1 ] ."
+            ),
             "shapes",
         ),
     ],
@@ -116,6 +118,7 @@ def test_a_warning_points_at_the_caller_and_can_be_an_error():
         rules.validate("fixtures/club")
 
 
+@pytest.mark.filterwarnings("ignore::ggd.GgdWarning")
 def test_a_notebook_gets_pictures_and_no_markup_from_users():
     rules = ggd.parse('rule `<img>`: (a:`<img>`) => (a)-->(b) where b.k = "<img>"; rule b: (a:`<img>`) => a.k = 1;')
     validation = rules.validate({"<img>": pyarrow.table({"id": ["<img>"], "k": [2]})})

@@ -73,10 +73,10 @@ mod tests {
 
     fn errors(columns: &[&[u32]], left: &[usize], right: usize) -> usize {
         let mut groups = BTreeMap::<Vec<u32>, BTreeMap<u32, usize>>::new();
-        for row in 0..columns[0].len() {
+        for (row, value) in columns[right].iter().enumerate() {
             let key = Vec::from_iter(left.iter().map(|column| columns[*column][row]));
-            if !key.contains(&MISSING) && columns[right][row] != MISSING {
-                *groups.entry(key).or_default().entry(columns[right][row]).or_default() += 1;
+            if !key.contains(&MISSING) && *value != MISSING {
+                *groups.entry(key).or_default().entry(*value).or_default() += 1;
             }
         }
         groups.values().map(|counts| counts.values().sum::<usize>() - counts.values().max().unwrap()).sum()

@@ -35,7 +35,7 @@ pub(super) fn promising<'a>(task: &Task<'a>) -> Vec<Feature<'a>> {
             let is_short =
                 |own: &&Column<'_>| own.values.iter().take(TRIAL).all(|value| value.plain().len() <= LONGEST_EDITED);
             let distances = match kind {
-                _ if start.holds_ids() && kind != Kind::Text || end.holds_ids() && kind != Kind::Text => vec![],
+                _ if kind != Kind::Text && (start.holds_ids() || end.holds_ids()) => vec![],
                 Kind::Text if [start, end].iter().all(is_short) => vec![Distance::EditNocase, Distance::JaccardNocase],
                 Kind::Text => vec![Distance::JaccardNocase],
                 Kind::Number => vec![Distance::Abs],

@@ -3,8 +3,6 @@
 use crate::FileError;
 use crate::source::{LineCounter, Source};
 use ggd_model::limits;
-use rayon::prelude::*;
-use std::io::Read;
 
 pub(super) const QUOTES_HELP: &str = "if quotes are only text in this file, say `quotes: false` in a manifest";
 
