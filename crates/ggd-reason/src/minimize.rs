@@ -182,6 +182,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             Some(self.checked(&scope, Some(T::item(compiled, own)), found))
         };
         let quick: Vec<Option<Found>> = positions.par_iter().map_init(T::Scratch::default, try_to_ask).collect();
+        tracing::info!(left = quick.iter().filter(|found| found.is_none()).count(), "settled the easy questions");
         let (spares, no_spares) = (self.spares(progress, &positions, &quick), Spares::default());
         let ask = |progress: &Progress<T>, position: usize, spares: &Spares, scratch: &mut T::Scratch| {
             let own = progress.numbers[position];
@@ -196,6 +197,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let first: Vec<Found> =
             quick.into_par_iter().zip(&positions).with_max_len(8).map_init(T::Scratch::default, finish).collect();
         let (mut scratch, before) = (T::Scratch::default(), progress.edits.len());
+        tracing::info!("dropping rules in turn, and asking again where a proof used one that went");
         let mut undecided = Vec::new();
         progress.undecided.clear();
         for (position, mut found) in positions.into_iter().zip(first) {
@@ -211,6 +213,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             }
             undecided.extend(progress.record(position, found));
         }
+        tracing::info!(dropped = progress.edits.len() - before, undecided = undecided.len(), "went through all rules");
         // What is still undecided is asked once more at the end, when the set is smallest.
         for (position, stop, asked_at) in undecided {
             if progress.edits.len() == asked_at {

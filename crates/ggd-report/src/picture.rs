@@ -64,7 +64,7 @@ impl Picture {
     /// Adds a node with one line of text, unless it is there, and returns its position.
     pub fn node(&mut self, id: &str, look: Look) -> usize {
         self.nodes.entry(id.to_owned()).or_insert_with(|| Shape::new(id, [], &Properties::new(), look));
-        self.nodes.get_index_of(id).unwrap_or_default()
+        self.nodes.get_index_of(id).expect("the node has been added")
     }
 
     pub fn arrow(&mut self, ends: [usize; 2]) {
