@@ -211,7 +211,7 @@ class Bench:
                 self.peer("skewed.py", people, folder.with_suffix(".part"), seed)
                 folder.with_suffix(".part").rename(folder)
             ours, theirs = [], []
-            for _ in range(5):
+            for _ in range(11):
                 ours.append(self.ggd("validate", rules, folder, times=1))
                 theirs += [self.peer("skewed.py", people, folder)] if people == 1_000_000 else []
             own = middle(ours)

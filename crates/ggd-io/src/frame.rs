@@ -31,6 +31,8 @@ pub struct NamedFrame {
     pub frame: Arc<dyn Frame>,
     /// What a file's stem would be. It is the label, unless a column gives that.
     pub name: String,
+    /// Whether the name is the label even where a column looks like one of labels.
+    pub is_labelled: bool,
     /// Whether the rows are edges or nodes.
     pub is_of_edges: Option<bool>,
     /// The column of ids.

@@ -21,6 +21,7 @@ pub enum Source {
         id: Option<String>,
         label_column: Option<String>,
         ends: Option<[(String, Option<String>); 2]>,
+        is_labelled: bool,
     },
     Text {
         name: String,
@@ -36,9 +37,17 @@ impl From<Source> for Input {
         match source {
             Source::Path { path } => Self::Path(path),
             Source::Text { name, text } => Self::Text(name, text.into()),
-            Source::Table { table, name, is_of_edges, id, label_column, ends } => {
+            Source::Table { table, name, is_of_edges, id, label_column, ends, is_labelled } => {
                 let ends = ends.map(|ends| ends.map(|(column, label)| (column, label.map(Into::into))));
-                Self::Frame(NamedFrame { frame: Arc::new(table), name, is_of_edges, id, label_column, ends })
+                Self::Frame(NamedFrame {
+                    frame: Arc::new(table),
+                    name,
+                    is_of_edges,
+                    id,
+                    label_column,
+                    ends,
+                    is_labelled,
+                })
             }
         }
     }

@@ -62,13 +62,12 @@ fn of_rules(rules: Arc<RuleSet>, data: &Data, settings: Settings, warner: &Warne
     });
     Ok(answer.with_rows(count, move |most| {
         let (rules, reports, loaded) = &*twin;
-        let broken = || rules.iter().zip(reports).filter(|(_, report)| report.violations > 0);
-        let vars = broken().flat_map(|(rule, _)| shown_vars(rule).map(|var| rule.var_name(var).clone()));
+        let vars = rules.iter().flat_map(|rule| shown_vars(rule).map(|var| rule.var_name(var).clone()));
         let mut table = RecordTable::new(&["rule", "values", "reason"], most).with_match(IndexSet::from_iter(vars));
         let validator = Validator::new(&loaded.graph).with_examples(0);
-        for (rule, report) in broken() {
+        for (rule, report) in rules.iter().zip(reports) {
             let mut left = report.violations;
-            if table.has_room() {
+            if left > 0 && table.has_room() {
                 validator.check_each(rule, |violation| {
                     table.push(&violation_record(&loaded.graph, rule, violation))?;
                     countdown(&mut left)

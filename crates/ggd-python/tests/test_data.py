@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import random
+import uuid
 
 import networkx
 import numpy
@@ -80,6 +81,7 @@ def test_tables_give_the_report_of_their_files(convert, size, command, tmp_path)
         (pyarrow.array([b"\xff\x00"]), 'x.v = "ff00"'),
         (pyarrow.array([1], pyarrow.timestamp("ns", "Asia/Tokyo")), 'x.v = date("1970-01-01T00:00:00.000000001Z")'),
         (pyarrow.array([datetime.date(1900, 2, 3)]), 'x.v = date("1900-02-03")'),
+        (pyarrow.array([(0, 2, 500_000_000)], pyarrow.month_day_nano_interval()), "x.v = 172800.5"),
         (pyarrow.array([datetime.time(13, 5)]), 'x.v = "13:05:00"'),
         (pyarrow.array([datetime.timedelta(minutes=1.5)]), "x.v = 90"),
     ],
@@ -176,3 +178,34 @@ def test_a_stopped_repair_has_no_graph():
     assert repair.verdict == "unknown"
     with pytest.raises(ggd.LimitError):
         _ = repair.graph
+
+
+def test_a_stated_label_outweighs_a_column_and_tables_can_share_it():
+    edges = pandas.DataFrame({"source": [1], "target": [2], "type": ["friend"]})
+    graph = ggd.read_graph(ggd.Edges(edges, "knows"), edges={"knows": edges})
+    assert [(row[":TYPE"], row["type"]) for row in graph.edges()] == [("knows", "friend")] * 2
+    assert [row[":TYPE"] for row in ggd.read_graph(pandas.DataFrame({"id": [1, 2]}), edges).edges()] == ["friend"]
+
+
+@pytest.mark.filterwarnings("ignore::ggd.GgdWarning")
+def test_columns_that_arrow_would_misread_are_read_right():
+    noon, key = datetime.datetime(2020, 2, 1, 12, tzinfo=datetime.timezone.utc), uuid.UUID(int=1)
+    table = pandas.DataFrame(
+        {
+            "period": pandas.period_range("2020-01", periods=2, freq="M"),
+            "day": [datetime.date(2020, 1, 1), noon.replace(tzinfo=None)],
+            "key": [key, key],
+            "sparse": pandas.arrays.SparseArray([0, 7]),
+            "age": ["n/a", 3],
+        }
+    )
+    assert list(list(ggd.read_graph(table).nodes())[1].values())[2:] == [noon.replace(hour=0), noon, str(key), 7, 3]
+    table = polars.DataFrame({"none": [None], "wide": polars.Series([5], dtype=polars.Int128)})
+    assert [row["wide"] for row in ggd.read_graph(table).nodes()] == [5]
+    with pytest.raises(ggd.InputError, match="`own`"):
+        ggd.read_graph(polars.DataFrame({"own": polars.Series([object()], dtype=polars.Object)}))
+
+
+def test_clean_data_has_the_same_columns():
+    violations = ggd.parse("rule r: (p:T) => p.k > 0;").validate(ggd.Nodes(pyarrow.table({"k": [1]}))).violations
+    assert violations.to_pandas().shape == (0, 4) and violations.columns == ["rule", "p", "values", "reason"]

@@ -165,3 +165,17 @@ def test_the_examples_in_the_manual_hold():
 
 def test_the_stubs_are_those_of_the_native_module():
     subprocess.run([sys.executable, "-m", "mypy.stubtest", "ggd._native", "--ignore-missing-stub"], check=True)
+
+
+def test_rdflib_literals_keep_their_spelling():
+    text = """@prefix sh: <http://www.w3.org/ns/shacl#> . @prefix ex: <http://example.org/> .
+        ex:S sh:targetClass ex:P ; sh:property [ sh:path ex:w ; sh:maxInclusive 1.23456789e0 ] ."""
+    shapes = ggd.read_rules(rdflib.Graph().parse(data=text))
+    assert shapes.equiv(text).verdict == "equivalent" and shapes.names[0].endswith("on ex:w of ex:P")
+
+
+@pytest.mark.parametrize("path", [CAMPUS, NEW])
+def test_rules_can_be_pickled_and_hold_in_their_witness(path):
+    rules = ggd.read_rules(path)
+    copy = pickle.loads(pickle.dumps(rules))
+    assert copy.equiv(rules).verdict == "equivalent" and copy.validate(rules.sat().witness).verdict == "valid"

@@ -12,6 +12,8 @@ use crate::settings::Run;
 
 /// About how many pairs of rows are compared when a hitting set fails.
 const PAIRS_PER_FAILURE: usize = 64;
+/// With how many difference sets a search starts at most.
+const MOST_SAMPLED: usize = 20_000;
 
 pub(super) struct Search<'a, const WORDS: usize> {
     columns: &'a [&'a [u32]],
@@ -50,11 +52,16 @@ impl<'a, const WORDS: usize> Search<'a, WORDS> {
         question: &'a Question,
         run: &'a Run<'a>,
     ) -> Vec<Side> {
+        if run.must_stop() {
+            return Vec::new();
+        }
         let (right, allowed) = (columns[question.right], Columns::from_iter(question.left.iter().copied()));
         let mut open = Vec::new();
         // One pair of rows refutes nothing where errors are allowed, or where either may lack the value.
         if question.errors == 0 && !right.contains(&super::MISSING) {
-            open.extend(sample.iter().filter(|set| set.has(question.right)).map(|set| set.and(allowed)));
+            // The smallest sets come first, and rule out the most. Comparing all in a wide table could take minutes.
+            let sets = sample.iter().filter(|set| set.has(question.right)).take(MOST_SAMPLED);
+            open.extend(sets.map(|set| set.and(allowed)));
             Columns::keep_minimal(&mut open);
         }
         let mut search = Self {

@@ -116,14 +116,18 @@ impl Found {
 
 pub(super) fn discover(inputs: &[Input], is_for_sql: bool) -> Result<Found, FileError> {
     let (mut search, mut found) = (Search { is_for_sql, ..Search::default() }, Found::default());
-    for input in inputs {
+    for (number, input) in (1..).zip(inputs) {
         match input {
             Input::Path(path) => search.add(path, true, None)?,
-            _ if found.files.iter().any(|file| file.source.name() == input.name()) => {
-                return Err(FileError::new(input.name(), "two inputs have this name"));
-            }
             Input::Text(..) => found.add(input.source()?, true, Overrides::default())?,
-            Input::Frame(frame) => found.add(input.source()?, true, Overrides::of_frame(frame))?,
+            Input::Frame(frame) => {
+                // Reports find a file by its path, and two tables may have one name.
+                let mut source = input.source()?;
+                if found.files.iter().any(|file| file.source.path == source.path) {
+                    source.path = format!("{} (input {number})", source.name()).into();
+                }
+                found.add(source, true, Overrides::of_frame(frame))?;
+            }
         }
     }
     for (path, named, overrides) in search.files.into_values() {

@@ -64,7 +64,16 @@ impl Overrides {
         };
         let (from, to) = frame.ends.as_ref().map(|[from, to]| (end(from), end(to))).unzip();
         let role = frame.is_of_edges.map(|is_of_edges| if is_of_edges { Role::Edges } else { Role::Nodes });
-        Self { id: frame.id.clone(), label_column: frame.label_column.clone(), from, to, role, ..Self::default() }
+        let labels = frame.is_labelled.then(|| vec![frame.name.as_str().into()]);
+        Self {
+            labels,
+            id: frame.id.clone(),
+            label_column: frame.label_column.clone(),
+            from,
+            to,
+            role,
+            ..Self::default()
+        }
     }
 
     /// Every column that is named, for a file whose own header is not read.

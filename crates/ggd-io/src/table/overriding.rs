@@ -29,9 +29,10 @@ pub(super) fn apply(sheet: &Sheet, table: &mut Table) -> Result<(), FileError> {
             (table.node, table.edge) = (None, Some(EdgeRole { ends, ..edge }));
         }
         (None, None) if overrides.role == Some(Role::Edges) && table.edge.is_none() => {
-            return Err(sheet
-                .source
-                .error("the manifest says that these rows are edges, so it must give `from` and `to`"));
+            return Err(sheet.source.error(match sheet.source.frame {
+                Some(_) => "no columns look like the ends of edges, so `source` and `target` must name them",
+                None => "the manifest says that these rows are edges, so it must give `from` and `to`",
+            }));
         }
         (None, None) => {}
         _ => return Err(sheet.source.error("the manifest must give both `from` and `to`, or neither")),

@@ -23,6 +23,8 @@ def _spelt(value: Any) -> str:
         return "null"
     if isinstance(value, datetime.date):
         return json.dumps({"date": value.isoformat()})
+    if isinstance(value, datetime.timedelta):
+        return str(decimal.Decimal(value // datetime.timedelta(microseconds=1)).scaleb(-6))
     if isinstance(value, numbers.Integral):
         return str(int(value))
     if isinstance(value, float | decimal.Decimal):
@@ -36,7 +38,7 @@ def _spelt(value: Any) -> str:
     if type(value).__module__ == "numpy":
         if value.dtype.kind == "M":
             return _spelt(value.astype("datetime64[us]").tolist())
-        return _spelt(value.tolist())
+        return _spelt(float(str(value)) if value.dtype.kind == "f" and value.ndim == 0 else value.tolist())
     raise InputError(f"a value of the type {type(value).__name__} is not read: {value!r:.60}", NAME)
 
 
@@ -48,6 +50,8 @@ def _split(attributes: Mapping[Any, Any], keys: tuple[str, ...]) -> tuple[Any, d
 
 def to_json(graph: Any, label: str | None) -> str:
     """The graph with one element a line. A node without labels gets `label`."""
+    if len(set(map(str, graph))) < len(graph):
+        raise InputError("two nodes have one spelling, such as 1 and '1', so their ids would be one", NAME)
     nodes, edges = [], []
     for node, attributes in graph.nodes(data=True):
         own, rest = _split(attributes, ("labels", "label"))

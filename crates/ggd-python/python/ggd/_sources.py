@@ -5,18 +5,21 @@ No other library is imported here: a user who passes one of its objects has impo
 
 from __future__ import annotations
 
+import json
 import os
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from ggd import _native, _networkx
-from ggd.errors import InputError, _warn
+from ggd import _frames, _native, _networkx
+from ggd.errors import InputError
 
 StrPath: TypeAlias = "str | os.PathLike[str]"
 End: TypeAlias = "str | tuple[str, str]"
 
 UNNAMED_NODES, UNNAMED_EDGES = "Row", "edge"
+_PREFIX = re.compile(r"([A-Za-z][A-Za-z0-9_-]*)? [a-z]+:[\w/.#:%~-]*")
 
 
 class Nodes:
@@ -77,6 +80,7 @@ class TableSource(NamedTuple):
     id: str | None = None
     label_column: str | None = None
     ends: list[tuple[str, str | None]] | None = None
+    is_labelled: bool = False
 
 
 Source: TypeAlias = "PathSource | TextSource | TableSource"
@@ -92,31 +96,18 @@ def is_table(value: object) -> bool:
     )
 
 
-def _from_pandas(frame: Any, name: str) -> Any:
-    try:
-        import pyarrow
-    except ImportError as error:
-        raise ImportError("pandas hands its tables over through pyarrow; run `pip install pyarrow`") from error
-    if named := [level for level in frame.index.names if level is not None and level not in frame.columns]:
-        frame = frame.reset_index(named)
-    arrays = []
-    for heading, column in frame.items():
-        try:
-            arrays.append(pyarrow.array(column, from_pandas=True))
-        except (pyarrow.ArrowException, OverflowError):
-            _warn(f"the table `{name}`: no one type holds the column `{heading}`, so it is read as text")
-            arrays.append(pyarrow.array(column.astype("string"), from_pandas=True))
-    return pyarrow.Table.from_arrays(arrays, names=[str(heading) for heading in frame.columns])
-
-
 def _frame(table: Any, name: str) -> _native.ArrowFrame:
     if not is_table(table):
         raise TypeError(f"`{name}` must be a pandas, Polars or Arrow table, and is of the type {type(table).__name__}")
+    title = f"the table `{name}`"
     if _is(table, "pandas", "DataFrame"):
-        table = _from_pandas(table, name)
-    elif _is(table, "polars", "LazyFrame"):
-        table = table.collect()
-    return _native.ArrowFrame(table)
+        table = _frames.of_pandas(table, title)
+    elif _is(table, "polars", "DataFrame") or _is(table, "polars", "LazyFrame"):
+        table = _frames.of_polars(table, title)
+    try:
+        return _native.ArrowFrame(table)
+    except ValueError as error:
+        raise InputError(f"this cannot be read as a table: {error}", title) from error
 
 
 def _table(own: Any, name: str | None) -> TableSource:
@@ -142,20 +133,30 @@ def _table(own: Any, name: str | None) -> TableSource:
     ends = [end if isinstance(end, tuple) else (end, None) for end in (own.source, own.target) if end is not None]
     for heading, _ in ends:
         column(heading)
-    return TableSource(frame, name, True, None, labels("label", "type", "relation"), ends or None)
+    return TableSource(frame, name, True, None, labels("label", "type", "relation"), ends or None, label is not None)
 
 
-def _rdf(graph: Any, number: int, syntax: str) -> TextSource:
-    if graph.context_aware:
-        syntax = "trig"
-    return TextSource(f"rdflib-{number}.{syntax}", graph.serialize(format=syntax))
+def _rdf(graph: Any, number: int, has_prefixes: bool) -> TextSource:
+    """One triple a line. rdflib's Turtle would respell numbers, which makes them other terms."""
+    syntax = "nquads" if graph.context_aware else "nt"
+    text = "\n".join(sorted(graph.serialize(format=syntax).split("\n")))
+    if graph.context_aware or not has_prefixes:
+        return TextSource(f"rdflib-{number}.{syntax}", text)
+    sound = ((name, iri) for name, iri in graph.namespaces() if _PREFIX.fullmatch(f"{name} {iri}"))
+    return TextSource(f"rdflib-{number}.ttl", "".join(f"@prefix {name}: <{iri}> . " for name, iri in sound) + text)
+
+
+def _is_example(own: Mapping[Any, Any]) -> bool:
+    """Whether it is a witness or a counterexample, as answers give them."""
+    is_plain = all(isinstance(part, list | str) for part in own.values())
+    return is_plain and set(own) in ({"nodes", "edges"}, {"rows"}, {"turtle"})
 
 
 def of_rules(own: Any, number: int) -> Source:
     if isinstance(own, str | os.PathLike):
         return PathSource(os.fspath(own))
     if _is(own, "rdflib", "Graph"):
-        return _rdf(own, number, "ttl")
+        return _rdf(own, number, has_prefixes=True)
     raise TypeError(f"rules are read from a path or an rdflib graph, and not from a {type(own).__name__}")
 
 
@@ -168,7 +169,10 @@ def of_data(sources: tuple[Any, ...] | list[Any], label: str | None) -> Iterator
         elif _is(own, "networkx", "Graph"):
             yield TextSource(f"networkx-{number}.json", _networkx.to_json(own, label))
         elif _is(own, "rdflib", "Graph"):
-            yield _rdf(own, number, "nt")
+            yield _rdf(own, number, has_prefixes=False)
+        elif isinstance(own, Mapping) and _is_example(own):
+            syntax, text = ("ttl", own["turtle"]) if "turtle" in own else ("json", json.dumps(own))
+            yield TextSource(f"example-{number}.{syntax}", text)
         elif isinstance(own, Mapping):
             yield from (_table(table, str(name)) for name, table in own.items())
         else:

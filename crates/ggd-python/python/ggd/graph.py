@@ -44,8 +44,11 @@ class Graph:
         return _networkx.from_json(self._native.json())
 
     def write(self, path: StrPath) -> None:
-        """Writes a .json, .graphml, .nt or .ttl file, or a folder of Neo4j CSV. It appears whole or not at all."""
+        """Writes a .json, .graphml, .nt or .ttl file, or a folder of Neo4j CSV. A file is replaced whole or not at all."""
         self._native.write(path)
+
+    def __deepcopy__(self, memo: object) -> Graph:
+        return self
 
     def __repr__(self) -> str:
         return f"<ggd.Graph of {self.node_count:,} nodes and {self.edge_count:,} edges>"
@@ -53,7 +56,9 @@ class Graph:
 
 def _is_unlabelled(sources: list[Any]) -> bool:
     """Whether these are one plain table, which can take its label from the rules."""
-    return len(sources) == 1 and _sources.is_table(sources[0])
+    if len(sources) != 1:
+        return False
+    return sources[0].label is None if isinstance(sources[0], Nodes) else _sources.is_table(sources[0])
 
 
 def data_for(data: Any, labels: list[str]) -> _native.Data:
@@ -99,6 +104,7 @@ def read_graph(
             A NetworkX graph. The attribute `labels` or `label` has a node's labels, and `label`, `type`, `relation`
             or else its key an edge's.
             An rdflib graph.
+            The witness or counterexample of an answer.
         nodes: A table of nodes, or a dict of them by label.
         edges: A table of edges, or a dict of them by label.
         label: The label of the nodes that have none. A lone table without one takes the one label that the rules

@@ -138,7 +138,7 @@ class Rules:
         return Repair(_native.repair(self._native, data_for(data, self._native.node_labels), settings))
 
     def write(self, path: StrPath) -> None:
-        """Writes a .ggd or .ron file, or for shapes a .ttl file. It appears whole or not at all."""
+        """Writes a .ggd or .ron file, or for shapes a .ttl file. A file is replaced whole or not at all."""
         self._native.write(path)
 
     def __getitem__(self, which: str | int | slice | Iterable[str]) -> Rules:
@@ -160,13 +160,14 @@ class Rules:
 
     def __add__(self, other: Rules) -> Rules:
         """The rules of both sets, whose names must differ."""
-        sets = [self, _checked(other)]
-        names = [
-            f"{own._native.name} ({at}).{'ttl' if own.kind == 'shapes' else 'ggd'}" for at, own in enumerate(sets, 1)
-        ]
-        return Rules(
-            _native.Rules([_sources.TextSource(name, str(own)) for name, own in zip(names, sets, strict=True)])
-        )
+        return _of_texts(self._as_text(), _checked(other)._as_text())
+
+    def _as_text(self) -> _sources.TextSource:
+        extension = ".ttl" if self.kind == "shapes" else ".ggd"
+        return _sources.TextSource(self._native.name.removesuffix(extension) + extension, str(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _of_texts, (self._as_text(),)
 
     def __len__(self) -> int:
         return self._native.count
@@ -200,6 +201,14 @@ class Minimization(Proven):
         return list(self._fields["undecided"])
 
 
+def _of_texts(*texts: _sources.TextSource) -> Rules:
+    names = [own.name for own in texts]
+    numbered = [
+        own._replace(name=f"({at + 1}) {own.name}") if own.name in names[:at] else own for at, own in enumerate(texts)
+    ]
+    return Rules(_native.Rules(numbered))
+
+
 def _checked(rules: object) -> Rules:
     if not isinstance(rules, Rules):
         raise TypeError(f"rules were expected, and not a {type(rules).__name__}; `ggd.read_rules` reads a file")
@@ -207,10 +216,10 @@ def _checked(rules: object) -> Rules:
 
 
 def _rules(rules: Rules | str) -> _native.Rules:
-    return (parse(rules, name="<goals>") if isinstance(rules, str) else _checked(rules))._native
+    return (parse(rules, name="goals") if isinstance(rules, str) else _checked(rules))._native
 
 
-def parse(text: str, *, name: str = "<text>") -> Rules:
+def parse(text: str, *, name: str = "text") -> Rules:
     """Reads rules in any notation that the command reads, or shapes, from a text.
 
     Args:
@@ -218,11 +227,11 @@ def parse(text: str, *, name: str = "<text>") -> Rules:
         name: What errors and reports call the text. An extension, as in "old.ttl", settles the notation.
 
     Raises:
-        ParseError: With the line and the column.
+        InputError: With the line. Outside RDF it is mostly a `ParseError`, which has the column too.
     """
     if not isinstance(text, str):
         raise TypeError(f"a text was expected, and not a {type(text).__name__}; `ggd.read_rules` reads a file")
-    return Rules(_native.Rules([_sources.TextSource(name, text)]))
+    return _of_texts(_sources.TextSource(name, text))
 
 
 def read_rules(source: StrPath | Any, /, *more: StrPath | Any) -> Rules:

@@ -9,7 +9,8 @@ use ggd_model::Kind;
 use ggd_model::store::Column;
 use pyo3::prelude::*;
 
-use super::values::{for_each_value, kind_of};
+use super::values::{for_each_value, kind_of, uuids};
+use pyo3::exceptions::PyValueError;
 
 #[derive(Clone, Debug)]
 #[pyclass(frozen, from_py_object, module = "ggd._native")]
@@ -26,6 +27,9 @@ impl ArrowFrame {
     fn new(table: &Bound<'_, PyAny>) -> PyResult<Self> {
         let (own, schema) = Table::from_pyarrow_bound(table)?.into_inner();
         let columns = schema.fields().iter().map(|field| (field.name().clone(), kind_of(field.data_type()))).collect();
+        if let Some(field) = schema.fields().iter().find(|own| own.extension_type_name() == Some("pandas.period")) {
+            return Err(PyValueError::new_err(format!("the column `{}` holds periods; make them dates", field.name())));
+        }
         let (mut batches, mut row_count) = (Vec::new(), 0);
         for batch in own {
             let rows = batch.num_rows();
@@ -62,6 +66,10 @@ impl Frame for ArrowFrame {
                     values.set((before + row) as u32, &value);
                 }
             };
+            if batch.schema_ref().field(column).extension_type_name() == Some("arrow.uuid") {
+                uuids(&array, set);
+                continue;
+            }
             for_each_value(&array, set).map_err(|(row, cause)| (start + row, cause))?;
         }
         Ok(values)

@@ -3,7 +3,7 @@
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType};
-use arrow_schema::{DataType, TimeUnit};
+use arrow_schema::{DataType, IntervalUnit, TimeUnit};
 use ggd_io::memory::to_value;
 use ggd_io::value_to_json;
 use ggd_model::{Date, Kind, Number, ValueRef};
@@ -18,7 +18,7 @@ pub(super) fn kind_of(data_type: &DataType) -> Kind {
         DataType::Dictionary(_, values) => kind_of(values),
         DataType::Boolean => Kind::Boolean,
         DataType::Date32 | DataType::Date64 | DataType::Timestamp(..) => Kind::Date,
-        DataType::Duration(_) => Kind::Number,
+        DataType::Duration(_) | DataType::Interval(_) => Kind::Number,
         own if own.is_numeric() => Kind::Number,
         own if own.is_nested() => Kind::Other,
         _ => Kind::Text,
@@ -96,11 +96,33 @@ fn texts<'t>(cells: impl Iterator<Item = Option<&'t str>>, visit: Visit<'_>) {
     present(cells).for_each(|(row, text)| visit(row, ValueRef::Text(text)));
 }
 
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Visits the values of a column of the extension type `arrow.uuid`.
+pub(super) fn uuids(array: &dyn Array, visit: Visit<'_>) {
+    for (row, bytes) in present(array.as_fixed_size_binary().iter()) {
+        visit(row, ValueRef::Text(&[0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&bytes[part])).join("-")));
+    }
+}
+
+fn intervals(array: &dyn Array, visit: Visit<'_>) -> Read {
+    for (row, own) in primitives::<IntervalMonthDayNanoType>(array) {
+        if own.months != 0 {
+            return Err((row, "an interval of months is no number of seconds".to_owned()));
+        }
+        let nanoseconds = i128::from(own.days) * 86_400_000_000_000 + i128::from(own.nanoseconds);
+        visit(row, ValueRef::Number(Number::scaled(nanoseconds, 9)));
+    }
+    Ok(())
+}
+
 fn binaries<'t>(cells: impl Iterator<Item = Option<&'t [u8]>>, visit: Visit<'_>) {
     for (row, bytes) in present(cells) {
         match std::str::from_utf8(bytes) {
             Ok(text) => visit(row, ValueRef::Text(text)),
-            Err(_) => visit(row, ValueRef::Text(&String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))))),
+            Err(_) => visit(row, ValueRef::Text(&hex(bytes))),
         }
     }
 }
@@ -165,6 +187,7 @@ pub(super) fn for_each_value(array: &dyn Array, visit: Visit<'_>) -> Read {
             visit(row, ValueRef::Text(date.to_string().trim_start_matches("1970-01-01T").trim_end_matches('Z')));
         })?,
         DataType::Duration(_) => seconds(array).into_iter().for_each(|(row, own)| visit(row, ValueRef::Number(own))),
+        DataType::Interval(IntervalUnit::MonthDayNano) => intervals(array, visit)?,
         DataType::Utf8 => texts(array.as_string::<i32>().iter(), visit),
         DataType::LargeUtf8 => texts(array.as_string::<i64>().iter(), visit),
         DataType::Utf8View => texts(array.as_string_view().iter(), visit),
