@@ -200,7 +200,7 @@ class Bench:
         if not self.baseline:
             return
         arguments = ["validate", self.ldbc_rules(*range(8)), self.ldbc(146), "--threads", 2, "--format", "json"]
-        turns = [(run(self.program, *arguments), run(self.baseline, *arguments)) for _ in range(15)]
+        turns = [(run(self.program, *arguments), run(self.baseline, *arguments)) for _ in range(61)]
         own, old = (middle([turn[at] for turn in turns]) for at in (0, 1))
         print(f"LDBC, 146 copies: {own}; baseline {old}; same counts: {own.counts() == old.counts()}")
 
