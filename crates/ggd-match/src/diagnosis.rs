@@ -1,7 +1,7 @@
 //! Finds why a match is a violation: the first part of the target that cannot be met together with those before it.
 
 use ggd_model::formula::{Block, Formula};
-use ggd_model::{Condition, NodePattern, Pattern, Property, Rule, Test, ValueRef, Var};
+use ggd_model::{Condition, NodePattern, Number, Pattern, Property, Rule, Test, ValueRef, Var};
 use rustc_hash::FxHashMap;
 
 use crate::Reason;
@@ -14,6 +14,25 @@ use crate::view::{GO, STOP};
 const CANDIDATES: usize = 200;
 /// The matches of a nested pattern are counted up to so many beyond its bound.
 const COUNTED: u64 = 100_000;
+
+/// The time limit stopped a search, so nothing may be said of what it did not find.
+struct CutShort;
+
+/// Counts the matches that extend a binding, up to `most`. With that comes whether the search was not cut short.
+fn count_up_to(matcher: &Matcher, view: &Stored<'_>, binding: &mut [u32], most: u64) -> (u64, bool) {
+    let mut found = 0;
+    let flow = matcher.for_each(view, binding, |_| {
+        found += 1;
+        if found < most { GO } else { STOP }
+    });
+    (found, flow.is_continue() || found == most)
+}
+
+/// Whether a binding extends to a match, which it then holds.
+fn extends(matcher: &Matcher, view: &Stored<'_>, binding: &mut [u32]) -> Result<bool, CutShort> {
+    let (found, has_ended) = count_up_to(matcher, view, binding, 1);
+    if has_ended { Ok(found == 1) } else { Err(CutShort) }
+}
 
 /// The target cut into ever longer prefixes, each planned when it is first needed.
 pub(crate) struct Diagnosis<'a> {
@@ -39,6 +58,10 @@ impl<'a> Diagnosis<'a> {
     }
 
     pub(crate) fn reason(&mut self, source: &[u32]) -> Reason {
+        self.find_reason(source).unwrap_or(Reason::TimedOut)
+    }
+
+    fn find_reason(&mut self, source: &[u32]) -> Result<Reason, CutShort> {
         let (rule, view, prefixes) = (self.formulas.rule, self.formulas.view, &mut self.prefixes);
         let plan = |(prefix, matcher): &mut (Pattern, Option<Matcher>)| {
             let bound = (0..rule.source_len() as u32).map(Var);
@@ -47,17 +70,20 @@ impl<'a> Diagnosis<'a> {
         let mut binding = source.to_vec();
         binding.resize(rule.width(), 0);
         let last = prefixes.len().saturating_sub(1);
-        let mut extends = |at: usize| {
-            let matcher = plan(&mut prefixes[at]);
-            prefixes[at].1.insert(matcher).extends(view, &mut binding)
-        };
-        let failing = (1..last).find(|at| !extends(*at)).unwrap_or(last);
-        if failing == 0 {
-            return Reason::Denied;
+        if last == 0 {
+            return Ok(Reason::Denied);
+        }
+        let mut failing = 1;
+        while failing < last {
+            let matcher = plan(&mut prefixes[failing]);
+            if !extends(prefixes[failing].1.insert(matcher), view, &mut binding)? {
+                break;
+            }
+            failing += 1;
         }
         let [before, prefix] = prefixes.get_disjoint_mut([failing - 1, failing]).expect("they are two");
         let Some(condition) = prefix.0.conditions.last().filter(|last| !is_step(last)) else {
-            return missing_part(rule, &prefix.0, &before.0);
+            return Ok(missing_part(rule, &prefix.0, &before.0));
         };
         // A reason about one candidate would not say which, where that has only an id or no name to tell it by.
         let is_new = |var: &Var| var.index() >= rule.source_len();
@@ -65,18 +91,18 @@ impl<'a> Diagnosis<'a> {
         if Condition::nested([condition].into_iter()).any(is_id) && condition.variables().any(is_new)
             || condition.variables().any(|var| is_new(var) && rule.is_unnamed(*var))
         {
-            return Reason::MissingPattern(self.formulas.named(&prefix.0));
+            return Ok(Reason::MissingPattern(self.formulas.named(&prefix.0)));
         }
         let (mut best, mut tried, matcher): (Option<Reason>, usize, _) = (None, 0, plan(before));
-        let _ = before.1.insert(matcher).for_each(view, &mut binding, |binding| {
-            let reason = self.formulas.failure(condition, binding);
+        let flow = before.1.insert(matcher).for_each(view, &mut binding, |binding| {
+            let Ok(reason) = self.formulas.failure(condition, binding) else { return STOP };
             if best.as_ref().is_none_or(|best| reason.is_closer_than(best)) {
                 best = Some(reason);
             }
             tried += 1;
             if tried < CANDIDATES { GO } else { STOP }
         });
-        best.unwrap_or(Reason::Denied)
+        best.or(flow.is_continue().then_some(Reason::Denied)).ok_or(CutShort)
     }
 }
 
@@ -145,24 +171,32 @@ fn missing_part(rule: &Rule, prefix: &Pattern, before: &Pattern) -> Reason {
 }
 
 impl Formulas<'_> {
-    fn holds(&mut self, condition: &Condition, binding: &mut [u32]) -> bool {
+    fn holds(&mut self, condition: &Condition, binding: &mut [u32]) -> Result<bool, CutShort> {
         let plan = || {
             let alone = Pattern { conditions: vec![condition.clone()], ..Pattern::default() };
             Matcher::new(&Query::new(self.rule, &alone, &mut { self.view }), condition.variables().copied(), self.view)
         };
-        self.conditions.entry(condition).or_insert_with(plan).extends(self.view, binding)
+        extends(self.conditions.entry(condition).or_insert_with(plan), self.view, binding)
     }
 
-    /// The number of matches of a nested pattern, up to `most`.
-    fn count(&mut self, block: &Block, binding: &mut [u32], most: u64) -> u64 {
+    fn first_that_is<'c>(
+        &mut self,
+        truth: bool,
+        conditions: &'c [Condition],
+        binding: &mut [u32],
+    ) -> Result<Option<&'c Condition>, CutShort> {
+        for condition in conditions {
+            if self.holds(condition, binding)? == truth {
+                return Ok(Some(condition));
+            }
+        }
+        Ok(None)
+    }
+
+    fn matcher(&mut self, block: &Block) -> &Matcher {
         let plan =
             || Matcher::new(&Query::new(self.rule, &block.pattern, &mut { self.view }), block.frontier(), self.view);
-        let mut found = 0;
-        let _ = self.blocks.entry(block).or_insert_with(plan).for_each(self.view, binding, |_| {
-            found += 1;
-            if found < most { GO } else { STOP }
-        });
-        found
+        self.blocks.entry(block).or_insert_with(plan)
     }
 
     fn named(&self, pattern: &Pattern) -> Pattern<ggd_model::Name> {
@@ -170,15 +204,18 @@ impl Formulas<'_> {
     }
 
     /// Why a condition is false.
-    fn failure(&mut self, condition: &Condition, binding: &mut [u32]) -> Reason {
-        let Some(formula) = condition.formula() else { return self.of_values(condition, binding, true) };
-        match formula {
-            Formula::All(parts) => match parts.iter().find(|part| !self.holds(part, binding)) {
-                Some(part) => self.failure(part, binding),
+    fn failure(&mut self, condition: &Condition, binding: &mut [u32]) -> Result<Reason, CutShort> {
+        let Some(formula) = condition.formula() else { return Ok(self.of_values(condition, binding, true)) };
+        let view = self.view;
+        Ok(match formula {
+            Formula::All(parts) => match self.first_that_is(false, parts, binding)? {
+                Some(part) => self.failure(part, binding)?,
                 None => self.of_values(condition, binding, false),
             },
-            Formula::Any(options) => Reason::NoneOf(options.iter().map(|own| self.failure(own, binding)).collect()),
-            Formula::Not(inner) => self.forbidden(inner, condition, binding),
+            Formula::Any(options) => {
+                Reason::NoneOf(options.iter().map(|own| self.failure(own, binding)).collect::<Result<_, _>>()?)
+            }
+            Formula::Not(inner) => self.forbidden(inner, condition, binding)?,
             Formula::Exists(block) => match &block.pattern.nodes[..] {
                 [node] if block.own.is_empty() && node.labels.len() == 1 && block.pattern.variables().count() == 1 => {
                     Reason::MissingLabel(self.rule.var_name(node.var).clone(), node.labels[0].clone())
@@ -188,32 +225,38 @@ impl Formulas<'_> {
             Formula::Count(block, op, bound) => {
                 let most =
                     COUNTED + bound.clone().abs().ceil(0).to_i64().expect("the bound of a count is limited") as u64;
-                let (pattern, found) = (self.named(&block.pattern), self.count(block, binding, most));
-                Reason::Count { pattern, op: *op, bound: bound.clone(), found, is_exact: found < most }
+                let (found, has_ended) = count_up_to(self.matcher(block), view, binding, most);
+                // A part of the count explains something only if it is too many already.
+                if !has_ended && Number::from(found as i64) <= *bound {
+                    return Err(CutShort);
+                }
+                let pattern = self.named(&block.pattern);
+                Reason::Count { pattern, op: *op, bound: bound.clone(), found, is_exact: has_ended && found < most }
             }
             Formula::Reaches(_) => Reason::MissingPattern(
                 self.named(&Pattern { conditions: vec![condition.clone()], ..Pattern::default() }),
             ),
             _ => self.of_values(condition, binding, false),
-        }
+        })
     }
 
     /// Why `negation`, which says that `inner` is false, is false itself.
-    fn forbidden(&mut self, inner: &Condition, negation: &Condition, binding: &mut [u32]) -> Reason {
-        match inner.formula() {
-            Some(Formula::Not(twice)) => self.failure(twice, binding),
-            Some(Formula::Any(options)) => match options.iter().find(|option| self.holds(option, binding)) {
-                Some(option) => self.forbidden(option, &Formula::Not(option.clone()).into(), binding),
+    fn forbidden(&mut self, inner: &Condition, negation: &Condition, binding: &mut [u32]) -> Result<Reason, CutShort> {
+        let view = self.view;
+        Ok(match inner.formula() {
+            Some(Formula::Not(twice)) => self.failure(twice, binding)?,
+            Some(Formula::Any(options)) => match self.first_that_is(true, options, binding)? {
+                Some(option) => self.forbidden(option, &Formula::Not(option.clone()).into(), binding)?,
                 None => self.of_values(negation, binding, false),
             },
-            Some(Formula::Exists(block)) if self.count(block, binding, 1) == 1 => {
+            Some(Formula::Exists(block)) if extends(self.matcher(block), view, binding)? => {
                 let is_shown =
                     |var: &&Var| self.rule.sort(**var) == ggd_model::Sort::Node && !self.rule.is_hidden(**var);
                 let id = |var: &Var| self.view.graph().full_id(binding[var.index()]);
                 Reason::Forbidden(self.named(&block.pattern), block.own.iter().filter(is_shown).map(id).collect())
             }
             _ => self.of_values(negation, binding, false),
-        }
+        })
     }
 
     /// The condition with the values that it reads. If it `needs_values`, one that is missing is the whole reason.
@@ -239,7 +282,7 @@ impl Formulas<'_> {
             }
             Some(Test::Length(property, ..)) => {
                 let text = value(property).and_then(|value| value.as_text());
-                text.map(|text| ggd_model::Number::from(text.chars().count() as i64).into())
+                text.map(|text| Number::from(text.chars().count() as i64).into())
             }
             _ => None,
         };

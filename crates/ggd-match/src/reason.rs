@@ -40,9 +40,11 @@ pub enum Reason {
         bound: Number,
         /// How many it has.
         found: u64,
-        /// Whether all were counted. Counting stops far beyond the bound.
+        /// Whether all were counted. If not, `found` is beyond the bound already.
         is_exact: bool,
     },
+    /// The match is a violation, but the time limit was hit before it was found why.
+    TimedOut,
 }
 
 impl Reason {
@@ -76,6 +78,7 @@ impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (condition, values, found) = match self {
             Self::Denied => return f.write_str("the rule forbids this match"),
+            Self::TimedOut => return f.write_str("the time limit was hit before the reason was found"),
             Self::MissingLabel(var, label) => return write!(f, "{var} lacks the label {label}"),
             Self::MissingPattern(pattern) => return write!(f, "there is no {pattern}"),
             Self::MissingProperty(property) => return write!(f, "{property} is missing"),

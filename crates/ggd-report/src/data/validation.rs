@@ -97,8 +97,10 @@ impl Report for ValidationReport<'_> {
     }
 
     fn blocks(&self, format: Format) -> Vec<Block> {
+        let undecided = self.findings.iter().filter(|finding| finding.status() == Status::Unknown).count();
+        let open = if undecided > 0 { format!(" and {undecided} undecided") } else { String::new() };
         let rest = format!(
-            ": {} of {} broken, on {}{}",
+            ": {} of {} broken{open}, on {}{}",
             self.findings.iter().filter(|finding| finding.violations > 0).count(),
             counted(self.findings.len(), "rule"),
             Vec::from_iter(self.size.iter().map(|(noun, count)| counted(*count, noun))).join(" and "),
