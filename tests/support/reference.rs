@@ -109,6 +109,13 @@ impl<'a> Loops<'a> {
     }
 }
 
+/// Whether a formula of a rule holds with these elements for some variables.
+pub fn holds(rule: &Rule, graph: &GraphRecords, formula: &Formula, bound: &[(Var, usize)]) -> bool {
+    let mut binding = vec![None; rule.width()];
+    bound.iter().for_each(|(var, element)| binding[var.index()] = Some(*element));
+    Loops { rule, graph, binding }.formula_holds(formula)
+}
+
 /// The matches and the violations.
 pub fn count(rule: &Rule, graph: &GraphRecords) -> (u64, u64) {
     let (mut matches, mut violations, vars) = (0, 0, Vec::from_iter(rule.vars()));

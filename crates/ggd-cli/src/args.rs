@@ -153,7 +153,7 @@ pub struct Proofs {
     /// Save the question, the rules and the evidence, for `ggd verify`
     #[arg(long, value_name = "FILE")]
     pub evidence: Option<PathBuf>,
-    /// For shapes: fail if a part of them is left out, or on any other warning about them
+    /// For shapes: fail if a part of them is left out, or on any other warning about them. For minimize: fail on a vacuous drop
     #[arg(long)]
     pub strict: bool,
 }

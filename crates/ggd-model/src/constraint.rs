@@ -115,14 +115,7 @@ impl Constraint {
         if let Some(name) = outside {
             return Err(ConstraintError::OutsidePattern(name.clone()));
         }
-        for constant in constraint.constants() {
-            match constant {
-                Constant::Rdf(term) if !crate::syntax::is_rdf_term(term) => {
-                    return Err(ConstraintError::BadTerm(term.clone()));
-                }
-                _ => {}
-            }
-        }
+        constraint.constants().try_for_each(Constant::check_spelling)?;
         Ok(constraint)
     }
 
@@ -211,6 +204,15 @@ impl Entry {
 }
 
 impl Constant {
+    /// Refuses an RDF term that is not spelt as in N-Triples.
+    #[doc(hidden)]
+    pub fn check_spelling(&self) -> Result<(), ConstraintError> {
+        match self {
+            Self::Rdf(term) if !crate::syntax::is_rdf_term(term) => Err(ConstraintError::BadTerm(term.clone())),
+            _ => Ok(()),
+        }
+    }
+
     /// The constant for an RDF literal. Strings, integers, decimals and booleans are known by their spelling alone.
     pub fn literal(text: &str, language: Option<&str>, datatype: &str) -> Self {
         let plain = datatype.strip_prefix("http://www.w3.org/2001/XMLSchema#");

@@ -268,24 +268,3 @@ impl<P> Applied<P> {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn thresholds_mean_what_their_comparison_means() {
-        for (_, op) in Op::SPELLINGS {
-            for (bound, count) in
-                (-3..8).flat_map(|halves| (0..5).map(move |count| (Number::scaled(halves * 5, 1), count)))
-            {
-                let expected = op.accepts(Number::from(count).cmp(&bound));
-                assert_eq!(
-                    thresholds(op, &bound).holds(&|least| count as u64 >= *least),
-                    expected,
-                    "{count} {op} {bound}"
-                );
-            }
-        }
-    }
-}

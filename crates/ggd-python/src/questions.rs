@@ -80,21 +80,35 @@ pub fn check(py: Python<'_>, rules: Rules, settings: Settings) -> PyResult<Answe
     })
 }
 
-fn implication_of<T: Shown>(sets: [Arc<Set<T>>; 2], names: [String; 2], both_ways: bool, settings: Settings) -> Answer {
-    let ask = |from: usize| settings.reasoner(&sets[from]).implies_each(&sets[1 - from]);
+fn implication_of<T: Shown>(
+    sets: [Arc<Set<T>>; 2],
+    names: [String; 2],
+    both_ways: bool,
+    settings: Settings,
+    warner: &Warner<'_>,
+) -> Answer {
+    let ask = |from: usize| {
+        let reasoner = settings.reasoner(&sets[from]);
+        let answers = reasoner.implies_each(&sets[1 - from]);
+        let vacuity = reasoner.vacuous_goals(&sets[1 - from], &answers);
+        warner.warn(notices::of_vacuity(&vacuity));
+        (answers, vacuity)
+    };
     let own = Arc::new((ask(0), both_ways.then(|| ask(1)), sets));
     let twin = own.clone();
     let answer = Answer::new(move |write| {
-        let (forward, backward, [a, b]) = &*own;
+        let ((forward, vacuous_in_b), backward, [a, b]) = &*own;
         let (of_a, of_b) = (settings.reasoner(a), settings.reasoner(b));
-        let report = ImplicationReport::new(&of_a, b, forward).with_proofs(settings.explain);
-        let Some(backward) = backward else { return write(&report) };
-        let back = ImplicationReport::new(&of_b, a, backward).with_proofs(settings.explain);
+        let report = ImplicationReport::new(&of_a, b, forward).with_proofs(settings.explain).with_vacuity(vacuous_in_b);
+        let Some((backward, vacuous_in_a)) = backward else { return write(&report) };
+        let back = ImplicationReport::new(&of_b, a, backward).with_proofs(settings.explain).with_vacuity(vacuous_in_a);
         write(&EquivalenceReport::new([report, back], [&names[0], &names[1]]))
     });
     answer.with_evidence(move || match &*twin {
-        (forward, None, [a, b]) => Evidence::of_implication(&settings.reasoner(a), b, forward).to_ron(),
-        (forward, Some(back), [a, b]) => Evidence::of_equivalence(&settings.reasoner(a), b, forward, back).to_ron(),
+        ((forward, _), None, [a, b]) => Evidence::of_implication(&settings.reasoner(a), b, forward).to_ron(),
+        ((forward, _), Some((back, _)), [a, b]) => {
+            Evidence::of_equivalence(&settings.reasoner(a), b, forward, back).to_ron()
+        }
     })
 }
 
@@ -127,7 +141,7 @@ pub fn implies(py: Python<'_>, rules: Rules, goals: Rules, both_ways: bool, sett
         }
         let sets = match [rules.beside_rules(warner)?.theory, goals.beside_rules(warner)?.theory] {
             [Theory::Rules(a, _), Theory::Rules(b, _)] => {
-                return Ok(implication_of([a, b], names, both_ways, settings));
+                return Ok(implication_of([a, b], names, both_ways, settings, warner));
             }
             [Theory::Constraints(a, _), Theory::Constraints(b, _)] => [a, b],
             [Theory::Constraints(a, _), Theory::Rules(b, _)] if b.is_empty() => [a, Arc::default()],
@@ -138,7 +152,7 @@ pub fn implies(py: Python<'_>, rules: Rules, goals: Rules, both_ways: bool, sett
             [Some(expected), Some(found)] if expected != found => {
                 Err(Failure::usage(ConstraintError::MixedArity { expected, found }.to_string()))
             }
-            _ => Ok(implication_of(sets, names, both_ways, settings)),
+            _ => Ok(implication_of(sets, names, both_ways, settings, warner)),
         }
     })
 }
@@ -157,10 +171,16 @@ fn minimization_of<T: Shown>(
     } else {
         settings.reasoner(&set).minimize()
     };
+    let vacuity = settings.reasoner(&set).vacuous_drops(&result);
+    warner.warn(notices::of_vacuous_drops(&vacuity));
     let own = Arc::new((set, result));
     let (for_evidence, for_rules) = (own.clone(), own.clone());
     let answer = Answer::new(move |write| {
-        write(&MinimizationReport::new(&settings.reasoner(&own.0), &own.1).with_proofs(settings.explain))
+        write(
+            &MinimizationReport::new(&settings.reasoner(&own.0), &own.1)
+                .with_proofs(settings.explain)
+                .with_vacuity(&vacuity),
+        )
     });
     let evidence = move || Evidence::of_minimization(&settings.reasoner(&for_evidence.0), &for_evidence.1).to_ron();
     Ok(answer.with_evidence(evidence).with_rules(move |_| {

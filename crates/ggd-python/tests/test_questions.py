@@ -179,3 +179,11 @@ def test_rules_can_be_pickled_and_hold_in_their_witness(path):
     rules = ggd.read_rules(path)
     copy = pickle.loads(pickle.dumps(rules))
     assert copy.equiv(rules).verdict == "equivalent" and copy.validate(rules.sat().witness).verdict == "valid"
+
+
+def test_vacuous_answers_are_marked_and_warned_of():
+    rules = ggd.parse("rule low: (x:A) => x.k > 5; rule high: (x:A) => x.k < 3; rule b: (x:A) => (x:B);")
+    for ask in lambda: rules.minimize().removed, lambda: rules.implies("rule g: (x:A) => (x:C);").goals:
+        with pytest.warns(ggd.GgdWarning, match="`low`, `high` clash"):
+            (answer,) = ask()
+        assert answer["vacuous"] and answer["clash"] == ["low", "high"]

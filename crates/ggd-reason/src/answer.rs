@@ -8,6 +8,9 @@ use ggd_model::proof::{self, RelationalProof};
 use ggd_model::{GraphRecords, Name, Relation, Rule};
 use serde::{Deserialize, Serialize};
 
+/// What a counterexample lacks, if there was no time left to say.
+pub(crate) const UNDESCRIBED: &str = "The time limit was hit before it was found what the goal lacks.";
+
 /// Whether a set implies a goal.
 #[derive(Clone, Debug)]
 pub enum Implication {

@@ -66,6 +66,7 @@ mod logic;
 mod minimize;
 mod reasoner;
 mod relational;
+mod vacuity;
 mod verify;
 
 pub use answer::{Core, Counterexample, Example, Explanation, Implication, Names, Proof, Satisfiability, Sentence};
@@ -78,4 +79,5 @@ pub use health::{Health, Undecidable};
 pub use logic::Dependency;
 pub use minimize::{Minimization, Removal};
 pub use reasoner::Reasoner;
+pub use vacuity::Vacuity;
 pub use verify::Verified;

@@ -8,12 +8,20 @@ use ggd_model::{Items, Name, Named, Number, Set};
 
 use crate::checker::Lookup;
 use crate::checker::Terms;
+use crate::vacuity::Exposure;
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
 /// What can be reasoned about: a [`Rule`](ggd_model::Rule) or a [`Constraint`](ggd_model::Constraint).
 pub trait Dependency: Logic {}
 
 impl<T: Logic> Dependency for T {}
+
+impl Terms {
+    /// The check of a search's evidence has the semantics and the deadline of that search.
+    pub(crate) fn of(settings: Settings) -> Self {
+        Self { single_label: settings.single_label, deadline: settings.deadline }
+    }
+}
 
 /// Which items, by number, take part in a question.
 pub type Enabled<'a> = &'a (dyn Fn(usize) -> bool + Sync);
@@ -53,13 +61,14 @@ pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
         scratch: &mut Self::Scratch,
     ) -> Found;
 
-    /// The start of [`Self::refute`], which settles most questions. It is `None` if more is needed.
+    /// So many rounds of [`Self::refute`], or `None` if more are needed. Most questions are settled before the first.
     fn try_to_refute(
         compiled: &Self::Compiled<'_>,
         enabled: Enabled<'_>,
         goal: &Asked<'_, Self>,
         settings: Settings,
         scratch: &mut Self::Scratch,
+        _rounds: u32,
     ) -> Option<Found> {
         Some(Self::refute(compiled, enabled, goal, settings, scratch))
     }
@@ -85,13 +94,27 @@ pub trait Logic: Named + Clone + Display + Send + Sync + 'static {
     fn describe(items: &[&Self], goal: &Self, example: Example, settings: Settings) -> Counterexample;
 
     /// Puts a checked proof into words.
-    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, terms: Terms) -> Explanation;
+    fn explain<'a>(
+        lookup: Lookup<'a, Self>,
+        goal: Option<&'a Self>,
+        proof: &Proof,
+        terms: Terms,
+    ) -> Result<Explanation, Rejection>;
 
     /// The items that lack one part of this one.
     fn simpler(&self) -> Vec<Self>;
 
     /// The item that forbids what this one matches.
     fn forbidding(&self) -> Option<Self>;
+
+    /// For each item, whether it can help to rule out a source that is not exposed to just any item.
+    fn may_clash(items: &[Self], single_label: bool) -> Vec<bool>;
+
+    /// What it takes to rule out the item's source.
+    fn exposure(&self, single_label: bool) -> Exposure;
+
+    /// Items that forbid something, of which any one makes this item vacuous if it follows.
+    fn vacuity_probes(&self) -> Vec<Self>;
 
     /// How far the item is trusted. One that says nothing usable about that is trusted in full.
     fn trust(&self) -> Number {

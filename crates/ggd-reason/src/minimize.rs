@@ -178,8 +178,9 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             let own = progress.numbers[*position];
             let enabled = |number: usize| progress.may_support(number, own);
             let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
-            let found = T::try_to_refute(compiled, &enabled, &Asked::Own(own), self.settings(false), scratch)?;
-            Some(self.checked(&scope, Some(T::item(compiled, own)), found))
+            let settings = self.settings(false);
+            let found = T::try_to_refute(compiled, &enabled, &Asked::Own(own), settings, scratch, 0)?;
+            Some(self.checked(&scope, Some(T::item(compiled, own)), found, settings))
         };
         let quick: Vec<Option<Found>> = positions.par_iter().map_init(T::Scratch::default, try_to_ask).collect();
         tracing::info!(left = quick.iter().filter(|found| found.is_none()).count(), "settled the easy questions");

@@ -39,6 +39,11 @@ pub(crate) fn unchecked(rejection: &Rejection) -> Stop {
     if rejection.timed_out { Limit::Time } else { Limit::Unchecked(rejection.to_string()) }.into()
 }
 
+fn with_half_the_time(settings: Settings) -> Settings {
+    let now = Instant::now();
+    Settings { deadline: settings.deadline.map(|end| now + end.saturating_duration_since(now) / 2), ..settings }
+}
+
 impl<'r, T: Dependency> Reasoner<'r, T> {
     /// A reasoner with 10 seconds and 1 GiB for each question, over graphs whose nodes may have several labels.
     pub fn new(set: &'r Set<T>) -> Self {
@@ -52,7 +57,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         }
     }
 
-    /// Gives each question this much time.
+    /// Gives each question this much time, for its search and the check of its evidence together.
     #[must_use]
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
         self.timeout = timeout;
@@ -115,10 +120,6 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         Settings { deadline, memory: self.memory, single_label: self.single_label, readable, seed: 0 }
     }
 
-    fn terms(&self, deadline: Option<Instant>) -> Terms {
-        Terms { single_label: self.single_label, deadline }
-    }
-
     /// One search, with its proof checked against the items in scope.
     pub(crate) fn ask(
         &self,
@@ -135,7 +136,8 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             Asked::Other(goal) => goal,
         };
         let _question = tracing::info_span!("question", goal = item.name()).entered();
-        let found = self.checked(scope, Some(item), T::refute(scope.compiled, scope.enabled, goal, settings, scratch));
+        let found = T::refute(scope.compiled, scope.enabled, goal, settings, scratch);
+        let found = self.checked(scope, Some(item), found, settings);
         match &found {
             Found::Proof(_) => tracing::debug!("implied"),
             Found::Example(_) => tracing::debug!("not implied"),
@@ -144,17 +146,24 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         found
     }
 
-    pub(crate) fn checked(&self, scope: &Scope<'_, '_, T>, goal: Option<&T>, found: Found) -> Found {
+    /// What a search found, unless its proof fails the check, or the search's deadline stops that.
+    pub(crate) fn checked(
+        &self,
+        scope: &Scope<'_, '_, T>,
+        goal: Option<&T>,
+        found: Found,
+        settings: Settings,
+    ) -> Found {
         let Found::Proof(proof) = &found else { return found };
         let lookup = |name: &str| {
             let number = self.set.position(name).map(|at| scope.numbers.map_or(at, |numbers| numbers[at]))?;
             (scope.enabled)(number).then(|| T::item(scope.compiled, number))
         };
-        T::check_proof(&lookup, goal, proof, self.terms(None))
+        T::check_proof(&lookup, goal, proof, Terms::of(settings))
             .map_or_else(|rejection| Found::Nothing(unchecked(&rejection)), |()| found)
     }
 
-    /// Shrinks an example, and checks what is left.
+    /// Shrinks an example, and checks what is left. Half of the time is kept for the check.
     fn finished(
         &self,
         items: &[&T],
@@ -162,8 +171,8 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         example: Option<Example>,
         settings: Settings,
     ) -> Result<Example, Stop> {
-        let example = T::shrink(items, goal, example.ok_or(Limit::Time)?, settings);
-        T::check_example(items, goal, &example, self.terms(self.settings(false).deadline))
+        let example = T::shrink(items, goal, example.ok_or(Limit::Time)?, with_half_the_time(settings));
+        T::check_example(items, goal, &example, Terms::of(settings))
             .map(|()| example)
             .map_err(|rejection| unchecked(&rejection))
     }
@@ -207,7 +216,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     fn satisfy(&self, numbers: &[usize], settings: Settings) -> Found {
         debug_assert!(numbers.is_sorted(), "the numbers are searched");
         let enabled = |number: usize| numbers.binary_search(&number).is_ok();
-        self.checked(&self.scope(&enabled), None, T::satisfy(self.compiled(), numbers, settings))
+        self.checked(&self.scope(&enabled), None, T::satisfy(self.compiled(), numbers, settings), settings)
     }
 
     /// Whether, in some graph, every rule holds and every source but those of denials has a match.
@@ -235,9 +244,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         tracing::info!(rules = core.len(), "found a contradiction; asking which of its rules are needed");
         for candidate in core.clone().into_iter().rev() {
             let rest: Vec<usize> = core.iter().copied().filter(|number| *number != candidate).collect();
-            let now = Instant::now();
-            let deadline = all.deadline.map(|end| now + end.saturating_duration_since(now) / 2);
-            match (rest.len() < core.len()).then(|| self.satisfy(&rest, Settings { deadline, ..all })) {
+            match (rest.len() < core.len()).then(|| self.satisfy(&rest, with_half_the_time(all))) {
                 Some(Found::Proof(smaller)) => (core, proof) = (used(&smaller), smaller),
                 Some(Found::Nothing(_)) => is_minimal = false,
                 _ => {}
@@ -251,9 +258,12 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     }
 
     /// Puts into words a proof that this reasoner gave for `goal`, or without a goal for unsatisfiability.
+    ///
+    /// That replays the proof, and gets the time of one question.
     pub fn explain(&self, goal: Option<&T>, proof: &Proof) -> Result<Explanation, Rejection> {
         let lookup = |name: &str| self.set.named(name);
-        T::check_proof(&lookup, goal, proof, self.terms(None))
-            .map(|()| T::explain(&lookup, goal, proof, self.terms(None)))
+        let terms = Terms::of(self.settings(false));
+        T::check_proof(&lookup, goal, proof, terms)?;
+        T::explain(&lookup, goal, proof, terms)
     }
 }

@@ -4,7 +4,8 @@ use ggd_chase::{Repairer, generating_cycle};
 use ggd_io::FileError;
 use ggd_io::RuleFiles;
 use ggd_match::{Advice, RelationValidator, Validator};
-use ggd_model::{Constraint, Graph, Items, Rule};
+use ggd_model::{Constraint, Graph, Items, Name, Rule};
+use ggd_reason::Vacuity;
 use ggd_shacl::{Minimized, Shapes, Validation};
 use indexmap::IndexMap;
 use rayon::prelude::*;
@@ -81,6 +82,36 @@ pub fn of_confidences(files: &RuleFiles) -> Result<Option<&'static str>, FileErr
     }
     let has_none = rules.iter().all(|rule| rule.annotation("confidence").is_none());
     Ok(has_none.then_some("no rule has a confidence, so `--by-confidence` changes nothing"))
+}
+
+/// The first few names, and how many more there are.
+fn some_names(names: &[Name]) -> String {
+    let shown = Vec::from_iter(names.iter().take(WARNED).map(|name| format!("`{name}`"))).join(", ");
+    if names.len() > WARNED { format!("{shown} and {} more", names.len() - WARNED) } else { shown }
+}
+
+/// A warning for each clash that makes implied rules vacuous.
+pub fn of_vacuity(vacuity: &Vacuity) -> Vec<String> {
+    let mut by_clash = IndexMap::<&[Name], Vec<Name>>::new();
+    vacuity.clashes.iter().for_each(|(rule, clash)| by_clash.entry(&clash[..]).or_default().push(rule.clone()));
+    let warning = |(clash, rules): (&&[Name], &Vec<Name>)| {
+        let cause = match clash {
+            [] => "it contradicts itself".to_owned(),
+            [only] => format!("`{only}` rules it out"),
+            _ => format!("`{}` clash there", clash.join("`, `")),
+        };
+        format!("the answer on {} is vacuous: the source can never match, since {cause}", some_names(rules))
+    };
+    by_clash.iter().map(warning).collect()
+}
+
+/// The same for dropped rules. Those are lost, so it also says where a limit left a clash open.
+pub fn of_vacuous_drops(vacuity: &Vacuity) -> Vec<String> {
+    let open = (!vacuity.undecided.is_empty()).then(|| {
+        let rules = some_names(&vacuity.undecided);
+        format!("it is not known whether the source of {rules} can match: the search for a match hit its limit")
+    });
+    of_vacuity(vacuity).into_iter().chain(open).collect()
 }
 
 /// The signs that rules do not fit a graph.

@@ -3,6 +3,7 @@
 use ggd_io::{AtomicFile, FileError, RuleFiles};
 use ggd_model::Set;
 use ggd_reason::Evidence;
+use ggd_report::parts::counted;
 use ggd_report::{MinimizationReport, Report, Shown, notices};
 
 use super::questions::reasoner;
@@ -39,8 +40,16 @@ pub fn run<T: Shown>(set: &Set<T>, files: &RuleFiles, args: &Minimize, common: &
     } else {
         reasoner.minimize()
     };
+    let vacuity = reasoner.vacuous_drops(&result);
+    terminal::warn(notices::of_vacuous_drops(&vacuity));
+    if args.proofs.strict && !vacuity.clashes.is_empty() {
+        let rules = counted(vacuity.clashes.len(), "rule");
+        return Err(Failure::usage(format!(
+            "{rules} would go with a source that can never match, which `--strict` does not allow; nothing was written"
+        )));
+    }
     args.proofs.save(|| Evidence::of_minimization(&reasoner, &result).to_ron())?;
-    let report = MinimizationReport::new(&reasoner, &result).with_proofs(args.proofs.explain);
+    let report = MinimizationReport::new(&reasoner, &result).with_proofs(args.proofs.explain).with_vacuity(&vacuity);
     let stays = |position: usize| result.kept.named(set[position].name()).is_some();
     let written = || match notation {
         Notation::Same => files.to_same_notation(stays),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use ggd_io::AtomicFile;
 use ggd_model::Set;
 use ggd_reason::{Dependency, Evidence, Reasoner};
-use ggd_report::{EquivalenceReport, HealthReport, ImplicationReport, Places, SatReport, Shown};
+use ggd_report::{EquivalenceReport, HealthReport, ImplicationReport, Places, SatReport, Shown, notices};
 
 use super::inputs::is_standard;
 use crate::args::{Common, Proofs};
@@ -45,15 +45,19 @@ pub fn implies<T: Shown>(
 ) -> Outcome {
     let (of_a, of_b) = (reasoner(a, common), reasoner(b, common));
     let forward = of_a.implies_each(b);
-    let report = ImplicationReport::new(&of_a, b, &forward).with_proofs(proofs.explain);
+    let vacuous_in_b = of_a.vacuous_goals(b, &forward);
+    terminal::warn(notices::of_vacuity(&vacuous_in_b));
+    let report = ImplicationReport::new(&of_a, b, &forward).with_proofs(proofs.explain).with_vacuity(&vacuous_in_b);
     if !both_ways {
         proofs.save(|| Evidence::of_implication(&of_a, b, &forward).to_ron())?;
         return terminal::findings(&report, common.format, |own| own.to_sarif(&places[1]));
     }
     let (backward, names) = (of_b.implies_each(a), paths.map(|path| path.to_string_lossy()));
     proofs.save(|| Evidence::of_equivalence(&of_a, b, &forward, &backward).to_ron())?;
-    let directions = [report, ImplicationReport::new(&of_b, a, &backward).with_proofs(proofs.explain)];
-    let report = EquivalenceReport::new(directions, [&names[0], &names[1]]);
+    let vacuous_in_a = of_b.vacuous_goals(a, &backward);
+    terminal::warn(notices::of_vacuity(&vacuous_in_a));
+    let back = ImplicationReport::new(&of_b, a, &backward).with_proofs(proofs.explain).with_vacuity(&vacuous_in_a);
+    let report = EquivalenceReport::new([report, back], [&names[0], &names[1]]);
     terminal::findings(&report, common.format, |own| own.to_sarif(places.each_ref()))
 }
 

@@ -4,7 +4,8 @@ use std::fmt;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::{Deserialize, Serialize};
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::builder::GraphBuilder;
 use crate::{Graph, GraphError, Name, Quoted, Sort, Value};
@@ -32,7 +33,7 @@ pub struct NodeRecord {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub labels: Vec<Name>,
     /// The properties.
-    #[serde(default, skip_serializing_if = "Properties::is_empty")]
+    #[serde(default, skip_serializing_if = "Properties::is_empty", deserialize_with = "each_key_once")]
     pub properties: Properties,
 }
 
@@ -50,8 +51,33 @@ pub struct EdgeRecord {
     /// The id of the end.
     pub to: String,
     /// The properties.
-    #[serde(default, skip_serializing_if = "Properties::is_empty")]
+    #[serde(default, skip_serializing_if = "Properties::is_empty", deserialize_with = "each_key_once")]
     pub properties: Properties,
+}
+
+/// Reads properties. A plain map would keep the last value of a repeated key, and say nothing.
+fn each_key_once<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Properties, D::Error> {
+    struct Entries;
+
+    impl<'de> Visitor<'de> for Entries {
+        type Value = Properties;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("a map")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Properties, A::Error> {
+            let mut properties = Properties::new();
+            while let Some((key, value)) = entries.next_entry::<Name, Value>()? {
+                if properties.insert(key.clone(), value).is_some() {
+                    return Err(Error::custom(format!("an element has the key `{key}` twice")));
+                }
+            }
+            Ok(properties)
+        }
+    }
+
+    deserializer.deserialize_map(Entries)
 }
 
 impl Graph {

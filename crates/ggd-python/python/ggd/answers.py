@@ -48,7 +48,10 @@ class Implication(Proven):
 
     @property
     def goals(self) -> Records:
-        """For each goal its `rule` and `verdict`, with `uses`, `counterexample` or `reason`."""
+        """For each goal its `rule` and `verdict`, with `uses`, `counterexample` or `reason`.
+
+        An implied goal whose source can never match has `vacuous`, and the rules that rule it out as `clash`.
+        """
         return list(self._fields["goals"])
 
 

@@ -192,7 +192,10 @@ class Minimization(Proven):
 
     @property
     def removed(self) -> list[dict[str, Any]]:
-        """For each rule that goes, its name as `rule`, and the kept rules that imply it as `implied_by`."""
+        """For each rule that goes, its name as `rule`, and the kept rules that imply it as `implied_by`.
+
+        One whose source can never match has `vacuous`, and the kept rules that rule it out as `clash`.
+        """
         return list(self._fields["removed"])
 
     @property

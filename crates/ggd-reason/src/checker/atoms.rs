@@ -2,7 +2,7 @@
 
 use ggd_model::proof::{Ground, Literal, Nnf, Primitive};
 use ggd_model::{Name, Pattern, Rule, Sort, Term, Var, limits};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Checked, Rejection, require};
 
@@ -152,13 +152,6 @@ impl<'p> Atoms<'p> {
         })
     }
 
-    /// Whether a clause follows from a formula by the laws of "and" and "or" (Whitman, "Free Lattices", 1941).
-    pub(crate) fn entails(&self, formula: &Nnf<Literal>, clause: &[Literal]) -> bool {
-        let gates = clause.iter().copied().filter(|literal| self.gate(*literal).is_some()).collect();
-        Entailment { atoms: self, clause: clause.iter().copied().collect(), gates, known: FxHashMap::default() }
-            .entails(formula)
-    }
-
     /// The inputs of a gate that a literal says is true, and whether all of them must be.
     pub(crate) fn gate(&self, literal: Literal) -> Option<(&'p [Literal], bool)> {
         match self.meaning(literal) {
@@ -166,41 +159,5 @@ impl<'p> Atoms<'p> {
             Ok((Ground::Any(inputs), true)) => Some((inputs, false)),
             _ => None,
         }
-    }
-}
-
-struct Entailment<'a, 'p> {
-    atoms: &'a Atoms<'p>,
-    clause: FxHashSet<Literal>,
-    gates: Vec<Literal>,
-    known: FxHashMap<(*const Nnf<Literal>, Literal), bool>,
-}
-
-impl Entailment<'_, '_> {
-    fn entails(&mut self, formula: &Nnf<Literal>) -> bool {
-        let is_plain = match formula {
-            Nnf::Any(options) => return options.iter().all(|option| self.entails(option)),
-            Nnf::All(parts) => parts.iter().any(|part| self.entails(part)),
-            Nnf::Leaf(literal, _) => self.clause.contains(literal),
-        };
-        is_plain || (0..self.gates.len()).any(|at| self.implies(formula, self.gates[at]))
-    }
-
-    fn implies(&mut self, formula: &Nnf<Literal>, literal: Literal) -> bool {
-        if let Some(known) = self.known.get(&(std::ptr::from_ref(formula), literal)) {
-            return *known;
-        }
-        let implies = match (formula, self.atoms.gate(literal)) {
-            (Nnf::Leaf(own, _), _) if *own == literal => true,
-            (Nnf::Leaf(..), None) => return false,
-            (Nnf::Any(options), _) => options.iter().all(|option| self.implies(option, literal)),
-            (_, Some((inputs, true))) => inputs.iter().all(|input| self.implies(formula, *input)),
-            (_, gate) => {
-                matches!(formula, Nnf::All(parts) if parts.iter().any(|part| self.implies(part, literal)))
-                    || gate.is_some_and(|(inputs, _)| inputs.iter().any(|input| self.implies(formula, *input)))
-            }
-        };
-        self.known.insert((std::ptr::from_ref(formula), literal), implies);
-        implies
     }
 }

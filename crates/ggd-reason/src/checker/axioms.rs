@@ -6,7 +6,7 @@ use ggd_model::proof::{Axiom, Embedding, Line};
 use ggd_model::{Constraint, Demand, Entry, Name};
 use rustc_hash::FxHashMap;
 
-use super::{Checked, Rejection, require};
+use super::{Checked, Rejection, Terms, require};
 use crate::checker::Lookup;
 
 type Variables<'a> = BTreeSet<&'a Name>;
@@ -32,8 +32,14 @@ impl<'a> Functional<'a> {
     }
 }
 
-pub(crate) fn check_derivation(lookup: Lookup<'_, Constraint>, goal: &Constraint, lines: &[Line]) -> Checked {
+pub(crate) fn check_derivation(
+    lookup: Lookup<'_, Constraint>,
+    goal: &Constraint,
+    lines: &[Line],
+    terms: Terms,
+) -> Checked {
     for (position, line) in lines.iter().enumerate() {
+        terms.require_time()?;
         check_line(lookup, &lines[..position], line).map_err(|rejection| rejection.at(position))?;
     }
     let last = lines.last().map(|line| Functional::of(&line.conclusion)).transpose()?;

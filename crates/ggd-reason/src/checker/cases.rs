@@ -29,7 +29,7 @@ enum Supposed<'a> {
 struct Checker<'a> {
     lookup: Lookup<'a, Rule>,
     goal: Option<&'a Rule>,
-    single_label: bool,
+    terms: Terms,
     world: World<'a>,
     /// The match of the goal's source.
     start: Vec<Var>,
@@ -45,7 +45,7 @@ pub(super) fn check(lookup: Lookup<'_, Rule>, goal: Option<&Rule>, steps: &[Step
     let mut checker = Checker {
         lookup,
         goal,
-        single_label: terms.single_label,
+        terms,
         world: World::default(),
         start: Vec::new(),
         cases: Vec::new(),
@@ -152,7 +152,7 @@ impl<'a> Checker<'a> {
                 require(differ && world.same.same(a, b), || "the elements are not known to be both one and two")
             }
             Ending::Labels(element, a, b) => {
-                let may_have_one = self.single_label || world.sort(*element)? == Sort::Edge;
+                let may_have_one = self.terms.single_label || world.sort(*element)? == Sort::Edge;
                 let has_two = a != b && world.has_label(*element, a) && world.has_label(*element, b);
                 require(may_have_one && has_two, || format!("the labels {a} and {b} do not conflict here"))
             }
@@ -165,7 +165,7 @@ impl<'a> Checker<'a> {
                         fact.holds,
                     ));
                 }
-                super::values::check(&tests, tree, &|element| world.same.root(element))
+                super::values::check(&tests, tree, &|element| world.same.root(element), self.terms)
             }
             _ => Err(Rejection::new("this kind of ending is not known")),
         }

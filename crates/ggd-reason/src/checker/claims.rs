@@ -2,6 +2,7 @@
 
 use ggd_model::Var;
 use ggd_model::proof::{Ground, Literal};
+use rustc_hash::FxHashSet;
 
 use super::clauses::Checker;
 use super::partition::Partition;
@@ -45,7 +46,7 @@ impl<'p> Checker<'p> {
             let part = instance.part(claim.first)?;
             let asked = instance.matches(&self.atoms, &part.pattern, &part.own).signed(claim.matches);
             lower_bounds += usize::from(claim.matches);
-            sufficient += usize::from(self.atoms.entails(&self.atoms.literals(&asked), clause));
+            sufficient += usize::from(self.atoms.entails(&self.atoms.literals(&asked), clause, self.terms)?);
         }
         Ok(sufficient >= lower_bounds && claims.iter().all(|literal| clause.contains(&!*literal)))
     }
@@ -64,17 +65,26 @@ impl<'p> Checker<'p> {
             }
         }
         // A false claim may only mean that its ends do not exist, but those of a true one do.
-        let exists = |node: &Var| claims.iter().any(|(claim, _, truth)| *truth && claim.frontier.contains(node));
+        let existing: FxHashSet<&Var> =
+            claims.iter().filter(|(.., truth)| *truth).flat_map(|(claim, ..)| &claim.frontier).collect();
         let known = |is_there: bool| {
-            let fitting = claims.iter().filter(move |(claim, _, truth)| {
-                (claim.matches == *truth) == is_there && claim.frontier.iter().all(exists)
+            let fitting = claims.iter().filter(|(claim, _, truth)| {
+                (claim.matches == *truth) == is_there && claim.frontier.iter().all(|node| existing.contains(node))
             });
-            fitting.map(|(claim, steps, _)| ([0, 1].map(|side| same.root(&claim.frontier[side])), steps))
+            Vec::from_iter(
+                fitting.map(|(claim, steps, _)| ([0, 1].map(|side| same.root(&claim.frontier[side])), steps)),
+            )
         };
-        Ok(known(false).any(|([start, end], wide)| {
-            let within = || known(true).filter(|(_, narrow)| wide.include(narrow)).map(|(ends, _)| ends);
-            within()
-                .any(|[from, middle]| from == start && (middle == end || within().any(|rest| rest == [middle, end])))
-        }))
+        let present = known(true);
+        for ([start, end], wide) in known(false) {
+            self.terms.require_time()?;
+            let within: FxHashSet<[Var; 2]> =
+                present.iter().filter(|(_, narrow)| wide.include(narrow)).map(|(ends, _)| *ends).collect();
+            if within.iter().any(|&[from, middle]| from == start && (middle == end || within.contains(&[middle, end])))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }

@@ -15,7 +15,7 @@ const MOST_MATCHES: u64 = 4096;
 pub(crate) struct Checker<'p> {
     lookup: Lookup<'p, Rule>,
     goal: Option<&'p Rule>,
-    terms: Terms,
+    pub(crate) terms: Terms,
     pub(crate) atoms: Atoms<'p>,
     pub(crate) clauses: Vec<&'p [Literal]>,
     /// Each rule that has been used, with no variable bound.
@@ -30,9 +30,6 @@ pub(crate) struct Checker<'p> {
 pub(super) fn check<'p>(lookup: Lookup<'p, Rule>, goal: Option<&'p Rule>, steps: &'p [Step], terms: Terms) -> Checked {
     let mut checker = Checker::new(lookup, goal, terms);
     for (position, step) in steps.iter().enumerate() {
-        if position % 256 == 0 {
-            terms.require_time()?;
-        }
         checker.step(step).map_err(|rejection| rejection.at(position))?;
     }
     require(checker.clauses.last().is_some_and(|last| last.is_empty()), || "the proof does not end on the empty clause")
@@ -100,6 +97,7 @@ impl<'p> Checker<'p> {
     }
 
     pub(crate) fn step(&mut self, step: &'p Step) -> Checked {
+        self.terms.require_time()?;
         match step {
             Step::Start(nulls) => self.start(None, nulls),
             Step::Given(name, nulls) => {
@@ -172,6 +170,7 @@ impl<'p> Checker<'p> {
             elements.or(self.nulls.get(&literal).copied()).ok_or_else(|| Rejection::new("the atom has no witness"))?;
         let (part, mut all, mut earlier) = (frontier.part(claim.first)?, Vec::new(), Vec::<Instance<'_>>::new());
         for tuple in tuples(claim, &part.own, elements)? {
+            self.terms.require_time()?;
             let (_, instance) = self.extended(literal, Some(tuple))?;
             all.push(instance.matches(&self.atoms, &part.pattern, &part.own));
             for other in &earlier {
@@ -216,7 +215,7 @@ impl<'p> Checker<'p> {
             }
             _ => return Err(Rejection::new("this kind of basis is not known")),
         };
-        Ok(self.atoms.entails(&formula, clause))
+        self.atoms.entails(&formula, clause, self.terms)
     }
 
     /// Whether, with the clause false, each premise leaves one literal in turn, and the last none.

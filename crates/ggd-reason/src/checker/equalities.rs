@@ -5,7 +5,7 @@ use ggd_model::{Constraint, Demand, Entry, Name};
 use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
-use super::{Checked, Rejection, require};
+use super::{Checked, Rejection, Terms, require};
 use crate::checker::Lookup;
 
 /// An entry, and for a variable the pattern that it belongs to.
@@ -24,6 +24,7 @@ pub(crate) fn check_chase(
     goal: Option<&Constraint>,
     given: &[Name],
     steps: &[Equalization],
+    terms: Terms,
 ) -> Checked {
     let named = |name: &Name| lookup(name).ok_or_else(|| Rejection::unknown_rule(name));
     require(goal.is_none() || given.is_empty(), || "nothing says that the given patterns are embedded")?;
@@ -35,6 +36,7 @@ pub(crate) fn check_chase(
     let rows: Vec<Vec<Term>> = patterns.iter().enumerate().flat_map(copy).collect();
     let (mut equal, mut is_consistent) = (Partition::<Term>::default(), true);
     let mut replay = |step: &Equalization| {
+        terms.require_time()?;
         let constraint = named(&step.constraint)?.to_equality_generating();
         let mut image: FxHashMap<&Entry, Term> = FxHashMap::default();
         require(step.rows.len() == constraint.pattern().len(), || "the embedding has the wrong shape")?;

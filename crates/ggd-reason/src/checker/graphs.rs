@@ -8,7 +8,8 @@ use ggd_model::{Condition, EdgePattern, GraphRecords, Name, Number, Pattern, Rul
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Checked, Rejection, Terms, require};
+use super::form::require_graph;
+use super::{Checked, Terms, require};
 
 /// Elements are positions in the lists of the records.
 struct Graph<'g> {
@@ -32,8 +33,7 @@ pub(crate) fn check_graph(
     terms: Terms,
     fuel: Option<&AtomicI64>,
 ) -> Checked {
-    let graph = Graph { fuel, ..Graph::new(records)? };
-    require(!terms.single_label || records.nodes.iter().all(|node| node.labels.len() < 2), || "a node has two labels")?;
+    let graph = Graph { fuel, ..Graph::new(records, terms)? };
     if let Some(goal) = goal {
         require(graph.examine(goal, terms)?.1.is_some(), || "the goal holds in the graph")?;
     }
@@ -53,11 +53,13 @@ pub(crate) fn check_graph(
 
 /// The positions of the elements of a match of a rule's source that does not extend to its target.
 pub(crate) fn violation(rule: &Rule, records: &GraphRecords, terms: Terms) -> Checked<Option<Vec<usize>>> {
-    Ok(Graph::new(records)?.examine(rule, terms)?.1)
+    Ok(Graph::new(records, terms)?.examine(rule, terms)?.1)
 }
 
 impl<'g> Graph<'g> {
-    fn new(records: &'g GraphRecords) -> Checked<Self> {
+    fn new(records: &'g GraphRecords, terms: Terms) -> Checked<Self> {
+        terms.require_time()?;
+        require_graph(records, terms.single_label)?;
         let mut graph = Self {
             records,
             ends: Vec::new(),
@@ -65,9 +67,9 @@ impl<'g> Graph<'g> {
             incident: FxHashMap::default(),
             fuel: None,
         };
-        let (mut nodes, mut edges) = (FxHashMap::default(), FxHashSet::default());
+        let mut nodes = FxHashMap::default();
         for (at, node) in records.nodes.iter().enumerate() {
-            require(nodes.insert(&node.id, at).is_none(), || format!("two nodes have the id `{}`", node.id))?;
+            nodes.insert(&node.id, at);
             node.labels
                 .iter()
                 .map(Some)
@@ -75,11 +77,7 @@ impl<'g> Graph<'g> {
                 .for_each(|label| graph.members.entry((Sort::Node, label)).or_default().push(at));
         }
         for (at, edge) in records.edges.iter().enumerate() {
-            require(edges.insert(&edge.id), || format!("two edges have the id `{}`", edge.id))?;
-            let node = |id: &String| {
-                nodes.get(id).copied().ok_or_else(|| Rejection::new(format!("no node has the id `{id}`")))
-            };
-            let ends = [node(&edge.from)?, node(&edge.to)?];
+            let ends = [nodes[&edge.from], nodes[&edge.to]];
             for label in edge.label.iter().map(Some).chain([None]) {
                 graph.members.entry((Sort::Edge, label)).or_default().push(at);
                 (0..2).for_each(|side| graph.incident.entry((ends[side], side, label)).or_default().push(at));
@@ -103,6 +101,7 @@ impl<'g> Graph<'g> {
         if rule.source().labels().any(|(sort, label)| self.members(sort, Some(label)).is_empty()) {
             return Ok((false, None));
         }
+        terms.require_time()?;
         let (search, mut matches) = (Search { graph: self, rule, terms, steps: Cell::new(0) }, false);
         let (old, new): (Vec<Var>, Vec<Var>) = rule.vars().partition(|var| var.index() < rule.source_len());
         let (source, target) =

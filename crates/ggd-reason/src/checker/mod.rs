@@ -5,7 +5,9 @@ mod axioms;
 mod cases;
 mod claims;
 pub(crate) mod clauses;
+mod entailment;
 mod equalities;
+mod form;
 mod graphs;
 pub(crate) mod instance;
 mod languages;
@@ -15,7 +17,7 @@ mod parts;
 mod values;
 
 use std::fmt;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ggd_model::proof::{Proof, Step};
 use ggd_model::{Name, Rule};
@@ -23,6 +25,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::axioms::check_derivation;
 pub(crate) use self::equalities::check_chase;
+pub(crate) use self::form::require_relation;
 pub(crate) use self::graphs::{check_graph, violation};
 
 /// The semantics and the time limit of a check.
@@ -33,6 +36,11 @@ pub struct Terms {
 }
 
 impl Terms {
+    /// For a validator, which takes its limit as a duration.
+    pub(crate) fn time_left(self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     pub(crate) fn require_time(self) -> Checked {
         if ggd_model::clock::has_passed(self.deadline) {
             return Err(Rejection { timed_out: true, ..Rejection::new("the time limit was hit") });

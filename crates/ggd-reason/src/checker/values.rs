@@ -5,13 +5,14 @@ use ggd_model::{Distance, Kind, Measure, Number, Property, Ratio, Term, Test, Va
 use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
-use super::{Checked, Rejection, require};
+use super::{Checked, Rejection, Terms, require};
 
 /// `root` gives the one name of all elements that are the same.
 pub(super) fn check(
     facts: &[(&Test<Property>, bool)],
     tree: &[Refutation<Property>],
     root: &dyn Fn(&Var) -> Var,
+    terms: Terms,
 ) -> Checked {
     let rooted = |property: &Property| property.map(root);
     let cases: Vec<_> = facts.iter().map(|(test, holds)| test.map(rooted).cases(*holds)).collect();
@@ -20,6 +21,7 @@ pub(super) fn check(
     // The cases that are still to be refuted, each with the number of atoms that it builds on.
     let mut open = vec![(atoms.len(), Vec::new())];
     for node in tree.iter().map(|node| node.map(rooted)) {
+        terms.require_time()?;
         let (shared, case) = open.pop().ok_or_else(|| Rejection::new("the refutation goes on after its last case"))?;
         atoms.truncate(shared);
         atoms.extend(case);

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Explanation;
 use crate::checker::Lookup;
-use crate::checker::Terms;
+use crate::checker::{Checked, Terms};
 
 /// A proof by clauses is told only if it has no more steps and sentences than this.
 const MOST_STEPS: usize = 2000;
@@ -30,7 +30,7 @@ pub(super) fn explain<'a>(
     goal: Option<&'a Rule>,
     proof: &Proof,
     terms: Terms,
-) -> Explanation {
+) -> Checked<Explanation> {
     let lemmas: Vec<(&Rule, &Proof)> = proof
         .steps
         .iter()
@@ -46,12 +46,12 @@ pub(super) fn explain<'a>(
             let target = lemma.draft().target.map_or("false".to_owned(), |target| target.to_string());
             narrator.say(format!("First we show {}: {} => {target}.", lemma.name(), lemma.draft().source));
             narrator.open_case();
-            tell(&mut narrator, lookup, Some(lemma), &proof.steps, terms);
+            tell(&mut narrator, lookup, Some(lemma), &proof.steps, terms)?;
             narrator = Narrator { explanation: narrator.explanation, ..Narrator::default() };
         }
-        tell(&mut narrator, lookup, goal, &proof.steps[lemmas.len()..], terms);
+        tell(&mut narrator, lookup, goal, &proof.steps[lemmas.len()..], terms)?;
         if !proof.has_clauses_or_lemmas() || narrator.explanation.sentences.len() <= MOST_SENTENCES {
-            return narrator.explanation;
+            return Ok(narrator.explanation);
         }
     }
     let count = |is_counted: fn(&Step) -> bool| all_steps().filter(|step| is_counted(step)).count();
@@ -73,7 +73,7 @@ pub(super) fn explain<'a>(
     if !used.is_empty() {
         summary.say(0, format!("It uses {}.", listed(used.iter().map(ToString::to_string).collect())));
     }
-    summary
+    Ok(summary)
 }
 
 fn tell<'p>(
@@ -82,9 +82,9 @@ fn tell<'p>(
     goal: Option<&'p Rule>,
     steps: &'p [Step],
     terms: Terms,
-) {
+) -> Checked {
     if let Some(Step::Clause(..)) = steps.last() {
-        return super::narrate::narrate(narrator, lookup, goal, steps, terms).expect("the proof has been checked");
+        return super::narrate::narrate(narrator, lookup, goal, steps, terms);
     }
     for step in steps {
         match step {
@@ -108,6 +108,7 @@ fn tell<'p>(
             _ => narrator.step(lookup, goal, step),
         }
     }
+    Ok(())
 }
 
 pub(super) fn listed(mut parts: Vec<String>) -> String {

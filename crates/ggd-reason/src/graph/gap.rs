@@ -9,6 +9,7 @@ use ggd_model::{
 };
 use indexmap::IndexSet;
 
+use crate::answer::UNDESCRIBED;
 use crate::checker::{Terms, violation};
 use crate::logic::{Asked, Found, Logic};
 use crate::{Counterexample, Example};
@@ -31,10 +32,14 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
         Counterexample { example, binding: Vec::new(), reason: None, lacks: String::new(), suggestions: Vec::new() };
     let Example::Graph(records) = &described.example else { return described };
     let Ok(graph) = records.to_graph() else { return described };
-    let validator = Validator::new(&graph).with_examples(20).with_timeout(PATIENCE);
-    let terms = Terms { single_label: settings.single_label, deadline: None };
-    let elements = violation(goal, records, terms).ok().flatten().expect("the counterexample has been checked");
-    let violation = Validator::new(&graph).explain(goal, elements.into_iter().map(|element| element as u32).collect());
+    let terms = Terms::of(settings);
+    let validator = Validator::new(&graph).with_examples(20).with_timeout(PATIENCE.min(terms.time_left()));
+    let elements = match violation(goal, records, terms) {
+        Err(rejection) if rejection.timed_out => return Counterexample { lacks: UNDESCRIBED.to_owned(), ..described },
+        found => found.ok().flatten().expect("the counterexample has been checked"),
+    };
+    let elements = elements.into_iter().map(|element| element as u32).collect();
+    let violation = Validator::new(&graph).with_timeout(terms.time_left()).explain(goal, elements);
     let id = |(var, element): (Var, &u32)| Some((goal.var_name(var).clone(), graph.id(goal.sort(var), *element)?));
     described.binding = goal.vars().zip(&violation.elements).filter_map(id).collect();
     let shown = goal.vars().zip(&described.binding).filter(|(var, _)| !goal.is_unnamed(*var));
@@ -128,7 +133,8 @@ fn closing(rules: &[&Rule], goal: &Rule, candidates: Vec<Rule>, settings: Settin
     let all: Vec<Rule> = rules.iter().copied().chain(&candidates).cloned().collect();
     let (program, mut chase) = (Program::new(&all), Chase::default());
     let mut follows = |goal: &Rule, chosen: &[usize]| {
-        let settings = Settings { deadline: Instant::now().checked_add(PATIENCE), readable: false, ..settings };
+        let deadline = Instant::now().checked_add(PATIENCE).into_iter().chain(settings.deadline).min();
+        let settings = Settings { deadline, readable: false, ..settings };
         let enabled =
             |number: usize| number.checked_sub(rules.len()).is_none_or(|candidate| chosen.contains(&candidate));
         matches!(Rule::refute(&program, &enabled, &Asked::Other(goal), settings, &mut chase), Found::Proof(_))

@@ -1,5 +1,6 @@
 //! Reasoning about graph rules.
 
+mod clashes;
 mod explain;
 mod gap;
 mod narrate;
@@ -16,6 +17,7 @@ use ggd_model::{Items, Name, Number, Rule, RuleDraft, Set, Test};
 use crate::checker::Lookup;
 use crate::checker::Terms;
 use crate::logic::{Asked, Enabled, Found, Logic};
+use crate::vacuity::Exposure;
 use crate::{Counterexample, Example, Explanation, Names, Proof, Rejection, Undecidable};
 
 impl Logic for Rule {
@@ -51,8 +53,9 @@ impl Logic for Rule {
         goal: &Asked<'_, Self>,
         settings: Settings,
         chase: &mut Chase,
+        rounds: u32,
     ) -> Option<Found> {
-        decide(program, enabled, goal, settings, chase, 0)
+        decide(program, enabled, goal, settings, chase, rounds)
     }
 
     fn satisfy(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Found {
@@ -84,11 +87,16 @@ impl Logic for Rule {
         gap::describe(rules, goal, example, settings)
     }
 
-    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, terms: Terms) -> Explanation {
+    fn explain<'a>(
+        lookup: Lookup<'a, Self>,
+        goal: Option<&'a Self>,
+        proof: &Proof,
+        terms: Terms,
+    ) -> Result<Explanation, Rejection> {
         if let Proof::Graph(proof) = proof {
             explain::explain(&|name| lookup(name), goal, proof, terms)
         } else {
-            Explanation::default()
+            Ok(Explanation::default())
         }
     }
 
@@ -98,6 +106,18 @@ impl Logic for Rule {
 
     fn forbidding(&self) -> Option<Self> {
         self.target().and_then(|_| Self::new(RuleDraft { target: None, ..self.draft() }).ok())
+    }
+
+    fn may_clash(rules: &[Self], single_label: bool) -> Vec<bool> {
+        clashes::may_clash(rules, single_label)
+    }
+
+    fn exposure(&self, single_label: bool) -> Exposure {
+        clashes::exposure(self, single_label)
+    }
+
+    fn vacuity_probes(&self) -> Vec<Self> {
+        clashes::probes(self)
     }
 
     fn trust(&self) -> Number {

@@ -309,7 +309,7 @@ impl Teller<'_, '_> {
         let instance = self.checker.started(if let Basis::Given(name) = basis { Some(name) } else { None })?;
         let atoms = &self.checker.atoms;
         match instance.rule.target() {
-            Some(target) if !atoms.entails(&atoms.literals(&instance.source(atoms)), clause) => {
+            Some(target) if !atoms.entails(&atoms.literals(&instance.source(atoms)), clause, self.checker.terms)? => {
                 Ok(self.of_target(&instance, target, clause, left))
             }
             _ => self.of_conditions(&instance, instance.rule.source(), true, clause, left),
@@ -345,7 +345,7 @@ impl Teller<'_, '_> {
         let (name, source) = (rule.name(), self.narrator.pattern(rule.source(), &instance.binding));
         let unmatched = atoms.literals(&instance.source(atoms).negated());
         let others: Vec<Literal> = clause.iter().copied().filter(|literal| Some(*literal) != left).collect();
-        if let (Some(literal), false) = (left, atoms.entails(&unmatched, &others)) {
+        if let (Some(literal), false) = (left, atoms.entails(&unmatched, &others, self.checker.terms)?) {
             let grounds = self.of_conditions(instance, rule.source(), false, &[literal], left)?;
             let why = match self.target_of(instance, clause)? {
                 Some(target) => format!("or else {name} would give {target}"),

@@ -64,7 +64,6 @@ impl Reasoner<'_, Rule> {
     /// Checks a proof of a goal from the rules at the `enabled` positions.
     pub fn replay(&self, enabled: &dyn Fn(usize) -> bool, goal: &Rule, proof: &Proof) -> Result<(), Rejection> {
         let lookup = |name: &str| self.set.position(name).filter(|at| enabled(*at)).map(|at| &self.set[at]);
-        let terms = Terms { single_label: self.single_label, deadline: self.settings(false).deadline };
-        Rule::check_proof(&lookup, Some(goal), proof, terms)
+        Rule::check_proof(&lookup, Some(goal), proof, Terms::of(self.settings(false)))
     }
 }

@@ -84,7 +84,7 @@ impl Shrinker<'_> {
         }
         let mut smaller = self.graph.clone();
         change(&mut smaller);
-        let terms = Terms { single_label: self.settings.single_label, deadline: self.settings.deadline };
+        let terms = Terms::of(self.settings);
         let is_example = check_graph(&self.rules, self.goal, &smaller, terms, Some(&self.fuel)).is_ok();
         if is_example {
             self.graph = smaller;

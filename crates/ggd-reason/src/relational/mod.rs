@@ -5,19 +5,22 @@ mod derive;
 mod explain;
 
 use std::borrow::Cow;
+use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use ggd_chase::Limit;
 use ggd_chase::engine::{Dependencies, Settings, SymmetricStep, Tableau, TableauEnd};
-use ggd_match::RelationValidator;
+use ggd_match::{Disagreement, RelationValidator};
 use ggd_model::proof::{Equalization, RelationalProof};
 use ggd_model::{Constant, Constraint, Demand, Entry, Items, Name, Relation, Set};
 
 use self::closure::{Closures, Columns};
 use self::derive::Step;
+use crate::answer::UNDESCRIBED;
 use crate::checker::Lookup;
-use crate::checker::{Terms, require};
+use crate::checker::{Terms, require, require_relation};
 use crate::logic::{Asked, Enabled, Found, Logic};
+use crate::vacuity::{Exposure, PROBE_NAME};
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
 /// Constraints with their compiled form.
@@ -30,6 +33,11 @@ pub struct Compiled<'r> {
 
 fn is_functional(constraint: &Constraint) -> bool {
     matches!(constraint.demand(), Demand::Functional { .. })
+}
+
+fn first_conflict(relation: &Relation, goal: &Constraint, settings: Settings) -> Option<Disagreement> {
+    let validator = RelationValidator::new(relation).with_timeout(Terms::of(settings).time_left());
+    validator.check_each(goal, |_| ControlFlow::Break(())).examples.pop()
 }
 
 impl Compiled<'_> {
@@ -183,10 +191,10 @@ impl Logic for Constraint {
         terms.require_time()?;
         match (proof, goal) {
             (Proof::Relational(RelationalProof::Derivation(lines)), Some(goal)) => {
-                crate::checker::check_derivation(lookup, goal, lines)
+                crate::checker::check_derivation(lookup, goal, lines, terms)
             }
             (Proof::Relational(RelationalProof::Chase { given, steps }), _) => {
-                crate::checker::check_chase(lookup, goal, given, steps)
+                crate::checker::check_chase(lookup, goal, given, steps, terms)
             }
             _ => Err(Rejection::new("the proof does not fit the question")),
         }
@@ -199,12 +207,18 @@ impl Logic for Constraint {
         terms: Terms,
     ) -> Result<(), Rejection> {
         let Example::Relation(relation) = example else { return Err(Rejection::new("the example is no relation")) };
-        require(relation.rows.windows(2).all(|pair| pair[0].len() == pair[1].len()), || "the rows differ in length")?;
-        let validator = RelationValidator::new(relation);
-        require(goal.is_none_or(|goal| !validator.holds(goal)), || "the goal holds in the relation")?;
+        require_relation(relation)?;
+        let validator = RelationValidator::new(relation).with_timeout(terms.time_left());
+        // The validator's limit is no earlier than the deadline, so a report that it cut short is never returned.
+        let examine = |constraint: &Self| {
+            let report = validator.check_each(constraint, |_| ControlFlow::Break(()));
+            terms.require_time().map(|()| report)
+        };
+        if let Some(goal) = goal {
+            require(examine(goal)?.violations > 0, || "the goal holds in the relation")?;
+        }
         constraints.iter().try_for_each(|constraint| {
-            terms.require_time()?;
-            let report = validator.check(constraint);
+            let report = examine(constraint)?;
             require(report.violations == 0, || format!("`{}` is violated in the relation", constraint.name()))?;
             require(goal.is_some() || report.matches > 0, || {
                 format!("`{}` has no embedding in the relation", constraint.name())
@@ -213,30 +227,30 @@ impl Logic for Constraint {
     }
 
     /// Any part of a relation meets the constraints that the whole does, so a counterexample needs only its conflict.
-    fn shrink(_: &[&Self], goal: Option<&Self>, example: Example, _: Settings) -> Example {
+    fn shrink(_: &[&Self], goal: Option<&Self>, example: Example, settings: Settings) -> Example {
         let (Example::Relation(relation), Some(goal)) = (&example, goal) else { return example };
-        let Some(conflict) = RelationValidator::new(relation).check(goal).examples.into_iter().next() else {
-            return example;
-        };
+        let Some(conflict) = first_conflict(relation, goal, settings) else { return example };
         Example::Relation(Relation { rows: conflict.rows.iter().map(|row| relation.rows[*row].clone()).collect() })
     }
 
-    fn describe(_: &[&Self], goal: &Self, example: Example, _: Settings) -> Counterexample {
-        let conflict = if let Example::Relation(relation) = &example {
-            RelationValidator::new(relation).check(goal).examples
-        } else {
-            Vec::new()
-        };
-        let lacks = conflict.first().map(|conflict| format!("The goal fails: {conflict}.")).unwrap_or_default();
+    fn describe(_: &[&Self], goal: &Self, example: Example, settings: Settings) -> Counterexample {
+        let conflict =
+            if let Example::Relation(relation) = &example { first_conflict(relation, goal, settings) } else { None };
+        let lacks = conflict.map_or_else(|| UNDESCRIBED.to_owned(), |conflict| format!("The goal fails: {conflict}."));
         Counterexample { example, binding: Vec::new(), reason: None, lacks, suggestions: Vec::new() }
     }
 
-    fn explain<'a>(lookup: Lookup<'a, Self>, goal: Option<&'a Self>, proof: &Proof, _: Terms) -> Explanation {
-        match proof {
+    fn explain<'a>(
+        lookup: Lookup<'a, Self>,
+        goal: Option<&'a Self>,
+        proof: &Proof,
+        _: Terms,
+    ) -> Result<Explanation, Rejection> {
+        Ok(match proof {
             Proof::Relational(RelationalProof::Derivation(lines)) => explain::derivation(lines),
             Proof::Relational(RelationalProof::Chase { given, steps }) => explain::chase(lookup, goal, given, steps),
             _ => Explanation::default(),
-        }
+        })
     }
 
     fn simpler(&self) -> Vec<Self> {
@@ -261,6 +275,28 @@ impl Logic for Constraint {
         let constant = |text: &str| Entry::Constant(Constant::Text(text.into()));
         Self::new(self.name().into(), self.pattern().to_vec(), Demand::Equalities(vec![(constant("0"), constant("1"))]))
             .ok()
+    }
+
+    /// Without constants in a demand, one row of a new value meets all constraints and embeds any plain pattern.
+    fn may_clash(constraints: &[Self], _: bool) -> Vec<bool> {
+        let demands_constant = |constraint: &Self| match constraint.demand() {
+            Demand::Equalities(pairs) => pairs.iter().any(|(a, b)| a.variable().is_none() || b.variable().is_none()),
+            Demand::Functional { .. } => false,
+        };
+        vec![constraints.iter().any(demands_constant); constraints.len()]
+    }
+
+    fn exposure(&self, _: bool) -> Exposure {
+        let has_constant = self.pattern().iter().flatten().any(|entry| entry.variable().is_none());
+        if has_constant { Exposure::AnyItem } else { Exposure::ClashingItems }
+    }
+
+    fn vacuity_probes(&self) -> Vec<Self> {
+        let is_false = |(a, b): &(Entry, Entry)| a != b && a.variable().is_none() && b.variable().is_none();
+        let is_denial = matches!(self.demand(), Demand::Equalities(pairs) if pairs.iter().any(is_false));
+        let forbidding = self.forbidding().filter(|_| !is_denial);
+        let unnamed = |probe: Self| Self::new(PROBE_NAME.into(), probe.pattern().to_vec(), probe.demand().clone()).ok();
+        forbidding.and_then(unnamed).into_iter().collect()
     }
 
     fn generating_cycle(_: &[Self]) -> Option<Vec<Name>> {

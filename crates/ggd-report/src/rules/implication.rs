@@ -1,11 +1,12 @@
 //! Whether rules follow from others, in one direction or in both.
 
-use ggd_reason::{Explanation, Implication, Proof, Reasoner};
+use ggd_reason::{Explanation, Implication, Proof, Reasoner, Vacuity};
 use serde_json::{Value as Json, json};
 
 use super::shown::{
     Shown, counterexample_blocks, example_json, explains, explanation, gallery, proof_block, with_proof,
 };
+use super::vacuity::{remark, with_vacuity};
 use crate::block::Block;
 use crate::render::sarif::{self, Finding, Kind, Places};
 use crate::words::counted;
@@ -17,6 +18,7 @@ pub struct ImplicationReport<'a, 'r, T: Shown> {
     goals: &'a [T],
     answers: &'a [Implication],
     shows_proofs: bool,
+    vacuity: Option<&'a Vacuity>,
 }
 
 /// The report of `ggd equiv`.
@@ -41,13 +43,20 @@ impl<'a, 'r, T: Shown> ImplicationReport<'a, 'r, T> {
     /// If there are more or fewer answers than goals.
     pub fn new(reasoner: &'a Reasoner<'r, T>, goals: &'a [T], answers: &'a [Implication]) -> Self {
         assert_eq!(goals.len(), answers.len(), "each goal has one answer");
-        Self { reasoner, goals, answers, shows_proofs: false }
+        Self { reasoner, goals, answers, shows_proofs: false, vacuity: None }
     }
 
     /// Also puts each proof into words. A page always does.
     #[must_use]
     pub fn with_proofs(mut self, shows_proofs: bool) -> Self {
         self.shows_proofs = shows_proofs;
+        self
+    }
+
+    /// Marks the goals that are vacuous.
+    #[must_use]
+    pub fn with_vacuity(mut self, vacuity: &'a Vacuity) -> Self {
+        self.vacuity = Some(vacuity);
         self
     }
 
@@ -66,7 +75,8 @@ impl<'a, 'r, T: Shown> ImplicationReport<'a, 'r, T> {
             match answer {
                 Implication::Holds(proof) => {
                     let explained = self.explained(goal, proof, Format::Json);
-                    with_proof(json!({ "rule": rule, "verdict": verdict, "uses": proof.rules_used() }), explained)
+                    let answer = json!({ "rule": rule, "verdict": verdict, "uses": proof.rules_used() });
+                    with_proof(with_vacuity(answer, rule, self.vacuity), explained)
                 }
                 Implication::Fails(found) => {
                     let suggestions: Json = found.suggestions.iter().map(ToString::to_string).collect();
@@ -96,14 +106,15 @@ impl<'a, 'r, T: Shown> ImplicationReport<'a, 'r, T> {
 
     fn goal_blocks(&self, format: Format, is_shown: impl Fn(Status) -> bool) -> Vec<Block> {
         let mut blocks = Vec::new();
-        for (goal, answer) in self.goals.iter().zip(self.answers).filter(|(_, answer)| is_shown(status_of(answer))) {
+        for (goal, answer) in self.goals.iter().zip(self.answers) {
+            if !is_shown(status_of(answer)) && remark(goal.name(), self.vacuity).is_empty() {
+                continue;
+            }
             let (rest, details) = match answer {
                 Implication::Holds(proof) => {
                     let (used, explained) = (proof.rules_used(), self.explained(goal, proof, format));
-                    (
-                        if used.is_empty() { ": it holds on its own".to_owned() } else { format!(" by {used}") },
-                        explained.map(proof_block).into_iter().collect(),
-                    )
+                    let why = if used.is_empty() { ": it holds on its own".to_owned() } else { format!(" by {used}") };
+                    (why + remark(goal.name(), self.vacuity), explained.map(proof_block).into_iter().collect())
                 }
                 Implication::Fails(found) => (String::new(), counterexample_blocks(goal, found, format)),
                 Implication::Unknown(stop) => (format!(": {stop}"), Vec::new()),

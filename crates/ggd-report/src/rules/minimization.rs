@@ -2,10 +2,11 @@
 
 use ggd_io::RuleFiles;
 use ggd_model::Set;
-use ggd_reason::{Explanation, Minimization, Reasoner, Removal};
+use ggd_reason::{Explanation, Minimization, Reasoner, Removal, Vacuity};
 use serde_json::{Value as Json, json};
 
 use super::shown::{Shown, explains, gallery, proof_block, with_proof};
+use super::vacuity::{remark, with_vacuity};
 use crate::block::{Block, with_summary};
 use crate::picture::{Look, Picture};
 use crate::words::counted;
@@ -19,18 +20,26 @@ pub struct MinimizationReport<'a, 'r, T: Shown> {
     reasoner: &'a Reasoner<'r, T>,
     result: &'a Minimization<T>,
     shows_proofs: bool,
+    vacuity: Option<&'a Vacuity>,
 }
 
 impl<'a, 'r, T: Shown> MinimizationReport<'a, 'r, T> {
     /// The report on a result of this reasoner.
     pub fn new(reasoner: &'a Reasoner<'r, T>, result: &'a Minimization<T>) -> Self {
-        Self { reasoner, result, shows_proofs: false }
+        Self { reasoner, result, shows_proofs: false, vacuity: None }
     }
 
     /// Also puts each proof into words. A page always does.
     #[must_use]
     pub fn with_proofs(mut self, shows_proofs: bool) -> Self {
         self.shows_proofs = shows_proofs;
+        self
+    }
+
+    /// Marks the dropped rules that are vacuous.
+    #[must_use]
+    pub fn with_vacuity(mut self, vacuity: &'a Vacuity) -> Self {
+        self.vacuity = Some(vacuity);
         self
     }
 
@@ -61,7 +70,7 @@ impl<T: Shown> Report for MinimizationReport<'_, '_, T> {
     }
 
     fn to_json(&self) -> Json {
-        json(self.result, &self.proofs(Format::Json))
+        json(self.result, self.vacuity, &self.proofs(Format::Json))
     }
 
     fn title(&self) -> &'static str {
@@ -69,7 +78,7 @@ impl<T: Shown> Report for MinimizationReport<'_, '_, T> {
     }
 
     fn blocks(&self, format: Format) -> Vec<Block> {
-        blocks(self.reasoner.set(), self.result, &self.proofs(format), format, self.status())
+        blocks(self.reasoner.set(), self.result, self.vacuity, &self.proofs(format), format, self.status())
     }
 }
 
@@ -90,12 +99,10 @@ fn comments(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-fn json<T: Shown>(result: &Minimization<T>, proofs: &[Option<Explanation>]) -> Json {
+fn json<T: Shown>(result: &Minimization<T>, vacuity: Option<&Vacuity>, proofs: &[Option<Explanation>]) -> Json {
     let removed = result.removed.iter().zip(proofs).map(|(own, proof)| {
-        with_proof(
-            json!({ "rule": own.rule, "implied_by": own.implied_by, "rests_on_weaker": own.rests_on_weaker }),
-            proof.clone(),
-        )
+        let answer = json!({ "rule": own.rule, "implied_by": own.implied_by, "rests_on_weaker": own.rests_on_weaker });
+        with_proof(with_vacuity(answer, &own.rule, vacuity), proof.clone())
     });
     let simplified = result
         .simplified
@@ -127,6 +134,7 @@ fn implications<'a>(removed: impl IntoIterator<Item = &'a Removal>) -> Picture {
 fn blocks<T: Shown>(
     set: &Set<T>,
     result: &Minimization<T>,
+    vacuity: Option<&Vacuity>,
     proofs: &[Option<Explanation>],
     format: Format,
     status: Status,
@@ -148,7 +156,7 @@ fn blocks<T: Shown>(
             "it always holds".to_owned()
         } else {
             format!("implied by {}", removal.implied_by)
-        };
+        } + remark(&removal.rule, vacuity);
         let (line, proof) = (format!("dropped {}: {why}", removal.rule), proof.clone().map(proof_block));
         if format.draws() {
             let own = is_crowded(removal).then(|| Block::Pictures(vec![implications([removal])]));

@@ -5,6 +5,7 @@ mod implication;
 mod minimization;
 mod sat;
 pub(crate) mod shown;
+mod vacuity;
 mod verification;
 
 pub use self::health::HealthReport;
