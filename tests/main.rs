@@ -16,6 +16,7 @@ mod reasoning;
 mod relational;
 mod repairing;
 mod rule_files;
+mod shape_literals;
 mod shape_properties;
 mod shapes;
 mod shared_parts;

@@ -94,7 +94,7 @@ fn terms_compare_as_in_rdf() {
         ("sh:nodeKind sh:IRI", "sh:pattern \":\"", true),
         ("sh:datatype xsd:date", "sh:minLength 10", true),
         ("sh:datatype xsd:date", "sh:maxLength 10", false),
-        ("sh:minExclusive \"2020-01-01\"^^xsd:date", "sh:minInclusive \"2020-01-02\"^^xsd:date", true),
+        ("sh:minExclusive \"2020-01-01\"^^xsd:date", "sh:minInclusive \"2020-01-02\"^^xsd:date", false),
         (
             "sh:minInclusive \"2020-01-02T00:00:00\"^^xsd:dateTime",
             "sh:minInclusive \"2020-01-01T23:00:00Z\"^^xsd:dateTime",

@@ -85,6 +85,27 @@ impl Number {
         value.to_string().parse().ok()
     }
 
+    /// Reads a decimal without an exponent, even one that passes [`limits::DIGITS`].
+    #[doc(hidden)]
+    pub fn of_any_length(text: &str) -> Option<Self> {
+        match text.parse() {
+            Err(NumberError::TooLong) if !text.contains(['e', 'E']) => text.parse().ok().map(Self::from_big),
+            parsed => parsed.ok(),
+        }
+    }
+
+    /// The quotient and the remainder of its [floor](Self::floor) by a positive number.
+    #[doc(hidden)]
+    pub fn div_rem_euclid(&self, divisor: i64) -> (Self, i64) {
+        let whole = self.floor(0);
+        if let Some(small) = whole.to_i64() {
+            return (small.div_euclid(divisor).into(), small.rem_euclid(divisor));
+        }
+        let (digits, _) = whole.to_big().with_scale(0).into_bigint_and_scale();
+        let remainder = (&digits % divisor).to_i64().expect("it is below the divisor").rem_euclid(divisor);
+        (Self::from_big(((digits - remainder) / divisor).into()), remainder)
+    }
+
     /// The nearest double.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {

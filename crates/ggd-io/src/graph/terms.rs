@@ -27,6 +27,8 @@ pub(super) fn columns(spellings: &[&str], needs: &Needs, are_exact: bool) -> Ind
         [keys::VALUE, keys::DATATYPE, keys::LANGUAGE].map(|key| wanted(key, true));
     let [mut lexical, mut blank, mut malformed, mut scale, mut order] =
         [keys::LEXICAL, keys::BLANK, keys::MALFORMED, keys::SCALE, keys::ORDER].map(|key| wanted(key, false));
+    let mut measures = keys::MEASURES.map(|key| wanted(key, false));
+    let reads_measures = measures.iter().any(|Wanted(_, column)| column.is_some());
     let is_string = |literal: &Literal<'_>| literal.datatype == Literal::STRING;
     let literals = spellings.iter().filter(|_| order.1.is_some()).filter_map(|own| Literal::spelt(own));
     let mut strings: Vec<_> = literals.filter(is_string).map(|literal| literal.lexical).collect();
@@ -54,9 +56,14 @@ pub(super) fn columns(spellings: &[&str], needs: &Needs, are_exact: bool) -> Ind
         };
         scale.set(row, || place.as_ref().map(|(scale, _)| ValueRef::Text(scale.name())));
         order.set(row, || place.map(|(_, order)| ValueRef::Number(order)));
+        for (key, number) in if reads_measures { literal.measures() } else { Vec::new() } {
+            let column = measures.iter_mut().find(|Wanted(name, _)| *name == key).expect("each measure has a column");
+            column.set(row, || Some(ValueRef::Number(number)));
+        }
     }
     let all = [value, datatype, language, lexical, blank, malformed, scale, order];
     all.into_iter()
+        .chain(measures)
         .filter_map(|Wanted(key, column)| Some((key.into(), column.filter(|own| !own.is_empty())?)))
         .collect()
 }

@@ -1,11 +1,21 @@
-//! The datatypes of XML Schema 1.1 that have ill-formed literals, and the scales on which values are compared.
+//! The datatypes of XML Schema 1.1 that have ill-formed literals.
 
 use std::sync::LazyLock;
 
-use ggd_model::{Date, Number, TextForm, TextPattern};
+use ggd_model::{TextForm, TextPattern};
+
+use super::calendar::Clock;
+use super::scales::Scale;
 
 /// The namespace of the datatypes.
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+/// The characters but the colon that start a name of XML, as members of a class in a regular expression.
+pub const NAME_START: &str = concat!(
+    r"A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}",
+    r"\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}"
+);
+/// The others that may follow.
+pub const NAME_REST: &str = r"\-.0-9\xB7\x{300}-\x{36F}\x{203F}\x{2040}";
 
 /// A datatype of XML Schema.
 #[derive(Debug)]
@@ -31,33 +41,15 @@ pub enum Family {
     Float,
     /// Each lies on one of these scales.
     Ordered(&'static [Scale]),
-    /// Those without years and months lie on [`Scale::Duration`].
-    Duration,
     /// They have no order.
     Other,
 }
 
-/// Values that can be compared with each other, and the number that orders them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scale {
-    /// A rank among the strings of one graph.
-    String,
-    /// 0 or 1.
-    Boolean,
-    /// Seconds since 1970, of a time with a zone.
-    Instant,
-    /// The same of one without.
-    Local,
-    /// Days since 1970, whatever the zone.
-    Day,
-    /// Months since the year 0.
-    Month,
-    /// The year.
-    Year,
-    /// Seconds since midnight in UTC, which a time without a zone is taken to be in.
-    Time,
-    /// Seconds.
-    Duration,
+/// The family of a clock's values, with a zone or without.
+macro_rules! on_clock {
+    ($clock:ident) => {
+        Family::Ordered(&[Scale::Zoned(Clock::$clock), Scale::Local(Clock::$clock)])
+    };
 }
 
 /// All of them, the usual ones first.
@@ -99,14 +91,14 @@ pub static DATATYPES: LazyLock<Vec<Datatype>> = LazyLock::new(|| {
         new("double", Family::Float, &float, "#.5"),
         new("float", Family::Float, &float, "#.5"),
         new("boolean", ordered(&[Scale::Boolean]), "true|false|1|0", "true"),
-        new("date", ordered(&[Scale::Day]), &format!("{date}{zone}?"), "2026-01-0#"),
+        new("date", on_clock!(Day), &format!("{date}{zone}?"), "2026-01-0#"),
+        new("dateTime", on_clock!(Moment), &format!("{date}T{time}{zone}?"), "2026-01-0#T12:00:00Z"),
         new(
-            "dateTime",
-            ordered(&[Scale::Instant, Scale::Local]),
-            &format!("{date}T{time}{zone}?"),
+            "dateTimeStamp",
+            ordered(&[Scale::Zoned(Clock::Moment)]),
+            &format!("{date}T{time}{zone}"),
             "2026-01-0#T12:00:00Z",
         ),
-        new("dateTimeStamp", ordered(&[Scale::Instant]), &format!("{date}T{time}{zone}"), "2026-01-0#T12:00:00Z"),
         whole("nonNegativeInteger", Some(0), None),
         whole("positiveInteger", Some(1), None),
         whole("nonPositiveInteger", None, Some(0)),
@@ -119,18 +111,23 @@ pub static DATATYPES: LazyLock<Vec<Datatype>> = LazyLock::new(|| {
         unsigned("unsignedInt", 32),
         unsigned("unsignedShort", 16),
         unsigned("unsignedByte", 8),
-        new("time", ordered(&[Scale::Time]), &format!("{time}{zone}?"), "12:00:0#"),
-        new("gYear", ordered(&[Scale::Year]), &format!("{year}{zone}?"), "202#"),
-        new("gYearMonth", ordered(&[Scale::Month]), &format!("{year}-{month}{zone}?"), "202#-01"),
-        new("duration", Family::Duration, &format!("-?P({months}{days}?|{days})"), "P#D"),
+        new("time", on_clock!(Time), &format!("{time}{zone}?"), "12:00:0#"),
+        new("gYear", on_clock!(Year), &format!("{year}{zone}?"), "202#"),
+        new("gYearMonth", on_clock!(Month), &format!("{year}-{month}{zone}?"), "202#-01"),
+        new("duration", ordered(&[Scale::Duration]), &format!("-?P({months}{days}?|{days})"), "P#D"),
         new("dayTimeDuration", ordered(&[Scale::Duration]), &format!("-?P{days}"), "P#D"),
-        new("yearMonthDuration", Family::Other, &format!("-?P{months}"), "P#Y"),
-        new("gMonth", Family::Other, &format!("--{month}{zone}?"), "--0#"),
-        new("gDay", Family::Other, &format!("---(0[1-9]|[12][0-9]|3[01]){zone}?"), "---0#"),
-        new("gMonthDay", Family::Other, &format!("--({usual_day}|02-29){zone}?"), "--01-0#"),
+        new("yearMonthDuration", ordered(&[Scale::Duration]), &format!("-?P{months}"), "P#Y"),
+        new("gMonth", on_clock!(MonthOfYear), &format!("--{month}{zone}?"), "--0#"),
+        new("gDay", on_clock!(DayOfMonth), &format!("---(0[1-9]|[12][0-9]|3[01]){zone}?"), "---0#"),
+        new("gMonthDay", on_clock!(DayOfYear), &format!("--({usual_day}|02-29){zone}?"), "--01-0#"),
         new("hexBinary", Family::Other, "([0-9a-fA-F]{2})*", "0#"),
         new("base64Binary", Family::Other, &base64, "AAA#"),
         new("language", Family::Other, "[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*", "en-x-#"),
+        new("normalizedString", Family::Other, r"[^\t\n\r]*", "text #"),
+        new("token", Family::Other, r"([^ \t\n\r]+( [^ \t\n\r]+)*)?", "text #"),
+        new("NMTOKEN", Family::Other, &format!("[:{NAME_START}{NAME_REST}]+"), "name#"),
+        new("Name", Family::Other, &format!("[:{NAME_START}][:{NAME_START}{NAME_REST}]*"), "name#"),
+        new("NCName", Family::Other, &format!("[{NAME_START}][{NAME_START}{NAME_REST}]*"), "name#"),
     ]
 });
 
@@ -148,91 +145,10 @@ impl Datatype {
     }
 }
 
-/// A date or a time without its zone, and whether it had one.
-fn unzoned(text: &str) -> (&str, bool) {
-    let offset = text.len().checked_sub("+00:00".len()).map(|at| text.split_at(at));
-    let offset = offset.filter(|(_, zone)| zone.starts_with(['+', '-']) && zone.as_bytes()[3] == b':');
-    text.strip_suffix('Z').or(offset.map(|(rest, _)| rest)).map_or((text, false), |rest| (rest, true))
-}
-
-fn seconds_since_1970(text: &str) -> Option<Number> {
-    let sign = if text.bytes().take_while(u8::is_ascii_digit).count() > 4 { "+" } else { "" };
-    Some(format!("{sign}{text}").parse::<Date>().ok()?.seconds().clone())
-}
-
-fn seconds_in(duration: &str) -> Option<Number> {
-    let parts = duration.trim_start_matches(['-', 'P']);
-    let (days, time) = parts.split_once('T').unwrap_or((parts, ""));
-    let mut total = Number::ZERO;
-    for part in days.split_inclusive('D').chain(time.split_inclusive(['H', 'M', 'S'])) {
-        let (amount, unit) = part.split_at(part.len() - 1);
-        let unit = [("D", 86_400), ("H", 3600), ("M", 60), ("S", 1)].into_iter().find(|(own, _)| *own == unit)?.1;
-        total = &total + &(&amount.parse::<Number>().ok()? * &Number::from(unit));
-    }
-    (!days.contains(['Y', 'M'])).then(|| if duration.starts_with('-') { -&total } else { total })
-}
-
-impl Scale {
-    /// All of them.
-    pub const ALL: [Self; 9] = [
-        Self::String,
-        Self::Boolean,
-        Self::Instant,
-        Self::Local,
-        Self::Day,
-        Self::Month,
-        Self::Year,
-        Self::Time,
-        Self::Duration,
-    ];
-
-    /// Its name in a graph.
-    pub fn name(self) -> &'static str {
-        ["string", "boolean", "instant", "local", "day", "month", "year", "time", "duration"][self as usize]
-    }
-
-    /// Where a well-formed text lies on this scale, unless it lies on another, or beyond the calendar.
-    pub(super) fn order(self, text: &str) -> Option<Number> {
-        let (bare, has_zone) = unzoned(text);
-        match self {
-            Self::String => None,
-            Self::Boolean => Some(i64::from(matches!(text, "true" | "1")).into()),
-            Self::Instant | Self::Local => seconds_since_1970(text).filter(|_| has_zone == (self == Self::Instant)),
-            Self::Day => Some((seconds_since_1970(bare)?.to_i64()? / 86_400).into()),
-            Self::Month => {
-                let (year, month) = bare.rsplit_once('-')?;
-                Some(&(&year.parse::<Number>().ok()? * &12.into()) + &(month.parse::<i64>().ok()? - 1).into())
-            }
-            Self::Year => bare.parse().ok(),
-            Self::Time => seconds_since_1970(&format!("1970-01-01T{}", text.replace("24:00:00", "00:00:00"))),
-            Self::Duration => seconds_in(text),
-        }
-    }
-
-    /// A text that lies at this place, if there is one. Strings have no place of their own.
-    pub fn text_at(self, order: &Number) -> Option<String> {
-        let instant = |seconds: Number| {
-            Date::from_seconds(seconds).map(|date| date.to_string().trim_start_matches('+').to_owned())
-        };
-        let year = |year: i64| format!("{}{:04}", if year < 0 { "-" } else { "" }, year.abs());
-        Some(match self {
-            Self::String => return None,
-            Self::Boolean => (*order != Number::ZERO).to_string(),
-            Self::Instant => instant(order.clone())?,
-            Self::Local => instant(order.clone())?.replace('Z', ""),
-            Self::Day => instant(order * &86_400.into())?.split_once('T')?.0.to_owned(),
-            Self::Month => {
-                format!("{}-{:02}", year(order.to_i64()?.div_euclid(12)), order.to_i64()?.rem_euclid(12) + 1)
-            }
-            Self::Year => year(order.to_i64()?),
-            Self::Time => instant(order.clone())?.split_once('T')?.1.replace('Z', ""),
-            Self::Duration => format!("{}PT{}S", if *order < Number::ZERO { "-" } else { "" }, order.clone().abs()),
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use ggd_model::Date;
+
     use super::super::Literal;
     use super::*;
 
@@ -244,8 +160,9 @@ mod tests {
     fn examples_are_well_formed_and_places_lead_back_to_texts() {
         for datatype in DATATYPES.iter() {
             let text = datatype.example.replace('#', "9");
-            assert!(literal(&text, &datatype.iri).is_well_formed() && !literal("? 1", &datatype.iri).is_well_formed());
-            if let Some((scale, order)) = literal(&text, &datatype.iri).order() {
+            assert!(literal(&text, &datatype.iri).is_well_formed() && !literal("?\t1", &datatype.iri).is_well_formed());
+            let place = literal(&text, &datatype.iri).order().filter(|_| !datatype.iri.ends_with("yearMonthDuration"));
+            if let Some((scale, order)) = place {
                 assert_eq!(
                     literal(&scale.text_at(&order).unwrap(), &datatype.iri).order(),
                     Some((scale, order)),
@@ -266,6 +183,5 @@ mod tests {
         }
         let duration = format!("{XSD}duration");
         assert_eq!(literal("-P1DT1M0.5S", &duration).order().unwrap().1.to_string(), "-86460.5");
-        assert_eq!(literal("P1M", &duration).order(), None);
     }
 }

@@ -6,7 +6,11 @@ use ggd_model::{Date, Number, Value, ValueRef};
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::{rdf, xsd};
 
-use super::datatypes::{Datatype, Family, Scale};
+use super::calendar::numeral;
+use super::datatypes::{Datatype, Family};
+use super::durations::Duration;
+use super::numbers::Precision;
+use super::scales::Scale;
 use crate::json::to_value;
 
 /// A literal, taken apart.
@@ -71,21 +75,33 @@ impl<'a> Literal<'a> {
             && !matches!(datatype.family, Family::Integer(bounds) if !is_within(bounds))
     }
 
-    /// The number, if it is a well-formed one. The infinities lie beyond every double.
+    /// The family of its datatype, if it is well-formed.
+    fn family(&self) -> Option<Family> {
+        Datatype::named(self.datatype).map(|datatype| datatype.family).filter(|_| self.is_well_formed())
+    }
+
+    /// The number, if it is a well-formed one other than NaN. That of a float or a double is as [`Precision`] has it.
     pub fn number(&self) -> Option<Number> {
-        let is_numeric =
-            matches!(Datatype::named(self.datatype)?.family, Family::Integer(_) | Family::Decimal | Family::Float);
-        (is_numeric && self.is_well_formed()).then(|| self.lexical.replace("INF", "1e999").parse().ok())?
+        match self.family()? {
+            Family::Integer(_) | Family::Decimal => Some(numeral(&self.lexical)),
+            Family::Float => Precision::named(self.datatype)?.value_of(&self.lexical),
+            _ => None,
+        }
+    }
+
+    /// The numbers that comparisons need beside its value or its place, by their keys.
+    pub fn measures(&self) -> Vec<(&'static str, Number)> {
+        let promoted = |precision: Precision| Some((precision.key(), precision.value_of(&self.lexical)?));
+        match self.family() {
+            Some(Family::Integer(_) | Family::Decimal) => Precision::ALL.into_iter().filter_map(promoted).collect(),
+            Some(Family::Ordered([Scale::Duration])) => Duration::of(&self.lexical).measures(),
+            _ => Vec::new(),
+        }
     }
 
     /// Its scale and its place on it, if it is well-formed and has one. A string's place depends on its graph.
     pub fn order(&self) -> Option<(Scale, Number)> {
-        let scales = match Datatype::named(self.datatype)?.family {
-            _ if !self.is_well_formed() => return None,
-            Family::Ordered(scales) => scales,
-            Family::Duration => &[Scale::Duration],
-            _ => return None,
-        };
+        let Family::Ordered(scales) = self.family()? else { return None };
         scales.iter().find_map(|scale| Some((*scale, scale.order(&self.lexical)?)))
     }
 

@@ -28,6 +28,16 @@ pub mod keys {
     pub const SCALE: &str = "scale";
     /// Its place on that scale.
     pub const ORDER: &str = "order";
+    /// The float that an integer or a decimal is promoted to.
+    pub const AS_FLOAT: &str = "as_float";
+    /// The double that it is promoted to.
+    pub const AS_DOUBLE: &str = "as_double";
+    /// The seconds that a duration lasts from each of the four days by which XSD orders durations.
+    pub const SPANS: [&str; 4] = [ORDER, "span2", "span3", "span4"];
+    /// The years and months of a duration, in months.
+    pub const MONTHS: &str = "months";
+    /// The keys of [`Literal::measures`](crate::rdf::Literal::measures).
+    pub const MEASURES: [&str; 6] = [AS_FLOAT, AS_DOUBLE, SPANS[1], SPANS[2], SPANS[3], MONTHS];
 }
 
 const NAMES: &str = "urn:ggd:name#";

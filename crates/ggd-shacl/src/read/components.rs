@@ -5,7 +5,7 @@ use ggd_model::{Name, Op, limits};
 
 use super::{Flaw, Reader, pattern};
 use crate::model::{Constraint, ConstraintId, Demand, Kinds, SH, ShapeId, TripleId};
-use crate::translate::terms::LONGEST_BOUND;
+use crate::translate::order::{LONGEST_BOUND, LONGEST_NUMBER, fits_a_rule};
 
 /// Properties that ask nothing by themselves: they describe a shape, or go with another parameter.
 const SILENT: [&str; 15] = [
@@ -49,7 +49,9 @@ impl<'s> Reader<'s> {
     fn count(&self, term: TermId) -> Result<i64, Flaw> {
         let number = Literal::spelt(self.spelling(term)).and_then(|literal| literal.number());
         let whole = number.filter(|own| own.places() == 0).ok_or("needs a whole number")?;
-        Ok(whole.clamp((-1).into(), limits::COUNT.into()).to_i64().expect("it is within the limit"))
+        // All negative counts ask the same.
+        let count = whole.max((-1).into()).to_i64().filter(|count| *count <= limits::COUNT);
+        count.ok_or_else(|| format!("has a number above {}", limits::COUNT))
     }
 
     /// A parameter that may be given once, if it is.
@@ -129,9 +131,7 @@ impl<'s> Reader<'s> {
             Some(bound) if bound.datatype == Literal::STRING && bound.lexical.chars().count() > LONGEST_BOUND => {
                 Err(format!("has a string of more than {LONGEST_BOUND} characters"))
             }
-            Some(bound) if bound.datatype.ends_with("uration") && bound.is_well_formed() && bound.order().is_none() => {
-                Err("has a duration in years or months, which has no fixed length".to_owned())
-            }
+            Some(bound) if !fits_a_rule(&bound) => Err(format!("has a value of more than {LONGEST_NUMBER} digits")),
             Some(_) => Ok(Demand::Range(op, self.spelling(value).into())),
             None => Err("needs a literal".to_owned()),
         };

@@ -1,9 +1,9 @@
 //! Rules that hold in every RDF graph. A missing one can cost an answer, but only a false one could make it wrong.
 
 use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, ORDER, SCALE, VALUE};
-use ggd_io::rdf::{DATATYPES, Datatype, Family, Literal, SUBCLASS_OF, Scale, TYPE};
+use ggd_io::rdf::{Clock, DATATYPES, Datatype, Family, Literal, SUBCLASS_OF, Scale, TYPE};
 use ggd_model::written::{Expression, Side};
-use ggd_model::{Kind, Name, Number, Op, Test, Value};
+use ggd_model::{Date, Kind, Name, Number, Op, Test, Value};
 use rustc_hash::FxHashMap;
 
 use super::theory::{Draft, Origin};
@@ -13,6 +13,7 @@ use crate::translate::formula::{
     all, any, both, compare, compare_keys, constant, edge, exists, has, has_id, has_kind, has_label, is_text, key,
     labelled, lacks, nodes, not, such_that,
 };
+use crate::translate::order::{fits_a_rule, measures};
 use crate::translate::terms::{has_datatype, is_blank, is_iri, is_known_as, is_on, matches, matches_own};
 
 /// Every IRI, and every language tag in lower case, matches these.
@@ -30,7 +31,7 @@ fn vars<const N: usize>(names: [&str; N]) -> [Name; N] {
     names.map(Name::from)
 }
 
-fn is_whole(var: &Name, name: &str) -> Expression {
+pub(super) fn is_whole(var: &Name, name: &str) -> Expression {
     Expression::Test(Test::Integer(key(var, name)))
 }
 
@@ -40,7 +41,13 @@ fn bounded(var: &Name, name: &str, [least, most]: [Option<i128>; 2]) -> Expressi
     all([(Op::Ge, least), (Op::Le, most)].into_iter().filter_map(bound))
 }
 
-fn datatypes(is_wanted: impl Fn(Family) -> bool) -> Vec<&'static str> {
+/// Its place lies within a day, give or take some seconds.
+fn is_in_day(var: &Name, margin: i64) -> Expression {
+    let end = i64::from(Date::DAY) + margin;
+    all([measures(var, ORDER, Op::Ge, &(-margin).into()), measures(var, ORDER, Op::Lt, &end.into())])
+}
+
+pub(super) fn datatypes(is_wanted: impl Fn(Family) -> bool) -> Vec<&'static str> {
     DATATYPES.iter().filter(|own| is_wanted(own.family)).map(|own| &*own.iri).collect()
 }
 
@@ -48,7 +55,6 @@ fn datatypes(is_wanted: impl Fn(Family) -> bool) -> Vec<&'static str> {
 pub(super) fn datatypes_on(scale: Scale) -> Vec<&'static str> {
     match scale {
         Scale::String => vec![Literal::STRING],
-        Scale::Duration => datatypes(|own| own == Family::Duration || own == Family::Ordered(&[Scale::Duration])),
         _ => datatypes(|own| matches!(own, Family::Ordered(scales) if scales.contains(&scale))),
     }
 }
@@ -72,6 +78,8 @@ impl Draft<'_> {
         if vocabulary.compares {
             self.of_numbers(vocabulary);
             self.of_scales();
+            self.of_promotions(vocabulary);
+            self.of_durations();
             let plain = numeric_datatypes().into_iter().take(2).chain([Literal::STRING]);
             let usual = Vec::from_iter(plain.chain(vocabulary.datatypes.iter().map(|own| &**own)));
             let is_usual =
@@ -81,7 +89,7 @@ impl Draft<'_> {
     }
 
     /// A rule about each node `x`.
-    fn of_each(&mut self, origin: Origin, name: &str, condition: impl Fn(&Name) -> [Expression; 2]) {
+    pub(super) fn of_each(&mut self, origin: Origin, name: &str, condition: impl Fn(&Name) -> [Expression; 2]) {
         let [x] = vars(["x"]);
         let [is_meant, holds] = condition(&x);
         self.axiom(origin, name, such_that(nodes([&x]), is_meant), holds);
@@ -182,7 +190,7 @@ impl Draft<'_> {
     fn of_constants(&mut self, vocabulary: &Vocabulary) {
         for term in &vocabulary.constants {
             let (only, literal) = (std::slice::from_ref(term), Literal::spelt(term));
-            if let Some(literal) = literal.as_ref().filter(|_| vocabulary.compares) {
+            if let Some(literal) = literal.as_ref().filter(|literal| vocabulary.compares && fits_a_rule(literal)) {
                 let has_value = |x: &Name| match (literal.number(), literal.order()) {
                     (Some(number), _) => compare(key(x, VALUE), Op::Eq, Value::Number(number)),
                     (_, Some((scale, order))) => {
@@ -191,6 +199,12 @@ impl Draft<'_> {
                     _ => lacks(x, VALUE),
                 };
                 self.of_each(Origin::Rdf, &format!("the value of {term}"), |x| [has_id(x, only), has_value(x)]);
+                let others = literal.measures();
+                if !others.is_empty() && (vocabulary.promotes || literal.number().is_none()) {
+                    let has_others =
+                        |x: &Name| all(others.iter().map(|(name, number)| measures(x, name, Op::Eq, number)));
+                    self.of_each(Origin::Rdf, &format!("the measures of {term}"), |x| [has_id(x, only), has_others(x)]);
+                }
             }
             if literal.is_none() && !vocabulary.reads_texts {
                 continue;
@@ -269,13 +283,19 @@ impl Draft<'_> {
     }
 
     fn of_scales(&mut self) {
-        let scales = Scale::ALL.map(Scale::name);
-        self.of_each(Origin::Rdf, "the scales", |x| [has(x, SCALE), is_text(x, SCALE, scales)]);
-        for scale in Scale::ALL {
+        let scales = || Scale::all().map(Scale::name);
+        self.of_each(Origin::Rdf, "the scales", |x| [has(x, SCALE), is_text(x, SCALE, scales())]);
+        let unusual = Scale::all().filter(|scale| matches!(scale, Scale::Zoned(clock) if *clock != Clock::Moment));
+        let unusual = Vec::from_iter(unusual.map(Scale::name));
+        self.of_each(Origin::Preference, "dates have no zones", |x| {
+            [is_text(x, SCALE, unusual.iter().copied()), constant(false)]
+        });
+        for scale in Scale::all() {
             let place = |x: &Name| match scale {
                 Scale::Boolean => all([is_whole(x, ORDER), bounded(x, ORDER, [Some(0), Some(1)])]),
-                Scale::Day | Scale::Month | Scale::Year => is_whole(x, ORDER),
-                Scale::Time => bounded(x, ORDER, [Some(-14 * 3600), Some(38 * 3600)]),
+                Scale::Local(Clock::Time) => is_in_day(x, 0),
+                Scale::Zoned(Clock::Time) => is_in_day(x, 14 * 3600),
+                Scale::Local(clock) if clock.is_discrete() => is_whole(x, ORDER),
                 _ => has_kind(x, ORDER, Kind::Number),
             };
             let name = format!("the scale of {}", scale.name());

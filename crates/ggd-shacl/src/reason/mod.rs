@@ -8,6 +8,7 @@ mod health;
 mod hierarchy;
 mod implication;
 mod inquiry;
+mod measures;
 mod minimize;
 pub(crate) mod pruning;
 mod realize;

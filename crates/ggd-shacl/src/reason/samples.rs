@@ -1,8 +1,10 @@
 //! Literals and IRIs for the nodes of the reasoner's graph, which knows a text and a value but not how they go together.
 
-use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, ORDER, SCALE, VALUE};
-use ggd_io::rdf::{Datatype, Family, Literal, Scale};
-use ggd_model::{GraphRecords, Name, NodeRecord, Number, Value, ValueRef};
+use std::collections::BTreeSet;
+
+use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, MEASURES, MONTHS, ORDER, SCALE, VALUE};
+use ggd_io::rdf::{Datatype, Family, INFINITY, Literal, Precision, Scale};
+use ggd_model::{Date, GraphRecords, Name, NodeRecord, Number, Value, ValueRef};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
@@ -12,6 +14,8 @@ use crate::names::EXAMPLES;
 
 /// How many variants of a text are tried beyond one for each node of the graph.
 const SPARE: usize = 40;
+/// The seconds in an average month.
+const MONTH: i64 = 2_629_746;
 const LANGUAGES: [&str; 8] = ["en", "de", "fr", "es", "nl", "it", "pt", "ja"];
 const REGIONS: [&str; 6] = ["us", "gb", "ca", "au", "ch", "be"];
 
@@ -21,6 +25,8 @@ pub(super) struct Sampler<'t> {
     variants: i64,
     /// The places of the graph's strings, ascending.
     strings: Vec<Number>,
+    /// The same of its durations, each once.
+    durations: Vec<Number>,
     /// The labels of the edges at each node, by its id.
     labels: FxHashMap<String, IndexSet<Option<Name>>>,
     /// The tag that each of the graph's languages has been given.
@@ -36,7 +42,7 @@ fn number<'n>(node: &'n NodeRecord, key: &str) -> Option<&'n Number> {
 }
 
 fn scale(node: &NodeRecord) -> Option<Scale> {
-    Scale::ALL.into_iter().find(|scale| text(node, SCALE) == Some(scale.name()))
+    Scale::all().find(|scale| text(node, SCALE) == Some(scale.name()))
 }
 
 /// The first of the candidates with the fewest faults.
@@ -58,6 +64,25 @@ fn padded(number: &Number, zeros: i64) -> String {
     format!("{sign}{}{}", "0".repeat(zeros as usize), number.clone().abs())
 }
 
+/// Numerals for a node's value that the value itself is not: an infinity, the floats around it, and decimals that are
+/// promoted as the node is.
+fn numerals_near(node: &NodeRecord, value: &Number) -> Vec<String> {
+    let sign = if *value < Number::ZERO { "-" } else { "" };
+    let mut texts = Vec::from_iter((value.clone().abs() >= *INFINITY).then(|| format!("{sign}INF")));
+    for precision in Precision::ALL {
+        let promoted = number(node, precision.key()).cloned().unwrap_or_else(|| precision.round(value));
+        for neighbour in precision.neighbours(&promoted).into_iter().flatten() {
+            let close = &promoted + &(&(&neighbour - &promoted) * &Number::scaled(1, 1));
+            texts.extend([neighbour.to_string(), close.to_string()]);
+        }
+    }
+    texts
+}
+
+fn in_months(months: &Number) -> String {
+    format!("{}P{}M", if *months < Number::ZERO { "-" } else { "" }, months.clone().abs())
+}
+
 /// A text, and others of its form that have other digits: those of a value, or all the same.
 fn alike(text: &str, value: Option<&Number>) -> Vec<String> {
     let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
@@ -75,14 +100,26 @@ fn alike(text: &str, value: Option<&Number>) -> Vec<String> {
 
 impl<'t> Sampler<'t> {
     pub fn new(theory: &'t Theory, graph: &GraphRecords, style: Style) -> Self {
-        let strings = graph.nodes.iter().filter(|node| scale(node) == Some(Scale::String));
-        let mut strings = Vec::from_iter(strings.filter_map(|node| number(node, ORDER)).cloned());
+        let places = |wanted: Scale| {
+            let nodes = graph.nodes.iter().filter(move |node| scale(node) == Some(wanted));
+            nodes.filter_map(|node| number(node, ORDER)).cloned()
+        };
+        let mut strings = Vec::from_iter(places(Scale::String));
         strings.sort();
+        let durations = Vec::from_iter(BTreeSet::from_iter(places(Scale::Duration)));
         let mut labels = FxHashMap::from_iter(graph.nodes.iter().map(|node| (node.id.clone(), IndexSet::from([None]))));
         for (end, label) in graph.edges.iter().flat_map(|edge| [(&edge.from, &edge.label), (&edge.to, &edge.label)]) {
             labels.get_mut(end).expect("an edge has nodes").insert(label.clone());
         }
-        Self { theory, style, variants: (graph.nodes.len() + SPARE) as i64, strings, labels, tags: IndexMap::new() }
+        Self {
+            theory,
+            style,
+            variants: (graph.nodes.len() + SPARE) as i64,
+            strings,
+            durations,
+            labels,
+            tags: IndexMap::new(),
+        }
     }
 
     /// On how many of the shapes' tests a value differs from what the node has under a key, if it has anything.
@@ -121,10 +158,25 @@ impl<'t> Sampler<'t> {
         if self.style == Style::Plain || free.is_empty() { all } else { free }
     }
 
-    /// Texts that have the node's value or place exactly.
+    /// Durations for a place. Those in months lie as many months apart as their ranks, which keeps their order.
+    fn durations_near(&self, node: &NodeRecord, order: &Number) -> Vec<String> {
+        let (nearest, _) = (order + &(MONTH / 2).into()).div_rem_euclid(MONTH);
+        let rank = self.durations.partition_point(|other| other < order) as i64;
+        let count = self.durations.len() as i64;
+        let steps = [rank, rank + 1, rank + 1 - count, rank - count, 0];
+        let months = steps.map(|step| &nearest + &step.into()).into_iter().chain(number(node, MONTHS).cloned());
+        let days =
+            (-3..=3).filter_map(|days| Scale::Duration.text_at(&(order + &(days * i64::from(Date::DAY)).into())));
+        Scale::Duration.text_at(order).into_iter().chain(months.map(|months| in_months(&months))).chain(days).collect()
+    }
+
+    /// Texts that have the node's value or place exactly, and then ones that come as close as a datatype can.
     fn exact(&self, node: &NodeRecord) -> Vec<String> {
         match (number(node, VALUE), scale(node).zip(number(node, ORDER))) {
-            (Some(value), _) => (0..self.variants).map(|zeros| padded(value, zeros)).collect(),
+            (Some(value), _) => {
+                (0..self.variants).map(|zeros| padded(value, zeros)).chain(numerals_near(node, value)).collect()
+            }
+            (_, Some((Scale::Duration, order))) => self.durations_near(node, order),
             (_, Some((Scale::String, order))) => {
                 vec![format!("text {:04}", self.strings.partition_point(|own| own < order) + 1)]
             }
@@ -192,6 +244,7 @@ impl<'t> Sampler<'t> {
             let (first, last) = if this.style == Style::Faithful { (exact, Vec::new()) } else { (Vec::new(), exact) };
             let own = text(node, LEXICAL).into_iter().flat_map(|own| alike(own, number(node, VALUE)));
             let malformed = (1..this.variants).take_while(move |_| is_malformed).map(|number| format!("? {number}"));
+            let malformed = malformed.flat_map(|text| [text.replace(' ', "\t"), text].into_iter().rev());
             let texts = first.into_iter().chain(this.usual(node, datatype)).chain(own).chain(last).chain(malformed);
             let literals = texts.map(move |text| Literal { lexical: text.into(), datatype, language });
             literals.filter(move |literal| literal.is_well_formed() != is_malformed)
@@ -204,7 +257,11 @@ impl<'t> Sampler<'t> {
             };
             let value = self.faults(node, VALUE, literal.number().map(ValueRef::Number));
             let lexical = self.faults(node, LEXICAL, Some(ValueRef::Text(&literal.lexical)));
-            2 * (place + value + lexical) + usize::from(!is_free(&literal.spelling()))
+            let is_measured = MEASURES.iter().any(|key| node.properties.contains_key(*key));
+            let measures = if is_measured { literal.measures() } else { Vec::new() }.into_iter();
+            let measures: usize =
+                measures.map(|(key, number)| self.faults(node, key, Some(ValueRef::Number(number)))).sum();
+            2 * (place + value + lexical + measures) + usize::from(!is_free(&literal.spelling()))
         };
         best(candidates, faults).expect("each datatype has a sample, well-formed or not").spelling().into()
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use ggd_io::rdf::{Literal, SUBCLASS_OF, TYPE};
-use ggd_model::{Name, Op};
+use ggd_io::rdf::{Literal, Precision, SUBCLASS_OF, TYPE};
+use ggd_model::{Name, Number, Op};
 use indexmap::IndexSet;
 
 use super::hierarchy::Hierarchy;
@@ -28,6 +28,10 @@ pub(super) struct Vocabulary {
     pub sees_subclasses: bool,
     /// Whether values are compared with bounds or with each other.
     pub compares: bool,
+    /// Whether a decimal value may be compared as a float or a double.
+    pub promotes: bool,
+    /// The numbers that are bounds.
+    pub numbers: IndexSet<Number>,
     pub reads_texts: bool,
     pub reads_languages: bool,
 }
@@ -47,6 +51,8 @@ impl Vocabulary {
             sees_types: false,
             sees_subclasses: false,
             compares: false,
+            promotes: false,
+            numbers: IndexSet::new(),
             reads_texts: false,
             reads_languages: false,
         };
@@ -103,11 +109,17 @@ impl Vocabulary {
                 self.datatypes.insert(Literal::STRING.into());
                 self.reads_texts = true;
             }
-            Demand::Range(..) => self.compares = true,
+            Demand::Range(_, bound) => {
+                let bound = Literal::spelt(bound).expect("a bound is a literal");
+                self.compares = true;
+                self.promotes |= Precision::named(bound.datatype).is_some();
+                self.numbers.extend(bound.number());
+            }
             Demand::Length(..) | Demand::Pattern(_) => self.reads_texts = true,
             Demand::LanguageIn(_) | Demand::UniqueLang => self.reads_languages = true,
             Demand::Equals(predicate) | Demand::Disjoint(predicate) | Demand::Less(_, predicate) => {
                 self.compares |= matches!(demand, Demand::Less(..));
+                self.promotes |= matches!(demand, Demand::Less(..));
                 self.add_predicate(predicate);
             }
             Demand::Closed(allowed) => self.sees_types |= !allowed.iter().any(|own| **own == *TYPE),

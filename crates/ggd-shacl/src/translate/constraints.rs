@@ -8,7 +8,7 @@ use ggd_model::{Name, Op, Test};
 use super::formula::{
     all, any, both, compare_keys, count, edge, exists, for_all, has_id, has_label, key, not, such_that,
 };
-use super::{Polarity, Translator, terms};
+use super::{Polarity, Translator, order, terms};
 use crate::model::{ConstraintId, Demand, ShapeId};
 use crate::path::Path;
 
@@ -95,7 +95,7 @@ impl Translator<'_> {
             }
             Demand::Less(op, predicate) => {
                 let (others, second) = self.values(focus, Some(&other(predicate)), true);
-                let holds = terms::is_less(&value, *op, &second);
+                let holds = order::is_less(&value, *op, &second);
                 Check { each: both(values, others), holds, blame: Blame::Pair(value, second) }
             }
             Demand::Equals(predicate) => {
@@ -146,7 +146,7 @@ impl Translator<'_> {
             Demand::Class(class) => has_label(value, class),
             Demand::Datatype(datatype) => terms::has_datatype(value, &[datatype]),
             Demand::NodeKind(kinds) => terms::is_of_kind(value, *kinds),
-            Demand::Range(op, bound) => terms::is_within(value, *op, bound),
+            Demand::Range(op, bound) => order::is_within(value, *op, bound),
             Demand::Length(op, bound) => Expression::Test(Test::Length(key(value, LEXICAL), *op, (*bound).into())),
             Demand::Pattern(pattern) => terms::matches(value, LEXICAL, pattern),
             Demand::LanguageIn(tags) => terms::matches(value, LANGUAGE, tags),

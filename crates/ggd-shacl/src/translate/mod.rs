@@ -6,6 +6,7 @@
 
 mod constraints;
 pub(crate) mod formula;
+pub(crate) mod order;
 mod paths;
 pub(crate) mod terms;
 
