@@ -37,6 +37,12 @@ impl Draft<'_> {
             });
             for number in vocabulary.numbers.iter().filter(|_| vocabulary.promotes) {
                 let rounded = precision.round(number);
+                let [below, above] = precision.neighbours(&rounded);
+                let places = [(Op::Le, below), (Op::Eq, Some(rounded.clone())), (Op::Ge, above)];
+                self.of_each(Origin::Detail, &format!("the gaps around {number} in {datatype}"), |x| {
+                    let options = places.iter().filter_map(|(op, end)| Some(measures(x, VALUE, *op, end.as_ref()?)));
+                    [all([has_datatype(x, &[datatype]), has(x, VALUE)]), any(options)]
+                });
                 for op in [Op::Ge, Op::Le] {
                     self.of_each(Origin::Detail, &format!("{op} {number} as {datatype}"), |x| {
                         [all([has(x, name), measures(x, VALUE, op, number)]), measures(x, name, op, &rounded)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, MEASURES, MONTHS, ORDER, SCALE, VALUE};
-use ggd_io::rdf::{Datatype, Family, INFINITY, Literal, Precision, Scale};
+use ggd_io::rdf::{Datatype, Family, INFINITY, Literal, Precision, Scale, XSD};
 use ggd_model::{Date, GraphRecords, Name, NodeRecord, Number, Value, ValueRef};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -83,6 +83,13 @@ fn in_months(months: &Number) -> String {
     format!("{}P{}M", if *months < Number::ZERO { "-" } else { "" }, months.clone().abs())
 }
 
+/// A positive duration at a place that has so many months, and seconds for the rest.
+fn with_months(order: &Number, months: &Number) -> Option<String> {
+    let (text, datatype) = (in_months(months), format!("{XSD}duration"));
+    let (_, length) = Literal { lexical: text.as_str().into(), datatype: &datatype, language: None }.order()?;
+    (*months > Number::ZERO && length < *order).then(|| format!("{text}T{}S", order - &length))
+}
+
 /// A text, and others of its form that have other digits: those of a value, or all the same.
 fn alike(text: &str, value: Option<&Number>) -> Vec<String> {
     let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
@@ -149,6 +156,7 @@ impl<'t> Sampler<'t> {
         let named = &self.theory.vocabulary.datatypes;
         let all = match (text(node, DATATYPE), scale(node)) {
             (Some(own), _) if named.contains(own) || own == Literal::TAGGED => return vec![own],
+            (Some(own), _) if self.style == Style::Faithful && Precision::named(own).is_some() => return vec![own],
             _ if node.properties.contains_key(VALUE) => numeric_datatypes(),
             (_, Some(scale)) => datatypes_on(scale),
             _ if self.style == Style::Plain => vec![Literal::STRING],
@@ -165,9 +173,16 @@ impl<'t> Sampler<'t> {
         let count = self.durations.len() as i64;
         let steps = [rank, rank + 1, rank + 1 - count, rank - count, 0];
         let months = steps.map(|step| &nearest + &step.into()).into_iter().chain(number(node, MONTHS).cloned());
-        let days =
-            (-3..=3).filter_map(|days| Scale::Duration.text_at(&(order + &(days * i64::from(Date::DAY)).into())));
-        Scale::Duration.text_at(order).into_iter().chain(months.map(|months| in_months(&months))).chain(days).collect()
+        let days = (-3..=3).map(|days| order + &(days * i64::from(Date::DAY)).into());
+        let days = days.filter_map(|place| Scale::Duration.text_at(&place));
+        let mixed = [0, 1].into_iter().flat_map(|fewer| with_months(order, &(&nearest - &fewer.into())));
+        Scale::Duration
+            .text_at(order)
+            .into_iter()
+            .chain(months.map(|months| in_months(&months)))
+            .chain(days)
+            .chain(mixed)
+            .collect()
     }
 
     /// Texts that have the node's value or place exactly, and then ones that come as close as a datatype can.

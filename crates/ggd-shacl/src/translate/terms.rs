@@ -1,6 +1,6 @@
 //! Tests of RDF terms, over the [keys](ggd_io::rdf::keys) that their nodes have.
 
-use ggd_io::rdf::keys::{BLANK, DATATYPE, LANGUAGE, LEXICAL, MALFORMED, SCALE};
+use ggd_io::rdf::keys::{BLANK, DATATYPE, LANGUAGE, MALFORMED, SCALE};
 use ggd_io::rdf::{Datatype, Literal, Scale};
 use ggd_model::written::Expression;
 use ggd_model::{Name, Test, TextForm, TextPattern};
