@@ -16,6 +16,8 @@ mod reasoning;
 mod relational;
 mod repairing;
 mod rule_files;
+mod shape_caveats;
+mod shape_changes;
 mod shape_literals;
 mod shape_properties;
 mod shapes;

@@ -7,7 +7,7 @@ use ggd_shacl::{GoalAnswer, ShapeEvidence, ShapeReasoner, ShapeValidator, Shapes
 use crate::support::shapes::{Dice, RandomShapes};
 
 /// `GGD_SEEDS=5000 cargo test shape_properties` tries more.
-fn seeds(usual: u64) -> std::ops::Range<u64> {
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("GGD_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
 
@@ -25,7 +25,7 @@ fn reasoner(shapes: &Shapes) -> ShapeReasoner<'_> {
     ShapeReasoner::new(shapes).with_timeout(Duration::from_millis(500))
 }
 
-fn verified(evidence: &ShapeEvidence, about: &str) {
+pub fn verified(evidence: &ShapeEvidence, about: &str) {
     let saved = ShapeEvidence::from_ron(&evidence.to_ron()).unwrap();
     saved.verify(Duration::MAX).unwrap_or_else(|rejection| panic!("{rejection}\n{about}"));
 }

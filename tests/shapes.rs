@@ -6,7 +6,7 @@ use crate::support::shapes::PREFIXES;
 use crate::support::{Folder, root};
 
 /// Files in Turtle. The prefixes take their first three lines.
-fn with(files: &[(&str, &str)]) -> Folder {
+pub fn with(files: &[(&str, &str)]) -> Folder {
     Folder::with(&Vec::from_iter(files.iter().map(|(name, text)| (*name, format!("{PREFIXES}{text}")))))
 }
 
@@ -16,11 +16,11 @@ fn library() -> Folder {
     folder
 }
 
-fn on_p(constraints: &str) -> String {
+pub fn on_p(constraints: &str) -> String {
     format!(":S sh:targetClass :A ; sh:property [ sh:path :p ; {constraints} ] .")
 }
 
-fn implies(old: &str, new: &str) -> Json {
+pub fn implies(old: &str, new: &str) -> Json {
     let folder = with(&[("old.ttl", old), ("new.ttl", new)]);
     let answer = folder.ggd("implies old.ttl new.ttl --format json --evidence why.ron").json();
     assert_eq!(folder.ggd("verify why.ron --rules old.ttl").status, 0, "{old} {new} {answer}");
@@ -71,7 +71,9 @@ fn leaving_a_part_out_never_refuses_more_or_drops_more() {
     assert_eq!(violations(&on_p(&format!("sh:not {partial}")), ":a a :A ; :p \"xa\" ."), 0);
     let folder = with(&[("shapes.ttl", &on_p(&format!("sh:datatype xsd:string ; sh:node {partial}")))]);
     assert!(folder.ggd("minimize shapes.ttl").out.contains("(?!x)"));
-    folder.ggd("implies shapes.ttl shapes.ttl --strict").refused("`--strict` allows none");
+    assert_eq!(folder.ggd("implies shapes.ttl shapes.ttl --strict").status, 0);
+    folder.write("whole.ttl", format!("{PREFIXES}{}", on_p("sh:datatype xsd:string")));
+    folder.ggd("implies whole.ttl shapes.ttl --strict").refused("`--strict` allows none");
     folder.write("typo.ttl", "<urn:s> <https://www.w3.org/ns/shacl#targetClass> <urn:c> .");
     folder.ggd("check typo.ttl").refused("has no `https`");
 }
@@ -210,7 +212,7 @@ fn evidence_about_shapes_keeps_opening_and_wrong_evidence_is_rejected() {
         folder.write("why.ron", folder.read("why.ron").replace(old, new));
         assert_eq!(folder.ggd("verify why.ron").status, 1, "{command}: {old}");
     }
-    folder.write("why.ron", folder.read("why.ron").replacen("version: 1", "version: 9", 1));
+    folder.write("why.ron", folder.read("why.ron").replacen("version: 2", "version: 9", 1));
     folder.ggd("verify why.ron").refused("format version 9");
 }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use ggd_io::rdf::FileMap;
 
 /// Finds contradictions and redundancy in graph rules and SHACL shapes, and validates and repairs graphs.
 #[derive(Debug, Parser)]
@@ -35,9 +36,25 @@ pub struct Common {
     /// Give up when one search holds about this much
     #[arg(long, global = true, value_name = "MB", default_value = "1024", value_parser = clap::value_parser!(u32).range(1..))]
     pub memory: u32,
+    /// For shapes: take an owl:imports or a JSON-LD context from a file; may be repeated
+    #[arg(long, global = true, value_name = "IRI=FILE", value_parser = mapping)]
+    pub map: Vec<(String, PathBuf)>,
     /// Say on standard error what is being done; twice, for each question and rule
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     pub verbose: u8,
+}
+
+impl Common {
+    pub fn file_map(&self) -> FileMap {
+        self.map.iter().fold(FileMap::new(), |map, (iri, file)| map.with(iri, file))
+    }
+}
+
+/// An IRI may have a query, so the file is what follows the last `=`.
+fn mapping(text: &str) -> Result<(String, PathBuf), String> {
+    let (iri, file) = text.rsplit_once('=').ok_or("expected IRI=FILE")?;
+    std::fs::metadata(file).map_err(|error| format!("cannot read {file}: {error}"))?;
+    Ok((iri.trim_start_matches('<').trim_end_matches('>').to_owned(), file.into()))
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -298,6 +315,9 @@ pub struct Validate {
     /// Graph files or folders, in any mix of formats
     #[arg(required_unless_present = "manifest")]
     pub graph: Vec<PathBuf>,
+    /// More files or folders of shapes, such as those that the first imports; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub shapes: Vec<PathBuf>,
     /// How many examples to show for each rule
     #[arg(long, value_name = "N", default_value = "3")]
     pub examples: usize,

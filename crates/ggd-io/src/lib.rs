@@ -34,6 +34,7 @@ pub use graph::{DateOrder, FileReport, GraphReader, LoadedGraph, to_manifest};
 pub use json::value_to_json;
 pub use links::{Links, Score};
 pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};
+pub use rdf::FileMap;
 pub use relation::{LoadedRelation, read_relation};
 pub use rules::{RuleFiles, read_rules};
 pub use source::read_text;

@@ -128,7 +128,7 @@ pub fn read_relation_from(inputs: &[Input], arity: usize, skip_bad_rows: bool) -
             return Err(FileError::new(input.name(), "no RDF file or table was found"));
         }
     }
-    let triples = crate::rdf::read_all(&triples, &mut loaded.warnings, |_| ())?;
+    let triples = crate::rdf::read_all(&triples, &crate::rdf::FileMap::new(), &mut loaded.warnings, |_| ())?;
     for triple in &triples.all {
         loaded.push(triple.map(|term| constant(triples.term(term))).into(), None);
     }

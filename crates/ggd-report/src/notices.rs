@@ -6,7 +6,7 @@ use ggd_io::RuleFiles;
 use ggd_match::{Advice, RelationValidator, Validator};
 use ggd_model::{Constraint, Graph, Items, Name, Rule};
 use ggd_reason::Vacuity;
-use ggd_shacl::{Minimized, Shapes, Validation};
+use ggd_shacl::{Citation, Minimized, Shapes, Validation};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
@@ -26,22 +26,53 @@ const HUGE: u64 = 2_000_000_000;
 /// What a user should hear about shapes before any answer.
 pub fn of_shapes(shapes: &Shapes, file: &str) -> Vec<String> {
     let mut all = Vec::from_iter(shapes.warnings().iter().map(ToString::to_string));
+    all.extend(of_skipped(shapes, file));
+    if !shapes.has_targets() {
+        let lack =
+            if shapes.shape_count() == 0 { "there are no shapes in it" } else { "no shape has a target that counts" };
+        all.push(format!("{file}: {lack}, so all data conforms"));
+    }
+    all
+}
+
+/// Those of these notices that are about the parts that are left out.
+pub fn of_skipped(shapes: &Shapes, file: &str) -> Vec<String> {
     let mut kinds = IndexMap::<&str, (_, usize)>::new();
-    shapes.skipped().iter().for_each(|own| kinds.entry(&own.reason).or_insert((own, 0)).1 += 1);
-    all.extend(kinds.values().take(WARNED).map(|(first, count)| match count {
+    shapes.skipped().iter().for_each(|part| kinds.entry(&part.reason).or_insert((part, 0)).1 += 1);
+    let mut all = Vec::from_iter(kinds.values().take(WARNED).map(|(first, count)| match count {
         1 => first.to_string(),
         _ => format!("{first} ({count} times)"),
     }));
     if !kinds.is_empty() {
         let parts = counted(shapes.skipped().len(), "part");
-        all.push(format!("{}: left out {parts} of the shapes, which `--format json` lists under `skipped`", file));
-    }
-    if !shapes.has_targets() {
-        let lack =
-            if shapes.shape_count() == 0 { "there are no shapes in it" } else { "no shape has a target that counts" };
-        all.push(format!("{}: {lack}, so all data conforms", file));
+        all.push(format!("{file}: left out {parts} of the shapes, which `--format json` lists under `skipped`"));
     }
     all
+}
+
+/// That imports of the shapes were given as data.
+pub fn of_imports_in_data(validation: &Validation<'_>) -> Vec<String> {
+    let notice = |iri: &String| {
+        format!(
+            "the shapes import <{iri}>, which stands among the data; name its file with `--shapes` to use its shapes"
+        )
+    };
+    validation.imports_in_data.iter().map(notice).collect()
+}
+
+/// That constraints follow only because others clash, given the clash of each.
+pub fn of_clashes<'c>(clashes: impl IntoIterator<Item = &'c Vec<Citation>>) -> Vec<String> {
+    let mut counts = IndexMap::<String, usize>::new();
+    for clash in clashes.into_iter().filter(|clash| !clash.is_empty()) {
+        *counts.entry(Vec::from_iter(clash.iter().map(ToString::to_string)).join(", ")).or_default() += 1;
+    }
+    let notice = |(clash, count): (String, usize)| {
+        format!(
+            "for {} there is nothing to apply to, because these clash: {clash}",
+            counted(count, "implied constraint")
+        )
+    };
+    counts.into_iter().map(notice).collect()
 }
 
 /// That the subclass triples of the shapes would change the results.

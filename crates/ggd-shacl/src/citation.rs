@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::Place;
-use crate::Shapes;
 use crate::model::{OccurrenceId, SH, ShapeId, Target, TripleId};
+use crate::place::Scope;
+use crate::{Place, Shapes, Skipped};
 
 /// A constraint, or a subclass triple.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,6 +78,24 @@ impl Shapes {
     pub(crate) fn cite_subclass(&self, at: TripleId) -> Citation {
         let text = format!("{} {}", self.short(self.triple(at)[0]), self.written(at));
         Citation { place: self.place(at), text, subject: String::new(), shape: None, path: None, component: None }
+    }
+
+    pub(crate) fn cite_skipped(&self, part: &Skipped) -> Citation {
+        let mut citation = Citation {
+            place: part.place.clone(),
+            text: self.written(part.at),
+            subject: self.short(self.triple(part.at)[0]),
+            shape: None,
+            path: None,
+            component: None,
+        };
+        if let Scope::Parameter(shape) | Scope::Target(shape) | Scope::Shape(shape) = part.scope {
+            let path = self[shape].path.as_ref();
+            citation.subject = path.map_or_else(|| self.focus_name(shape), |path| path.sparql(&|iri| self.short(iri)));
+            citation.shape = Some(self[shape].term.to_string());
+            citation.path = path.map(crate::path::Path::in_full);
+        }
+        citation
     }
 
     /// The predicate and the object of a triple.

@@ -17,6 +17,8 @@
 mod brief;
 mod citation;
 mod example;
+mod hierarchy;
+mod left_out;
 mod mined;
 mod model;
 mod names;
@@ -25,6 +27,7 @@ mod path;
 mod place;
 mod read;
 mod reason;
+mod refinement;
 mod shapes;
 mod translate;
 mod turtle;

@@ -54,6 +54,20 @@ impl Path {
         }
     }
 
+    /// The same path over other predicates.
+    pub fn map(&self, change: &dyn Fn(&Name) -> Name) -> Self {
+        let each = |paths: &[Self]| paths.iter().map(|path| path.map(change)).collect();
+        match self {
+            Self::Predicate(predicate) => Self::Predicate(change(predicate)),
+            Self::Inverse(path) => Self::Inverse(path.map(change).into()),
+            Self::Sequence(paths) => Self::Sequence(each(paths)),
+            Self::Alternative(paths) => Self::Alternative(each(paths)),
+            Self::ZeroOrMore(path) => Self::ZeroOrMore(path.map(change).into()),
+            Self::OneOrMore(path) => Self::OneOrMore(path.map(change).into()),
+            Self::ZeroOrOne(path) => Self::ZeroOrOne(path.map(change).into()),
+        }
+    }
+
     pub fn has(&self, predicate: &str) -> bool {
         matches!(self, Self::Predicate(own) if **own == *predicate)
             || self.parts().iter().any(|part| part.has(predicate))

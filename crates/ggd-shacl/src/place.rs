@@ -1,6 +1,6 @@
 //! Places in the files of shapes.
 
-use crate::model::TripleId;
+use crate::model::{ShapeId, TripleId};
 use ggd_io::rdf::Statements;
 use std::fmt;
 
@@ -24,6 +24,21 @@ pub struct Skipped {
     pub predicate: String,
     /// Why it is left out.
     pub reason: String,
+    pub(crate) at: TripleId,
+    pub(crate) scope: Scope,
+}
+
+/// What a part that is left out belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Scope {
+    /// The files as a whole, as an import does.
+    Files,
+    /// It is a parameter of this shape.
+    Parameter(ShapeId),
+    /// It is a target of this shape.
+    Target(ShapeId),
+    /// All of this shape is left out with it.
+    Shape(ShapeId),
 }
 
 impl Place {

@@ -4,10 +4,11 @@ use std::ops::Index;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use ggd_io::rdf::{RdfFiles, Statements};
+use ggd_io::rdf::{FileMap, RdfFiles, Statements, TermId};
 use ggd_io::{FileError, Warning};
 use ggd_model::{Name, RuleSet};
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use crate::model::{Constraint, ConstraintId, Occurrence, OccurrenceId, Shape, ShapeId, Target, TripleId};
 use crate::names::Prefixes;
@@ -25,15 +26,22 @@ pub struct Shapes {
     pub(crate) occurrences: Vec<Occurrence>,
     /// The `rdfs:subClassOf` triples between IRIs.
     pub(crate) subclasses: Vec<([Name; 2], TripleId)>,
+    /// For each parameter of a constraint component that the files declare, the components that have it.
+    pub(crate) components: FxHashMap<TermId, Vec<TermId>>,
     pub(crate) skipped: Vec<Skipped>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) paths: Vec<PathBuf>,
 }
 
 impl Shapes {
-    /// Reads RDF files or folders of them, or standard input for `-`. `owl:imports` is not followed.
+    /// Reads RDF files or folders of them, or standard input for `-`. Nothing is fetched.
     pub fn read(paths: &[impl AsRef<std::path::Path>]) -> Result<Self, FileError> {
         crate::read::read(RdfFiles::find(paths)?)
+    }
+
+    /// The same, with files that stand for imports and JSON-LD contexts.
+    pub fn read_mapped(paths: &[impl AsRef<std::path::Path>], map: &FileMap) -> Result<Self, FileError> {
+        crate::read::read(RdfFiles::find(paths)?.with_map(map))
     }
 
     /// Reads files that have been found.
@@ -50,6 +58,11 @@ impl Shapes {
     /// What is not SHACL Core, or is ill-formed. Every answer is about the rest.
     pub fn skipped(&self) -> &[Skipped] {
         &self.skipped
+    }
+
+    /// Whether another version leaves out the same parts, for the same targets.
+    pub fn leaves_out_the_same_as(&self, other: &Self) -> bool {
+        [[self, other], [other, self]].into_iter().all(|sets| crate::left_out::without_twin(sets).is_empty())
     }
 
     /// What was noticed about the files.
@@ -113,6 +126,17 @@ impl Shapes {
     /// The shapes that the constraints of a shape name. See [`Demand::members`](crate::model::Demand::members).
     pub(crate) fn members(&self, shape: ShapeId) -> impl Iterator<Item = (ShapeId, bool)> {
         self[shape].constraints.iter().flat_map(|constraint| self[*constraint].demand.members())
+    }
+
+    /// Some shapes, and all that they refer to.
+    pub(crate) fn reached(&self, start: impl IntoIterator<Item = ShapeId>) -> IndexSet<ShapeId> {
+        let mut all = IndexSet::from_iter(start);
+        let mut next = 0;
+        while let Some(&shape) = all.get_index(next) {
+            all.extend(self.members(shape).map(|(member, _)| member).chain(self[shape].properties.iter().copied()));
+            next += 1;
+        }
+        all
     }
 
     pub(crate) fn triple(&self, at: TripleId) -> [&str; 3] {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use ggd_io::rdf::Glance;
+use ggd_io::rdf::{FileMap, Glance};
 use ggd_io::{DateOrder, FileError, GraphReader, LoadedGraph, RuleFiles, read_rules};
 use ggd_model::{ConstraintError, ConstraintSet, Distances, Items, RuleSet};
 use ggd_report::parts::counted;
@@ -57,9 +57,9 @@ pub fn glances<'p>(paths: impl IntoIterator<Item = &'p PathBuf>) -> Vec<Glance> 
     paths.into_iter().map(|path| Glance::at(path)).collect()
 }
 
-pub fn shapes(paths: &[PathBuf], outputs: Outputs<'_>, is_strict: bool) -> Result<Shapes, Failure> {
+pub fn shapes(paths: &[PathBuf], map: &FileMap, outputs: Outputs<'_>, is_strict: bool) -> Result<Shapes, Failure> {
     one_standard_input(paths)?;
-    let shapes = Shapes::read(paths)?;
+    let shapes = Shapes::read_mapped(paths, map)?;
     let warnings = notices::of_shapes(&shapes, &paths[0].to_string_lossy());
     warn(&warnings);
     guard(shapes.paths(), outputs)?;
@@ -68,7 +68,7 @@ pub fn shapes(paths: &[PathBuf], outputs: Outputs<'_>, is_strict: bool) -> Resul
 
 /// Shapes as the text of a rule file.
 fn shapes_as_rules(paths: &[PathBuf], outputs: Outputs<'_>) -> Result<String, Failure> {
-    let (rules, is_exact) = shapes(paths, outputs, false)?.to_rules()?;
+    let (rules, is_exact) = shapes(paths, &FileMap::new(), outputs, false)?.to_rules()?;
     if !is_exact {
         warn([notices::of_inexact_rules(&paths[0].to_string_lossy())]);
     }
@@ -139,7 +139,7 @@ pub fn both(first: &PathBuf, second: &PathBuf, output: &Option<PathBuf>) -> Resu
     }
 }
 
-fn tolerate(is_strict: bool, warnings: usize) -> Result<(), Failure> {
+pub fn tolerate(is_strict: bool, warnings: usize) -> Result<(), Failure> {
     if is_strict && warnings > 0 {
         return Err(Failure::usage(format!(
             "{} about the input, and `--strict` allows none",

@@ -63,6 +63,11 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
     if has_shapes {
         return shapes::run(command, common);
     }
+    if matches!(command, Command::Validate(args) if !args.shapes.is_empty()) {
+        return Err(Failure::usage("`--shapes` adds SHACL shapes to others, and not all of these files have shapes"));
+    } else if !common.map.is_empty() && !matches!(command, Command::Verify { .. }) {
+        return Err(Failure::usage("`--map` is for questions about shapes, and for validation with them"));
+    }
     warn((shape_count > 0).then_some(notices::SHAPES_BESIDE_RULES));
     match command {
         Command::Sat { rules, proofs } => {

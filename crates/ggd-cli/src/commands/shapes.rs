@@ -19,7 +19,7 @@ pub fn rule_paths(command: &Command) -> Vec<&PathBuf> {
         Command::Sat { rules, .. } | Command::Check { rules, .. } => rules.iter().collect(),
         Command::Implies { rules: a, goals: b, .. } | Command::Equiv { a, b, .. } => vec![a, b],
         Command::Minimize(args) => args.rules.iter().collect(),
-        Command::Validate(args) => vec![&args.rules],
+        Command::Validate(args) => std::iter::once(&args.rules).chain(&args.shapes).collect(),
         Command::Repair(args) => vec![&args.rules],
         Command::Sql(args) => vec![&args.rules],
         _ => Vec::new(),
@@ -36,13 +36,15 @@ pub fn run(command: &Command, common: &Common) -> Outcome {
         Command::Minimize(args) => args.proofs.strict,
         _ => matches!(command, Command::Check { strict: true, .. }),
     };
-    let read = |paths: &[PathBuf], outputs: Outputs<'_>| inputs::shapes(paths, outputs, is_strict);
+    let map = common.file_map();
+    let read = |paths: &[PathBuf], outputs: Outputs<'_>| inputs::shapes(paths, &map, outputs, is_strict);
     match command {
         Command::Sat { rules, proofs } => sat(&read(rules, &[&proofs.evidence])?, proofs, common),
         Command::Check { rules, .. } => check(&read(rules, &[])?, common),
         Command::Implies { rules: a, goals: b, proofs } | Command::Equiv { a, b, proofs } => {
             one_standard_input([a, b])?;
-            let [old, new] = [a, b].map(|path| read(std::slice::from_ref(path), &[&proofs.evidence]));
+            let [old, new] =
+                [a, b].map(|path| inputs::shapes(std::slice::from_ref(path), &map, &[&proofs.evidence], false));
             implies([&old?, &new?], [a, b], matches!(command, Command::Equiv { .. }), proofs, common)
         }
         Command::Minimize(args) => minimize(&read(&args.rules, &[&args.output, &args.proofs.evidence])?, args, common),
@@ -74,9 +76,17 @@ fn check(shapes: &Shapes, common: &Common) -> Outcome {
 }
 
 fn implies(sets: [&Shapes; 2], paths: [&PathBuf; 2], both_ways: bool, proofs: &Proofs, common: &Common) -> Outcome {
+    if proofs.strict {
+        // Parts that both versions leave out alike can hide no break.
+        let are_alike = sets[0].leaves_out_the_same_as(sets[1]);
+        let excused = |shapes: &Shapes| if are_alike { notices::of_skipped(shapes, "").len() } else { 0 };
+        inputs::tolerate(true, sets.iter().map(|shapes| notices::of_shapes(shapes, "").len() - excused(shapes)).sum())?;
+    }
     let forward = reasoner(sets[0], common).implies(sets[1])?;
     let backward = if both_ways { Some(reasoner(sets[1], common).implies(sets[0])?) } else { None };
     proofs.save(|| ShapeEvidence::of_implication(sets, &forward, backward.as_ref()).to_ron())?;
+    let goals = forward.goals.iter().chain(backward.iter().flat_map(|answers| &answers.goals));
+    warn(notices::of_clashes(goals.map(|goal| &goal.clash)));
     let names = paths.map(|path| path.to_string_lossy());
     let report = ImplicationReport::new(sets, [&names[0], &names[1]], &forward).with_backward(backward.as_ref());
     terminal::findings(&report.with_proofs(proofs.explain), common.format, ImplicationReport::to_sarif)
@@ -97,6 +107,9 @@ fn minimize(shapes: &Shapes, args: &Minimize, common: &Common) -> Outcome {
             .into());
     }
     let result = reasoner(shapes, common).minimize()?;
+    let clashes = notices::of_clashes(result.dropped.iter().map(|dropped| &dropped.clash));
+    warn(&clashes);
+    inputs::tolerate(args.proofs.strict, clashes.len())?;
     args.proofs.save(|| result.evidence.to_ron())?;
     output.map(|path| AtomicFile::write(path, &result.turtle)).transpose()?;
     warn(notices::of_drops(&result));
@@ -109,14 +122,16 @@ fn minimize(shapes: &Shapes, args: &Minimize, common: &Common) -> Outcome {
     Ok(terminal::summary(&report))
 }
 
-fn shapes_for_data(args: &Validate) -> Result<Shapes, Failure> {
+fn shapes_for_data(args: &Validate, common: &Common) -> Result<Shapes, Failure> {
     if args.engine == Engine::Spark || args.master.is_some() || !args.conf.is_empty() {
         return Err(Failure::usage("shapes run on the built-in engine"));
     }
     if args.plan {
         return Err(Failure::usage("`--plan` is for graph rules; `ggd convert --to ggd` gives those of shapes"));
     }
-    let shapes = Shapes::read(&[&args.rules])?;
+    let paths = Vec::from_iter(std::iter::once(&args.rules).chain(&args.shapes));
+    one_standard_input(paths.iter().copied().chain(&args.graph))?;
+    let shapes = Shapes::read_mapped(&paths, &common.file_map())?;
     if shapes.shape_count() == 0 {
         let error = FileError::new(args.rules.display(), "this is RDF, but there are no shapes in it");
         return Err(error.with_help("name the shapes first, and then the data").into());
@@ -126,13 +141,15 @@ fn shapes_for_data(args: &Validate) -> Result<Shapes, Failure> {
 
 fn validate(args: &Validate, common: &Common) -> Outcome {
     let (paths, format) = (args.reading.paths(&args.graph, Some(&args.rules))?, common.format);
-    let (shapes, progress) = (shapes_for_data(args)?, Progress::new());
+    let (shapes, progress) = (shapes_for_data(args, common)?, Progress::new());
     let validator = ShapeValidator::new(&shapes)
         .with_fail_fast(args.fail_fast)
+        .with_map(&common.file_map())
         .with_progress(move |share| progress.show("reading", share));
     let validation = common.timeout.into_iter().fold(validator, ShapeValidator::with_timeout).validate(&paths)?;
     args.reading.warn(&validation.warnings)?;
     guard(&[shapes.paths(), &validation.paths].concat(), &[&args.violations])?;
+    warn(notices::of_imports_in_data(&validation));
     warn(notices::of_subclasses(&validation));
     let report =
         ValidationReport::new(&shapes, &validation).with_examples(args.examples).with_fail_fast(args.fail_fast);

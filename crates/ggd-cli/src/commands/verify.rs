@@ -19,7 +19,7 @@ pub fn run(path: &Path, rules: &[PathBuf], common: &Common) -> Outcome {
     let syntax = |error| FileError::syntax(path.display(), &text, error);
     let report = if ShapeEvidence::is_in(&text) {
         let evidence = ShapeEvidence::from_ron(&text).map_err(syntax)?;
-        if rules.is_empty() || evidence.is_about(&shapes(rules, &[], false)?) {
+        if rules.is_empty() || evidence.is_about(&shapes(rules, &common.file_map(), &[], false)?) {
             VerificationReport::of_shapes(evidence.verify(timeout))
         } else {
             VerificationReport::rejected("the evidence is about other shapes")

@@ -242,7 +242,9 @@ impl<'a> GraphReader<'a> {
         }
         if let Some((first, _)) = triples.first() {
             let (mut warnings, are_alone) = (Vec::new(), triples.len() == found.files.len());
-            let triples = crate::rdf::read_all(&triples, &mut warnings, |bytes| loader.advance(bytes))?;
+            let triples = crate::rdf::read_all(&triples, &crate::rdf::FileMap::new(), &mut warnings, |bytes| {
+                loader.advance(bytes)
+            })?;
             loader.warnings.append(&mut warnings);
             rdf::add(&triples, (self.mapping(), are_alone), &first.name(), &mut loader)?;
         }

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexSet;
 use oxrdfio::RdfFormat;
 
-use super::Triples;
 use super::parse::{self, Notes};
+use super::{FileMap, Triples};
 use crate::graph::{Format, format_of};
 use crate::input::Input;
 use crate::source::{Source, files_below};
@@ -15,6 +16,7 @@ use crate::{FileError, Warning};
 #[derive(Debug, Default)]
 pub struct RdfFiles {
     sources: Vec<(Source, RdfFormat)>,
+    map: FileMap,
     /// What was noticed so far.
     pub warnings: Vec<Warning>,
 }
@@ -112,19 +114,29 @@ impl RdfFiles {
     /// Texts in Turtle, each with the name of a file.
     pub fn of_turtle<'t>(texts: impl IntoIterator<Item = (&'t str, &'t str)>) -> Self {
         let source = |(name, text): (&str, &str)| (Source::of_text(name, text), RdfFormat::Turtle);
-        Self { sources: texts.into_iter().map(source).collect(), warnings: Vec::new() }
+        Self { sources: texts.into_iter().map(source).collect(), ..Self::default() }
     }
 
-    /// The files.
+    /// Takes imports and JSON-LD contexts from these files.
+    #[must_use]
+    pub fn with_map(mut self, map: &FileMap) -> Self {
+        self.map = map.clone();
+        self
+    }
+
+    /// The files, and those of the map.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.sources.iter().map(|(source, _)| source.path.clone()).collect()
+        let mapped = self.map.iter().map(|(_, file)| file.to_owned());
+        IndexSet::<PathBuf>::from_iter(self.sources.iter().map(|(source, _)| source.path.clone()).chain(mapped))
+            .into_iter()
+            .collect()
     }
 
     /// Reads them as one graph. `progress` hears the share that has been read.
     pub fn read(&mut self, progress: impl Fn(f64)) -> Result<Triples, FileError> {
         let (total, read) =
             (self.sources.iter().map(|(source, _)| source.size()).sum::<u64>(), std::cell::Cell::new(0));
-        parse::read_all(&self.sources, &mut self.warnings, |bytes| {
+        parse::read_all(&self.sources, &self.map, &mut self.warnings, |bytes| {
             read.set(read.get() + bytes);
             progress(read.get() as f64 / total.max(1) as f64);
         })
@@ -133,13 +145,32 @@ impl RdfFiles {
     /// Reads them more slowly, with the place of each triple.
     pub fn read_statements(&mut self) -> Result<Statements, FileError> {
         let mut statements = Statements::default();
-        for (position, file) in self.sources.iter().enumerate() {
+        self.read_rest(&mut statements).map(|()| statements)
+    }
+
+    /// Adds the files that are mapped to an IRI to the statements, and returns whether one of the files now stands for
+    /// that IRI.
+    pub fn supply(&mut self, is_wanted: impl Fn(&str) -> bool, statements: &mut Statements) -> Result<bool, FileError> {
+        let mapped = Vec::from_iter(self.map.iter().filter(|(iri, _)| is_wanted(iri)).map(|(_, file)| file));
+        let is_mapped = !mapped.is_empty();
+        let mut found = Self::find(&mapped)?;
+        let addresses = IndexSet::<String>::from_iter(self.sources.iter().map(|(source, _)| parse::base(source)));
+        found.sources.retain(|(source, _)| !addresses.contains(&parse::base(source)));
+        self.sources.append(&mut found.sources);
+        self.warnings.append(&mut found.warnings);
+        self.read_rest(statements)?;
+        Ok(is_mapped || addresses.iter().any(|address| is_wanted(address)))
+    }
+
+    /// Reads the files that the statements do not have yet.
+    fn read_rest(&mut self, statements: &mut Statements) -> Result<(), FileError> {
+        for (position, file) in self.sources.iter().enumerate().skip(statements.files.len()) {
             let mut notes = Notes::default();
-            parse::read(file, &mut statements.triples, Some(&mut notes), &mut self.warnings)?;
+            parse::read(file, &self.map, &mut statements.triples, Some(&mut notes), &mut self.warnings)?;
             statements.places.extend(notes.lines.into_iter().map(|line| (position, line)));
             statements.prefixes.append(&mut notes.prefixes);
             statements.files.push(file.0.name().into_owned());
         }
-        Ok(statements)
+        Ok(())
     }
 }

@@ -6,6 +6,7 @@ mod durations;
 mod files;
 mod lines;
 mod literals;
+mod map;
 mod names;
 mod ntriples;
 mod numbers;
@@ -18,6 +19,7 @@ pub use self::datatypes::{DATATYPES, Datatype, Family, NAME_REST, NAME_START, XS
 pub use self::files::{Glance, RdfFiles, Statements};
 pub use self::literals::Literal;
 pub(crate) use self::literals::{literal_of, value_of};
+pub use self::map::FileMap;
 pub(crate) use self::names::{BARE_EDGE, BARE_NODE, iri_for_id, iri_for_name, own_id};
 pub use self::names::{SUBCLASS_OF, TYPE, keys, local_name};
 pub use self::numbers::{INFINITY, Precision};

@@ -8,6 +8,7 @@ use oxrdfio::{RdfFormat, RdfParseError, RdfParser, RdfSyntaxError};
 use percent_encoding::percent_encode;
 
 use super::lines::{self, Feeder};
+use super::map::{FileMap, UNMAPPED};
 use super::names::RESERVED;
 use super::triples::{Blanks, Triples};
 use crate::source::Source;
@@ -23,14 +24,14 @@ pub(super) struct Notes {
 }
 
 /// A file's own address, against which its relative IRIs are resolved (RFC 3986, section 5.1.3).
-fn base(source: &Source) -> String {
+pub(super) fn base(source: &Source) -> String {
     let path = source.path.canonicalize().unwrap_or_else(|_| "/input".into());
     let segments =
         path.iter().skip(1).map(|segment| format!("/{}", percent_encode(segment.as_encoded_bytes(), RESERVED)));
     format!("file://{}", segments.collect::<String>())
 }
 
-/// The parsers to try in turn. None has a document loader, so a remote JSON-LD context is never fetched.
+/// The parsers to try in turn.
 fn parsers(syntax: RdfFormat, base: &str) -> Vec<RdfParser> {
     let parser = |syntax: RdfFormat| RdfParser::from_format(syntax).with_base_iri(base).expect("the base is encoded");
     // Real dumps hold IRIs that the standard forbids, and Turtle under the name of N-Triples. They name their things
@@ -43,16 +44,24 @@ fn parsers(syntax: RdfFormat, base: &str) -> Vec<RdfParser> {
     }
 }
 
-fn parse(parser: RdfParser, text: &str, triples: &mut Triples, notes: Option<&mut Notes>) -> Result<(), RdfParseError> {
+fn parse(
+    parser: RdfParser,
+    text: &str,
+    map: &FileMap,
+    triples: &mut Triples,
+    notes: Option<&mut Notes>,
+) -> Result<(), RdfParseError> {
+    let map = map.clone();
+    let contexts = move |iri: &str| map.context(iri);
     let mut blanks = Blanks::default();
     let Some(notes) = notes else {
-        for quad in parser.for_slice(text) {
+        for quad in parser.for_slice(text).with_document_loader(contexts) {
             triples.add_parsed(quad?.into(), &mut blanks);
         }
         return Ok(());
     };
     let (line, lines) = (Cell::new(0), Vec::from_iter(text.lines()));
-    let mut parser = parser.for_reader(Feeder::new(text, &line));
+    let mut parser = parser.for_reader(Feeder::new(text, &line)).with_document_loader(contexts);
     *notes = Notes::default();
     for quad in parser.by_ref() {
         let quad = quad?;
@@ -68,10 +77,14 @@ fn fault(source: &Source, syntax: RdfFormat, error: &RdfSyntaxError) -> FileErro
     let message = error.to_string();
     let located = message.strip_prefix("Parser error ").and_then(|rest| rest.split_once(": "));
     let mut fault = source.error(located.map_or(&*message, |(_, cause)| cause));
-    if matches!(syntax, RdfFormat::JsonLd { .. }) && message.contains("remote") {
+    if matches!(syntax, RdfFormat::JsonLd { .. }) && message.contains(UNMAPPED) {
+        let iri = message
+            .split_whitespace()
+            .find(|word| word.contains("://"))
+            .map_or("IRI", |word| word.trim_end_matches(':'));
         fault = source
             .error("this file names a remote JSON-LD context, and ggd fetches none")
-            .with_help("put the context into the file");
+            .with_help(format!("put the context into the file, or with shapes, pass `--map {iri}=FILE`"));
     }
     error.location().into_iter().fold(fault, |fault, location| fault.at(location.start.line as usize + 1))
 }
@@ -79,6 +92,7 @@ fn fault(source: &Source, syntax: RdfFormat, error: &RdfSyntaxError) -> FileErro
 /// Adds the triples of one file, by the general parsers.
 pub(super) fn read(
     (source, syntax): &(Source, RdfFormat),
+    map: &FileMap,
     triples: &mut Triples,
     mut notes: Option<&mut Notes>,
     warnings: &mut Vec<Warning>,
@@ -91,7 +105,7 @@ pub(super) fn read(
     }
     let (mark, before, mut first_error) = (triples.mark(), triples.all.len(), None);
     for parser in parsers(*syntax, &base(source)) {
-        let Err(error) = parse(parser, &text, triples, notes.as_deref_mut()) else {
+        let Err(error) = parse(parser, &text, map, triples, notes.as_deref_mut()) else {
             let is_huge = |[.., object]: &[_; 3]| triples.spelling(*object).len() > limits::FIELD_BYTES + 2;
             if triples.all[before..].iter().any(is_huge) {
                 return Err(source.error(format!("a literal may have at most {} bytes", limits::FIELD_BYTES)));
@@ -110,6 +124,7 @@ pub(super) fn read(
 /// The triples of RDF files. `progress` hears how many more bytes have been read.
 pub(crate) fn read_all(
     sources: &[(Source, RdfFormat)],
+    map: &FileMap,
     warnings: &mut Vec<Warning>,
     progress: impl Fn(u64),
 ) -> Result<Triples, FileError> {
@@ -124,7 +139,7 @@ pub(crate) fn read_all(
         let may_be_lines = matches!(syntax, RdfFormat::NTriples | RdfFormat::Turtle | RdfFormat::TriG);
         if !may_be_lines || super::ntriples::read(opened.reader, &mut triples, tell).is_none() {
             triples.restore(mark);
-            read(file, &mut triples, None, warnings)?;
+            read(file, map, &mut triples, None, warnings)?;
         }
         progress(source.size().saturating_sub(told));
         if triples.all.len() == before {

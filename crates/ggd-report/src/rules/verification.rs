@@ -1,10 +1,11 @@
 //! Whether saved evidence is correct.
 
 use ggd_reason::Rejection;
-use ggd_shacl::{ShapeRejection, ShapeVerified};
+use ggd_shacl::{ShapeRejection, ShapeVerified, Skipped};
 use serde_json::{Value as Json, json};
 
 use crate::block::Block;
+use crate::shapes::parts::{part_json, without_parts};
 use crate::words::{counted, joined};
 use crate::{Format, Report, Status};
 
@@ -21,6 +22,7 @@ struct Verified {
     unknown: usize,
     is_conclusive: bool,
     single_label: bool,
+    skipped: Vec<Skipped>,
 }
 
 enum Answer {
@@ -35,7 +37,15 @@ impl VerificationReport {
     pub fn of_rules(checked: Result<ggd_reason::Verified, Rejection>) -> Self {
         Self(match checked {
             Ok(ggd_reason::Verified { claim, proofs, examples, unknown, is_conclusive, single_label, .. }) => {
-                Answer::Verified(Verified { claim, proofs, examples, unknown, is_conclusive, single_label })
+                Answer::Verified(Verified {
+                    claim,
+                    proofs,
+                    examples,
+                    unknown,
+                    is_conclusive,
+                    single_label,
+                    skipped: Vec::new(),
+                })
             }
             Err(rejection) if rejection.timed_out => Answer::TimedOut,
             Err(own) => {
@@ -47,7 +57,7 @@ impl VerificationReport {
     /// The report on evidence about shapes.
     pub fn of_shapes(checked: Result<ShapeVerified, ShapeRejection>) -> Self {
         match checked {
-            Ok(ShapeVerified { claim, proofs, examples, unknown, is_conclusive, .. }) => {
+            Ok(ShapeVerified { claim, proofs, examples, unknown, is_conclusive, skipped, .. }) => {
                 Self(Answer::Verified(Verified {
                     claim,
                     proofs,
@@ -55,6 +65,7 @@ impl VerificationReport {
                     unknown,
                     is_conclusive,
                     single_label: false,
+                    skipped,
                 }))
             }
             Err(ShapeRejection::TimedOut) => Self(Answer::TimedOut),
@@ -81,7 +92,11 @@ impl Verified {
         };
         let semantics = if self.single_label { ", assuming `--single-label`" } else { "" };
         let (proofs, examples) = (counted(self.proofs, "proof"), counted(self.examples, "example"));
-        format!("{}{semantics} ({proofs} and {examples} checked{open})", self.claim)
+        format!(
+            "{}{semantics} ({proofs} and {examples} checked{open}){}",
+            self.claim,
+            without_parts(self.skipped.len())
+        )
     }
 }
 
@@ -102,6 +117,7 @@ impl Report for VerificationReport {
                 "examples": verified.examples,
                 "unknown": verified.unknown,
                 "single_label": verified.single_label,
+                "skipped": verified.skipped.iter().map(part_json).collect::<Json>(),
             }),
             Answer::Rejected(_, json) => json.clone(),
             Answer::TimedOut => json!({ "reason": TOO_LATE }),
@@ -119,6 +135,10 @@ impl Report for VerificationReport {
             Answer::Rejected(words, _) => words,
             Answer::TimedOut => TOO_LATE,
         };
-        vec![Block::verdict(self.status(), "", self.verdict(), format!(": {words}"))]
+        let mut blocks = vec![Block::verdict(self.status(), "", self.verdict(), format!(": {words}"))];
+        if let Answer::Verified(verified) = &self.0 {
+            blocks.push(Block::Indented(verified.skipped.iter().map(|part| Block::Words(part.to_string())).collect()));
+        }
+        blocks
     }
 }

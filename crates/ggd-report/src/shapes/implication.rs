@@ -4,7 +4,7 @@ use ggd_shacl::{Goal, GoalAnswer, Implications, Shapes};
 use serde_json::{Value as Json, json};
 
 use super::parts::{
-    about_the_rest, citation_json, citations_json, example_blocks, example_json, grounds_block, location,
+    about_the_rest, citation_json, citations_json, clash_json, example_blocks, example_json, grounds_block, location,
     skipped_findings, skipped_json,
 };
 use crate::block::{Block, with_summary};
@@ -42,8 +42,13 @@ fn goals_json(answers: &Implications) -> Json {
         joined(
             head,
             match &goal.answer {
-                GoalAnswer::Implied(grounds) => json!({ "uses": citations_json(grounds) }),
-                GoalAnswer::NotImplied(example) => json!({ "counterexample": example_json(example) }),
+                GoalAnswer::Implied(grounds) => {
+                    joined(json!({ "uses": citations_json(grounds) }), clash_json(&goal.clash))
+                }
+                GoalAnswer::NotImplied(example) => json!({
+                    "counterexample": example_json(example),
+                    "changed_subclasses": citations_json(&goal.changed_subclasses),
+                }),
                 GoalAnswer::Unknown(reason) => json!({ "reason": reason }),
             },
         )
@@ -57,6 +62,11 @@ fn subject(goal: &Goal) -> String {
 
 fn refusal(old: &str) -> String {
     format!("It refuses this, which {old} accepts:")
+}
+
+/// A line for each subclass triple of one version that a counterexample may rest on.
+fn changes(goal: &Goal) -> impl Iterator<Item = String> {
+    goal.changed_subclasses.iter().map(|triple| format!("Only one version has {triple}."))
 }
 
 fn blocks(answers: &Implications, old: &str, shows_all: bool, format: Format) -> Vec<Block> {
@@ -74,7 +84,7 @@ fn blocks(answers: &Implications, old: &str, shows_all: bool, format: Format) ->
                     example,
                     format,
                 ));
-                (String::new(), Block::Indented(shown.collect()))
+                (String::new(), Block::Indented(shown.chain(changes(goal).map(Block::Words)).collect()))
             }
         };
         let (subject, answer) =
@@ -88,9 +98,10 @@ fn findings(answers: &Implications, old: &str) -> Vec<Finding> {
     let finding = |goal: &Goal| {
         let (kind, words) = match &goal.answer {
             GoalAnswer::Implied(_) => return None,
-            GoalAnswer::NotImplied(example) => {
-                (Kind::NotImplied, format!("is not implied. {}\n{example}", refusal(old)))
-            }
+            GoalAnswer::NotImplied(example) => (
+                Kind::NotImplied,
+                format!("is not implied. {}\n{example}{}", refusal(old), Vec::from_iter(changes(goal)).join("\n")),
+            ),
             GoalAnswer::Unknown(reason) => (Kind::Undecided, format!("may not be implied: {reason}")),
         };
         Some(kind.at(location(&goal.constraint.place), format!("{} {words}", subject(goal))))
@@ -135,6 +146,22 @@ impl<'a> ImplicationReport<'a> {
         std::iter::once((self.forward, [a, b])).chain(self.backward.map(|own| (own, [b, a])))
     }
 
+    /// The end of the summary, where subclass triples bear on what is implied.
+    fn about_subclasses(&self) -> &'static str {
+        let goals = self.directions().flat_map(|(answers, _)| &answers.goals);
+        let mut grounds = goals.filter_map(|goal| match &goal.answer {
+            GoalAnswer::Implied(grounds) => Some(grounds),
+            _ => None,
+        });
+        if self.forward.hierarchy_differs && grounds.next().is_some() {
+            "; the subclass triples differ, and data is taken to use their classes as types alone"
+        } else if grounds.flatten().any(|ground| ground.component.is_none()) {
+            "; some proofs rest on the subclass triples of the shapes"
+        } else {
+            ""
+        }
+    }
+
     fn verdict(&self) -> String {
         self.status().verdict(if self.backward.is_some() { "equivalent" } else { "implied" })
     }
@@ -147,12 +174,13 @@ impl Report for ImplicationReport<'_> {
 
     fn to_json(&self) -> Json {
         let (verdict, forward, skipped) = (self.verdict(), goals_json(self.forward), skipped_json(&self.sets));
-        match self.backward {
+        let answers = match self.backward {
             None => json!({ "verdict": verdict, "goals": forward, "skipped": skipped }),
             Some(backward) => {
                 json!({ "verdict": verdict, "forward": forward, "backward": goals_json(backward), "skipped": skipped })
             }
-        }
+        };
+        joined(answers, json!({ "hierarchy_differs": self.forward.hierarchy_differs }))
     }
 
     fn title(&self) -> &'static str {
@@ -161,7 +189,7 @@ impl Report for ImplicationReport<'_> {
 
     fn blocks(&self, format: Format) -> Vec<Block> {
         let tallies = Vec::from_iter(self.directions().map(|(own, names)| tally(own, names)));
-        let rest = format!(": {}{}", tallies.join(", and "), about_the_rest(&self.sets));
+        let rest = format!(": {}{}{}", tallies.join(", and "), self.about_subclasses(), about_the_rest(&self.sets));
         let summary = Block::verdict(self.status(), "", &self.verdict().replace('-', " "), rest);
         let shown = self.directions().flat_map(|(own, [old, _])| blocks(own, old, self.shows_proofs, format));
         with_summary(shown.collect(), summary, format)

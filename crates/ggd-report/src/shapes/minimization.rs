@@ -4,7 +4,8 @@ use ggd_shacl::{Dropped, Minimized, Shapes};
 use serde_json::{Value as Json, json};
 
 use super::parts::{
-    about_the_rest, citation_json, citations_json, grounds_block, skipped_json, undecided_block, undecided_json,
+    about_the_rest, citation_json, citations_json, clash_json, grounds_block, skipped_json, undecided_block,
+    undecided_json,
 };
 use crate::block::{Block, with_summary};
 use crate::words::{counted, joined};
@@ -28,7 +29,7 @@ fn blocks(result: &Minimized, shapes: &Shapes, status: Status, format: Format) -
         .then(|| Block::Folded("The shapes that stay".to_owned(), vec![Block::Code(result.turtle.clone())]));
     let unasked = match result.unasked {
         0 => String::new(),
-        count => format!(", {count} of them unasked, as parts of other constraints or without a target"),
+        count => format!(", {count} of them unasked, since other parts rest on them or they have no target"),
     };
     let (all, rest) = (shapes.constraint_count(), unasked + &about_the_rest(&[shapes]));
     let summary = Block::verdict(
@@ -54,7 +55,8 @@ impl Report for MinimizationReport<'_> {
 
     fn to_json(&self) -> Json {
         let removed = |own: &Dropped| {
-            joined(citation_json(&own.constraint), json!({ "implied_by": citations_json(&own.implied_by) }))
+            let grounds = joined(json!({ "implied_by": citations_json(&own.implied_by) }), clash_json(&own.clash));
+            joined(citation_json(&own.constraint), grounds)
         };
         json!({
             "kept": citations_json(&self.result.needed),

@@ -3,7 +3,7 @@
 mod health;
 mod implication;
 mod minimization;
-mod parts;
+pub(crate) mod parts;
 mod sat;
 mod validation;
 

@@ -1,6 +1,6 @@
 //! The parts that the reports on shapes share.
 
-use ggd_shacl::{Citation, Core, Example, Place, Shapes, Undecided};
+use ggd_shacl::{Citation, Core, Example, Place, Shapes, Skipped, Undecided};
 use serde_json::{Value as Json, json};
 
 use crate::block::Block;
@@ -29,16 +29,29 @@ pub(super) fn undecided_json(own: &Undecided) -> Json {
 }
 
 pub(super) fn skipped_json(sets: &[&Shapes]) -> Json {
-    let skipped = sets.iter().flat_map(|shapes| shapes.skipped());
-    skipped.map(|own| json!({ "file": own.place.file, "line": own.place.line, "predicate": own.predicate, "reason": own.reason })).collect()
+    sets.iter().flat_map(|shapes| shapes.skipped()).map(part_json).collect()
+}
+
+pub(crate) fn part_json(part: &Skipped) -> Json {
+    json!({ "file": part.place.file, "line": part.place.line, "predicate": part.predicate, "reason": part.reason })
 }
 
 /// The end of a summary, where it is not about all of the shapes.
 pub(super) fn about_the_rest(sets: &[&Shapes]) -> String {
-    match sets.iter().map(|shapes| shapes.skipped().len()).sum::<usize>() {
+    without_parts(sets.iter().map(|shapes| shapes.skipped().len()).sum())
+}
+
+/// The same for a number of parts.
+pub(crate) fn without_parts(count: usize) -> String {
+    match count {
         0 => String::new(),
-        count => format!("; this is about what remains after {} left out", counted(count, "part")),
+        _ => format!("; this is about what remains after {} left out", counted(count, "part")),
     }
+}
+
+/// The fields of a constraint that follows, where that is only because these others clash.
+pub(super) fn clash_json(clash: &[Citation]) -> Json {
+    if clash.is_empty() { json!({}) } else { json!({ "vacuous": true, "clash": citations_json(clash) }) }
 }
 
 pub(super) fn example_blocks(title: &str, example: &Example, format: Format) -> Vec<Block> {

@@ -1,6 +1,8 @@
 //! From triples to shapes. What is not Core, or is ill-formed, is listed and left out.
 
 mod components;
+mod imports;
+mod libraries;
 mod occurrences;
 mod outline;
 mod partial;
@@ -12,9 +14,11 @@ use ggd_io::rdf::{RdfFiles, SUBCLASS_OF, Statements, TYPE, TermId, Triples, is_b
 use ggd_model::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::imports::{Declared, IMPORTS};
 pub(crate) use self::outline::Outline;
 use crate::model::{Constraint, RDF, SH, Shape, ShapeId, Target, TripleId};
 use crate::names::Prefixes;
+use crate::place::Scope;
 use crate::{Place, Shapes, Skipped};
 
 const CLASSES: [&str; 2] = ["http://www.w3.org/2000/01/rdf-schema#Class", "http://www.w3.org/2002/07/owl#Class"];
@@ -35,15 +39,17 @@ struct Reader<'s> {
     constraints: Vec<Constraint>,
     /// For each value of `sh:property`, the subjects that have it.
     parents: FxHashMap<TermId, Vec<TermId>>,
-    /// The parameters of the constraint components that the files declare.
-    custom: FxHashSet<TermId>,
+    /// See [`Shapes::components`].
+    components: FxHashMap<TermId, Vec<TermId>>,
+    /// Whether an import is missing, which may describe the shapes that no file does.
+    lacks_import: bool,
     /// The triple behind each entry of [`Shape::properties`].
     links: FxHashMap<[ShapeId; 2], TripleId>,
     skipped: Vec<Skipped>,
 }
 
 pub(crate) fn read(mut files: RdfFiles) -> Result<Shapes, FileError> {
-    let statements = files.read_statements()?;
+    let statements = imports::read_with_imports(&mut files)?;
     let is_misspelt = |[_, predicate, _]: [&str; 3]| predicate.starts_with("https://www.w3.org/ns/shacl#");
     if let Some(at) = statements.triples.iter().position(is_misspelt) {
         let Place { file, line } = Place::of(&statements, TripleId(at));
@@ -52,21 +58,26 @@ pub(crate) fn read(mut files: RdfFiles) -> Result<Shapes, FileError> {
             .with_help(format!("write <{SH}>")));
     }
     let (outline, prefixes) = (Outline::new(&statements.triples), Prefixes::new(&statements.prefixes));
-    let (found, ids, shapes, constraints, parents, custom, links, skipped) = Default::default();
+    let unread = imports::unread(&statements.triples);
     let mut reader = Reader {
         statements: &statements,
         triples: &statements.triples,
         outline: &outline,
         prefixes: &prefixes,
-        found,
-        ids,
-        shapes,
-        constraints,
-        parents,
-        custom,
-        links,
-        skipped,
+        found: Vec::new(),
+        ids: FxHashMap::default(),
+        shapes: Vec::new(),
+        constraints: Vec::new(),
+        parents: FxHashMap::default(),
+        components: FxHashMap::default(),
+        lacks_import: !unread.is_empty(),
+        links: FxHashMap::default(),
+        skipped: Vec::new(),
     };
+    for at in unread {
+        let iri = crate::turtle::in_full(statements.triples.spelling(statements.triples.all[at.0][2]));
+        reader.skip(at, Scope::Files, &format!("names {iri}, which no file of the shapes declares"));
+    }
     reader.survey();
     let mut next = 0;
     while let Some(found) = reader.found.get(next).copied() {
@@ -74,7 +85,7 @@ pub(crate) fn read(mut files: RdfFiles) -> Result<Shapes, FileError> {
         next += 1;
     }
     reader.skip_what_rests_on_skipped();
-    let Reader { shapes, constraints, links, mut skipped, .. } = reader;
+    let Reader { shapes, constraints, components, links, mut skipped, .. } = reader;
     skipped.sort();
     skipped.dedup();
     let is_subclass =
@@ -90,6 +101,7 @@ pub(crate) fn read(mut files: RdfFiles) -> Result<Shapes, FileError> {
         constraints,
         occurrences: Vec::new(),
         subclasses,
+        components,
         skipped,
         paths: files.paths(),
         warnings: files.warnings,
@@ -117,10 +129,11 @@ impl<'s> Reader<'s> {
         self.outline.list(self.triples, term).ok_or_else(|| "needs a list".to_owned())
     }
 
-    fn skip(&mut self, at: TripleId, flaw: &str) {
+    fn skip(&mut self, at: TripleId, scope: Scope, flaw: &str) {
         let predicate = self.spelling(self.triples.all[at.0][1]);
         let reason = format!("{} {flaw}", self.prefixes.short(predicate));
-        self.skipped.push(Skipped { place: Place::of(self.statements, at), predicate: predicate.to_owned(), reason });
+        let place = Place::of(self.statements, at);
+        self.skipped.push(Skipped { place, predicate: predicate.to_owned(), reason, at, scope });
     }
 
     /// Finds the shapes that say what they are, or have a target or a property shape. The others are found from them.
@@ -130,17 +143,28 @@ impl<'s> Reader<'s> {
             match name {
                 Some("property") => self.parents.entry(object).or_default().push(subject),
                 Some("parameter") if !self.spelling(subject).starts_with(SH) => {
-                    let paths = self.values(object, "path").into_iter().map(|(_, path)| path);
-                    self.custom.extend(paths.filter(|path| !self.triples.spelling(*path).starts_with(SH)));
+                    for (_, path) in self.values(object, "path") {
+                        if !self.spelling(path).starts_with(SH) {
+                            self.components.entry(path).or_default().push(subject);
+                        }
+                    }
                 }
-                Some("entailment") => self.skip(TripleId(at), "is not followed"),
+                Some("entailment") => self.skip(TripleId(at), Scope::Files, "is not followed"),
                 _ => {}
             }
             let is_declared = self.spelling(predicate) == TYPE && matches!(kind, Some("NodeShape" | "PropertyShape"));
-            if is_declared || name.is_some_and(|name| name == "property" || TARGETS.contains(&name)) {
+            let has_other_target = self.is_library_target(TripleId(at));
+            if is_declared || has_other_target || name.is_some_and(|name| name == "property" || TARGETS.contains(&name))
+            {
                 self.shape(subject, TripleId(at)).expect("a subject is no literal");
             }
         }
+    }
+
+    /// Whether a triple gives its subject a target by the terms of a library.
+    fn is_library_target(&self, at: TripleId) -> bool {
+        let [_, predicate, object] = self.triples.all[at.0].map(|term| self.spelling(term));
+        libraries::is_target(predicate) || predicate == TYPE && libraries::is_shape_class(object)
     }
 
     fn push_shape(&mut self, term: Name, at: TripleId) -> ShapeId {
@@ -199,28 +223,51 @@ impl<'s> Reader<'s> {
         self.shapes[id.0].is_partial = true;
         match paths.iter().map(|(_, path)| self.path(*path)).collect::<Result<indexmap::IndexSet<_>, _>>() {
             Ok(mut read) if read.len() < 2 => self.shapes[id.0].path = read.pop(),
-            Ok(_) => return self.skip(paths[1].0, "may be given once, so its shape is left out"),
-            Err(flaw) => return self.skip(paths[0].0, &format!("{flaw}, so its shape is left out")),
+            Ok(_) => return self.skip(paths[1].0, Scope::Shape(id), "may be given once, so its shape is left out"),
+            Err(flaw) => return self.skip(paths[0].0, Scope::Shape(id), &format!("{flaw}, so its shape is left out")),
         }
         self.shapes[id.0].is_partial = false;
+        if self.lacks_import && self.shapes[id.0].is_named() && self.outline.about(term).is_empty() {
+            self.shapes[id.0].is_partial = true;
+        }
         let is_shape = |class: &str| matches!(class.strip_prefix(SH), Some("NodeShape" | "PropertyShape"));
         let shape = &self.shapes[id.0];
-        if shape.is_named() && self.is_instance(term, is_shape) && self.is_instance(term, |own| CLASSES.contains(&own))
-        {
+        let is_class = self.is_instance(term, |class| CLASSES.contains(&class));
+        let targets_itself = shape.is_named() && is_class && self.is_instance(term, is_shape);
+        if targets_itself {
             let target = (Target::Class(shape.term.clone()), shape.at);
             self.shapes[id.0].targets.push(target);
         }
         for &at in self.outline.about(term) {
             let [_, predicate, value] = self.triples.all[at.0];
-            let read = match self.spelling(predicate).strip_prefix(SH) {
-                Some(name) if TARGETS.contains(&name) => self.target(id, name, (at, value)),
+            let name = self.spelling(predicate).strip_prefix(SH);
+            if let Some(name) = name.filter(|name| TARGETS.contains(name)) {
+                self.target(id, name, (at, value)).unwrap_or_else(|flaw| self.skip(at, Scope::Target(id), &flaw));
+            } else if self.is_library_target(at) {
+                if !targets_itself || self.spelling(predicate) != TYPE {
+                    self.shapes[id.0].has_other_target = true;
+                    let flaw =
+                        format!("{} gives a target that is not SHACL Core", self.prefixes.short(self.spelling(value)));
+                    self.skip(at, Scope::Target(id), &flaw);
+                }
+            } else if let Err(flaw) = match name {
                 Some(name) => self.parameter((id, term), name, (at, value)),
-                None if self.custom.contains(&predicate) => Err("belongs to a custom constraint component".to_owned()),
-                None => Ok(()),
-            };
-            let is_target = self.spelling(predicate).strip_prefix(SH).is_some_and(|name| TARGETS.contains(&name));
-            self.shapes[id.0].is_partial |= read.is_err() && !is_target;
-            read.unwrap_or_else(|flaw| self.skip(at, &flaw));
+                None => self.foreign_property(predicate, value),
+            } {
+                self.shapes[id.0].is_partial = true;
+                self.skip(at, Scope::Parameter(id), &flaw);
+            }
+        }
+    }
+
+    /// A property outside SHACL's namespace asks nothing, unless it is the parameter of a component.
+    fn foreign_property(&self, predicate: TermId, value: TermId) -> Result<(), Flaw> {
+        if self.components.contains_key(&predicate) {
+            return Err("belongs to a custom constraint component".to_owned());
+        }
+        match libraries::of_parameter(self.spelling(predicate)) {
+            Some(library) if self.is_true(value) != Ok(false) => Err(format!("belongs to a component of {library}")),
+            _ => Ok(()),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::Reader;
 use crate::model::{ConstraintId, ShapeId};
+use crate::place::Scope;
 
 impl Reader<'_> {
     /// Marks the shapes that refer to partial ones, and skips the constraints that negate any.
@@ -23,7 +24,7 @@ impl Reader<'_> {
         self.shapes.iter_mut().for_each(|shape| shape.constraints.clear());
         for constraint in std::mem::take(&mut self.constraints) {
             if constraint.demand.members().iter().any(|(member, helps)| !helps && self.shapes[member.0].is_partial) {
-                self.skip(constraint.at, "names a shape that is partly left out");
+                self.skip(constraint.at, Scope::Parameter(constraint.shape), "names a shape that is partly left out");
             } else {
                 self.shapes[constraint.shape.0].constraints.push(ConstraintId(self.constraints.len()));
                 self.constraints.push(constraint);

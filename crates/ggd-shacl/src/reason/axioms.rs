@@ -125,6 +125,9 @@ impl Draft<'_> {
         for (set, ([class, parent], at)) in
             (0..).zip(sets).flat_map(|(set, own)| own.subclasses.iter().map(move |own| (set, own)))
         {
+            if self.schemas[set].version.triples.contains_key(&[class.clone(), parent.clone()]) {
+                continue;
+            }
             let (origin, name) = (Origin::Subclass(set, *at), format!("{class} is a subclass of {parent}"));
             self.axiom(origin, &name, labelled(&x, class), has_label(&x, parent));
             if vocabulary.sees_types {

@@ -4,11 +4,11 @@ use ggd_model::{Name, SyntaxError};
 use ggd_reason::Proof;
 use serde::{Deserialize, Serialize};
 
-use crate::Shapes;
 use crate::turtle::in_full;
+use crate::{Shapes, Skipped};
 
 /// The latest format. Every earlier one must stay readable.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// A file starts with this, which tells it from evidence about rules.
 const NAME: &str = "ShapeEvidence";
 
@@ -16,10 +16,24 @@ const NAME: &str = "ShapeEvidence";
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ShapeEvidence {
-    version: u32,
+    pub(super) version: u32,
     /// In N-Triples. Their order numbers the shapes and the constraints.
     pub(super) shapes: String,
+    /// Where the parts that are left out stood. Which they are follows from the shapes. Version 1 has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) skipped: Vec<SkippedPlace>,
     pub(super) question: Question,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SkippedPlace {
+    /// The first (0) or the second (1) set.
+    pub set: usize,
+    /// The position of the part's triple.
+    pub triple: usize,
+    pub file: String,
+    pub line: usize,
 }
 
 /// Graphs are in Turtle.
@@ -77,8 +91,14 @@ pub(super) fn text_of(shapes: &Shapes) -> String {
 }
 
 impl ShapeEvidence {
-    pub(super) fn new(shapes: &Shapes, question: Question) -> Self {
-        Self { version: VERSION, shapes: text_of(shapes), question }
+    pub(super) fn new(sets: &[&Shapes], question: Question) -> Self {
+        let mut skipped = Vec::new();
+        for (set, shapes) in sets.iter().enumerate() {
+            for Skipped { place, at, .. } in shapes.skipped() {
+                skipped.push(SkippedPlace { set, triple: at.0, file: place.file.clone(), line: place.line });
+            }
+        }
+        Self { version: VERSION, shapes: text_of(sets[0]), skipped, question }
     }
 
     /// Whether a text is evidence about shapes, by its first word.

@@ -77,13 +77,13 @@ impl ShapeReasoner<'_> {
             }
             Together::Unknown(undecided) => (Satisfiability::Unknown(undecided), Question::Unknown),
         };
-        Ok((answer, ShapeEvidence::new(self.shapes, question)))
+        Ok((answer, ShapeEvidence::new(&[self.shapes], question)))
     }
 }
 
 impl<'a> Examiner<'a> {
     fn conforms(&self, triples: &ggd_io::rdf::Triples) -> bool {
-        self.checks.accept(triples, &|_| true, self.limits.timeout)
+        self.checks.accept(triples, self.limits.timeout)
     }
 
     /// Whether a denial follows. A graph counts if it conforms and has a match of it.

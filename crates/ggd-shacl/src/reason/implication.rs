@@ -10,8 +10,11 @@ use rustc_hash::FxHashMap;
 use super::evidence::{Direction, Question, Reply};
 use super::inquiry::{Answer, Inquiry, is_constraint};
 use super::theory::{Draft, Origin, Theory};
-use super::{ShapeReasoner, schemas_of};
+use super::vacuity::Vacuity;
+use super::versions::Judge;
+use super::{ShapeReasoner, schema_of, schemas_of};
 use crate::model::{OccurrenceId, ShapeId};
+use crate::names::Unique;
 use crate::nesting::Recursion;
 use crate::translate::formula::labelled;
 use crate::translate::{Polarity, Schema, Start, this};
@@ -22,8 +25,12 @@ use crate::{Citation, Example, ShapeEvidence, Shapes};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Implications {
-    /// Each constraint that a target leads to, once for each way in which it does.
+    /// Each constraint that a target leads to, once for each way in which it does. Then each part that is left out, and
+    /// that the first set does not have for the same targets.
     pub goals: Vec<Goal>,
+    /// Whether the sets differ in their subclass triples. A constraint is then implied for data that uses the classes
+    /// of those triples, and the classes above them, as types alone.
+    pub hierarchy_differs: bool,
     direction: Direction,
 }
 
@@ -37,6 +44,10 @@ pub struct Goal {
     pub constraint: Citation,
     /// Whether it follows.
     pub answer: GoalAnswer,
+    /// If it follows because it has nothing to apply to, the constraints that clash. Otherwise it is empty.
+    pub clash: Vec<Citation>,
+    /// The subclass triples of only one set that lie above the classes of its counterexample.
+    pub changed_subclasses: Vec<Citation>,
 }
 
 /// Whether a constraint holds in all data that conforms.
@@ -131,48 +142,67 @@ impl<'s> Comparison<'s> {
     }
 }
 
+/// A goal for each part that only the new set leaves out.
+fn goals_left_out(sets @ [_, new]: [&Shapes; 2]) -> impl Iterator<Item = Goal> {
+    let mut names = Unique::default();
+    crate::left_out::without_twin(sets).into_iter().map(move |part| {
+        let constraint = new.cite_skipped(part);
+        let name = names.name(format!("{} {}", constraint.subject, new.short(&part.predicate))).to_string();
+        let reason = format!("{}, and the other shapes do not have the same for the same targets", part.reason);
+        Goal::new(name, constraint, GoalAnswer::Unknown(reason))
+    })
+}
+
+impl Goal {
+    fn new(name: String, constraint: Citation, answer: GoalAnswer) -> Self {
+        Self { name, constraint, answer, clash: Vec::new(), changed_subclasses: Vec::new() }
+    }
+}
+
 impl ShapeReasoner<'_> {
-    /// Whether each constraint of `new` holds in all data that conforms to these shapes. The subclass triples of both
-    /// sets count.
+    /// Whether each constraint of `new` holds in all data that conforms to these shapes. Each set judges data together
+    /// with its own subclass triples.
     pub fn implies(&self, new: &Shapes) -> Result<Implications, FileError> {
-        let (sets, timeout) = ([self.shapes, new], self.limits.timeout);
+        let sets = [self.shapes, new];
+        let timeout = self.limits.timeout;
         let schemas = schemas_of(sets);
-        let (comparison, checks) = rayon::join(|| Comparison::new(&schemas), || schemas.each_ref().map(Checks::new));
-        let (comparison, [before, after]) = (comparison?, checks);
-        let (before, after, inquiry) = (before?, after?, Inquiry::prepared(&comparison.theory, self.limits));
+        let for_examples = sets.map(schema_of);
+        let (comparison, [before, after]) =
+            rayon::join(|| Comparison::new(&schemas), || for_examples.each_ref().map(Checks::new));
+        let (comparison, before, after) = (comparison?, before?, after?);
+        let inquiry = Inquiry::prepared(&comparison.theory, self.limits);
+        let vacuity = Vacuity::new(&inquiry, &sets);
+        let judges = schemas.each_ref().map(|schema| Judge::new(schema, &comparison.theory.vocabulary));
         let lemmas = comparison.lemmas(&inquiry);
         let assumed = |origin: Origin| !matches!(origin, Origin::Lemma(shape) if !lemmas.contains_key(&shape));
-        let decide = |scratch: &mut Scratch, (occurrence, goals): &(OccurrenceId, Vec<Rule>)| {
+        let decide = |scratch: &mut Scratch, (occurrence, rules): &(OccurrenceId, Vec<Rule>)| {
             let is_right = |triples: &_| {
-                after.refuse(triples, (*occurrence, false), &|_| true, timeout)
-                    && before.accept(triples, &|_| true, timeout)
+                !judges.iter().any(|judge| judge.finds_its_triple_in(triples))
+                    && after.refuse(&judges[1].completed(triples), (*occurrence, false), &|_| true, timeout)
+                    && before.accept(&judges[0].completed(triples), timeout)
             };
-            let (mut proofs, mut unknown) = (Vec::new(), None);
-            for goal in goals {
-                match inquiry.ask((goal, &assumed), false, &is_right, scratch) {
-                    Answer::Proof(proof) => proofs.push(proof),
-                    Answer::Unknown(reason) => unknown = Some(reason),
-                    Answer::Graph(model) => {
-                        return (Reply::NotImplied(model.example.to_string()), GoalAnswer::NotImplied(model.example));
-                    }
+            let goal = |answer: GoalAnswer| Goal::new(new[*occurrence].name.to_string(), new.cite(*occurrence), answer);
+            match inquiry.ask_each(rules, &assumed, false, &is_right, scratch) {
+                Answer::Proof(proofs) => {
+                    let clash = vacuity.clash(rules.iter(), &proofs, &assumed, scratch);
+                    let goal = Goal { clash, ..goal(GoalAnswer::Implied(inquiry.citations(&sets, &proofs))) };
+                    (Reply::Implied(proofs), goal)
                 }
+                Answer::Graph(model) => {
+                    let reply = Reply::NotImplied(model.example.to_string());
+                    let changed_subclasses =
+                        judges.iter().flat_map(|judge| judge.citations(&model.example.triples)).collect();
+                    (reply, Goal { changed_subclasses, ..goal(GoalAnswer::NotImplied(model.example)) })
+                }
+                Answer::Unknown(reason) => (Reply::Unknown, goal(GoalAnswer::Unknown(reason))),
             }
-            let answer =
-                unknown.map_or_else(|| GoalAnswer::Implied(inquiry.citations(&sets, &proofs)), GoalAnswer::Unknown);
-            (if matches!(answer, GoalAnswer::Implied(_)) { Reply::Implied(proofs) } else { Reply::Unknown }, answer)
         };
-        let (replies, answers): (Vec<_>, Vec<_>) =
+        let (replies, mut goals): (Vec<_>, Vec<_>) =
             comparison.goals.par_iter().map_init(Scratch::default, decide).unzip();
-        let goal = |((occurrence, _), answer): (&(OccurrenceId, _), _)| Goal {
-            name: new[*occurrence].name.to_string(),
-            constraint: new.cite(*occurrence),
-            answer,
-        };
+        goals.extend(goals_left_out(sets));
         let lemmas = lemmas.into_iter().map(|(shape, proofs)| (new[shape].term.clone(), proofs)).collect();
-        Ok(Implications {
-            goals: comparison.goals.iter().zip(answers).map(goal).collect(),
-            direction: Direction { lemmas, replies },
-        })
+        let hierarchy_differs = schemas.iter().any(|schema| !schema.version.triples.is_empty());
+        Ok(Implications { goals, hierarchy_differs, direction: Direction { lemmas, replies } })
     }
 }
 
@@ -180,6 +210,6 @@ impl ShapeEvidence {
     /// The evidence for what [`ShapeReasoner::implies`] said of two sets, and for an equivalence, of the way back.
     pub fn of_implication([old, new]: [&Shapes; 2], forward: &Implications, backward: Option<&Implications>) -> Self {
         let (forward, backward) = (forward.direction.clone(), backward.map(|own| own.direction.clone()));
-        Self::new(old, Question::Implies { other: super::evidence::text_of(new), forward, backward })
+        Self::new(&[old, new], Question::Implies { other: super::evidence::text_of(new), forward, backward })
     }
 }

@@ -28,8 +28,8 @@ pub(super) struct Inquiry<'t> {
     has_preferences: bool,
 }
 
-pub(super) enum Answer {
-    Proof(Proof),
+pub(super) enum Answer<P = Proof> {
+    Proof(P),
     Graph(Box<Model>),
     Unknown(String),
 }
@@ -54,7 +54,7 @@ struct Scope<'a> {
 }
 
 pub(super) fn is_constraint(origin: Origin) -> bool {
-    matches!(origin, Origin::Constraint(_))
+    !matches!(origin, Origin::Lemma(_))
 }
 
 impl<'a> Scope<'a> {
@@ -65,7 +65,9 @@ impl<'a> Scope<'a> {
 
     fn has(self, origin: Origin) -> bool {
         match origin {
-            Origin::Constraint(_) | Origin::Lemma(_) => (self.assumed)(origin),
+            Origin::Constraint(_) | Origin::OnTarget(_) | Origin::Target(_) | Origin::Lemma(_) => {
+                (self.assumed)(origin)
+            }
             Origin::Detail => self.has_details,
             Origin::TargetNode => self.has_targets,
             Origin::Preference => self.has_preferences,
@@ -150,6 +152,27 @@ impl<'t> Inquiry<'t> {
         }
     }
 
+    /// A proof of each of some goals, or a graph that breaks one. See [`Self::ask`].
+    pub fn ask_each<'g>(
+        &self,
+        goals: impl IntoIterator<Item = &'g Rule>,
+        assumed: Assumed<'_>,
+        expects_graph: bool,
+        is_right: &dyn Fn(&Triples) -> bool,
+        scratch: &mut Scratch,
+    ) -> Answer<Vec<Proof>> {
+        let mut proofs = Vec::new();
+        let mut unknown = None;
+        for goal in goals {
+            match self.ask((goal, assumed), expects_graph, is_right, scratch) {
+                Answer::Proof(proof) => proofs.push(proof),
+                Answer::Graph(model) => return Answer::Graph(model),
+                Answer::Unknown(reason) => unknown = Some(reason),
+            }
+        }
+        unknown.map_or(Answer::Proof(proofs), Answer::Unknown)
+    }
+
     /// A proof of a goal, if one is found.
     pub fn prove(&self, goal: &Rule, assumed: Assumed<'_>, scratch: &mut Scratch) -> Option<Proof> {
         for has_details in [false, true] {
@@ -171,7 +194,12 @@ impl<'t> Inquiry<'t> {
     /// The constraints that some proofs use.
     pub fn constraints<'p>(&self, proofs: impl IntoIterator<Item = &'p Proof>) -> BTreeSet<OccurrenceId> {
         let origins = proofs.into_iter().flat_map(|proof| self.theory.origins_of(proof));
-        origins.filter_map(|origin| if let Origin::Constraint(own) = origin { Some(own) } else { None }).collect()
+        origins
+            .filter_map(|origin| match origin {
+                Origin::Constraint(occurrence) | Origin::OnTarget(occurrence) => Some(occurrence),
+                _ => None,
+            })
+            .collect()
     }
 
     /// Those, and then their subclass triples, each in the order of the files.
@@ -203,8 +231,10 @@ impl<'t> Inquiry<'t> {
             [Origin::Detail, Origin::TargetNode].map(|own| self.theory.origins_of(&proof).contains(&own));
         let (mut core, mut is_minimal) = (self.constraints([&proof]), true);
         for candidate in core.clone().into_iter().rev() {
-            let assumed =
-                |origin: Origin| matches!(origin, Origin::Constraint(own) if own != candidate && core.contains(&own));
+            let assumed = |origin: Origin| match origin {
+                Origin::Constraint(occurrence) => occurrence != candidate && core.contains(&occurrence),
+                _ => is_constraint(origin),
+            };
             let scope = Scope { has_details, has_targets, ..Scope::sound(&assumed) };
             match core.contains(&candidate).then(|| self.probe(goal, scope, true, scratch)) {
                 Some(Probed::Proof(smaller)) => (core, proof) = (self.constraints([&smaller]), smaller),

@@ -11,9 +11,11 @@ use rayon::prelude::*;
 
 use super::evidence::{Kept, Question};
 use super::inquiry::{Answer, Inquiry};
+use super::severity::{self, Severities, Standard};
 use super::theory::{Draft, Origin, Theory, goes_by_label};
+use super::vacuity::Vacuity;
 use super::{Limits, ShapeReasoner, Undecided, pruning, schema_of};
-use crate::model::{ConstraintId, OccurrenceId, SH};
+use crate::model::{ConstraintId, OccurrenceId};
 use crate::translate::{Schema, Start};
 use crate::validate::Checks;
 use crate::{Citation, ShapeEvidence};
@@ -30,7 +32,8 @@ pub struct Minimized {
     pub dropped: Vec<Dropped>,
     /// Those that stay because it is not known whether they follow.
     pub undecided: Vec<Undecided>,
-    /// How many stay unasked: no target leads to them, or they are part of another constraint.
+    /// How many stay unasked: no target leads to them, they are part of another constraint, or something else
+    /// depends on how they are written.
     pub unasked: usize,
     /// The evidence.
     pub evidence: ShapeEvidence,
@@ -44,6 +47,8 @@ pub struct Dropped {
     pub constraint: Citation,
     /// What it follows from.
     pub implied_by: Vec<Citation>,
+    /// If it follows because it has nothing to apply to, the constraints that clash. Otherwise it is empty.
+    pub clash: Vec<Citation>,
 }
 
 /// The constraints that could be dropped, each with the goals that would have to follow.
@@ -52,6 +57,9 @@ pub(super) struct Candidates<'s> {
     pub theory: Theory,
     pub checks: Checks<'s>,
     pub goals: IndexMap<ConstraintId, Vec<(OccurrenceId, Rule)>>,
+    /// Those of them that must stay all the same.
+    pub pinned: BTreeSet<ConstraintId>,
+    severities: Severities<'s>,
 }
 
 /// Whether a constraint is needed beside some others.
@@ -74,15 +82,25 @@ impl<'s> Candidates<'s> {
                 }
             }
         }
-        Ok(Self { schema, theory: draft.finish()?, checks: Checks::new(schema)?, goals })
+        let shapes = schema.shapes;
+        for root in shapes.targeted().filter(|root| goes_by_label(schema, *root) && severity::is_mixed(shapes, *root)) {
+            draft.add_on_targets(root)?;
+        }
+        let pinned = pruning::pinned(shapes, goals.keys().copied());
+        let severities = Severities::new(schema);
+        Ok(Self { schema, theory: draft.finish()?, checks: Checks::new(schema)?, goals, pinned, severities })
     }
 
-    /// Whether a rule is that of a constraint which stays.
-    pub fn assumes(&self, origin: Origin, stays: &impl Fn(ConstraintId) -> bool) -> bool {
-        matches!(origin, Origin::Constraint(own) if stays(self.schema.shapes[own].constraint))
+    /// What counts in the question whether a constraint follows.
+    pub fn standard(&self, constraint: ConstraintId) -> Standard<'s> {
+        self.severities.standard(constraint, self.goals[&constraint].iter().map(|(occurrence, _)| *occurrence))
     }
 
-    /// Whether a graph meets the constraints that stay, and breaks another.
+    pub fn rules_of(&self, constraint: ConstraintId) -> impl ExactSizeIterator<Item = &Rule> {
+        self.goals[&constraint].iter().map(|(_, goal)| goal)
+    }
+
+    /// Whether a graph breaks a constraint, and meets those that stay and are as severe.
     pub fn separates(
         &self,
         triples: &Triples,
@@ -90,11 +108,15 @@ impl<'s> Candidates<'s> {
         stays: &(dyn Fn(ConstraintId) -> bool + Sync),
         limits: Limits,
     ) -> bool {
+        let standard = self.standard(broken);
+        let reported = |constraint: ConstraintId| stays(constraint) && standard.reports(constraint);
+        let enabled = |constraint: ConstraintId| stays(constraint) && standard.counts(constraint);
         let is_broken = |(occurrence, _): &(OccurrenceId, Rule)| {
             let by_label = goes_by_label(self.schema, self.schema.shapes[*occurrence].root());
-            self.checks.refuse(triples, (*occurrence, by_label), stays, limits.timeout)
+            self.checks.refuse(triples, (*occurrence, by_label), &enabled, limits.timeout)
         };
-        self.checks.accept(triples, stays, limits.timeout) && self.goals[&broken].iter().any(is_broken)
+        self.checks.accept_in_part(triples, [&reported, &enabled], limits.timeout)
+            && self.goals[&broken].iter().any(is_broken)
     }
 
     fn need(
@@ -104,23 +126,21 @@ impl<'s> Candidates<'s> {
         gone: &BTreeSet<ConstraintId>,
         scratch: &mut Scratch,
     ) -> Need {
-        let stays = |own: ConstraintId| own != constraint && !gone.contains(&own);
-        let (mut proofs, mut unknown) = (Vec::new(), None);
-        for (_, goal) in &self.goals[&constraint] {
-            let is_right = |triples: &_| self.separates(triples, constraint, &stays, limits);
-            match inquiry.ask((goal, &|origin| self.assumes(origin, &stays)), true, &is_right, scratch) {
-                Answer::Proof(proof) => proofs.push(proof),
-                Answer::Graph(model) => return Need::Yes(model.example.to_string()),
-                Answer::Unknown(reason) => unknown = Some(reason),
-            }
+        let stays = |other: ConstraintId| other != constraint && !gone.contains(&other);
+        let standard = self.standard(constraint);
+        let is_right = |triples: &_| self.separates(triples, constraint, &stays, limits);
+        let assumed = |origin| standard.assumes(origin, &stays);
+        match inquiry.ask_each(self.rules_of(constraint), &assumed, true, &is_right, scratch) {
+            Answer::Proof(proofs) => Need::No(proofs),
+            Answer::Graph(model) => Need::Yes(model.example.to_string()),
+            Answer::Unknown(reason) => Need::Unknown(reason),
         }
-        unknown.map_or(Need::No(proofs), Need::Unknown)
     }
 }
 
 impl ShapeReasoner<'_> {
-    /// Drops the constraints that follow from the others. Of several that say the same, the most severe stays, and
-    /// then the first.
+    /// Drops the constraints that follow from others which are at least as severe. Of several that say the same, the
+    /// most severe stays, and then the first.
     pub fn minimize(&self) -> Result<Minimized, FileError> {
         let (shapes, schemas) = (self.shapes, [schema_of(self.shapes)]);
         let candidates = Candidates::new(&schemas)?;
@@ -129,11 +149,9 @@ impl ShapeReasoner<'_> {
             candidates.need((&inquiry, self.limits), own, gone, scratch)
         };
         let mut order = Vec::from_iter(candidates.goals.keys().rev().copied());
-        order.sort_by_key(|own| match shapes[shapes[*own].shape].severity.strip_prefix(SH) {
-            Some("Info") => 0,
-            Some("Violation") => 2,
-            _ => 1,
-        });
+        order.retain(|constraint| !candidates.pinned.contains(constraint));
+        order.sort_by_key(|constraint| severity::gravity(shapes, *constraint));
+        let unasked = shapes.constraints.len() - order.len();
         // What is needed beside all the others is needed beside fewer, so only the rest is asked about in turn.
         let first: Vec<Need> =
             order.par_iter().map_init(Scratch::default, |scratch, own| need(*own, &gone, scratch)).collect();
@@ -163,21 +181,31 @@ impl ShapeReasoner<'_> {
                 *proofs = direct;
             }
         }
-        let dropped = drops
-            .iter()
-            .map(|(own, proofs)| Dropped { constraint: cite(*own), implied_by: inquiry.citations(&[shapes], proofs) });
-        let mut dropped = Vec::from_iter(dropped);
+        let sets = [shapes];
+        let vacuity = Vacuity::new(&inquiry, &sets);
+        let assumed = |origin| match origin {
+            Origin::Constraint(occurrence) | Origin::OnTarget(occurrence) => {
+                !gone.contains(&shapes[occurrence].constraint)
+            }
+            _ => true,
+        };
+        let explain = |scratch: &mut Scratch, (constraint, proofs): &(ConstraintId, Vec<Proof>)| Dropped {
+            constraint: cite(*constraint),
+            implied_by: inquiry.citations(&sets, proofs),
+            clash: vacuity.clash(candidates.rules_of(*constraint), proofs, &assumed, scratch),
+        };
+        let mut dropped: Vec<Dropped> = drops.par_iter().map_init(Scratch::default, explain).collect();
         dropped.sort_by(|a, b| a.constraint.place.cmp(&b.constraint.place));
         kept.sort_by_key(|own| own.constraint);
         let needed = kept.iter().map(|own| cite(ConstraintId(own.constraint))).collect();
         let drops = drops.into_iter().map(|(own, proofs)| (own.0, proofs)).collect();
         Ok(Minimized {
-            turtle: pruning::without(shapes, &gone),
+            turtle: pruning::checked_without(shapes, &gone)?,
             needed,
             dropped,
             undecided,
-            unasked: shapes.constraints.len() - candidates.goals.len(),
-            evidence: ShapeEvidence::new(shapes, Question::Minimized { drops, kept }),
+            unasked,
+            evidence: ShapeEvidence::new(&sets, Question::Minimized { drops, kept }),
         })
     }
 }

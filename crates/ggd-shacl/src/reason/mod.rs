@@ -5,16 +5,19 @@ mod evidence;
 mod findings;
 mod goals;
 mod health;
-mod hierarchy;
 mod implication;
 mod inquiry;
 mod measures;
 mod minimize;
+mod printed;
 pub(crate) mod pruning;
 mod realize;
 mod samples;
+mod severity;
 mod theory;
+mod vacuity;
 mod verify;
+mod versions;
 mod vocabulary;
 
 use std::time::Duration;
@@ -32,7 +35,7 @@ use crate::nesting::Nesting;
 use crate::translate::Schema;
 use crate::{Place, Shapes};
 
-/// Answers questions about one set of shapes. Its `rdfs:subClassOf` triples hold in every graph, and a constraint of
+/// Answers questions about one set of shapes. It judges data together with its own `rdfs:subClassOf` triples, and a constraint of
 /// any severity must hold.
 ///
 /// A question fails only if a constraint is too large to be a rule. Its parts run on rayon's current pool.
@@ -84,17 +87,16 @@ impl<'s> ShapeReasoner<'s> {
 
 /// The schema for questions about one set.
 fn schema_of(shapes: &Shapes) -> Schema<'_> {
-    Schema::new(shapes, Nesting::for_reasoning(shapes), "", &[shapes])
+    Schema::new(shapes, Nesting::for_reasoning(shapes))
 }
 
 /// The schemas for whether one set implies another.
 fn schemas_of<'s>(sets: [&'s Shapes; 2]) -> [Schema<'s>; 2] {
-    [(sets[0], ""), (sets[1], " (new)")]
-        .map(|(own, suffix)| Schema::new(own, Nesting::for_reasoning(own), suffix, &sets))
+    Schema::pair(sets, versions::versions_of(sets))
 }
 
 /// See [`Shapes::to_rules`].
 pub(crate) fn to_rules(shapes: &Shapes) -> Result<(RuleSet, bool), FileError> {
-    let schema = Schema::new(shapes, Nesting::for_validation(shapes), "", &[shapes]);
+    let schema = Schema::new(shapes, Nesting::for_validation(shapes));
     Draft::for_users(&schema)
 }

@@ -9,13 +9,14 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::vocabulary::Vocabulary;
+use crate::hierarchy::Hierarchy;
 use crate::model::{OccurrenceId, ShapeId, TripleId};
 use crate::names::Unique;
 use crate::nesting::Recursion;
 use crate::translate::formula::{any, both, constant, edge, exists, has_label, labelled, not, rule};
 use crate::translate::{Polarity, Schema, Start, Translator, this};
 
-/// The most branches in one rule about a shape that is broken.
+/// The most branches in one rule.
 const WIDEST: usize = 200;
 
 /// The tests of one key in the shapes' rules and goals, by a label of an edge at the node that they test, if it has one.
@@ -26,6 +27,10 @@ pub(super) type Tests = FxHashMap<Option<Name>, IndexSet<Test<Name>>>;
 pub(super) enum Origin {
     /// A constraint of the shapes that are assumed.
     Constraint(OccurrenceId),
+    /// The same on the target nodes of a shape that goes by its label.
+    OnTarget(OccurrenceId),
+    /// That the target nodes of such a shape meet all its constraints.
+    Target(ShapeId),
     /// A triple of the first (0) or the second (1) set.
     Subclass(usize, TripleId),
     /// What a label means.
@@ -94,8 +99,14 @@ impl<'s> Draft<'s> {
     pub fn finish(mut self) -> Result<Theory, FileError> {
         self.add_definitions()?;
         let sets = Vec::from_iter(self.schemas.iter().map(|schema| schema.shapes));
-        let vocabulary = Vocabulary::of(&sets);
+        let shared = self.schemas.iter().flat_map(|schema| {
+            let pairs = schema.shapes.subclasses.iter().map(|(pair, _)| pair);
+            pairs.filter(|pair| !schema.version.triples.contains_key(*pair))
+        });
+        let mut vocabulary = Vocabulary::of(&sets, Hierarchy::of_pairs(shared));
+        vocabulary.add_classes(self.schemas.iter().flat_map(|schema| schema.version.triples.keys()).flatten().cloned());
         self.add_axioms(&sets, &vocabulary);
+        (0..sets.len()).for_each(|set| self.add_version(set, &vocabulary));
         let rules = RuleSet::new(self.rules).expect("each name is handed out once");
         Ok(Theory { rules, origins: self.origins, vocabulary, tests: self.tests })
     }
@@ -106,7 +117,7 @@ impl<'s> Draft<'s> {
         Ok(())
     }
 
-    fn define(&mut self, origin: Origin, name: String, source: Side, holds: Expression) {
+    pub fn define(&mut self, origin: Origin, name: String, source: Side, holds: Expression) {
         self.add(origin, name, source, holds).expect("its parts are limited");
     }
 
@@ -146,6 +157,8 @@ impl<'s> Draft<'s> {
         let (schema, mut translator) = (&self.schemas[set], self.schemas[set].translator());
         let name = if self.is_for_users {
             schema.shapes[occurrence].name.to_string()
+        } else if matches!(origin, Origin::OnTarget(_)) {
+            format!("constraint {set}.{} on a target", occurrence.0)
         } else {
             format!("constraint {set}.{}", occurrence.0)
         };
@@ -161,12 +174,24 @@ impl<'s> Draft<'s> {
         for (target, shape, _) in schema.shapes.targets() {
             if goes_by_label(schema, shape) {
                 let (source, label) = (schema.translator().target(target, polarity), schema.conforms(shape));
-                self.define(Origin::Definition, format!("a target {label}"), source, has_label(&this(), &label));
+                self.define(Origin::Target(shape), format!("a target {label}"), source, has_label(&this(), &label));
                 self.want(0, shape, Polarity::Assumed);
                 continue;
             }
             for occurrence in schema.shapes[shape].occurrences() {
                 self.add_occurrence((0, Origin::Constraint(occurrence)), Start::Target(target), occurrence, polarity)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// States each constraint of a shape that goes by its label for its targets too, so that each can be assumed alone.
+    pub fn add_on_targets(&mut self, shape: ShapeId) -> Result<(), FileError> {
+        let shape = &self.schemas[0].shapes[shape];
+        for (target, _) in &shape.targets {
+            for occurrence in shape.occurrences() {
+                let origin = Origin::OnTarget(occurrence);
+                self.add_occurrence((0, origin), Start::Target(target), occurrence, Polarity::Assumed)?;
             }
         }
         Ok(())
@@ -225,16 +250,22 @@ impl<'s> Draft<'s> {
             self.origins.push(origin);
             ways.push(label);
         }
+        let group = |rest: usize| schema.named(&format!("breaks group {rest} of"), shape);
+        self.define_choice(origin, &schema.breaks(shape), ways, group);
+        Ok(())
+    }
+
+    /// A node with a label has one of some others. `group` names a part of a long list, by how many stand before it.
+    pub fn define_choice(&mut self, origin: Origin, label: &Name, mut ways: Vec<Name>, group: impl Fn(usize) -> Name) {
+        let focus = this();
         let one_of = |labels: &[Name]| any(labels.iter().map(|label| has_label(&focus, label)));
         while ways.len() > WIDEST {
-            let (group, label) =
-                (ways.split_off(ways.len() - WIDEST), schema.named(&format!("breaks group {} of", ways.len()), shape));
-            self.define(origin, label.to_string(), labelled(&focus, &label), one_of(&group));
+            let members = ways.split_off(ways.len() - WIDEST);
+            let label = group(ways.len());
+            self.define(origin, label.to_string(), labelled(&focus, &label), one_of(&members));
             ways.insert(0, label);
         }
-        let label = schema.breaks(shape);
-        self.define(origin, label.to_string(), labelled(&focus, &label), one_of(&ways));
-        Ok(())
+        self.define(origin, label.to_string(), labelled(&focus, label), one_of(&ways));
     }
 }
 

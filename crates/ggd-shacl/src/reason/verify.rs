@@ -14,11 +14,13 @@ use super::goals::no_instances;
 use super::implication::Comparison;
 use super::inquiry::{Assumed, Inquiry, is_constraint};
 use super::minimize::Candidates;
+use super::pruning;
 use super::theory::{Draft, Origin};
 use super::{Limits, schema_of, schemas_of};
 use crate::model::ConstraintId;
+use crate::translate::{Schema, Version};
 use crate::validate::Checks;
-use crate::{ShapeEvidence, Shapes};
+use crate::{Place, ShapeEvidence, Shapes, Skipped};
 
 /// What correct evidence about shapes shows.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -34,6 +36,8 @@ pub struct ShapeVerified {
     pub unknown: usize,
     /// Whether it shows anything. It does not if all that it says is that the answer is not known.
     pub is_conclusive: bool,
+    /// The parts of the shapes that are left out. The claim is about the rest.
+    pub skipped: Vec<Skipped>,
 }
 
 /// Why evidence about shapes is not accepted.
@@ -53,6 +57,10 @@ impl From<FileError> for ShapeRejection {
         Self::Wrong(error.to_string())
     }
 }
+
+const AS_TYPES: &str = ", for data that uses the classes whose superclasses differ as types alone";
+const ONE_HIERARCHY: &str =
+    "this evidence gave both sets the subclass triples of both, which can hide a break; ask the question again";
 
 type Checked<T = ()> = Result<T, ShapeRejection>;
 
@@ -74,11 +82,14 @@ fn graph(turtle: &str, sets: &[&Shapes]) -> Checked<Triples> {
 impl ShapeEvidence {
     /// Checks every proof and example within some time.
     pub fn verify(&self, timeout: Duration) -> Result<ShapeVerified, ShapeRejection> {
-        let (limits, deadline) = (Limits { timeout, memory: usize::MAX }, Instant::now().checked_add(timeout));
-        let (mut verifier, shapes) = (
-            Verifier { limits, deadline, verified: ShapeVerified::default() },
-            Shapes::from_turtle("the shapes", &self.shapes)?,
-        );
+        let mut verifier = Verifier {
+            limits: Limits { timeout, memory: usize::MAX },
+            deadline: Instant::now().checked_add(timeout),
+            verified: ShapeVerified::default(),
+        };
+        let shapes = Shapes::from_turtle("the shapes", &self.shapes)?;
+        let mut skipped = self.skipped_of(0, &shapes);
+        let mut open_claim = "the answer is not known";
         let claim = match &self.question {
             Question::Satisfiable { witness } => verifier.satisfiable(&shapes, witness)?,
             Question::Unsatisfiable { classes, proof } => verifier.unsatisfiable(&shapes, classes, proof)?,
@@ -86,27 +97,45 @@ impl ShapeEvidence {
             Question::Minimized { drops, kept } => verifier.minimized(&shapes, drops, kept)?,
             Question::Implies { other, forward, backward } => {
                 let other = Shapes::from_turtle("the second shapes", other)?;
-                let forward = verifier.implies([&shapes, &other], forward)?;
-                let answer = match backward.as_ref().map(|own| verifier.implies([&other, &shapes], own)).transpose()? {
-                    None => forward.map(|own| {
-                        if own {
-                            "the first shapes imply the second"
-                        } else {
-                            "the first shapes do not imply the second"
-                        }
-                    }),
-                    Some(backward) if [forward, backward].contains(&Some(false)) => {
-                        Some("the shapes are not equivalent")
+                skipped.extend(self.skipped_of(1, &other));
+                let sets = [&shapes, &other];
+                match verifier.comparison(sets, forward, backward.as_ref(), Hierarchies::Apart) {
+                    Err(ShapeRejection::Wrong(_)) if self.version == 1 => {
+                        verifier.verified = ShapeVerified::default();
+                        verifier.comparison(sets, forward, backward.as_ref(), Hierarchies::United)?;
+                        open_claim = ONE_HIERARCHY;
+                        None
                     }
-                    Some(backward) => forward.and(backward).map(|_| "the shapes are equivalent"),
-                };
-                answer.map(str::to_owned)
+                    claim => claim?,
+                }
             }
         };
-        let (is_conclusive, unknown) = (claim.is_some(), verifier.verified.unknown.max(usize::from(claim.is_none())));
-        let claim = claim.unwrap_or_else(|| "the answer is not known".to_owned());
-        Ok(ShapeVerified { claim, is_conclusive, unknown, ..verifier.verified })
+        let is_conclusive = claim.is_some();
+        let unknown = verifier.verified.unknown.max(usize::from(!is_conclusive));
+        let claim = claim.unwrap_or_else(|| open_claim.to_owned());
+        Ok(ShapeVerified { claim, is_conclusive, unknown, skipped, ..verifier.verified })
     }
+
+    /// What one of the sets leaves out, at the places in the user's files where the evidence has them.
+    fn skipped_of(&self, set: usize, shapes: &Shapes) -> Vec<Skipped> {
+        let stated = self.skipped.iter().filter(|stated| stated.set == set);
+        let places = FxHashMap::from_iter(stated.map(|stated| (stated.triple, stated)));
+        let mut parts = shapes.skipped().to_vec();
+        for part in &mut parts {
+            if let Some(stated) = places.get(&part.at.0) {
+                part.place = Place { file: stated.file.clone(), line: stated.line };
+            }
+        }
+        parts
+    }
+}
+
+/// Which subclass triples each of two sets has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hierarchies {
+    Apart,
+    /// Those of both, as evidence of version 1 has it.
+    United,
 }
 
 impl Verifier {
@@ -144,8 +173,7 @@ impl Verifier {
     fn satisfiable(&mut self, shapes: &Shapes, witness: &str) -> Checked<Option<String>> {
         let (schema, witness) = (schema_of(shapes), graph(witness, &[shapes])?);
         let (checks, classes) = (Checks::new(&schema)?, Vec::from_iter(shapes.targeted_classes().into_iter().cloned()));
-        let is_right =
-            checks.accept(&witness, &|_| true, self.limits.timeout) && checks.have_instances(&witness, &classes);
+        let is_right = checks.accept(&witness, self.limits.timeout) && checks.have_instances(&witness, &classes);
         self.example(is_right, "satisfiability").map(|()| Some("the shapes are satisfiable".to_owned()))
     }
 
@@ -163,11 +191,50 @@ impl Verifier {
         Ok(Some("the shapes are unsatisfiable".to_owned()))
     }
 
+    /// The claim about one or both directions, if it is known.
+    fn comparison(
+        &mut self,
+        sets @ [first, second]: [&Shapes; 2],
+        forward: &Direction,
+        backward: Option<&Direction>,
+        hierarchies: Hierarchies,
+    ) -> Checked<Option<String>> {
+        let mut answers = vec![self.implies(sets, forward, hierarchies)?];
+        if let Some(backward) = backward {
+            answers.push(self.implies([second, first], backward, hierarchies)?);
+        }
+        let [yes, no] = match backward {
+            Some(_) => ["the shapes are equivalent", "the shapes are not equivalent"],
+            None => ["the first shapes imply the second", "the first shapes do not imply the second"],
+        };
+        let [first_triples, second_triples] =
+            sets.map(|shapes| BTreeSet::from_iter(shapes.subclasses.iter().map(|(pair, _)| pair)));
+        Ok(if answers.contains(&Some(false)) {
+            Some(no.to_owned())
+        } else if answers.contains(&None) {
+            None
+        } else {
+            Some(format!("{yes}{}", if first_triples == second_triples { "" } else { AS_TYPES }))
+        })
+    }
+
     /// Whether the first set implies the second, if that is known.
-    fn implies(&mut self, sets: [&Shapes; 2], Direction { lemmas, replies }: &Direction) -> Checked<Option<bool>> {
-        let (schemas, timeout) = (schemas_of(sets), self.limits.timeout);
-        let (comparison, before, after) =
-            (Comparison::new(&schemas)?, Checks::new(&schemas[0])?, Checks::new(&schemas[1])?);
+    fn implies(
+        &mut self,
+        sets: [&Shapes; 2],
+        direction: &Direction,
+        hierarchies: Hierarchies,
+    ) -> Checked<Option<bool>> {
+        let Direction { lemmas, replies } = direction;
+        let timeout = self.limits.timeout;
+        let schemas = match hierarchies {
+            Hierarchies::Apart => schemas_of(sets),
+            Hierarchies::United => Schema::pair(sets, [Version::default(), Version::default()]),
+        };
+        let comparison = Comparison::new(&schemas)?;
+        let for_examples = sets.map(schema_of);
+        let before = Checks::new(&for_examples[0])?;
+        let after = Checks::new(&for_examples[1])?;
         let inquiry = Inquiry::new(&comparison.theory, self.limits);
         let by_name = FxHashMap::from_iter(comparison.namesakes.keys().map(|shape| (&sets[1][*shape].term, *shape)));
         let proved = Vec::from_iter(lemmas.iter().filter_map(|(name, _)| by_name.get(name).copied()));
@@ -186,14 +253,22 @@ impl Verifier {
                 Reply::Implied(proofs) => self.replay((&inquiry, &assumed), goals.iter(), proofs, name)?,
                 Reply::Unknown => self.verified.unknown += 1,
                 Reply::NotImplied(turtle) => {
-                    let triples = graph(turtle, &sets)?;
-                    let is_broken = after.refuse(&triples, (*occurrence, false), &|_| true, timeout);
-                    self.example(is_broken && before.accept(&triples, &|_| true, timeout), name)?;
+                    let [for_old, for_new] = sets.map(|shapes| match hierarchies {
+                        Hierarchies::Apart => graph(turtle, &[shapes]),
+                        Hierarchies::United => graph(turtle, &sets),
+                    });
+                    let is_broken = after.refuse(&for_new?, (*occurrence, false), &|_| true, timeout);
+                    self.example(is_broken && before.accept(&for_old?, timeout), name)?;
                 }
             }
         }
-        let fails = replies.iter().any(|own| matches!(own, Reply::NotImplied(_)));
-        Ok((fails || !replies.iter().any(|own| matches!(own, Reply::Unknown))).then_some(!fails))
+        let left_out = crate::left_out::without_twin(sets).len();
+        self.verified.unknown += left_out;
+        if replies.iter().any(|reply| matches!(reply, Reply::NotImplied(_))) {
+            return Ok(Some(false));
+        }
+        let is_open = left_out > 0 || replies.iter().any(|reply| matches!(reply, Reply::Unknown));
+        Ok(if is_open { None } else { Some(true) })
     }
 
     fn minimized(&mut self, shapes: &Shapes, drops: &[(usize, Vec<Proof>)], kept: &[Kept]) -> Checked<Option<String>> {
@@ -209,10 +284,16 @@ impl Verifier {
         let turns = FxHashMap::from_iter(drops.iter().enumerate().map(|(turn, (own, _))| (ConstraintId(*own), turn)));
         let stays_after = |done: usize, own: ConstraintId| turns.get(&own).is_none_or(|turn| *turn >= done);
         for (turn, (constraint, proofs)) in drops.iter().enumerate() {
-            let goals = &candidates.goals[&ConstraintId(*constraint)];
-            let assumed = |origin: Origin| candidates.assumes(origin, &|own| stays_after(turn + 1, own));
-            self.replay((&inquiry, &assumed), goals.iter().map(|(_, goal)| goal), proofs, &shapes[goals[0].0].name)?;
+            let constraint = ConstraintId(*constraint);
+            let name = &shapes[candidates.goals[&constraint][0].0].name;
+            self.require(!candidates.pinned.contains(&constraint), || {
+                format!("{name} is dropped, and another shape or a part that is left out depends on it")
+            })?;
+            let standard = candidates.standard(constraint);
+            let assumed = |origin: Origin| standard.assumes(origin, &|other| stays_after(turn + 1, other));
+            self.replay((&inquiry, &assumed), candidates.rules_of(constraint), proofs, name)?;
         }
+        pruning::checked_without(shapes, &turns.keys().copied().collect())?;
         for Kept { constraint, after, example } in kept {
             let (constraint, triples) = (ConstraintId(*constraint), graph(example, &[shapes])?);
             let is_right = candidates.separates(
@@ -223,7 +304,8 @@ impl Verifier {
             );
             self.example(is_right, &shapes[candidates.goals[&constraint][0].0].name)?;
         }
-        self.verified.unknown += candidates.goals.len() - listed.len();
+        let asked = candidates.goals.keys().filter(|constraint| !candidates.pinned.contains(constraint));
+        self.verified.unknown += asked.filter(|constraint| !listed.contains(constraint)).count();
         Ok(Some(format!("{} of the constraints follow from the rest, and {} are needed", drops.len(), kept.len())))
     }
 }

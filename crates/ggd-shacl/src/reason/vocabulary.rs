@@ -6,8 +6,8 @@ use ggd_io::rdf::{Literal, Precision, SUBCLASS_OF, TYPE};
 use ggd_model::{Name, Number, Op};
 use indexmap::IndexSet;
 
-use super::hierarchy::Hierarchy;
 use crate::Shapes;
+use crate::hierarchy::Hierarchy;
 use crate::model::{Demand, Target};
 use crate::names::Prefixes;
 use crate::path::Path;
@@ -37,12 +37,13 @@ pub(super) struct Vocabulary {
 }
 
 impl Vocabulary {
-    pub fn of(sets: &[&Shapes]) -> Self {
+    /// `hierarchy` has the subclass triples that hold for all of the sets.
+    pub fn of(sets: &[&Shapes], hierarchy: Hierarchy) -> Self {
         let declared = sets.iter().flat_map(|shapes| &shapes.statements.prefixes);
         let (classes, constants, target_nodes, datatypes, counted) = Default::default();
         let mut vocabulary = Self {
             prefixes: Prefixes::new(declared).into(),
-            hierarchy: Hierarchy::of(sets),
+            hierarchy,
             classes,
             constants,
             target_nodes,
@@ -63,6 +64,11 @@ impl Vocabulary {
         }
         vocabulary.classes = vocabulary.hierarchy.closure(std::mem::take(&mut vocabulary.classes));
         vocabulary
+    }
+
+    /// Adds classes that the rules name, though the shapes do not.
+    pub fn add_classes(&mut self, classes: impl IntoIterator<Item = Name>) {
+        self.classes.extend(self.hierarchy.closure(classes));
     }
 
     /// The constant or the class with a spelling.

@@ -1,7 +1,7 @@
 //! The meaning of each constraint component, as a formula about a focus node.
 
-use ggd_io::rdf::TYPE;
 use ggd_io::rdf::keys::{LANGUAGE, LEXICAL};
+use ggd_io::rdf::{SUBCLASS_OF, TYPE};
 use ggd_model::written::{Expression, Side};
 use ggd_model::{Name, Op, Test};
 
@@ -114,7 +114,18 @@ impl Translator<'_> {
                 let holds = not(exists(self.link(focus, &other(predicate), &value)));
                 Check { each: values, holds, blame: Blame::Value(value) }
             }
-            Demand::Closed(allowed) => self.closed(values, &value, allowed),
+            Demand::Closed(allowed) => {
+                let mut checks = vec![self.closed(values.clone(), &value, allowed)];
+                let classes = &self.schema.version.reachable_subjects;
+                if !classes.is_empty() && !allowed.iter().any(|predicate| **predicate == *SUBCLASS_OF) {
+                    checks.push(Check {
+                        each: values,
+                        holds: not(has_id(&value, classes)),
+                        blame: Blame::Value(value),
+                    });
+                }
+                return checks;
+            }
             demand => {
                 Check { each: values, holds: self.on_value(demand, &value, polarity), blame: Blame::Value(value) }
             }
@@ -124,7 +135,7 @@ impl Translator<'_> {
     fn closed(&mut self, values: Side, subject: &Name, allowed: &[Name]) -> Check {
         let (var, object) = (self.edge_variable(), self.variable());
         let with = |labels: &[Name]| edge(subject, (&var, labels), &object);
-        let allowed: Vec<Name> = allowed.iter().chain(self.schema.steps.keys()).cloned().collect();
+        let allowed: Vec<Name> = allowed.iter().chain(&self.schema.derived_edges).cloned().collect();
         let holds = if allowed.is_empty() { any([]) } else { exists(with(&allowed)) };
         // `rdf:type` triples are read as edges only for rules that name them.
         let is_type_barred = !allowed.iter().any(|own| **own == *TYPE);
@@ -143,7 +154,7 @@ impl Translator<'_> {
     /// The components that ask something of each value node alone.
     fn on_value(&mut self, demand: &Demand, value: &Name, polarity: Polarity) -> Expression {
         match demand {
-            Demand::Class(class) => has_label(value, class),
+            Demand::Class(class) => has_label(value, &self.schema.version.class(class)),
             Demand::Datatype(datatype) => terms::has_datatype(value, &[datatype]),
             Demand::NodeKind(kinds) => terms::is_of_kind(value, *kinds),
             Demand::Range(op, bound) => order::is_within(value, *op, bound),

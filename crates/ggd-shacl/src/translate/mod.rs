@@ -9,6 +9,7 @@ pub(crate) mod formula;
 pub(crate) mod order;
 mod paths;
 pub(crate) mod terms;
+mod version;
 
 use ggd_io::FileError;
 use ggd_model::written::{Expression, Side};
@@ -18,6 +19,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::constraints::Blame;
 use self::formula::{all, both, compare_keys, edge, exists, for_all, has_label, key, labelled, nodes, not, such_that};
+pub(crate) use self::version::Version;
 use crate::Shapes;
 use crate::model::{OccurrenceId, ShapeId, Target};
 use crate::nesting::{Group, Nesting, Recursion};
@@ -30,6 +32,10 @@ pub(crate) struct Schema<'s> {
     pub nesting: Nesting,
     /// The labels of the edges that stand for repeated paths, each after those that it needs.
     pub steps: IndexMap<Name, Path>,
+    /// How the shapes see data, where another version sees it otherwise.
+    pub version: Version,
+    /// The labels of all edges that stand for no triple of the data.
+    derived_edges: Vec<Name>,
     /// It keeps the labels of two sets apart.
     suffix: &'static str,
 }
@@ -91,12 +97,27 @@ pub(crate) fn this() -> Name {
 }
 
 impl<'s> Schema<'s> {
-    /// `all` has these shapes and any that share graphs with them.
-    pub fn new(shapes: &'s Shapes, nesting: Nesting, suffix: &'static str, all: &[&Shapes]) -> Self {
-        let mut steps = IndexMap::new();
-        let paths = all.iter().flat_map(|own| &own.shapes).flat_map(|shape| &shape.path);
-        paths.for_each(|path| paths::add_steps(path, &mut steps));
-        Self { shapes, nesting, steps, suffix }
+    /// The schema of shapes that share their graphs with no others.
+    pub fn new(shapes: &'s Shapes, nesting: Nesting) -> Self {
+        let version = Version::default();
+        let steps = paths::steps_of([(shapes, &version)]);
+        let derived_edges = steps.keys().cloned().collect();
+        Self { shapes, nesting, steps, version, derived_edges, suffix: "" }
+    }
+
+    /// The schemas for reasoning about an old and a new version on one graph.
+    pub fn pair([old, new]: [&'s Shapes; 2], [old_version, new_version]: [Version; 2]) -> [Self; 2] {
+        let steps = paths::steps_of([(old, &old_version), (new, &new_version)]);
+        let labels = steps.keys().chain(&old_version.subclass_label).chain(&new_version.subclass_label);
+        let derived_edges = Vec::from_iter(labels.cloned());
+        [(old, old_version, ""), (new, new_version, " (new)")].map(|(shapes, version, suffix)| Self {
+            shapes,
+            nesting: Nesting::for_reasoning(shapes),
+            steps: steps.clone(),
+            version,
+            derived_edges: derived_edges.clone(),
+            suffix,
+        })
     }
 
     /// A label or a key that belongs to a shape. No IRI has a space.
@@ -171,13 +192,14 @@ impl Translator<'_> {
     /// A pattern in which [`this`] is each node of a target.
     pub fn target(&mut self, target: &Target, polarity: Polarity) -> Side {
         let (focus, [other, var]) = (this(), [self.unnamed(), self.unnamed()]);
+        let version = &self.schema.version;
         let side = match target {
-            Target::Class(class) => return labelled(&focus, class),
+            Target::Class(class) => return labelled(&focus, &version.class(class)),
             Target::Node(term) => {
                 return such_that(nodes([&focus]), formula::has_id(&focus, std::slice::from_ref(term)));
             }
-            Target::SubjectsOf(predicate) => edge(&focus, (&var, std::slice::from_ref(predicate)), &other),
-            Target::ObjectsOf(predicate) => edge(&other, (&var, std::slice::from_ref(predicate)), &focus),
+            Target::SubjectsOf(predicate) => edge(&focus, (&var, &[version.predicate(predicate)]), &other),
+            Target::ObjectsOf(predicate) => edge(&other, (&var, &[version.predicate(predicate)]), &focus),
         };
         if polarity == Polarity::Evaluated { such_that(nodes([&focus]), exists(side)) } else { side }
     }

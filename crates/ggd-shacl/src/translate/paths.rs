@@ -5,8 +5,9 @@ use ggd_model::formula::Steps;
 use ggd_model::written::{Expression, Side};
 use indexmap::IndexMap;
 
-use super::Translator;
 use super::formula::{any, both, edge, exists, nodes, such_that};
+use super::{Translator, Version};
+use crate::Shapes;
 use crate::path::Path;
 
 /// The label of the edges that stand for a path which is repeated, and is more than one step. No IRI has a space.
@@ -14,8 +15,19 @@ fn step_label(path: &Path) -> Name {
     format!("step {}", path.in_full()).into()
 }
 
+/// Those paths in some sets, by their labels.
+pub(super) fn steps_of<'s>(sets: impl IntoIterator<Item = (&'s Shapes, &'s Version)>) -> IndexMap<Name, Path> {
+    let mut steps = IndexMap::new();
+    for (shapes, version) in sets {
+        for path in shapes.shapes.iter().flat_map(|shape| &shape.path) {
+            add_steps(&version.path(path), &mut steps);
+        }
+    }
+    steps
+}
+
 /// Adds those paths within one, each after the ones that it needs.
-pub(super) fn add_steps(path: &Path, steps: &mut IndexMap<Name, Path>) {
+fn add_steps(path: &Path, steps: &mut IndexMap<Name, Path>) {
     path.parts().iter().for_each(|part| add_steps(part, steps));
     if let Path::ZeroOrMore(inner) | Path::OneOrMore(inner) = path
         && inner.as_step().is_none()
@@ -27,6 +39,7 @@ pub(super) fn add_steps(path: &Path, steps: &mut IndexMap<Name, Path>) {
 impl Translator<'_> {
     /// A pattern that has a match for each way in which a path leads from one node to the other.
     pub fn link(&mut self, from: &Name, path: &Path, to: &Name) -> Side {
+        let path = &self.schema.version.path(path);
         let ends = |is_inverse: bool| if is_inverse { [to, from] } else { [from, to] };
         if let Some((predicates, is_inverse)) = path.as_step() {
             let [from, to] = ends(is_inverse);

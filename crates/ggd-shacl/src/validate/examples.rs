@@ -31,18 +31,23 @@ impl Checks<'_> {
         self.graph(triples, "an example").expect("an example is small")
     }
 
-    fn accept_graph(&self, graph: &Graph, enabled: Enabled<'_>, timeout: Duration) -> bool {
+    fn accept_graph(&self, graph: &Graph, [reported, enabled]: [Enabled<'_>; 2], timeout: Duration) -> bool {
         let (shapes, can_match) =
             (self.schema.shapes, |(target, _): &(Target, _)| Self::can_match(Start::Target(target), graph));
         let roots = shapes.shapes.iter().filter(|shape| shape.targets.iter().any(can_match));
-        let occurrences = roots.flat_map(|root| root.occurrences()).filter(|own| enabled(shapes[*own].constraint));
+        let occurrences = roots.flat_map(|root| root.occurrences()).filter(|own| reported(shapes[*own].constraint));
         let positions = occurrences.flat_map(|own| self.of(own)).filter(|at| self.checks[*at].start != Start::Label);
         self.fails(graph, (enabled, timeout), positions) == Some(false)
     }
 
     /// Whether a small graph is seen to conform.
-    pub fn accept(&self, triples: &Triples, enabled: Enabled<'_>, timeout: Duration) -> bool {
-        self.accept_graph(&self.example(triples), enabled, timeout)
+    pub fn accept(&self, triples: &Triples, timeout: Duration) -> bool {
+        self.accept_in_part(triples, [&|_| true, &|_| true], timeout)
+    }
+
+    /// The same where only some constraints are reported on target nodes, and some are enabled in nested shapes.
+    pub fn accept_in_part(&self, triples: &Triples, constraints: [Enabled<'_>; 2], timeout: Duration) -> bool {
+        self.accept_graph(&self.example(triples), constraints, timeout)
     }
 
     /// The same, and whether it has a match of a denial that speaks of the shapes' classes and paths.
@@ -50,7 +55,7 @@ impl Checks<'_> {
         let graph = self.example(triples);
         let stored = Stored::new(&graph);
         Sweep::new(denial, &mut &stored, &stored).source.extends(&stored, &mut vec![0; denial.width()])
-            && self.accept_graph(&graph, &|_| true, timeout)
+            && self.accept_graph(&graph, [&|_| true, &|_| true], timeout)
     }
 
     /// Whether a small graph has an instance of each of some targeted classes.

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use ggd_io::FileError;
 use ggd_io::rdf::keys::LANGUAGE;
-use ggd_io::rdf::{RdfFiles, SUBCLASS_OF, Triples};
+use ggd_io::rdf::{FileMap, RdfFiles, SUBCLASS_OF, Triples};
 use ggd_match::engine::{Flow, GO, STOP, Stored, Sweep};
 use ggd_model::{Graph, Sort};
 use rayon::prelude::*;
@@ -23,6 +23,7 @@ pub use self::results::{ConstraintReport, Validation, ValidationResult};
 use crate::Shapes;
 use crate::model::OccurrenceId;
 use crate::nesting::Nesting;
+use crate::read::{Declared, IMPORTS};
 use crate::translate::{Blame, Schema, Start};
 
 /// Validates data with one set of shapes.
@@ -30,13 +31,14 @@ pub struct ShapeValidator<'s> {
     shapes: &'s Shapes,
     timeout: Duration,
     fails_fast: bool,
+    map: FileMap,
     progress: Box<dyn Fn(f64) + Sync + 's>,
 }
 
 impl<'s> ShapeValidator<'s> {
     /// A validator that finds all results, however long it takes.
     pub fn new(shapes: &'s Shapes) -> Self {
-        Self { shapes, timeout: Duration::MAX, fails_fast: false, progress: Box::new(drop) }
+        Self { shapes, timeout: Duration::MAX, fails_fast: false, map: FileMap::default(), progress: Box::new(drop) }
     }
 
     /// Stops this long after the data has been read.
@@ -50,6 +52,13 @@ impl<'s> ShapeValidator<'s> {
     #[must_use]
     pub fn with_fail_fast(mut self, fails_fast: bool) -> Self {
         self.fails_fast = fails_fast;
+        self
+    }
+
+    /// Takes the JSON-LD contexts that the data names from these files.
+    #[must_use]
+    pub fn with_map(mut self, map: &FileMap) -> Self {
+        self.map = map.clone();
         self
     }
 
@@ -72,13 +81,15 @@ impl<'s> ShapeValidator<'s> {
 
     /// Validates files that have been found.
     #[doc(hidden)]
-    pub fn validate_files(&self, mut files: RdfFiles) -> Result<Validation<'s>, FileError> {
-        let schema = Schema::new(self.shapes, Nesting::for_validation(self.shapes), "", &[self.shapes]);
+    pub fn validate_files(&self, files: RdfFiles) -> Result<Validation<'s>, FileError> {
+        let mut files = files.with_map(&self.map);
+        let schema = Schema::new(self.shapes, Nesting::for_validation(self.shapes));
         let checks = Checks::new(&schema)?;
         let (mut triples, paths) = (files.read(&self.progress)?, files.paths());
         let (deadline, triple_count) = (Instant::now().checked_add(self.timeout), triples.all.len() as u64);
         let file = paths.first().map_or_else(|| "the data".to_owned(), |path| path.display().to_string());
         tracing::info!(triples = triple_count, checks = checks.checks.len(), "read the data");
+        let imports_in_data = self.imports_in(&triples);
         let graph = checks.graph(&triples, &file)?;
         let found = self.search(&checks, &graph, deadline);
         let mut with_subclasses = None;
@@ -90,7 +101,28 @@ impl<'s> ShapeValidator<'s> {
         }
         let constraints = found.iter().map(|own| ConstraintReport::new(self.shapes, own)).collect();
         let (shapes, warnings) = (self.shapes, files.warnings);
-        Ok(Validation { constraints, triples: triple_count, with_subclasses, warnings, paths, shapes, graph, found })
+        Ok(Validation {
+            constraints,
+            triples: triple_count,
+            with_subclasses,
+            imports_in_data,
+            warnings,
+            paths,
+            shapes,
+            graph,
+            found,
+        })
+    }
+
+    /// The ontologies that the shapes import and lack, and that the data declares.
+    fn imports_in(&self, triples: &Triples) -> Vec<String> {
+        let imports = self.shapes.skipped.iter().filter(|part| part.predicate == IMPORTS);
+        let mut missing = Vec::from_iter(imports.map(|part| self.shapes.triple(part.at)[2].to_owned()));
+        if !missing.is_empty() {
+            let declared = Declared::in_triples(triples);
+            missing.retain(|iri| declared.has(iri));
+        }
+        missing
     }
 
     /// Adds the subclass triples of the shape files, if the data lacks one about a class that it mentions.

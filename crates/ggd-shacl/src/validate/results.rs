@@ -11,6 +11,8 @@ use crate::path::Path;
 use crate::translate::Blame;
 use crate::{Citation, Shapes};
 
+const COMMENT: &str = "http://www.w3.org/2000/01/rdf-schema#comment";
+
 /// The results of one occurrence, each with its focus node.
 #[derive(Debug)]
 pub(super) struct Found {
@@ -30,6 +32,8 @@ pub struct Validation<'s> {
     pub triples: u64,
     /// How many results there would be if the data had the subclass triples of the shape files, if they would differ.
     pub with_subclasses: Option<u64>,
+    /// The imports of the shapes that were given as data, so that their shapes were not used.
+    pub imports_in_data: Vec<String>,
     /// What was noticed about the data's files.
     pub warnings: Vec<Warning>,
     /// The data's files.
@@ -166,12 +170,18 @@ impl Validation<'_> {
         })
     }
 
-    /// The validation report of the Recommendation, in Turtle. It says nothing of conformance if that is not known.
+    /// The validation report of the Recommendation, in Turtle. It says nothing of conformance if that is not known,
+    /// and has a comment for each part of the shapes that is left out.
     pub fn to_turtle(&self) -> String {
         let mut report = Report::default();
         let root = report.instance("ValidationReport");
         if self.violations() > 0 || self.constraints.iter().all(|own| own.is_complete) {
             report.say(&root, "conforms", format!("\"{}\"^^<{XSD}boolean>", self.violations() == 0));
+        }
+        for part in self.shapes.skipped() {
+            let lexical = format!("This report leaves out a part of the shapes. {part}").into();
+            let comment = Literal { lexical, datatype: Literal::STRING, language: None }.spelling();
+            report.triples.push([root.clone(), COMMENT.to_owned(), comment]);
         }
         for (position, (found, own)) in self.found.iter().zip(&self.constraints).enumerate() {
             let shape = &self.shapes[self.shapes[self.shapes[found.occurrence].constraint].shape];

@@ -7,12 +7,17 @@ use crate::Shapes;
 
 /// The direct superclasses of each class.
 #[derive(Debug, Default)]
-pub(super) struct Hierarchy(IndexMap<Name, IndexSet<Name>>);
+pub(crate) struct Hierarchy(IndexMap<Name, IndexSet<Name>>);
 
 impl Hierarchy {
-    pub fn of(sets: &[&Shapes]) -> Self {
+    pub fn of(shapes: &Shapes) -> Self {
+        Self::of_pairs(shapes.subclasses.iter().map(|(pair, _)| pair))
+    }
+
+    /// Each pair is a class and a direct superclass.
+    pub fn of_pairs<'p>(pairs: impl IntoIterator<Item = &'p [Name; 2]>) -> Self {
         let mut parents = IndexMap::<Name, IndexSet<Name>>::new();
-        for ([class, parent], _) in sets.iter().flat_map(|shapes| &shapes.subclasses) {
+        for [class, parent] in pairs {
             parents.entry(class.clone()).or_default().insert(parent.clone());
         }
         Self(parents)
