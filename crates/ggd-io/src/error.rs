@@ -4,6 +4,8 @@ use std::fmt;
 
 use ggd_model::SyntaxError;
 
+use crate::remedy::{Message, Remedy};
+
 /// Why a file could not be read or written.
 #[derive(Debug, Clone, thiserror::Error)]
 pub struct FileError(Box<Fault>);
@@ -12,9 +14,22 @@ pub struct FileError(Box<Fault>);
 struct Fault {
     file: String,
     line: Option<usize>,
-    cause: String,
-    help: Option<String>,
+    cause: Worded,
+    help: Option<Worded>,
     syntax: Option<(String, SyntaxError)>,
+}
+
+/// A message, and the text that it is shown as.
+#[derive(Debug, Clone)]
+struct Worded {
+    message: Message,
+    text: String,
+}
+
+impl Worded {
+    fn new(message: Message) -> Self {
+        Self { text: message.worded(Remedy::to_string), message }
+    }
 }
 
 /// Something about a file that did not stop it from being read.
@@ -25,18 +40,27 @@ pub struct Warning {
     pub file: String,
     /// What was noticed.
     pub message: String,
+    /// The same, with its remedies as data.
+    pieces: Message,
 }
 
 impl FileError {
     /// A fault in a file as a whole.
     pub fn new(file: impl fmt::Display, cause: impl fmt::Display) -> Self {
-        Self(Box::new(Fault { file: file.to_string(), line: None, cause: cause.to_string(), help: None, syntax: None }))
+        Self::of_message(file, cause.to_string().into())
+    }
+
+    /// A fault whose cause may name remedies.
+    pub(crate) fn of_message(file: impl fmt::Display, cause: Message) -> Self {
+        let cause = Worded::new(cause);
+        Self(Box::new(Fault { file: file.to_string(), line: None, cause, help: None, syntax: None }))
     }
 
     /// A fault at a place in a file's text.
     pub fn syntax(file: impl fmt::Display, text: &str, error: SyntaxError) -> Self {
         let mut this = Self::new(file, &error.message).at(error.line);
-        (this.0.help, this.0.syntax) = (error.help.clone(), Some((text.to_owned(), error)));
+        this.0.help = error.help.clone().map(|help| Worded::new(help.into()));
+        this.0.syntax = Some((text.to_owned(), error));
         this
     }
 
@@ -50,8 +74,32 @@ impl FileError {
 
     /// Adds advice.
     #[must_use]
-    pub fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        self.with_advice(Message::from(help))
+    }
+
+    /// Adds advice that names remedies.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_advice(mut self, advice: Message) -> Self {
+        self.0.help = Some(Worded::new(advice));
+        self
+    }
+
+    /// The settings that its cause and its help point to.
+    pub fn remedies(&self) -> impl Iterator<Item = &Remedy> {
+        std::iter::once(&self.0.cause).chain(&self.0.help).flat_map(|worded| worded.message.remedies())
+    }
+
+    /// The same error, with each remedy in its cause and its help as `wording` names it: as a noun, which may follow
+    /// "pass" or "in". `Remedy::to_string` gives the command's wording.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn reworded(mut self, wording: impl Fn(&Remedy) -> String) -> Self {
+        let Fault { cause, help, .. } = &mut *self.0;
+        for worded in std::iter::once(cause).chain(help) {
+            worded.text = worded.message.worded(&wording);
+        }
         self
     }
 
@@ -67,12 +115,12 @@ impl FileError {
 
     /// What is wrong.
     pub fn cause(&self) -> &str {
-        &self.0.cause
+        &self.0.cause.text
     }
 
     /// How to fix it.
     pub fn help(&self) -> Option<&str> {
-        self.0.help.as_deref()
+        self.0.help.as_ref().map(|help| help.text.as_str())
     }
 
     /// The file's text and the place in it, where they are known.
@@ -82,15 +130,34 @@ impl FileError {
 }
 
 impl Warning {
-    pub(crate) fn new(file: impl fmt::Display, message: impl Into<String>) -> Self {
-        Self { file: file.to_string(), message: message.into() }
+    pub(crate) fn new(file: impl fmt::Display, message: impl Into<Message>) -> Self {
+        let pieces = message.into();
+        Self { file: file.to_string(), message: pieces.worded(Remedy::to_string), pieces }
+    }
+
+    /// The settings that it points to.
+    pub fn remedies(&self) -> impl Iterator<Item = &Remedy> {
+        self.pieces.remedies()
+    }
+
+    /// The same warning, with each remedy as `wording` names it. See [`FileError::reworded`].
+    #[doc(hidden)]
+    #[must_use]
+    pub fn reworded(mut self, wording: impl Fn(&Remedy) -> String) -> Self {
+        // Without a remedy there is nothing to reword, and a caller may have added to the message.
+        if self.remedies().next().is_some() {
+            self.message = self.pieces.worded(wording);
+        }
+        self
     }
 }
 
 impl fmt::Display for FileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.file())?;
-        self.line().iter().try_for_each(|line| write!(f, ", line {line}"))?;
+        if let Some(line) = self.line() {
+            write!(f, ", line {line}")?;
+        }
         write!(f, ": {}", self.cause())
     }
 }
@@ -103,6 +170,34 @@ impl fmt::Display for Warning {
 
 /// A user's text as it appears in a message: quoted, escaped and not too long.
 pub(crate) fn excerpt(text: &str) -> String {
-    let end = text.char_indices().nth(60).map_or(text.len(), |(at, _)| at);
+    const MOST_CHARACTERS: usize = 60;
+    let end = text.char_indices().nth(MOST_CHARACTERS).map_or(text.len(), |(at, _)| at);
     format!("{:?}{}", &text[..end], if end < text.len() { "..." } else { "" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn for_a_library(remedy: &Remedy) -> String {
+        match remedy {
+            Remedy::SkipBadRows => "`skip=True`".to_owned(),
+            other => other.to_string(),
+        }
+    }
+
+    #[test]
+    fn rewording_changes_remedies_and_not_the_words_that_look_like_them() {
+        let advice = Remedy::SkipBadRows.between("drop the column `--skip-bad-rows`, or pass ", "");
+        let error = FileError::of_message("a.csv", Remedy::Manifest.between("ragged (see ", ")")).with_advice(advice);
+        assert_eq!(error.help(), Some("drop the column `--skip-bad-rows`, or pass `--skip-bad-rows`"));
+        assert_eq!(Vec::from_iter(error.remedies()), [&Remedy::Manifest, &Remedy::SkipBadRows]);
+
+        let error = error.reworded(for_a_library);
+        assert_eq!(error.help(), Some("drop the column `--skip-bad-rows`, or pass `skip=True`"));
+        assert_eq!(error.to_string(), "a.csv: ragged (see a manifest)");
+
+        let warning = Warning::new("a.csv", Remedy::SkipBadRows.between("pass ", " for it")).reworded(for_a_library);
+        assert_eq!(warning.to_string(), "a.csv: pass `skip=True` for it");
+    }
 }

@@ -12,6 +12,9 @@
 //! assert_eq!(graph.count(Sort::Edge), 0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The default features `parquet` and `graphml` bring the readers of those formats. Without one, such a file is an
+//! error that names the feature.
 
 mod error;
 mod frame;
@@ -24,6 +27,7 @@ mod output;
 #[doc(hidden)]
 pub mod rdf;
 mod relation;
+mod remedy;
 mod rules;
 mod source;
 mod table;
@@ -36,6 +40,9 @@ pub use links::{Links, Score};
 pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};
 pub use rdf::FileMap;
 pub use relation::{LoadedRelation, read_relation};
+#[doc(hidden)]
+pub use remedy::Message;
+pub use remedy::Remedy;
 pub use rules::{RuleFiles, read_rules};
 pub use source::read_text;
 pub use table::{LoadedTable, read_table};

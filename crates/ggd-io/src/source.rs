@@ -11,6 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::frame::NamedFrame;
+use crate::remedy::Message;
 use crate::{FileError, Warning};
 
 /// Past its first [`FREE_EXPANSION`] bytes, a gzip file may expand at most this many times.
@@ -131,7 +132,14 @@ impl Source {
         FileError::new(self.name(), cause)
     }
 
-    pub(crate) fn warning(&self, message: impl Into<String>) -> Warning {
+    /// The error for a file whose reader was left out of the build.
+    #[cfg(not(all(feature = "graphml", feature = "parquet")))]
+    pub(crate) fn lacks_feature(&self, format: &str, feature: &str) -> FileError {
+        self.error(format!("this is {format}, which this build of ggd does not read"))
+            .with_help(format!("build it with the cargo feature `{feature}`"))
+    }
+
+    pub(crate) fn warning(&self, message: impl Into<Message>) -> Warning {
         Warning::new(self.name(), message)
     }
 

@@ -1,7 +1,7 @@
 //! The views over files that the engine reads itself.
 
-use ggd_io::FileError;
 use ggd_io::catalog::{Part, Table};
+use ggd_io::{FileError, Remedy};
 use ggd_model::{Name, Rule, Sort};
 use indexmap::IndexSet;
 
@@ -143,7 +143,7 @@ impl Files<'_> {
         };
         let refuse = |cause: &str| {
             file_error(part, format!("{} cannot read this file, which {cause}", dialect.title()))
-                .with_help("write a clean copy with `ggd convert --to neo4j`")
+                .with_advice(Remedy::ConvertToTables.between("write a clean copy with ", ""))
         };
         let obstacles = [
             (!absolute.is_file(), "is a pipe"),

@@ -1,5 +1,6 @@
 //! Bad rows: counted by kind, each kind with the first place where it was seen.
 
+use crate::remedy::{Message, Remedy};
 use crate::{FileError, Warning};
 
 #[derive(Clone, Copy, Debug)]
@@ -27,15 +28,15 @@ struct Seen {
     count: u64,
     file: String,
     line: usize,
-    cause: String,
+    cause: Message,
 }
 
 impl Flaws {
     /// Notes a flaw on a line of a file that [`Self::absorb`] will name.
     #[cold]
-    pub(crate) fn note(&mut self, flaw: Flaw, line: usize, cause: impl FnOnce() -> String) {
+    pub(crate) fn note<C: Into<Message>>(&mut self, flaw: Flaw, line: usize, cause: impl FnOnce() -> C) {
         self.0[flaw as usize]
-            .get_or_insert_with(|| Seen { count: 0, file: String::new(), line, cause: cause() })
+            .get_or_insert_with(|| Seen { count: 0, file: String::new(), line, cause: cause().into() })
             .count += 1;
     }
 
@@ -46,7 +47,7 @@ impl Flaws {
                 count: 0,
                 file: error.file().to_owned(),
                 line: error.line().expect("a flaw is in a row"),
-                cause: error.cause().to_owned(),
+                cause: error.cause().into(),
             }
         };
         self.0[flaw as usize].get_or_insert_with(first).count += 1;
@@ -70,9 +71,9 @@ impl Flaws {
         };
         if let Some((first, _)) = all().next().filter(|_| !may_skip) {
             let counts: Vec<String> = all().map(|(_, count)| count).collect();
-            let error = FileError::new(&first.file, format!("{}; in all, {}", first.cause, counts.join(" and ")))
-                .at(first.line);
-            return Err(error.with_help("fix them, or pass `--skip-bad-rows` to leave them out"));
+            let cause = first.cause.clone().and(format!("; in all, {}", counts.join(" and ")));
+            let advice = Remedy::SkipBadRows.between("fix them, or pass ", " to leave them out");
+            return Err(FileError::of_message(&first.file, cause).at(first.line).with_advice(advice));
         }
         warnings.extend(all().map(|(seen, count)| {
             Warning::new(&seen.file, format!("skipped {count} in all, the first on line {} of this file", seen.line))

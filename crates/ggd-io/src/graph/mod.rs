@@ -4,6 +4,7 @@ mod additions;
 mod discover;
 mod flaws;
 mod format;
+#[cfg(feature = "graphml")]
 mod graphml;
 mod ids;
 mod json;
@@ -33,6 +34,7 @@ use self::rdf::Mapping;
 pub use self::report::{FileReport, to_manifest};
 pub(crate) use self::rows::Rows;
 use crate::input::Input;
+use crate::remedy::Remedy;
 use crate::table::{self, Beside, Table};
 use crate::{FileError, Warning};
 
@@ -227,7 +229,10 @@ impl<'a> GraphReader<'a> {
         for file in &found.files {
             let mut document = match file.format {
                 Format::Json => json::read(&file.source, &mut loader)?,
+                #[cfg(feature = "graphml")]
                 Format::Graphml => graphml::read(&file.source, &mut loader)?,
+                #[cfg(not(feature = "graphml"))]
+                Format::Graphml => return Err(file.source.lacks_feature("GraphML", "graphml")),
                 Format::Rdf(syntax) => {
                     triples.push((file.source.clone(), syntax));
                     reports.push(FileReport::of_document(file, Vec::new()));
@@ -266,13 +271,13 @@ impl<'a> GraphReader<'a> {
     #[doc(hidden)]
     pub fn catalog(&self, paths: &[impl AsRef<Path>]) -> Result<(Vec<Table>, Vec<Warning>), FileError> {
         let (mut loader, mut found) = (Loader::new(self), discover::discover(&Input::of_paths(paths), true)?);
-        let convert = "turn it into plain tables with `ggd convert --to neo4j`";
+        let convert = Remedy::ConvertToTables.between("turn it into plain tables with ", "");
         if let Some(file) = found.files.iter().find(|file| !file.format.is_table()) {
-            return Err(file.source.error("SQL runs on tables, and this file is not one").with_help(convert));
+            return Err(file.source.error("SQL runs on tables, and this file is not one").with_advice(convert));
         }
         let beside = Beside { has_documents: false, is_for_sql: true };
         let mut tables = table::lay_out(found.files, beside, &self.needs, &mut found.warnings)?;
-        table::fit_for_sql(&mut tables).map_err(|error| error.with_help(convert))?;
+        table::fit_for_sql(&mut tables).map_err(|error| error.with_advice(convert))?;
         tables.iter_mut().try_for_each(|table| table::sample(table, &mut loader))?;
         found.warnings.extend(table::share_types(&mut tables, &loader, 1)?);
         tables.iter_mut().for_each(|table| table.settle_for_sql(&self.needs));

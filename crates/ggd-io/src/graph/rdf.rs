@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::{Loader, Repeats, Rows};
 use crate::json::one_or_list;
 use crate::rdf::{BARE_EDGE, BARE_NODE, Literal, SUBCLASS_OF, TYPE, TermId, Triples, is_iri, local_name, own_id};
+use crate::remedy::Remedy;
 use crate::table::raw;
 use crate::{FileError, Warning};
 
@@ -179,7 +180,7 @@ fn add_properties(
     }
     loader.warnings.extend(with_several.into_iter().map(|key| {
         let message = format!("some resources have several values of `{key}`, which rules see as one list");
-        Warning::new(file, message + "; `--literal-nodes` makes each a node")
+        Warning::new(file, Remedy::LiteralNodes.between(message + "; ", " makes each a node"))
     }));
 }
 

@@ -9,6 +9,7 @@ use super::parse::{self, Notes};
 use super::{FileMap, Triples};
 use crate::graph::{Format, format_of};
 use crate::input::Input;
+use crate::remedy::Remedy;
 use crate::source::{Source, files_below};
 use crate::{FileError, Warning};
 
@@ -105,7 +106,7 @@ impl RdfFiles {
             }
             if !has_any {
                 let error = FileError::new(input.name(), "shapes and their data must be RDF, and there is none here");
-                return Err(error.with_help("`ggd convert --to turtle` writes any graph as RDF"));
+                return Err(error.with_advice(Remedy::ConvertToTurtle.between("", " writes any graph as RDF")));
             }
         }
         Ok(files)

@@ -11,6 +11,7 @@ use super::lines::{self, Feeder};
 use super::map::{FileMap, UNMAPPED};
 use super::names::RESERVED;
 use super::triples::{Blanks, Triples};
+use crate::remedy::Remedy;
 use crate::source::Source;
 use crate::{FileError, Warning};
 
@@ -82,9 +83,9 @@ fn fault(source: &Source, syntax: RdfFormat, error: &RdfSyntaxError) -> FileErro
             .split_whitespace()
             .find(|word| word.contains("://"))
             .map_or("IRI", |word| word.trim_end_matches(':'));
-        fault = source
-            .error("this file names a remote JSON-LD context, and ggd fetches none")
-            .with_help(format!("put the context into the file, or with shapes, pass `--map {iri}=FILE`"));
+        fault = source.error("this file names a remote JSON-LD context, and ggd fetches none").with_advice(
+            Remedy::MapIri(iri.to_owned()).between("put the context into the file, or with shapes, pass ", ""),
+        );
     }
     error.location().into_iter().fold(fault, |fault, location| fault.at(location.start.line as usize + 1))
 }

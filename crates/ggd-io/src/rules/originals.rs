@@ -10,6 +10,7 @@ use super::RuleFiles;
 use super::notation::Notation;
 use crate::FileError;
 use crate::output::{Staged, cannot_write};
+use crate::remedy::Remedy;
 
 /// A file that was read.
 #[derive(Debug)]
@@ -114,7 +115,7 @@ impl RuleFiles {
                     original.path.display(),
                     "rules are not written back as Cypher, in which one statement can be two rules",
                 );
-                return Err(error.with_help("pass `--to ggd`"));
+                return Err(error.with_advice(Remedy::WriteAsGgd.between("pass ", "")));
             }
         }))
     }

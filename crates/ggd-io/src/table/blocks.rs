@@ -9,7 +9,7 @@ use ggd_model::limits;
 use rayon::prelude::*;
 
 use super::Dialect;
-use super::splitting::{QUOTES_HELP, double_escaped_quotes, drop_padding, last_row_end, row_too_long, rows_of};
+use super::splitting::{double_escaped_quotes, drop_padding, last_row_end, quotes_advice, row_too_long, rows_of};
 use crate::source::{Opened, Source, normalize_line_ends};
 use crate::{FileError, Warning};
 
@@ -151,7 +151,7 @@ pub(super) fn for_each_block<T: Send>(
         Some(Fault::TooLong) => Err(row_too_long(source, line)),
         Some(Fault::Unclosed(before)) => {
             let error = source.error("a double quote opens here and is never closed").at(line + before);
-            Err(error.with_help(QUOTES_HELP))
+            Err(error.with_advice(quotes_advice()))
         }
         Some(Fault::StrayByte(before)) => Err(source.stray_byte(line + before)),
     }

@@ -4,6 +4,7 @@ use super::dialect::is_number;
 use super::sheet::Sheet;
 use super::{Dialect, Part};
 use crate::FileError;
+use crate::remedy::Remedy;
 
 /// A stem's words in lower case, less the word "header".
 fn family(sheet: &Sheet) -> String {
@@ -50,9 +51,9 @@ pub(super) fn leader(sheets: &[Sheet], at: usize) -> Result<usize, FileError> {
         };
         if columns(&sheets[first]) != columns(own) {
             let error = own.source.error(format!("this part has other columns than {}", sheets[first].source.name()));
-            return Err(error
-                .at(1)
-                .with_help("if the parts have no header, name the folder's `columns` in a manifest"));
+            return Err(error.at(1).with_advice(
+                Remedy::Manifest.between("if the parts have no header, name the folder's `columns` in ", ""),
+            ));
         }
         if let Some(at) = (0..own.types.len()).find(|at| sheets[first].types.get(*at) != Some(&own.types[*at])) {
             let (name, other) = (&own.header[at], sheets[first].source.name());

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::{Cells, Marks, dates, nulls, numbers};
 use crate::error::excerpt;
 use crate::graph::{DateOrder, Rows};
+use crate::remedy::{Message, Remedy};
 use crate::{FileError, Warning};
 
 /// A column is given up as text when this many cells fit no type, and they are most of those seen.
@@ -176,7 +177,7 @@ struct Inference<'a> {
 }
 
 impl Inference<'_> {
-    fn warn(&mut self, message: String) {
+    fn warn(&mut self, message: Message) {
         let first = self.column.iter().next().map_or(0, |(row, _)| row);
         self.warnings.push(Warning::new(self.rows.error(first, "").file(), message));
     }
@@ -198,9 +199,8 @@ impl Inference<'_> {
             Verdict::Settled(Cells::DecimalPoint) if is_open => self.settle_points(trusts_commas),
             Verdict::Settled(Cells::Text) if is_open && (self.typing.is_read)(key) => {
                 if let Some((word, count)) = nulls::words_in(self.column).into_iter().find(|(_, count)| *count > 1) {
-                    self.warn(format!(
-                        "{count} cells of the column `{key}` are the text {word:?}; in a manifest, list it under `missing` or give the column the type `Text`"
-                    ));
+                    let notice = format!("{count} cells of the column `{key}` are the text {word:?}");
+                    self.warn(null_word_advice().after(notice));
                 }
                 Ok(Cells::Text)
             }
@@ -214,11 +214,10 @@ impl Inference<'_> {
                     excerpt(&self.cell(row)),
                     error.line().expect("each row has a line")
                 );
-                let advice = "fix them, or list them under `missing` in a manifest";
-                let message = format!(
-                    "the column `{key}` is read as text, though all its cells are {kind}s but {cause}; {advice}"
-                );
-                self.warnings.push(Warning::new(error.file(), message));
+                let notice =
+                    format!("the column `{key}` is read as text, though all its cells are {kind}s but {cause}");
+                let advice = Remedy::Manifest.between("; fix them, or list them under `missing` in ", "");
+                self.warnings.push(Warning::new(error.file(), advice.after(notice)));
                 Ok(Cells::Text)
             }
             Verdict::Ambiguous(kind, row) => self.give_up(kind, row),
@@ -236,14 +235,13 @@ impl Inference<'_> {
             Some(row) if marks.has_commas => return self.give_up(Kind::Number, row),
             Some(row) => {
                 let (cause, help) = ambiguity(Kind::Number, key, &self.cell(row), "");
-                self.warn(format!("{cause}, so it is read as a decimal mark; {help}"));
+                self.warn(help.after(format!("{cause}, so it is read as a decimal mark; ")));
             }
             None => {}
         }
         if let Some([short, long]) = numbers::twins(self.column).filter(|_| *self.declared != Cells::Number) {
-            self.warn(format!(
-                "{short} and {long} in the column `{key}` are read as one number; say `types: {{{key:?}: Text}}` in a manifest, or `Number`"
-            ));
+            let notice = format!("{short} and {long} in the column `{key}` are read as one number; ");
+            self.warn(type_advice(key, "Text").after(notice).and(", or `Number`"));
         }
         Ok(Cells::DecimalPoint)
     }
@@ -252,9 +250,9 @@ impl Inference<'_> {
         let format = SHORT_DATES.into_iter().find(|format| self.fits(&Cells::DateFormat((*format).to_owned())));
         let (cause, help) = ambiguity(kind, self.key, &self.cell(row), format.unwrap_or(SHORT_DATES[0]));
         if (self.typing.is_read)(self.key) {
-            return Err(self.rows.error(row, &cause).with_help(&help));
+            return Err(self.rows.error(row, &cause).with_advice(help));
         }
-        self.warn(format!("{cause}, so it is read as text; {help}"));
+        self.warn(help.after(format!("{cause}, so it is read as text; ")));
         Ok(Cells::Text)
     }
 }
@@ -276,10 +274,8 @@ pub(crate) fn type_columns(
         let (key, column) = rows.columns.get_index(*at).expect("the column was chosen");
         let mut inference = Inference { rows, key, column, declared, typing, warnings };
         if !nulls.is_empty() {
-            inference.warn(format!(
-                "{} in the column `{key}` is read as no value; in a manifest, list it under `missing` or give the column the type `Text`",
-                nulls.join(" or ")
-            ));
+            let notice = format!("{} in the column `{key}` is read as no value", nulls.join(" or "));
+            inference.warn(null_word_advice().after(notice));
         }
         typed.push(Typed { key: key.clone(), cells: inference.settle(verdict)?, nulls });
     }
@@ -300,8 +296,16 @@ pub(crate) fn type_columns(
     Ok(typed)
 }
 
-fn ambiguity(kind: Kind, key: &str, cell: &str, format: &str) -> (String, String) {
-    let manifest = |cells: &str| format!("`types: {{{key:?}: {cells}}}` in a manifest");
+fn null_word_advice() -> Message {
+    Remedy::Manifest.between("; in ", ", list it under `missing` or give the column the type `Text`")
+}
+
+fn type_advice(key: &str, cells: &str) -> Message {
+    Remedy::Manifest.between(format!("say `types: {{{key:?}: {cells}}}` in "), "")
+}
+
+/// Why a cell can be read in two ways, and how to settle that.
+fn ambiguity(kind: Kind, key: &str, cell: &str, format: &str) -> (String, Message) {
     let (question, help) = match kind {
         Kind::Number => (
             if cell.contains(',') {
@@ -309,15 +313,14 @@ fn ambiguity(kind: Kind, key: &str, cell: &str, format: &str) -> (String, String
             } else {
                 "the point is a decimal mark or groups thousands"
             },
-            format!("say {}, or `DecimalPoint`", manifest("DecimalComma")),
+            type_advice(key, "DecimalComma").and(", or `DecimalPoint`"),
         ),
-        _ if dates::has_short_year(cell.trim()) => (
-            "the year is first or last, or in which century",
-            format!("say {}", manifest(&format!("DateFormat({format:?})"))),
-        ),
+        _ if dates::has_short_year(cell.trim()) => {
+            ("the year is first or last, or in which century", type_advice(key, &format!("DateFormat({format:?})")))
+        }
         _ => (
             "the day or the month comes first",
-            format!("pass `--dates day-first` or `--dates month-first`, or say {}", manifest("DayFirst")),
+            Remedy::DateOrder.between("pass ", ", or ").and(type_advice(key, "DayFirst")),
         ),
     };
     (format!("no cell of the column `{key}` settles whether {question} in {}", excerpt(cell)), help)

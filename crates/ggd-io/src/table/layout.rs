@@ -9,6 +9,7 @@ use super::roles::{self, between_ends};
 use super::sheet::Sheet;
 use super::{Cells, EdgeRole, End, Field, Marks, NodeRole, Table, grouping, overriding};
 use crate::graph::{File, Needs, Repeats, Role};
+use crate::remedy::Remedy;
 use crate::{FileError, Warning};
 
 /// What is known besides the tables.
@@ -61,8 +62,11 @@ pub(crate) fn lay_out(
         for table in &mut tables {
             let first = &table.parts[0];
             let is_expected = table.is_plain || first.overrides.columns.is_some() || first.overrides.implies_nodes;
-            let message = "no file holds nodes, so those that these edges name have only their ids; `implies_nodes: true` in a manifest says that this is meant";
-            warnings.extend((!is_expected).then(|| first.source.warning(message)));
+            if !is_expected {
+                let notice = "no file holds nodes, so those that these edges name have only their ids; ";
+                let advice = Remedy::Manifest.between("`implies_nodes: true` in ", " says that this is meant");
+                warnings.push(first.source.warning(advice.after(notice)));
+            }
             table.edge.iter_mut().for_each(|edge| edge.implies_nodes = true);
         }
     }
@@ -189,16 +193,15 @@ impl Layout<'_> {
                 || sheet.cells(*at).any(|cell| cell == *heading)
         };
         if let Some((_, cell)) = sheet.header.iter().enumerate().find(is_data) {
-            self.warnings.push(sheet.source.warning(format!("the first row is taken as the header, though {cell} looks like data; if there is no header, name the `columns` in a manifest")));
+            let notice = format!("the first row is taken as the header, though {cell} looks like data; ");
+            let advice = Remedy::Manifest.between("if there is no header, name the `columns` in ", "");
+            self.warnings.push(sheet.source.warning(advice.after(notice)));
         } else if sheet.header.len() == 1
             && sheet.header[0].contains(' ')
             && !matches!(&*sheet.source.stem_and_extension().1, "csv" | "tsv")
         {
-            self.warnings.push(
-                sheet.source.warning(
-                    "this is read as a table of one column; if it has more, give its `separator` in a manifest",
-                ),
-            );
+            let notice = "this is read as a table of one column; if it has more, give its `separator` in ";
+            self.warnings.push(sheet.source.warning(Remedy::Manifest.between(notice, "")));
         }
     }
 
@@ -222,9 +225,11 @@ impl Layout<'_> {
         let Some(separator) = sheet.overrides.array_separator.or(guess) else {
             let doubtful =
                 lists().find(|(at, _)| !has_semicolons && has(*at, '|')).map(|(at, _)| &table.fields[at].heading);
-            self.warnings.extend(doubtful.map(|heading| {
-                sheet.source.warning(format!("a bar in the column `{heading}` is read as text; if it stands between items, say `array_separator: '|'` in a manifest"))
-            }));
+            if let Some(heading) = doubtful {
+                let notice = format!("a bar in the column `{heading}` is read as text; ");
+                let advice = Remedy::Manifest.between("if it stands between items, say `array_separator: '|'` in ", "");
+                self.warnings.push(sheet.source.warning(advice.after(notice)));
+            }
             return;
         };
         table.array_separator = separator;

@@ -15,6 +15,7 @@ mod marks;
 mod nulls;
 mod numbers;
 mod overriding;
+#[cfg(feature = "parquet")]
 mod parquet;
 mod roles;
 mod rows;

@@ -8,6 +8,7 @@ use super::sheet::Sheet;
 use super::{EdgeRole, End, Table};
 use crate::Warning;
 use crate::graph::{ANY_SPACE, Role, UNDIRECTED};
+use crate::remedy::Remedy;
 
 const LABELS: [&str; 9] =
     [RELATION, "predicate", "relationship", "rel", "edgetype", "interaction", "type", "label", "kind"];
@@ -60,6 +61,7 @@ pub(super) fn by_headings(
     warnings: &mut Vec<Warning>,
 ) -> Option<EdgeRole> {
     let overrides = &sheet.overrides;
+    let role_advice = || Remedy::Manifest.between("say `role: Edges` or `role: Nodes` in ", "");
     let (ends, is_clear) =
         ENDS.iter().find_map(|(from, to, is_clear)| Some(([column(sheet, from)?, column(sheet, to)?], *is_clear)))?;
     let is_instant = |cell: &str| super::dates::read(cell, true).or(super::dates::read(cell, false)).is_some();
@@ -86,11 +88,10 @@ pub(super) fn by_headings(
     let speaks_of_nodes = !sheet.is_list && (overrides.labels.is_some() || overrides.id.is_some());
     if !is_stated && (speaks_of_nodes || !is_likely) {
         let [from, to] = ends.map(|end| &sheet.header[end]);
-        warnings.extend((letters(from) != "start").then(|| {
-            sheet.source.warning(format!(
-                "its rows are read as nodes, though `{from}` and `{to}` may be the ends of edges; say `role: Edges` or `role: Nodes` in a manifest"
-            ))
-        }));
+        if letters(from) != "start" {
+            let notice = format!("its rows are read as nodes, though `{from}` and `{to}` may be the ends of edges; ");
+            warnings.push(sheet.source.warning(role_advice().after(notice)));
+        }
         return None;
     }
     let comments = sheet.comments.to_lowercase();
@@ -103,8 +104,7 @@ pub(super) fn by_headings(
         || is_bipartite
         || (is_linked && (is_clear || sheet.is_list));
     if !is_sure && column(sheet, RELATION).is_none() && sheet.sample.len() > 1 {
-        warnings
-            .push(sheet.source.warning("its rows are read as edges; say `role: Edges` or `role: Nodes` in a manifest"));
+        warnings.push(sheet.source.warning(role_advice().after("its rows are read as edges; ")));
     }
     // Gephi's `Type` is the direction.
     let is_direction = |cell: &str| ["directed", "undirected", "mixed"].contains(&&*cell.to_lowercase());
@@ -115,20 +115,22 @@ pub(super) fn by_headings(
         || comments.contains("undirected")
         || column(sheet, "type").is_some_and(says_undirected);
     if is_undirected && !overrides.both_ways {
-        warnings.push(sheet.source.warning(format!("{UNDIRECTED}; `both_ways: true` in a manifest adds the other")));
+        let advice = Remedy::Manifest.between("; `both_ways: true` in ", " adds the other");
+        warnings.push(sheet.source.warning(advice.after(UNDIRECTED)));
     }
     if sheet.is_list
         && !is_stated
         && sheet.column("weight").is_some_and(|at| sheet.cells(at).all(|cell| super::whole_number(cell).is_some()))
     {
-        let message =
-            "its columns are read as `from`, `to` and `weight`; if one is a relation, name the `columns` in a manifest";
-        warnings.push(sheet.source.warning(message));
+        let notice = "its columns are read as `from`, `to` and `weight`; ";
+        let advice = Remedy::Manifest.between("if one is a relation, name the `columns` in ", "");
+        warnings.push(sheet.source.warning(advice.after(notice)));
     }
     let distinct = |at: usize| sheet.cells(at).collect::<FxHashSet<_>>().len();
     if sheet.is_list && !is_stated && !is_linked && sheet.header[1] == RELATION && distinct(1) > distinct(2) {
-        let message = "its columns are read as `subject`, `relation` and `object`; for another order, name the `columns` in a manifest";
-        warnings.push(sheet.source.warning(message));
+        let notice = "its columns are read as `subject`, `relation` and `object`; ";
+        let advice = Remedy::Manifest.between("for another order, name the `columns` in ", "");
+        warnings.push(sheet.source.warning(advice.after(notice)));
     }
     let label_column = LABELS.iter().filter_map(|name| column(sheet, name)).find(holds_labels);
     let is_triples = sheet.is_list || matches!(&*letters(&sheet.header[ends[0]]), "subject" | "head");

@@ -7,11 +7,11 @@ use ggd_model::{Name, Sort, ValueRef};
 use rayon::prelude::*;
 
 use super::blocks::for_each_block;
-use super::parquet::Parquet;
-use super::splitting::{QUOTES_HELP, rows_of};
+use super::splitting::{quotes_advice, rows_of};
 use super::{Cells, Dialect, EdgeRole, NodeRole, Part, Table, raw, typed, whole_number};
 use crate::error::excerpt;
 use crate::graph::{Cursor, Flaw, Flaws, Loader, Needs, Rows, Space};
+use crate::remedy::{Message, Remedy};
 use crate::{FileError, Warning};
 
 /// How many rows of a Parquet file count as a block.
@@ -97,8 +97,10 @@ impl<'a> Pass<'a> {
             } else if self.sort == Sort::Node || self.table.node.is_none() {
                 // A table of both sorts is read twice, and its ragged rows count once.
                 block.flaws.note(Flaw::Ragged, line, || match has_swallowed {
-                    true => format!("a quote that opens here takes in other rows ({QUOTES_HELP})"),
-                    false => format!("the header has {width} cells, but this row has {}", cells.len()),
+                    true => {
+                        Message::from("a quote that opens here takes in other rows (").and(quotes_advice()).and(")")
+                    }
+                    false => format!("the header has {width} cells, but this row has {}", cells.len()).into(),
                 });
             }
         });
@@ -241,12 +243,17 @@ impl<'a> Pass<'a> {
     #[cold]
     fn note_bad_end(&self, flaw: Flaw, id: &str, line: usize, block: &mut Block) {
         let is_guess = self.table.is_plain && self.table.parts[0].overrides.from.is_none();
-        let hint = if is_guess { " (a manifest can give `from` and `to`, or say `role: Nodes`)" } else { "" };
-        block.flaws.note(flaw, line, || match flaw {
-            Flaw::AmbiguousEnd => {
-                format!("several tables have the id {} (`from` and `to` in a manifest say which is meant)", excerpt(id))
+        block.flaws.note(flaw, line, || {
+            let id = excerpt(id);
+            if matches!(flaw, Flaw::AmbiguousEnd) {
+                let cause = format!("several tables have the id {id} (`from` and `to` in ");
+                return Remedy::Manifest.between(cause, " say which is meant)");
             }
-            _ => format!("this edge names the missing node {}{hint}", excerpt(id)),
+            let cause = Message::from(format!("this edge names the missing node {id}"));
+            if !is_guess {
+                return cause;
+            }
+            cause.and(Remedy::Manifest.between(" (", " can give `from` and `to`, or say `role: Nodes`)"))
         });
     }
 
@@ -297,7 +304,7 @@ impl<'a> Pass<'a> {
             } else {
                 let (mut block, mut cursors) = (self.block(), [(); 2].map(|()| Cursor::remembering()));
                 let visit = |before: usize, cells: &[&str]| self.row(cells, part, before, &mut cursors, &mut block);
-                Parquet::open(&part.source)?.for_each_row(most.saturating_mul(PARQUET_ROWS), visit)?;
+                typed::TypedRows::open(&part.source)?.for_each_row(most.saturating_mul(PARQUET_ROWS), visit)?;
                 gather(block, 1, size);
             }
         }

@@ -13,6 +13,7 @@ use super::rows::Pass;
 use super::{Cells, Field, Table};
 use crate::error::excerpt;
 use crate::graph::Loader;
+use crate::remedy::Remedy;
 use crate::{FileError, Warning};
 
 /// A column, by the positions of its table and its field.
@@ -86,10 +87,11 @@ pub(crate) fn share_types(tables: &mut [Table], loader: &Loader<'_>, most: usize
             .enumerate()
             .find_map(|(at, (_, column))| Some((at, cells(column).find_map(|cell| texts.get_key_value(&*cell))?)))
         {
-            let message = format!(
-                "the column `{key}` is read as text, since {other} has {} as a text under that key; `types: {{{key:?}: Text}}` or `Number` in a manifest settles it",
-                excerpt(cell)
-            );
+            let cell = excerpt(cell);
+            let notice =
+                format!("the column `{key}` is read as text, since {other} has {cell} as a text under that key; ");
+            let advice = Remedy::Manifest.between(format!("`types: {{{key:?}: Text}}` or `Number` in "), " settles it");
+            let message = advice.after(notice);
             let (place, column) = numbers.remove(at);
             texts.extend(numerals(cells(&column), &source(place).name()));
             changes.extend(field(place).settled.is_some().then(|| (place, source(place).warning(message))));

@@ -1,10 +1,13 @@
 //! Splits text into rows and cells.
 
 use crate::FileError;
+use crate::remedy::{Message, Remedy};
 use crate::source::{LineCounter, Source};
 use ggd_model::limits;
 
-pub(super) const QUOTES_HELP: &str = "if quotes are only text in this file, say `quotes: false` in a manifest";
+pub(super) fn quotes_advice() -> Message {
+    Remedy::Manifest.between("if quotes are only text in this file, say `quotes: false` in ", "")
+}
 
 pub(super) fn row_too_long(source: &Source, line: usize) -> FileError {
     source

@@ -7,12 +7,14 @@ use ggd_model::store::Column;
 use ggd_model::{Kind, ValueRef};
 
 use super::Cells;
+#[cfg(feature = "parquet")]
 use super::parquet::Parquet;
 use crate::FileError;
 use crate::frame::{Frame, blocks};
 use crate::source::Source;
 
 pub(crate) enum TypedRows<'s> {
+    #[cfg(feature = "parquet")]
     Parquet(Parquet<'s>),
     Frame(&'s Source, &'s dyn Frame),
 }
@@ -61,7 +63,10 @@ impl<'s> TypedRows<'s> {
         match &source.frame {
             Some(named) if named.frame.columns().is_empty() => Err(source.error("this table has no columns")),
             Some(named) => Ok(Self::Frame(source, &*named.frame)),
+            #[cfg(feature = "parquet")]
             None => Parquet::open(source).map(Self::Parquet),
+            #[cfg(not(feature = "parquet"))]
+            None => Err(source.lacks_feature("Parquet", "parquet")),
         }
     }
 
@@ -75,6 +80,7 @@ impl<'s> TypedRows<'s> {
             Kind::Other => Cells::Json,
         };
         match self {
+            #[cfg(feature = "parquet")]
             Self::Parquet(file) => file.columns.clone(),
             Self::Frame(_, frame) => frame.columns().iter().map(|(name, kind)| (name.clone(), cells(*kind))).collect(),
         }
@@ -83,6 +89,7 @@ impl<'s> TypedRows<'s> {
     /// Visits at most `most` rows, each with the number of rows before it.
     pub(crate) fn for_each_row(&self, most: usize, mut visit: impl FnMut(usize, &[&str])) -> Result<(), FileError> {
         match self {
+            #[cfg(feature = "parquet")]
             Self::Parquet(file) => file.for_each_row(most, visit),
             Self::Frame(source, frame) => {
                 let all = Vec::from_iter(0..frame.columns().len());

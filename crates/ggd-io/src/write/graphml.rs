@@ -19,7 +19,21 @@ fn escaped(text: &str) -> io::Result<String> {
             crate::error::excerpt(text)
         )));
     }
-    Ok(quick_xml::escape::escape(text).replace('\r', "&#13;").replace('\n', "&#10;").replace('\t', "&#9;"))
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '&' => escaped += "&amp;",
+            '\'' => escaped += "&apos;",
+            '"' => escaped += "&quot;",
+            '\r' => escaped += "&#13;",
+            '\n' => escaped += "&#10;",
+            '\t' => escaped += "&#9;",
+            _ => escaped.push(character),
+        }
+    }
+    Ok(escaped)
 }
 
 /// The attributes of the key for a value. Whole numbers share `double` with the fractions of their column.
