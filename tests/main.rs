@@ -8,6 +8,7 @@ mod evidence;
 mod exported_files;
 mod graph_files;
 mod inspecting;
+mod layering;
 mod limits;
 mod manual;
 mod matching;

@@ -6,6 +6,9 @@ use serde_json::{Value as Json, json};
 use crate::FileError;
 use crate::source::Source;
 
+/// The declared type of a date in the format of `ggd`.
+pub(crate) const JSON_DATE: &str = "json date";
+
 /// A value as JSON. Numbers keep every digit, and a date is `{"date": ".."}`.
 pub fn value_to_json(value: &ValueRef<'_>) -> Json {
     match value {
@@ -41,6 +44,20 @@ pub fn to_value(json: Json) -> Result<Option<Value>, NumberError> {
             Value::Other(other.to_string().into())
         }
     }))
+}
+
+/// The text in `{"date": ".."}`, which is how the format of `ggd` spells a date.
+pub(crate) fn date_in(json: &Json) -> Option<&str> {
+    let map = json.as_object()?;
+    if map.len() == 1 { map.get("date")?.as_str() } else { None }
+}
+
+/// Like [`to_value`], for the format of `ggd`, which has dates.
+pub(crate) fn to_value_or_date(json: Json) -> Result<Option<Value>, String> {
+    match date_in(&json) {
+        Some(date) => date.parse().map(|date| Some(Value::Date(date))).map_err(|error| format!("{date:?}: {error}")),
+        None => to_value(json).map_err(|error| error.to_string()),
+    }
 }
 
 /// A fault in the JSON `part` of a file's `text`.

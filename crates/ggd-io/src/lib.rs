@@ -16,36 +16,37 @@
 //! The default features `parquet` and `graphml` bring the readers of those formats. Without one, such a file is an
 //! error that names the feature.
 
+mod cells;
 mod error;
+mod formats;
 mod frame;
-mod gold;
-mod graph;
 mod input;
 mod json;
 mod links;
 mod output;
 #[doc(hidden)]
 pub mod rdf;
-mod relation;
+mod reader;
 mod remedy;
 mod rules;
+mod sink;
 mod source;
-mod table;
 mod write;
 
+pub use cells::DateOrder;
 pub use error::{FileError, Warning};
-pub use graph::{DateOrder, FileReport, GraphReader, LoadedGraph, to_manifest};
 pub use json::value_to_json;
 pub use links::{Links, Score};
 pub use output::{AtomicFile, SheetWriter, discard_unfinished_output};
 pub use rdf::FileMap;
-pub use relation::{LoadedRelation, read_relation};
+pub use reader::{
+    FileReport, GraphReader, LoadedGraph, LoadedRelation, LoadedTable, read_relation, read_table, to_manifest,
+};
 #[doc(hidden)]
 pub use remedy::Message;
 pub use remedy::Remedy;
 pub use rules::{RuleFiles, read_rules};
 pub use source::read_text;
-pub use table::{LoadedTable, read_table};
 pub use write::{
     CypherDialect, CypherError, GraphFormat, SmtlibError, graph_to_json, to_cypher, to_smtlib, try_to_smtlib,
     write_graph, write_graph_to,
@@ -54,8 +55,9 @@ pub use write::{
 /// What headers and samples say about tables, for `ggd-sql`. It may change in any release.
 #[doc(hidden)]
 pub mod catalog {
+    pub use crate::cells::Cells;
+    pub use crate::formats::table::{Dialect, EdgeRole, End, Field, NodeRole, Part, Table};
     pub use crate::output::Staged;
-    pub use crate::table::{Cells, Dialect, EdgeRole, End, Field, NodeRole, Part, Table};
 }
 
 /// Readers for what is in memory, for the Python module. It may change in any release.
@@ -64,9 +66,8 @@ pub mod memory {
     pub use crate::frame::{Frame, NamedFrame};
     pub use crate::input::Input;
     pub use crate::json::to_value;
-    pub use crate::relation::read_relation_from;
+    pub use crate::reader::{read_relation_from, read_table_from};
     pub use crate::rules::read_rules_from;
-    pub use crate::table::read_table_from;
 }
 
 /// Regular expressions for other engines, for `ggd-sql`. It may change in any release.

@@ -68,7 +68,7 @@ impl Links {
     ) -> Result<Score, FileError> {
         let pair = |[a, b]: [&str; 2]| if unordered && b < a { [b, a] } else { [a, b] }.map(|id| id.trim().to_owned());
         let right: BTreeSet<[String; 2]> =
-            crate::gold::read(gold.as_ref(), is_id)?.iter().map(|[a, b]| pair([a, b])).collect();
+            crate::reader::gold::read(gold.as_ref(), is_id)?.iter().map(|[a, b]| pair([a, b])).collect();
         let found: BTreeSet<[String; 2]> = self.links.iter().map(|([from, to], _)| pair([from, to])).collect();
         let swapped = found.iter().filter(|[a, b]| right.contains(&[b.clone(), a.clone()])).count();
         Ok(Score { found: found.len(), gold: right.len(), correct: found.intersection(&right).count().max(swapped) })

@@ -13,10 +13,8 @@ use crate::paths::{self, Components};
 use crate::plan::Plan;
 use crate::query::Query;
 use crate::step::{Count, Filter, Step, Way};
-use crate::view::{Direction, Flow, GO, Link, STOP, View};
+use crate::view::{Direction, Flow, GO, Link, STOP, View, is_interrupted};
 
-/// How many elements are tried between two looks at [`View::is_interrupted`].
-const PATIENCE: u32 = 2048;
 const EVERYTHING: Range<usize> = 0..usize::MAX;
 
 /// A plan for one graph, with the indexes that it probes.
@@ -35,13 +33,6 @@ struct Indexes {
 }
 
 static NO_INDEXES: Indexes = Indexes { joins: Vec::new(), components: Vec::new() };
-
-/// Counts a try, and now and then asks the view.
-#[inline]
-pub(crate) fn is_interrupted(view: &impl View, tried: &mut u32) -> bool {
-    *tried = tried.wrapping_add(1);
-    tried.is_multiple_of(PATIENCE) && view.is_interrupted()
-}
 
 impl Matcher {
     /// Plans `query` on `view` for bindings in which the variables `bound` are given.

@@ -8,8 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::view::LabelId;
-use crate::view::{Direction, Flow, GO, Link, STOP, View};
+use crate::view::{Direction, Flow, GO, LabelId, Link, STOP, View, is_interrupted};
 
 /// The edges that a path may take.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -133,7 +132,7 @@ pub(crate) fn reaches(
         |node| known(node).is_none(),
         |node| {
             is_found = node == to || known(node) == Some(true);
-            if is_found || crate::matcher::is_interrupted(view, tried) { STOP } else { GO }
+            if is_found || is_interrupted(view, tried) { STOP } else { GO }
         },
     );
     if is_found { std::ops::ControlFlow::Continue(true) } else { flow.map_continue(|()| false) }

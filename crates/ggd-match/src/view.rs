@@ -107,3 +107,13 @@ pub trait View {
         false
     }
 }
+
+/// How many elements are tried between two looks at [`View::is_interrupted`].
+const PATIENCE: u32 = 2048;
+
+/// Counts a try, and now and then asks the view.
+#[inline]
+pub(crate) fn is_interrupted(view: &impl View, tried: &mut u32) -> bool {
+    *tried = tried.wrapping_add(1);
+    tried.is_multiple_of(PATIENCE) && view.is_interrupted()
+}

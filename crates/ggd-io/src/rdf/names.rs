@@ -47,7 +47,7 @@ pub(crate) const BARE_NODE: &str = "urn:ggd:Node";
 /// The predicate of an edge without a label.
 pub(crate) const BARE_EDGE: &str = "urn:ggd:edge";
 
-pub(super) const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+pub(crate) const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 fn decoded<'i>(iri: &'i str, prefix: &str) -> Option<Cow<'i, str>> {
     percent_decode_str(iri.strip_prefix(prefix)?).decode_utf8().ok()

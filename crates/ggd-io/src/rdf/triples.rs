@@ -34,10 +34,10 @@ pub struct Triples {
 
 /// How far a store was filled.
 #[derive(Clone, Copy)]
-pub(super) struct Mark([usize; 3]);
+pub(crate) struct Mark([usize; 3]);
 
 /// The blank nodes of one file, by their names in it.
-pub(super) type Blanks = FxHashMap<Box<str>, TermId>;
+pub(crate) type Blanks = FxHashMap<Box<str>, TermId>;
 
 /// Whether a spelling is that of a blank node.
 pub fn is_blank(spelling: &str) -> bool {
@@ -106,7 +106,7 @@ impl Triples {
     }
 
     /// The number of a file's blank node. No two files share one.
-    pub(super) fn blank(&mut self, name: &str, blanks: &mut Blanks) -> TermId {
+    pub(crate) fn blank(&mut self, name: &str, blanks: &mut Blanks) -> TermId {
         if let Some(known) = blanks.get(name) {
             return *known;
         }
@@ -116,7 +116,7 @@ impl Triples {
         term
     }
 
-    pub(super) fn add_parsed(&mut self, triple: oxrdf::Triple, blanks: &mut Blanks) {
+    pub(crate) fn add_parsed(&mut self, triple: oxrdf::Triple, blanks: &mut Blanks) {
         let triple = [triple.subject.into(), triple.predicate.into(), triple.object].map(|term| match term {
             Term::NamedNode(node) => self.intern(node.as_str()),
             Term::BlankNode(node) => self.blank(node.as_str(), blanks),
@@ -134,12 +134,12 @@ impl Triples {
         }
     }
 
-    pub(super) fn mark(&self) -> Mark {
+    pub(crate) fn mark(&self) -> Mark {
         Mark([self.all.len(), self.ends.len(), self.blanks])
     }
 
     /// Forgets what came after a mark.
-    pub(super) fn restore(&mut self, Mark([triples, terms, blanks]): Mark) {
+    pub(crate) fn restore(&mut self, Mark([triples, terms, blanks]): Mark) {
         self.all.truncate(triples);
         if terms == self.ends.len() {
             return;

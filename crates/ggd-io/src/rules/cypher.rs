@@ -8,7 +8,7 @@ mod types;
 
 use std::collections::BTreeMap;
 
-use ggd_model::{RuleSet, SyntaxError};
+use ggd_model::RuleSet;
 use rustc_hash::FxHashSet;
 
 use self::constraint::Constraint;
@@ -17,8 +17,6 @@ use self::statements::{Creation, Statement};
 use self::tokens::Scanner;
 use crate::source::{LineCounter, Source};
 use crate::{FileError, Warning};
-
-type Parsed<T> = Result<T, SyntaxError>;
 
 /// What the scripts so far have made. They share it, since one migration may drop what another created.
 #[derive(Default)]

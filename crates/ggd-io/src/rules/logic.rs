@@ -4,8 +4,8 @@ use ggd_model::written::{Side, Written};
 use ggd_model::{Name, SyntaxError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Imported;
 use super::atoms::{Argument, Atoms};
+use super::imported::{Imported, Parsed};
 
 /// The two notations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,8 +33,6 @@ enum Statement {
 
 /// A predicate with its arguments, or without one an equality.
 type Atom = (Option<String>, Vec<Argument>);
-
-type Parsed<T> = Result<T, SyntaxError>;
 
 struct Parser<'t> {
     text: &'t str,

@@ -8,8 +8,8 @@ use ggd_model::{Name, SyntaxError, Value};
 
 use self::atoms::Variables;
 use self::columns::{Columns, Row};
-use super::Imported;
 use super::atoms::Atoms;
+use super::imported::Imported;
 
 /// A rule's body, its head and how it spells variables, if the text is meant as a rule.
 fn sides(rule: &str) -> Option<(&str, &str, Variables)> {

@@ -2,19 +2,23 @@
 
 mod atoms;
 mod cypher;
+mod files;
+mod imported;
 mod logic;
 mod mined;
 mod notation;
 mod originals;
 mod shiner;
+mod write_back;
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ggd_model::written::Written;
 use ggd_model::{ConstraintSet, Distances, Document, Items, Rule, RuleSet, SyntaxError};
 
+pub use self::files::RuleFiles;
+use self::imported::Imported;
 use self::logic::Dialect;
 use self::notation::{Notation, Prospect};
 use self::originals::{Content, Original};
@@ -23,33 +27,7 @@ use crate::source::{LineCounter, Source, files_below};
 use crate::{FileError, Warning};
 
 /// How much of a file that seldom holds rules is looked at.
-const GLANCE_BYTES: usize = 1 << 16;
-
-/// Rules or constraints from one or more files.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct RuleFiles {
-    /// All of them, in the order of the files, but with those of Cypher scripts last.
-    pub items: Items,
-    /// What was noticed on the way, such as where our meaning differs from that of an imported rule.
-    pub warnings: Vec<Warning>,
-    /// The files that hold no rules, such as the others in a folder.
-    pub passed_over: Vec<Warning>,
-    /// Every file that was read.
-    pub paths: Vec<PathBuf>,
-    /// The files in the rule language; others are translated to it.
-    documents: Vec<Document>,
-    /// The file and the line of each item.
-    places: Vec<(Arc<str>, Option<usize>)>,
-    originals: Vec<Original>,
-}
-
-/// A rule from another notation.
-struct Imported {
-    /// Where it stands in its file.
-    span: Range<usize>,
-    rule: Written,
-}
+const HEAD_BYTES: usize = 1 << 16;
 
 /// Where the text of a document is from.
 #[derive(Clone, Copy)]
@@ -70,15 +48,7 @@ pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<R
 
 /// The same for any inputs.
 pub fn read_rules_from(inputs: &[Input], distances: &Distances) -> Result<RuleFiles, FileError> {
-    let files = RuleFiles {
-        items: Items::Rules(RuleSet::default()),
-        warnings: Vec::new(),
-        paths: Vec::new(),
-        documents: Vec::new(),
-        places: Vec::new(),
-        passed_over: Vec::new(),
-        originals: Vec::new(),
-    };
+    let files = RuleFiles::empty();
     let mut reader = Reader { files, distances, schema: cypher::Schema::default() };
     for input in inputs {
         if let Input::Path(path) = input
@@ -125,7 +95,7 @@ impl Reader<'_> {
             let (source, name) =
                 (Source::unopened(&path), path.strip_prefix(folder).expect("it lies below the folder"));
             let is_output = || {
-                let head = Source::new(&path).and_then(|source| source.head(GLANCE_BYTES));
+                let head = Source::new(&path).and_then(|source| source.head(HEAD_BYTES));
                 head.is_ok_and(|(head, _)| Notation::of_output(&String::from_utf8_lossy(&head)).is_some())
             };
             let prospect = Prospect::of(&source.stem_and_extension().1);
@@ -328,29 +298,5 @@ impl RuleFiles {
     pub fn with_translated(self, file: &str, rules: &str) -> Result<Self, FileError> {
         let mut reader = Reader { files: self, distances: &Distances::default(), schema: cypher::Schema::default() };
         reader.add_translated(&Source::of_text(file, ""), rules, &[]).map(|()| reader.files)
-    }
-
-    /// The name of the file that has the item at `position` of [`Self::items`], and the line there, from 1, on which
-    /// the item starts. RON gives no line.
-    ///
-    /// # Panics
-    ///
-    /// If no item was read at that position.
-    pub fn place(&self, position: usize) -> (&str, Option<usize>) {
-        let (file, line) = &self.places[position];
-        (file, *line)
-    }
-
-    /// The files as one rule file, with their comments. See [`Document::rewritten`] for what `edit` does.
-    pub fn rewritten(&self, mut edit: impl FnMut(usize, &str) -> Option<String>) -> String {
-        let (mut text, mut before) = (String::new(), 0);
-        for document in &self.documents {
-            text += &document.rewritten(|position, item| edit(before + position, item));
-            before += document.item_count();
-            if !text.is_empty() && !text.ends_with('\n') {
-                text.push('\n');
-            }
-        }
-        text
     }
 }

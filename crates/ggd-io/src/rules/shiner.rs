@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
 
-use super::Imported;
+use super::imported::Imported;
 use crate::json::error_in;
 use crate::source::{LineCounter, Source};
 use crate::{FileError, Warning};

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use ggd_model::{Graph, Name, Sort, ValueRef};
 use indexmap::IndexSet;
 
+use super::spelling::{edge_ids, spelt};
 use crate::json::value_to_json;
 
 fn is_xml(text: &str) -> bool {
@@ -80,7 +81,7 @@ pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, r#"<key id="d{number}" for="{sort}" attr.name="{}" {attributes}/>"#, escaped(name)?)?;
     }
     writeln!(out, r#"<graph edgedefault="directed">"#)?;
-    let edge_id = super::edge_ids(graph);
+    let edge_id = edge_ids(graph);
     for (sort, element) in
         [Sort::Node, Sort::Edge].into_iter().flat_map(|sort| (0..graph.count(sort)).map(move |element| (sort, element)))
     {
@@ -119,7 +120,7 @@ pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
             } else if keys[key].2.contains("long") || keys[key].2.contains("int") {
                 value.plain()
             } else {
-                super::spelt(graph, sort, element, name, &value)
+                spelt(graph, sort, element, name, &value)
             };
             write!(out, r#"<data key="d{key}">{}</data>"#, escaped(&text)?)?;
         }

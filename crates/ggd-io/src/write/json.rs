@@ -10,7 +10,8 @@ use serde::{Serialize, Serializer};
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
 
-use crate::graph::JSON_DATE;
+use super::spelling::{edge_ids, spelt};
+use crate::json::JSON_DATE;
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -86,7 +87,7 @@ fn stored(graph: &Graph, sort: Sort, element: u32) -> Entries<'_> {
             ValueRef::Number(_) => true,
             _ => false,
         };
-        let spelling = keeps_spelling.then(|| super::spelt(graph, sort, element, key, &value));
+        let spelling = keeps_spelling.then(|| spelt(graph, sort, element, key, &value));
         (key, Spelt(value, spelling))
     });
     Entries(entries.collect())
@@ -104,7 +105,7 @@ pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
         line(out, node, Element::Node { id: &graph.full_id(node), labels, properties })?;
     }
     out.write_all(b"\n], \"edges\": [")?;
-    let id = super::edge_ids(graph);
+    let id = edge_ids(graph);
     for edge in 0..graph.count(Sort::Edge) {
         let [from, to] = &<[u32; 2]>::from(graph.ends(edge)).map(|end| graph.full_id(end));
         let (label, properties) = (graph.labels_of(Sort::Edge, edge).next(), stored(graph, Sort::Edge, edge));

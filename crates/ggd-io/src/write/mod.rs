@@ -7,14 +7,13 @@ mod neo4j;
 pub(crate) mod rdf;
 pub(crate) mod regex;
 mod smtlib;
+mod spelling;
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
-use ggd_model::{Graph, Number, Sort, ValueRef};
+use ggd_model::Graph;
 use oxrdfio::RdfFormat;
-use rustc_hash::FxHashSet;
 
 pub use self::cypher::{CypherDialect, CypherError, to_cypher};
 pub use self::json::graph_to_json;
@@ -79,29 +78,4 @@ pub fn write_graph_to(graph: &Graph, format: GraphFormat, out: &mut impl Write) 
         GraphFormat::Turtle => rdf::write(graph, RdfFormat::Turtle, out),
         GraphFormat::Neo4j => Err(io::Error::other("Neo4j CSV is a folder of files; name one with `-o`")),
     }
-}
-
-/// Gives each edge an id: its own, or else one that no edge has.
-fn edge_ids(graph: &Graph) -> impl Fn(u32) -> String {
-    let ids = graph.id_column(Sort::Edge).iter().filter_map(|(_, id)| id.as_text());
-    let taken: FxHashSet<&str> = ids.map(|id| id.trim_end_matches(|c: char| c.is_ascii_digit())).collect();
-    let prefix = (1..)
-        .map(|length| "e".repeat(length))
-        .find(|prefix| !taken.contains(prefix.as_str()))
-        .expect("the prefixes never run out");
-    move |edge| graph.id(Sort::Edge, edge).unwrap_or_else(|| format!("{prefix}{}", edge + 1))
-}
-
-/// A value as text: as the input spelt it, if that is a plain number or an ISO date and means the same.
-fn spelt<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &ValueRef<'g>) -> Cow<'g, str> {
-    let is_same = |spelling: &Cow<'_, str>| match value {
-        ValueRef::Number(number) => {
-            spelling.parse::<serde_json::Number>().is_ok() && spelling.parse::<Number>().is_ok_and(|own| own == *number)
-        }
-        ValueRef::Date(date) => {
-            !spelling.contains(char::is_whitespace) && spelling.parse().is_ok_and(|own: ggd_model::Date| own == *date)
-        }
-        _ => false,
-    };
-    graph.origin(sort, element, key).spelling.filter(is_same).unwrap_or_else(|| value.plain())
 }

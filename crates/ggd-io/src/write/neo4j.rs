@@ -10,9 +10,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use serde_json::Value as Json;
 
+use super::spelling::spelt;
+use crate::formats::table::{EDGE_ID, declared_cells, heading_for};
 use crate::json::value_to_json;
 use crate::output::{Staged, io_error};
-use crate::table::{EDGE_ID, declared_cells, heading_for};
 
 /// The type for what Neo4j's CSV has no spelling for: maps, mixed lists and the empty text.
 const JSON: &str = "string{ggd:json}";
@@ -65,7 +66,7 @@ fn plain_cell(value: &ValueRef<'_>) -> (&'static str, Option<String>) {
 
 /// A value's type and its cell, which are those of the input where they still fit.
 fn cell<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &ValueRef<'g>) -> (&'g str, Cow<'g, str>) {
-    let (origin, text) = (graph.origin(sort, element, key), super::spelt(graph, sort, element, key, value));
+    let (origin, text) = (graph.origin(sort, element, key), spelt(graph, sort, element, key, value));
     let reads_back = |declared: &str, cell: &str| {
         let is_spelt_right = value.kind() != Kind::Number
             || if fractional(declared) { cell.parse::<f64>().is_ok() } else { cell.parse::<i64>().is_ok() };

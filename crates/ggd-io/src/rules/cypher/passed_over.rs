@@ -1,7 +1,7 @@
 //! Makes sure that passing over a statement loses no constraint.
 
-use super::Parsed;
 use super::tokens::Tokens;
+use crate::rules::imported::Parsed;
 
 /// How the statements start that are passed over. Listing them makes a misspelt one an error.
 const OPENINGS: &str = "ALTER,ANALYZE,CALL,CREATE,DENY,DROP,EXPLAIN,FOREACH,FREE,GRANT,INSERT,LOAD,MATCH,MERGE,\

@@ -4,9 +4,10 @@ use ggd_model::Sort;
 use rustc_hash::FxHashSet;
 
 use super::constraint::{Constraint, Demand};
+use super::passed_over;
 use super::tokens::{Scanner, Tokens};
 use super::types::Types;
-use super::{Parsed, passed_over};
+use crate::rules::imported::Parsed;
 
 pub(super) enum Statement {
     Create(Creation),

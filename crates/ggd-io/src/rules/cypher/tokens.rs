@@ -2,8 +2,8 @@
 
 use ggd_model::SyntaxError;
 
-use super::Parsed;
 use crate::error::excerpt;
+use crate::rules::imported::Parsed;
 
 /// A word, a name in backticks, a string or one other character, as it is spelt.
 #[derive(Clone, Copy)]

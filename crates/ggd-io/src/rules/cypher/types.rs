@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use ggd_model::limits;
 
-use super::Parsed;
 use super::tokens::Tokens;
+use crate::rules::imported::Parsed;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Type {

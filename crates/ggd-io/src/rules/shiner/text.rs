@@ -4,7 +4,7 @@ use ggd_model::Name;
 use serde_json::Value as Json;
 
 use super::{Comparison, Edge, Ggd, Part, Vertex};
-use crate::rules::Imported;
+use crate::rules::imported::Imported;
 use crate::source::Source;
 use crate::{FileError, Warning};
 

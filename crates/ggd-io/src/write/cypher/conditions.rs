@@ -5,7 +5,9 @@
 use ggd_model::{Distance, Kind, Number, Op, Property, Sum, Term, Test, TextForm, Value};
 
 use super::engine::Engine;
-use super::{CypherDialect, Writer, Written, kuzu, name, neo4j, op, text};
+use super::spelling::{Written, name, op, text};
+use super::writer::{CypherDialect, Writer};
+use super::{kuzu, neo4j};
 use crate::write::regex::{RegexLibrary, portable_regex};
 
 type Terms<'t> = [&'t Term<Property>; 2];

@@ -6,7 +6,8 @@ use ggd_model::formula::{Block, Formula, Reach};
 use ggd_model::{Condition, Number, Op, Pattern, Var};
 
 use super::conditions::any;
-use super::{CypherDialect, Writer, Written, name, op, text};
+use super::spelling::{Written, name, op, text};
+use super::writer::{CypherDialect, Writer};
 
 /// Whether the patterns have a match that meets the tests. It is never null, since `NOT null` would drop a row.
 pub(super) fn exists(matches: &[String], tests: &[String]) -> String {

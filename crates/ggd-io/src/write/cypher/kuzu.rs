@@ -5,7 +5,7 @@
 use ggd_model::{Kind, Rule};
 
 use super::engine::Engine;
-use super::text;
+use super::spelling::text;
 
 pub(super) struct Kuzu;
 

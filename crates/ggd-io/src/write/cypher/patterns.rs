@@ -3,7 +3,8 @@
 use ggd_model::formula::Formula;
 use ggd_model::{Condition, EdgePattern, Op, Pattern, Var};
 
-use super::{CypherDialect, Writer, Written, name};
+use super::spelling::{Written, name};
+use super::writer::{CypherDialect, Writer};
 
 impl Writer<'_> {
     /// Whether a variable does nothing but stand for an end of an edge without a direction.

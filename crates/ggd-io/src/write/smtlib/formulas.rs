@@ -3,7 +3,8 @@
 use ggd_model::formula::{Block, Formula};
 use ggd_model::{Number, Op, Rule, Var};
 
-use super::{Encoded, Encoder, elements, var};
+use super::Encoder;
+use super::spelling::{Encoded, elements, var};
 
 /// So many matches are told apart pair by pair, and no solver gets far with more.
 const MOST_COUNTED: i64 = 64;

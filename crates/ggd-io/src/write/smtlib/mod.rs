@@ -1,14 +1,15 @@
 //! A question as first-order formulas in SMT-LIB 2.
 
 mod formulas;
+mod spelling;
 mod strings;
 
 use std::fmt::Write;
 
-use ggd_model::{
-    Condition, Distance, Kind, Name, Number, Op, Pattern, Property, Ratio, Rule, Sort, Sum, Term, Test, Value, Var,
-};
+use ggd_model::{Condition, Distance, Kind, Name, Op, Pattern, Property, Rule, Sort, Sum, Term, Test, Value, Var};
 use indexmap::IndexSet;
+
+use self::spelling::{Encoded, compared, elements, fraction, is, real, values_compared, var};
 
 const PRELUDE: &str = "(declare-datatypes ((Value 0)) (((missing) (number (number_of Real)) (date (date_of Real))
   (text (text_of Text)) (boolean (boolean_of Bool)) (other (other_of Int)))))
@@ -36,9 +37,6 @@ struct Encoder {
     /// Whether texts are the solver's strings. That slows it, so they are only where a rule looks into a text.
     has_strings: bool,
 }
-
-/// A formula, or what keeps it from being written.
-type Encoded = Result<String, String>;
 
 /// A rule that SMT-LIB cannot express.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -87,41 +85,6 @@ pub fn try_to_smtlib(rules: &[Rule], goals: Option<&[Rule]>, single_label: bool)
         encoder.declarations(single_label),
         if goals.is_none() { "(check-sat)\n" } else { "" }
     ))
-}
-
-fn real(number: &Number) -> String {
-    let size = number.clone().abs().to_string();
-    let size = if size.contains('.') { size } else { size + ".0" };
-    if *number < Number::ZERO { format!("(- {size})") } else { size }
-}
-
-fn fraction(ratio: &Ratio) -> String {
-    format!("(/ {} {})", real(ratio.parts().0), real(ratio.parts().1))
-}
-
-fn compared(op: Op, a: &str, b: &str) -> String {
-    if op == Op::Ne { format!("(distinct {a} {b})") } else { format!("({op} {a} {b})") }
-}
-
-fn is(kind: Kind, value: &str) -> String {
-    format!("((_ is {kind}) {value})")
-}
-
-fn values_compared(a: &str, op: Op, b: &str) -> String {
-    if !op.is_order() {
-        return format!("(and (distinct {a} missing) (distinct {b} missing) {})", compared(op, a, b));
-    }
-    let both = |kind: Kind| format!("(and {} {})", is(kind, a), is(kind, b));
-    format!("(and (or {} {}) ({op} (magnitude {a}) (magnitude {b})))", both(Kind::Number), both(Kind::Date))
-}
-
-fn var(var: Var) -> String {
-    format!("x{}", var.0)
-}
-
-/// The declarations of a quantifier or a function.
-fn elements(names: impl Iterator<Item = String>) -> String {
-    names.map(|name| format!("({name} Element)")).collect()
 }
 
 impl Encoder {

@@ -6,7 +6,7 @@
 use ggd_model::TextForm;
 use regex_syntax::hir::{Hir, HirKind, Look};
 
-use super::Encoded;
+use super::spelling::Encoded;
 use crate::write::regex::{literal_text, parsed, ranges};
 
 const LAST: u32 = 0x2FFFF;
