@@ -58,7 +58,6 @@
 //! ```
 
 mod answer;
-mod checker;
 mod evidence;
 mod graph;
 mod health;
@@ -70,9 +69,9 @@ mod vacuity;
 mod verify;
 
 pub use answer::{Core, Counterexample, Example, Explanation, Implication, Names, Proof, Satisfiability, Sentence};
-pub use checker::Rejection;
 pub use evidence::Evidence;
 pub use ggd_chase::{Limit, Stop};
+pub use ggd_check::Rejection;
 #[doc(hidden)]
 pub use graph::probe::{Probed, Scratch};
 pub use health::{Health, Undecidable};

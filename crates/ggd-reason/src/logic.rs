@@ -4,10 +4,10 @@ use std::fmt::Display;
 
 use ggd_chase::Stop;
 use ggd_chase::engine::Settings;
+use ggd_check::Lookup;
+use ggd_check::Terms;
 use ggd_model::{Items, Name, Named, Number, Set};
 
-use crate::checker::Lookup;
-use crate::checker::Terms;
 use crate::vacuity::Exposure;
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
@@ -16,11 +16,9 @@ pub trait Dependency: Logic {}
 
 impl<T: Logic> Dependency for T {}
 
-impl Terms {
-    /// The check of a search's evidence has the semantics and the deadline of that search.
-    pub(crate) fn of(settings: Settings) -> Self {
-        Self { single_label: settings.single_label, deadline: settings.deadline }
-    }
+/// The check of a search's evidence has the semantics and the deadline of that search.
+pub(crate) fn terms_of(settings: Settings) -> Terms {
+    Terms { single_label: settings.single_label, deadline: settings.deadline }
 }
 
 /// Which items, by number, take part in a question.

@@ -11,7 +11,6 @@ use ggd_chase::{Limit, Stop};
 use ggd_model::{Rule, Set};
 use rayon::prelude::*;
 
-use crate::checker::Terms;
 use crate::logic::{Asked, Enabled, Found};
 use crate::{Core, Dependency, Example, Explanation, Implication, Names, Proof, Rejection, Satisfiability};
 
@@ -159,7 +158,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             let number = self.set.position(name).map(|at| scope.numbers.map_or(at, |numbers| numbers[at]))?;
             (scope.enabled)(number).then(|| T::item(scope.compiled, number))
         };
-        T::check_proof(&lookup, goal, proof, Terms::of(settings))
+        T::check_proof(&lookup, goal, proof, crate::logic::terms_of(settings))
             .map_or_else(|rejection| Found::Nothing(unchecked(&rejection)), |()| found)
     }
 
@@ -172,7 +171,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         settings: Settings,
     ) -> Result<Example, Stop> {
         let example = T::shrink(items, goal, example.ok_or(Limit::Time)?, with_half_the_time(settings));
-        T::check_example(items, goal, &example, Terms::of(settings))
+        T::check_example(items, goal, &example, crate::logic::terms_of(settings))
             .map(|()| example)
             .map_err(|rejection| unchecked(&rejection))
     }
@@ -262,7 +261,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// That replays the proof, and gets the time of one question.
     pub fn explain(&self, goal: Option<&T>, proof: &Proof) -> Result<Explanation, Rejection> {
         let lookup = |name: &str| self.set.named(name);
-        let terms = Terms::of(self.settings(false));
+        let terms = crate::logic::terms_of(self.settings(false));
         T::check_proof(&lookup, goal, proof, terms)?;
         T::explain(&lookup, goal, proof, terms)
     }

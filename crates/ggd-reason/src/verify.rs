@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use ggd_check::{Terms, require};
 use ggd_model::{Items, Name, Set};
 use rayon::prelude::*;
 
-use crate::checker::{Terms, require};
 use crate::evidence::{Answer, Change, Question};
 use crate::{Dependency, Evidence, Proof, Rejection};
 

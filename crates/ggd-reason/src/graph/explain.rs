@@ -1,12 +1,12 @@
 //! Puts a proof about graph rules into words, in the user's own rule and variable names.
 
+use ggd_check::Lookup;
+use ggd_check::{Checked, Terms};
 use ggd_model::proof::{Basis, Ending, Fact, Hop, Proof, Refutation, Step};
 use ggd_model::{Name, Pattern, Property, Rule, Sort, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Explanation;
-use crate::checker::Lookup;
-use crate::checker::{Checked, Terms};
 
 /// A proof by clauses is told only if it has no more steps and sentences than this.
 const MOST_STEPS: usize = 2000;

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use ggd_chase::engine::{Chase, Program, Settings};
+use ggd_check::violation;
 use ggd_match::{Reason, Validator};
 use ggd_model::{
     Condition, EdgePattern, Graph, Kind, Name, NodePattern, Pattern, Property, Rule, RuleDraft, Sort, Test, Var,
@@ -10,7 +11,6 @@ use ggd_model::{
 use indexmap::IndexSet;
 
 use crate::answer::UNDESCRIBED;
-use crate::checker::{Terms, violation};
 use crate::logic::{Asked, Found, Logic};
 use crate::{Counterexample, Example};
 
@@ -32,7 +32,7 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
         Counterexample { example, binding: Vec::new(), reason: None, lacks: String::new(), suggestions: Vec::new() };
     let Example::Graph(records) = &described.example else { return described };
     let Ok(graph) = records.to_graph() else { return described };
-    let terms = Terms::of(settings);
+    let terms = crate::logic::terms_of(settings);
     let validator = Validator::new(&graph).with_examples(20).with_timeout(PATIENCE.min(terms.time_left()));
     let elements = match violation(goal, records, terms) {
         Err(rejection) if rejection.timed_out => return Counterexample { lacks: UNDESCRIBED.to_owned(), ..described },

@@ -11,11 +11,11 @@ mod witness;
 mod wording;
 
 use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
+use ggd_check::Lookup;
+use ggd_check::Terms;
 use ggd_model::formula::Formula;
 use ggd_model::{Items, Name, Number, Rule, RuleDraft, Set, Test};
 
-use crate::checker::Lookup;
-use crate::checker::Terms;
 use crate::logic::{Asked, Enabled, Found, Logic};
 use crate::vacuity::Exposure;
 use crate::{Counterexample, Example, Explanation, Names, Proof, Rejection, Undecidable};
@@ -70,12 +70,12 @@ impl Logic for Rule {
         terms: Terms,
     ) -> Result<(), Rejection> {
         let Proof::Graph(proof) = proof else { return Err(Rejection::new("the proof is not about graph rules")) };
-        crate::checker::check_proof(lookup, goal, proof, terms)
+        ggd_check::check_proof(lookup, goal, proof, terms)
     }
 
     fn check_example(rules: &[&Self], goal: Option<&Self>, example: &Example, terms: Terms) -> Result<(), Rejection> {
         let Example::Graph(graph) = example else { return Err(Rejection::new("the example is no graph")) };
-        crate::checker::check_graph(rules, goal, graph, terms, None)
+        ggd_check::check_graph(rules, goal, graph, terms, None)
     }
 
     fn shrink(rules: &[&Self], goal: Option<&Self>, example: Example, settings: Settings) -> Example {

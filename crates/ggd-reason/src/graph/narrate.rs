@@ -3,16 +3,16 @@
 //! Each learnt clause becomes a supposition that leads to a contradiction. Theory lemmas get no sentence of their own:
 //! the conditions that they start from are named where their result is used.
 
+use ggd_check::Lookup;
+use ggd_check::clauses::Checker;
+use ggd_check::instance::{Instance, UNBOUND};
+use ggd_check::{Checked, Terms};
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, Primitive, Step};
 use ggd_model::{Condition, Kind, Pattern, Property, Rule, Var};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explain::{Narrator, contradiction, law, listed};
-use crate::checker::Lookup;
-use crate::checker::clauses::Checker;
-use crate::checker::instance::{Instance, UNBOUND};
-use crate::checker::{Checked, Terms};
 
 /// What a literal follows from.
 #[derive(Clone, Default)]

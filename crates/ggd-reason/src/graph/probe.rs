@@ -4,7 +4,6 @@ use ggd_chase::Stop;
 use ggd_chase::engine::{Chase, Question, Reuse};
 use ggd_model::{GraphRecords, Rule};
 
-use crate::checker::Terms;
 use crate::logic::{Asked, Found, Logic};
 use crate::{Example, Proof, Reasoner, Rejection};
 
@@ -64,6 +63,6 @@ impl Reasoner<'_, Rule> {
     /// Checks a proof of a goal from the rules at the `enabled` positions.
     pub fn replay(&self, enabled: &dyn Fn(usize) -> bool, goal: &Rule, proof: &Proof) -> Result<(), Rejection> {
         let lookup = |name: &str| self.set.position(name).filter(|at| enabled(*at)).map(|at| &self.set[at]);
-        Rule::check_proof(&lookup, Some(goal), proof, Terms::of(self.settings(false)))
+        Rule::check_proof(&lookup, Some(goal), proof, crate::logic::terms_of(self.settings(false)))
     }
 }

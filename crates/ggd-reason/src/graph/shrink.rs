@@ -3,10 +3,9 @@
 use std::sync::atomic::AtomicI64;
 
 use ggd_chase::engine::Settings;
+use ggd_check::check_graph;
 use ggd_model::{GraphRecords, Name, Properties, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::checker::{Terms, check_graph};
 
 /// The most work, as elements and rules summed over all validations. Counting it keeps the result repeatable.
 const WORK: usize = 150_000;
@@ -84,7 +83,7 @@ impl Shrinker<'_> {
         }
         let mut smaller = self.graph.clone();
         change(&mut smaller);
-        let terms = Terms::of(self.settings);
+        let terms = crate::logic::terms_of(self.settings);
         let is_example = check_graph(&self.rules, self.goal, &smaller, terms, Some(&self.fuel)).is_ok();
         if is_example {
             self.graph = smaller;

@@ -1,12 +1,12 @@
 //! The literals of a proof by clauses, in words.
 
+use ggd_check::Checked;
+use ggd_check::instance::UNBOUND;
 use ggd_model::proof::{Ground, Literal, Primitive};
 use ggd_model::written::Expression;
 use ggd_model::{Date, Number, Property, Quoted, Ratio, ValueRef, Var};
 
 use super::narrate::Teller;
-use crate::checker::Checked;
-use crate::checker::instance::UNBOUND;
 
 impl Teller<'_, '_> {
     pub(super) fn words(&mut self, literal: Literal) -> Checked<String> {

@@ -1,11 +1,11 @@
 //! Puts derivations and chases into words.
 
+use ggd_check::Lookup;
 use ggd_model::proof::{Axiom, Embedding, Equalization, Line};
 use ggd_model::{Constraint, Demand, Entry, Name};
 use indexmap::IndexMap;
 
 use crate::Explanation;
-use crate::checker::Lookup;
 
 /// Where an embedding into `rows` sends each variable of a pattern.
 fn images<'a>(used: &'a Constraint, embedding: &Embedding, rows: &[Vec<String>]) -> IndexMap<&'a Entry, String> {

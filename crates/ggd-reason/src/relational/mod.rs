@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 
 use ggd_chase::Limit;
 use ggd_chase::engine::{Dependencies, Settings, SymmetricStep, Tableau, TableauEnd};
+use ggd_check::{Lookup, Terms};
 use ggd_match::{Disagreement, RelationValidator};
 use ggd_model::proof::{Equalization, RelationalProof};
 use ggd_model::{Constant, Constraint, Demand, Entry, Items, Name, Relation, Set};
@@ -17,8 +18,6 @@ use ggd_model::{Constant, Constraint, Demand, Entry, Items, Name, Relation, Set}
 use self::closure::{Closures, Columns};
 use self::derive::Step;
 use crate::answer::UNDESCRIBED;
-use crate::checker::Lookup;
-use crate::checker::{Terms, require, require_relation};
 use crate::logic::{Asked, Enabled, Found, Logic};
 use crate::vacuity::{Exposure, PROBE_NAME};
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
@@ -36,7 +35,7 @@ fn is_functional(constraint: &Constraint) -> bool {
 }
 
 fn first_conflict(relation: &Relation, goal: &Constraint, settings: Settings) -> Option<Disagreement> {
-    let validator = RelationValidator::new(relation).with_timeout(Terms::of(settings).time_left());
+    let validator = RelationValidator::new(relation).with_timeout(crate::logic::terms_of(settings).time_left());
     validator.check_each(goal, |_| ControlFlow::Break(())).examples.pop()
 }
 
@@ -191,10 +190,10 @@ impl Logic for Constraint {
         terms.require_time()?;
         match (proof, goal) {
             (Proof::Relational(RelationalProof::Derivation(lines)), Some(goal)) => {
-                crate::checker::check_derivation(lookup, goal, lines, terms)
+                ggd_check::check_derivation(lookup, goal, lines, terms)
             }
             (Proof::Relational(RelationalProof::Chase { given, steps }), _) => {
-                crate::checker::check_chase(lookup, goal, given, steps, terms)
+                ggd_check::check_chase(lookup, goal, given, steps, terms)
             }
             _ => Err(Rejection::new("the proof does not fit the question")),
         }
@@ -207,23 +206,7 @@ impl Logic for Constraint {
         terms: Terms,
     ) -> Result<(), Rejection> {
         let Example::Relation(relation) = example else { return Err(Rejection::new("the example is no relation")) };
-        require_relation(relation)?;
-        let validator = RelationValidator::new(relation).with_timeout(terms.time_left());
-        // The validator's limit is no earlier than the deadline, so a report that it cut short is never returned.
-        let examine = |constraint: &Self| {
-            let report = validator.check_each(constraint, |_| ControlFlow::Break(()));
-            terms.require_time().map(|()| report)
-        };
-        if let Some(goal) = goal {
-            require(examine(goal)?.violations > 0, || "the goal holds in the relation")?;
-        }
-        constraints.iter().try_for_each(|constraint| {
-            let report = examine(constraint)?;
-            require(report.violations == 0, || format!("`{}` is violated in the relation", constraint.name()))?;
-            require(goal.is_some() || report.matches > 0, || {
-                format!("`{}` has no embedding in the relation", constraint.name())
-            })
-        })
+        ggd_check::check_relation(constraints, goal, relation, terms)
     }
 
     /// Any part of a relation meets the constraints that the whole does, so a counterexample needs only its conflict.

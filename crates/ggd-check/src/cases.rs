@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
 use super::{Checked, Rejection, Terms, require};
-use crate::checker::Lookup;
+use crate::Lookup;
 
 /// All that is known in the current case.
 #[derive(Clone, Default)]

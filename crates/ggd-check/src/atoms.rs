@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Checked, Rejection, require};
 
-pub(crate) struct Element {
+pub struct Element {
     /// `None` for a node.
     pub(super) ends: Option<[Var; 2]>,
     /// The label with which an edge was made.
@@ -16,7 +16,7 @@ pub(crate) struct Element {
 }
 
 #[derive(Default)]
-pub(crate) struct Atoms<'p> {
+pub struct Atoms<'p> {
     elements: FxHashMap<Var, Element>,
     /// Each with the depth to which gates nest in it.
     declared: Vec<(&'p Ground, usize)>,
@@ -59,7 +59,7 @@ impl<'p> Atoms<'p> {
     }
 
     /// What a literal is about, and whether it says that this is true.
-    pub(crate) fn meaning(&self, literal: Literal) -> Checked<(&'p Ground, bool)> {
+    pub fn meaning(&self, literal: Literal) -> Checked<(&'p Ground, bool)> {
         let declared = (literal.0.unsigned_abs() as usize).checked_sub(1).and_then(|at| self.declared.get(at));
         declared
             .map(|(atom, _)| (*atom, literal.0 > 0))
@@ -139,7 +139,7 @@ impl<'p> Atoms<'p> {
     /// A formula that follows from this one, over the declared atoms. It has only positive leaves.
     ///
     /// The frontier of every part in it must exist.
-    pub(crate) fn literals(&self, formula: &Nnf<Ground>) -> Nnf<Literal> {
+    pub fn literals(&self, formula: &Nnf<Ground>) -> Nnf<Literal> {
         formula.substitute(&mut |atom, truth| {
             let literal = match atom {
                 Ground::Part(claim) => self
@@ -153,7 +153,7 @@ impl<'p> Atoms<'p> {
     }
 
     /// The inputs of a gate that a literal says is true, and whether all of them must be.
-    pub(crate) fn gate(&self, literal: Literal) -> Option<(&'p [Literal], bool)> {
+    pub fn gate(&self, literal: Literal) -> Option<(&'p [Literal], bool)> {
         match self.meaning(literal) {
             Ok((Ground::All(inputs), true)) => Some((inputs, true)),
             Ok((Ground::Any(inputs), true)) => Some((inputs, false)),

@@ -26,7 +26,7 @@ struct Graph<'g> {
 /// Checks that the rules hold in a graph and the goal does not, or without a goal that every source has a match.
 ///
 /// With `fuel` it counts its steps down, and rejects the graph when none are left.
-pub(crate) fn check_graph(
+pub fn check_graph(
     rules: &[&Rule],
     goal: Option<&Rule>,
     records: &GraphRecords,
@@ -52,7 +52,7 @@ pub(crate) fn check_graph(
 }
 
 /// The positions of the elements of a match of a rule's source that does not extend to its target.
-pub(crate) fn violation(rule: &Rule, records: &GraphRecords, terms: Terms) -> Checked<Option<Vec<usize>>> {
+pub fn violation(rule: &Rule, records: &GraphRecords, terms: Terms) -> Checked<Option<Vec<usize>>> {
     Ok(Graph::new(records, terms)?.examine(rule, terms)?.1)
 }
 

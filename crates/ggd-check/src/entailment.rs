@@ -25,7 +25,7 @@ struct Entailment<'a, 'p> {
 
 impl Atoms<'_> {
     /// Whether a clause follows from a formula.
-    pub(crate) fn entails(&self, formula: &Nnf<Literal>, clause: &[Literal], terms: Terms) -> Checked<bool> {
+    pub fn entails(&self, formula: &Nnf<Literal>, clause: &[Literal], terms: Terms) -> Checked<bool> {
         let clause = clause.iter().copied().collect();
         Entailment { atoms: self, clause, holders: None, known: FxHashMap::default(), terms, steps: 0 }.entails(formula)
     }

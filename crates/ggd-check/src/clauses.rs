@@ -7,22 +7,22 @@ use rustc_hash::FxHashMap;
 use super::atoms::{Atoms, canonical};
 use super::instance::Instance;
 use super::{Checked, Rejection, Terms, languages, lemmas, require};
-use crate::checker::Lookup;
+use crate::Lookup;
 
 /// The most matches that one step may name for a count. Each pair of them must be compared.
 const MOST_MATCHES: u64 = 4096;
 
-pub(crate) struct Checker<'p> {
+pub struct Checker<'p> {
     lookup: Lookup<'p, Rule>,
     goal: Option<&'p Rule>,
-    pub(crate) terms: Terms,
-    pub(crate) atoms: Atoms<'p>,
-    pub(crate) clauses: Vec<&'p [Literal]>,
+    pub terms: Terms,
+    pub atoms: Atoms<'p>,
+    pub clauses: Vec<&'p [Literal]>,
     /// Each rule that has been used, with no variable bound.
     blanks: FxHashMap<Option<Name>, Instance<'p>>,
     starts: FxHashMap<Option<Name>, &'p [Var]>,
     nulls: FxHashMap<Literal, &'p [Var]>,
-    pub(crate) surpluses: FxHashMap<&'p [Literal], &'p [Var]>,
+    pub surpluses: FxHashMap<&'p [Literal], &'p [Var]>,
     /// By atom, during unit propagation: the clause that is being checked, and the literal that is true.
     assigned: Vec<(usize, Literal)>,
 }
@@ -48,7 +48,7 @@ fn tuples<'e>(
 }
 
 impl<'p> Checker<'p> {
-    pub(crate) fn new(lookup: Lookup<'p, Rule>, goal: Option<&'p Rule>, terms: Terms) -> Self {
+    pub fn new(lookup: Lookup<'p, Rule>, goal: Option<&'p Rule>, terms: Terms) -> Self {
         let (blanks, starts, nulls, surpluses) = Default::default();
         Self {
             lookup,
@@ -77,14 +77,14 @@ impl<'p> Checker<'p> {
     }
 
     /// A rule with these elements for its source.
-    pub(crate) fn instance(&mut self, owner: Option<&Name>, elements: &[Var]) -> Checked<Instance<'p>> {
+    pub fn instance(&mut self, owner: Option<&Name>, elements: &[Var]) -> Checked<Instance<'p>> {
         let mut instance = self.blank(owner)?;
         self.atoms.bind(instance.rule, &instance.source_vars(), elements, &mut instance.binding)?;
         Ok(instance)
     }
 
     /// The claim that a positive literal makes, and its rule with the frontier bound.
-    pub(crate) fn claim(&mut self, literal: Literal) -> Checked<(&'p PartClaim, Instance<'p>)> {
+    pub fn claim(&mut self, literal: Literal) -> Checked<(&'p PartClaim, Instance<'p>)> {
         let (Ground::Part(claim), true) = self.atoms.meaning(literal)? else {
             return Err(Rejection::new(format!("atom {} is no claim about a part", literal.0)));
         };
@@ -96,7 +96,7 @@ impl<'p> Checker<'p> {
         Ok((claim, instance))
     }
 
-    pub(crate) fn step(&mut self, step: &'p Step) -> Checked {
+    pub fn step(&mut self, step: &'p Step) -> Checked {
         self.terms.require_time()?;
         match step {
             Step::Start(nulls) => self.start(None, nulls),
@@ -142,18 +142,14 @@ impl<'p> Checker<'p> {
         self.atoms.make(instance.rule.source(), &instance.source_vars(), nulls, true, &mut instance.binding)
     }
 
-    pub(crate) fn started(&mut self, owner: Option<&Name>) -> Checked<Instance<'p>> {
+    pub fn started(&mut self, owner: Option<&Name>) -> Checked<Instance<'p>> {
         let nulls =
             self.starts.get(&owner.cloned()).ok_or_else(|| Rejection::new("no step has given the source a match"))?;
         self.instance(owner, nulls)
     }
 
     /// A claim, and its rule with one tuple for the part's own variables: the first of these, or else of its nulls.
-    pub(crate) fn extended(
-        &mut self,
-        literal: Literal,
-        elements: Option<&[Var]>,
-    ) -> Checked<(&'p PartClaim, Instance<'p>)> {
+    pub fn extended(&mut self, literal: Literal, elements: Option<&[Var]>) -> Checked<(&'p PartClaim, Instance<'p>)> {
         let (claim, frontier) = self.claim(literal)?;
         let elements =
             elements.or(self.nulls.get(&literal).copied()).ok_or_else(|| Rejection::new("the atom has no witness"))?;

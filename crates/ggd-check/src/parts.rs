@@ -6,18 +6,18 @@ use ggd_model::{Condition, Pattern, Rule, Var};
 
 /// Some variables of a rule, with all that is said of them.
 #[derive(Default)]
-pub(crate) struct Part {
+pub struct Part {
     /// Its own variables, ascending.
-    pub(crate) own: Vec<Var>,
+    pub own: Vec<Var>,
     /// The other variables that it mentions, ascending.
-    pub(crate) frontier: Vec<Var>,
-    pub(crate) pattern: Pattern,
+    pub frontier: Vec<Var>,
+    pub pattern: Pattern,
     /// If it has a match exactly when a path joins its frontier, the edges that this may take.
-    pub(crate) path: Option<Steps>,
+    pub path: Option<Steps>,
 }
 
 /// The parts that stand in a rule's formulas.
-pub(crate) fn nested(rule: &Rule) -> Vec<Part> {
+pub fn nested(rule: &Rule) -> Vec<Part> {
     let part = |block: &Block, path: Option<Steps>| Part {
         own: block.own.clone(),
         frontier: block.frontier(),
@@ -38,7 +38,7 @@ pub(crate) fn nested(rule: &Rule) -> Vec<Part> {
 }
 
 /// What a rule's target says of the source's variables alone, and its parts.
-pub(crate) fn split(rule: &Rule, target: &Pattern) -> (Pattern, Vec<Part>) {
+pub fn split(rule: &Rule, target: &Pattern) -> (Pattern, Vec<Part>) {
     let of_nodes = target.nodes.iter().map(|node| Pattern { nodes: vec![node.clone()], ..Pattern::default() });
     let of_edges = target.edges.iter().map(|edge| Pattern { edges: vec![edge.clone()], ..Pattern::default() });
     let of_conditions =

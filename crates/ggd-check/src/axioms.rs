@@ -7,7 +7,7 @@ use ggd_model::{Constraint, Demand, Entry, Name};
 use rustc_hash::FxHashMap;
 
 use super::{Checked, Rejection, Terms, require};
-use crate::checker::Lookup;
+use crate::Lookup;
 
 type Variables<'a> = BTreeSet<&'a Name>;
 
@@ -32,12 +32,8 @@ impl<'a> Functional<'a> {
     }
 }
 
-pub(crate) fn check_derivation(
-    lookup: Lookup<'_, Constraint>,
-    goal: &Constraint,
-    lines: &[Line],
-    terms: Terms,
-) -> Checked {
+/// Checks that each line follows by its axiom, and that the last is the goal.
+pub fn check_derivation(lookup: Lookup<'_, Constraint>, goal: &Constraint, lines: &[Line], terms: Terms) -> Checked {
     for (position, line) in lines.iter().enumerate() {
         terms.require_time()?;
         check_line(lookup, &lines[..position], line).map_err(|rejection| rejection.at(position))?;

@@ -11,15 +11,15 @@ use super::parts::{self, Part};
 use super::{Checked, Rejection};
 
 /// Stands in a binding for a variable that has no element.
-pub(crate) const UNBOUND: Var = Var(u32::MAX);
+pub const UNBOUND: Var = Var(u32::MAX);
 
 /// A rule, or the goal, with elements for some of its variables.
 #[derive(Clone)]
-pub(crate) struct Instance<'p> {
-    pub(crate) rule: &'p Rule,
+pub struct Instance<'p> {
+    pub rule: &'p Rule,
     /// Its name, unless it is the goal.
     owner: Option<Name>,
-    pub(crate) binding: Vec<Var>,
+    pub binding: Vec<Var>,
     parts: Rc<Parts>,
 }
 
@@ -40,14 +40,14 @@ impl<'p> Instance<'p> {
         self.rule.vars().take(self.rule.source_len()).collect()
     }
 
-    pub(crate) fn part(&self, first: Var) -> Checked<&Part> {
+    pub fn part(&self, first: Var) -> Checked<&Part> {
         let mut parts = self.parts.target.iter().flat_map(|target| &target.1).chain(&self.parts.nested);
         parts
             .find(|part| part.own[0] == first)
             .ok_or_else(|| Rejection::new(format!("`{}` has no such part", self.rule.name())))
     }
 
-    pub(crate) fn source(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
+    pub fn source(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
         self.matches(atoms, self.rule.source(), &self.source_vars())
     }
 
@@ -67,7 +67,7 @@ impl<'p> Instance<'p> {
     }
 
     /// That the elements for the variables `own` exist, and that the binding matches a pattern.
-    pub(crate) fn matches(&self, atoms: &Atoms<'_>, pattern: &Pattern, own: &[Var]) -> Nnf<Ground> {
+    pub fn matches(&self, atoms: &Atoms<'_>, pattern: &Pattern, own: &[Var]) -> Nnf<Ground> {
         let mut all: Vec<Nnf<Ground>> = own.iter().map(|var| atoms.exists(self.at(var))).collect();
         for node in &pattern.nodes {
             all.extend(node.labels.iter().map(|label| atoms.has_label(self.at(&node.var), label)));

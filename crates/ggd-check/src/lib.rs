@@ -4,16 +4,19 @@ mod atoms;
 mod axioms;
 mod cases;
 mod claims;
-pub(crate) mod clauses;
+#[doc(hidden)]
+pub mod clauses;
 mod entailment;
 mod equalities;
 mod form;
 mod graphs;
-pub(crate) mod instance;
+#[doc(hidden)]
+pub mod instance;
 mod languages;
 mod lemmas;
 mod partition;
 mod parts;
+mod relations;
 mod values;
 
 use std::fmt;
@@ -23,25 +26,28 @@ use ggd_model::proof::{Proof, Step};
 use ggd_model::{Name, Rule};
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::axioms::check_derivation;
-pub(crate) use self::equalities::check_chase;
-pub(crate) use self::form::require_relation;
-pub(crate) use self::graphs::{check_graph, violation};
+pub use self::axioms::check_derivation;
+pub use self::equalities::check_chase;
+pub use self::graphs::{check_graph, violation};
+pub use self::relations::check_relation;
 
 /// The semantics and the time limit of a check.
 #[derive(Clone, Copy, Debug)]
 pub struct Terms {
-    pub(crate) single_label: bool,
-    pub(crate) deadline: Option<Instant>,
+    /// Whether a node may have only one label.
+    pub single_label: bool,
+    /// When the check gives up.
+    pub deadline: Option<Instant>,
 }
 
 impl Terms {
     /// For a validator, which takes its limit as a duration.
-    pub(crate) fn time_left(self) -> Duration {
+    pub fn time_left(self) -> Duration {
         self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    pub(crate) fn require_time(self) -> Checked {
+    /// Fails once the deadline has passed.
+    pub fn require_time(self) -> Checked {
         if ggd_model::clock::has_passed(self.deadline) {
             return Err(Rejection { timed_out: true, ..Rejection::new("the time limit was hit") });
         }
@@ -51,7 +57,7 @@ impl Terms {
 
 /// Checks that every match of the goal's source extends to its target, or without a goal that the sources which the
 /// proof takes as given cannot all match.
-pub(crate) fn check_proof(lookup: Lookup<'_, Rule>, goal: Option<&Rule>, proof: &Proof, terms: Terms) -> Checked {
+pub fn check_proof(lookup: Lookup<'_, Rule>, goal: Option<&Rule>, proof: &Proof, terms: Terms) -> Checked {
     let mut lemmas: FxHashMap<&str, &Rule> = FxHashMap::default();
     let check = |lemmas: &FxHashMap<&str, &Rule>, goal: Option<&Rule>, steps: &[Step]| {
         let lookup = &|name: &str| lemmas.get(name).copied().or_else(|| lookup(name));
@@ -92,14 +98,17 @@ pub struct Rejection {
     pub timed_out: bool,
 }
 
-pub(crate) type Checked<T = ()> = Result<T, Rejection>;
+/// The result of a check.
+pub type Checked<T = ()> = Result<T, Rejection>;
 
 impl Rejection {
-    pub(crate) fn new(cause: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn new(cause: impl Into<String>) -> Self {
         Self { rule: None, step: None, cause: cause.into(), timed_out: false }
     }
 
-    pub(crate) fn about(self, rule: &str) -> Self {
+    #[doc(hidden)]
+    pub fn about(self, rule: &str) -> Self {
         Self { rule: Some(rule.into()), ..self }
     }
 
@@ -113,7 +122,7 @@ impl Rejection {
 }
 
 /// Fails with `cause` unless `holds`.
-pub(crate) fn require<C: Into<String>>(holds: bool, cause: impl FnOnce() -> C) -> Checked {
+pub fn require<C: Into<String>>(holds: bool, cause: impl FnOnce() -> C) -> Checked {
     if holds { Ok(()) } else { Err(Rejection::new(cause())) }
 }
 

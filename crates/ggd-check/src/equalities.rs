@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
 use super::{Checked, Rejection, Terms, require};
-use crate::checker::Lookup;
+use crate::Lookup;
 
 /// An entry, and for a variable the pattern that it belongs to.
 type Term = (Entry, usize);
@@ -19,7 +19,8 @@ fn equalities(constraint: &Constraint) -> &[(Entry, Entry)] {
     if let Demand::Equalities(pairs) = constraint.demand() { pairs } else { &[] }
 }
 
-pub(crate) fn check_chase(
+/// Checks that the steps reach the goal's equalities, or a conflict, from its pattern or else the `given` ones.
+pub fn check_chase(
     lookup: Lookup<'_, Constraint>,
     goal: Option<&Constraint>,
     given: &[Name],

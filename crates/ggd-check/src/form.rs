@@ -32,7 +32,7 @@ pub(super) fn require_graph(graph: &GraphRecords, single_label: bool) -> Checked
     ends.try_for_each(|id| require(node_ids.contains(id), || format!("no node has the id `{id}`")))
 }
 
-pub(crate) fn require_relation(relation: &Relation) -> Checked {
+pub fn require_relation(relation: &Relation) -> Checked {
     let rows = &relation.rows;
     require(rows.windows(2).all(|pair| pair[0].len() == pair[1].len()), || "the rows differ in length")?;
     require(rows.iter().all(|row| !row.is_empty()), || "a row is empty")?;
