@@ -14,6 +14,9 @@ use crate::program::Compiled;
 use crate::question::Context;
 use crate::skeleton::Place;
 
+/// How many rules are named as having kept firing.
+const MOST_BUSIEST: usize = 5;
+
 /// The index of rules by the labels that they wait for. It only grows, so a backjump leaves it alone.
 #[derive(Debug, Default)]
 pub(crate) struct Agenda {
@@ -46,7 +49,8 @@ impl Agenda {
         if self.seen.len(label.0) == 0 {
             self.wake(context, label);
         }
-        let (element, mut binding) = (candidate.find(element).0, Binding::new());
+        let element = candidate.find(element).0;
+        let mut binding = Binding::new();
         candidate.meter.spend(self.seeds.len(label.0) as u64);
         self.seeds.iter(label.0).try_for_each(|(id, seed)| {
             let rule = context.rule(id);
@@ -57,12 +61,14 @@ impl Agenda {
             match seed.place {
                 Place::Var(var) => binding[var.index()] = element,
                 Place::Edge(position) => {
-                    let (edge, (from, to)) = (rule.source.edges[position], candidate.ends(element));
+                    let edge = rule.source.edges[position];
+                    let (from, to) = candidate.ends(element);
                     if edge.from == edge.to && from != to {
                         return Flow::Continue(());
                     }
-                    (binding[edge.var.index()], binding[edge.from.index()], binding[edge.to.index()]) =
-                        (element, from, to);
+                    binding[edge.var.index()] = element;
+                    binding[edge.from.index()] = from;
+                    binding[edge.to.index()] = to;
                 }
             }
             rule.seeded(seed).for_each(candidate, &mut binding, |binding| visit(id, rule, binding))
@@ -91,12 +97,23 @@ impl Agenda {
 /// the bottom of a deep tree long before it has the whole tree.
 #[derive(Debug)]
 pub(crate) struct FairQueue<T> {
-    heap: BinaryHeap<Reverse<(u32, usize, T)>>,
+    heap: BinaryHeap<Reverse<Entry<T>>>,
+    /// How many triggers each rule has queued.
     queued: FxHashMap<Option<RuleId>, u32>,
     pushed: usize,
     /// How often each rule has fired.
     fired: FxHashMap<RuleId, usize>,
     pub(crate) firings: usize,
+}
+
+/// Entries are ordered by their fields, from the top.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry<T> {
+    /// Its number among the triggers of its rule.
+    turn: u32,
+    /// Its number among all triggers.
+    arrival: usize,
+    trigger: T,
 }
 
 impl<T> Default for FairQueue<T> {
@@ -114,16 +131,17 @@ impl<T> Default for FairQueue<T> {
 impl<T: Ord> FairQueue<T> {
     pub(crate) fn push(&mut self, rule: Option<RuleId>, trigger: T) {
         let turn = self.queued.entry(rule).or_default();
-        (*turn, self.pushed) = (*turn + 1, self.pushed + 1);
-        self.heap.push(Reverse((*turn, self.pushed, trigger)));
+        *turn += 1;
+        self.pushed += 1;
+        self.heap.push(Reverse(Entry { turn: *turn, arrival: self.pushed, trigger }));
     }
 
     pub(crate) fn first(&self) -> Option<&T> {
-        self.heap.peek().map(|Reverse((.., trigger))| trigger)
+        self.heap.peek().map(|Reverse(entry)| &entry.trigger)
     }
 
     pub(crate) fn pop(&mut self) -> Option<T> {
-        self.heap.pop().map(|Reverse((.., trigger))| trigger)
+        self.heap.pop().map(|Reverse(entry)| entry.trigger)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -147,6 +165,20 @@ impl<T: Ord> FairQueue<T> {
     pub(crate) fn busiest(&self, context: Context<'_>) -> Vec<Name> {
         let mut fired: Vec<(&RuleId, &usize)> = self.fired.iter().filter(|(_, count)| **count > 1).collect();
         fired.sort_by_key(|(rule, count)| (Reverse(**count), **rule));
-        fired.into_iter().take(5).map(|(rule, _)| context.rule_name(*rule)).collect()
+        fired.into_iter().take(MOST_BUSIEST).map(|(rule, _)| context.rule_name(*rule)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rules_take_turns_each_with_its_oldest_trigger() {
+        let mut queue = FairQueue::default();
+        for (rule, trigger) in [(0, 'z'), (0, 'y'), (0, 'x'), (1, 'b'), (1, 'a')] {
+            queue.push(Some(RuleId(rule)), trigger);
+        }
+        assert_eq!(std::iter::from_fn(|| queue.pop()).collect::<String>(), "zbyax");
     }
 }

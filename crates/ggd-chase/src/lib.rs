@@ -14,6 +14,7 @@ mod agenda;
 mod candidate;
 mod cdcl;
 mod classes;
+mod finders;
 mod formula;
 mod ids;
 mod limits;

@@ -1,4 +1,6 @@
-//! Many short lists in one buffer. Clearing or undoing costs what was added, so one buffer serves thousands of small questions.
+//! Many short lists in one buffer.
+//!
+//! Clearing or undoing costs what was added, so one buffer serves thousands of small questions.
 
 const END: u32 = u32::MAX;
 
@@ -43,7 +45,8 @@ impl<T: Copy> Lists<T> {
         if self.heads.len() <= list as usize {
             self.heads.resize(list as usize + 1, EMPTY);
         }
-        let (head, cell) = (&mut self.heads[list as usize], self.cells.len() as u32);
+        let head = &mut self.heads[list as usize];
+        let cell = self.cells.len() as u32;
         if head.len == 0 {
             head.first = cell;
             self.used.push(list);
@@ -51,7 +54,8 @@ impl<T: Copy> Lists<T> {
             self.cells[head.last as usize].after = cell;
         }
         self.cells.push(Cell { item, list, before: head.last, after: END });
-        (head.last, head.len) = (cell, head.len + 1);
+        head.last = cell;
+        head.len += 1;
     }
 
     /// How many items all lists have.
@@ -68,7 +72,9 @@ impl<T: Copy> Lists<T> {
                 *head = EMPTY;
                 self.used.pop();
             } else {
-                (head.last, head.len, self.cells[before as usize].after) = (before, head.len - 1, END);
+                head.last = before;
+                head.len -= 1;
+                self.cells[before as usize].after = END;
             }
         }
     }

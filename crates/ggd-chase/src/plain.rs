@@ -13,13 +13,19 @@ use smallvec::SmallVec;
 use crate::agenda::{Agenda, FairQueue};
 use crate::candidate::{Candidate, Labelled};
 use crate::classes::Classes;
-use crate::ids::{Binding, Element, Label, RuleId};
+use crate::ids::{ALL_LABELS, Binding, Element, Label, RuleId};
 use crate::limits::Limit;
 use crate::program::Compiled;
 use crate::question::{Budget, Context, Halt};
 
 /// What a queued trigger takes.
 const TRIGGER_BYTES: usize = 100;
+/// What a recorded firing takes.
+const FIRING_BYTES: usize = 200;
+/// Closing the merges counts one unit of work for this many classes.
+const CLASSES_PER_WORK: u64 = 8;
+/// Stands in a frontier for a variable that the target does not read.
+const UNREAD: u32 = u32::MAX;
 
 /// A rule and a match of its source.
 type Trigger = (RuleId, Binding);
@@ -72,7 +78,8 @@ impl PlainChase {
         self.makers.clear();
         self.closed.clear();
         if !self.queued.is_empty() {
-            (self.generating, self.queued) = Default::default();
+            self.generating = FairQueue::default();
+            self.queued = FxHashSet::default();
         }
         self.has_merged = false;
         let target = context.goal().and_then(|goal| goal.target.as_ref());
@@ -81,13 +88,13 @@ impl PlainChase {
         for rule in context.starts() {
             self.fire(context, Firing { rule, is_start: true, binding: Binding::new(), causes: Causes::new() });
         }
-        self.candidate.fresh = u64::MAX;
+        self.candidate.fresh = ALL_LABELS;
         Ok(())
     }
 
     pub(crate) fn run(&mut self, context: Context<'_>, budget: Budget) -> Result<Halt, NeedsChoice> {
-        let (end, memory) =
-            (self.candidate.meter.spent().saturating_add(budget.work), context.question.settings.memory);
+        let end = self.candidate.meter.spent().saturating_add(budget.work);
+        let memory = context.question.settings.memory;
         loop {
             // An interrupted match may have been missed or mistaken, so nothing is concluded after one.
             if self.candidate.meter.spend(1) {
@@ -115,12 +122,7 @@ impl PlainChase {
             } else if context.deepest.is_some() {
                 return Ok(Halt::Truncated);
             } else {
-                let start = context.goal().map_or(&[][..], |_| &self.firings[0].binding);
-                return match self.candidate.conclude(context, start) {
-                    Ok(halt) => Ok(halt),
-                    Err(violated) if violated.iter().all(|(id, _)| !context.rule(*id).is_plain) => Err(NeedsChoice),
-                    Err(_) => Ok(Halt::Limit(Limit::Unchecked("the plain chase missed a trigger".to_owned()))),
-                };
+                return self.conclude(context);
             };
             if let Some(proof) = self.apply(context, trigger) {
                 return Ok(Halt::Refuted(proof));
@@ -128,14 +130,28 @@ impl PlainChase {
         }
     }
 
+    /// No trigger is left. Checks the candidate against all rules, those that need a choice too.
+    fn conclude(&self, context: Context<'_>) -> Result<Halt, NeedsChoice> {
+        let start = context.goal().map_or(&[][..], |_| &self.firings[0].binding);
+        match self.candidate.conclude(context, start) {
+            Ok(halt) => Ok(halt),
+            Err(violated) if violated.iter().all(|(id, _)| !context.rule(*id).is_plain) => Err(NeedsChoice),
+            Err(_) => Ok(Halt::Limit(Limit::Unchecked("the plain chase missed a trigger".to_owned()))),
+        }
+    }
+
     fn bytes(&self) -> usize {
-        self.candidate.bytes() + 200 * self.firings.len() + TRIGGER_BYTES * (self.closed.len() + 2 * self.queued.len())
+        // A generating trigger is held twice: in the queue, and by its frontier.
+        let triggers = self.closed.len() + 2 * self.queued.len();
+        self.candidate.bytes() + FIRING_BYTES * self.firings.len() + TRIGGER_BYTES * triggers
     }
 
     /// Queues the active triggers that a new fact is part of.
     #[inline]
     fn follow(&mut self, context: Context<'_>, fact: (Element, Label)) -> Result<(), NeedsChoice> {
-        let (candidate, most, mut is_plain) = (&self.candidate, context.question.settings.memory / TRIGGER_BYTES, true);
+        let candidate = &self.candidate;
+        let most_triggers = context.question.settings.memory / TRIGGER_BYTES;
+        let mut is_plain = true;
         let _ = self.agenda.follow(context, candidate, fact, |id, rule, binding| {
             if !rule.has_negation && rule.extension().is_some_and(|plan| plan.extends(candidate, binding)) {
                 return GO;
@@ -150,14 +166,15 @@ impl PlainChase {
                 self.generating.push(Some(id), trigger);
             }
             // One fact can complete millions of matches, so memory is watched here too.
-            if is_plain && self.closed.len() + self.queued.len() <= most { GO } else { STOP }
+            if is_plain && self.closed.len() + self.queued.len() <= most_triggers { GO } else { STOP }
         });
         if is_plain { Ok(()) } else { Err(NeedsChoice) }
     }
 
     /// Fires a trigger if it is still active. That of a denial gives a proof.
     fn apply(&mut self, context: Context<'_>, (id, mut binding): Trigger) -> Option<Proof> {
-        let (rule, candidate) = (context.rule(id), &self.candidate);
+        let rule = context.rule(id);
+        let candidate = &self.candidate;
         binding.iter_mut().for_each(|element| *element = candidate.find(Element(*element)).0);
         let Some(extension) = rule.extension() else {
             let ending = Ending::Denied(context.rule_name(id), binding.iter().copied().map(Var).collect());
@@ -177,17 +194,19 @@ impl PlainChase {
 
     /// Makes one side of a rule true, with nulls for the variables that are not bound yet.
     fn fire(&mut self, context: Context<'_>, mut firing: Firing) {
-        let (rule, cause, old) = (context.owner(firing.rule), self.firings.len() as u32, firing.binding.len());
+        let rule = context.owner(firing.rule);
+        let cause = self.firings.len() as u32;
+        let bound = firing.binding.len();
         let (query, width) = match &rule.target {
             Some(target) if !firing.is_start => (target, rule.width()),
             _ => (&rule.source, rule.rule.source_len()),
         };
-        let depth = if firing.is_start || old == width {
+        let depth = if firing.is_start || bound == width {
             0
         } else {
             depth(&self.candidate, &firing.binding) + u32::from(rule.generates)
         };
-        for var in rule.rule.vars().take(width).skip(old) {
+        for var in rule.rule.vars().take(width).skip(bound) {
             let edge = query.edges.iter().find(|edge| edge.var == var);
             let ends = edge.map(|edge| [edge.from, edge.to].map(|end| Element(firing.binding[end.index()])));
             let null = self.candidate.declare(ends, depth);
@@ -224,7 +243,9 @@ impl PlainChase {
                     self.classes.add_edge(edge.0, from.0, to.0);
                 }
             }
-            first.ends.iter().zip(second.ends).for_each(|(own, other)| self.classes.note_merge(own.0, other.0, cause));
+            for (first_end, second_end) in first.ends.into_iter().zip(second.ends) {
+                self.classes.note_merge(first_end.0, second_end.0, cause);
+            }
         }
         self.classes.merge(a.0, b.0, cause);
         self.has_merged = true;
@@ -232,7 +253,7 @@ impl PlainChase {
 
     fn close_merges(&mut self) {
         self.classes.close();
-        self.candidate.meter.spend(self.classes.len() as u64 / 8);
+        self.candidate.meter.spend(self.classes.len() as u64 / CLASSES_PER_WORK);
         for (absorbed, kept) in self.classes.take_absorbed() {
             self.candidate.merge(Element(absorbed), Element(kept));
         }
@@ -268,11 +289,11 @@ impl PlainChase {
         if let Some([first, second]) = self.candidate.clash {
             let mut causes = Causes::from_slice(&[first.cause, second.cause]);
             self.classes.explain(first.holder.0, second.holder.0, &mut causes);
-            let [a, b] = [first, second].map(|own| context.label_name(own.label).clone());
+            let [a, b] = [first, second].map(|labelled| context.label_name(labelled.label).clone());
             return Some(self.proof(context, Ending::Labels(Var(first.holder.0), a, b), causes));
         }
         let fresh = std::mem::take(&mut self.candidate.fresh);
-        if fresh & self.goal_labels == 0 && fresh != u64::MAX {
+        if fresh & self.goal_labels == 0 && fresh != ALL_LABELS {
             return None;
         }
         let goal = context.goal()?;
@@ -321,7 +342,7 @@ fn depth(candidate: &Candidate<u32>, binding: &[u32]) -> u32 {
 /// The elements that a trigger hands to the target.
 fn frontier(rule: &Compiled<'_>, binding: &[u32]) -> Binding {
     let used = rule.rule.target().into_iter().flat_map(|target| target.variables());
-    let mut frontier = Binding::from_elem(u32::MAX, binding.len());
+    let mut frontier = Binding::from_elem(UNREAD, binding.len());
     used.filter(|var| var.index() < binding.len()).for_each(|var| frontier[var.index()] = binding[var.index()]);
     frontier
 }

@@ -87,7 +87,8 @@ impl<'a> Context<'a> {
 
     #[inline]
     pub(crate) fn rule(self, rule: RuleId) -> &'a Compiled<'a> {
-        let (rules, position) = (&self.question.program.rules, rule.0 as usize);
+        let rules = &self.question.program.rules;
+        let position = rule.0 as usize;
         rules.get(position).unwrap_or_else(|| &self.lemmas[position - rules.len()])
     }
 

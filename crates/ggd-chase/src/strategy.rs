@@ -1,7 +1,11 @@
-//! The order of work: the chase looks for a proof and the model finders for a graph, by turns with growing budgets.
+//! The order of work. In each round the prover, the model finders and the types have a turn, with growing budgets.
 
-use ggd_model::Sort;
+use std::ops::ControlFlow::{self, Break, Continue};
 
+use ggd_model::Name;
+
+use crate::finders::Finders;
+use crate::ids::Label;
 use crate::limits::{Limit, Stop};
 use crate::plain::PlainChase;
 use crate::prover::Prover;
@@ -9,11 +13,20 @@ use crate::question::{Budget, Context, Halt, Model, Outcome, Question};
 use crate::search::{Bounds, Pool, Reuse, Search};
 use crate::types::Types;
 
-/// The budget of the first round. Each later one has twice the work, and four times the firings.
-const FIRST: Budget = Budget { work: 10_000, firings: 64 };
-
+/// The prover's budget in the first round. Each later one has twice the work, and four times the firings.
+const FIRST_BUDGET: Budget = Budget { work: 10_000, firings: 64 };
+/// Budgets stop growing here, so that they do not overflow.
+const MOST_DOUBLINGS: u32 = 40;
+/// The finders and the types each get the prover's work divided by this.
+const USUAL_DIVISOR: u64 = 2;
+/// The same while the prover is busy with the nulls that it has, and so may well end.
+const BUSY_PROVER_DIVISOR: u64 = 8;
+/// Before this round, running out of work says little about the prover.
+const FIRST_BUSY_ROUND: u32 = 3;
+/// Most questions end in the first round, so the types have no turn in it.
+const FIRST_TYPES_ROUND: u32 = 1;
 /// From about this round on, one takes long enough to be worth a line in the log.
-const SLOW_ROUND: u32 = 7;
+const FIRST_SLOW_ROUND: u32 = 7;
 
 /// The working memory of the searches. One serves any number of questions in turn.
 #[derive(Debug, Default)]
@@ -22,117 +35,28 @@ pub struct Chase {
     pool: Pool,
 }
 
-/// The searches for a model. One goes through all graphs, smallest first, so that none is missed. The others start
-/// afresh in each round, and find most graphs at once.
-struct Finders<'a> {
-    context: Context<'a>,
-    pool: &'a Pool,
-    smallest: Option<Box<Search<'a>>>,
-    size: usize,
-    is_out_of_memory: bool,
-}
-
-impl Finders<'_> {
-    fn run(&mut self, round: u32, work: u64) -> Result<Option<Model>, Limit> {
-        let (budget, effort) = (Budget { work, firings: 0 }, 1 << (round / 2).min(4));
-        let reuse = [Reuse::Generated, Reuse::Fitting, Reuse::Any];
-        let rules = self.context.starts().map(|rule| &self.context.owner(rule).rule);
-        let start: usize = rules
-            .map(|rule| rule.vars().take(rule.source_len()).filter(|var| rule.sort(*var) == Sort::Node).count())
-            .sum();
-        let greedy = [
-            (usize::MAX, reuse[round as usize % 3]),
-            (start + (1 << (round / 2).min(30)), reuse[2 * (round as usize % 2)]),
-        ];
-        for (size, reuse) in greedy {
-            let bounds = Bounds { size, is_exhaustive: false, reuse, seed: u64::from(round / 3) };
-            let halt = Search::new(self.context, Some(bounds), effort, self.pool).run(budget);
-            match halt {
-                Halt::Model(model) => return Ok(Some(model)),
-                Halt::Limit(limit) if limit != Limit::Memory => return Err(limit),
-                _ => {}
-            }
-        }
-        let mut left = 3 * work;
-        while left > 0 && !self.is_out_of_memory {
-            let bounds = Bounds { size: self.size, is_exhaustive: true, reuse: Reuse::Any, seed: 0 };
-            let search = self
-                .smallest
-                .get_or_insert_with(|| Box::new(Search::new(self.context, Some(bounds), effort, self.pool)));
-            let before = search.spent();
-            let halt = search.run(Budget { work: left, ..budget });
-            left = left.saturating_sub(search.spent() - before);
-            match halt {
-                Halt::Model(model) => return Ok(Some(model)),
-                Halt::Exhausted => (self.smallest, self.size) = (None, self.size + 1),
-                Halt::Limit(Limit::Memory) => (self.smallest, self.is_out_of_memory) = (None, true),
-                Halt::Limit(limit) => return Err(limit),
-                _ => break,
-            }
-        }
-        Ok(None)
-    }
-}
-
 impl Chase {
     /// Answers a question, in at most so many rounds. Each takes about twice as long as the one before. With none,
-    /// only the chase has its first turn.
+    /// only the prover has its first turn.
     pub fn decide(&mut self, question: &Question<'_>, rounds: u32) -> Outcome {
-        let context = Context::new(question);
-        let mut finders = Finders { context, pool: &self.pool, smallest: None, size: 1, is_out_of_memory: false };
-        let (mut types, mut busiest, mut round) = (Types::default(), Vec::new(), 0);
-        // The chase starts again whenever the types have taught it something.
-        let limit = 'lemmas: loop {
-            let lemmas = types.lemmas();
-            let mut prover = Some(Prover::new(Context { lemmas: &lemmas, ..context }, &mut self.plain, &self.pool));
-            loop {
-                if round == rounds && rounds > 0 {
-                    return Outcome::Postponed(busiest);
-                }
-                let budget =
-                    Budget { work: FIRST.work << round.min(40), firings: FIRST.firings << (2 * round).min(40) };
-                let (mut work, mut node_types) = (budget.work / 2, Vec::new());
-                if let Some(own) = &mut prover {
-                    let halt = own.run(budget);
-                    if !matches!(halt, Halt::Model(_) | Halt::Refuted(_)) {
-                        busiest = Some(own.busiest()).filter(|now| !now.is_empty()).unwrap_or(busiest);
-                    }
-                    if round >= SLOW_ROUND {
-                        tracing::info!(round, work = own.spent(), firing = %busiest.join(", "), "still searching");
-                    } else {
-                        tracing::trace!(round, work = own.spent(), "the chase had its turn");
-                    }
-                    match halt {
-                        Halt::Model(model) => return Outcome::Model(model),
-                        Halt::Refuted(proof) => return Outcome::Refuted(types.completed(proof)),
-                        Halt::Exhausted => {
-                            let search = own.learning.as_ref().expect("the plain chase gives nothing up");
-                            return Outcome::Stopped(search.obstacle().into());
-                        }
-                        // A small graph may still exist.
-                        Halt::Limit(Limit::Memory) if !busiest.is_empty() => prover = None,
-                        Halt::Limit(limit) => break 'lemmas limit,
-                        // The chase is busy with the nulls that it has, and may well end.
-                        Halt::OutOfWork if own.learning.is_some() && round > 2 => work /= 4,
-                        _ => node_types = own.node_types(),
-                    }
-                }
-                if rounds == 0 {
-                    return Outcome::Postponed(busiest);
-                }
-                match finders.run(round, work) {
-                    Ok(Some(model)) => return Outcome::Model(model),
-                    Ok(None) if prover.is_none() && finders.is_out_of_memory => break 'lemmas Limit::Memory,
-                    Ok(None) => round += 1,
-                    Err(Limit::Time) if prover.is_none() => break 'lemmas Limit::Memory,
-                    Err(limit) => break 'lemmas limit,
-                }
-                if round > 1 && types.learn(question, node_types, work, &self.pool) {
-                    break;
-                }
-            }
+        let mut scheduler = Scheduler {
+            question,
+            pool: &self.pool,
+            finders: Finders::new(Context::new(question), &self.pool),
+            types: Types::default(),
+            busiest: Vec::new(),
+            round: 0,
+            rounds,
         };
-        Outcome::Stopped(Stop { limit, busiest })
+        // The prover starts again whenever the types have taught it something.
+        loop {
+            let lemmas = scheduler.types.lemmas();
+            let context = Context { lemmas: &lemmas, ..Context::new(question) };
+            let prover = Prover::new(context, &mut self.plain, &self.pool);
+            if let Break(outcome) = scheduler.run_until_lemma(prover) {
+                return outcome;
+            }
+        }
     }
 
     /// Looks for a small model by reusing elements, within so much work.
@@ -140,5 +64,118 @@ impl Chase {
         let bounds = Bounds { size: usize::MAX, is_exhaustive: false, reuse, seed: 0 };
         let halt = Search::new(Context::new(question), Some(bounds), 1, &self.pool).run(Budget { work, firings: 0 });
         if let Halt::Model(model) = halt { Some(model) } else { None }
+    }
+}
+
+/// Hands out the turns for one question. A turn breaks with the outcome, if it settles that.
+struct Scheduler<'a> {
+    question: &'a Question<'a>,
+    pool: &'a Pool,
+    finders: Finders<'a>,
+    types: Types,
+    /// The rules that kept firing, when the prover last knew of any.
+    busiest: Vec<Name>,
+    /// The current round, counted from zero.
+    round: u32,
+    /// How many rounds are allowed.
+    rounds: u32,
+}
+
+/// What the prover's turn leaves for the other turns of its round.
+struct Handover {
+    /// The budget of each.
+    work: u64,
+    /// The types that are worth a look.
+    node_types: Vec<Vec<Label>>,
+}
+
+impl Scheduler<'_> {
+    /// Runs rounds until the question has an outcome, or the types have a new lemma.
+    fn run_until_lemma(&mut self, prover: Prover<'_>) -> ControlFlow<Outcome> {
+        // It is dropped if it outgrows its memory.
+        let mut prover = Some(prover);
+        loop {
+            if self.round == self.rounds && self.rounds > 0 {
+                return self.postpone();
+            }
+            let handover = self.prover_turn(&mut prover)?;
+            if self.rounds == 0 {
+                return self.postpone();
+            }
+            self.finders_turn(handover.work, prover.is_some())?;
+            let has_lemma = self.types_turn(handover);
+            self.round += 1;
+            if has_lemma {
+                return Continue(());
+            }
+        }
+    }
+
+    fn prover_turn(&mut self, slot: &mut Option<Prover<'_>>) -> ControlFlow<Outcome, Handover> {
+        let budget = prover_budget(self.round);
+        let mut handover = Handover { work: budget.work / USUAL_DIVISOR, node_types: Vec::new() };
+        let Some(prover) = slot else { return Continue(handover) };
+        let halt = prover.run(budget);
+        if !matches!(halt, Halt::Model(_) | Halt::Refuted(_)) {
+            let busiest = prover.busiest();
+            if !busiest.is_empty() {
+                self.busiest = busiest;
+            }
+        }
+        self.log_turn(prover);
+        match halt {
+            Halt::Model(model) => return Break(Outcome::Model(model)),
+            Halt::Refuted(proof) => return Break(Outcome::Refuted(self.types.completed(proof))),
+            Halt::Exhausted => return Break(Outcome::Stopped(prover.obstacle().into())),
+            // A small graph may still exist.
+            Halt::Limit(Limit::Memory) if !self.busiest.is_empty() => *slot = None,
+            Halt::Limit(limit) => return self.stop(limit),
+            Halt::OutOfWork if prover.is_learning() && self.round >= FIRST_BUSY_ROUND => {
+                handover.work = budget.work / BUSY_PROVER_DIVISOR;
+            }
+            Halt::OutOfWork | Halt::OutOfFirings | Halt::Truncated => handover.node_types = prover.node_types(),
+        }
+        Continue(handover)
+    }
+
+    fn finders_turn(&mut self, work: u64, has_prover: bool) -> ControlFlow<Outcome> {
+        match self.finders.run(self.round, work) {
+            Ok(Some(model)) => Break(Outcome::Model(model)),
+            Ok(None) if !has_prover && self.finders.is_out_of_memory() => self.stop(Limit::Memory),
+            Ok(None) => Continue(()),
+            // More time would not bring the prover back.
+            Err(Limit::Time) if !has_prover => self.stop(Limit::Memory),
+            Err(limit) => self.stop(limit),
+        }
+    }
+
+    /// Tells whether the types found a lemma.
+    fn types_turn(&mut self, handover: Handover) -> bool {
+        self.round >= FIRST_TYPES_ROUND
+            && self.types.learn(self.question, handover.node_types, handover.work, self.pool)
+    }
+
+    fn log_turn(&self, prover: &Prover<'_>) {
+        let round = self.round;
+        if round >= FIRST_SLOW_ROUND {
+            tracing::info!(round, work = prover.spent(), firing = %self.busiest.join(", "), "still searching");
+        } else {
+            tracing::trace!(round, work = prover.spent(), "the chase had its turn");
+        }
+    }
+
+    fn postpone(&mut self) -> ControlFlow<Outcome> {
+        Break(Outcome::Postponed(std::mem::take(&mut self.busiest)))
+    }
+
+    fn stop<T>(&mut self, limit: Limit) -> ControlFlow<Outcome, T> {
+        Break(Outcome::Stopped(Stop { limit, busiest: std::mem::take(&mut self.busiest) }))
+    }
+}
+
+fn prover_budget(round: u32) -> Budget {
+    Budget {
+        work: FIRST_BUDGET.work << round.min(MOST_DOUBLINGS),
+        firings: FIRST_BUDGET.firings << (2 * round).min(MOST_DOUBLINGS),
     }
 }

@@ -1,11 +1,12 @@
 //! Answers by types, as consequence-based reasoners for ontologies do (Kazakov, "Consequence-Driven Reasoning for Horn
 //! SHIQ Ontologies", 2009).
 //!
-//! A node's type is its set of labels. Each type is chased once on its own, one generation deep. What that forces on
+//! A node's type is its set of labels. Each type is chased once, alone and one generation deep. What that forces on
 //! the node becomes a lemma, which the next generation up can use, so a tree of any depth takes one step a level.
 
 use std::sync::Arc;
 
+use ggd_match::engine::Query;
 use ggd_model::proof::{Proof, Step};
 use ggd_model::{Name, NodePattern, Pattern, Rule, RuleDraft};
 use indexmap::IndexSet;
@@ -42,7 +43,8 @@ impl Types {
 
     /// Looks at these types and those below them, for about so much work. It tells whether it found a lemma.
     pub(crate) fn learn(&mut self, question: &Question<'_>, types: Vec<Vec<Label>>, work: u64, pool: &Pool) -> bool {
-        let (before, end) = (self.lemmas.len(), self.spent + work);
+        let before = self.lemmas.len();
+        let end = self.spent + work;
         if self.open.is_empty() {
             self.open_new(types);
         }
@@ -63,31 +65,38 @@ impl Types {
     }
 
     fn examine(&mut self, question: &Question<'_>, position: usize, pool: &Pool) {
-        let own = self.known[position].clone();
-        let Some(mut types) = self.prove(question, &own, None, pool) else { return };
-        let gained: Vec<Label> = types.remove(0).into_iter().filter(|label| !own.contains(label)).collect();
+        let node_type = self.known[position].clone();
+        let Some(mut types) = self.prove(question, &node_type, None, pool) else { return };
+        let mut gained = types.remove(0);
+        gained.retain(|label| !node_type.contains(label));
         // The types below come first, so that their lemmas are there when this one is looked at again.
         let waiting = self.open.len();
         self.open_new(types);
         if self.open.len() > waiting {
-            return self.open.insert(waiting, position);
+            self.open.insert(waiting, position);
+            return;
         }
-        let is_stated = |lemma: &Arc<Compiled<'_>>| {
-            let labels = |query: &ggd_match::engine::Query| {
-                query.labels.iter().map(|(_, label)| Label::from(*label)).collect::<Vec<_>>()
-            };
-            if labels(&lemma.source).iter().all(|label| own.contains(label)) {
-                lemma.target.as_ref().map(labels)
-            } else {
-                None
-            }
-        };
-        let stated: FxHashSet<Label> = self.lemmas.iter().filter_map(is_stated).flatten().collect();
-        let gained: Vec<Label> = gained.into_iter().filter(|label| !stated.contains(label)).collect();
+        let stated = self.stated_of(&node_type);
+        gained.retain(|label| !stated.contains(label));
+        if gained.is_empty() {
+            return;
+        }
         // Where the chase made choices, some of the labels may not be forced.
-        if !gained.is_empty() && self.prove(question, &own, Some(&gained), pool).is_some() && gained.len() > 1 {
-            gained.chunks(1).for_each(|label| _ = self.prove(question, &own, Some(label), pool));
+        let is_unproved = self.prove(question, &node_type, Some(&gained), pool).is_some();
+        if is_unproved && gained.len() > 1 {
+            for label in gained {
+                self.prove(question, &node_type, Some(&[label]), pool);
+            }
         }
+    }
+
+    /// The labels that the lemmas so far give to a type.
+    fn stated_of(&self, node_type: &[Label]) -> FxHashSet<Label> {
+        fn labels(query: &Query) -> impl Iterator<Item = Label> {
+            query.labels.iter().map(|(_, label)| Label::from(*label))
+        }
+        let applying = self.lemmas.iter().filter(|lemma| labels(&lemma.source).all(|label| node_type.contains(&label)));
+        applying.flat_map(|lemma| &lemma.target).flat_map(labels).collect()
     }
 
     /// Tries for the lemma that a type has more labels, or without any that it is impossible. Where the chase runs to
@@ -95,7 +104,7 @@ impl Types {
     fn prove(
         &mut self,
         outer: &Question<'_>,
-        own: &[Label],
+        node_type: &[Label],
         more: Option<&[Label]>,
         pool: &Pool,
     ) -> Option<Vec<Vec<Label>>> {
@@ -103,18 +112,18 @@ impl Types {
             let labels = labels.iter().map(|label| outer.program.label_name(None, *label).clone()).collect();
             Pattern { nodes: vec![NodePattern { var: "x".into(), labels }], ..Pattern::default() }
         };
-        let draft = RuleDraft { name: "lemma".into(), source: node(own), target: more.map(node) };
+        let draft = RuleDraft { name: "lemma".into(), source: node(node_type), target: more.map(node) };
         let rule = Rule::new(draft.clone()).expect("one node with labels is a rule");
         let goal = outer.program.goal(&rule);
         let question = Question { goal: Some(&goal), given: &[], wants_graph: false, ..*outer };
         let context = Context { question: &question, lemmas: &self.lemmas, deepest: Some(1) };
         let mut prover = Prover::new(context, self.plain.get_or_insert_default(), pool);
         let halt = prover.run(Budget { work: MOST_WORK, firings: usize::MAX });
-        let types = matches!(halt, Halt::Truncated).then(|| prover.node_types());
+        let types = if matches!(halt, Halt::Truncated) { Some(prover.node_types()) } else { None };
         self.spent += LEAST_WORK + prover.spent() + self.lemmas.len() as u64;
         drop(prover);
         match halt {
-            // A type that an earlier lemma rules out needs no lemma of its own.
+            // A type that an earlier lemma rules out needs no further lemma.
             Halt::Refuted(proof) if more.is_some() || !self.restates_lemma(&proof) => {
                 let named = Rule::new(RuleDraft { name: self.free_name(outer), ..draft }).expect("it was a rule above");
                 self.lemmas.push(Arc::new(outer.program.compile_beside(named)));
@@ -127,7 +136,8 @@ impl Types {
     }
 
     fn restates_lemma(&self, proof: &Proof) -> bool {
-        matches!(&proof.rules_used()[..], [only] if self.lemmas.iter().any(|lemma| lemma.rule.name() == &**only && lemma.target.is_none()))
+        let [only] = &proof.rules_used()[..] else { return false };
+        self.lemmas.iter().any(|lemma| lemma.rule.name() == &**only && lemma.target.is_none())
     }
 
     fn free_name(&self, question: &Question<'_>) -> Name {
@@ -143,8 +153,8 @@ impl Types {
         if self.lemmas.is_empty() {
             return proof;
         }
-        let (mut needed, mut steps): (FxHashSet<Name>, Vec<Step>) =
-            (proof.rules_used().into_iter().collect(), Vec::new());
+        let mut needed: FxHashSet<Name> = proof.rules_used().into_iter().collect();
+        let mut steps = Vec::new();
         for (lemma, proof) in self.lemmas.iter().zip(&self.proofs).rev() {
             if needed.contains(lemma.rule.name()) {
                 needed.extend(proof.rules_used());

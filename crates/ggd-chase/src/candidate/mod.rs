@@ -1,25 +1,29 @@
-//! The candidate graph of a search: what is known to be there so far. Every change can be undone at its own cost.
+//! The candidate graph of a search: what is known to be there so far. Every change can be undone as cheaply as it was made.
 
 mod model;
 mod view;
 
 use std::collections::VecDeque;
 
+use ggd_match::engine::KeyId;
 use ggd_model::{Sort, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::ids::{Element, Label};
+use crate::ids::{ALL_LABELS, Element, Label};
 use crate::limits::Meter;
 use crate::lists::Lists;
-use ggd_match::engine::KeyId;
+
+/// What an element takes, and an entry of an index.
+const RECORD_BYTES: usize = 150;
+const ENTRY_BYTES: usize = 50;
 
 /// Of elements that were merged, only the oldest is in the graph. `C` says why an element has a label.
 #[derive(Debug)]
 pub(crate) struct Candidate<C> {
     records: Vec<Record<C>>,
     by_label: Lists<Element>,
-    /// The edges out of node `n` are list `2n`, and those into it list `2n + 1`.
+    /// The edges at each node, under [`edge_list`].
     by_node: Lists<Element>,
     by_element: Lists<Labelled<C>>,
     changes: Vec<Change>,
@@ -67,7 +71,18 @@ enum Change {
 
 /// A state to go back to. All its news must have been seen.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Mark([usize; 4]);
+pub(crate) struct Mark {
+    by_label: usize,
+    by_node: usize,
+    by_element: usize,
+    changes: usize,
+}
+
+/// The number of the list of the edges that start (side 0) or end (side 1) at a node.
+#[inline]
+fn edge_list(node: Element, side: u32) -> u32 {
+    2 * node.0 + side
+}
 
 impl<C> Default for Candidate<C> {
     fn default() -> Self {
@@ -96,8 +111,10 @@ impl<C: Copy> Candidate<C> {
         self.changes.clear();
         self.news.clear();
         self.values.clear();
-        (self.fresh, self.clash) = (0, None);
-        (self.single_label, self.meter) = (settings.single_label, Meter::new(settings.deadline));
+        self.fresh = 0;
+        self.clash = None;
+        self.single_label = settings.single_label;
+        self.meter = Meter::new(settings.deadline);
     }
 
     #[inline]
@@ -127,16 +144,26 @@ impl<C: Copy> Candidate<C> {
     /// The elements that are one with this one, itself first.
     pub(crate) fn members(&self, element: Element) -> impl Iterator<Item = Element> {
         std::iter::successors(Some(element), move |member| {
-            Some(self.records[*member].next).filter(|next| *next != element)
+            let next = self.records[*member].next;
+            if next == element { None } else { Some(next) }
         })
     }
 
     /// Numbers an element that is not in the graph yet. Only an edge has `ends`.
     pub(crate) fn declare(&mut self, ends: Option<[Element; 2]>, depth: u32) -> Element {
-        let (own, sort) = (Element::at(self.records.len()), if ends.is_some() { Sort::Edge } else { Sort::Node });
-        let ends = ends.unwrap_or([own; 2]);
-        self.records.push(Record { sort, ends, depth, exists: false, representative: own, next: own, sole: None });
-        own
+        let element = Element::at(self.records.len());
+        let sort = if ends.is_some() { Sort::Edge } else { Sort::Node };
+        let ends = ends.unwrap_or([element; 2]);
+        self.records.push(Record {
+            sort,
+            ends,
+            depth,
+            exists: false,
+            representative: element,
+            next: element,
+            sole: None,
+        });
+        element
     }
 
     #[inline]
@@ -153,7 +180,7 @@ impl<C: Copy> Candidate<C> {
         if sort == Sort::Edge {
             for (side, end) in (0..).zip(ends) {
                 self.insert(end);
-                self.by_node.push(2 * self.find(end).0 + side, element);
+                self.by_node.push(edge_list(self.find(end), side), element);
             }
         }
         self.by_label.push(Label::any(sort).0, element);
@@ -201,22 +228,24 @@ impl<C: Copy> Candidate<C> {
 
     /// Makes two elements of one sort one. The ends of two edges are left to the caller.
     pub(crate) fn merge(&mut self, a: Element, b: Element) {
-        [a, b].into_iter().for_each(|element| self.insert(element));
-        let (kept, absorbed) = (self.find(a).min(self.find(b)), self.find(a).max(self.find(b)));
+        self.insert(a);
+        self.insert(b);
+        let kept = self.find(a).min(self.find(b));
+        let absorbed = self.find(a).max(self.find(b));
         if kept == absorbed {
             return;
         }
         self.represent(absorbed, kept);
         self.splice(absorbed, kept);
         self.changes.push(Change::Absorbed(absorbed));
-        self.fresh = u64::MAX;
+        self.fresh = ALL_LABELS;
         for labelled in self.labels(absorbed).collect::<SmallVec<[_; 4]>>() {
             self.add_label(labelled);
         }
         for side in 0..2 {
-            for edge in self.by_node.iter(2 * absorbed.0 + side).collect::<SmallVec<[_; 8]>>() {
+            for edge in self.by_node.iter(edge_list(absorbed, side)).collect::<SmallVec<[_; 8]>>() {
                 if self.find(edge) == edge {
-                    self.by_node.push(2 * kept.0 + side, edge);
+                    self.by_node.push(edge_list(kept, side), edge);
                     self.announce(edge, Label::any(Sort::Edge));
                     if let Some(sole) = self.records[edge].sole {
                         self.announce(edge, sole.label);
@@ -229,7 +258,8 @@ impl<C: Copy> Candidate<C> {
     fn represent(&mut self, class: Element, representative: Element) {
         let mut member = class;
         loop {
-            (self.records[member].representative, member) = (representative, self.records[member].next);
+            self.records[member].representative = representative;
+            member = self.records[member].next;
             if member == class {
                 return;
             }
@@ -243,10 +273,15 @@ impl<C: Copy> Candidate<C> {
 
     pub(crate) fn mark(&self) -> Mark {
         debug_assert!(self.news.is_empty() && self.clash.is_none());
-        Mark([self.by_label.total(), self.by_node.total(), self.by_element.total(), self.changes.len()])
+        Mark {
+            by_label: self.by_label.total(),
+            by_node: self.by_node.total(),
+            by_element: self.by_element.total(),
+            changes: self.changes.len(),
+        }
     }
 
-    pub(crate) fn restore(&mut self, Mark([by_label, by_node, by_element, changes]): Mark) {
+    pub(crate) fn restore(&mut self, Mark { by_label, by_node, by_element, changes }: Mark) {
         self.by_label.truncate(by_label);
         self.by_node.truncate(by_node);
         self.by_element.truncate(by_element);
@@ -261,7 +296,8 @@ impl<C: Copy> Candidate<C> {
             }
         }
         self.news.clear();
-        (self.fresh, self.clash) = (0, None);
+        self.fresh = 0;
+        self.clash = None;
     }
 
     /// The elements in the graph that have a label.
@@ -272,7 +308,8 @@ impl<C: Copy> Candidate<C> {
 
     /// About how much memory it takes, with room for the growth of buffers.
     pub(crate) fn bytes(&self) -> usize {
-        150 * self.records.len() + 50 * (self.by_label.total() + self.by_node.total() + self.by_element.total())
+        let entries = self.by_label.total() + self.by_node.total() + self.by_element.total();
+        RECORD_BYTES * self.records.len() + ENTRY_BYTES * entries
     }
 }
 
@@ -283,7 +320,8 @@ mod tests {
     #[test]
     fn a_merge_moves_labels_and_can_be_undone() {
         let mut graph = Candidate::<()>::default();
-        let ([a, b], label) = ([(); 2].map(|()| graph.declare(None, 0)), Label::named(Sort::Node, 0));
+        let [a, b] = [(); 2].map(|()| graph.declare(None, 0));
+        let label = Label::named(Sort::Node, 0);
         graph.insert(a);
         graph.add_label(Labelled { label, holder: b, cause: () });
         graph.news.clear();

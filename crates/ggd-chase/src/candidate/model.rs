@@ -1,6 +1,6 @@
 //! A finished candidate: checked in full by the matcher, and copied out.
 
-use ggd_match::engine::{Flow, GO, Plan, STOP, Uniform};
+use ggd_match::engine::{Flow, GO, KeyId, Plan, STOP, Uniform};
 use ggd_model::{EdgeRecord, GraphRecords, NodeRecord, Properties, Sort};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -10,7 +10,6 @@ use crate::ids::{Binding, Element, Label, RuleId};
 use crate::limits::Limit;
 use crate::program::Compiled;
 use crate::question::{Context, Halt, Model};
-use ggd_match::engine::KeyId;
 
 /// How many violations of one rule are worth knowing at once.
 const MOST_VIOLATIONS: usize = 500;
@@ -33,9 +32,12 @@ impl<C: Copy> Candidate<C> {
     /// Validates the candidate from scratch, trusting nothing that the search has recorded. It gives the model, or
     /// else some violated triggers. `start` is the match of the goal's source, if there is a goal.
     pub(crate) fn conclude(&self, context: Context<'_>, start: &[u32]) -> Result<Halt, Vec<(RuleId, Binding)>> {
-        let (question, mut matched, mut violated) = (context.question, Vec::new(), Vec::new());
+        let question = context.question;
+        let mut matched = Vec::new();
+        let mut violated = Vec::new();
         for id in self.by_label.used().iter().flat_map(|label| question.program.watchers.iter(*label)) {
-            let (rule, most) = (context.rule(id), violated.len() + MOST_VIOLATIONS);
+            let rule = context.rule(id);
+            let most = violated.len() + MOST_VIOLATIONS;
             let note = |binding: &[u32]| {
                 violated.push((id, Binding::from_slice(binding)));
                 if violated.len() < most { GO } else { STOP }
@@ -56,7 +58,8 @@ impl<C: Copy> Candidate<C> {
         } else if !breaks_goal {
             Ok(Halt::Limit(Limit::Unchecked("the goal holds in the graph that was found".to_owned())))
         } else {
-            Ok(Halt::Model(Model { graph: question.wants_graph.then(|| self.to_records(context, &start)), matched }))
+            let graph = if question.wants_graph { Some(self.to_records(context, &start)) } else { None };
+            Ok(Halt::Model(Model { graph, matched }))
         }
     }
 
@@ -74,18 +77,21 @@ impl<C: Copy> Candidate<C> {
         });
         let all = |sort: Sort| ordered[sort as usize].iter().copied();
         let id = |(node, number): (Element, usize)| {
-            let stated =
-                self.labels(node).find(|own| own.label.is_id()).map(|own| context.label_name(own.label).to_string());
+            let stated = self
+                .labels(node)
+                .find(|held| held.label.is_id())
+                .map(|held| context.label_name(held.label).to_string());
             let mut made_up = (0..).map(|marks| format!("n{number}{}", "_".repeat(marks)));
             let is_free = |id: &String| !context.question.program.has_name(context.question.goal, id);
             (node, stated.or_else(|| made_up.find(is_free)).expect("names never run out"))
         };
         let ids: FxHashMap<Element, String> = all(Sort::Node).zip(1..).map(id).collect();
         let labels = |element: Element| {
-            self.labels(element).filter(|own| own.label.is_named()).map(|own| context.label_name(own.label).clone())
+            self.labels(element).filter(|held| held.label.is_named()).map(|held| context.label_name(held.label).clone())
         };
         let properties = |element: Element| {
-            let keys = self.labels(element).filter(|own| own.label.is_presence()).map(|own| KeyId(own.label.symbol()));
+            let keys =
+                self.labels(element).filter(|held| held.label.is_presence()).map(|held| KeyId(held.label.symbol()));
             let mut properties: Properties =
                 keys.map(|key| (context.key_name(key).clone(), self.values[&(element, key)].clone())).collect();
             properties.sort_keys();
@@ -106,7 +112,7 @@ impl<C: Copy> Candidate<C> {
     /// The labels that the program knows of each node, oldest node first.
     pub(crate) fn node_types(&self, context: Context<'_>) -> Vec<Vec<Label>> {
         let node_type = |node: Element| {
-            let labels = self.labels(node).map(|own| own.label);
+            let labels = self.labels(node).map(|held| held.label);
             let mut labels: Vec<Label> =
                 labels.filter(|label| label.is_named() && context.question.program.knows(*label)).collect();
             labels.sort_unstable();

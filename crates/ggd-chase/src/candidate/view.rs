@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
-use ggd_match::engine::{Direction, Flow, GO, Link, View};
+use ggd_match::engine::{Direction, Flow, GO, KeyId, LabelId, Link, View};
 use ggd_model::{Sort, Value, ValueRef};
 
-use super::Candidate;
+use super::{Candidate, edge_list};
 use crate::ids::{Element, Label};
-use ggd_match::engine::{KeyId, LabelId};
+
+/// Following a link counts one unit of work for this many edges.
+const EDGES_PER_WORK: u64 = 8;
+/// The matcher asks whether it is interrupted after about this much work.
+const WORK_BETWEEN_ASKS: u64 = 512;
 
 impl<C: Copy> View for Candidate<C> {
     fn count(&self, sort: Sort, label: Option<LabelId>) -> usize {
@@ -33,13 +37,13 @@ impl<C: Copy> View for Candidate<C> {
     #[inline]
     fn follow(&self, link: Link, mut visit: impl FnMut(u32, u32) -> Flow) -> Flow {
         let near = usize::from(link.direction == Direction::In);
-        let at_node = 2 * link.node + near as u32;
+        let at_node = edge_list(Element(link.node), near as u32);
         // Either list holds all the edges that are asked for, so the shorter will do.
         let (lists, list) = match link.label {
             Some(LabelId(label)) if self.by_label.len(label) <= self.by_node.len(at_node) => (&self.by_label, label),
             _ => (&self.by_node, at_node),
         };
-        self.meter.spend(lists.len(list) as u64 / 8);
+        self.meter.spend(lists.len(list) as u64 / EDGES_PER_WORK);
         for edge in lists.iter(list) {
             let record = &self.records[edge];
             if record.representative == edge
@@ -66,6 +70,6 @@ impl<C: Copy> View for Candidate<C> {
     }
 
     fn is_interrupted(&self) -> bool {
-        self.meter.spend(512)
+        self.meter.spend(WORK_BETWEEN_ASKS)
     }
 }

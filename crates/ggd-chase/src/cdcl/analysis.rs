@@ -45,7 +45,11 @@ impl Analysis {
         order: &mut Order,
     ) -> Vec<Literal> {
         self.reset(trail);
-        let (mut learnt, mut open, mut clause) = (vec![Literal::FALSE], 0, conflict);
+        // The first place is kept for the asserted literal.
+        let mut learnt = vec![Literal::FALSE];
+        // How many literals of the last level are still to be resolved.
+        let mut open = 0;
+        let mut clause = conflict;
         let mut earlier = trail.literals().iter().rev();
         loop {
             for &literal in clauses.literals(clause) {
@@ -97,7 +101,8 @@ impl Analysis {
         self.derive_units(trail, clauses);
         self.reset(trail);
         learnt.iter().for_each(|literal| self.mark(literal.variable(), Mark::Covered));
-        let (mut open, mut found) = (vec![conflict], Vec::new());
+        let mut open = vec![conflict];
+        let mut found = Vec::new();
         while let Some(clause) = open.pop() {
             for literal in clauses.literals(clause) {
                 if self.marks[literal.variable()] != Mark::None {

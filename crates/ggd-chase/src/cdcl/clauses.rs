@@ -7,6 +7,10 @@ crate::ids::id! {
     ClauseId
 }
 
+/// What a clause takes besides its literals, and what a literal or a premise takes.
+const CLAUSE_BYTES: usize = 70;
+const ITEM_BYTES: usize = 8;
+
 /// Why a clause holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
@@ -87,16 +91,16 @@ impl Clauses {
     pub(crate) fn ancestors(&self, clause: ClauseId) -> Vec<ClauseId> {
         let mut is_needed = vec![false; clause.0 as usize + 1];
         is_needed[clause] = true;
-        for own in (0..=clause.0).rev().map(ClauseId) {
-            if is_needed[own] {
-                self.premises(own).iter().for_each(|premise| is_needed[*premise] = true);
+        for earlier in (0..=clause.0).rev().map(ClauseId) {
+            if is_needed[earlier] {
+                self.premises(earlier).iter().for_each(|premise| is_needed[*premise] = true);
             }
         }
-        (0..=clause.0).map(ClauseId).filter(|own| is_needed[*own]).collect()
+        (0..=clause.0).map(ClauseId).filter(|earlier| is_needed[*earlier]).collect()
     }
 
     /// About how much memory they take, with their watches and room to grow.
     pub(crate) fn bytes(&self) -> usize {
-        70 * self.headers.len() + 8 * (self.literals.len() + self.premises.len())
+        CLAUSE_BYTES * self.headers.len() + ITEM_BYTES * (self.literals.len() + self.premises.len())
     }
 }

@@ -5,7 +5,7 @@ crate::ids::id! {
     Variable
 }
 
-/// A variable or its negation.
+/// A variable or its negation. The lowest bit is set for the negation, and the other bits hold the variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Literal(u32);
 

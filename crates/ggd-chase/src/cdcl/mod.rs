@@ -1,6 +1,6 @@
 //! Conflict-driven clause learning, after Eén and Sörensson, "An Extensible SAT-solver" (2003).
 //!
-//! It is our own, since clauses arrive in the middle of the search, and each learnt clause must name its premises.
+//! It is no library's, since clauses arrive in the middle of the search, and each learnt clause must name its premises.
 
 mod analysis;
 mod clauses;

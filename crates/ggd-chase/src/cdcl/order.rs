@@ -4,7 +4,10 @@ use super::Variable;
 
 /// How much more each conflict counts than the one before.
 const GROWTH: f64 = 1.0 / 0.95;
+/// Activities are scaled down here, before they overflow.
 const CEILING: f64 = 1e100;
+/// The activity that an urgent variable starts with. Any conflict outweighs it.
+const HEAD_START: f64 = 1e-9;
 
 /// A binary heap that knows where each variable stands. Ties go to the older variable.
 #[derive(Debug)]
@@ -25,7 +28,7 @@ impl Order {
     /// Makes room for one more variable. Until there are conflicts, the `urgent` ones go first.
     pub(super) fn add_variable(&mut self, urgent: bool) {
         self.positions.push(None);
-        self.activity.push(if urgent { 1e-9 } else { 0.0 });
+        self.activity.push(if urgent { HEAD_START } else { 0.0 });
     }
 
     #[inline]
@@ -70,7 +73,8 @@ impl Order {
 
     #[inline]
     fn place(&mut self, variable: Variable, position: usize) {
-        (self.heap[position], self.positions[variable]) = (variable, Some(position as u32));
+        self.heap[position] = variable;
+        self.positions[variable] = Some(position as u32);
     }
 
     fn sift_up(&mut self, mut position: usize) {

@@ -12,6 +12,17 @@ const RESTART_UNIT: u64 = 100;
 const LONGEST_JUMP: u32 = 100;
 /// A learnt clause that spans no more levels is never forgotten.
 const GLUE: usize = 2;
+/// Nor is a theory lemma that has no more literals.
+const SHORT_LEMMA: usize = 3;
+/// How many clauses that may be forgotten are kept at first, and how many more after each forgetting.
+const FIRST_MOST_LEARNT: usize = 4000;
+const MOST_LEARNT_GROWTH: usize = 300;
+
+/// What some steps count as work, where a visit to a watch counts one.
+const ADDED_CLAUSE_WORK: u64 = 4;
+const CONFLICT_WORK: u64 = 20;
+const LEARNT_ITEM_WORK: u64 = 4;
+const LATE_CLAUSE_WORK: u64 = 2;
 
 /// The clauses have no model. It holds the empty clause.
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +76,7 @@ impl Solver {
             analysis: Analysis::default(),
             keeps_premises,
             learnt: Vec::new(),
-            most_learnt: 4000,
+            most_learnt: FIRST_MOST_LEARNT,
             restarts: 0,
             conflicts_since_restart: 0,
             work: 0,
@@ -100,7 +111,7 @@ impl Solver {
         if literals.first() == Some(&Literal::TRUE) || literals.windows(2).any(|pair| pair[0] == !pair[1]) {
             return None;
         }
-        self.work += 4 + literals.len() as u64;
+        self.work += ADDED_CLAUSE_WORK + literals.len() as u64;
         let clause = self.clauses.push(&literals, origin);
         self.attach(clause);
         Some(clause)
@@ -109,18 +120,20 @@ impl Solver {
     /// Adds a theory lemma that the theory would find again, so that a long one may be forgotten.
     pub(crate) fn add_lemma(&mut self, literals: &[Literal]) {
         if let Some(clause) = self.add_clause(literals, Origin::Theory)
-            && literals.len() > 3
+            && literals.len() > SHORT_LEMMA
         {
             self.learnt.push((literals.len(), clause));
         }
     }
 
+    /// Watches the two literals of a clause that a backjump would free first, and examines the clause.
     fn attach(&mut self, clause: ClauseId) {
-        let (trail, literals) = (&self.trail, self.clauses.literals_mut(clause));
-        let lasts = |literal: Literal| if trail.is_false(literal) { trail.level_of(literal) } else { u32::MAX };
+        let trail = &self.trail;
+        let literals = self.clauses.literals_mut(clause);
+        let falsified_at = |literal: Literal| if trail.is_false(literal) { trail.level_of(literal) } else { u32::MAX };
         if literals.len() >= 2 {
             for watch in 0..2 {
-                let best = (watch..literals.len()).max_by_key(|at| lasts(literals[*at]));
+                let best = (watch..literals.len()).max_by_key(|at| falsified_at(literals[*at]));
                 literals.swap(watch, best.expect("the clause has two literals"));
             }
             self.watches[literals[0].index()].push(Watch { clause, blocker: literals[1] });
@@ -131,7 +144,8 @@ impl Solver {
 
     /// Propagates a clause or notes its conflict, without the help of its watches.
     fn examine(&mut self, clause: ClauseId) {
-        let (mut open, mut highest) = (None, 0);
+        let mut open = None;
+        let mut highest = 0;
         for &literal in self.clauses.literals(clause) {
             if self.trail.is_false(literal) {
                 highest = highest.max(self.trail.level_of(literal));
@@ -167,7 +181,8 @@ impl Solver {
             self.propagated += 1;
             let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
             self.work += 1 + watches.len() as u64;
-            let (list, mut kept) = (watches.as_mut_slice(), 0);
+            let list = watches.as_mut_slice();
+            let mut kept = 0;
             for at in 0..list.len() {
                 let mut watch = list[at];
                 if self.trail.is_true(watch.blocker) || self.conflict.is_some() || self.visit(&mut watch, falsified) {
@@ -238,32 +253,39 @@ impl Solver {
         if learnt.is_empty() {
             return Err(Refuted(clause));
         }
-        self.work += 20 + 4 * (learnt.len() + premises.len()) as u64;
+        self.work += CONFLICT_WORK + LEARNT_ITEM_WORK * (learnt.len() + premises.len()) as u64;
         let mut levels: Vec<u32> = learnt.iter().map(|literal| self.trail.level_of(*literal)).collect();
         levels.sort_unstable_by(|a, b| b.cmp(a));
         levels.dedup();
         if levels.len() > GLUE {
             self.learnt.push((levels.len(), clause));
         }
-        let asserting = levels.get(1).copied().unwrap_or(0);
         self.order.decay();
-        self.conflicts_since_restart += 1;
-        if may_restart && self.conflicts_since_restart >= RESTART_UNIT * luby(self.restarts) {
-            (self.restarts, self.conflicts_since_restart) = (self.restarts + 1, 0);
-            self.undo(0);
-        } else {
-            self.undo(if levels[0] - asserting > LONGEST_JUMP { levels[0] - 1 } else { asserting });
-        }
+        let level = self.level_after_conflict(&levels, may_restart);
+        self.undo(level);
         let kept = self.trail.literals().len();
         let stays = self.late.partition_point(|(_, level)| *level <= self.trail.level());
         let late = self.late.split_off(stays);
-        self.work += 2 * late.len() as u64;
+        self.work += LATE_CLAUSE_WORK * late.len() as u64;
         self.attach(clause);
         late.into_iter().for_each(|(clause, _)| self.examine(clause));
         if self.learnt.len() > self.most_learnt && self.conflict.is_none() {
             self.forget();
         }
         Ok(kept)
+    }
+
+    /// Counts a conflict, and tells where to jump. `levels` are those of the learnt clause, highest first.
+    fn level_after_conflict(&mut self, levels: &[u32], may_restart: bool) -> u32 {
+        self.conflicts_since_restart += 1;
+        if may_restart && self.conflicts_since_restart >= RESTART_UNIT * luby(self.restarts) {
+            self.restarts += 1;
+            self.conflicts_since_restart = 0;
+            return 0;
+        }
+        // A unit clause asserts its literal at level zero.
+        let asserting = levels.get(1).copied().unwrap_or(0);
+        if levels[0] - asserting > LONGEST_JUMP { levels[0] - 1 } else { asserting }
     }
 
     fn undo(&mut self, level: u32) {
@@ -282,7 +304,7 @@ impl Solver {
         let forgotten: rustc_hash::FxHashSet<ClauseId> =
             self.learnt.drain(self.learnt.len() / 2..).map(|(_, clause)| clause).collect();
         self.watches.iter_mut().for_each(|watches| watches.retain(|watch| !forgotten.contains(&watch.clause)));
-        self.most_learnt += 300;
+        self.most_learnt += MOST_LEARNT_GROWTH;
     }
 }
 

@@ -25,7 +25,9 @@ pub(crate) struct Trail {
 
 impl Default for Trail {
     fn default() -> Self {
-        let (values, assignments) = (vec![Some(true), Some(false)], vec![Assignment::default()]);
+        // The first variable is that of `Literal::TRUE`.
+        let values = vec![Some(true), Some(false)];
+        let assignments = vec![Assignment::default()];
         Self { literals: Vec::new(), values, assignments, starts: Vec::new() }
     }
 }
@@ -80,7 +82,8 @@ impl Trail {
     #[inline]
     pub(super) fn assign(&mut self, literal: Literal, reason: Option<ClauseId>) {
         debug_assert_eq!(self.value(literal), None);
-        (self.values[literal.index()], self.values[(!literal).index()]) = (Some(true), Some(false));
+        self.values[literal.index()] = Some(true);
+        self.values[(!literal).index()] = Some(false);
         self.assignments[literal.variable()] =
             Assignment { level: self.level(), position: self.literals.len() as u32, reason };
         self.literals.push(literal);
@@ -89,7 +92,8 @@ impl Trail {
     /// Undoes the levels above `level`, at a cost of what they did.
     pub(super) fn backtrack(&mut self, level: u32, mut undone: impl FnMut(Literal)) {
         for literal in self.literals.drain(self.end_of(level)..) {
-            (self.values[literal.index()], self.values[(!literal).index()]) = (None, None);
+            self.values[literal.index()] = None;
+            self.values[(!literal).index()] = None;
             undone(literal);
         }
         self.starts.truncate(level as usize);

@@ -9,6 +9,9 @@ use super::ground::Grounder;
 use crate::cdcl::{Literal, Origin};
 use crate::ids::Element;
 
+/// Closing a class counts one unit of work for this many labels of a member.
+const LABELS_PER_WORK: u64 = 4;
+
 impl Grounder<'_> {
     /// Adds the lemmas that the candidate breaks among the classes that have changed, and tells whether there were any.
     /// The candidate must have seen the whole trail.
@@ -60,15 +63,15 @@ impl Grounder<'_> {
 
     /// A node has one id, and an id one node.
     fn close_ids(&mut self, class: Element) {
-        let ids: Vec<_> = self.candidate.labels(class).filter(|own| own.label.is_id()).take(2).collect();
+        let ids: Vec<_> = self.candidate.labels(class).filter(|id| id.label.is_id()).take(2).collect();
         if let [first, second] = ids[..] {
             self.congruence(&[!first.cause, !second.cause], first.holder, second.holder);
         }
-        for own in ids {
-            let other = self.candidate.with_label(own.label).find(|other| *other != class);
-            if let Some(other) = other.and_then(|other| self.candidate.label(other, own.label)) {
-                let same = self.same(own.holder, other.holder);
-                self.smt.solver.add_clause(&[!own.cause, !other.cause, same], Origin::Theory);
+        for id in ids {
+            let other = self.candidate.with_label(id.label).find(|other| *other != class);
+            if let Some(other) = other.and_then(|other| self.candidate.label(other, id.label)) {
+                let same = self.same(id.holder, other.holder);
+                self.smt.solver.add_clause(&[!id.cause, !other.cause, same], Origin::Theory);
             }
         }
     }
@@ -77,7 +80,7 @@ impl Grounder<'_> {
         self.close_ids(class);
         let mut first_with_key = FxHashMap::default();
         for member in self.candidate.members(class).collect::<Vec<_>>() {
-            self.candidate.meter.spend(1 + self.elements[member].labels.len() as u64 / 4);
+            self.candidate.meter.spend(1 + self.elements[member].labels.len() as u64 / LABELS_PER_WORK);
             for (label, atom) in self.elements[member].labels.clone() {
                 if !self.smt.is_true(atom)
                     && let Some(held) = self.candidate.label(class, label)

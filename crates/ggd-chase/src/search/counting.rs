@@ -3,30 +3,74 @@
 //! matches more of the first than of the second. So fifty against forty-nine takes one witness, and not fifty.
 
 use ggd_match::engine::GO;
-use ggd_model::{Sort, Var};
+use ggd_model::Var;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::ground::{Claim, ClaimId, Clause, Grounder, Instance, Maker, Scope};
-use super::ground::{FEW, Surplus};
+use super::ground::{Claim, ClaimId, Clause, FEW, Grounder, Instance, Maker, Scope, Surplus};
 use crate::cdcl::Literal;
 use crate::ids::{Binding, Element};
 
 /// How many bounds from below, and how many from above, are compared at most.
 const MOST_BOUNDS: usize = 5;
+/// Trying this many prohibitions against a group of demands counts as one unit of work.
+const TRIES_PER_WORK: usize = 16;
 
-/// A node, or an edge with its ends: each an own variable by position, or else an element.
-type Place = Option<[Result<usize, u32>; 2]>;
+/// What stands at one place of a tuple.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    Node,
+    Edge([End; 2]),
+}
 
-impl Claim<'_> {
-    /// What a tuple for the part's own variables is like.
-    fn shape(&self) -> Vec<Place> {
-        let end = |var: Var| self.part.own.binary_search(&var).map_err(|_| self.binding[var.index()]);
-        let edge = |var: &Var| self.part.query.edges.iter().find(|edge| edge.var == *var);
-        self.part.own.iter().map(|var| edge(var).map(|edge| [edge.from, edge.to].map(end))).collect()
+/// An end of an edge of a tuple.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum End {
+    /// The node at this position of the same tuple.
+    InTuple(usize),
+    Frontier(Element),
+}
+
+impl Place {
+    fn is_edge(&self) -> bool {
+        matches!(self, Self::Edge(_))
     }
 
-    /// Its binding with these elements for the part's own variables.
+    fn touches_frontier(&self) -> bool {
+        matches!(self, Self::Edge([End::Frontier(_), _] | [_, End::Frontier(_)]))
+    }
+}
+
+/// What the demands share whose counts may be added up.
+#[derive(PartialEq, Eq, Hash)]
+struct Group {
+    shape: Vec<Place>,
+    /// It is empty if the shape itself names an element.
+    frontier: Vec<Element>,
+}
+
+/// The bound of a claim: a demand has at least `least` matches, and a prohibition fewer.
+#[derive(Clone, Copy)]
+struct Count {
+    claim: ClaimId,
+    least: u64,
+}
+
+impl Claim<'_> {
+    /// What a tuple for the part's quantified variables is like.
+    fn shape(&self) -> Vec<Place> {
+        let end = |var: Var| match self.part.own.binary_search(&var) {
+            Ok(position) => End::InTuple(position),
+            Err(_) => End::Frontier(Element(self.binding[var.index()])),
+        };
+        let place = |var: &Var| match self.part.query.edges.iter().find(|edge| edge.var == *var) {
+            Some(edge) => Place::Edge([edge.from, edge.to].map(end)),
+            None => Place::Node,
+        };
+        self.part.own.iter().map(place).collect()
+    }
+
+    /// Its binding with these elements for the part's quantified variables.
     pub(super) fn with(&self, tuple: impl IntoIterator<Item = u32>) -> Binding {
         let mut binding = self.binding.clone();
         self.part.own.iter().zip(tuple).for_each(|(var, element)| binding[var.index()] = element);
@@ -34,16 +78,41 @@ impl Claim<'_> {
     }
 }
 
-fn subsets(claims: &[ClaimId]) -> impl Iterator<Item = Vec<ClaimId>> {
-    let chosen = |bits: usize| claims.iter().enumerate().filter(move |(at, _)| bits >> at & 1 == 1).map(|(_, id)| *id);
-    (0..1 << claims.len()).map(move |bits| chosen(bits).collect())
+fn subsets<T: Copy>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
+    let chosen =
+        |bits: usize| items.iter().enumerate().filter(move |(at, _)| bits >> at & 1 == 1).map(|(_, item)| *item);
+    (0..1 << items.len()).map(move |bits| chosen(bits).collect())
+}
+
+/// The comparisons of bounds that are worth a witness: no lower bound could be spared, and no upper one added.
+fn tight_surpluses(mut lower: Vec<Count>, mut upper: Vec<Count>) -> Vec<Surplus> {
+    lower.sort_by_key(|count| (std::cmp::Reverse(count.least), count.claim));
+    upper.sort_by_key(|count| (count.least, count.claim));
+    lower.truncate(MOST_BOUNDS);
+    upper.truncate(MOST_BOUNDS);
+    let mut surpluses = Vec::new();
+    for from_below in subsets(&lower) {
+        let demanded: u64 = from_below.iter().map(|count| count.least).sum();
+        for from_above in subsets(&upper) {
+            let allowed: u64 = from_above.iter().map(|count| count.least - 1).sum();
+            let excess = demanded.saturating_sub(allowed);
+            let is_compared = |count: &Count| from_above.iter().any(|other| other.claim == count.claim);
+            let is_tight = from_below.iter().all(|count| count.least >= excess)
+                && upper.iter().all(|count| is_compared(count) || count.least > excess);
+            if excess > 0 && is_tight && demanded > FEW {
+                surpluses.push(from_below.iter().chain(&from_above).map(|count| count.claim).collect());
+            }
+        }
+    }
+    surpluses
 }
 
 impl Grounder<'_> {
     /// Skeleton matches that an upper bound forbids together, if so many may be matches as things stand.
     pub(super) fn too_many(&mut self, id: ClaimId) -> Option<Vec<Binding>> {
-        let (claim, mut found) = (&self.claims[id], Vec::new());
-        let (rule, part, least) = (claim.rule, claim.part, claim.least);
+        let claim = &self.claims[id];
+        let Claim { rule, part, least, .. } = *claim;
+        let mut found = Vec::new();
         let _ = part.plan().for_each(&self.candidate, &mut self.current_binding(id), |matched| {
             found.push(claim.with(part.own.iter().map(|var| matched[var.index()])));
             GO
@@ -57,7 +126,7 @@ impl Grounder<'_> {
             !self.smt.holds(is_no_match)
         });
         found.truncate(least as usize);
-        Some(found).filter(|found| found.len() as u64 == least)
+        if found.len() as u64 == least { Some(found) } else { None }
     }
 
     /// Adds the clause that some of these tuples are no matches, or are one.
@@ -82,64 +151,56 @@ impl Grounder<'_> {
         part.identifying.iter().map(|var| self.same(Element(a[var.index()]), Element(b[var.index()]))).collect()
     }
 
-    /// The comparisons of bounds that are worth a witness: no lower bound could be spared, and no upper one added.
+    /// The surpluses that are worth a witness, among the claims that count tuples of one kind.
     pub(super) fn surpluses(&self, demands: &[ClaimId], prohibitions: &[ClaimId]) -> Vec<Surplus> {
         let frontier = |id: ClaimId| {
             let claim = &self.claims[id];
             claim.part.frontier.iter().map(|var| self.candidate.find(Element(claim.binding[var.index()])))
         };
-        let mut groups = IndexMap::<(Vec<Place>, Vec<Element>), Vec<ClaimId>, FxBuildHasher>::default();
-        for &id in demands.iter().filter(|id| self.claims[**id].part.path.is_none()) {
-            let shape = self.claims[id].shape();
-            let is_anchored = shape.iter().flatten().flatten().any(Result::is_err);
-            groups.entry((shape, if is_anchored { Vec::new() } else { frontier(id).collect() })).or_default().push(id);
+        let count = |claim: &ClaimId| Count { claim: *claim, least: self.claims[*claim].least };
+        let mut groups = IndexMap::<Group, Vec<Count>, FxBuildHasher>::default();
+        for id in demands.iter().filter(|id| self.claims[**id].part.path.is_none()) {
+            let shape = self.claims[*id].shape();
+            let is_anchored = shape.iter().any(Place::touches_frontier);
+            let group = Group { shape, frontier: if is_anchored { Vec::new() } else { frontier(*id).collect() } };
+            groups.entry(group).or_default().push(count(id));
         }
-        self.candidate.meter.spend((demands.len() + groups.len() * prohibitions.len() / 16) as u64);
-        let (least, mut surpluses) = (|id: &ClaimId| self.claims[*id].least, Vec::new());
-        for ((shape, _), mut lower) in groups {
-            let fits = |id: &ClaimId| {
-                let shares = frontier(*id).any(|own| frontier(lower[0]).any(|other| own == other));
-                let sorts = self.claims[*id].shape().into_iter().map(|place| place.is_some());
-                (shares || frontier(*id).next().is_none()) && sorts.eq(shape.iter().map(Option::is_some))
+        self.candidate.meter.spend((demands.len() + groups.len() * prohibitions.len() / TRIES_PER_WORK) as u64);
+        let mut surpluses = Vec::new();
+        for (group, lower) in groups {
+            let fits = |id: ClaimId| {
+                let shares = frontier(id).any(|element| frontier(lower[0].claim).any(|other| other == element));
+                (shares || frontier(id).next().is_none())
+                    && self.claims[id].shape().iter().map(Place::is_edge).eq(group.shape.iter().map(Place::is_edge))
             };
-            let mut upper: Vec<ClaimId> = prohibitions.iter().copied().filter(|id| least(id) > 1 && fits(id)).collect();
-            lower.sort_by_key(|id| (std::cmp::Reverse(least(id)), *id));
-            upper.sort_by_key(|id| (least(id), *id));
-            lower.truncate(MOST_BOUNDS);
-            upper.truncate(MOST_BOUNDS);
-            for (from_below, from_above) in
-                subsets(&lower).flat_map(|own| subsets(&upper).map(move |other| (own.clone(), other)))
-            {
-                let total = from_below.iter().map(least).sum::<u64>();
-                let spare = total.saturating_sub(from_above.iter().map(|id| least(id) - 1).sum());
-                let is_tight = from_below.iter().all(|id| least(id) >= spare)
-                    && upper.iter().all(|id| from_above.contains(id) || least(id) > spare);
-                if spare > 0 && is_tight && total > FEW {
-                    surpluses.push([from_below, from_above].concat());
-                }
-            }
+            let upper = prohibitions.iter().map(count).filter(|count| count.least > 1 && fits(count.claim)).collect();
+            surpluses.extend(tight_surpluses(lower, upper));
         }
         surpluses
     }
 
     /// Makes the tuple of a surplus, and the clauses by which it matches more parts of one kind than of the other.
     pub(super) fn witness_surplus(&mut self, surplus: Surplus, depth: u32) {
-        let (number, mut nulls): (_, Vec<u32>) = (self.surpluses.len(), Vec::new());
+        let number = self.surpluses.len();
+        let mut nulls: Vec<u32> = Vec::new();
         for place in self.claims[surplus[0]].shape() {
-            let ends = place.map(|ends| ends.map(|end| Element(end.map_or_else(|element| element, |own| nulls[own]))));
-            let null = self.add_element(ends.map(|ends| (ends, None)), depth, false);
-            debug_assert_eq!(self.candidate.get(null).sort == Sort::Edge, place.is_some());
+            let element = |end: End| match end {
+                End::InTuple(position) => Element(nulls[position]),
+                End::Frontier(element) => element,
+            };
+            let edge = match place {
+                Place::Node => None,
+                Place::Edge(ends) => Some((ends.map(element), None)),
+            };
+            let null = self.add_element(edge, depth, false);
             self.elements[null].maker = Some(Maker::Surplus(number));
             nulls.push(null.0);
         }
         let mut counted = Vec::new();
         for &id in &surplus {
             let Claim { rule, part, matches, .. } = self.claims[id];
-            counted.push(self.literal(
-                &part.formula,
-                matches,
-                Scope(rule, &self.claims[id].with(nulls.iter().copied())),
-            ));
+            let binding = self.claims[id].with(nulls.iter().copied());
+            counted.push(self.literal(&part.formula, matches, Scope(rule, &binding)));
         }
         let unless: Vec<Literal> = surplus.iter().map(|id| !self.claims[*id].literal).collect();
         let from_below = surplus.iter().filter(|id| self.claims[**id].matches).count();

@@ -6,15 +6,21 @@
 use ggd_match::engine::{GO, STOP};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ground::{ClaimId, Fact, Grounder, Instance, Scope};
+use super::ground::{Claim, ClaimId, Fact, Grounder, Instance, Scope};
 use crate::agenda::Agenda;
 use crate::candidate::{Labelled, Mark};
-use crate::ids::{Binding, Element, Label, RuleId};
+use crate::ids::{ALL_LABELS, Binding, Element, Label, RuleId};
 
 /// How many instances a rule with conditions gets before values are known.
 const MOST_EAGER: u32 = 5000;
 /// How many triggers of one fact become clauses at once, at least. The first few often make the others needless.
 const BATCH: usize = 100;
+/// A batch grows by one trigger for this many instances so far.
+const INSTANCES_PER_EXTRA_TRIGGER: usize = 4;
+/// What an instance counts as work.
+const INSTANCE_WORK: u64 = 4;
+/// Looking for paths to follow counts one unit of work for this many demands.
+const DEMANDS_PER_WORK: u64 = 8;
 /// What a remembered instance takes.
 const INSTANCE_BYTES: usize = 150;
 
@@ -36,13 +42,15 @@ pub(super) struct Instantiator {
     checkpoints: Vec<Checkpoint>,
     /// The true claims that a part has a match.
     pub(super) demands: Vec<ClaimId>,
-    /// The true claims that a part has none, and how many of them have been matched at least once.
+    /// The true claims that a part has none, or fewer than some number.
     pub(super) prohibitions: Vec<ClaimId>,
+    /// How many of those have been matched at least once.
     enforced: usize,
     rule_instances: FxHashSet<(RuleId, Binding)>,
     exclusions: FxHashSet<(ClaimId, Binding)>,
     /// Forbidden paths, each with a claimed one that it has been followed along.
     followed: FxHashSet<[ClaimId; 2]>,
+    /// How many instances each rule with conditions has got before values were known.
     eager: FxHashMap<RuleId, u32>,
 }
 
@@ -77,12 +85,12 @@ impl Instantiator {
                 return true;
             }
         }
-        let (fresh, enforced) = (
-            std::mem::take(&mut grounder.candidate.fresh),
-            std::mem::replace(&mut self.enforced, self.prohibitions.len()),
-        );
+        let fresh = std::mem::take(&mut grounder.candidate.fresh);
+        let enforced = std::mem::replace(&mut self.enforced, self.prohibitions.len());
+        // An old prohibition can have a new match only if one of its labels is fresh.
+        let first = if fresh == 0 { enforced } else { 0 };
         let mut has_added = false;
-        for at in if fresh == 0 { enforced } else { 0 }..self.prohibitions.len() {
+        for at in first..self.prohibitions.len() {
             if at >= enforced || grounder.claims[self.prohibitions[at]].part.labels & fresh != 0 {
                 has_added |= self.enforce(grounder, self.prohibitions[at]);
             }
@@ -93,8 +101,10 @@ impl Instantiator {
     fn read_trail(&mut self, grounder: &mut Grounder<'_>) {
         while let Some(&literal) = grounder.smt.solver.trail.literals().get(self.seen) {
             self.seen += 1;
+            if !literal.is_positive() {
+                continue;
+            }
             match grounder.fact(literal.variable()) {
-                _ if !literal.is_positive() => {}
                 Some(&Fact::Exists(element)) => grounder.insert(element),
                 Some(&Fact::Label(holder, label)) => {
                     grounder.candidate.add_label(Labelled { label, holder, cause: literal });
@@ -107,7 +117,7 @@ impl Instantiator {
                 Some(&Fact::Claim(claim)) if grounder.claims[claim].matches => {
                     self.demands.push(claim);
                     if grounder.claims[claim].part.path.is_some() {
-                        grounder.candidate.fresh = u64::MAX;
+                        grounder.candidate.fresh = ALL_LABELS;
                     }
                 }
                 Some(&Fact::Claim(claim)) => self.prohibitions.push(claim),
@@ -118,7 +128,8 @@ impl Instantiator {
 
     /// Adds the instances of the active triggers that a new fact is part of, and tells whether there were any.
     fn follow(&mut self, grounder: &mut Grounder<'_>, fact: (Element, Label)) -> bool {
-        let (candidate, most) = (&grounder.candidate, BATCH + self.rule_instances.len() / 4);
+        let candidate = &grounder.candidate;
+        let most = BATCH + self.rule_instances.len() / INSTANCES_PER_EXTRA_TRIGGER;
         let mut triggers = Vec::new();
         let flow = self.agenda.follow(grounder.context, candidate, fact, |id, rule, binding| {
             candidate.meter.spend(1);
@@ -148,11 +159,10 @@ impl Instantiator {
     pub(super) fn add_all(&mut self, grounder: &mut Grounder<'_>, triggers: Vec<(RuleId, Binding)>) -> bool {
         let before = self.rule_instances.len();
         for (id, binding) in triggers {
-            if !grounder.candidate.meter.spend(4) && self.rule_instances.insert((id, binding.clone())) {
-                let (holds, origin) = (
-                    &grounder.context.rule(id).normal_form().holds,
-                    grounder.origin(Instance::Rule(id, binding.clone())),
-                );
+            let is_late = grounder.candidate.meter.spend(INSTANCE_WORK);
+            if !is_late && self.rule_instances.insert((id, binding.clone())) {
+                let holds = &grounder.context.rule(id).normal_form().holds;
+                let origin = grounder.origin(Instance::Rule(id, binding.clone()));
                 grounder.require(&[], holds, true, Scope(Some(id), &binding), origin);
             }
         }
@@ -162,7 +172,8 @@ impl Instantiator {
     /// Once every atom has a value, holds the candidate to each upper bound on a count. It tells whether that gave the
     /// solver more to do.
     pub(super) fn enforce_counts(&mut self, grounder: &mut Grounder<'_>) -> bool {
-        let (atoms, mut has_added) = (grounder.smt.atom_count(), false);
+        let atoms = grounder.smt.atom_count();
+        let mut has_added = false;
         for at in 0..self.prohibitions.len() {
             if grounder.claims[self.prohibitions[at]].least > 1 {
                 has_added |= self.enforce(grounder, self.prohibitions[at]);
@@ -175,16 +186,11 @@ impl Instantiator {
     fn enforce(&mut self, grounder: &mut Grounder<'_>, id: ClaimId) -> bool {
         let claim = &grounder.claims[id];
         if claim.least > 1 {
-            let (own, atoms) = (&claim.part.own, grounder.smt.atom_count());
-            let elements =
-                |tuples: &[Binding]| tuples.iter().flat_map(|tuple| own.iter().map(|var| tuple[var.index()])).collect();
-            let tuples = grounder.too_many(id).filter(|tuples| self.exclusions.insert((id, elements(tuples))));
-            return tuples.map(|tuples| grounder.exclude_together(id, tuples)).is_some()
-                || grounder.smt.atom_count() > atoms;
+            return self.enforce_count(grounder, id);
         }
         let before = self.followed.len();
         if claim.part.path.is_some() {
-            grounder.candidate.meter.spend(self.demands.len() as u64 / 8);
+            grounder.candidate.meter.spend(self.demands.len() as u64 / DEMANDS_PER_WORK);
             for &claimed in &self.demands {
                 if grounder.leads_on(id, claimed) && self.followed.insert([id, claimed]) {
                     grounder.follow_path(id, claimed);
@@ -194,10 +200,25 @@ impl Instantiator {
         self.exclude_each(grounder, id) || self.followed.len() > before
     }
 
+    /// Adds a clause against too many matches, and tells whether that gave the solver a new clause or atom.
+    fn enforce_count(&mut self, grounder: &mut Grounder<'_>, id: ClaimId) -> bool {
+        let part = grounder.claims[id].part;
+        let atoms = grounder.smt.atom_count();
+        if let Some(tuples) = grounder.too_many(id) {
+            let elements = tuples.iter().flat_map(|tuple| part.own.iter().map(|var| tuple[var.index()]));
+            if self.exclusions.insert((id, elements.collect())) {
+                grounder.exclude_together(id, tuples);
+                return true;
+            }
+        }
+        grounder.smt.atom_count() > atoms
+    }
+
     /// Adds a clause against each match of a skeleton that a claim forbids, and tells whether any was new.
     fn exclude_each(&mut self, grounder: &mut Grounder<'_>, id: ClaimId) -> bool {
-        let (claim, mut found) = (&grounder.claims[id], Vec::new());
-        let (rule, part, literal) = (claim.rule, claim.part, claim.literal);
+        let claim = &grounder.claims[id];
+        let Claim { rule, part, literal, .. } = *claim;
+        let mut found = Vec::new();
         let _ = part.plan().for_each(&grounder.candidate, &mut grounder.current_binding(id), |matched| {
             // The clause speaks of the very elements that the claim does.
             let binding = claim.with(part.own.iter().map(|var| matched[var.index()]));
@@ -222,12 +243,11 @@ impl Instantiator {
     /// Notes that every trigger has been seen, and that the first `met` demands are met.
     pub(super) fn checkpoint(&mut self, grounder: &Grounder<'_>, met: usize) {
         self.checkpoints.pop_if(|last| last.seen == self.seen);
-        let (demands, prohibitions) = (self.demands.len(), self.prohibitions.len());
         self.checkpoints.push(Checkpoint {
             seen: self.seen,
             mark: grounder.candidate.mark(),
-            demands,
-            prohibitions,
+            demands: self.demands.len(),
+            prohibitions: self.prohibitions.len(),
             met,
         });
     }
@@ -243,7 +263,8 @@ impl Instantiator {
         grounder.candidate.restore(checkpoint.mark);
         self.demands.truncate(checkpoint.demands);
         self.prohibitions.truncate(checkpoint.prohibitions);
-        (self.seen, self.enforced) = (checkpoint.seen, checkpoint.prohibitions);
+        self.seen = checkpoint.seen;
+        self.enforced = checkpoint.prohibitions;
         Some(checkpoint.met)
     }
 }

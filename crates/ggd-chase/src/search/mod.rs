@@ -31,6 +31,11 @@ use crate::limits::Limit;
 use crate::question::{Budget, Context, Halt};
 use crate::theory::Style;
 
+/// The claim that the goal is violated is the first, if there is a goal.
+const GOAL_CLAIM: ClaimId = ClaimId(0);
+/// This many of the solver's steps count as one unit of work.
+const SOLVER_STEPS_PER_WORK: u64 = 8;
+
 /// The indexes by label. Making them takes time in the size of the program, so searches hand them on.
 #[derive(Debug, Default)]
 pub(crate) struct Pool(RefCell<Vec<(Candidate<Literal>, Agenda)>>);
@@ -89,7 +94,7 @@ impl<'a> Search<'a> {
             let Grounder { smt, candidate, context, .. } = &mut self.grounder;
             smt.propagate();
             // An interrupted match may have been missed or mistaken, so nothing is concluded after one.
-            if candidate.meter.spend(1 + std::mem::take(&mut smt.solver.work) / 8) {
+            if candidate.meter.spend(1 + std::mem::take(&mut smt.solver.work) / SOLVER_STEPS_PER_WORK) {
                 return Halt::Limit(Limit::Time);
             } else if smt.bytes() + candidate.bytes() + self.instantiator.bytes() > context.question.settings.memory {
                 return Halt::Limit(Limit::Memory);
@@ -109,9 +114,13 @@ impl<'a> Search<'a> {
 
     /// Until a null has been made the chase is sure to end, and no other search would do better.
     fn is_rationed(&self) -> bool {
-        !matches!(&self.witnesses, Witnesses::Nulls(nulls) if nulls.queue.firings == 0 && self.grounder.context.deepest.is_none())
+        match &self.witnesses {
+            Witnesses::Nulls(nulls) => nulls.queue.firings > 0 || self.grounder.context.deepest.is_some(),
+            Witnesses::Domain(_) => true,
+        }
     }
 
+    /// Resolves the conflict. Only a refutation over nulls is a proof: one over a domain rules out that domain.
     fn learn(&mut self) -> Option<Halt> {
         let may_restart = match &self.witnesses {
             Witnesses::Nulls(_) => true,
@@ -137,7 +146,7 @@ impl<'a> Search<'a> {
 
     /// Does the most urgent piece of work. There is no conflict, and nothing to propagate.
     fn advance(&mut self, budget: Budget) -> Option<Halt> {
-        let (grounder, instantiator) = (&mut self.grounder, &mut self.instantiator);
+        let Self { grounder, instantiator, .. } = self;
         // Between decisions the chase leaves the candidate alone, so that hard clauses are solved at full speed. Merges
         // cannot wait: each is best refuted before the next blurs it.
         let is_lazy = matches!(self.witnesses, Witnesses::Nulls(_))
@@ -181,10 +190,10 @@ impl<'a> Search<'a> {
             return None;
         }
         grounder.fill_in_values();
-        let start = grounder
-            .context
-            .goal()
-            .map_or(&[][..], |goal| &grounder.claims[ClaimId(0)].binding[..goal.rule.source_len()]);
+        let start = match grounder.context.goal() {
+            Some(goal) => &grounder.claims[GOAL_CLAIM].binding[..goal.rule.source_len()],
+            None => &[],
+        };
         let violated = match grounder.candidate.conclude(grounder.context, start) {
             Ok(halt) => return Some(halt),
             Err(violated) => violated,

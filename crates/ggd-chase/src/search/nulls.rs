@@ -7,14 +7,26 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Supply;
-use super::ground::{Claim, ClaimId, Grounder, Instance, Maker, Scope};
-use super::ground::{FEW, Surplus};
+use super::ground::{Claim, ClaimId, FEW, Grounder, Instance, Maker, Scope, Surplus};
 use crate::agenda::FairQueue;
 use crate::cdcl::Literal;
 use crate::ids::{Binding, Element, Label};
 
 /// What the atoms and clauses take that keep two witnesses of a count apart.
 const PAIR_BYTES: u64 = 1000;
+/// This many of those pairs count as one firing.
+const PAIRS_PER_FIRING: u64 = 2;
+/// Queueing counts one unit of work for this many demands.
+const DEMANDS_PER_WORK: u64 = 4;
+/// The firings that are allowed grow by one part in this many at a time.
+const ALLOWANCE_DIVISOR: usize = 4;
+
+/// How much of the lists of true claims has been looked at.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Seen {
+    demands: usize,
+    prohibitions: usize,
+}
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Demand {
@@ -29,10 +41,9 @@ pub(super) struct Nulls {
     pub(super) queue: FairQueue<Demand>,
     /// The demands for many matches. They wait, since a proof seldom needs them all.
     large: Vec<ClaimId>,
-    /// How many demands have been queued, and how many prohibitions there were then.
-    queued: [usize; 2],
-    /// The surpluses in the queue, and those that have their nulls.
-    surpluses: [FxHashSet<Surplus>; 2],
+    seen: Seen,
+    queued_surpluses: FxHashSet<Surplus>,
+    witnessed_surpluses: FxHashSet<Surplus>,
     /// How many may make nodes before the atoms so far are given values. A short proof is then found while it is short.
     allowed: usize,
 }
@@ -52,39 +63,42 @@ impl Nulls {
         self.closed.clear();
         self.queue.clear();
         self.large.clear();
-        self.surpluses[0].clear();
-        self.queued = [0; 2];
+        self.queued_surpluses.clear();
+        self.seen = Seen::default();
     }
 
     /// Allows more nulls, and tells whether the budget had room for any.
     pub(super) fn allow_more(&mut self, most: usize) -> bool {
         let before = self.allowed;
-        self.allowed = most.min(before + 1 + before / 4);
+        self.allowed = most.min(before + 1 + before / ALLOWANCE_DIVISOR);
         self.allowed > before
     }
 
     fn enqueue(&mut self, grounder: &Grounder<'_>, demands: &[ClaimId], prohibitions: &[ClaimId]) {
         let is_in_reach = |id: ClaimId| grounder.context.deepest.is_none_or(|deepest| depth(grounder, id) < deepest);
-        let before = std::mem::replace(&mut self.queued, [demands.len(), prohibitions.len()]);
-        let mut new: Vec<ClaimId> =
-            demands[before[0]..].iter().copied().filter(|id| grounder.claims[*id].nulls.is_empty()).collect();
-        grounder.candidate.meter.spend((demands.len() - before[0]) as u64 / 4);
+        let before = self.seen;
+        self.seen = Seen { demands: demands.len(), prohibitions: prohibitions.len() };
+        let unseen = &demands[before.demands..];
+        let mut new: Vec<ClaimId> = unseen.iter().copied().filter(|id| grounder.claims[*id].nulls.is_empty()).collect();
+        grounder.candidate.meter.spend(unseen.len() as u64 / DEMANDS_PER_WORK);
         new.sort_unstable();
         for id in new {
             let claim = &grounder.claims[id];
             if claim.least > FEW {
-                self.large.extend(Some(id).filter(|id| is_in_reach(*id)));
+                if is_in_reach(id) {
+                    self.large.push(id);
+                }
             } else if !claim.part.generates {
                 self.closed.push_back(id);
             } else if is_in_reach(id) {
                 self.queue.push(claim.rule, Demand::Claim(id));
             }
         }
-        if grounder.counts_many && before != self.queued {
+        if grounder.counts_many && before != self.seen {
             for surplus in grounder.surpluses(demands, prohibitions) {
                 if is_in_reach(surplus[0])
-                    && !self.surpluses[1].contains(&surplus)
-                    && self.surpluses[0].insert(surplus.clone())
+                    && !self.witnessed_surpluses.contains(&surplus)
+                    && self.queued_surpluses.insert(surplus.clone())
                 {
                     self.queue.push(grounder.claims[surplus[0]].rule, Demand::Surplus(surplus));
                 }
@@ -109,9 +123,11 @@ impl Nulls {
         let is_affordable = |id: &ClaimId| {
             let pairs = grounder.claims[*id].least.saturating_pow(2) / 2;
             let room = self.allowed.saturating_sub(self.queue.firings) as u64;
-            pairs / 2 < room && pairs.saturating_mul(PAIR_BYTES) < grounder.context.question.settings.memory as u64
+            pairs / PAIRS_PER_FIRING < room
+                && pairs.saturating_mul(PAIR_BYTES) < grounder.context.question.settings.memory as u64
         };
-        if let Some(id) = self.large.iter().position(is_affordable).map(|at| self.large.remove(at)) {
+        if let Some(position) = self.large.iter().position(is_affordable) {
+            let id = self.large.remove(position);
             self.queue.firings += grounder.claims[id].least as usize;
             return self.fire(grounder, Demand::Claim(id));
         }
@@ -135,7 +151,7 @@ impl Nulls {
         };
         self.queue.count_firing(grounder.claims[id].rule);
         if let Demand::Surplus(surplus) = demand {
-            self.surpluses[1].insert(surplus.clone());
+            self.witnessed_surpluses.insert(surplus.clone());
             grounder.witness_surplus(surplus, depth(grounder, id) + 1);
         } else {
             witness(grounder, id, depth(grounder, id) + 1);
@@ -145,20 +161,18 @@ impl Nulls {
     }
 }
 
+/// The depth of the deepest element of a claim's frontier.
 fn depth(grounder: &Grounder<'_>, id: ClaimId) -> u32 {
     let claim = &grounder.claims[id];
-    claim
-        .part
-        .frontier
-        .iter()
-        .map(|var| grounder.candidate.get(Element(claim.binding[var.index()])).depth)
-        .fold(0, u32::max)
+    let frontier = claim.part.frontier.iter().map(|var| Element(claim.binding[var.index()]));
+    frontier.map(|element| grounder.candidate.get(element).depth).fold(0, u32::max)
 }
 
 /// Gives a claim nulls, and adds the clauses by which they are so many matches of its part whenever it is true.
 fn witness(grounder: &mut Grounder<'_>, id: ClaimId, depth: u32) {
     let Claim { rule, part, literal, least, .. } = grounder.claims[id];
-    let (origin, mut tuples) = (grounder.origin(Instance::Witness(id)), Vec::<Binding>::new());
+    let origin = grounder.origin(Instance::Witness(id));
+    let mut tuples: Vec<Binding> = Vec::new();
     for _ in 0..least {
         let mut binding = grounder.claims[id].binding.clone();
         for var in &part.own {

@@ -23,7 +23,8 @@ impl Grounder<'_> {
 
     /// Adds the lemmas that the end of the claimed path is not the forbidden end, and has no path to it.
     pub(super) fn follow_path(&mut self, forbidden: ClaimId, claimed: ClaimId) {
-        let ([start, end], [from, middle]) = (self.claims[forbidden].ends(), self.claims[claimed].ends());
+        let [start, end] = self.claims[forbidden].ends();
+        let [from, middle] = self.claims[claimed].ends();
         let Claim { rule, part, literal, .. } = self.claims[forbidden];
         let unless = [!literal, !self.claims[claimed].literal, !self.same(start, from)];
         for conclusion in [!self.same(middle, end), self.claim(rule, part.own[0], &[middle, end], (false, 1))] {
@@ -34,10 +35,17 @@ impl Grounder<'_> {
     /// A path that a rule itself claims has a last edge as well as a first.
     pub(super) fn unfold_at_end(&mut self, id: ClaimId) {
         let Claim { rule, part, literal, .. } = self.claims[id];
-        let Some(path) = part.path.as_ref().filter(|path| path.neighbour(0) == part.own[0]) else { return };
+        let Some(path) = &part.path else { return };
+        if path.neighbour(0) != part.own[0] {
+            return;
+        }
         let ends = self.claims[id].ends();
-        if !matches!(self.elements[ends[0]].maker, Some(Maker::Claim(other)) if std::ptr::eq(self.claims[other].part, part))
-        {
+        // The rest of an unfolded path has the same last edge as the whole.
+        let is_rest = match self.elements[ends[0]].maker {
+            Some(Maker::Claim(maker)) => std::ptr::eq(self.claims[maker].part, part),
+            Some(Maker::Surplus(_)) | None => false,
+        };
+        if !is_rest {
             let from_end = self.claim(rule, path.neighbour(1), &ends, (true, 1));
             self.smt.add_clause(&[!literal, from_end], Origin::Path);
         }

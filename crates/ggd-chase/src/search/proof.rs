@@ -1,14 +1,22 @@
 //! Writes out the clauses that a refutation rests on, with the atoms and the nulls that they name.
 
+use ggd_match::engine::KeyId;
 use ggd_model::proof::{self, Basis, Ground, PartClaim, Proof, Step};
 use ggd_model::{Property, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::GOAL_CLAIM;
 use super::ground::{ClaimId, Fact, Grounder, Instance, Maker};
 use crate::cdcl::{ClauseId, Literal, Origin, Refuted, Variable};
 use crate::ids::Element;
 use crate::theory::TermId;
-use ggd_match::engine::KeyId;
+
+/// A null's ancestors are written before it, and a chase can be thousands of generations deep.
+fn with_enough_stack<T>(write: impl FnOnce() -> T) -> T {
+    const LEAST_LEFT: usize = 64 << 10;
+    const GROWTH: usize = 1 << 20;
+    stacker::maybe_grow(LEAST_LEFT, GROWTH, write)
+}
 
 struct Writer<'w, 'a> {
     grounder: &'w Grounder<'a>,
@@ -31,7 +39,7 @@ pub(super) fn extract(grounder: &Grounder<'_>, Refuted(empty): Refuted) -> Optio
         surpluses: FxHashSet::default(),
     };
     if grounder.context.goal().is_some() {
-        writer.witness(ClaimId(0));
+        writer.witness(GOAL_CLAIM);
     }
     let needed = grounder.smt.solver.clauses.ancestors(empty);
     let mut numbers = vec![0; empty.0 as usize + 1];
@@ -48,7 +56,8 @@ pub(super) fn extract(grounder: &Grounder<'_>, Refuted(empty): Refuted) -> Optio
 impl Writer<'_, '_> {
     #[expect(clippy::ptr_arg, reason = "a clause indexes a `Vec`")]
     fn basis(&mut self, clause: ClauseId, numbers: &Vec<u32>) -> Option<Basis> {
-        let (grounder, clauses) = (self.grounder, &self.grounder.smt.solver.clauses);
+        let grounder = self.grounder;
+        let clauses = &grounder.smt.solver.clauses;
         Some(match clauses.origin(clause) {
             Origin::Guess => return None,
             Origin::Existence => Basis::Existence,
@@ -68,8 +77,8 @@ impl Writer<'_, '_> {
                 }
                 Instance::Excluded(id, tuples) => {
                     let claim = &grounder.claims[*id];
-                    let own = tuples.iter().flat_map(|tuple| claim.part.own.iter().map(|var| tuple[var.index()]));
-                    Basis::Excluded(self.literal(claim.literal), self.elements(own))
+                    let elements = tuples.iter().flat_map(|tuple| claim.part.own.iter().map(|var| tuple[var.index()]));
+                    Basis::Excluded(self.literal(claim.literal), self.elements(elements))
                 }
                 Instance::Surplus(number) => Basis::Surplus(self.surplus(*number)),
                 Instance::Witness(id) => {
@@ -100,9 +109,10 @@ impl Writer<'_, '_> {
 
     /// The atoms of a surplus, after the step that names its nulls.
     fn surplus(&mut self, number: usize) -> Vec<proof::Literal> {
-        let (grounder, (claims, nulls)) = (self.grounder, &self.grounder.surpluses[number]);
+        let grounder = self.grounder;
+        let (claims, nulls) = &grounder.surpluses[number];
         let atoms = || claims.iter().map(|id| self.literal(grounder.claims[*id].literal)).collect();
-        let atoms: Vec<proof::Literal> = stacker::maybe_grow(64 << 10, 1 << 20, atoms);
+        let atoms: Vec<proof::Literal> = with_enough_stack(atoms);
         if self.surpluses.insert(number) {
             self.steps.push(Step::Surplus(atoms.clone(), nulls.iter().copied().map(Var).collect()));
         }
@@ -122,8 +132,7 @@ impl Writer<'_, '_> {
         let step = match (claim.literal, claim.rule) {
             (Literal::TRUE, None) => Step::Start(nulls),
             (Literal::TRUE, Some(rule)) => Step::Given(self.grounder.context.rule_name(rule), nulls),
-            // A null's ancestors come first, and a chase can be thousands of generations deep.
-            (literal, _) => Step::Witness(stacker::maybe_grow(64 << 10, 1 << 20, || self.literal(literal)), nulls),
+            (literal, _) => Step::Witness(with_enough_stack(|| self.literal(literal)), nulls),
         };
         self.steps.push(step);
     }
@@ -142,7 +151,8 @@ impl Writer<'_, '_> {
     }
 
     fn ground(&mut self, variable: Variable) -> Ground {
-        let (grounder, context) = (self.grounder, self.grounder.context);
+        let grounder = self.grounder;
+        let context = grounder.context;
         if let Some(primitive) = grounder.smt.primitive(variable) {
             return Ground::Value(primitive.map(|term| {
                 self.element(self.properties[term].0);
@@ -151,10 +161,11 @@ impl Writer<'_, '_> {
         }
         match grounder.fact(variable).expect("an atom is about values, or is a fact") {
             Fact::Exists(element) => Ground::Exists(self.element(*element)),
-            Fact::Label(element, label) => (if label.is_id() { Ground::Id } else { Ground::Label })(
-                self.element(*element),
-                context.label_name(*label).clone(),
-            ),
+            Fact::Label(element, label) => {
+                let var = self.element(*element);
+                let name = context.label_name(*label).clone();
+                if label.is_id() { Ground::Id(var, name) } else { Ground::Label(var, name) }
+            }
             Fact::Same(a, b) => Ground::Same(self.element(*a), self.element(*b)),
             Fact::Gate(is_all, literals) => {
                 let literals = literals.iter().map(|literal| self.literal(*literal)).collect();

@@ -4,19 +4,21 @@
 //! Elements of the domain always differ, and an edge is known by its label and its ends. So a clause that is learnt
 //! about one trigger serves every other that would lead to the same edge.
 
-use std::cmp::Reverse;
-use std::hash::BuildHasher;
+mod ranking;
 
-use ggd_match::engine::{Direction, Form, Link, STOP, View};
 use ggd_model::Var;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use self::ranking::Ranking;
 use super::Supply;
 use super::ground::{Claim, ClaimId, Clause, Grounder, Scope};
 use crate::cdcl::{Literal, Origin};
 use crate::ids::{Binding, Element, Label, RuleId};
 use crate::part::{Part, Pick};
+
+/// Ranking counts one unit of work for this many elements.
+const ELEMENTS_PER_WORK: u64 = 2;
 
 /// Which node is tried when none has the labels that are asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,10 +133,11 @@ impl Domain {
             if !self.pick_all(grounder, &mut progress) {
                 return Supply::Progress;
             } else if least > 1 {
-                let (tuple, unless) =
-                    (part.own.iter().map(|var| progress.binding[var.index()]), progress.unless(&part.own, grounder));
+                let tuple = part.own.iter().map(|var| progress.binding[var.index()]);
+                let unless = progress.unless(&part.own, grounder);
                 progress.used.extend(part.own.iter().copied().zip(tuple.clone().map(Element)));
                 if let Some(earlier) = tuples.insert(tuple.collect(), unless.clone()) {
+                    // Two matches of a count must differ.
                     grounder.smt.solver.add_clause(&[&earlier[..], &unless].concat(), Origin::Guess);
                     return Supply::Progress;
                 }
@@ -155,7 +158,8 @@ impl Domain {
 
     /// Picks the elements of one match, with their clauses. It is false if a choice had to be moved on first.
     fn pick_all(&mut self, grounder: &mut Grounder<'_>, progress: &mut Progress<'_>) -> bool {
-        let (rule, part) = (grounder.claims[progress.id].rule, progress.part);
+        let rule = grounder.claims[progress.id].rule;
+        let part = progress.part;
         progress.unless = vec![None; progress.binding.len()];
         part.frontier.iter().for_each(|var| progress.unless[var.index()] = Some(Clause::new()));
         for pick in part.schedule() {
@@ -176,13 +180,18 @@ impl Domain {
     /// The clause against the next nodes of a path, if they lead back to its start and never to its end.
     fn circle(&self, grounder: &Grounder<'_>, start: ClaimId) -> Option<Clause> {
         let Claim { rule, part, .. } = grounder.claims[start];
-        let end = part.path.as_ref().map(|_| grounder.claims[start].ends()[1])?;
-        let (mut clause, mut id) = (Clause::new(), start);
+        part.path.as_ref()?;
+        let [_, end] = grounder.claims[start].ends();
+        let mut clause = Clause::new();
+        let mut id = start;
         while clause.len() <= self.nodes.len() {
             let options = &self.choices.get(&((id, 0), part.own[0], None))?.options;
             let (next, literal) = options.iter().find(|(_, literal)| grounder.smt.is_true(*literal))?;
             clause.push(!*literal);
-            id = grounder.known_claim(rule, part.own[0], &[*next, end], (true, 1)).filter(|_| *next != end)?;
+            if *next == end {
+                return None;
+            }
+            id = grounder.known_claim(rule, part.own[0], &[*next, end], (true, 1))?;
             if id == start {
                 return Some(clause);
             }
@@ -194,11 +203,12 @@ impl Domain {
     fn pick(&mut self, grounder: &mut Grounder<'_>, progress: &mut Progress<'_>, pick: &Pick) -> bool {
         let of_ends = pick.edge.map(|edge| [edge.from, edge.to]).or(pick.among);
         let ends = of_ends.map(|ends| ends.map(|end| Element(progress.binding[end.index()])));
-        let (label, unless) = (
-            pick.edge.and_then(|edge| edge.label.map(Label::from)),
-            progress.unless(of_ends.as_ref().map_or(&[], |ends| ends), grounder),
-        );
-        if let (true, 1, Some(ends)) = (pick.is_forced, grounder.claims[progress.id].least, ends) {
+        let label = pick.edge.and_then(|edge| edge.label.map(Label::from));
+        let unless = progress.unless(of_ends.as_ref().map_or(&[], |ends| ends), grounder);
+        if let Some(ends) = ends
+            && pick.is_forced
+            && grounder.claims[progress.id].least == 1
+        {
             let born_with = |label: Option<Label>| {
                 self.edges.get(&ends)?.iter().copied().find(|edge| grounder.elements[*edge].born_with == label)
             };
@@ -240,6 +250,20 @@ impl Domain {
         element
     }
 
+    /// The elements of the domain that a pick could take, whatever the trail says.
+    fn suitable(&self, grounder: &Grounder<'_>, pick: &Pick, ends: Option<[Element; 2]>) -> Vec<Element> {
+        let mut elements = match ends {
+            None => self.nodes.clone(),
+            Some([a, b]) if pick.among.is_some() && a == b => vec![a],
+            Some([a, b]) if pick.among.is_some() => vec![a, b],
+            Some(ends) => self.edges.get(&ends).into_iter().flatten().copied().collect(),
+        };
+        if let Some(label) = pick.edge.and_then(|edge| edge.label.map(Label::from)) {
+            elements.retain(|edge| grounder.elements[*edge].born_with.is_none_or(|born_with| born_with == label));
+        }
+        elements
+    }
+
     /// Decides on the best element that is left, or else closes the disjunction.
     fn choose(
         &mut self,
@@ -250,33 +274,23 @@ impl Domain {
         choice: &mut Choice,
     ) {
         let label = pick.edge.and_then(|edge| edge.label.map(Label::from));
-        let mut pool: Vec<Element> = match ends {
-            Some([a, b]) if pick.among.is_some() => std::iter::once(a).chain(Some(b).filter(|b| *b != a)).collect(),
-            _ => ends.map_or(Some(&self.nodes), |ends| self.edges.get(&ends)).into_iter().flatten().copied().collect(),
-        };
-        pool.retain(|element| {
-            label.is_none() || grounder.elements[*element].born_with.is_none_or(|own| Some(own) == label)
-        });
+        let mut pool = self.suitable(grounder, pick, ends);
         let parallel = pool.iter().filter(|element| grounder.elements[**element].born_with == label).count();
-        grounder.candidate.meter.spend(1 + pool.len() as u64 / 2);
-        let (trail, candidate) = (&grounder.smt.solver.trail, &grounder.candidate);
+        grounder.candidate.meter.spend(1 + pool.len() as u64 / ELEMENTS_PER_WORK);
+        let trail = &grounder.smt.solver.trail;
         let is_open = !choice.rest.iter().any(|literal| trail.is_true(*literal));
         let offered: FxHashMap<Element, Literal> = choice.options.iter().copied().collect();
+        let takes_unused = self.bounds.is_exhaustive || !choice.has_spare || pick.among.is_some();
         pool.retain(|element| match offered.get(element) {
             Some(literal) => !trail.is_false(*literal),
-            None => {
-                is_open
-                    && (candidate.exists(*element)
-                        || self.bounds.is_exhaustive
-                        || !choice.has_spare
-                        || pick.among.is_some())
-            }
+            None => is_open && (takes_unused || grounder.candidate.exists(*element)),
         });
-        // Each match of a count may need an edge of its own.
+        // Each match of a count may need a separate edge.
         let most = self.bounds.size.saturating_add(if pick.edge.is_some() { progress.number as usize } else { 0 });
         let may_grow = is_open && !choice.has_spare && parallel < most && pick.among.is_none();
         let ranking = Ranking::new(self, grounder, progress, pick, choice.phase);
-        let options = pool.into_iter().map(Some).chain(may_grow.then_some(None));
+        let new_element = if may_grow { Some(None) } else { None };
+        let options = pool.into_iter().map(Some).chain(new_element);
         let Some(best) = options.max_by_key(|option| ranking.of(*option)) else {
             grounder.smt.solver.add_clause(&choice.rest, Origin::Guess);
             return;
@@ -302,7 +316,8 @@ impl Domain {
 
 impl Progress<'_> {
     fn bind(&mut self, var: Var, element: Element, unless: Clause) {
-        (self.binding[var.index()], self.unless[var.index()]) = (element.0, Some(unless));
+        self.binding[var.index()] = element.0;
+        self.unless[var.index()] = Some(unless);
     }
 
     /// The literals that are false while these variables have their elements for this claim.
@@ -313,100 +328,5 @@ impl Progress<'_> {
             unless.push(!grounder.claims[self.id].literal);
         }
         unless
-    }
-}
-
-/// Orders the elements that a variable could have, so that the best brings about the least that is new.
-struct Ranking<'r> {
-    domain: &'r Domain,
-    grounder: &'r Grounder<'r>,
-    phase: Option<Element>,
-    labels: SmallVec<[Label; 2]>,
-    /// The nodes that already have edges which the pattern asks for, with their number.
-    neighbours: FxHashMap<u32, usize>,
-    /// The variable, and the elements of the claim's earlier matches, if it had better have none of them.
-    avoided: Option<(Var, &'r FxHashSet<(Var, Element)>)>,
-    /// If the node is the next of a path: its start and its end.
-    path: Option<[Element; 2]>,
-    role: Role,
-    is_of_goal: bool,
-    is_edge: bool,
-    salt: u64,
-}
-
-impl<'r> Ranking<'r> {
-    fn new(
-        domain: &'r Domain,
-        grounder: &'r Grounder<'r>,
-        progress: &'r Progress<'_>,
-        pick: &Pick,
-        phase: Option<Element>,
-    ) -> Self {
-        let (query, mut neighbours) = (&progress.part.query, FxHashMap::default());
-        for edge in &query.edges {
-            for (near, far, direction) in [(edge.from, edge.to, Direction::Out), (edge.to, edge.from, Direction::In)] {
-                if far == pick.var && progress.unless[near.index()].is_some() {
-                    let link = Link { node: progress.binding[near.index()], direction, label: edge.label };
-                    let _ = grounder.candidate.follow(link, |_, node| {
-                        *neighbours.entry(node).or_default() += 1;
-                        if neighbours.len() > 1000 { STOP } else { ggd_match::engine::GO }
-                    });
-                }
-            }
-        }
-        let ids = query.checks.iter().filter_map(|check| match check.form()? {
-            Form::Id(var, ids) => Some((*var, Label(ids[0]).into())),
-            _ => None,
-        });
-        let labels = query.labels.iter().copied().chain(ids);
-        let avoids = progress.part.identifying.contains(&pick.var)
-            || (matches!(domain.bounds.reuse, Reuse::Fitting | Reuse::Alike) && pick.among.is_none());
-        let is_next = progress.part.path.is_some() && pick.var == progress.part.own[0];
-        Self {
-            avoided: avoids.then_some((pick.var, &progress.used)),
-            path: is_next.then(|| grounder.claims[progress.id].ends()),
-            domain,
-            grounder,
-            phase,
-            labels: labels.filter(|(var, _)| *var == pick.var).map(|(_, label)| Label::from(label)).collect(),
-            neighbours,
-            role: (grounder.claims[progress.id].rule, pick.var),
-            is_of_goal: domain.met == 0 && grounder.claims[progress.id].rule.is_none(),
-            is_edge: pick.edge.is_some(),
-            salt: FxBuildHasher.hash_one((domain.bounds.seed, progress.id, pick.var)),
-        }
-    }
-
-    /// `None` is an element that is not in the domain yet.
-    fn of(&self, option: Option<Element>) -> impl Ord + use<> {
-        let candidate = &self.grounder.candidate;
-        let existing = option.filter(|element| candidate.exists(*element));
-        let (is_of_goal, fits) = existing.map_or((false, false), |element| {
-            let fits = match self.domain.bounds.reuse {
-                Reuse::Alike if self.labels.is_empty() => self.domain.roles.get(&element) == Some(&self.role),
-                _ => self.labels.iter().all(|label| candidate.has(element, *label)),
-            };
-            (self.domain.of_goal.contains(&element), fits)
-        });
-        let edges = existing.and_then(|element| self.neighbours.get(&element.0)).copied().unwrap_or(0);
-        // An unused element has tier 2. The goal's source is kept apart, since folding it meets more targets.
-        let tier = match self.domain.bounds.reuse {
-            _ if option.zip(self.avoided).is_some_and(|(own, (var, used))| used.contains(&(var, own))) => 0,
-            _ if existing.is_none() => 2,
-            _ if self.path.is_some_and(|[_, end]| existing == Some(end)) => 6,
-            _ if self.path.is_some_and(|[start, _]| existing == Some(start)) => 0,
-            _ if self.is_of_goal => 0,
-            _ if self.is_edge || (fits && edges > 0) => 5,
-            Reuse::Generated if is_of_goal => 1,
-            _ if fits => 4,
-            Reuse::Fitting | Reuse::Alike => 1,
-            Reuse::Generated | Reuse::Any => 3,
-        };
-        let order = match (self.domain.bounds.seed, option) {
-            (_, None) => 0,
-            (0, Some(element)) if existing.is_some() => u64::from(element.0) + 1,
-            (_, Some(element)) => FxBuildHasher.hash_one((self.salt, element)) | 1,
-        };
-        (option.is_some() && option == self.phase, tier, edges, Reverse(is_of_goal), order)
     }
 }
