@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 pub(crate) struct Classes {
     graph: EGraph<Symbol, Consequences>,
     ids: FxHashMap<u32, Id>,
-    /// For each element, the merges that name it: the other element and the cause. egg's own explanations cost too much.
+    /// For each element, the merges that name it: the other element and the cause. egg's explanations cost too much.
     merges: FxHashMap<u32, Vec<(u32, u32)>>,
 }
 
@@ -74,11 +74,11 @@ struct Consequences {
 }
 
 impl Consequences {
-    fn unite(&mut self, own: &mut Option<Mark>, new: Mark) {
-        match *own {
+    fn unite(&mut self, held: &mut Option<Mark>, new: Mark) {
+        match *held {
             Some(old) if old.tag != new.tag => self.clash = self.clash.or(Some([old, new])),
             Some(_) => {}
-            None => *own = Some(new),
+            None => *held = Some(new),
         }
     }
 }
@@ -90,12 +90,12 @@ impl Analysis<Symbol> for Consequences {
         Class { least: if let Symbol::Element(element) = symbol { Some(*element) } else { None }, ..Class::default() }
     }
 
-    fn merge(&mut self, own: &mut Class, other: Class) -> DidMerge {
-        if let (Some(a), Some(b)) = (own.least, other.least) {
+    fn merge(&mut self, kept: &mut Class, other: Class) -> DidMerge {
+        if let (Some(a), Some(b)) = (kept.least, other.least) {
             self.absorbed.push((a.max(b), a.min(b)));
         }
-        own.least = own.least.into_iter().chain(other.least).min();
-        other.mark.into_iter().for_each(|mark| self.unite(&mut own.mark, mark));
+        kept.least = kept.least.into_iter().chain(other.least).min();
+        other.mark.into_iter().for_each(|mark| self.unite(&mut kept.mark, mark));
         // No symbol's data depends on its children's, so parents need no second look.
         DidMerge(false, false)
     }
@@ -125,16 +125,17 @@ impl Classes {
     pub(crate) fn add_edge(&mut self, edge: u32, from: u32, to: u32) {
         let edge = self.id(edge);
         for (symbol, node) in [(Symbol::From(edge), from), (Symbol::To(edge), to)] {
-            let (end, node) = (self.graph.add(symbol), self.id(node));
+            let end = self.graph.add(symbol);
+            let node = self.id(node);
             self.graph.union(end, node);
         }
     }
 
     pub(crate) fn mark(&mut self, mark: Mark) {
         let id = self.id(mark.element);
-        let mut own = self.graph[id].data.mark;
-        self.graph.analysis.unite(&mut own, mark);
-        self.graph[id].data.mark = own;
+        let mut held = self.graph[id].data.mark;
+        self.graph.analysis.unite(&mut held, mark);
+        self.graph[id].data.mark = held;
     }
 
     /// Two different marks that met in one class.
@@ -143,7 +144,7 @@ impl Classes {
     }
 
     pub(crate) fn merge(&mut self, a: u32, b: u32, cause: u32) {
-        let (first, second) = (self.id(a), self.id(b));
+        let [first, second] = [a, b].map(|element| self.id(element));
         self.graph.union(first, second);
         self.note_merge(a, b, cause);
     }
@@ -178,8 +179,12 @@ impl Classes {
     }
 
     fn chain(&self, a: u32, b: u32) -> Vec<u32> {
-        let (mut reached, mut queue) = (FxHashMap::<u32, (u32, u32)>::default(), VecDeque::from([a]));
-        while let Some(element) = queue.pop_front().filter(|_| !reached.contains_key(&b)) {
+        // By element, the one before it and the cause of their merge.
+        let mut reached = FxHashMap::<u32, (u32, u32)>::default();
+        let mut queue = VecDeque::from([a]);
+        while !reached.contains_key(&b)
+            && let Some(element) = queue.pop_front()
+        {
             for &(other, cause) in self.merges.get(&element).into_iter().flatten().filter(|(other, _)| *other != a) {
                 reached.entry(other).or_insert_with(|| {
                     queue.push_back(other);

@@ -36,7 +36,7 @@ pub struct Goal<'p> {
 #[derive(Debug)]
 enum Held<'p> {
     Shared(&'p Compiled<'p>),
-    Own(Box<Compiled<'p>>),
+    Boxed(Box<Compiled<'p>>),
 }
 
 #[derive(Debug)]
@@ -109,7 +109,7 @@ impl<'r> Compiled<'r> {
             is_plain: checks.all(|check| matches!(check, Check::Identity(.., true))),
             has_monotone_target,
             has_negation: !has_monotone_target
-                && target.iter().flat_map(|own| &own.checks).any(|own| own.form().is_some()),
+                && target.iter().flat_map(|query| &query.checks).any(|check| check.form().is_some()),
             generates: generates(&rule),
             width: rule.width(),
             skeleton,
@@ -175,7 +175,8 @@ impl<'r> Compiled<'r> {
 impl<'r> Program<'r> {
     /// Compiles rules. Plans are made when they are first needed.
     pub fn new(rules: &'r [Rule]) -> Self {
-        let (mut names, none) = (Symbols::default(), Symbols::default());
+        let mut names = Symbols::default();
+        let none = Symbols::default();
         let rules: Vec<Compiled<'r>> =
             rules.iter().map(|rule| Compiled::new(Cow::Borrowed(rule), &none, &mut names)).collect();
         // A label that many rules read or make is likely to be present, and so a poor one to watch.
@@ -183,7 +184,9 @@ impl<'r> Program<'r> {
         for query in rules.iter().flat_map(|rule| std::iter::once(rule.skeleton()).chain(&rule.target)) {
             query.labels_needed().for_each(|(_, label)| uses[label.0 as usize] += 1);
         }
-        uses[..2].fill(u32::MAX);
+        for sort in [Sort::Node, Sort::Edge] {
+            uses[Label::any(sort).0 as usize] = u32::MAX;
+        }
         let mut watchers = Lists::default();
         for (number, rule) in rules.iter().enumerate() {
             let rarest = rule.seeds.iter().map(|seed| seed.label.0).min_by_key(|label| uses[*label as usize]);
@@ -208,7 +211,7 @@ impl<'r> Program<'r> {
     /// Compiles any rule as a goal.
     pub fn goal<'p>(&'p self, rule: &'p Rule) -> Goal<'p> {
         let mut names = Symbols::default();
-        Goal { compiled: Held::Own(Box::new(Compiled::new(Cow::Borrowed(rule), &self.names, &mut names))), names }
+        Goal { compiled: Held::Boxed(Box::new(Compiled::new(Cow::Borrowed(rule), &self.names, &mut names))), names }
     }
 
     /// Compiles a rule whose names all stand in the program.
@@ -226,14 +229,14 @@ impl<'r> Program<'r> {
         self.names.get(name).is_some() || goal.is_some_and(|goal| goal.names.get(name).is_some())
     }
 
-    /// One of the program's own rules as a goal.
+    /// One of the program's rules as a goal.
     pub fn own_goal(&self, number: usize) -> Goal<'_> {
         Goal { compiled: Held::Shared(&self.rules[number]), names: Symbols::default() }
     }
 
     pub(crate) fn key_name<'a>(&'a self, goal: Option<&'a Goal<'_>>, key: KeyId) -> &'a Name {
         match (key.0.checked_sub(self.names.count()), goal) {
-            (Some(own), Some(goal)) => goal.names.name(own),
+            (Some(symbol), Some(goal)) => goal.names.name(symbol),
             _ => self.names.name(key.0),
         }
     }
@@ -247,7 +250,7 @@ impl<'p> Goal<'p> {
     pub(crate) fn compiled(&self) -> &Compiled<'p> {
         match &self.compiled {
             Held::Shared(compiled) => compiled,
-            Held::Own(compiled) => compiled,
+            Held::Boxed(compiled) => compiled,
         }
     }
 

@@ -1,4 +1,4 @@
-//! Terms and atoms, with the lemmas that tie kinds, equalities and magnitudes together.
+//! Terms and atoms, with the lemmas that relate kinds, equalities and magnitudes.
 
 use ggd_model::proof::{Bound, Primitive};
 use ggd_model::{Date, Kind, Number, Term, Value};
@@ -72,7 +72,10 @@ impl Smt {
         let term = self.add_term(owner, Literal::FALSE, None);
         let present = self.add_primitive(Primitive::Present(term), Atom::Kind(term));
         self.solver.add_clause(&[!present, owner], Origin::Existence);
-        (self.terms[term].present, self.terms[term].seed, self.terms[term].value) = (present, seed, hint);
+        let record = &mut self.terms[term];
+        record.present = present;
+        record.seed = seed;
+        record.value = hint;
         term
     }
 
@@ -219,7 +222,8 @@ impl Smt {
         if self.follows(term, aspect) {
             return;
         }
-        let (mut open, mut reached) = (vec![term], Vec::new());
+        let mut open = vec![term];
+        let mut reached = Vec::new();
         while let Some(term) = open.pop() {
             if self.follows(term, aspect) {
                 continue;
@@ -271,7 +275,7 @@ impl Smt {
             return;
         }
         match aspect {
-            // A constant's own kind already rules the others out.
+            // A constant's kind already rules the others out.
             Aspect::Kind(kind) if self.kind_atom(b, kind) == Literal::FALSE => {}
             Aspect::Kind(kind) => {
                 let [first, second] = [a, b].map(|term| self.kind_atom(term, kind));

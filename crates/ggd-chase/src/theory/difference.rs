@@ -14,6 +14,11 @@ use super::TermId;
 use crate::cdcl::{Literal, Origin, Solver};
 use crate::limits::Meter;
 
+/// What a look at an arc counts as the solver's work.
+const ARC_WORK: u64 = 4;
+/// Looking for bounds counts one unit of work for this many arcs.
+const ARCS_PER_WORK: u64 = 4;
+
 crate::ids::id! {
     /// An atom `high - low <= bound`.
     DifferenceId
@@ -25,21 +30,29 @@ crate::ids::id! {
 
 /// A number, and a count of infinitesimals. A strict bound is less by one of them.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Weight(Number, i64);
+struct Weight {
+    number: Number,
+    infinitesimals: i64,
+}
 
 impl Weight {
-    const ZERO: Self = Self(Number::ZERO, 0);
+    const ZERO: Self = Self { number: Number::ZERO, infinitesimals: 0 };
 
     fn of(bound: &Bound) -> Self {
-        Self(bound.value.clone(), -i64::from(bound.strict))
+        Self { number: bound.value.clone(), infinitesimals: -i64::from(bound.strict) }
     }
 
     fn plus(&self, other: &Self) -> Self {
-        Self(&self.0 + &other.0, self.1 + other.1)
+        Self { number: &self.number + &other.number, infinitesimals: self.infinitesimals + other.infinitesimals }
     }
 
     fn minus(&self, other: &Self) -> Self {
-        Self(&self.0 - &other.0, self.1 - other.1)
+        Self { number: &self.number - &other.number, infinitesimals: self.infinitesimals - other.infinitesimals }
+    }
+
+    /// Its value if an infinitesimal is `step`.
+    fn size(&self, step: &Number) -> Number {
+        &self.number + &(step * &self.infinitesimals.into())
     }
 }
 
@@ -48,7 +61,7 @@ impl Weight {
 struct Arc {
     low: TermId,
     high: TermId,
-    tightest: Option<(Weight, Literal)>,
+    tightest: Option<Reasoned>,
 }
 
 #[derive(Debug)]
@@ -69,6 +82,15 @@ struct Ladder {
 /// A weight, with the literal that asserts it.
 type Reasoned = (Weight, Literal);
 
+/// What it takes to undo the tightening of an arc.
+#[derive(Debug)]
+struct Tightening {
+    /// Where on the trail its literal stands.
+    position: usize,
+    arc: ArcId,
+    before: Option<Reasoned>,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Differences {
     nodes: Vec<Node>,
@@ -76,8 +98,7 @@ pub(super) struct Differences {
     ladders: FxHashMap<[TermId; 2], Ladder>,
     /// What each atom asserts when false, and when true.
     atoms: Vec<[(ArcId, Weight); 2]>,
-    /// The position on the trail at which an arc was tightened, and what it was before.
-    history: Vec<(usize, ArcId, Option<Reasoned>)>,
+    history: Vec<Tightening>,
     /// While a bound is asserted: how far each term must fall, and the arc that says so.
     falls: FxHashMap<TermId, (Weight, ArcId)>,
 }
@@ -91,7 +112,7 @@ impl Differences {
         DifferenceId::at(self.atoms.len())
     }
 
-    /// Adds an atom, with the lemmas that tie it to the next looser and tighter ones on the same terms.
+    /// Adds an atom, with the lemmas that relate it to the next looser and tighter ones on the same terms.
     pub(super) fn add_atom(&mut self, [high, low]: [TermId; 2], bound: &Bound, atom: Literal, solver: &mut Solver) {
         let ladder = self.ladders.entry([high, low]).or_insert_with(|| {
             let arcs = [(high, low), (low, high)].map(|(low, high)| {
@@ -130,14 +151,16 @@ impl Differences {
         if self.arcs[*arc].tightest.as_ref().is_some_and(|(tightest, _)| tightest <= weight) {
             return;
         }
-        let (arc, slack) = (*arc, self.slack(*arc, weight));
-        self.history.push((position, arc, self.arcs[arc].tightest.replace((weight.clone(), literal))));
+        let arc = *arc;
+        let slack = self.slack(arc, weight);
+        let before = self.arcs[arc].tightest.replace((weight.clone(), literal));
+        self.history.push(Tightening { position, arc, before });
         if slack < Weight::ZERO {
             self.lower(arc, slack, solver);
         }
     }
 
-    /// Restores the solution by Dijkstra's method, unless the arc's own start would have to fall too.
+    /// Restores the solution by Dijkstra's method, unless the arc's start would have to fall too.
     fn lower(&mut self, broken: ArcId, slack: Weight, solver: &mut Solver) {
         let Arc { low: start, high: first, .. } = self.arcs[broken];
         self.falls.clear();
@@ -147,7 +170,7 @@ impl Differences {
             if self.falls[&term].0 < fall {
                 continue;
             }
-            solver.work += 4 * self.nodes[term].arcs.len() as u64;
+            solver.work += ARC_WORK * self.nodes[term].arcs.len() as u64;
             for &arc in &self.nodes[term].arcs {
                 let Arc { high, tightest: Some((weight, _)), .. } = &self.arcs[arc] else { continue };
                 let further = self.slack(arc, weight).plus(&fall);
@@ -174,7 +197,7 @@ impl Differences {
 
     /// Undoes all but the first `kept` literals of the trail. The solution stays one.
     pub(super) fn undo(&mut self, kept: usize) {
-        while let Some((_, arc, before)) = self.history.pop_if(|(position, ..)| *position >= kept) {
+        while let Some(Tightening { arc, before, .. }) = self.history.pop_if(|last| last.position >= kept) {
             self.arcs[arc].tightest = before;
         }
     }
@@ -186,24 +209,32 @@ impl Differences {
         stops: impl Fn(TermId) -> bool,
         meter: &Meter,
     ) -> Vec<(TermId, Bound)> {
-        let (mut best, mut queue) = (BTreeMap::from([(low, Weight::ZERO)]), VecDeque::from([low]));
+        let mut best = BTreeMap::from([(low, Weight::ZERO)]);
+        let mut queue = VecDeque::from([low]);
         while let Some(term) = queue.pop_front() {
-            meter.spend(self.nodes[term].arcs.len() as u64 / 4);
+            meter.spend(self.nodes[term].arcs.len() as u64 / ARCS_PER_WORK);
             for &arc in &self.nodes[term].arcs {
                 let Arc { high, tightest: Some((weight, _)), .. } = &self.arcs[arc] else { continue };
                 let further = best[&term].plus(weight);
                 if best.get(high).is_none_or(|known| further < *known) {
                     best.insert(*high, further);
-                    queue.extend(Some(*high).filter(|high| !stops(*high)));
+                    if !stops(*high) {
+                        queue.push_back(*high);
+                    }
                 }
             }
         }
-        best.into_iter().map(|(term, Weight(value, steps))| (term, Bound { value, strict: steps < 0 })).collect()
+        let bound = |weight: Weight| Bound { value: weight.number, strict: weight.infinitesimals < 0 };
+        best.into_iter().map(|(term, weight)| (term, bound(weight))).collect()
     }
 
     /// The most decimal places of an asserted bound.
     pub(super) fn places(&self) -> u32 {
-        self.arcs.iter().filter_map(|arc| arc.tightest.as_ref()).map(|(weight, _)| weight.0.places()).fold(0, u32::max)
+        self.arcs
+            .iter()
+            .filter_map(|arc| arc.tightest.as_ref())
+            .map(|(weight, _)| weight.number.places())
+            .fold(0, u32::max)
     }
 
     /// The tightest asserted bounds, as `[high, low]` and the most that their difference may be. A strict bound is less
@@ -211,15 +242,15 @@ impl Differences {
     pub(super) fn asserted(&self, places: u32) -> impl Iterator<Item = ([TermId; 2], Number)> {
         let asserted =
             || (0..).map(ArcId).zip(&self.arcs).filter_map(|(id, arc)| Some((id, arc, &arc.tightest.as_ref()?.0)));
-        let (mut step, tenth) = (Number::scaled(1, places), Number::scaled(1, 1));
-        let size = |weight: &Weight, step: &Number| &weight.0 + &(step * &weight.1.into());
+        let mut step = Number::scaled(1, places);
+        let tenth = Number::scaled(1, 1);
         for (id, _, weight) in asserted() {
             let slack = self.slack(id, weight);
-            while slack.0 > Number::ZERO && size(&slack, &step) < Number::ZERO {
+            while slack.number > Number::ZERO && slack.size(&step) < Number::ZERO {
                 step = &step * &tenth;
             }
         }
-        asserted().map(move |(_, arc, weight)| ([arc.high, arc.low], size(weight, &step)))
+        asserted().map(move |(_, arc, weight)| ([arc.high, arc.low], weight.size(&step)))
     }
 }
 
@@ -229,10 +260,12 @@ mod tests {
 
     /// Whether `b - a`, `c - b` and `a - c` can be within these bounds.
     fn is_consistent(bounds: [(i64, bool); 3]) -> bool {
-        let (mut theory, mut solver) = (Differences::default(), Solver::new(false));
+        let mut theory = Differences::default();
+        let mut solver = Solver::new(false);
         (0..3).for_each(|_| theory.add_term());
         for (at, (value, strict)) in bounds.into_iter().enumerate() {
-            let (literal, terms) = (solver.add_variable(false), [(at + 1) % 3, at].map(TermId::at));
+            let literal = solver.add_variable(false);
+            let terms = [(at + 1) % 3, at].map(TermId::at);
             let atom = theory.next_atom();
             theory.add_atom(terms, &Bound { value: value.into(), strict }, literal, &mut solver);
             solver.propagate();

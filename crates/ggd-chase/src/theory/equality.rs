@@ -43,8 +43,8 @@ pub(super) struct Equality {
 
 impl Equality {
     pub(super) fn add_term(&mut self, is_constant: bool) {
-        let own = TermId::at(self.nodes.len());
-        self.nodes.push(Node { root: own, next: own, size: 1, is_constant, parent: None, atoms: SmallVec::new() });
+        let term = TermId::at(self.nodes.len());
+        self.nodes.push(Node { root: term, next: term, size: 1, is_constant, parent: None, atoms: SmallVec::new() });
     }
 
     pub(super) fn add_atom(&mut self, [a, b]: [TermId; 2], atom: Literal, solver: &mut Solver) {
@@ -65,7 +65,10 @@ impl Equality {
     }
 
     pub(super) fn members(&self, term: TermId) -> impl Iterator<Item = TermId> {
-        std::iter::successors(Some(term), move |member| Some(self.nodes[*member].next).filter(|next| *next != term))
+        std::iter::successors(Some(term), move |member| {
+            let next = self.nodes[*member].next;
+            if next == term { None } else { Some(next) }
+        })
     }
 
     /// Takes in that an atom has a value. Conflicts and consequences go to the solver as lemmas.
@@ -93,10 +96,14 @@ impl Equality {
 
     /// Moves the class of `from` into that of `to`, and settles the atoms that this decides.
     fn merge(&mut self, [from, to]: [TermId; 2], literal: Literal, position: usize, solver: &mut Solver) {
-        let (absorbed, root) = (self.root(from), self.root(to));
-        let (mut term, mut link) = (from, (to, literal));
+        let absorbed = self.root(from);
+        let root = self.root(to);
+        // The links from `from` up are turned round, so that it can hang under `to`.
+        let mut term = from;
+        let mut link = (to, literal);
         while let Some((parent, reason)) = self.nodes[term].parent.replace(link) {
-            (term, link) = (parent, (term, reason));
+            link = (term, reason);
+            term = parent;
         }
         let moved: SmallVec<[TermId; 8]> = self.members(absorbed).collect();
         moved.iter().for_each(|member| self.nodes[*member].root = root);
@@ -165,7 +172,8 @@ impl Equality {
     }
 
     fn note_chain(&mut self, a: TermId, b: TermId) {
-        let (first, last) = (a.min(b), a.max(b));
+        let first = a.min(b);
+        let last = a.max(b);
         let [up, down] = self.paths(first, last).map(|path| path.into_iter().map(|(term, _)| term));
         let down = std::iter::once(last).chain(down).rev().skip(1);
         let chain: Vec<TermId> = std::iter::once(first).chain(up).chain(down).collect();
@@ -184,7 +192,8 @@ mod tests {
 
     #[test]
     fn merges_are_explained_and_undone() {
-        let (mut equality, mut solver) = (Equality::default(), Solver::new(false));
+        let mut equality = Equality::default();
+        let mut solver = Solver::new(false);
         (0..5).for_each(|_| equality.add_term(false));
         let pairs = [[0, 1], [2, 3], [1, 2], [3, 4]].map(|pair| pair.map(TermId));
         let atoms = pairs.map(|_| solver.add_variable(false));

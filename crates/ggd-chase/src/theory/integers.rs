@@ -21,8 +21,10 @@ impl Smt {
     /// Adds the lemmas that the bounds call for, and tells whether there were any. Every atom must have a value.
     pub(super) fn check_integers(&mut self, meter: &Meter) -> bool {
         let stated: Vec<(TermId, Literal)> = self.wholeness().collect();
-        if stated.is_empty() || self.share_wholeness(&stated) {
-            return !stated.is_empty();
+        if stated.is_empty() {
+            return false;
+        } else if self.share_wholeness(&stated) {
+            return true;
         }
         let known: FxHashMap<TermId, Literal> = stated.iter().copied().chain([(ZERO, Literal::TRUE)]).collect();
         let is_whole =
@@ -46,7 +48,9 @@ impl Smt {
                 (within(bound.value.clone(), false), within(bound.value.clone(), true))
             };
             let mut clause = vec![!known[high], !known[low], !loose, tight];
-            clause.extend(if is_whole(*high) { None } else { Some(!self.kind_atom(*high, Kind::Number)) });
+            if !is_whole(*high) {
+                clause.push(!self.kind_atom(*high, Kind::Number));
+            }
             self.solver.add_clause(&clause, Origin::Theory);
         }
         !roundings.is_empty()
@@ -54,7 +58,8 @@ impl Smt {
 
     /// Adds the lemmas by which equal numbers are whole or not together, and tells whether there were any.
     fn share_wholeness(&mut self, stated: &[(TermId, Literal)]) -> bool {
-        let (mut firsts, mut has_added) = (FxHashMap::default(), false);
+        let mut firsts = FxHashMap::default();
+        let mut has_added = false;
         for &(term, literal) in stated {
             let root = self.equality.root(term);
             let (other, is_whole, reason) = match self.constant(root) {

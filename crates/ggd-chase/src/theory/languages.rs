@@ -9,6 +9,7 @@ use ggd_model::{Distance, Kind, Number, Term, TextPattern, Value};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::valuation::READABLE_LENGTH;
 use super::words::{Product, TooLarge};
 use super::{Smt, TermId, strings};
 use crate::cdcl::{Literal, Origin};
@@ -18,6 +19,9 @@ use crate::limits::Meter;
 const MOST_CASES: usize = 64;
 /// The longest text that is made up without an automaton.
 const LONGEST: usize = 1 << 20;
+/// How many samples of a language are made. The least length of the `n`th is `n * n` divided by the second.
+const SAMPLES: usize = 24;
+const SAMPLE_LENGTH_DIVISOR: usize = 16;
 
 /// What a true literal asks of one text.
 #[derive(Clone)]
@@ -27,16 +31,34 @@ enum Demand {
     AtLeast(usize),
 }
 
-/// All that is asked of a class of equal texts, each demand with its literal and its term.
+impl Demand {
+    fn admits(&self, text: &str) -> bool {
+        match self {
+            Self::Matches(pattern, truth) => pattern.matches(text) == *truth,
+            Self::AtMost(most) => text.chars().count() <= *most,
+            Self::AtLeast(least) => text.chars().count() >= *least,
+        }
+    }
+}
+
+/// A demand, the literal that makes it, and the term that it is made of.
+#[derive(Clone)]
+struct Stated {
+    demand: Demand,
+    literal: Literal,
+    term: TermId,
+}
+
+/// All that is asked of a class of equal texts.
 #[derive(Clone, Default)]
-pub(super) struct Language(Vec<(Demand, Literal, TermId)>);
+pub(super) struct Language(Vec<Stated>);
 
 /// By the root of each class.
 pub(super) type Languages = IndexMap<TermId, Language, FxBuildHasher>;
 
 impl Language {
     pub(super) fn patterns(&self) -> Vec<(TextPattern, bool)> {
-        let pattern = |(demand, ..): &(Demand, _, _)| match demand {
+        let pattern = |stated: &Stated| match &stated.demand {
             Demand::Matches(pattern, truth) => Some((pattern.clone(), *truth)),
             _ => None,
         };
@@ -44,7 +66,7 @@ impl Language {
     }
 
     fn lengths(&self) -> RangeInclusive<usize> {
-        self.0.iter().fold(0..=usize::MAX, |range, (demand, ..)| match demand {
+        self.0.iter().fold(0..=usize::MAX, |range, stated| match &stated.demand {
             Demand::AtMost(most) => *range.start()..=*most.min(range.end()),
             Demand::AtLeast(least) => *least.max(range.start())..=*range.end(),
             Demand::Matches(..) => range,
@@ -52,18 +74,19 @@ impl Language {
     }
 
     pub(super) fn contains(&self, text: &str) -> bool {
-        let matches = |(demand, ..): &(Demand, _, _)| !matches!(demand, Demand::Matches(own, truth) if own.matches(text) != *truth);
-        self.lengths().contains(&text.chars().count()) && self.0.iter().all(matches)
+        // The lengths go first, since they are quick to test.
+        self.lengths().contains(&text.chars().count()) && self.0.iter().all(|stated| stated.demand.admits(text))
     }
 
     /// A word that can be spoken, if the one that is tried fits. That often saves making an automaton.
     pub(super) fn guess(&self, length: usize, rng: &mut Rng) -> Option<String> {
         let length = length.min(*self.lengths().end()).max(*self.lengths().start());
-        Some(strings::word(rng, length.min(LONGEST))).filter(|word| self.contains(word))
+        let word = strings::word(rng, length.min(LONGEST));
+        if self.contains(&word) { Some(word) } else { None }
     }
 
     pub(super) fn literals(&self) -> impl Iterator<Item = Literal> {
-        self.0.iter().map(|(_, literal, _)| *literal)
+        self.0.iter().map(|stated| stated.literal)
     }
 }
 
@@ -72,7 +95,8 @@ impl Smt {
     pub(super) fn languages(&self) -> Languages {
         let mut languages = Languages::default();
         for literal in self.needed_on_texts() {
-            let (primitive, truth) = (&self.primitives[&literal.variable()], literal.is_positive());
+            let primitive = &self.primitives[&literal.variable()];
+            let truth = literal.is_positive();
             let atom = primitive.on_texts(truth);
             let (term, demand) = match (primitive, atom.as_ref().and_then(|atom| atom.on_length())) {
                 (Primitive::Matches(term, pattern), _) => (*term, Demand::Matches(pattern.clone(), truth)),
@@ -83,7 +107,7 @@ impl Smt {
                 _ => continue,
             };
             if self.is_text(term) {
-                languages.entry(self.equality.root(term)).or_default().0.push((demand, literal, term));
+                languages.entry(self.equality.root(term)).or_default().0.push(Stated { demand, literal, term });
             }
         }
         languages
@@ -113,27 +137,29 @@ impl Smt {
     pub(super) fn samples(&self, language: &Language, rng: &mut Rng, meter: &Meter) -> Vec<String> {
         let Ok(product) = self.product(language, meter) else { return Vec::new() };
         let (least, most) = language.lengths().into_inner();
-        let sample =
-            |round: usize| product.words(least.max(round * round / 16).min(most)..=most, 1, rng, meter).ok()?.pop();
-        (0..24).filter_map(sample).collect()
+        let sample = |round: usize| {
+            product.words(least.max(round * round / SAMPLE_LENGTH_DIVISOR).min(most)..=most, 1, rng, meter).ok()?.pop()
+        };
+        (0..SAMPLES).filter_map(sample).collect()
     }
 
     /// Adds a lemma for each language that is empty, or lacks its constant, and tells whether there were any.
     pub(super) fn check_languages(&mut self, meter: &Meter) -> bool {
-        let (mut has_added, mut rng) = (false, Rng::with_seed(0));
+        let mut has_added = false;
+        let mut rng = Rng::with_seed(0);
         for (root, language) in self.languages() {
             let known = self.terms[root].value.as_ref().and_then(|value| value.view().as_text());
             if known.is_some_and(|text| language.contains(text)) {
                 continue;
             } else if self.terms[root].is_constant {
                 let text = known.expect("a text equals only a text").to_owned();
-                let misfit = language.0.iter().find(|own| !Language(vec![(*own).clone()]).contains(&text));
-                let (_, literal, term) = misfit.expect("some demand is not met");
+                let misfit = language.0.iter().find(|stated| !stated.demand.admits(&text));
+                let Stated { literal, term, .. } = misfit.expect("some demand is not met");
                 let mut clause = vec![!*literal, !self.kind_atom(*term, Kind::Text)];
                 self.equality.explain(*term, root, &mut clause);
                 self.solver.add_clause(&clause, Origin::Language);
                 has_added = true;
-            } else if language.guess(4, &mut rng).is_none()
+            } else if language.guess(READABLE_LENGTH, &mut rng).is_none()
                 && self.words(&language, 1, &mut rng, meter).is_ok_and(|words| words.is_empty())
             {
                 self.enumerate(&language, &[], meter);
@@ -145,8 +171,9 @@ impl Smt {
 
     /// The clause that denies a language's demands, and the term that stands for its text.
     fn denying(&self, language: &Language) -> (Vec<Literal>, TermId) {
-        let (mut clause, first) = (Vec::new(), language.0[0].2);
-        for (_, literal, term) in &language.0 {
+        let mut clause = Vec::new();
+        let first = language.0[0].term;
+        for Stated { literal, term, .. } in &language.0 {
             clause.extend([!*literal, !self.kind_atom(*term, Kind::Text)]);
             self.equality.explain(*term, first, &mut clause);
         }
@@ -160,7 +187,7 @@ impl Smt {
             let left_out = needed.0.remove(at);
             let more = self
                 .product(&needed, meter)
-                .and_then(|own| own.words(needed.lengths(), words.len() + 1, &mut Rng::with_seed(0), meter));
+                .and_then(|product| product.words(needed.lengths(), words.len() + 1, &mut Rng::with_seed(0), meter));
             if !more.is_ok_and(|more| more.len() == words.len()) {
                 needed.0.insert(at, left_out);
             }
@@ -176,7 +203,7 @@ impl Smt {
     /// false if that is nothing new.
     pub(super) fn narrow(&mut self, language: &Language, meter: &Meter) -> bool {
         let mut patterns = language.clone();
-        patterns.0.retain(|(demand, ..)| matches!(demand, Demand::Matches(..)));
+        patterns.0.retain(|stated| matches!(stated.demand, Demand::Matches(..)));
         let (least, most) = self.product(&patterns, meter).map_or((None, None), |product| product.lengths(meter));
         let stated = language.lengths();
         let bounds = [
@@ -193,11 +220,12 @@ impl Smt {
         if bounds.iter().any(Option::is_some) {
             return true;
         }
-        let words = self.words(language, MOST_CASES + 1, &mut Rng::with_seed(0), meter);
-        words
-            .ok()
-            .filter(|words| words.len() <= MOST_CASES)
-            .map(|words| self.enumerate(language, &words, meter))
-            .is_some()
+        match self.words(language, MOST_CASES + 1, &mut Rng::with_seed(0), meter) {
+            Ok(words) if words.len() <= MOST_CASES => {
+                self.enumerate(language, &words, meter);
+                true
+            }
+            Ok(_) | Err(TooLarge) => false,
+        }
     }
 }

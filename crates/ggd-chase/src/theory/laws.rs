@@ -6,6 +6,10 @@ use ggd_model::{Distance, Measure, Number, Ratio};
 use super::requirements::{Group, Requirement};
 use crate::limits::Meter;
 
+/// One unit of work is so many links looked through for a direct bound, or for those that leave a class.
+const DIRECT_LINKS_PER_WORK: u64 = 8;
+const CHAIN_LINKS_PER_WORK: u64 = 32;
+
 /// A bound on the distance between two texts of a group.
 #[derive(Clone)]
 pub(super) struct Link<'a> {
@@ -21,6 +25,15 @@ pub(super) struct Shortcut<'a> {
     pub(super) distance: &'a Distance,
     pub(super) apart: Link<'a>,
     pub(super) chain: Vec<Link<'a>>,
+}
+
+/// The shortest chain to a class that is known so far.
+#[derive(Clone)]
+struct Route<'l, 'a> {
+    length: Ratio,
+    /// Whether no link is strict, so that the distance may be just that.
+    is_attainable: bool,
+    last: Option<&'l Link<'a>>,
 }
 
 pub(super) fn shortcut<'a>(group: &'a Group, meter: &Meter) -> Option<Shortcut<'a>> {
@@ -44,14 +57,16 @@ pub(super) fn shortcut<'a>(group: &'a Group, meter: &Meter) -> Option<Shortcut<'
 
 /// The upper and the lower bounds on one distance.
 fn links<'a>(distance: &Distance, measure: &dyn Measure, group: &'a Group) -> (Vec<Link<'a>>, Vec<Link<'a>>) {
-    let (laws, mut upper, mut lower) = (measure.laws(), Vec::new(), Vec::new());
+    let laws = measure.laws();
+    let mut upper = Vec::new();
+    let mut lower = Vec::new();
     let texts: Vec<(usize, &str)> =
         group.texts.iter().enumerate().filter_map(|(at, text)| Some((at, text.constant.as_deref()?))).collect();
     for requirement in &group.requirements {
         let ends = requirement.ends;
         let link = |length: Number, strict: bool| Link { ends, length: length.into(), strict, by: Some(requirement) };
         match &requirement.atom {
-            Atom::Near(own, .., bound) if own == distance => {
+            Atom::Near(bounded, .., bound) if bounded == distance => {
                 upper.push(link(bound.value.clone(), bound.strict));
                 let is_empty = |end: usize| texts.contains(&(ends[end], ""));
                 if let Some(empty) = (0..2).find(|end| laws.within_lengths && laws.symmetric && is_empty(*end)) {
@@ -72,10 +87,12 @@ fn links<'a>(distance: &Distance, measure: &dyn Measure, group: &'a Group) -> (V
             Atom::Near(other, .., bound) if bound.value >= Number::ZERO => {
                 upper.extend(measure.at_most_given(other, &bound.value).map(|most| link(most, false)));
             }
-            Atom::Far(own, .., bound) if own == distance => lower.push(link(bound.value.clone(), bound.strict)),
+            Atom::Far(bounded, .., bound) if bounded == distance => lower.push(link(bound.value.clone(), bound.strict)),
             Atom::Differ(..) if laws.zero_means_equal => {
                 lower.push(link(Number::ZERO, true));
-                lower.extend((!laws.symmetric).then(|| Link { ends: [ends[1], ends[0]], ..link(Number::ZERO, true) }));
+                if !laws.symmetric {
+                    lower.push(Link { ends: [ends[1], ends[0]], ..link(Number::ZERO, true) });
+                }
             }
             _ => {}
         }
@@ -101,7 +118,8 @@ fn shorter<'a>(
     size: usize,
     meter: &Meter,
 ) -> Option<Vec<Link<'a>>> {
-    let (laws, [start, end]) = (measure.laws(), apart.ends);
+    let laws = measure.laws();
+    let [start, end] = apart.ends;
     let undercuts =
         |length: &Ratio, strict: bool| *length < apart.length || (*length == apart.length && (strict || apart.strict));
     if start == end && laws.zero_on_equal && undercuts(&Number::ZERO.into(), false) {
@@ -110,29 +128,30 @@ fn shorter<'a>(
     let widest = laws.greatest.map(|most| Link { ends: apart.ends, length: most.into(), strict: false, by: None });
     let direct =
         upper.iter().chain(&widest).find(|link| link.ends == apart.ends && undercuts(&link.length, link.strict));
-    if direct.is_some() || !laws.triangle || meter.spend(upper.len() as u64 / 8) {
+    if direct.is_some() || !laws.triangle || meter.spend(upper.len() as u64 / DIRECT_LINKS_PER_WORK) {
         return direct.map(|link| vec![link.clone()]);
     }
-    // For each class: the shortest chain so far, whether its length can be reached, and its last link.
-    let mut best: Vec<Option<(Ratio, bool, Option<&Link<'a>>)>> = vec![None; size];
-    best[start] = Some((Number::ZERO.into(), true, None));
+    let mut best: Vec<Option<Route<'_, 'a>>> = vec![None; size];
+    best[start] = Some(Route { length: Number::ZERO.into(), is_attainable: true, last: None });
     let mut queue = std::collections::VecDeque::from([start]);
     while let Some(class) = queue.pop_front() {
-        if meter.spend(upper.len() as u64 / 32) {
+        if meter.spend(upper.len() as u64 / CHAIN_LINKS_PER_WORK) {
             return None;
         }
         for link in upper.iter().filter(|link| link.ends[0] == class && link.ends[1] != start) {
-            let (length, reachable, _) = best[class].as_ref()?;
-            let (length, reachable, next) = (length + &link.length, *reachable && !link.strict, link.ends[1]);
-            if undercuts(&length, !reachable)
-                && best[next].as_ref().is_none_or(|(old, was, _)| (&length, reachable) < (old, *was))
+            let route = best[class].as_ref().expect("a class is queued when it gets a route");
+            let length = &route.length + &link.length;
+            let is_attainable = route.is_attainable && !link.strict;
+            let next = link.ends[1];
+            if undercuts(&length, !is_attainable)
+                && best[next].as_ref().is_none_or(|old| (&length, is_attainable) < (&old.length, old.is_attainable))
             {
-                best[next] = Some((length, reachable, Some(link)));
+                best[next] = Some(Route { length, is_attainable, last: Some(link) });
                 queue.push_back(next);
             }
         }
     }
-    let last = |class: usize| best[class].as_ref().and_then(|(.., link)| *link);
+    let last = |class: usize| best[class].as_ref().and_then(|route| route.last);
     let mut chain: Vec<Link<'a>> =
         std::iter::successors(Some(last(end)?), |link| last(link.ends[0])).cloned().collect();
     chain.reverse();

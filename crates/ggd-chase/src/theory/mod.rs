@@ -41,6 +41,10 @@ crate::ids::id! {
 /// The term whose magnitude is zero.
 const ZERO: TermId = TermId(0);
 
+/// What an atom takes, and a primitive or a term.
+const ATOM_BYTES: usize = 300;
+const TERM_BYTES: usize = 400;
+
 /// By the patterns, each with its truth.
 type Products = FxHashMap<Vec<(TextPattern, bool)>, Result<Arc<Product>, TooLarge>>;
 
@@ -92,7 +96,8 @@ impl Smt {
             wholes: Vec::new(),
             certificates: Vec::new(),
         };
-        smt.add_element();
+        let first = smt.add_element();
+        debug_assert_eq!(first, ZERO);
         smt
     }
 
@@ -140,7 +145,8 @@ impl Smt {
         loop {
             self.solver.propagate();
             while self.solver.is_settled() {
-                let (position, solver) = (self.asserted, &mut self.solver);
+                let position = self.asserted;
+                let solver = &mut self.solver;
                 let Some(&literal) = solver.trail.literals().get(position) else { return };
                 self.asserted += 1;
                 match self.atoms[literal.variable()] {
@@ -167,7 +173,8 @@ impl Smt {
     /// Decides one atom, so that as little as possible is there. It is false if none is left.
     pub(crate) fn decide(&mut self) -> bool {
         let Some(variable) = self.solver.next_variable() else { return false };
-        let (atom, trail) = (self.atoms[variable], &self.solver.trail);
+        let atom = self.atoms[variable];
+        let trail = &self.solver.trail;
         let terms = match &atom {
             Atom::Kind(term) => std::slice::from_ref(term),
             Atom::Equal(terms) => terms,
@@ -229,7 +236,7 @@ impl Smt {
         let products: usize = self.products.borrow().values().flatten().map(|product| product.bytes()).sum();
         products
             + self.solver.clauses.bytes()
-            + 300 * self.atoms.len()
-            + 400 * (self.primitives.len() + self.terms.len())
+            + ATOM_BYTES * self.atoms.len()
+            + TERM_BYTES * (self.primitives.len() + self.terms.len())
     }
 }

@@ -7,6 +7,9 @@ use super::{Smt, Style, TermId};
 use crate::cdcl::{Literal, Origin, Refuted};
 use crate::limits::Meter;
 
+/// A repair's values are read by people, and it has no second, harder attempt.
+const STYLE: Style = Style { readable: true, effort: 4 };
+
 /// Tests that must all hold, over properties that are numbered from 0.
 #[derive(Debug, Default)]
 pub(crate) struct Problem {
@@ -50,10 +53,7 @@ impl Problem {
                 if let Err(refuted) = smt.resolve_conflict(true) {
                     return smt.blame(refuted);
                 }
-            } else if !smt.decide()
-                && !smt.check_assignment(meter)
-                && smt.choose_values(Style { readable: true, effort: 4 }, meter)
-            {
+            } else if !smt.decide() && !smt.check_assignment(meter) && smt.choose_values(STYLE, meter) {
                 return Solution::Found(terms.iter().map(|term| smt.value(*term).cloned()).collect());
             }
         }
@@ -110,11 +110,13 @@ mod tests {
         let mut domain: Vec<Option<Value>> = constants.iter().cloned().map(Some).collect();
         domain.extend([None, Some("a".into()), Some("xyz".into()), Some(date("2020-01-03"))]);
         domain.extend([-5, 5, 15, 35].map(|tenths| Some(Value::Number(Number::scaled(tenths, 1)))));
-        let (mut refuted, mut given_up) = (0, 0);
+        let mut refuted = 0;
+        let mut given_up = 0;
         for seed in 0..3000 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let test = |_| {
-                let (a, op) = (rng.usize(..3), rng.choice(Op::SPELLINGS).unwrap().1);
+                let a = rng.usize(..3);
+                let op = rng.choice(Op::SPELLINGS).unwrap().1;
                 let constant = rng.choice(&constants).unwrap().clone();
                 let b = if rng.bool() { Term::Property(rng.usize(..3)) } else { Term::Constant(constant.clone()) };
                 match rng.u8(..8) {
@@ -130,7 +132,7 @@ mod tests {
             let problem = Problem {
                 tests,
                 denied: Vec::new(),
-                unknowns: (0..3).map(|own| Unknown { seed: seed + own, hint: None }).collect(),
+                unknowns: (0..3).map(|number| Unknown { seed: seed + number, hint: None }).collect(),
             };
             let holds = |test: usize, values: [&Option<Value>; 3]| {
                 problem.tests[test].holds(|unknown| values[*unknown].as_ref().map(Value::view))

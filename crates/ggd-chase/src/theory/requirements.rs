@@ -30,6 +30,8 @@ pub(super) struct Group {
 impl Group {
     /// Whether it bounds a distance that is no length.
     pub(super) fn has_distances(&self) -> bool {
-        self.requirements.iter().any(|own| !matches!(own.atom, TextAtom::Differ(..)) && own.atom.on_length().is_none())
+        self.requirements.iter().any(|requirement| {
+            !matches!(requirement.atom, TextAtom::Differ(..)) && requirement.atom.on_length().is_none()
+        })
     }
 }

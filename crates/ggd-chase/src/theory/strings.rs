@@ -7,18 +7,49 @@ use ggd_model::{Distance, TextPattern};
 use super::requirements::Group;
 use crate::limits::Meter;
 
+/// How often the search starts afresh, for each unit of effort.
 const RESTARTS: usize = 10;
+/// The moves after each start, for the least effort, and how many more each demand earns.
 const MOVES: usize = 40;
+const MOVES_PER_DEMAND: usize = 4;
+/// How many changes one move chooses among.
 const CANDIDATES: usize = 16;
+/// What a missed pattern counts, and the least that a missed bound does.
+const PATTERN_MISS: f64 = 4.0;
+const LEAST_MISS: f64 = 0.3;
+/// A miss is weighed by the size of its bound, which is taken to be at least this.
+const LEAST_LIMIT: f64 = 0.25;
+/// One unit of work is so many pairs of characters compared, or so many demands looked at.
+const CELLS_PER_WORK: usize = 4096;
+const DEMANDS_PER_WORK: u64 = 8;
+/// The odds, as one in so many, that a move may make things worse.
+const NOISE_ODDS: u8 = 10;
+/// The same, that a change starts from the other text, is a fresh text, or is followed by a second.
+const SWAP_ODDS: u8 = 3;
+const FRESH_ODDS: u8 = 12;
+const SECOND_CHANGE_ODDS: u8 = 4;
+/// The same, that a change is by words, that a character is taken from a sample, and that words differ only in case.
+const BY_WORDS_ODDS: u8 = 3;
+const CROSSING_ODDS: u8 = 3;
+const RECASED_ODDS: u8 = 8;
+/// The length of such a word. Its ways to be cased must outnumber the words of a fresh text.
+const RECASED_LENGTH: usize = 6;
 /// The most characters that one move adds.
 const LONGEST: f64 = 20_000.0;
 
-/// A bound on the distance between two classes, or without a distance the demand that they differ.
+/// What is asked of two classes.
 struct Demand<'a> {
     ends: [usize; 2],
-    bound: Option<(&'a Distance, &'a Bound, bool)>,
-    /// With this, it asks only that the first class matches a pattern, or does not.
-    pattern: Option<&'a (TextPattern, bool)>,
+    wish: Wish<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Wish<'a> {
+    Near(&'a Distance, &'a Bound),
+    Far(&'a Distance, &'a Bound),
+    Differ,
+    /// The first class matches a pattern, or with `false` does not.
+    Matches(&'a TextPattern, bool),
 }
 
 /// The patterns that a text must match or miss, and some texts that do.
@@ -31,26 +62,30 @@ pub(super) struct Form {
 impl Demand<'_> {
     /// Zero if the demand is met, and otherwise more the further it is missed.
     fn miss(&self, a: &str, b: &str) -> f64 {
-        if let Some((pattern, truth)) = self.pattern {
-            return if pattern.matches(a) == *truth { 0.0 } else { 4.0 };
-        }
-        let Some((distance, bound, is_upper)) = self.bound else { return f64::from(u8::from(a == b)) };
-        let Some(found) = distance.on_texts().map(|measure| measure.between(a, b)) else { return 0.0 };
-        let order = if is_upper { found.compare(&bound.value) } else { found.compare(&bound.value).reverse() };
+        let (distance, bound) = match self.wish {
+            Wish::Matches(pattern, truth) => return if pattern.matches(a) == truth { 0.0 } else { PATTERN_MISS },
+            Wish::Differ => return f64::from(u8::from(a == b)),
+            Wish::Near(distance, bound) | Wish::Far(distance, bound) => (distance, bound),
+        };
+        let found = distance.on_texts().expect("only distances between texts are near or far").between(a, b);
+        let order = if self.is_upper() { found.compare(&bound.value) } else { found.compare(&bound.value).reverse() };
         if order.is_lt() || (order.is_eq() && !bound.strict) {
             return 0.0;
         }
         let limit = bound.value.to_f64();
-        0.3 + (found.to_f64() - limit).abs() / limit.max(0.25).sqrt()
+        LEAST_MISS + (found.to_f64() - limit).abs() / limit.max(LEAST_LIMIT).sqrt()
     }
 
     fn is_upper(&self) -> bool {
-        matches!(self.bound, Some((.., true)))
+        matches!(self.wish, Wish::Near(..))
     }
 
     /// About how many characters or words it takes to matter to the demand.
     fn scale(&self) -> usize {
-        self.bound.map_or(1.0, |(_, bound, _)| bound.value.to_f64().ceil().clamp(1.0, LONGEST)) as usize
+        match self.wish {
+            Wish::Near(_, bound) | Wish::Far(_, bound) => bound.value.to_f64().ceil().clamp(1.0, LONGEST) as usize,
+            Wish::Differ | Wish::Matches(..) => 1,
+        }
     }
 }
 
@@ -73,15 +108,17 @@ pub(super) fn build(
     meter: &Meter,
 ) -> Option<Vec<String>> {
     let demands = group.requirements.iter().map(|requirement| {
-        let bound = match &requirement.atom {
-            Atom::Near(distance, .., bound) => Some((distance, bound, true)),
-            Atom::Far(distance, .., bound) => Some((distance, bound, false)),
-            _ => None,
+        let wish = match &requirement.atom {
+            Atom::Near(distance, .., bound) => Wish::Near(distance, bound),
+            Atom::Far(distance, .., bound) => Wish::Far(distance, bound),
+            _ => Wish::Differ,
         };
-        Demand { ends: requirement.ends, bound, pattern: None }
+        Demand { ends: requirement.ends, wish }
     });
     let of_forms = forms.iter().enumerate().flat_map(|(class, form)| {
-        form.patterns.iter().map(move |pattern| Demand { ends: [class; 2], bound: None, pattern: Some(pattern) })
+        form.patterns
+            .iter()
+            .map(move |(pattern, truth)| Demand { ends: [class; 2], wish: Wish::Matches(pattern, *truth) })
     });
     let demands = demands.chain(of_forms);
     let is_free = group.texts.iter().map(|text| text.constant.is_none()).collect();
@@ -99,10 +136,24 @@ pub(super) fn word(rng: &mut Rng, length: usize) -> String {
     (0..length).map(letter).collect()
 }
 
+fn one_in(rng: &mut Rng, odds: u8) -> bool {
+    rng.u8(..odds) == 0
+}
+
+/// One of some options. One that stands there twice is twice as likely.
+fn one_of<T, const N: usize>(rng: &mut Rng, options: [T; N]) -> T {
+    rng.choice(options).expect("there are options")
+}
+
+/// Whether a distance counts in whole steps, as edits do.
+fn is_whole(distance: &Distance) -> bool {
+    distance.on_texts().is_some_and(|measure| measure.laws().whole)
+}
+
 impl Builder<'_> {
     fn miss(&self, demand: &Demand<'_>) -> f64 {
         let [a, b] = demand.ends.map(|end| &self.texts[end]);
-        self.meter.spend(1 + (a.len() * b.len() / 4096) as u64);
+        self.meter.spend(1 + (a.len() * b.len() / CELLS_PER_WORK) as u64);
         demand.miss(a, b)
     }
 
@@ -119,11 +170,14 @@ impl Builder<'_> {
                 (0..self.demands.len()).for_each(|demand| self.stretch(demand));
             }
             let mut misses: Vec<f64> = self.demands.iter().map(|demand| self.miss(demand)).collect();
-            for _ in 0..MOVES * effort.isqrt() + 4 * self.demands.len() {
+            for _ in 0..MOVES * effort.isqrt() + MOVES_PER_DEMAND * self.demands.len() {
                 let broken: Vec<usize> = (0..misses.len()).filter(|at| misses[*at] > 0.0).collect();
                 let Some(demand) = self.rng.choice(broken) else { return true };
                 let free: Vec<usize> = self.demands[demand].ends.into_iter().filter(|end| self.is_free[*end]).collect();
-                let Some(class) = self.rng.choice(free).filter(|_| !self.meter.is_late()) else { return false };
+                let Some(class) = self.rng.choice(free) else { return false };
+                if self.meter.is_late() {
+                    return false;
+                }
                 self.improve(class, demand);
                 for (miss, demand) in
                     misses.iter_mut().zip(&self.demands).filter(|(_, demand)| demand.ends.contains(&class))
@@ -156,7 +210,8 @@ impl Builder<'_> {
                 (None, Some(class)) => (class, self.sample(class).unwrap_or_else(|| self.fresh(scale))),
                 (None, None) => return,
             };
-            (self.texts[class], is_set[class]) = (text, true);
+            self.texts[class] = text;
+            is_set[class] = true;
         }
     }
 
@@ -164,8 +219,8 @@ impl Builder<'_> {
     /// copies of one letter as it lies away from the first. Local changes cannot do that where a long chain is taut.
     fn stretch(&mut self, far: usize) {
         let demand = &self.demands[far];
-        let Some((distance, bound, false)) = demand.bound else { return };
-        if !distance.on_texts().is_some_and(|measure| measure.laws().whole) || self.miss(demand) == 0.0 {
+        let Wish::Far(distance, bound) = demand.wish else { return };
+        if !is_whole(distance) || self.miss(demand) == 0.0 {
             return;
         }
         let first = demand.ends[usize::from(self.is_free[demand.ends[0]])];
@@ -173,14 +228,10 @@ impl Builder<'_> {
         let mut lengths: Vec<f64> =
             (0..self.texts.len()).map(|text| if text == first || !self.is_free[text] { 0.0 } else { most }).collect();
         let mut has_changed = true;
-        while std::mem::take(&mut has_changed) && !self.meter.spend(self.demands.len() as u64 / 8) {
+        while std::mem::take(&mut has_changed) && !self.meter.spend(self.demands.len() as u64 / DEMANDS_PER_WORK) {
             for demand in &self.demands {
-                let Some((own, bound, true)) = demand.bound else { continue };
-                let room = if own.on_texts().is_some_and(|measure| measure.laws().whole) {
-                    bound.value.to_f64().max(0.0)
-                } else {
-                    0.0
-                };
+                let Wish::Near(distance, bound) = demand.wish else { continue };
+                let room = if is_whole(distance) { bound.value.to_f64().max(0.0) } else { 0.0 };
                 for [from, to] in [demand.ends, [demand.ends[1], demand.ends[0]]] {
                     has_changed |= lengths[from] + room < lengths[to];
                     lengths[to] = lengths[to].min(lengths[from] + room);
@@ -188,7 +239,9 @@ impl Builder<'_> {
             }
         }
         let total = |this: &Self| this.demands.iter().map(|demand| this.miss(demand)).sum::<f64>();
-        let (before, kept, letter) = (total(self), self.texts.clone(), self.rng.lowercase());
+        let before = total(self);
+        let kept = self.texts.clone();
+        let letter = self.rng.lowercase();
         self.texts
             .iter_mut()
             .zip(lengths)
@@ -203,11 +256,11 @@ impl Builder<'_> {
     }
 
     fn fresh(&mut self, scale: usize) -> String {
-        let words = self.rng.choice([1, 1, 1, 2, 2, 3, 4, 5, 7, 9, 19]).unwrap_or(1);
-        let length = self.rng.choice([1, 2, 3, 5, 8, scale / words + 2]).unwrap_or(1);
-        if self.rng.u8(..8) == 0 {
+        let words = one_of(&mut self.rng, [1, 1, 1, 2, 2, 3, 4, 5, 7, 9, 19]);
+        let length = one_of(&mut self.rng, [1, 2, 3, 5, 8, scale / words + 2]);
+        if one_in(&mut self.rng, RECASED_ODDS) {
             // Words that differ only in case set a distance apart from its `_nocase` form.
-            let stem = word(&mut self.rng, 6);
+            let stem = word(&mut self.rng, RECASED_LENGTH);
             let recased = |c: char, is_upper: bool| if is_upper { c.to_ascii_uppercase() } else { c };
             let variant = |bits: usize| stem.char_indices().map(|(at, c)| recased(c, bits >> at & 1 == 1)).collect();
             return (0..=words).map(variant).collect::<Vec<String>>().join(" ");
@@ -218,55 +271,72 @@ impl Builder<'_> {
     /// Tries some changes to one text, and keeps the best unless it is worse.
     fn improve(&mut self, class: usize, broken: usize) {
         let around: Vec<usize> = (0..self.demands.len()).filter(|at| self.demands[*at].ends.contains(&class)).collect();
-        let own = self.texts[class].clone();
-        let noise = if self.rng.u8(..10) == 0 { 1.0 } else { 0.0 };
-        let mut best = (self.miss_at(class) + noise, own.clone());
+        let current = self.texts[class].clone();
+        let noise = if one_in(&mut self.rng, NOISE_ODDS) { 1.0 } else { 0.0 };
+        let mut least_miss = self.miss_at(class) + noise;
+        let mut best = current.clone();
         for _ in 0..CANDIDATES {
             let demand = &self.demands[if self.rng.bool() { broken } else { around[self.rng.usize(..around.len())] }];
-            let (other, scale) = (demand.ends[usize::from(demand.ends[0] == class)], demand.scale());
-            let other = self.texts[other].clone();
-            let (base, guide) = if self.rng.u8(..3) == 0 { (&other, &own) } else { (&own, &other) };
-            let mut text =
-                if self.rng.u8(..12) == 0 { self.fresh(scale) } else { vary(&mut self.rng, base, guide, scale) };
-            if self.rng.u8(..4) == 0 {
-                text = vary(&mut self.rng, &text, &other, scale);
-            }
-            if let Some(sample) = self.sample(class).filter(|_| self.rng.bool()) {
-                // A text of the right form is a start, or lends its characters.
-                text = if self.rng.bool() { sample } else { crossed(&mut self.rng, &own, &sample) };
-            }
-            self.texts[class] = text;
+            let scale = demand.scale();
+            let other = self.texts[demand.ends[usize::from(demand.ends[0] == class)]].clone();
+            self.texts[class] = self.changed(class, &current, &other, scale);
             let miss = self.miss_at(class);
-            if miss < best.0 || (miss == best.0 && self.texts[class].len() <= best.1.len() + 2 * scale) {
-                best = (miss, self.texts[class].clone());
+            // A change that gains nothing is taken too, unless it makes the text much longer.
+            let is_as_good = miss == least_miss && self.texts[class].len() <= best.len() + 2 * scale;
+            if miss < least_miss || is_as_good || miss == 0.0 {
+                least_miss = miss;
+                best = self.texts[class].clone();
             }
             if miss == 0.0 {
-                best.1 = self.texts[class].clone();
                 break;
             }
         }
-        self.texts[class] = best.1;
+        self.texts[class] = best;
+    }
+
+    /// A text to try for a class in place of `current`. A demand relates it to `other`.
+    fn changed(&mut self, class: usize, current: &str, other: &str, scale: usize) -> String {
+        let (base, guide) = if one_in(&mut self.rng, SWAP_ODDS) { (other, current) } else { (current, other) };
+        let mut text =
+            if one_in(&mut self.rng, FRESH_ODDS) { self.fresh(scale) } else { vary(&mut self.rng, base, guide, scale) };
+        if one_in(&mut self.rng, SECOND_CHANGE_ODDS) {
+            text = vary(&mut self.rng, &text, other, scale);
+        }
+        if let Some(sample) = self.sample(class)
+            && self.rng.bool()
+        {
+            // A text of the right form is a start, or lends its characters.
+            text = if self.rng.bool() { sample } else { crossed(&mut self.rng, current, &sample) };
+        }
+        text
     }
 }
 
 /// `base` with some of the characters that `other` has at the same positions.
 fn crossed(rng: &mut Rng, base: &str, other: &str) -> String {
     let mut others = other.chars();
-    base.chars().map(|own| others.next().filter(|_| rng.u8(..3) == 0).unwrap_or(own)).collect()
+    let cross = |kept: char| match others.next() {
+        Some(lent) if one_in(rng, CROSSING_ODDS) => lent,
+        _ => kept,
+    };
+    base.chars().map(cross).collect()
 }
 
 /// A random change to `base`, by characters or by words, perhaps towards `guide`.
 fn vary(rng: &mut Rng, base: &str, guide: &str, scale: usize) -> String {
-    let (mut text, guide_text): (Vec<char>, Vec<char>) = (base.chars().collect(), guide.chars().collect());
+    /// A roll of this many sides picks the change, so a change with more numbers is more likely.
+    const SIDES: u8 = 14;
+    let mut text: Vec<char> = base.chars().collect();
+    let guide_text: Vec<char> = guide.chars().collect();
     let mut words: Vec<String> = base.split_whitespace().map(str::to_owned).collect();
     let some = rng.usize(1..=scale + 1);
-    let count = rng.choice([1, 1, 2, scale, some]).unwrap_or(1);
+    let count = one_of(rng, [1, 1, 2, scale, some]);
     let anywhere = rng.usize(..=text.len());
-    let at = rng.choice([0, text.len(), anywhere, anywhere]).unwrap_or(0);
+    let at = one_of(rng, [0, text.len(), anywhere, anywhere]);
     let stretch = at.min(text.len().saturating_sub(count))..(at + count).min(text.len());
     let flip = |c: &mut char| *c = if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() };
-    let by_words = rng.u8(..3) == 0;
-    match (by_words, rng.u8(..14)) {
+    let by_words = one_in(rng, BY_WORDS_ODDS);
+    match (by_words, rng.u8(..SIDES)) {
         (false, 0) => {}
         (false, 1 | 2) => drop(text.splice(at..at, word(rng, count).chars())),
         (false, 3) => drop(text.splice(at..at, std::iter::repeat_n(' ', count))),
@@ -275,17 +345,21 @@ fn vary(rng: &mut Rng, base: &str, guide: &str, scale: usize) -> String {
         (false, 7) => text[stretch].iter_mut().for_each(flip),
         (false, 8) => text[stretch.start.saturating_sub(1)..stretch.end].chunks_mut(2).for_each(<[char]>::reverse),
         (false, 9) => {
-            // U+0130 is the one character whose lower case is longer.
-            let borrowed = rng.choice(guide_text).filter(|_| rng.bool());
-            text.splice(at..at, std::iter::repeat_n(borrowed.unwrap_or('İ'), count));
+            let repeated = match rng.choice(guide_text) {
+                Some(borrowed) if rng.bool() => borrowed,
+                // U+0130 is the one character whose lower case is longer.
+                _ => 'İ',
+            };
+            text.splice(at..at, std::iter::repeat_n(repeated, count));
         }
         (false, 10) => drop(text.splice(anywhere.., guide_text.iter().skip(anywhere).copied())),
         (false, 11) => drop(text.splice(..anywhere, guide_text.iter().take(anywhere).copied())),
         (false, 12) => drop(text.splice(anywhere.., guide_text.iter().skip(rng.usize(..=guide_text.len())).copied())),
         (false, _) => drop(text.splice(..anywhere, guide_text.iter().take(rng.usize(..=guide_text.len())).copied())),
         (true, 0..=4) => {
-            let (more, length) = (rng.choice([1, 1, 2, 3, 6]).unwrap_or(1), rng.choice([1, 3, count]).unwrap_or(1));
-            let at = rng.choice([0, words.len(), words.len()]).unwrap_or(0);
+            let more = one_of(rng, [1, 1, 2, 3, 6]);
+            let length = one_of(rng, [1, 3, count]);
+            let at = one_of(rng, [0, words.len(), words.len()]);
             words.splice(at..at, (0..more).map(|_| word(rng, length)));
         }
         (true, 5..=7) if !words.is_empty() => drop(words.remove(rng.usize(..words.len()))),

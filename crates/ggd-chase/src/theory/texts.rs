@@ -52,7 +52,7 @@ impl Smt {
                 requirements.push(Requirement { literal, atom, terms, ends: [0; 2] });
             }
         }
-        let roots = requirements.iter().flat_map(|own| own.terms).map(|term| self.equality.root(term));
+        let roots = requirements.iter().flat_map(|requirement| requirement.terms).map(|term| self.equality.root(term));
         let measured: IndexSet<TermId, FxBuildHasher> = roots.collect();
         // Any other text is chosen later, unlike these.
         let is_fixed = |root: TermId| measured.contains(&root) || self.terms[root].is_constant;
@@ -83,7 +83,8 @@ impl Smt {
                 connected.union(a.0, b.0);
             }
         }
-        let (mut groups, mut positions) = (IndexMap::<u32, Group, FxBuildHasher>::default(), FxHashMap::default());
+        let mut groups = IndexMap::<u32, Group, FxBuildHasher>::default();
+        let mut positions = FxHashMap::default();
         for mut requirement in requirements {
             let [a, b] = roots(&requirement);
             let key = connected.find(if self.terms[a].is_constant { b.0 } else { a.0 });
@@ -103,7 +104,8 @@ impl Smt {
 
     /// Adds a lemma for each group that breaks a law of its distances, and tells whether anything was added.
     pub(super) fn check_laws(&mut self, meter: &Meter) -> bool {
-        let before = (self.atoms.len(), self.certificates.len());
+        let atoms = self.atoms.len();
+        let certificates = self.certificates.len();
         for group in self.text_groups() {
             if let Some(shortcut) = laws::shortcut(&group, meter) {
                 self.refute(&group, &shortcut);
@@ -120,7 +122,7 @@ impl Smt {
                 }
             }
         }
-        before != (self.atoms.len(), self.certificates.len())
+        self.atoms.len() > atoms || self.certificates.len() > certificates
     }
 
     /// The clause that forbids these requirements together, and a term that it names for each of their texts.
@@ -149,7 +151,8 @@ impl Smt {
             let [from, to] = link.ends.map(|end| self.as_term(named[end]));
             Hop { from, to, by: link.by.map(|requirement| requirement.atom.clone()) }
         };
-        let (apart, chain) = (hop(&shortcut.apart), shortcut.chain.iter().map(hop).collect());
+        let apart = hop(&shortcut.apart);
+        let chain = shortcut.chain.iter().map(hop).collect();
         self.solver.add_clause(&clause, Origin::Distance(self.certificates.len() as u32));
         self.certificates.push(Refutation::Detour { distance: shortcut.distance.clone(), apart, chain });
     }

@@ -6,15 +6,28 @@ use ggd_model::{Date, Kind, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::languages::{Language, Languages};
-use super::ranges::{self, Ranges};
+use super::ranges::{self, Range, Ranges};
 use super::requirements::Group;
 use super::words::TooLarge;
 use super::{Smt, TermId, strings};
 use crate::cdcl::{Literal, Origin};
 use crate::limits::Meter;
 
-/// How often a value is drawn again because another class has it.
-const DRAWS: usize = 6;
+/// After so many draws, a value will do that another class has.
+const DRAWS_FOR_UNIQUE: usize = 6;
+/// After so many, a value need not be readable.
+const DRAWS_FOR_READABLE: usize = 12;
+/// After so many, a bounded term is taken to have no other value.
+const MOST_DRAWS: usize = 18;
+/// The length of a made-up text that is to be read, and of one that should be far from all others.
+pub(super) const READABLE_LENGTH: usize = 4;
+const SPREAD_LENGTH: usize = 16;
+/// The least decimal places of the step by which a strict bound is kept, where values are spread.
+const SPREAD_PLACES: u32 = 3;
+/// Narrowing the ranges counts one unit of work for this many arcs.
+const ARCS_PER_WORK: u64 = 4;
+/// How far a group's seed is rotated before that of the next text is mixed in.
+const SEED_ROTATION: u32 = 7;
 
 /// How values are chosen.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +36,25 @@ pub(crate) struct Style {
     pub(crate) readable: bool,
     /// How hard to try to build texts, from 1. With 0 none are built, and only lemmas are looked for.
     pub(crate) effort: usize,
+}
+
+fn word_length(readable: bool) -> usize {
+    if readable { READABLE_LENGTH } else { SPREAD_LENGTH }
+}
+
+/// Two terms whose classes differ, and the atom that would equate them.
+#[derive(Clone, Copy)]
+struct Disequality {
+    member: TermId,
+    other: TermId,
+    equal: Literal,
+}
+
+/// Why a class got no text of its language.
+enum NoText {
+    /// These are all its texts, and classes that must differ have them.
+    AllTaken(Vec<String>),
+    TooLarge,
 }
 
 struct Chooser<'a> {
@@ -50,8 +82,10 @@ impl Smt {
             self.wholeness().map(|(term, literal)| (self.equality.root(term), literal.is_positive())).collect();
         // Strict bounds must not add up to so much that a whole number is lost.
         let places = if wholeness.is_empty() { 0 } else { self.differences.places() + values.len().ilog10() + 2 };
-        let ranges =
-            Ranges::new(values.len(), self.differences.asserted(places.max(if style.readable { 0 } else { 3 })));
+        let ranges = Ranges::new(
+            values.len(),
+            self.differences.asserted(places.max(if style.readable { 0 } else { SPREAD_PLACES })),
+        );
         let mut open: Vec<TermId> = all()
             .filter(|term| self.is_present(*term) && self.equality.root(*term) == *term && values[*term].is_none())
             .collect();
@@ -62,12 +96,13 @@ impl Smt {
         for root in open.iter().filter(|root| self.kind(**root).is_ordered()) {
             chooser.choose(*root);
         }
-        let ties = chooser.ties(&open);
-        if !ties.is_empty() {
-            ties.into_iter().for_each(|(terms, equal)| self.break_tie(terms, equal));
+        let collisions = chooser.collisions(&open);
+        if !collisions.is_empty() {
+            collisions.into_iter().for_each(|collision| self.equate_by_magnitude(collision));
             return false;
         }
-        let (languages, groups) = (self.languages(), if style.effort == 0 { Vec::new() } else { self.text_groups() });
+        let languages = self.languages();
+        let groups = if style.effort == 0 { Vec::new() } else { self.text_groups() };
         if let Some(group) = groups.iter().find(|group| group.has_distances() && !chooser.build(group, &languages)) {
             let open = group.texts.iter().filter(|text| text.constant.is_none());
             if !open.filter_map(|text| languages.get(&text.root)).any(|language| self.narrow(language, meter)) {
@@ -76,12 +111,12 @@ impl Smt {
             return false;
         }
         match languages.iter().find_map(|(root, language)| Some((language, chooser.spell(*root, language).err()?))) {
-            Some((language, Ok(words))) => {
+            Some((language, NoText::AllTaken(words))) => {
                 self.enumerate(language, &words, meter);
                 return false;
             }
             _ if style.effort == 0 => return true,
-            Some((language, Err(TooLarge))) => {
+            Some((language, NoText::TooLarge)) => {
                 self.solver.add_clause(&language.literals().map(|literal| !literal).collect::<Vec<_>>(), Origin::Guess);
                 return false;
             }
@@ -127,25 +162,25 @@ impl Smt {
     }
 
     /// Adds the lemma that two values of one kind and one magnitude are equal.
-    fn break_tie(&mut self, [a, b]: [TermId; 2], equal: Literal) {
+    fn equate_by_magnitude(&mut self, Disequality { member: a, other: b, equal }: Disequality) {
         let kind = self.constant(b).map_or_else(|| self.kind(a), Value::kind);
         let mut clause = vec![equal];
         for term in [a, b] {
             clause.push(!self.literal(Primitive::Is(term, kind)));
         }
-        clause.extend(self.same_magnitude(a, b).expect("only numbers and dates tie").map(|bound| !bound));
+        clause.extend(self.same_magnitude(a, b).expect("only numbers and dates collide").map(|bound| !bound));
         self.solver.add_clause(&clause, Origin::Theory);
     }
 }
 
 impl Chooser<'_> {
-    /// The terms that must differ from a class, each with the member and the atom that says so.
-    fn unequal(&self, root: TermId) -> impl Iterator<Item = ([TermId; 2], Literal)> {
+    /// The terms that must differ from a class.
+    fn unequal(&self, root: TermId) -> impl Iterator<Item = Disequality> {
         let equality = &self.smt.equality;
-        let atoms = equality
-            .members(root)
-            .flat_map(|own| equality.atoms(own).iter().map(move |(other, atom)| ([own, *other], *atom)));
-        atoms.filter(move |([_, other], _)| equality.root(*other) != root)
+        let pairs = equality.members(root).flat_map(|member| {
+            equality.atoms(member).iter().map(move |&(other, equal)| Disequality { member, other, equal })
+        });
+        pairs.filter(move |pair| equality.root(pair.other) != root)
     }
 
     fn value(&self, term: TermId) -> Option<&Value> {
@@ -153,89 +188,125 @@ impl Chooser<'_> {
     }
 
     /// The pairs that must differ, yet whose bounds left them one value.
-    fn ties(&self, roots: &[TermId]) -> Vec<([TermId; 2], Literal)> {
+    fn collisions(&self, roots: &[TermId]) -> Vec<Disequality> {
         let pairs = roots.iter().filter(|root| self.values[**root].is_some()).flat_map(|root| self.unequal(*root));
-        let mut ties: Vec<_> = pairs.filter(|([a, b], _)| self.value(*a) == self.value(*b)).collect();
-        ties.sort_by_key(|(_, atom)| *atom);
-        ties.dedup_by_key(|(_, atom)| *atom);
-        ties
+        let mut collisions: Vec<_> = pairs.filter(|pair| self.value(pair.member) == self.value(pair.other)).collect();
+        collisions.sort_by_key(|pair| pair.equal);
+        collisions.dedup_by_key(|pair| pair.equal);
+        collisions
+    }
+
+    /// Whether no class that must differ has this value.
+    fn is_allowed(&self, root: TermId, value: &Value) -> bool {
+        self.unequal(root).all(|pair| self.value(pair.other) != Some(value))
+    }
+
+    /// A value that needs no drawing: the last one if it still fits, or a boolean in place of a list.
+    fn ready_value(&self, root: TermId, kind: Kind, range: &Range) -> Option<Value> {
+        let record = &self.smt.terms[root];
+        if let Some(last) = &record.value
+            && last.kind() == kind
+            && last.view().magnitude().is_none_or(|magnitude| ranges::contains(range, magnitude))
+            && self.keeps_wholeness(root, last)
+            && self.is_allowed(root, last)
+        {
+            return Some(last.clone());
+        }
+        // Where no atom tells them apart, a boolean reads better than a list.
+        let is_unasked = [Kind::Boolean, Kind::Other].iter().all(|kind| record.kinds[*kind as usize].is_none());
+        if kind != Kind::Other || !is_unasked {
+            return None;
+        }
+        [true, false].map(Value::Boolean).into_iter().find(|value| self.is_allowed(root, value))
+    }
+
+    fn keeps_wholeness(&self, root: TermId, last: &Value) -> bool {
+        match self.wholeness.get(&root) {
+            None => true,
+            Some(true) => matches!(last, Value::Number(number) if number.places() == 0),
+            // An old fraction might make a number at a fixed distance from it whole.
+            Some(false) => false,
+        }
+    }
+
+    fn draw(&self, root: TermId, kind: Kind, range: &Range, readable: bool, rng: &mut Rng) -> Value {
+        match kind {
+            Kind::Number => {
+                let point = ranges::pick(range, kind, readable, rng);
+                Value::Number(match self.wholeness.get(&root) {
+                    Some(true) => ranges::whole_near(range, &point),
+                    Some(false) => ranges::fraction_near(range, point, self.smt.differences.places()),
+                    None => point,
+                })
+            }
+            Kind::Date => {
+                let seconds = ranges::pick(range, kind, readable, rng);
+                Value::Date(Date::from_seconds(seconds).expect("lemmas keep a date within the calendar"))
+            }
+            Kind::Text => Value::Text(strings::word(rng, word_length(readable)).into()),
+            Kind::Other => Value::Other(format!("[{},{}]", root.0, rng.u32(..)).into()),
+            Kind::Boolean => unreachable!("a boolean equals true or false"),
+        }
+    }
+
+    /// Draws until a value will do, and asks less of it as draws fail.
+    fn new_value(&self, root: TermId, kind: Kind, range: &Range) -> Value {
+        let record = &self.smt.terms[root];
+        let mut rng = Rng::with_seed(record.seed);
+        let mut draws = 0;
+        loop {
+            let value = self.draw(root, kind, range, self.style.readable && draws < DRAWS_FOR_READABLE, &mut rng);
+            draws += 1;
+            let is_good = self.is_allowed(root, &value) && (draws > DRAWS_FOR_UNIQUE || !self.taken.contains(&value));
+            // A bounded term may have no other value, and then a lemma settles the collision.
+            if is_good || (record.is_ordered && kind.is_ordered() && draws > MOST_DRAWS) {
+                return value;
+            }
+        }
     }
 
     fn choose(&mut self, root: TermId) {
         if self.values[root].is_some() {
             return;
         }
-        let (record, kind) = (&self.smt.terms[root], self.smt.kind(root));
-        let (range, is_whole) = (self.ranges.of(root), self.wholeness.get(&root).copied());
-        let is_allowed = |value: &Value| self.unequal(root).all(|([_, other], _)| self.value(other) != Some(value));
-        let fits = |value: &&Value| {
-            value.kind() == kind
-                && value.view().magnitude().is_none_or(|own| ranges::contains(&range, own))
-                && is_whole.is_none_or(|is_whole| is_whole && matches!(value, Value::Number(own) if own.places() == 0))
-                && is_allowed(value)
-        };
-        let mut rng = Rng::with_seed(record.seed);
-        let mut draw = |readable: bool| match kind {
-            Kind::Number => {
-                let point = ranges::pick(&range, kind, readable, &mut rng);
-                Value::Number(match is_whole {
-                    Some(true) => ranges::whole_near(&range, &point),
-                    Some(false) => ranges::fraction_near(&range, point, self.smt.differences.places()),
-                    None => point,
-                })
-            }
-            Kind::Date => {
-                let seconds = ranges::pick(&range, kind, readable, &mut rng);
-                Value::Date(Date::from_seconds(seconds).expect("lemmas keep a date within the calendar"))
-            }
-            Kind::Text => Value::Text(strings::word(&mut rng, if readable { 4 } else { 16 }).into()),
-            Kind::Other => Value::Other(format!("[{},{}]", root.0, rng.u32(..)).into()),
-            Kind::Boolean => unreachable!("a boolean equals true or false"),
-        };
-        // Where no atom tells them apart, a boolean reads better than a list.
-        let is_unasked = [Kind::Boolean, Kind::Other].iter().all(|kind| record.kinds[*kind as usize].is_none());
-        let plainer = [true, false].map(Value::Boolean).into_iter().filter(|_| kind == Kind::Other && is_unasked);
-        let known = record.value.as_ref().filter(fits).cloned().or_else(|| plainer.into_iter().find(is_allowed));
-        let value = known.unwrap_or_else(|| {
-            let mut draws = 0;
-            loop {
-                let value = draw(self.style.readable && draws < 2 * DRAWS);
-                draws += 1;
-                let is_good = is_allowed(&value) && (draws > DRAWS || !self.taken.contains(&value));
-                // A bounded term may have no other value, and then a lemma breaks the tie.
-                if is_good || (record.is_ordered && kind.is_ordered() && draws > 3 * DRAWS) {
-                    break value;
-                }
-            }
-        });
+        let kind = self.smt.kind(root);
+        let range = self.ranges.of(root);
+        let value = self.ready_value(root, kind, &range).unwrap_or_else(|| self.new_value(root, kind, &range));
         if let Some(magnitude) = value.view().magnitude() {
-            self.meter.spend(self.ranges.fix(root, magnitude) as u64 / 4);
+            self.meter.spend(self.ranges.fix(root, magnitude) as u64 / ARCS_PER_WORK);
         }
         self.taken.insert(value.clone());
         self.values[root] = Some(value);
     }
 
-    /// Gives a class a text of its language. Failing that, it gives all the texts of the language, which are taken.
-    fn spell(&mut self, root: TermId, language: &Language) -> Result<(), Result<Vec<String>, TooLarge>> {
+    /// Gives a class a text of its language.
+    fn spell(&mut self, root: TermId, language: &Language) -> Result<(), NoText> {
         if self.values[root].is_some() {
             return Ok(());
         }
         let record = &self.smt.terms[root];
         let others: FxHashSet<&str> =
-            self.unequal(root).filter_map(|([_, other], _)| self.value(other)?.view().as_text()).collect();
-        let (mut rng, is_free) = (Rng::with_seed(record.seed), |text: &String| !others.contains(text.as_str()));
+            self.unequal(root).filter_map(|pair| self.value(pair.other)?.view().as_text()).collect();
+        let is_free = |text: &String| !others.contains(text.as_str());
+        let mut rng = Rng::with_seed(record.seed);
         let known =
             record.value.as_ref().and_then(|value| value.view().as_text()).filter(|text| language.contains(text));
-        let length = if self.style.readable { 4 } else { 16 };
+        let length = word_length(self.style.readable);
         let quick =
             known.map(str::to_owned).filter(is_free).or_else(|| language.guess(length, &mut rng).filter(is_free));
         let text = match quick {
             Some(text) => text,
             None => {
-                let words = self.smt.words(language, others.len() + 2, &mut rng, self.meter).map_err(Err)?;
+                // One more than the others leaves a free text, and another one that is not empty.
+                let words = self.smt.words(language, others.len() + 2, &mut rng, self.meter);
+                let words = words.map_err(|TooLarge| NoText::TooLarge)?;
                 let is_plain = |text: &&String| !text.is_empty() && !self.taken.contains(&Value::from(text.as_str()));
                 let mut free = words.iter().filter(|text| is_free(text));
-                free.clone().find(is_plain).or_else(|| free.next()).cloned().ok_or_else(|| Ok(words.clone()))?
+                free.clone()
+                    .find(is_plain)
+                    .or_else(|| free.next())
+                    .cloned()
+                    .ok_or_else(|| NoText::AllTaken(words.clone()))?
             }
         };
         self.values[root] = Some(Value::Text(text.into()));
@@ -245,21 +316,24 @@ impl Chooser<'_> {
 
     /// Builds the texts of a group, and tells whether they meet its requirements.
     fn build(&mut self, group: &Group, languages: &Languages) -> bool {
-        let (mut seed, mut forms, mut texts) = (0_u64, Vec::new(), Vec::new());
+        let mut seed = 0_u64;
+        let mut forms = Vec::new();
+        let mut texts = Vec::new();
         for text in &group.texts {
             let record = &self.smt.terms[text.root];
-            let (mut rng, mut form) = (Rng::with_seed(record.seed), strings::Form::default());
+            let mut rng = Rng::with_seed(record.seed);
+            let mut form = strings::Form::default();
             if let (Some(language), None) = (languages.get(&text.root), &text.constant) {
                 form = strings::Form {
                     patterns: language.patterns(),
                     samples: self.smt.samples(language, &mut rng, self.meter),
                 };
             }
-            seed = seed.rotate_left(7) ^ record.seed;
+            seed = seed.rotate_left(SEED_ROTATION) ^ record.seed;
             texts.push(match (&record.value, form.samples.last()) {
                 (Some(Value::Text(known)), _) => known.to_string(),
                 (_, Some(sample)) if !form.patterns.is_empty() => sample.clone(),
-                _ => strings::word(&mut rng, if self.style.readable { 4 } else { 16 }),
+                _ => strings::word(&mut rng, word_length(self.style.readable)),
             });
             forms.push(form);
         }

@@ -13,7 +13,17 @@ use crate::limits::Meter;
 const MOST_STATES: usize = 100_000;
 const MOST_CELLS: usize = 4_000_000;
 
+/// One unit of work is so many steps of the automata, or so many states of a layer.
+const STEPS_PER_WORK: usize = 16;
+const STATES_PER_WORK: u64 = 8;
+/// What a state takes besides its transitions.
+const STATE_BYTES: usize = 150;
+/// How many bytes may follow the first of a character.
+const MOST_CONTINUATIONS: usize = 3;
+
 const DEAD: u32 = u32::MAX;
+/// The lower-case letters, with which a text should start, lead the readable bytes.
+const LOWER_CASE_LETTERS: usize = 26;
 /// The bytes that are tried first, so that texts can be read.
 const READABLE: &[u8] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
 
@@ -32,6 +42,18 @@ pub(super) struct Product {
     successors: Vec<[Vec<u32>; 2]>,
 }
 
+/// A state on the way to a text.
+struct Frame {
+    state: usize,
+    /// How many characters are still to come.
+    left: usize,
+    /// How far the readable bytes are rotated, so that texts vary.
+    rotation: usize,
+    /// How many bytes have been tried.
+    tried: usize,
+}
+
+/// Whether a byte of UTF-8 goes on with a character.
 fn continues(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
@@ -43,33 +65,42 @@ impl Product {
         for (pattern, truth) in patterns {
             automata.push((pattern.automaton().ok_or(TooLarge)?, *truth));
         }
-        let (mut known, mut samples) = (IndexSet::<Vec<u8>>::new(), Vec::new());
+        let mut known = IndexSet::<Vec<u8>>::new();
+        // One byte of each class.
+        let mut samples = Vec::new();
         let classes = std::array::from_fn(|byte| {
-            let (class, is_new) = known.insert_full(automata.iter().map(|(own, _)| own.class(byte as u8)).collect());
-            samples.extend(if is_new { Some(byte as u8) } else { None });
+            let (class, is_new) =
+                known.insert_full(automata.iter().map(|(automaton, _)| automaton.class(byte as u8)).collect());
+            if is_new {
+                samples.push(byte as u8);
+            }
             class as u8
         });
         let mut states = IndexSet::<Vec<State>, FxBuildHasher>::default();
-        states.insert(automata.iter().map(|(own, _)| own.start()).collect());
+        states.insert(automata.iter().map(|(automaton, _)| automaton.start()).collect());
         let mut product = Self { classes, next: Vec::new(), accepts: Vec::new(), successors: Vec::new() };
         while let Some(current) = states.get_index(product.next.len()).cloned() {
-            if states.len() > MOST_STATES || meter.spend((samples.len() * automata.len() / 16) as u64) {
+            if states.len() > MOST_STATES || meter.spend((samples.len() * automata.len() / STEPS_PER_WORK) as u64) {
                 return Err(TooLarge);
             }
             let each = || automata.iter().zip(&current);
-            let (mut row, mut successors) = (Vec::new(), [Vec::new(), Vec::new()]);
+            let mut row = Vec::new();
+            let mut successors = [Vec::new(), Vec::new()];
             for &byte in &samples {
-                if each().any(|((own, truth), state)| *truth && own.is_dead(own.next(*state, byte))) {
+                if each().any(|((automaton, truth), state)| *truth && automaton.is_dead(automaton.next(*state, byte))) {
                     row.push(DEAD);
                     continue;
                 }
-                let next =
-                    states.insert_full(each().map(|((own, _), state)| own.next(*state, byte)).collect()).0 as u32;
+                let next = states
+                    .insert_full(each().map(|((automaton, _), state)| automaton.next(*state, byte)).collect())
+                    .0 as u32;
                 let list = &mut successors[usize::from(continues(byte))];
-                list.extend(Some(next).filter(|next| !list.contains(next)));
+                if !list.contains(&next) {
+                    list.push(next);
+                }
                 row.push(next);
             }
-            product.accepts.push(each().all(|((own, truth), state)| own.accepts(*state) == *truth));
+            product.accepts.push(each().all(|((automaton, truth), state)| automaton.accepts(*state) == *truth));
             product.next.push(row);
             product.successors.push(successors);
         }
@@ -77,22 +108,23 @@ impl Product {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.next.len() * (150 + 4 * self.next[0].len())
+        self.next.len() * (STATE_BYTES + size_of::<u32>() * self.next[0].len())
     }
 
     /// Adds the next layer: by state, whether exactly so many more characters can end a text. It is false if none can.
     fn add_layer(&self, layers: &mut Vec<Vec<bool>>, meter: &Meter) -> Result<bool, TooLarge> {
-        if (layers.len() + 1) * self.next.len() > MOST_CELLS || meter.spend(self.next.len() as u64 / 8) {
+        if (layers.len() + 1) * self.next.len() > MOST_CELLS || meter.spend(self.next.len() as u64 / STATES_PER_WORK) {
             return Err(TooLarge);
         }
         let mut layer = layers.last().map_or_else(
             || self.accepts.clone(),
-            |shorter| self.successors.iter().map(|[next, _]| next.iter().any(|own| shorter[*own as usize])).collect(),
+            |shorter| {
+                self.successors.iter().map(|[next, _]| next.iter().any(|state| shorter[*state as usize])).collect()
+            },
         );
-        // A character has up to three bytes more.
-        for _ in 0..3 {
+        for _ in 0..MOST_CONTINUATIONS {
             for (state, [_, next]) in self.successors.iter().enumerate() {
-                layer[state] |= next.iter().any(|own| layer[*own as usize]);
+                layer[state] |= next.iter().any(|after| layer[*after as usize]);
             }
         }
         Ok(layers.push_mut(layer).contains(&true))
@@ -106,7 +138,8 @@ impl Product {
         rng: &mut Rng,
         meter: &Meter,
     ) -> Result<Vec<String>, TooLarge> {
-        let (mut words, mut layers) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut layers = Vec::new();
         while words.len() < most && layers.len() <= *lengths.end() && self.add_layer(&mut layers, meter)? {
             if lengths.contains(&(layers.len() - 1)) && layers[layers.len() - 1][0] {
                 self.spell(&layers, most, rng, &mut words);
@@ -119,26 +152,36 @@ impl Product {
     fn spell(&self, layers: &[Vec<bool>], most: usize, rng: &mut Rng, words: &mut Vec<String>) {
         let others = (b' '..=u8::MAX).chain(0..b' ').filter(|byte| !READABLE.contains(byte));
         let order: Vec<u8> = READABLE.iter().copied().chain(others).collect();
-        // Each entry has a state, the characters left, how far the readable bytes are turned, and the bytes tried.
-        let (mut open, mut text) = (vec![(0, layers.len() - 1, rng.usize(..26), 0)], Vec::new());
-        while let Some((state, left, turn, tried)) = open.last_mut().filter(|_| words.len() < most) {
+        let mut open =
+            vec![Frame { state: 0, left: layers.len() - 1, rotation: rng.usize(..LOWER_CASE_LETTERS), tried: 0 }];
+        let mut text = Vec::new();
+        while words.len() < most
+            && let Some(Frame { state, left, rotation, tried }) = open.last_mut()
+        {
             if *tried == 0 && *left == 0 && self.accepts[*state] {
                 words.push(String::from_utf8(text.clone()).expect("the product accepts only UTF-8"));
             }
             let step = |position: usize| {
                 let byte =
-                    order[if position < READABLE.len() { (position + *turn) % READABLE.len() } else { position }];
+                    order[if position < READABLE.len() { (position + *rotation) % READABLE.len() } else { position }];
                 let next = self.next[*state][usize::from(self.classes[usize::from(byte)])];
                 let left = left.checked_sub(usize::from(!continues(byte)))?;
-                (next != DEAD && layers[left][next as usize]).then_some((position, byte, next as usize, left))
+                if next != DEAD && layers[left][next as usize] {
+                    Some((position, byte, next as usize, left))
+                } else {
+                    None
+                }
             };
             match (*tried..order.len()).find_map(step) {
                 Some((position, byte, next, left)) => {
                     *tried = position + 1;
                     text.push(byte);
-                    open.push((next, left, rng.usize(..READABLE.len()), 0));
+                    open.push(Frame { state: next, left, rotation: rng.usize(..READABLE.len()), tried: 0 });
                 }
-                None => _ = (open.pop(), text.pop()),
+                None => {
+                    open.pop();
+                    text.pop();
+                }
             }
         }
     }
@@ -149,7 +192,8 @@ impl Product {
         // A longer way repeats a state, and so can be made longer still.
         while layers.len() <= self.next.len() && self.add_layer(&mut layers, meter).is_ok_and(|is_left| is_left) {}
         let is_finite = layers.last().is_some_and(|last| !last.contains(&true));
-        (layers.iter().position(|layer| layer[0]), layers.iter().rposition(|layer| layer[0]).filter(|_| is_finite))
+        let greatest = if is_finite { layers.iter().rposition(|layer| layer[0]) } else { None };
+        (layers.iter().position(|layer| layer[0]), greatest)
     }
 }
 
@@ -167,12 +211,13 @@ mod tests {
 
     #[test]
     fn words_are_counted_in_characters_and_listed_in_full() {
-        let (own, meter) = (product(&[("[aé😀]{1,3}", true), (".*a.*", false)]), Meter::default());
-        let mut words = own.words(2..=2, 100, &mut Rng::with_seed(1), &meter).unwrap();
+        let short = product(&[("[aé😀]{1,3}", true), (".*a.*", false)]);
+        let meter = Meter::default();
+        let mut words = short.words(2..=2, 100, &mut Rng::with_seed(1), &meter).unwrap();
         words.sort();
         assert_eq!(words, ["éé", "é😀", "😀é", "😀😀"]);
-        assert_eq!(own.words(0..=usize::MAX, 100, &mut Rng::with_seed(2), &meter).unwrap().len(), 14);
-        assert_eq!(own.lengths(&meter), (Some(1), Some(3)));
+        assert_eq!(short.words(0..=usize::MAX, 100, &mut Rng::with_seed(2), &meter).unwrap().len(), 14);
+        assert_eq!(short.lengths(&meter), (Some(1), Some(3)));
         assert_eq!(product(&[("(aa)+", true), ("(aaa)+", true)]).lengths(&meter), (Some(6), None));
     }
 }
