@@ -14,6 +14,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::classes::{Classes, Mark};
 
+/// One thread compiles at least so many constraints.
+const LEAST_BATCH: usize = 64;
+/// How many turns without a step pass between two looks at the clock.
+const TURNS_BETWEEN_LOOKS: usize = 64;
+/// The type in Theorem 2 of a step that makes two twins equal.
+const JOINS_TWINS: u8 = 5;
+
 /// Constraints compiled to their equality-generating form (Proposition 1).
 #[derive(Debug)]
 pub struct Dependencies {
@@ -110,7 +117,7 @@ impl Dependencies {
         Self {
             compiled: constraints
                 .par_iter()
-                .with_min_len(64)
+                .with_min_len(LEAST_BATCH)
                 .map(|constraint| Dependency::new(constraint, &constants))
                 .collect(),
             constants,
@@ -161,7 +168,7 @@ pub struct Tableau<'d> {
     start: Table,
     table: Table,
     classes: Classes,
-    /// Each term's twin in the other copy of the goal's pattern. Constants and the left side are their own.
+    /// Each term's twin in the other copy of the goal's pattern. Constants and the left side have no other.
     twins: Vec<u32>,
     wanted: Vec<[u32; 2]>,
     steps: Vec<SymmetricStep>,
@@ -170,8 +177,8 @@ pub struct Tableau<'d> {
 impl<'d> Tableau<'d> {
     /// An empty tableau.
     pub fn new(dependencies: &'d Dependencies, arity: usize, deadline: Option<Instant>) -> Self {
-        let (table, twins) =
-            (Table { arity, terms: Vec::new(), deadline }, (0..dependencies.constants.len() as u32).collect());
+        let table = Table { arity, terms: Vec::new(), deadline };
+        let twins = (0..dependencies.constants.len() as u32).collect();
         Self {
             dependencies,
             constants: Cow::Borrowed(&dependencies.constants),
@@ -226,9 +233,10 @@ impl<'d> Tableau<'d> {
         if let Demand::Functional { left, .. } = goal.demand() {
             let mut second = left.iter().map(|name| (name, first[name])).collect();
             self.add(goal, &mut second);
-            first.iter().for_each(|(name, term)| {
-                (self.twins[*term as usize], self.twins[second[name] as usize]) = (second[name], *term)
-            });
+            for (name, term) in &first {
+                self.twins[*term as usize] = second[name];
+                self.twins[second[name] as usize] = *term;
+            }
         }
         let dependency = Dependency::new(goal, &self.constants);
         let rows: Embedding = (0..dependency.tuples as u32).collect();
@@ -246,7 +254,10 @@ impl<'d> Tableau<'d> {
         symmetric: bool,
         mut watch: impl FnMut(&Self),
     ) -> TableauEnd {
-        let (mut rows, mut idle, mut inconsistency) = (Embedding::new(), 0, None);
+        let mut rows = Embedding::new();
+        // How many constraints in a row have found nothing to do.
+        let mut idle = 0;
+        let mut inconsistency = None;
         let is_reached =
             |this: &Self| has_goal && this.wanted.iter().all(|[a, b]| this.classes.least(*a) == this.classes.least(*b));
         if is_reached(self) {
@@ -260,10 +271,12 @@ impl<'d> Tableau<'d> {
                 is_inconsistent |= !is_possible(terms);
                 is_possible(terms) || !symmetric
             });
-            if (found.is_some() || turn % 64 == 0) && self.is_late() {
+            if (found.is_some() || turn % TURNS_BETWEEN_LOOKS == 0) && self.is_late() {
                 return TableauEnd::Late;
             }
-            inconsistency = inconsistency.or(is_inconsistent.then_some(constraint));
+            if is_inconsistent {
+                inconsistency.get_or_insert(constraint);
+            }
             idle = if found.is_some() { 0 } else { idle + 1 };
             if let Some(equality) = found {
                 self.equalize(constraint, rows.clone(), equality, symmetric);
@@ -294,17 +307,19 @@ impl<'d> Tableau<'d> {
     }
 
     fn equalize(&mut self, constraint: usize, rows: Embedding, equality: usize, symmetric: bool) {
-        let (dependency, number) = (&self.dependencies.compiled[constraint], self.steps.len() as u32);
+        let dependency = &self.dependencies.compiled[constraint];
+        let number = self.steps.len() as u32;
         let terms = |sides: &[Side; 2]| sides.map(|side| side.on(&self.start, &rows));
         let mut causes = Vec::new();
         dependency.needs.iter().map(terms).for_each(|[a, b]| self.classes.explain(a, b, &mut causes));
         let [a, b] = terms(&dependency.makes[equality]);
         let twin = |term: u32| self.twins[term as usize];
         let first_copy = |term: u32| term.min(twin(term));
-        let (least, kind) = (|term: u32| self.classes.least(term), self.kind_of_step([a, b]));
+        let least = |term: u32| self.classes.least(term);
+        let kind = self.kind_of_step([a, b]);
         let merges = if !symmetric {
             vec![[a, b]]
-        } else if kind == 5 {
+        } else if kind == JOINS_TWINS {
             // The two cells hold twins only because of earlier steps.
             self.classes.explain(first_copy(a), first_copy(b), &mut causes);
             vec![[a, b], [twin(a), twin(b)]]
@@ -330,13 +345,8 @@ impl<'d> Tableau<'d> {
             (true, true) => 1,
             (true, false) => 2,
             (false, true) => 3,
-            (false, false) => {
-                if twin(a) == b {
-                    5
-                } else {
-                    4
-                }
-            }
+            (false, false) if twin(a) == b => JOINS_TWINS,
+            (false, false) => 4,
         }
     }
 
@@ -361,7 +371,7 @@ impl<'d> Tableau<'d> {
                 causes.extend(&self.steps[step].causes);
             }
         }
-        self.steps.iter().zip(is_needed).filter_map(|(step, is_needed)| is_needed.then_some(step)).collect()
+        self.steps.iter().zip(is_needed).filter(|(_, is_needed)| *is_needed).map(|(step, _)| step).collect()
     }
 
     /// The tableau as a relation, with a new constant for each variable.

@@ -211,3 +211,53 @@ pub(crate) fn measured(dialect: Dialect, distance: &Distance, values: [&str; 2],
         }
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A condition as SQL, where `x.n` is a number, `x.t` a text, `x.m` either, and any other property has no column.
+    fn sql(dialect: Dialect, condition: &str) -> Sql {
+        let rule: Rule = format!("rule r: (x) where {condition} => false;").parse().unwrap();
+        let mut scope = Scope::default();
+        for (key, kind, column) in
+            [("n", Kind::Number, "n"), ("t", Kind::Text, "t"), ("m", Kind::Number, "mn"), ("m", Kind::Text, "mt")]
+        {
+            scope.values.entry((Var(0), key.into())).or_default().push((kind, column.to_owned()));
+        }
+        scope.condition(dialect, &rule, &rule.source().conditions[0])
+    }
+
+    #[test]
+    fn a_test_reads_only_the_columns_of_its_kinds() {
+        let cases = [
+            ("x.m < 3", "mn < 3"),
+            ("x.n = x.t", "FALSE"),
+            ("x.missing != 1", "FALSE"),
+            ("x.m in [1, 'a', 2]", "(mn IN (1, 2) OR mt IN ('a'))"),
+            ("x.m is text", "mt IS NOT NULL"),
+            ("length(x.n) > 1", "FALSE"),
+        ];
+        for (condition, expected) in cases {
+            assert_eq!(sql(Dialect::DuckDb, condition).unwrap(), expected, "{condition}");
+        }
+    }
+
+    #[test]
+    fn values_of_different_kinds_are_unequal() {
+        let [number, text] = [(Kind::Number, "n"), (Kind::Text, "t")]
+            .map(|(kind, column)| tagged(Dialect::DuckDb, &vec![(kind, column.to_owned())]));
+        assert_eq!(sql(Dialect::DuckDb, "x.n != x.t").unwrap(), format!("{number} <> {text}"));
+    }
+
+    #[test]
+    fn what_an_engine_cannot_compute_is_refused_whatever_the_columns_are() {
+        for condition in ["damerau(x.t, 'a') <= 1", "damerau(x.missing, 'a') <= 1"] {
+            assert!(sql(Dialect::DuckDb, condition).is_ok());
+            assert_eq!(
+                sql(Dialect::Spark, condition).unwrap_err(),
+                "uses the distance `damerau`, which Spark cannot compute exactly"
+            );
+        }
+    }
+}

@@ -170,3 +170,50 @@ impl Identifiers {
             .expect("the numbers never run out")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_text_cannot_end_its_literal_or_its_statement() {
+        assert_eq!(Dialect::Spark.text("a';${x}\\"), r"'a\u0027\u003B\u0024{x}\\'");
+        assert_eq!(Dialect::Spark.text("é😀"), r"'\u00E9\uD83D\uDE00'");
+        assert_eq!(Dialect::DuckDb.text("it's \\ é"), r"'it''s \ é'");
+        assert_eq!(Dialect::DuckDb.text("a\nb"), "('a' || chr(10) || 'b')");
+        assert_eq!(remark("a;\n'b' */"), "a???b? ??");
+    }
+
+    #[test]
+    fn a_name_is_quoted_or_else_refused() {
+        assert_eq!(Dialect::Spark.name("a`b").unwrap(), "`a``b`");
+        assert_eq!(Dialect::DuckDb.name("a\";b").unwrap(), r#""a"";b""#);
+        for name in ["", "a\nb", "a;b", "a'b", "${a}"] {
+            assert_eq!(Dialect::Spark.name(name), None, "{name}");
+        }
+        assert_eq!(Dialect::DuckDb.name("a\nb"), None);
+    }
+
+    #[test]
+    fn a_number_is_written_exactly_or_else_refused() {
+        let written = |text: &str| Dialect::DuckDb.number(&text.parse().unwrap()).ok();
+        assert_eq!(written("-1.5").unwrap(), "-1.5");
+        assert_eq!(written("9999999999999999999").unwrap(), "CAST('9999999999999999999' AS DECIMAL(37, 18))");
+        assert!(written("0.000000000000000001").is_some());
+        assert_eq!(written("0.0000000000000000001"), None);
+        assert_eq!(written("-10000000000000000000"), None);
+    }
+
+    #[test]
+    fn a_date_is_its_microseconds() {
+        let date = Value::Date("1970-01-02".parse().unwrap());
+        assert_eq!(Dialect::Spark.constant(&date).unwrap(), "86400000000");
+    }
+
+    #[test]
+    fn identifiers_differ_whatever_their_case_and_punctuation() {
+        let mut identifiers = Identifiers::default();
+        let made = ["a b", "A-B", "a_b_2"].map(|name| identifiers.fresh("p", name));
+        assert_eq!(made, ["p_a_b", "p_A_B_2", "p_a_b_2_2"]);
+    }
+}

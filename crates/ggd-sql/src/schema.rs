@@ -102,3 +102,23 @@ impl Schema {
         &self.views[&(sort, label.cloned())]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_has_one_column_for_each_kind() {
+        let mut schema = Schema::default();
+        let asked = [("age", Kind::Number), ("age", Kind::Text), ("Age", Kind::Number), ("age", Kind::Number)];
+        let names = asked.map(|(key, kind)| schema.column(&key.into(), kind).name);
+        assert_eq!(names, ["number_age", "text_age", "number_Age_2", "number_age"]);
+    }
+
+    #[test]
+    fn a_member_of_a_union_selects_a_typed_null_for_a_column_that_it_lacks() {
+        let column = Schema::default().column(&"ok".into(), Kind::Boolean);
+        assert_eq!(column.among(std::slice::from_ref(&column), Dialect::Spark), ", boolean_ok");
+        assert_eq!(column.among(&[], Dialect::Spark), ", CAST(NULL AS BOOLEAN) AS boolean_ok");
+    }
+}

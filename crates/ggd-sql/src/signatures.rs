@@ -103,3 +103,29 @@ fn words(dialect: Dialect, most: &Number, side: &str) -> String {
         dialect.each(&format!("(SELECT v, {sorted} AS ws FROM {side})"), &signatures, "signature")
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn query(distance: Distance, op: Op, threshold: i64) -> Option<String> {
+        pairs(Dialect::DuckDb, &distance, op, &threshold.into(), ["L".to_owned(), "R".to_owned()]).unwrap()
+    }
+
+    #[test]
+    fn only_a_bound_that_keeps_values_near_has_signatures() {
+        assert!(query(Distance::Edit, Op::Le, 1).unwrap().ends_with("WHERE levenshtein(a, b) <= 1"));
+        assert_eq!(query(Distance::Edit, Op::Gt, 1), None);
+        assert_eq!(query(Distance::Abs, Op::Ne, 1), None);
+        // Texts that share no word are at distance 1.
+        assert!(query(Distance::Jaccard, Op::Lt, 1).is_some());
+        assert_eq!(query(Distance::Jaccard, Op::Le, 1), None);
+    }
+
+    #[test]
+    fn a_bucket_is_never_empty_and_a_transposition_counts_twice() {
+        assert!(query(Distance::Abs, Op::Le, 0).unwrap().contains("s % 1 "));
+        let by_length = |distance| query(distance, Op::Le, MOST_EDITS).unwrap().contains("length(s) AS signature");
+        assert_eq!([Distance::Edit, Distance::Damerau].map(by_length), [false, true]);
+    }
+}

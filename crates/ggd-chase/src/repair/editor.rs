@@ -1,13 +1,14 @@
 //! Carries out a firing, and records each change for the log and for later rounds.
 
-use ggd_match::engine::{Direction, GO, Link, Query, View};
-use ggd_model::{Sort, Value};
+use ggd_match::engine::{Direction, GO, KeyId, LabelId, Link, Query, View};
+use ggd_model::{Sort, Value, Var};
 use smallvec::SmallVec;
 
 use super::firing::Firing;
 use super::forced::Forced;
+use super::log::Fired;
+use super::values::NewValue;
 use super::{Edit, Element, Repair};
-use ggd_match::engine::{KeyId, LabelId};
 
 /// What about an element is new.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,21 +33,20 @@ impl Editor<'_> {
 
     pub(super) fn apply(&mut self, step: &Forced<'_>, target: &Query, binding: &[u32], firing: &Firing) {
         let rule = &*step.rule;
-        self.repair.firings.push((step.number as u32, self.repair.matches.len()));
+        self.repair.firings.push(Fired { rule: step.number as u32, start: self.repair.matches.len() });
         self.repair.matches.extend(step.places.iter().map(|place| binding[*place]));
-        let (mut made, mut moved): (SmallVec<[u32; 8]>, Vec<u32>) =
-            (smallvec::smallvec![0; firing.groups.len()], Vec::new());
+        // By group, the element that stands for it. Nodes come first, since a new edge needs its ends.
+        let mut made: SmallVec<[u32; 8]> = smallvec::smallvec![0; firing.groups.len()];
+        let mut moved = Vec::new();
         for sort in [Sort::Node, Sort::Edge] {
-            for group in rule
-                .vars()
-                .filter(|var| rule.sort(*var) == sort && firing.groups[var.index()] == var.index())
-                .map(|var| var.index())
-            {
+            let leaders =
+                rule.vars().filter(|var| rule.sort(*var) == sort && firing.groups[var.index()] == var.index());
+            for group in leaders.map(|var| var.index()) {
                 let labels = firing.labels(target, group);
                 let Some((survivor, others)) = firing.members[group].split_first() else {
                     let edge = target.edges.iter().find(|edge| firing.groups[edge.var.index()] == group);
-                    made[group] = self
-                        .add(edge.map(|edge| [edge.from, edge.to].map(|end| made[firing.groups[end.index()]])), labels);
+                    let ends = edge.map(|edge| [edge.from, edge.to].map(|end| made[firing.groups[end.index()]]));
+                    made[group] = self.add(ends, labels);
                     continue;
                 };
                 let survivor = Element { sort, number: *survivor };
@@ -61,11 +61,12 @@ impl Editor<'_> {
                 }
             }
         }
-        for (group, key, value, is_forced) in &firing.values {
-            let element = Element { sort: rule.sort(ggd_model::Var(*group as u32)), number: made[*group] };
+        for NewValue { group, key, value, is_forced } in &firing.values {
+            let element = Element { sort: rule.sort(Var(*group as u32)), number: made[*group] };
             self.set_value(element, *key, value.clone());
             let key = self.repair.overlay.key_name(element.sort, *key).clone();
-            self.log(if *is_forced { Edit::CopyValue } else { Edit::ChooseValue }(element, key, value.clone()));
+            let edit = if *is_forced { Edit::CopyValue } else { Edit::ChooseValue };
+            self.log(edit(element, key, value.clone()));
         }
         if self.folds_edges {
             moved.into_iter().for_each(|edge| self.fold(edge));
@@ -107,24 +108,18 @@ impl Editor<'_> {
     /// Returns the edges that have moved.
     fn merge(&mut self, survivor: Element, other: Element) -> Vec<u32> {
         let sort = survivor.sort;
-        for (key, value) in self
-            .repair
-            .overlay
-            .values_of(sort, other.number)
-            .map(|(key, value)| (key, value.to_value()))
-            .collect::<Vec<_>>()
-        {
-            match self.repair.overlay.value(sort, survivor.number, key).map(|own| own == value.view()) {
+        let values = self.repair.overlay.values_of(sort, other.number);
+        let values: Vec<(KeyId, Value)> = values.map(|(key, value)| (key, value.to_value())).collect();
+        for (key, value) in values {
+            match self.repair.overlay.value(sort, survivor.number, key).map(|kept| kept == value.view()) {
                 None => self.set_value(survivor, key, value),
                 Some(false) => self.log(Edit::DropValue(other, self.repair.overlay.key_name(sort, key).clone(), value)),
                 Some(true) => {}
             }
         }
-        self.repair
-            .overlay
-            .labels_of(sort, other.number)
-            .into_iter()
-            .for_each(|label| _ = self.add_label(survivor, label));
+        for label in self.repair.overlay.labels_of(sort, other.number) {
+            self.add_label(survivor, label);
+        }
         self.log(Edit::Merge(survivor, other));
         self.absorb(survivor, other)
     }
@@ -132,7 +127,7 @@ impl Editor<'_> {
     fn absorb(&mut self, survivor: Element, other: Element) -> Vec<u32> {
         let moved = self.repair.overlay.absorb(other.sort, other.number, survivor.number);
         self.merges += 1;
-        // What the survivor gains is a delta of its own. Matches of the other that are still to fire follow it there.
+        // What the survivor gains is a separate delta. Matches of the other that are still to fire follow it there.
         self.deltas
             .extend(moved.iter().map(|number| (Element { sort: Sort::Edge, number: *number }, Delta::Everything)));
         self.deltas.push((survivor, Delta::Everything));
@@ -141,22 +136,49 @@ impl Editor<'_> {
 
     /// Folds an edge and the first one that is parallel and identical to it.
     fn fold(&mut self, edge: u32) {
-        let (overlay, mut twin) = (&self.repair.overlay, None);
-        let ((from, to), label) = (overlay.ends(edge), overlay.labels_of(Sort::Edge, edge));
-        let _ = overlay.between(
-            Link { node: from, direction: Direction::Out, label: label.first().copied() },
-            to,
-            |other| {
-                let is_same = overlay.labels_of(Sort::Edge, other) == label
-                    && overlay.values_of(Sort::Edge, other).eq(overlay.values_of(Sort::Edge, edge));
-                twin = twin.into_iter().chain((other != edge && is_same).then_some(other)).min();
-                GO
-            },
-        );
-        if let Some(twin) = twin.filter(|_| overlay.is_live(Sort::Edge, edge)) {
+        let overlay = &self.repair.overlay;
+        if !overlay.is_live(Sort::Edge, edge) {
+            return;
+        }
+        let (from, to) = overlay.ends(edge);
+        let labels = overlay.labels_of(Sort::Edge, edge);
+        let link = Link { node: from, direction: Direction::Out, label: labels.first().copied() };
+        let mut twin: Option<u32> = None;
+        let _ = overlay.between(link, to, |other| {
+            let is_twin = other != edge
+                && overlay.labels_of(Sort::Edge, other) == labels
+                && overlay.values_of(Sort::Edge, other).eq(overlay.values_of(Sort::Edge, edge));
+            if is_twin && twin.is_none_or(|first| other < first) {
+                twin = Some(other);
+            }
+            GO
+        });
+        if let Some(twin) = twin {
             let [first, second] = [edge.min(twin), edge.max(twin)].map(|number| Element { sort: Sort::Edge, number });
             self.log(Edit::Fold(first, second));
             self.absorb(first, second);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::repair::{Edit, Repairer, sample};
+
+    #[test]
+    fn a_merge_hands_over_labels_values_and_edges_and_folds_only_when_asked() {
+        let nodes = [("a", "A", None), ("b", "B", Some(2)), ("c", "C", None)];
+        let graph = sample::graph(&nodes, &[("a", "r", "c"), ("b", "r", "c"), ("b", "s", "c")]);
+        let rules = sample::rules("rule one: (x:A), (y:B) => x = y;");
+        for (folds, edges) in [(false, 3), (true, 2)] {
+            let repair = Repairer::new(&graph, &rules).with_edges_folded(folds).run();
+            let records = repair.to_graph().unwrap().to_records();
+            assert_eq!(records.nodes.len(), 2);
+            assert_eq!(records.nodes[0].labels, ["A".into(), "B".into()]);
+            assert_eq!(records.nodes[0].properties["p"], 2.into());
+            assert_eq!(records.edges.len(), edges);
+            assert!(records.edges.iter().all(|edge| edge.from == "a" && edge.to == "c"));
+            assert_eq!(repair.changes().any(|change| matches!(change.edit, Edit::Fold(..))), folds);
         }
     }
 }

@@ -1,12 +1,20 @@
 //! The repaired graph, and the ids of its elements.
 
-use ggd_match::engine::View;
+use ggd_match::engine::{KeyId, View};
 use ggd_model::store::GraphBuilder;
 use ggd_model::{Graph, GraphError, Sort, ValueRef};
 use rustc_hash::FxHashMap;
 
 use super::{Element, Repair};
-use ggd_match::engine::KeyId;
+
+/// An element of the input whose value is in the repaired graph. They sort by holder, the holder itself first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Contributor {
+    /// The number in the repaired graph of the element that has the value.
+    holder: u32,
+    was_absorbed: bool,
+    element: u32,
+}
 
 impl Repair<'_> {
     /// An element's id in the input, within its id space, or for a new one an id that the input does not use.
@@ -43,12 +51,15 @@ impl Repair<'_> {
 
     /// The graph with all changes made.
     pub fn to_graph(&self) -> Result<Graph, GraphError> {
-        let (overlay, graph, mut builder) = (&self.overlay, self.overlay.graph(), GraphBuilder::default());
+        let overlay = &self.overlay;
+        let graph = overlay.graph();
+        let mut builder = GraphBuilder::default();
         graph.id_spaces().iter().for_each(|space| _ = builder.id_space(space));
         builder.iris().clone_from(graph.iris());
         let mut nodes: Vec<Option<u32>> = Vec::new();
         for sort in [Sort::Node, Sort::Edge] {
-            let (mut numbers, mut sets) = (Vec::new(), FxHashMap::default());
+            let mut numbers = Vec::new();
+            let mut sets = FxHashMap::default();
             for number in 0..graph.count(sort) + overlay.layer(sort).added {
                 if !overlay.is_live(sort, number) {
                     numbers.push(None);
@@ -65,9 +76,13 @@ impl Repair<'_> {
                 let is_new = number >= graph.count(sort);
                 let added = if sort == Sort::Node {
                     // A second id space would put a prefix on every id.
-                    let only = graph.id_spaces().iter().next().filter(|_| graph.id_spaces().count() == 1);
-                    let space =
-                        builder.id_space(if is_new { only.unwrap_or_default() } else { graph.id_space(number) });
+                    let spaces = graph.id_spaces();
+                    let space = match spaces.iter().next() {
+                        _ if !is_new => graph.id_space(number),
+                        Some(only) if spaces.count() == 1 => only,
+                        _ => "",
+                    };
+                    let space = builder.id_space(space);
                     builder.add_nodes(1, labelling, space)?
                 } else {
                     let ends = <[u32; 2]>::from(overlay.ends(number))
@@ -90,20 +105,25 @@ impl Repair<'_> {
 
     /// A value keeps its spelling and its type, also where a merge has handed it to another element.
     fn copy_origins(&self, sort: Sort, numbers: &[Option<u32>], builder: &mut GraphBuilder) {
-        let (overlay, graph) = (&self.overlay, self.overlay.graph());
+        let overlay = &self.overlay;
+        let graph = overlay.graph();
         for (key, name) in (0..).zip(graph.keys(sort).iter()) {
             let Some((origins, column)) = graph.origins(sort, name).zip(graph.column(sort, key)) else { continue };
-            let heir = |(element, value): (u32, ValueRef<'_>)| {
+            let contributor = |(element, value): (u32, ValueRef<'_>)| {
                 let heir = overlay.find(sort, element);
-                let is_kept = overlay.value(sort, heir, KeyId(key)) == Some(value);
-                Some((numbers[heir as usize].filter(|_| is_kept)?, heir != element, element))
+                if overlay.value(sort, heir, KeyId(key)) != Some(value) {
+                    return None;
+                }
+                let holder = numbers[heir as usize].expect("a survivor is in the repaired graph");
+                Some(Contributor { holder, was_absorbed: heir != element, element })
             };
-            let mut kept: Vec<(u32, bool, u32)> = column.iter().filter_map(heir).collect();
+            let mut kept: Vec<Contributor> = column.iter().filter_map(contributor).collect();
             kept.sort_unstable();
             let copy = builder.origins(sort, name);
-            for merged in kept.chunk_by(|a, b| a.0 == b.0) {
-                let others = merged[1..].iter().map(|(.., element)| origins.get(*element));
-                copy.set(merged[0].0, &others.fold(origins.get(merged[0].2), |origin, other| origin.joined(&other)));
+            for merged in kept.chunk_by(|a, b| a.holder == b.holder) {
+                let first = &merged[0];
+                let others = merged[1..].iter().map(|other| origins.get(other.element));
+                copy.set(first.holder, &others.fold(origins.get(first.element), |origin, other| origin.joined(&other)));
             }
         }
     }
@@ -117,13 +137,28 @@ impl Repair<'_> {
         for (key, mut gained) in (0..).zip(gained) {
             gained.sort_unstable_by_key(|(element, _)| *element);
             let mut stored = overlay.graph().column(sort, key).into_iter().flat_map(|column| column.iter()).peekable();
-            let (mut gained, column) =
-                (gained.into_iter().peekable(), builder.column(sort, overlay.key_name(sort, KeyId(key))));
-            while let Some((element, value)) =
-                gained.next_if(|(own, _)| stored.peek().is_none_or(|(other, _)| own < other)).or_else(|| stored.next())
+            let mut gained = gained.into_iter().peekable();
+            let column = builder.column(sort, overlay.key_name(sort, KeyId(key)));
+            // A column is written in order, so the two are merged.
+            while let Some((element, value)) = gained
+                .next_if(|(next, _)| stored.peek().is_none_or(|(other, _)| next < other))
+                .or_else(|| stored.next())
             {
                 numbers[element as usize].into_iter().for_each(|number| column.set(number, &value));
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::repair::{Repairer, sample};
+
+    #[test]
+    fn a_new_element_gets_an_id_that_the_input_does_not_use() {
+        let graph = sample::graph(&[("new1", "A", None), ("new_7", "C", None)], &[]);
+        let rules = sample::rules("rule r: (x:A) => (x)-[:r]->(:B);");
+        let records = Repairer::new(&graph, &rules).run().to_graph().unwrap().to_records();
+        assert_eq!(Vec::from_iter(records.nodes.iter().map(|node| &*node.id)), ["new1", "new_7", "new__1"]);
     }
 }

@@ -1,19 +1,13 @@
 //! Works out in full what one violated match lacks, before anything is changed.
 
-use std::hash::BuildHasher;
-
-use ggd_match::engine::{Check, Form, Query, Slot, View};
-use ggd_model::{Condition, Kind, Op, Rule, Sort, Term, Test, Value, Var};
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use ggd_match::engine::{LabelId, Query, View};
+use ggd_model::{Condition, Rule, Sort, Var};
 use smallvec::SmallVec;
 
 use super::overlay::Overlay;
+use super::values::NewValue;
 use super::{Obstacle, Repairer};
 use crate::classes::Classes;
-use crate::limits::Meter;
-use crate::theory::{Problem, Solution, Unknown};
-use ggd_match::engine::{KeyId, LabelId};
 
 /// What a match lacks. Variables that are to be one element form a group, known by its first variable.
 #[derive(Debug, Default)]
@@ -22,8 +16,7 @@ pub(super) struct Firing {
     pub(super) groups: SmallVec<[usize; 8]>,
     /// For each group, the elements that are there, ascending. The first survives, and with none a new one is made.
     pub(super) members: SmallVec<[SmallVec<[u32; 2]>; 8]>,
-    /// The values to add: the group, the key, the value, and whether it is forced.
-    pub(super) values: Vec<(usize, KeyId, Value, bool)>,
+    pub(super) values: Vec<NewValue>,
 }
 
 /// A rule, a match of its source, and the existential variables that are bound too.
@@ -42,7 +35,8 @@ impl Trigger<'_> {
         let mut firing = Firing { groups: self.groups()?, ..Firing::default() };
         firing.members.resize(firing.groups.len(), SmallVec::new());
         for var in self.rule.vars().filter(|var| self.is_bound(*var)) {
-            let (members, element) = (&mut firing.members[firing.groups[var.index()]], self.binding[var.index()]);
+            let members = &mut firing.members[firing.groups[var.index()]];
+            let element = self.binding[var.index()];
             if let Err(at) = members.binary_search(&element) {
                 members.insert(at, element);
                 // Only elements of the source are merged, never one that was merely reused.
@@ -64,7 +58,8 @@ impl Trigger<'_> {
     }
 
     fn groups(&self) -> Result<SmallVec<[usize; 8]>, Obstacle> {
-        let (rule, edges) = (self.rule, || self.source.edges.iter().chain(&self.target.edges));
+        let rule = self.rule;
+        let edges = || self.source.edges.iter().chain(&self.target.edges);
         let same_element = |a: Var, b: Var| {
             rule.sort(a) == rule.sort(b)
                 && self.is_bound(a)
@@ -96,139 +91,45 @@ impl Trigger<'_> {
     }
 
     fn check_labels(&self, firing: &Firing, group: Var) -> Result<(), Obstacle> {
-        let (sort, members) = (self.rule.sort(group), &firing.members[group.index()]);
+        let sort = self.rule.sort(group);
+        let members = &firing.members[group.index()];
         if sort == Sort::Node && !self.options.single_label {
             return Ok(());
         }
-        let own = members.first().map(|first| self.overlay.labels_of(sort, *first)).unwrap_or_default();
+        let held = members.first().map(|first| self.overlay.labels_of(sort, *first)).unwrap_or_default();
         let others = members.iter().skip(1).flat_map(|member| self.overlay.labels_of(sort, *member));
-        let mut gained = others.chain(firing.labels(self.target, group.index())).filter(|label| !own.contains(label));
-        let first = own.first().copied().or_else(|| gained.next());
+        let mut gained = others.chain(firing.labels(self.target, group.index())).filter(|label| !held.contains(label));
+        let first = held.first().copied().or_else(|| gained.next());
         let name = |label: LabelId| self.overlay.label_name(sort, label).clone();
-        first
-            .zip(gained.find(|label| Some(*label) != first))
-            .map_or(Ok(()), |(a, b)| Err(Obstacle::Labels(name(a), name(b))))
+        match first.zip(gained.find(|label| Some(*label) != first)) {
+            Some((a, b)) => Err(Obstacle::Labels(name(a), name(b))),
+            None => Ok(()),
+        }
     }
 
     fn check_merge(&self, sort: Sort, members: &[u32]) -> Result<(), Obstacle> {
-        for (at, member) in members.iter().enumerate().skip(1).filter(|_| !self.options.first_wins) {
+        if self.options.first_wins {
+            return Ok(());
+        }
+        for (at, member) in members.iter().enumerate().skip(1) {
             for (key, value) in self.overlay.values_of(sort, *member) {
-                if let Some(first) = members[..at]
-                    .iter()
-                    .find_map(|other| self.overlay.value(sort, *other, key))
-                    .filter(|first| *first != value)
+                let first = members[..at].iter().find_map(|other| self.overlay.value(sort, *other, key));
+                if let Some(first) = first
+                    && first != value
                 {
-                    return Err(Obstacle::DifferingValues(
-                        self.overlay.key_name(sort, key).clone(),
-                        first.to_value(),
-                        value.to_value(),
-                    ));
+                    let key = self.overlay.key_name(sort, key).clone();
+                    return Err(Obstacle::DifferingValues(key, first.to_value(), value.to_value()));
                 }
             }
         }
         Ok(())
-    }
-
-    /// The kind of the first value that the data has under a key. A chosen value is of that kind if it can be.
-    fn usual_kind(&self, sort: Sort, key: KeyId) -> Option<Kind> {
-        let graph = self.options.graph;
-        let column = graph.column(sort, graph.keys(sort).get(self.overlay.key_name(sort, key))?)?;
-        column.iter().next().map(|(_, value)| value.kind()).filter(|kind| *kind != Kind::Other)
-    }
-
-    /// Solves the target's tests, with each value that exists held fixed.
-    fn values(&self, firing: &Firing) -> Result<Vec<(usize, KeyId, Value, bool)>, Obstacle> {
-        let tests = || {
-            self.target.checks.iter().enumerate().filter_map(|(at, check)| match (check, check.form()) {
-                (Check::Test(test), _) | (_, Some(Form::Not(Check::Test(test)))) => Some((at, test)),
-                _ => None,
-            })
-        };
-        if tests().next().is_none() {
-            return Ok(Vec::new());
-        }
-        let mut places: IndexSet<(usize, Sort, KeyId)> = IndexSet::new();
-        let mut number = |slot: &Slot| places.insert_full((firing.groups[slot.var.index()], slot.sort, slot.key)).0;
-        let mut problem =
-            Problem { tests: tests().map(|(_, test)| test.map(&mut number)).collect(), ..Problem::default() };
-        problem.denied = (0..)
-            .zip(tests())
-            .filter(|(_, (at, _))| self.target.checks[*at].form().is_some())
-            .map(|(own, _)| own)
-            .collect();
-        let existing = |(group, sort, key): &(usize, Sort, KeyId)| {
-            firing.members[*group]
-                .iter()
-                .find_map(|member| self.overlay.value(*sort, *member, *key))
-                .map(|value| value.to_value())
-        };
-        let (known, stated): (Vec<Option<Value>>, usize) = (places.iter().map(existing).collect(), problem.tests.len());
-        let is = |unknown: usize, op: Op, value: &Value| {
-            Test::Compare(Term::Property(unknown), op, Term::Constant(value.clone()))
-        };
-        for (unknown, value) in known.iter().enumerate() {
-            // What a value is compared with is the least arbitrary choice for it.
-            let around = problem.tests[..stated].iter().filter(|test| test.properties().any(|own| *own == unknown));
-            let hint = around
-                .flat_map(|test| test.properties().filter_map(|other| known[*other].as_ref()).chain(test.constants()))
-                .next();
-            // Free values differ from match to match, so that they do not make rules on equal values fire.
-            let seed = FxBuildHasher.hash_one((unknown, &self.binding[..self.rule.source_len()]));
-            problem.unknowns.push(Unknown { seed, hint: value.as_ref().or(hint).cloned() });
-            problem.tests.extend(value.iter().map(|value| is(unknown, Op::Eq, value)));
-        }
-        let meter = Meter::new(self.options.deadline);
-        let (needed, open) = (problem.tests.len(), places.iter().enumerate().filter(|(at, _)| known[*at].is_none()));
-        problem
-            .tests
-            .extend(open.filter_map(|(at, (_, sort, key))| Some(Test::Is(at, Some(self.usual_kind(*sort, *key)?)))));
-        let usual = (problem.tests.len() > needed).then(|| problem.solve(&meter));
-        problem.tests.truncate(needed);
-        let found =
-            match usual.filter(|usual| matches!(usual, Solution::Found(_))).unwrap_or_else(|| problem.solve(&meter)) {
-                Solution::Found(found) => found,
-                Solution::GaveUp => return Err(Obstacle::Unsolved),
-                Solution::Refuted(used) => {
-                    let conditions = self.rule.target().map_or(&[][..], |target| &target.conditions);
-                    let broken = used
-                        .iter()
-                        .filter_map(|at| tests().nth(*at))
-                        .map(|(at, _)| self.rule.named(&conditions[at]).to_string());
-                    let shown = |unknown: &usize| {
-                        format!(
-                            "{}.{}",
-                            self.rule.var_name(Var(places[*unknown].0 as u32)),
-                            self.overlay.key_name(places[*unknown].1, places[*unknown].2)
-                        )
-                    };
-                    let fixed =
-                        used.iter().filter(|at| **at >= stated).map(|at| problem.tests[*at].map(shown).to_string());
-                    return Err(Obstacle::Values(broken.collect(), fixed.collect()));
-                }
-            };
-        let mut added = Vec::new();
-        for (unknown, value) in found
-            .into_iter()
-            .enumerate()
-            .filter_map(|(unknown, value)| Some((unknown, value.filter(|_| known[unknown].is_none())?)))
-        {
-            problem.tests.push(is(unknown, Op::Ne, &value));
-            added.push((
-                places[unknown].0,
-                places[unknown].2,
-                value,
-                matches!(problem.solve(&meter), Solution::Refuted(..)),
-            ));
-            problem.tests.pop();
-        }
-        Ok(added)
     }
 }
 
 impl Firing {
     /// Whether it gives an element that is there a value that is not forced.
     pub(super) fn chooses(&self) -> bool {
-        self.values.iter().any(|(group, _, _, is_forced)| !is_forced && !self.members[*group].is_empty())
+        self.values.iter().any(|new| !new.is_forced && !self.members[new.group].is_empty())
     }
 
     /// The labels that the target asks of a group, with repeats.
@@ -236,5 +137,30 @@ impl Firing {
         let all =
             target.labels.iter().copied().chain(target.edges.iter().filter_map(|edge| Some((edge.var, edge.label?))));
         all.filter(move |(var, _)| self.groups[var.index()] == group).map(|(_, label)| label)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::repair::sample;
+
+    #[test]
+    fn a_merge_that_would_lose_a_value_or_give_a_second_label_is_refused() {
+        let graph = sample::graph(&[("a", "A", Some(1)), ("b", "B", Some(2))], &[]);
+        let rules = sample::rules("rule one: (x:A), (y:B) => x = y;");
+        let repairer = Repairer::new(&graph, &rules);
+        assert_eq!(sample::obstacles(repairer), [Obstacle::DifferingValues("p".into(), 1.into(), 2.into())]);
+        let repairer = repairer.with_first_value_winning(true);
+        assert_eq!(sample::obstacles(repairer), []);
+        assert_eq!(sample::obstacles(repairer.with_single_label(true)), [Obstacle::Labels("A".into(), "B".into())]);
+    }
+
+    #[test]
+    fn merging_two_edges_merges_their_ends() {
+        let graph =
+            sample::graph(&[("a", "A", None), ("b", "B", None), ("c", "B", None)], &[("a", "r", "b"), ("a", "s", "c")]);
+        let rules = sample::rules("rule one: (y)<-[e:r]-(x)-[f:s]->(z) => e = f and y != z;");
+        assert_eq!(sample::obstacles(Repairer::new(&graph, &rules)), [Obstacle::Identity]);
     }
 }

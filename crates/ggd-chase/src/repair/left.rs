@@ -17,10 +17,11 @@ pub(super) fn violations(
     mut met: IndexMap<Vec<u32>, Obstacle>,
     has_ended: bool,
 ) -> IndexMap<Vec<u32>, Obstacle> {
-    let (source, target) =
-        (Query::new(rule, rule.source(), overlay), rule.target().map(|own| Query::new(rule, own, overlay)));
+    let source = Query::new(rule, rule.source(), overlay);
+    let target = rule.target().map(|target| Query::new(rule, target, overlay));
     let hopeless = super::forced::hopeless(rule).map(|denial| Probe::new(&denial, overlay));
-    let (view, mut left) = (&*overlay, IndexMap::new());
+    let view = &*overlay;
+    let mut left = IndexMap::new();
     let is_hopeless = |matched: &[u32]| hopeless.as_ref().is_some_and(|probe| probe.holds(view, matched));
     Sweep::of_queries(rule, &source, target.as_ref(), view).run(view, u64::MAX, &|_| (), |matched| {
         let obstacle = match met.swap_remove(matched) {

@@ -11,14 +11,30 @@ use super::overlay::Overlay;
 pub struct Repair<'g> {
     pub(super) overlay: Overlay<'g>,
     pub(super) rules: &'g [Rule],
-    /// For each firing: the rule, and where its match starts in `matches`.
-    pub(super) firings: Vec<(u32, usize)>,
+    pub(super) firings: Vec<Fired>,
+    /// The matches of all firings, one after the other.
     pub(super) matches: Vec<u32>,
     /// Each edit with the number of its firing.
     pub(super) edits: Vec<(u32, Edit)>,
-    pub(super) left: Vec<(u32, Vec<u32>, Obstacle)>,
+    pub(super) left: Vec<Left>,
     pub(super) stop: Option<RepairStop>,
     pub(super) prefixes: std::sync::OnceLock<[String; 2]>,
+}
+
+/// The record of one firing.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fired {
+    pub(super) rule: u32,
+    /// Where its match starts in [`Repair::matches`].
+    pub(super) start: usize,
+}
+
+/// The record behind an [`Unresolved`].
+#[derive(Debug)]
+pub(super) struct Left {
+    pub(super) rule: u32,
+    pub(super) matched: Vec<u32>,
+    pub(super) obstacle: Obstacle,
 }
 
 /// A node or an edge of the input, or a new one. See [`Repair::id`].
@@ -136,7 +152,7 @@ impl Repair<'_> {
     /// The changes, in order.
     pub fn changes(&self) -> impl ExactSizeIterator<Item = Change<'_>> {
         self.edits.iter().map(|(firing, edit)| {
-            let (rule, start) = self.firings[*firing as usize];
+            let Fired { rule, start } = self.firings[*firing as usize];
             let rule = &self.rules[rule as usize];
             Change { rule, matched: &self.matches[start..start + rule.source_len()], edit }
         })
@@ -144,7 +160,7 @@ impl Repair<'_> {
 
     /// The violations that are left. If there are none and the repair did not stop short, all rules hold.
     pub fn unresolved(&self) -> impl ExactSizeIterator<Item = Unresolved<'_>> {
-        self.left.iter().map(|(rule, matched, obstacle)| Unresolved {
+        self.left.iter().map(|Left { rule, matched, obstacle }| Unresolved {
             rule: &self.rules[*rule as usize],
             matched,
             obstacle,

@@ -12,6 +12,10 @@ mod overlay;
 mod probe;
 mod reuse;
 mod rounds;
+#[cfg(test)]
+mod sample;
+mod values;
+mod worker;
 
 use std::time::{Duration, Instant};
 
@@ -22,7 +26,7 @@ pub use self::log::{Change, Edit, Element, Obstacle, Repair, RepairStop, Unresol
 /// The default limit on new elements for a weakly acyclic set, whose chase is sure to end.
 const MOST_NEW: u64 = 50_000_000;
 /// For any other set the default limit is the graph's size plus this.
-const SPARE: u64 = 100_000;
+const MOST_NEW_BEYOND_SIZE: u64 = 100_000;
 
 /// Adds to a graph, and merges in it, until rules hold.
 ///
@@ -102,8 +106,9 @@ impl<'g> Repairer<'g> {
     /// 100,000 more than the graph has.
     pub fn most_new(&self) -> u64 {
         let size = u64::from(self.graph.count(Sort::Node)) + u64::from(self.graph.count(Sort::Edge));
-        self.most_new
-            .unwrap_or_else(|| if crate::generating_cycle(self.rules).is_some() { size + SPARE } else { MOST_NEW })
+        self.most_new.unwrap_or_else(|| {
+            if crate::generating_cycle(self.rules).is_some() { size + MOST_NEW_BEYOND_SIZE } else { MOST_NEW }
+        })
     }
 
     /// Runs the chase. The result does not depend on the number of threads.

@@ -29,3 +29,30 @@ impl Order {
         Self { eager, generating }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::repair::forced::forced;
+    use crate::repair::sample;
+
+    /// The names of the eager rules, and of the generating ones.
+    fn turns(text: &str) -> [String; 2] {
+        let rules = sample::rules(text);
+        let steps: Vec<Forced<'_>> = rules.iter().enumerate().flat_map(|(number, rule)| forced(number, rule)).collect();
+        let order = Order::new(&rules, &steps);
+        [order.eager, order.generating].map(|numbers| numbers.iter().map(|number| steps[*number].rule.name()).collect())
+    }
+
+    #[test]
+    fn a_weakly_acyclic_set_keeps_the_users_order() {
+        assert_eq!(turns("rule b: (x:B) => (x)-[:r]->(:C); rule a: (x:A) => (x:B);"), ["ba", ""]);
+    }
+
+    #[test]
+    fn any_other_set_is_ordered_by_its_texts_with_the_makers_of_nodes_apart() {
+        let rules = ["rule z: (x:A) => (x)-[:r]->(:A);", "rule y: (x:B) => (x)-[:r]->(:B);", "rule c: (x:A) => (x:C);"];
+        assert_eq!(turns(&rules.concat()), ["c", "zy"]);
+        assert_eq!(turns(&rules.into_iter().rev().collect::<String>()), ["c", "zy"]);
+    }
+}

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use ggd_match::engine::{Direction, Flow, GO, Link, Stored, View, Vocabulary};
-use ggd_match::engine::{KeyId, LabelId};
+use ggd_match::engine::{Direction, Flow, GO, KeyId, LabelId, Link, Stored, View, Vocabulary};
 use ggd_model::store::Symbols;
 use ggd_model::{Graph, Name, Sort, Value, ValueRef};
 use rustc_hash::FxHashMap;
@@ -26,12 +25,13 @@ pub(super) struct Overlay<'g> {
 #[derive(Debug, Default)]
 pub(super) struct Layer {
     pub(super) added: u32,
-    /// The labels and keys that the stored graph lacks, numbered after its own.
+    /// The labels and keys that the stored graph lacks, numbered after those that it has.
     labels: Symbols,
     pub(super) keys: Symbols,
     gained_labels: FxHashMap<u32, SmallVec<[LabelId; 2]>>,
     gained_members: FxHashMap<LabelId, Vec<u32>>,
     pub(super) values: FxHashMap<u32, Vec<(KeyId, Value)>>,
+    /// By absorbed element, the one that took its place.
     heirs: FxHashMap<u32, u32>,
 }
 
@@ -64,9 +64,11 @@ impl<'g> Overlay<'g> {
 
     /// The element that stands for this one after all merges.
     pub(super) fn find(&self, sort: Sort, element: u32) -> u32 {
-        std::iter::successors(Some(element), |element| self.layer(sort).heirs.get(element).copied())
-            .last()
-            .unwrap_or(element)
+        let mut survivor = element;
+        while let Some(heir) = self.layer(sort).heirs.get(&survivor) {
+            survivor = *heir;
+        }
+        survivor
     }
 
     pub(super) fn label_name(&self, sort: Sort, LabelId(label): LabelId) -> &Name {
@@ -102,7 +104,9 @@ impl<'g> Overlay<'g> {
         let sort = if ends.is_some() { Sort::Edge } else { Sort::Node };
         let element = self.graph().count(sort) + self.layer(sort).added;
         self.layers[sort as usize].added += 1;
-        ends.into_iter().for_each(|ends| self.place(element, Edge { ends, label: None }));
+        if let Some(ends) = ends {
+            self.place(element, Edge { ends, label: None });
+        }
         element
     }
 
@@ -139,15 +143,7 @@ impl<'g> Overlay<'g> {
             element != heir && self.is_live(sort, element) && self.is_live(sort, heir),
             "two survivors merge"
         );
-        let mut moved = Vec::new();
-        for direction in [Direction::Out, Direction::In].into_iter().filter(|_| sort == Sort::Node) {
-            let _ = self.follow(Link { node: element, direction, label: None }, |edge, _| {
-                moved.push(edge);
-                GO
-            });
-        }
-        moved.sort_unstable();
-        moved.dedup();
+        let moved = if sort == Sort::Node { self.edges_at(element) } else { Vec::new() };
         for &edge in &moved {
             let ends = <[u32; 2]>::from(self.ends(edge)).map(|end| if end == element { heir } else { end });
             self.place(edge, Edge { ends, label: self.labels_of(Sort::Edge, edge).pop() });
@@ -155,6 +151,20 @@ impl<'g> Overlay<'g> {
         self.has_overridden |= sort == Sort::Edge;
         self.layers[sort as usize].heirs.insert(element, heir);
         moved
+    }
+
+    /// The edges that start or end at a node, ascending.
+    fn edges_at(&self, node: u32) -> Vec<u32> {
+        let mut edges = Vec::new();
+        for direction in [Direction::Out, Direction::In] {
+            let _ = self.follow(Link { node, direction, label: None }, |edge, _| {
+                edges.push(edge);
+                GO
+            });
+        }
+        edges.sort_unstable();
+        edges.dedup();
+        edges
     }
 
     #[inline]
@@ -226,10 +236,10 @@ impl View for Overlay<'_> {
     #[inline]
     fn ends(&self, edge: u32) -> (u32, u32) {
         let may_differ = self.has_overridden || edge >= self.graph().count(Sort::Edge);
-        may_differ
-            .then(|| self.edges.get(&edge))
-            .flatten()
-            .map_or_else(|| self.stored.ends(edge), |state| state.ends.into())
+        if may_differ && let Some(state) = self.edges.get(&edge) {
+            return state.ends.into();
+        }
+        self.stored.ends(edge)
     }
 
     #[inline]
@@ -248,7 +258,7 @@ impl View for Overlay<'_> {
     #[inline]
     fn value(&self, sort: Sort, element: u32, key: KeyId) -> Option<ValueRef<'_>> {
         let gained = || {
-            self.layer(sort).values.get(&element)?.iter().find(|(own, _)| *own == key).map(|(_, value)| value.view())
+            self.layer(sort).values.get(&element)?.iter().find(|(held, _)| *held == key).map(|(_, value)| value.view())
         };
         self.stored.value(sort, element, key).or_else(gained)
     }
@@ -268,5 +278,71 @@ impl View for Overlay<'_> {
 
     fn is_interrupted(&self) -> bool {
         self.stored.is_interrupted()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::repair::sample;
+
+    /// The edges with this label that leave a node, each with its other end.
+    fn leaving(overlay: &Overlay<'_>, node: u32, label: Option<LabelId>) -> Vec<(u32, u32)> {
+        let mut found = Vec::new();
+        let _ = overlay.follow(Link { node, direction: Direction::Out, label }, |edge, other| {
+            found.push((edge, other));
+            GO
+        });
+        found.sort_unstable();
+        found
+    }
+
+    #[test]
+    fn new_elements_and_names_are_numbered_after_the_stored_ones() {
+        let graph = sample::graph(&[("a", "A", Some(1)), ("b", "A", None)], &[("a", "r", "b")]);
+        let mut overlay = Overlay::new(Stored::new(&graph));
+        let node = overlay.add(None);
+        let edge = overlay.add(Some([0, node]));
+        assert_eq!([node, edge], [2, 1]);
+
+        let label = overlay.label(Sort::Edge, "s");
+        overlay.add_label(Sort::Edge, edge, label);
+        assert_eq!(&**overlay.label_name(Sort::Edge, label), "s");
+        assert_eq!(leaving(&overlay, 0, None), [(0, 1), (1, 2)]);
+        assert_eq!(leaving(&overlay, 0, Some(label)), [(1, 2)]);
+
+        let key = overlay.key(Sort::Node, "p");
+        overlay.set_value(Sort::Node, node, key, 7.into());
+        let values = [0, 1, 2].map(|node| overlay.value(Sort::Node, node, key).map(|value| value.to_value()));
+        assert_eq!(values, [Some(1.into()), None, Some(7.into())]);
+    }
+
+    #[test]
+    fn after_random_merges_each_edge_is_seen_once_between_the_survivors() {
+        let ids = ["a", "b", "c", "d", "e"];
+        for seed in 0..200 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut ends: Vec<[u32; 2]> = (0..6).map(|_| [rng.u32(..5), rng.u32(..5)]).collect();
+            let edges: Vec<_> = ends.iter().map(|[from, to]| (ids[*from as usize], "r", ids[*to as usize])).collect();
+            let graph = sample::graph(&ids.map(|id| (id, "A", None)), &edges);
+            let mut overlay = Overlay::new(Stored::new(&graph));
+            let mut survivors = [0, 1, 2, 3, 4];
+            for _ in 0..4 {
+                let [heir, absorbed] = [(); 2].map(|()| survivors[rng.usize(..5)]);
+                overlay.add(Some([heir, absorbed]));
+                ends.push([heir, absorbed]);
+                if heir != absorbed {
+                    overlay.absorb(Sort::Node, absorbed, heir);
+                    let nodes = ends.iter_mut().flatten().chain(&mut survivors);
+                    nodes.filter(|node| **node == absorbed).for_each(|node| *node = heir);
+                }
+            }
+            assert_eq!([0, 1, 2, 3, 4].map(|node| overlay.find(Sort::Node, node)), survivors, "seed {seed}");
+            for node in survivors {
+                let at_node = (0..).zip(&ends).filter(|(_, [from, _])| *from == node);
+                let expected: Vec<(u32, u32)> = at_node.map(|(edge, [_, to])| (edge, *to)).collect();
+                assert_eq!(leaving(&overlay, node, None), expected, "seed {seed}");
+            }
+        }
     }
 }

@@ -26,7 +26,7 @@ fn keys_of<'q>(rule: &Rule, target: &'q Query, var: Var) -> Vec<&'q Check> {
 
 /// The partial targets, those that reuse most first, down to the empty one.
 ///
-/// A node is reused only if something ties it to the match: an edge that is there, or a value that it must have. So a
+/// A node is reused only if something connects it to the match: an edge that is there, or a value that it must have. So a
 /// teacher without a school gets a new one, and not just any.
 pub(super) fn partials(rule: &Rule, target: &Query) -> Vec<Partial> {
     let is_new = |var: Var| var.index() >= rule.source_len();
@@ -66,11 +66,40 @@ pub(super) fn partials(rule: &Rule, target: &Query) -> Vec<Partial> {
         let mut reused: Vec<Var> = query.variables().map(|(var, _)| var).collect();
         reused.sort_unstable();
         reused.dedup();
-        loose.is_empty().then_some(Partial { query, reused, matcher: None })
+        if loose.is_empty() { Some(Partial { query, reused, matcher: None }) } else { None }
     };
     let mut partials: Vec<Partial> = choices.into_iter().filter_map(partial).collect();
     let nodes = |partial: &Partial| partial.reused.iter().filter(|var| rule.sort(**var) == Sort::Node).count();
     partials
         .sort_by_key(|partial| std::cmp::Reverse((partial.reused.len(), nodes(partial), partial.query.checks.len())));
     partials
+}
+
+#[cfg(test)]
+mod tests {
+    use ggd_match::engine::Stored;
+
+    use super::*;
+    use crate::repair::overlay::Overlay;
+    use crate::repair::sample;
+
+    /// For each partial target, the names of the variables that it reuses.
+    fn reused(target: &str) -> Vec<String> {
+        let rule: Rule = format!("rule r: (x:A) => {target};").parse().unwrap();
+        let graph = sample::graph(&[], &[]);
+        let target = Query::new(&rule, rule.target().unwrap(), &mut Overlay::new(Stored::new(&graph)));
+        let names = |partial: &Partial| partial.reused.iter().map(|var| &**rule.var_name(*var)).collect();
+        partials(&rule, &target).iter().map(names).collect()
+    }
+
+    #[test]
+    fn a_chain_is_reused_from_the_match_outwards() {
+        assert_eq!(reused("(x)-[e:r]->(y)-[f:r]->(z)"), ["yzef", "ye", ""]);
+    }
+
+    #[test]
+    fn a_node_without_an_edge_is_reused_only_by_a_value_that_it_must_have() {
+        assert_eq!(reused("(y:B) where y.p = x.p"), ["y", ""]);
+        assert_eq!(reused("(y:B) where y.p > x.p"), [""]);
+    }
 }

@@ -102,3 +102,25 @@ impl Grounder<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::search::sample;
+
+    #[test]
+    fn merged_nodes_share_their_labels_and_values() {
+        let rules = "rule one: (x:A), (y:B) => x = y;";
+        let source = "(x:A), (y:B) where x.p = 1";
+        for target in ["(x:B)", "y.p = 1"] {
+            assert_eq!(sample::rules_used(&sample::proof(rules, &format!("{source} => {target}"))), ["one"]);
+        }
+        assert_eq!(sample::model(rules, &format!("{source} => y.p = 2"), None).nodes.len(), 1);
+    }
+
+    #[test]
+    fn merged_edges_share_their_ends() {
+        let proof =
+            sample::proof("rule one: ()-[e:r]->(), ()-[f:r]->() => e = f;", "(a)-[:r]->(b), (c)-[:r]->(d) => b = d");
+        assert_eq!(sample::rules_used(&proof), ["one"]);
+    }
+}

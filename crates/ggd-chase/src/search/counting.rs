@@ -213,3 +213,42 @@ impl Grounder<'_> {
         self.surpluses.push((surplus, nulls));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::question::Halt;
+    use crate::search::sample;
+
+    /// The surpluses among some `least`s. Demands are numbered from 0, and prohibitions from 10.
+    fn surpluses(lower: &[u64], upper: &[u64]) -> Vec<Vec<u32>> {
+        let counts = |first: u32, bounds: &[u64]| {
+            (first..).zip(bounds).map(|(number, least)| Count { claim: ClaimId(number), least: *least }).collect()
+        };
+        let found = tight_surpluses(counts(0, lower), counts(10, upper));
+        found.into_iter().map(|surplus| surplus.into_iter().map(|id| id.0).collect()).collect()
+    }
+
+    #[test]
+    fn bounds_are_compared_only_where_the_lower_ones_exceed_the_upper() {
+        assert_eq!(surpluses(&[50], &[50]), [vec![0, 10]]);
+        assert_eq!(surpluses(&[50], &[51]), [vec![0]]);
+        assert!(surpluses(&[30, 20], &[50]).contains(&vec![0, 1, 10]));
+        assert!(!surpluses(&[30, 20], &[51]).contains(&vec![0, 1, 10]));
+    }
+
+    #[test]
+    fn a_needless_lower_bound_and_a_small_count_give_no_surplus() {
+        assert!(!surpluses(&[50, 6], &[50]).contains(&vec![0, 1, 10]));
+        assert!(surpluses(&[FEW], &[FEW]).is_empty());
+    }
+
+    #[test]
+    fn fifty_against_forty_nine_takes_a_handful_of_elements() {
+        let rules = "rule many: (x:A) => count { (x)-[:r]->(:B) } >= 50;";
+        sample::with_search(rules, "(x:A) => count { (x)-[:r]->() } > 49", None, |search| {
+            assert!(matches!(search.run(sample::AMPLE), Halt::Refuted(_)));
+            assert!(search.grounder.candidate.len() < 10);
+        });
+    }
+}

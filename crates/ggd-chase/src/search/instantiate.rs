@@ -268,3 +268,32 @@ impl Instantiator {
         Some(checkpoint.met)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::question::Halt;
+    use crate::search::sample;
+
+    #[test]
+    fn only_a_trigger_that_is_not_met_becomes_an_instance() {
+        let rules = "rule met: (x:A) => (x:B); rule asleep: (x:Z) => (x:C); rule active: (x:B) => (x:D);";
+        sample::with_search(rules, "(x:A:B) => false", None, |search| {
+            assert!(matches!(search.run(sample::AMPLE), Halt::Model(_)));
+            let instances = search.instantiator.rule_instances.iter();
+            let names: Vec<_> = instances.map(|(rule, _)| search.grounder.context.rule_name(*rule)).collect();
+            assert_eq!(names, ["active".into()]);
+        });
+    }
+
+    #[test]
+    fn what_a_refuted_branch_brought_about_is_undone() {
+        for (dead, alive) in [("B", "C"), ("C", "B")] {
+            let rules = format!(
+                "rule split: (x:A) => exists {{ (x:B) }} or exists {{ (x:C) }};
+                 rule grow: (x:{dead}) => (x)-[:r]->(:D); rule none: (x:D) => false;"
+            );
+            let graph = sample::model(&rules, "(x:A) => false", None);
+            assert_eq!(graph.to_string(), format!("(n1:A:{alive})\n"));
+        }
+    }
+}

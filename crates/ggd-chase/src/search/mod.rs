@@ -12,6 +12,8 @@ mod instantiate;
 mod nulls;
 mod paths;
 mod proof;
+#[cfg(test)]
+mod sample;
 
 use std::cell::RefCell;
 

@@ -196,3 +196,39 @@ fn witness(grounder: &mut Grounder<'_>, id: ClaimId, depth: u32) {
         grounder.claims[id].binding = tuples.remove(0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::question::{Budget, Halt};
+    use crate::search::sample;
+
+    #[test]
+    fn the_allowance_grows_in_steps_up_to_the_budget() {
+        let mut nulls = Nulls::default();
+        let mut steps = Vec::new();
+        while nulls.allow_more(12) {
+            steps.push(nulls.allowed);
+        }
+        assert_eq!(steps, [1, 2, 3, 4, 6, 8, 11, 12]);
+    }
+
+    #[test]
+    fn an_endless_chase_keeps_to_its_firings_and_goes_on_from_there() {
+        sample::with_search("rule grow: (x:A) => (x)-[:r]->(:A);", "(x:A) => false", None, |search| {
+            for firings in [3, 8] {
+                assert!(matches!(search.run(Budget { firings, ..sample::AMPLE }), Halt::OutOfFirings));
+                assert_eq!(search.node_types().len(), 1 + firings);
+            }
+            assert_eq!(search.busiest(), ["grow".into()]);
+        });
+    }
+
+    #[test]
+    fn an_endless_rule_does_not_starve_the_one_that_leads_to_a_proof() {
+        let rules = "rule grow: (x:A) => (x)-[:r]->(:A), (x)-[:s]->(:A);
+                     rule b: (x:G) => (x)-[:t]->(:B); rule c: (x:B) => (x)-[:t]->(:C); rule none: (x:C) => false;";
+        let proof = sample::proof(rules, "(x:A:G) => false");
+        assert_eq!(sample::rules_used(&proof), ["b", "c", "none"]);
+    }
+}

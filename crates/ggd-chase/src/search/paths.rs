@@ -51,3 +51,22 @@ impl Grounder<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ggd_model::proof::{Basis, Step};
+
+    use crate::search::sample;
+
+    #[test]
+    fn two_claimed_paths_join_by_a_lemma() {
+        let proof = sample::proof("", "(a)-[:r*]->(b)-[:r*]->(c) => (a)-[:r*]->(c)");
+        assert!(proof.steps.iter().any(|step| matches!(step, Step::Clause(_, Basis::Path))));
+    }
+
+    #[test]
+    fn a_path_over_other_edges_is_not_followed() {
+        let graph = sample::model("", "(a)-[:r*]->(b)-[:s*]->(c) => (a)-[:r*]->(c)", sample::up_to(3));
+        assert!(graph.edges.iter().any(|edge| edge.label.as_deref() == Some("s")));
+    }
+}

@@ -184,3 +184,36 @@ impl Writer<'_, '_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::sample;
+
+    #[test]
+    fn a_proof_names_only_the_rules_it_needs_and_declares_each_atom_before_its_use() {
+        let rules = "rule idle: (x:A) => (x:Z); rule kind: (x:A) => x.p is number;
+                     rule low: (x:A) where x.p < 0 => (x:B); rule high: (x:A) where x.p >= 0 => (x:B);";
+        let proof = sample::proof(rules, "(x:A) => (x:B)");
+        assert_eq!(sample::rules_used(&proof), ["high", "kind", "low"]);
+        assert!(matches!(&proof.steps[..], [Step::Start(_), .., Step::Clause(empty, _)] if empty.is_empty()));
+        let mut declared = 0;
+        for step in &proof.steps {
+            match step {
+                Step::Atom(_) => declared += 1,
+                Step::Clause(literals, _) => assert!(literals.iter().all(|literal| literal.0.abs() <= declared)),
+                _ => {}
+            }
+        }
+    }
+
+    #[test]
+    fn a_refutation_that_rests_on_a_guess_is_no_proof() {
+        sample::with_search("", "(x:A) => false", None, |search| {
+            let smt = &mut search.grounder.smt;
+            smt.solver.add_clause(&[], Origin::Guess);
+            let refuted = smt.resolve_conflict(false).unwrap_err();
+            assert!(extract(&search.grounder, refuted).is_none());
+        });
+    }
+}

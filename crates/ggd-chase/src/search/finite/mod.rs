@@ -330,3 +330,26 @@ impl Progress<'_> {
         unless
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::question::Halt;
+    use crate::search::sample;
+
+    #[test]
+    fn an_endless_chase_is_folded_into_a_loop() {
+        let graph = sample::model("rule grow: (x:A) => (x)-[:r]->(:A);", "(x:A) => false", sample::up_to(1));
+        assert_eq!(graph.to_string(), "(n1:A)\n(n1)-[e1:r]->(n1)\n");
+    }
+
+    #[test]
+    fn a_domain_that_is_too_small_is_exhausted_and_proves_nothing() {
+        let rules = "rule grow: (x:A) => (x)-[:r]->(:A); rule no_return: (x)-[:r]->(y)-[:r]->(x) => false;";
+        for size in [1, 2] {
+            sample::with_search(rules, "(x:A) => false", sample::up_to(size), |search| {
+                assert!(matches!(search.run(sample::AMPLE), Halt::Exhausted));
+            });
+        }
+        assert_eq!(sample::model(rules, "(x:A) => false", sample::up_to(3)).nodes.len(), 3);
+    }
+}

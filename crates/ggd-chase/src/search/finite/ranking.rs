@@ -166,3 +166,22 @@ impl<'r> Ranking<'r> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::{Bounds, sample};
+
+    /// The size of the graph that a greedy search finds, where a node `A` needs a neighbour with a label.
+    fn nodes(label: &str, reuse: Reuse) -> usize {
+        let bounds = Bounds { size: usize::MAX, is_exhaustive: false, reuse, seed: 0 };
+        sample::model(&format!("rule r: (x:A) => (x)-[:r]->(:{label});"), "(x:A) => false", Some(bounds)).nodes.len()
+    }
+
+    #[test]
+    fn the_kind_of_reuse_says_which_old_node_goes_before_a_new_one() {
+        let kinds = [Reuse::Any, Reuse::Fitting, Reuse::Generated];
+        assert_eq!(kinds.map(|reuse| nodes("A", reuse)), [1, 1, 2]);
+        assert_eq!(kinds.map(|reuse| nodes("B", reuse)), [1, 2, 2]);
+    }
+}
