@@ -187,7 +187,8 @@ impl Source {
 
     /// This source, in the encoding that its XML declaration names, unless the user has named one.
     pub(crate) fn as_xml(&self) -> Result<Self, FileError> {
-        let (head, mut source) = (self.head(200)?.0, self.clone());
+        let head = self.head(200)?.0;
+        let mut source = self.clone();
         let head = String::from_utf8_lossy(&head);
         let declaration = head.split("?>").next().filter(|start| start.starts_with("<?xml"));
         let label =
@@ -304,7 +305,9 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, FileError> {
 
 /// The files in a folder and below it, hidden ones aside, with numbers in their names in numeric order.
 pub(crate) fn files_below(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
-    let (mut files, mut folders, mut seen) = (Vec::new(), vec![folder.to_owned()], std::collections::BTreeSet::new());
+    let mut files = Vec::new();
+    let mut folders = vec![folder.to_owned()];
+    let mut seen = std::collections::BTreeSet::new();
     while let Some(folder) = folders.pop() {
         let fault = |error: io::Error| FileError::new(folder.display(), error);
         if !seen.insert(folder.canonicalize().map_err(fault)?) {

@@ -51,7 +51,8 @@ impl Members {
     pub(crate) fn scan(&self, window: Range<usize>, mut visit: impl FnMut(u32) -> Flow) -> Flow {
         let first = self.ranges.partition_point(|(before, range)| before + range.len() <= window.start);
         for (before, range) in self.ranges[first..].iter().take_while(|(before, _)| *before < window.end) {
-            let (start, end) = (window.start.saturating_sub(*before), (window.end - before).min(range.len()));
+            let start = window.start.saturating_sub(*before);
+            let end = (window.end - before).min(range.len());
             (range.start + start as u32..range.start + end as u32).try_for_each(&mut visit)?;
         }
         GO
@@ -90,9 +91,11 @@ fn place_by_bucket(
     offsets: &mut Vec<u32>,
     entries: &mut [(u32, u32)],
 ) {
-    let (mut within, items) = (vec![0_u16; entries.len()], items.map(|item| (item.0 / BUCKET, item)));
+    let mut within = vec![0_u16; entries.len()];
+    let items = items.map(|item| (item.0 / BUCKET, item));
     let buckets = place(items, slots.div_ceil(BUCKET), |at, (slot, entry)| {
-        (within[at], entries[at]) = ((slot % BUCKET) as u16, entry);
+        within[at] = (slot % BUCKET) as u16;
+        entries[at] = entry;
     });
     offsets.reserve(slots + 1);
     for bounds in buckets.windows(2) {
@@ -123,10 +126,12 @@ impl Adjacency {
             if sparse.is_empty() { (node - first) as usize } else { sparse.partition_point(|other| *other < node) }
         };
         let entry = |edge: u32| (slot(ends(edge).0), (ends(edge).1, edge));
-        let (slots, all) = (slot(last) + 1, edges.iter().map(entry));
+        let slots = slot(last) + 1;
+        let all = edges.iter().map(entry);
         let jumps =
             || all.clone().zip(all.clone().skip(1)).take(SAMPLE).filter(|(a, b)| a.0.abs_diff(b.0) > BUCKET).count();
-        let (mut offsets, mut entries) = (Vec::new(), vec![(0, 0); edges.count()]);
+        let mut offsets = Vec::new();
+        let mut entries = vec![(0, 0); edges.count()];
         if slots > 32 * BUCKET && jumps() > SAMPLE / 2 {
             place_by_bucket(all, slots, &mut offsets, &mut entries);
         } else {
@@ -184,7 +189,8 @@ mod tests {
 
     #[test]
     fn a_window_of_members_spans_their_ranges() {
-        let (mut members, mut seen) = (Members::default(), Vec::new());
+        let mut members = Members::default();
+        let mut seen = Vec::new();
         [2..4, 4..5, 9..12].into_iter().for_each(|range| members.push(range));
         let _ = members.scan(2..5, |element| {
             seen.push(element);
@@ -196,10 +202,12 @@ mod tests {
 
     #[test]
     fn edges_in_random_order_are_sorted_by_bucket() {
-        let (mut edges, nodes) = (Members::default(), 40 * BUCKET as u32 + 7);
+        let mut edges = Members::default();
+        let nodes = 40 * BUCKET as u32 + 7;
         edges.push(0..300_000);
         let ends = |edge: u32| (3 + edge.wrapping_mul(2_654_435_761) % nodes, edge % 5);
-        let (adjacency, mut expected) = (Adjacency::new(&edges, ends), vec![Vec::new(); nodes as usize + 5]);
+        let adjacency = Adjacency::new(&edges, ends);
+        let mut expected = vec![Vec::new(); nodes as usize + 5];
         edges.iter().for_each(|edge| expected[ends(edge).0 as usize].push((ends(edge).1, edge)));
         for (node, mut entries) in (0..).zip(expected) {
             entries.sort_unstable();

@@ -48,8 +48,13 @@ pub enum Advice {
 }
 
 pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
-    let (graph, mut advice) = (view.graph(), Vec::new());
-    let mut add = |new: Advice| advice.extend((!advice.contains(&new)).then_some(new));
+    let graph = view.graph();
+    let mut advice = Vec::new();
+    let mut add = |new: Advice| {
+        if !advice.contains(&new) {
+            advice.push(new);
+        }
+    };
     for (sort, label) in rule.labels() {
         if graph.labels(sort).get(label).is_none() {
             add(Advice::UnknownLabel {
@@ -109,10 +114,14 @@ fn kinds_found(rule: &Rule, mut view: &Stored<'_>, property: &Property) -> Optio
     let sort = rule.sort(property.var);
     let label =
         rule.patterns().flat_map(|side| side.labels_of(property.var)).next().map(|label| view.label(sort, label));
-    let (key, mut kinds, mut seen) = (view.key(sort, &property.key), Vec::new(), 0);
+    let key = view.key(sort, &property.key);
+    let mut kinds = Vec::new();
+    let mut seen = 0;
     let _ = view.scan(sort, label, 0..usize::MAX, |element| {
         if let Some(kind) = view.value(sort, element, key).map(|value| value.kind()) {
-            kinds.extend((!kinds.contains(&kind)).then_some(kind));
+            if !kinds.contains(&kind) {
+                kinds.push(kind);
+            }
             seen += 1;
         }
         if seen < ENOUGH && key != KeyId::UNKNOWN { GO } else { STOP }

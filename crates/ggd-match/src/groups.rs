@@ -68,46 +68,54 @@ fn agreement(condition: &Condition, [a, b]: [Var; 2]) -> Option<Name> {
 
 impl Dependency {
     fn of(rule: &Rule) -> Option<Self> {
-        let (source, target) = (rule.source(), rule.target());
+        let source = rule.source();
+        let target = rule.target();
         let (sort, rows @ [a, b]) = match (&source.nodes[..], &source.edges[..]) {
             ([a, b], []) if a.labels == b.labels => (Sort::Node, [a.var, b.var]),
             (nodes @ [_, _, _, _], [a, b]) if a.label == b.label && a.var != b.var => {
                 let ends = std::collections::BTreeSet::from([a.from, a.to, b.from, b.to]);
-                (ends.len() == 4 && nodes.iter().all(|node| node.labels.is_empty()))
-                    .then_some((Sort::Edge, [a.var, b.var]))?
+                if ends.len() != 4 || nodes.iter().any(|node| !node.labels.is_empty()) {
+                    return None;
+                }
+                (Sort::Edge, [a.var, b.var])
             }
             _ => return None,
         };
         let is_pair = |x: &Var, y: &Var| [[a, b], [b, a]].contains(&[*x, *y]);
-        let mut rest = Vec::from_iter(source.conditions.iter().filter(|own| agreement(own, rows).is_none()));
-        let are_distinct =
-            rest.extract_if(.., |own| matches!(own, Condition::Distinct(x, y) if is_pair(x, y))).count() > 0;
+        let mut rest =
+            Vec::from_iter(source.conditions.iter().filter(|condition| agreement(condition, rows).is_none()));
+        let says_distinct =
+            |condition: &mut &Condition| matches!(condition, Condition::Distinct(x, y) if is_pair(x, y));
+        let are_distinct = rest.extract_if(.., says_distinct).count() > 0;
         let spelt = |of: Var| {
-            let own = rest.iter().filter(move |own| own.variables().all(|var| *var == of));
-            std::collections::BTreeSet::from_iter(own.map(|own| own.map(|_| "x").to_string()))
+            let of_row = rest.iter().filter(move |condition| condition.variables().all(|var| *var == of));
+            std::collections::BTreeSet::from_iter(of_row.map(|condition| condition.map(|_| "x").to_string()))
         };
-        let is_alone = |own: &&Condition| rows.iter().any(|row| own.variables().all(|var| var == row));
-        let adds_nothing = |own: &ggd_model::Pattern| {
-            own.edges.is_empty()
-                && own.nodes.iter().all(|node| {
+        let is_alone = |condition: &&Condition| rows.iter().any(|row| condition.variables().all(|var| var == row));
+        let adds_nothing = |side: &ggd_model::Pattern| {
+            side.edges.is_empty()
+                && side.nodes.iter().all(|node| {
                     source
                         .nodes
                         .iter()
                         .any(|old| old.var == node.var && node.labels.iter().all(|label| old.labels.contains(label)))
                 })
         };
-        (rest.iter().all(is_alone) && spelt(a) == spelt(b) && target.is_none_or(adds_nothing)).then_some(())?;
-        let dependent = match target.map(|own| &own.conditions[..]) {
+        let is_symmetric = rest.iter().all(is_alone) && spelt(a) == spelt(b);
+        if !is_symmetric || !target.is_none_or(adds_nothing) {
+            return None;
+        }
+        let dependent = match target.map(|side| &side.conditions[..]) {
             None if are_distinct => Vec::new(),
             Some([Condition::Same(x, y)]) if is_pair(x, y) => Vec::new(),
-            Some(all @ [_, ..]) => all.iter().map(|own| agreement(own, rows)).collect::<Option<_>>()?,
+            Some(all @ [_, ..]) => all.iter().map(|condition| agreement(condition, rows)).collect::<Option<_>>()?,
             _ => return None,
         };
         let mut row = source.clone();
         row.edges.retain(|edge| edge.var == a);
         row.nodes.retain(|node| node.var == a || row.edges.iter().any(|edge| [edge.from, edge.to].contains(&node.var)));
-        row.conditions.retain(|own| own.variables().all(|var| *var == a));
-        let by = Vec::from_iter(source.conditions.iter().filter_map(|own| agreement(own, rows)));
+        row.conditions.retain(|condition| condition.variables().all(|var| *var == a));
+        let by = Vec::from_iter(source.conditions.iter().filter_map(|condition| agreement(condition, rows)));
         (!by.is_empty()).then_some(Self { sort, rows, by, dependent, are_distinct, row })
     }
 }
@@ -116,7 +124,7 @@ impl Dependency {
 fn refine(classes: &mut [u32], codes: impl Iterator<Item = u32>) -> usize {
     if classes.iter().all(|class| *class == 0) {
         classes.iter_mut().zip(codes).for_each(|(class, code)| *class = code);
-        return classes.iter().filter(|own| **own != MISSING).max().map_or(0, |most| *most as usize + 1);
+        return classes.iter().filter(|class| **class != MISSING).max().map_or(0, |most| *most as usize + 1);
     }
     let mut numbers = FxHashMap::<(u32, u32), u32>::default();
     for (class, code) in classes.iter_mut().zip(codes) {
@@ -129,14 +137,15 @@ fn refine(classes: &mut [u32], codes: impl Iterator<Item = u32>) -> usize {
 
 fn sizes(classes: &[u32], count: usize) -> Vec<u32> {
     let mut sizes = vec![0; count];
-    classes.iter().filter(|own| **own != MISSING).for_each(|own| sizes[*own as usize] += 1);
+    classes.iter().filter(|class| **class != MISSING).for_each(|class| sizes[*class as usize] += 1);
     sizes
 }
 
 /// The groups of a rule, with the `most` worst, if it is a key or a dependency.
 pub(crate) fn of(rule: &Rule, view: &Stored<'_>, most: usize) -> Option<Groups> {
     let Dependency { sort, rows: [var, _], by, dependent, are_distinct, row } = Dependency::of(rule)?;
-    let (query, mut rows) = (Query::new(rule, &row, &mut { view }), Vec::new());
+    let query = Query::new(rule, &row, &mut { view });
+    let mut rows = Vec::new();
     let _ = Matcher::new(&query, [], view).for_each(view, &mut vec![0; rule.width()], |binding| {
         rows.push(binding[var.index()]);
         GO
@@ -150,7 +159,8 @@ pub(crate) fn of(rule: &Rule, view: &Stored<'_>, most: usize) -> Option<Groups> 
     let count = split(&mut groups, &by);
     let mut parts = if dependent.is_empty() { vec![MISSING; rows.len()] } else { groups.clone() };
     let part_count = split(&mut parts, &dependent);
-    let (group_sizes, part_sizes) = (sizes(&groups, count), sizes(&parts, part_count));
+    let group_sizes = sizes(&groups, count);
+    let part_sizes = sizes(&parts, part_count);
     // Each row is a violation with all of its group that are not of its part.
     let mut violations = vec![0_u64; count];
     for (group, part) in groups.iter().zip(&parts).filter(|(group, _)| **group != MISSING) {
@@ -160,7 +170,11 @@ pub(crate) fn of(rule: &Rule, view: &Stored<'_>, most: usize) -> Option<Groups> 
     let mut broken = Vec::from_iter((0..count).filter(|group| violations[*group] > 0));
     broken.sort_by_key(|group| Reverse(violations[*group]));
     let mut members = FxHashMap::from_iter(broken.iter().take(most).map(|group| (*group as u32, Vec::new())));
-    groups.iter().enumerate().for_each(|(at, group)| members.get_mut(group).into_iter().for_each(|own| own.push(at)));
+    for (at, group) in groups.iter().enumerate() {
+        if let Some(positions) = members.get_mut(group) {
+            positions.push(at);
+        }
+    }
     let values = |at: usize, keys: &[Name]| {
         Vec::from_iter(
             keys.iter().map(|key| view.graph().property(sort, rows[at], key).expect("it has a code").to_value()),

@@ -10,6 +10,9 @@ use smallvec::SmallVec;
 
 use crate::view::{Direction, Flow, GO, LabelId, Link, STOP, View, is_interrupted};
 
+/// How many nodes are added to a graph of components between two looks at [`View::is_interrupted`].
+const NODES_BETWEEN_LOOKS: u32 = 4096;
+
 /// The edges that a path may take.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Route {
@@ -25,7 +28,7 @@ impl Route {
     /// The links of one step, forwards or backwards.
     pub(crate) fn links(&self, direction: Direction) -> impl Iterator<Item = (Direction, Option<LabelId>)> {
         let directions =
-            [Direction::Out, Direction::In].into_iter().filter(move |own| self.either_way || *own == direction);
+            [Direction::Out, Direction::In].into_iter().filter(move |way| self.either_way || *way == direction);
         directions.flat_map(|direction| self.labels.iter().map(move |label| (direction, *label)))
     }
 
@@ -48,7 +51,8 @@ impl Route {
         leads_on: impl Fn(u32) -> bool,
         mut visit: impl FnMut(u32) -> Flow,
     ) -> Flow {
-        let (mut seen, mut open) = (FxHashSet::default(), VecDeque::from([start]));
+        let mut seen = FxHashSet::default();
+        let mut open = VecDeque::from([start]);
         if self.or_none {
             seen.insert(start);
             visit(start)?;
@@ -81,14 +85,19 @@ impl Components {
     pub(crate) fn new(route: &Route, view: &impl View) -> Option<Self> {
         let nodes = view.count(Sort::Node, None);
         let edges = route.links(Direction::Out).map(|(_, label)| view.count(Sort::Edge, label)).sum();
-        let (mut graph, mut loops) = (DiGraph::<(), ()>::with_capacity(nodes, edges), Vec::new());
-        (0..nodes).for_each(|_| _ = graph.add_node(()));
+        let mut graph = DiGraph::<(), ()>::with_capacity(nodes, edges);
+        let mut loops = Vec::new();
+        for _ in 0..nodes {
+            graph.add_node(());
+        }
         let flow = view.scan(Sort::Node, None, 0..usize::MAX, |node| {
-            if node.is_multiple_of(4096) && view.is_interrupted() {
+            if node.is_multiple_of(NODES_BETWEEN_LOOKS) && view.is_interrupted() {
                 return STOP;
             }
             route.neighbours(view, node, Direction::Out, |next| {
-                loops.extend(if next == node { Some(node) } else { None });
+                if next == node {
+                    loops.push(node);
+                }
                 graph.add_edge(NodeIndex::from(node), NodeIndex::from(next), ());
                 GO
             })
@@ -99,15 +108,17 @@ impl Components {
             members.iter().for_each(|member| components.of[member.index()] = number);
             components.is_cyclic.push(members.len() > 1);
         }
-        loops.into_iter().for_each(|node| components.is_cyclic[components.of[node as usize] as usize] = true);
+        for node in loops {
+            components.is_cyclic[components.of[node as usize] as usize] = true;
+        }
         Some(components)
     }
 
     /// Whether one or more edges lead from one node to another, where the components settle that.
     pub(crate) fn decide(&self, route: &Route, from: u32, to: u32) -> Option<bool> {
         match [from, to].map(|node| self.of[node as usize]) {
-            [own, other] if own == other => Some(self.is_cyclic[own as usize]),
-            [own, other] if own < other || route.either_way => Some(false),
+            [start, other] if start == other => Some(self.is_cyclic[start as usize]),
+            [start, other] if start < other || route.either_way => Some(false),
             _ => None,
         }
     }

@@ -163,7 +163,9 @@ impl<'r> RelationValidator<'r> {
                 let Some(found) = disagreement(embedding) else { return GO };
                 report.violations += 1;
                 let flow = visit(&found);
-                report.examples.extend((report.examples.len() < self.examples).then_some(found));
+                if report.examples.len() < self.examples {
+                    report.examples.push(found);
+                }
                 flow
             });
         report.is_complete = flow.is_continue();
@@ -180,7 +182,8 @@ impl<'r> RelationValidator<'r> {
 
 impl std::fmt::Display for Disagreement {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let ([a, b], [first, second]) = (&self.entries, &self.found);
+        let [a, b] = &self.entries;
+        let [first, second] = &self.found;
         if a != b {
             return write!(f, "{a} = {b} is false: {first} is not {second}");
         }

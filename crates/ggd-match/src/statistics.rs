@@ -47,7 +47,9 @@ impl<V: View> Statistics for V {
 
     fn equal_share(&self, sort: Sort, label: Option<LabelId>, key: KeyId) -> Option<f64> {
         let count = self.count(sort, label);
-        let (mut seen, mut equal_pairs, mut sampled) = (FxHashMap::default(), 0_usize, 0_usize);
+        let mut seen = FxHashMap::default();
+        let mut equal_pairs = 0_usize;
+        let mut sampled = 0_usize;
         for position in (0..count).step_by(count.div_ceil(SAMPLE).max(1)) {
             let _ = self.scan(sort, label, position..position + 1, |element| {
                 sampled += 1;

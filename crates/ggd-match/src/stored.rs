@@ -46,7 +46,9 @@ fn members(graph: &Graph, sort: Sort) -> Vec<Members> {
         let labels = if sort == Sort::Node { graph.label_set(labelling) } else { labelling.as_slice() };
         labels.iter().for_each(|label| members[*label as usize].push(range.clone()));
     }
-    members.last_mut().into_iter().for_each(|all| all.push(0..graph.count(sort)));
+    if let Some(all) = members.last_mut() {
+        all.push(0..graph.count(sort));
+    }
     members
 }
 

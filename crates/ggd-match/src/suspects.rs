@@ -36,19 +36,27 @@ pub(crate) fn list(
         return GO;
     }
     // As a check of the source, a target is tested before the variables that it does not speak of are bound.
-    let (mut source, is_early) = (source.clone(), source.nodes.len() > 2 && rule.vars().count() == rule.source_len());
-    source.checks.extend(target.filter(|_| is_early).map(crate::count::fails));
-    let (source, target) = (&source, target.filter(|_| !is_early));
+    let is_early = source.nodes.len() > 2 && rule.vars().count() == rule.source_len();
+    let mut source = source.clone();
+    if is_early {
+        source.checks.extend(target.map(crate::count::fails));
+    }
+    let source = &source;
+    let target = if is_early { None } else { target };
     let target = target.map(|target| Matcher::new(target, rule.vars().take(rule.source_len()), view));
-    let (is_few, mut binding, mut flow) = (wanted <= FEW, vec![0; rule.width()], GO);
+    let is_few = wanted <= FEW;
+    let mut binding = vec![0; rule.width()];
+    let mut flow = GO;
     let mut offer = |binding: &mut [u32]| {
         if target.as_ref().is_some_and(|target| target.extends(view, binding)) {
             return GO;
         }
-        (flow, wanted) = (visit(&binding[..rule.source_len()]), wanted - 1);
+        flow = visit(&binding[..rule.source_len()]);
+        wanted -= 1;
         if wanted == 0 { STOP } else { flow }
     };
-    let (plan, unindexed) = (Plan::new(source, [anchor], &Uniform), Unindexed { stored: view, passes: Cell::new(0) });
+    let plan = Plan::new(source, [anchor], &Uniform);
+    let unindexed = Unindexed { stored: view, passes: Cell::new(0) };
     let matcher = (!is_few).then(|| Matcher::new(source, [anchor], view));
     let _ = suspects.iter().try_for_each(|node| {
         binding[anchor.index()] = *node;
@@ -86,8 +94,10 @@ impl View for Unindexed<'_> {
         let mut entries = Vec::new();
         let _ = self.scan(Sort::Edge, link.label, 0..usize::MAX, |edge| {
             let (from, to) = self.ends(edge);
-            let (own, other) = if link.direction == Direction::Out { (from, to) } else { (to, from) };
-            entries.extend((own == link.node).then_some((other, edge)));
+            let (near, other) = if link.direction == Direction::Out { (from, to) } else { (to, from) };
+            if near == link.node {
+                entries.push((other, edge));
+            }
             GO
         });
         // In the order of an adjacency, so that it does not matter whether another rule has built one.

@@ -100,7 +100,9 @@ impl Sweep {
         progress: &dyn Fn(f64),
         mut visit: impl FnMut(&[u32]) -> Flow,
     ) -> (u64, u64) {
-        let (windows, mut matches, mut violations) = (self.windows(view), 0, 0);
+        let windows = self.windows(view);
+        let mut matches = 0;
+        let mut violations = 0;
         for (done, batch) in windows.chunks(BATCH).enumerate() {
             let kept = wanted.saturating_sub(violations).min(BUFFERED as u64);
             let search = |window: &Range<usize>| {

@@ -137,10 +137,10 @@ impl<'g> Validator<'g> {
         const STEPS: f64 = 1000.0;
         let total = AtomicU64::new(0);
         let check = |rule: &Rule| {
-            let own = Cell::new(0);
+            let reported = Cell::new(0);
             let progress = |share: f64| {
                 let steps = (share.min(1.0) * STEPS) as u64;
-                let more = steps - own.replace(steps);
+                let more = steps - reported.replace(steps);
                 (self.progress)((total.fetch_add(more, Ordering::Relaxed) + more) as f64 / STEPS / rules.len() as f64);
             };
             let report = self.run(rule, self.examples as u64, &progress, |_| GO);
@@ -210,7 +210,8 @@ impl<'g> Validator<'g> {
         if !self.may_match(rule) {
             return report;
         }
-        let (view, (source, target)) = (&self.view, self.queries(rule));
+        let view = &self.view;
+        let (source, target) = self.queries(rule);
         let mut diagnosis = None;
         let mut offer = |binding: &[u32]| {
             let reason = diagnosis.get_or_insert_with(|| Diagnosis::new(rule, &self.view)).reason(binding);

@@ -31,13 +31,13 @@ fn parts(cell: &str) -> Option<([&str; 3], &str)> {
     let mut rest = cell;
     let mut part = |is_last: bool| {
         let is_word = rest.starts_with(|c: char| c.is_ascii_alphabetic());
-        let (own, after) = rest.split_at(
+        let (piece, after) = rest.split_at(
             rest.find(|c: char| if is_word { !c.is_ascii_alphabetic() } else { !c.is_ascii_digit() })
                 .unwrap_or(rest.len()),
         );
         let after = ["st", "nd", "rd", "th"].iter().find_map(|ending| after.strip_prefix(ending)).unwrap_or(after);
         rest = if is_last { after } else { after.trim_start_matches(['/', '.', '-', ' ', ',']) };
-        (!own.is_empty() && (is_last || rest.len() < after.len())).then_some(own)
+        (!piece.is_empty() && (is_last || rest.len() < after.len())).then_some(piece)
     };
     let parts = [part(false)?, part(false)?, part(true)?];
     // Three numbers with only spaces between them are no date.
@@ -64,10 +64,8 @@ pub(crate) fn read(cell: &str, day_first: bool) -> Option<Date> {
         (_, named) if named.is_some() || day_first || cell[a.len()..].starts_with('.') => (c, b, a),
         _ => (c, a, b),
     };
-    let (month, day) = (
-        month_named(month).or_else(|| month.parse().ok().filter(|_| month.len() <= 2))?,
-        day.parse::<u32>().ok().filter(|_| day.len() <= 2)?,
-    );
+    let month = month_named(month).or_else(|| two_digits(month))?;
+    let day = two_digits(day)?;
     let midnight = format!("{year}-{month:02}-{day:02}");
     let time = time.trim_start_matches([' ', ',', 'T']).to_ascii_uppercase();
     let Some(clock) = time.strip_suffix("AM").or(time.strip_suffix("PM")) else {
@@ -94,4 +92,9 @@ pub(crate) fn read_as(cell: &str, format: &str) -> Option<Date> {
     let at = with_offset.or_else(|_| chrono::NaiveDateTime::parse_from_str(cell, format)).ok();
     let at = at.or_else(|| chrono::NaiveDate::parse_from_str(cell, format).ok()?.and_hms_opt(0, 0, 0))?.and_utc();
     Date::from_seconds(&Number::from(at.timestamp()) + &Number::scaled(at.timestamp_subsec_nanos().into(), 9))
+}
+
+/// A day or a month as a number.
+fn two_digits(text: &str) -> Option<u32> {
+    if text.len() <= 2 { text.parse().ok() } else { None }
 }

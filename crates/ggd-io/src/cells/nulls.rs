@@ -18,7 +18,7 @@ pub(crate) fn words_in(column: &Column) -> Vec<(String, usize)> {
     let mut words: Vec<(String, usize)> = Vec::new();
     for word in column.iter().filter_map(|(_, value)| value.as_text()).filter(|cell| is_null_word(cell)).map(str::trim)
     {
-        match words.iter_mut().find(|(own, _)| own == word) {
+        match words.iter_mut().find(|(seen, _)| seen == word) {
             Some((_, count)) => *count += 1,
             None => words.push((word.to_owned(), 1)),
         }

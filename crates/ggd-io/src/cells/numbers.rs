@@ -19,7 +19,10 @@ pub(crate) fn read(cell: &str, mark: char) -> Option<Number> {
         && !fraction.is_empty()
         && !unsigned.is_empty()
         && !whole.starts_with(['-', '+']);
-    format!("{sign}{}.{fraction}", groups.concat()).parse().ok().filter(|_| is_sound)
+    if !is_sound {
+        return None;
+    }
+    format!("{sign}{}.{fraction}", groups.concat()).parse().ok()
 }
 
 /// Whether a cell is a code that reading it as a number would damage, such as `007` or `+4930123456`.
@@ -49,7 +52,10 @@ pub(crate) fn twins(column: &Column) -> Option<[&str; 2]> {
     let padded = texts().filter(|cell| cell.ends_with('0') && cell.contains('.') && !cell.contains(['e', 'E']));
     let padded: FxHashMap<&str, &str> =
         padded.map(|cell| (cell.trim_end_matches('0'), cell)).filter(|(short, _)| !short.ends_with('.')).collect();
-    texts().take_while(|_| !padded.is_empty()).find_map(|cell| Some([cell, *padded.get(cell)?]))
+    if padded.is_empty() {
+        return None;
+    }
+    texts().find_map(|cell| Some([cell, *padded.get(cell)?]))
 }
 
 /// Whether a cell such as `1.200` is another number where the point groups thousands.

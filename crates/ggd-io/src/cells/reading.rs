@@ -90,7 +90,7 @@ impl Cells {
             Self::List(item) => {
                 let items = cell.replace("\\;", "\0");
                 let items =
-                    items.split(';').map(|own| Some(value_to_json(&item.read(&own.replace('\0', ";"))?.view())));
+                    items.split(';').map(|text| Some(value_to_json(&item.read(&text.replace('\0', ";"))?.view())));
                 to_value(items.collect::<Option<serde_json::Value>>()?).ok()??
             }
             Self::Point => {

@@ -31,8 +31,8 @@ pub(crate) fn whole_number(cell: &str) -> Option<i64> {
             eight_digits((word >> (8 * head.len())) as u64)?
         }
         None if let Some((first, last)) = head.first_chunk::<4>().zip(head.last_chunk::<4>()) => {
-            let ([first, last], bits) =
-                ([first, last].map(|four| u64::from(u32::from_le_bytes(*four))), 8 * head.len());
+            let [first, last] = [first, last].map(|four| u64::from(u32::from_le_bytes(*four)));
+            let bits = 8 * head.len();
             eight_digits(ZEROS >> bits | first << (64 - bits) | last << 32)?
         }
         None => {

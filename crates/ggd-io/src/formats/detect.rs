@@ -9,6 +9,8 @@ use crate::source::Source;
 
 /// How much of a file is looked at.
 const HEAD_BYTES: usize = 1 << 14;
+/// How many lines must agree for a text to be a table.
+const GRID_LINES: usize = 20;
 
 fn json_ld() -> Format {
     Format::Rdf(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() })
@@ -139,7 +141,9 @@ pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, 
         Some(Format::Table)
     } else if let Some(language) = language(&head) {
         Some(Format::Foreign(language))
-    } else if let Some(format) = of_triples(first).filter(|_| named || !is_text || first.ends_with('.')) {
+    } else if let Some(format) = of_triples(first)
+        && (named || !is_text || first.ends_with('.'))
+    {
         Some(format)
     } else {
         (named || is_edge_list(&head)).then_some(Format::Table)
@@ -148,9 +152,12 @@ pub(crate) fn format_of(source: &Source, named: bool) -> Result<Option<Format>, 
 
 /// Whether the first lines of a text all have the same number of separators, and some.
 fn is_grid(head: &str, separator: char) -> bool {
-    let whole = head.rsplit_once('\n').filter(|_| head.len() >= HEAD_BYTES).map_or(head, |(whole, _)| whole);
+    let whole = match head.rsplit_once('\n') {
+        Some((whole, _)) if head.len() >= HEAD_BYTES => whole,
+        _ => head,
+    };
     let lines = whole.lines().filter(|line| !line.trim().is_empty());
-    let counts: Vec<usize> = lines.take(20).map(|line| line.matches(separator).count()).collect();
+    let counts: Vec<usize> = lines.take(GRID_LINES).map(|line| line.matches(separator).count()).collect();
     counts.len() > usize::from(separator != '\t') && counts.iter().all(|count| *count > 0 && *count == counts[0])
 }
 

@@ -62,7 +62,8 @@ struct Reader {
 pub(crate) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document, FileError> {
     let source = source.as_xml()?;
     let text = source.text(&mut loader.warnings)?;
-    let (mut xml, mut lines) = (quick_xml::Reader::from_str(&text), LineCounter::new(&text));
+    let mut xml = quick_xml::Reader::from_str(&text);
+    let mut lines = LineCounter::new(&text);
     xml.config_mut().expand_empty_elements = true;
     let mut reader = Reader { document: Document::new(&source.name()), ..Reader::default() };
     loop {
@@ -128,17 +129,20 @@ impl Reader {
     }
 
     fn text(&mut self, more: &str) -> Result<(), String> {
-        if let Some(caption) = self.caption.as_mut().filter(|_| self.is_in_caption) {
+        if let Some(caption) = self.caption.as_mut()
+            && self.is_in_caption
+        {
             caption.push_str(more);
         }
         match &mut self.data {
             Some((_, text)) if text.len() + more.len() > limits::FIELD_BYTES => {
                 Err(format!("a value may have at most {} bytes", limits::FIELD_BYTES))
             }
-            data => {
-                data.iter_mut().for_each(|(_, text)| text.push_str(more));
+            Some((_, text)) => {
+                text.push_str(more);
                 Ok(())
             }
+            None => Ok(()),
         }
     }
 
@@ -151,7 +155,7 @@ impl Reader {
         if self.is_in_caption {
             self.caption = Some(String::new());
         }
-        self.is_undirected |= name == "edge" && attributes.get("directed").is_some_and(|own| own == "false");
+        self.is_undirected |= name == "edge" && attributes.get("directed").is_some_and(|flag| flag == "false");
         // What stands inside a value is its content, whatever it is called.
         let name = if self.data.is_some() { "content" } else { name };
         self.path.push(name.to_owned());
@@ -170,23 +174,22 @@ impl Reader {
                 caption: None,
             }),
             "key" => {
-                let (id, own, stated) =
-                    (take("id").ok_or("`<key>` needs an `id`")?, take("ggd.type"), take("attr.type"));
-                let cells = match (own.as_deref(), take("attr.list"), stated.clone()) {
+                let id = take("id").ok_or("`<key>` needs an `id`")?;
+                let ggd_type = take("ggd.type");
+                let stated = take("attr.type");
+                let cells = match (ggd_type.as_deref(), take("attr.list"), stated.clone()) {
                     _ if take("yfiles.type").is_some() => Some(Cells::Ignore),
                     (Some("date"), ..) => Some(Cells::Date),
                     (Some("json"), ..) | (_, Some(_), _) => Some(Cells::Json),
                     (.., stated) => stated.map(|stated| Cells::named(&stated).unwrap_or(Cells::Text)),
                 };
+                let is_ordered = cells.as_ref().is_some_and(|cells| matches!(cells.kind(), Kind::Number | Kind::Date));
                 let key = Key {
                     name: take("attr.name").unwrap_or_else(|| id.clone()).into(),
                     domain: take("for").unwrap_or_else(|| "all".to_owned()),
-                    declared: stated.filter(|_| {
-                        cells.as_ref().is_some_and(|cells| matches!(cells.kind(), Kind::Number | Kind::Date))
-                            && own.is_none()
-                    }),
+                    declared: if is_ordered && ggd_type.is_none() { stated } else { None },
                     cells,
-                    holds_labels: own.as_deref() == Some("labels"),
+                    holds_labels: ggd_type.as_deref() == Some("labels"),
                     default: None,
                 };
                 // APOC gives a key of nodes and one of edges the same id.
@@ -201,18 +204,21 @@ impl Reader {
         self.is_in_caption = false;
         match (self.path.pop().as_deref(), self.path.last().map(String::as_str)) {
             (Some("default"), _) => {
-                self.data.take().into_iter().for_each(|(id, text)| self.keys[&id].default = Some(text))
+                if let Some((id, text)) = self.data.take() {
+                    self.keys[&id].default = Some(text);
+                }
             }
             (Some("data"), parent) => {
-                let holder = self.open.last_mut().filter(|_| matches!(parent, Some("node" | "edge")));
-                let (caption, (key, text)) = (self.caption.take(), self.data.take().unwrap_or_default());
+                let holder = if matches!(parent, Some("node" | "edge")) { self.open.last_mut() } else { None };
+                let caption = self.caption.take();
+                let (key, text) = self.data.take().unwrap_or_default();
                 let Some(open) = holder else {
                     let name = self.keys.get(&key).map_or(&*key, |key| &key.name);
                     self.document.passed_over.push(format!("the data `{name}` of the {}", parent.unwrap_or("file")));
                     return Ok(());
                 };
                 open.caption =
-                    caption.map(|own| own.trim().to_owned()).filter(|own| !own.is_empty()).or(open.caption.take());
+                    caption.map(|text| text.trim().to_owned()).filter(|text| !text.is_empty()).or(open.caption.take());
                 if open.data.insert(key.clone(), text).is_some() {
                     return Err(format!("the key `{key}` is given twice, and a property has one value"));
                 }
@@ -227,22 +233,23 @@ impl Reader {
         let applies =
             |key: &&Key| key.domain == "all" || key.domain == if open.sort == Sort::Node { "node" } else { "edge" };
         for (id, key) in self.keys.iter().filter(|(_, key)| applies(key)) {
-            key.default.iter().for_each(|default| {
-                _ = open.data.entry(id.trim_end_matches('\0').to_owned()).or_insert_with(|| default.clone())
-            });
+            if let Some(default) = &key.default {
+                open.data.entry(id.trim_end_matches('\0').to_owned()).or_insert_with(|| default.clone());
+            }
         }
         let is_marked = self.keys.values().any(|key| key.holds_labels);
-        let (mut labels, mut properties) =
-            (open.attributes.get(if open.sort == Sort::Node { "labels" } else { "label" }).cloned(), Vec::new());
-        let has_own = labels.is_some() || self.keys.values().any(|key| matches!(&*key.name, "labelV" | "labelE"));
+        let mut labels = open.attributes.get(if open.sort == Sort::Node { "labels" } else { "label" }).cloned();
+        let mut properties = Vec::new();
+        let has_labels_apart =
+            labels.is_some() || self.keys.values().any(|key| matches!(&*key.name, "labelV" | "labelE"));
         for (id, text) in &open.data {
             let key = self.keys.get(&format!("{id}\0")).filter(applies).or(self.keys.get(id));
             let name = key.map_or_else(|| id.as_str().into(), |key| key.name.clone());
             let is_label = match (open.sort, &*name) {
                 _ if is_marked => key.is_some_and(|key| key.holds_labels),
                 (Sort::Node, "labelV") | (Sort::Edge, "labelE") => true,
-                (Sort::Node, "labels") | (Sort::Edge, "label") => !has_own || labels.as_ref() == Some(text),
-                (Sort::Node, "label") if !has_own => {
+                (Sort::Node, "labels") | (Sort::Edge, "label") => !has_labels_apart || labels.as_ref() == Some(text),
+                (Sort::Node, "label") if !has_labels_apart => {
                     labels.get_or_insert_with(|| serde_json::json!([text]).to_string());
                     false
                 }
@@ -269,8 +276,12 @@ impl Reader {
                 },
             }
         }
-        if let Some(caption) = open.caption.filter(|_| properties.iter().all(|(key, _)| &**key != "label")) {
-            labels = labels.or((open.sort == Sort::Edge).then(|| caption.clone()));
+        if let Some(caption) = open.caption
+            && properties.iter().all(|(key, _)| &**key != "label")
+        {
+            if open.sort == Sort::Edge && labels.is_none() {
+                labels = Some(caption.clone());
+            }
             properties.push(("label".into(), caption.as_str().into()));
         }
         let labels = labels.map(|labels| split_labels(&labels, open.sort, is_marked)).unwrap_or_default();

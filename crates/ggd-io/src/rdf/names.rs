@@ -58,7 +58,10 @@ fn iri_for(text: &str, prefix: &str) -> NamedNode {
     let is_meant = text.contains("://")
         || ["urn:", "mailto:", "tag:", "tel:", "doi:"].iter().any(|scheme| text.starts_with(scheme));
     let minted = || NamedNode::new_unchecked(format!("{prefix}{}", utf8_percent_encode(text, RESERVED)));
-    NamedNode::new(text).ok().filter(|_| is_meant).unwrap_or_else(minted)
+    match NamedNode::new(text) {
+        Ok(iri) if is_meant => iri,
+        _ => minted(),
+    }
 }
 
 pub(crate) fn iri_for_name(name: &str) -> NamedNode {

@@ -77,7 +77,8 @@ impl Triples {
 
     #[inline]
     fn find_hashed(&self, spelling: &str, hash: u32) -> Option<TermId> {
-        let found = self.index.find(widened(hash), |(term, own)| *own == hash && self.spelling(*term) == spelling);
+        let found =
+            self.index.find(widened(hash), |(term, stored)| *stored == hash && self.spelling(*term) == spelling);
         found.map(|(term, _)| *term)
     }
 

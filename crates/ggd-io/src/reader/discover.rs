@@ -12,6 +12,8 @@ use crate::{FileError, Warning};
 
 /// The manifest that a folder's files are read with.
 const MANIFEST: &str = "manifest.ron";
+/// A longer file is not taken for empty, whatever it holds.
+const BLANK_BYTES: usize = 1 << 10;
 
 #[derive(Default)]
 pub(super) struct Found {
@@ -23,10 +25,19 @@ pub(super) struct Found {
     pub(super) warnings: Vec<Warning>,
 }
 
+/// A file that has been met, and not looked into yet.
+struct Entry {
+    /// As it was given.
+    path: PathBuf,
+    /// Whether the user or a manifest named it, and not only its folder.
+    named: bool,
+    overrides: Overrides,
+}
+
 #[derive(Default)]
 struct Search {
-    /// By canonical path, so that no file is read twice: the path as given, whether it was named, and its overrides.
-    files: IndexMap<PathBuf, (PathBuf, bool, Overrides)>,
+    /// By canonical path, so that no file is read twice.
+    files: IndexMap<PathBuf, Entry>,
     manifests: Vec<PathBuf>,
     /// Whether another engine will read the files. It takes a folder of Parquet as one file.
     is_for_sql: bool,
@@ -34,8 +45,8 @@ struct Search {
 
 impl Search {
     fn add(&mut self, path: &Path, named: bool, overrides: Option<&Overrides>) -> Result<(), FileError> {
-        let (key, extension) =
-            (path.canonicalize().unwrap_or_else(|_| path.to_owned()), Source::unopened(path).stem_and_extension().1);
+        let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let extension = Source::unopened(path).stem_and_extension().1;
         if extension == "ron" && (named || path.ends_with(MANIFEST)) {
             if !self.manifests.contains(&key) {
                 self.manifests.push(key);
@@ -45,13 +56,19 @@ impl Search {
             // What is said of a folder does not undo what was said of one of its files.
             for file in files_below(path)? {
                 let known = file.canonicalize().ok().and_then(|key| self.files.get(&key));
-                let has_own = known.is_some_and(|(.., own)| *own != Overrides::default());
-                self.add(&file, false, overrides.filter(|_| !has_own))?;
+                let has_entry = known.is_some_and(|entry| entry.overrides != Overrides::default());
+                self.add(&file, false, if has_entry { None } else { overrides })?;
             }
         } else {
-            let entry = self.files.entry(key).or_insert_with(|| (path.to_owned(), false, Overrides::default()));
-            entry.1 |= named;
-            overrides.into_iter().for_each(|overrides| entry.2 = overrides.clone());
+            let entry = self.files.entry(key).or_insert_with(|| Entry {
+                path: path.to_owned(),
+                named: false,
+                overrides: Overrides::default(),
+            });
+            entry.named |= named;
+            if let Some(overrides) = overrides {
+                entry.overrides = overrides.clone();
+            }
         }
         Ok(())
     }
@@ -59,7 +76,9 @@ impl Search {
 
 impl Found {
     fn pass_over(&mut self, source: &Source, reason: &str, warns: bool) {
-        self.warnings.extend(warns.then(|| source.warning(format!("skipped: {reason}"))));
+        if warns {
+            self.warnings.push(source.warning(format!("skipped: {reason}")));
+        }
         self.passed_over.push((source.path.clone(), reason.to_owned()));
     }
 
@@ -71,13 +90,15 @@ impl Found {
         source.encoding =
             overrides.encoding.as_ref().map(encoding).transpose()?.filter(|encoding| encoding.is_ascii_compatible());
         let (stem, extension) = source.stem_and_extension();
-        let is_empty = || source.head(1 << 10).is_ok_and(|(head, is_whole)| is_whole && head.trim_ascii().is_empty());
+        let is_empty =
+            || source.head(BLANK_BYTES).is_ok_and(|(head, is_whole)| is_whole && head.trim_ascii().is_empty());
         let describes_table = overrides.columns.is_some() || overrides.separator.is_some();
-        match if describes_table && extension != "parquet" && named {
+        let format = if describes_table && extension != "parquet" && named {
             Some(Format::Table)
         } else {
             format_of(&source, named)?
-        } {
+        };
+        match format {
             Some(Format::Table | Format::Json | Format::Graphml) if !named && is_empty() => {
                 self.pass_over(&source, "this file is empty", !crate::formats::table::is_part(&source));
             }
@@ -108,7 +129,8 @@ impl Found {
 }
 
 pub(super) fn discover(inputs: &[Input], is_for_sql: bool) -> Result<Found, FileError> {
-    let (mut search, mut found) = (Search { is_for_sql, ..Search::default() }, Found::default());
+    let mut search = Search { is_for_sql, ..Search::default() };
+    let mut found = Found::default();
     for (number, input) in (1..).zip(inputs) {
         match input {
             Input::Path(path) => search.add(path, true, None)?,
@@ -123,7 +145,7 @@ pub(super) fn discover(inputs: &[Input], is_for_sql: bool) -> Result<Found, File
             }
         }
     }
-    for (path, named, overrides) in search.files.into_values() {
+    for Entry { path, named, overrides } in search.files.into_values() {
         let source = Source::unopened(&path);
         let is_opened = named && !(is_for_sql && source.stem_and_extension().1 == "parquet");
         if overrides.skip {
@@ -132,7 +154,9 @@ pub(super) fn discover(inputs: &[Input], is_for_sql: bool) -> Result<Found, File
             found.add(if is_opened { Source::new(&path)? } else { source }, named, overrides)?;
         }
     }
-    if let (true, Some(first)) = (found.files.is_empty(), inputs.first()) {
+    if found.files.is_empty()
+        && let Some(first) = inputs.first()
+    {
         let skipped = found.warnings.first().map(|warning| format!(" ({warning})")).unwrap_or_default();
         return Err(FileError::new(first.name(), format!("no graph files were found{skipped}"))
             .with_help("ggd reads CSV, Parquet, JSON, GraphML and RDF"));

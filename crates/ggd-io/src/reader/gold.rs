@@ -26,8 +26,13 @@ pub(crate) fn read(path: &Path, is_id: impl Fn(&str) -> bool) -> Result<Vec<[Str
         dialect = sniff(&source, Some(b' '))?;
     }
     // pandas writes the whole numbers of a column with gaps as `2.0`.
-    let id =
-        |cell: &str| cell.trim().strip_suffix(".0").filter(|_| !is_id(cell.trim())).unwrap_or(cell.trim()).to_owned();
+    let id = |cell: &str| {
+        let cell = cell.trim();
+        match cell.strip_suffix(".0") {
+            Some(whole) if !is_id(cell) => whole.to_owned(),
+            _ => cell.to_owned(),
+        }
+    };
     let is_id = |cell: &str| is_id(&id(cell));
     let mut header: Vec<String> = dialect.header.iter().map(|heading| heading.to_lowercase()).collect();
     if dialect.header.iter().filter(|cell| is_id(cell)).count() >= 2 {
@@ -44,10 +49,10 @@ pub(crate) fn read(path: &Path, is_id: impl Fn(&str) -> bool) -> Result<Vec<[Str
     let is_stated =
         |at: &usize| ["label", "gold", "match"].contains(&&*header[*at]) || (is_named_so(at) && holds_verdicts(at));
     let by_cells = || (2..header.len()).rfind(holds_verdicts);
-    let marked = (0..header.len()).rfind(is_stated).or_else(by_cells).filter(|_| header.len() > 2);
+    let marked = if header.len() > 2 { (0..header.len()).rfind(is_stated).or_else(by_cells) } else { None };
     // The `label` in a file of links is the label of the edges.
     let marked = marked
-        .inspect(|at| columns.retain(|own| own != at))
+        .inspect(|at| columns.retain(|column| column != at))
         .filter(|at| cells(*at).any(|cell| verdict(cell).is_some() || cell.parse::<f64>().is_ok()));
     let is_row_number = |at: usize| ["", "_id", "id", "index", "pair_id", "row", "unnamed: 0"].contains(&&*header[at]);
     let holds_ids = |at: usize| cells(at).take(SAMPLE).any(is_id);

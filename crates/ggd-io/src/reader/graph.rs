@@ -243,7 +243,8 @@ impl<'a> GraphReader<'a> {
     /// What the tables hold, from their headers and first rows alone.
     #[doc(hidden)]
     pub fn catalog(&self, paths: &[impl AsRef<Path>]) -> Result<(Vec<Table>, Vec<Warning>), FileError> {
-        let (mut loader, mut found) = (self.loader(), discover::discover(&Input::of_paths(paths), true)?);
+        let mut loader = self.loader();
+        let mut found = discover::discover(&Input::of_paths(paths), true)?;
         let convert = Remedy::ConvertToTables.between("turn it into plain tables with ", "");
         if let Some(file) = found.files.iter().find(|file| !file.format.is_table()) {
             return Err(file.source.error("SQL runs on tables, and this file is not one").with_advice(convert));

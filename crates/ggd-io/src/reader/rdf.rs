@@ -14,6 +14,9 @@ use crate::remedy::Remedy;
 use crate::source::{Source, files_below};
 use crate::{FileError, Warning};
 
+/// How much of a file is searched for rules that are no RDF.
+const HEAD_BYTES: usize = 1 << 16;
+
 /// RDF files that have been found, and not read yet.
 #[derive(Debug, Default)]
 pub struct RdfFiles {
@@ -42,15 +45,15 @@ fn syntax_of(source: &Source, named: bool) -> Option<RdfFormat> {
     if let Ok(Some(Format::Rdf(syntax))) = format_of(source, named) { Some(syntax) } else { None }
 }
 
-/// A look at a path that is given for rules. While it is held, a pipe can still be read.
+/// Tells whether a path that is given for rules holds RDF. While it is held, a pipe can still be read.
 #[derive(Debug)]
-pub struct Glance {
+pub struct RdfProbe {
     /// Whether it is RDF, or a folder that has RDF and no other rules.
     pub is_rdf: bool,
     _source: Option<Source>,
 }
 
-impl Glance {
+impl RdfProbe {
     /// Looks at a path. What is wrong with it is left to its reader to say.
     pub fn at(path: &Path) -> Self {
         Self::at_input(&Input::Path(path.to_owned()))
@@ -63,14 +66,15 @@ impl Glance {
         {
             let sources: Vec<Source> = files_below(path).iter().flatten().map(|file| Source::unopened(file)).collect();
             let has_rules = |source: &Source| matches!(&*source.stem_and_extension().1, "ggd" | "dlgp" | "dlp");
-            let is_rdf = !sources.iter().any(has_rules) && sources.iter().any(|own| syntax_of(own, false).is_some());
+            let is_rdf =
+                !sources.iter().any(has_rules) && sources.iter().any(|source| syntax_of(source, false).is_some());
             return Self { is_rdf, _source: None };
         }
         // Relational constraints and DLGP can start as Turtle does.
         let has_rules = |source: &Source| {
             let is_rule = |line: &str| line.starts_with("fc ") || line.starts_with("egc ") || line.contains(") :-");
             source
-                .head(1 << 16)
+                .head(HEAD_BYTES)
                 .is_ok_and(|(head, _)| String::from_utf8_lossy(&head).lines().map(str::trim).any(is_rule))
         };
         let is_rdf = |source: &Source| match syntax_of(source, true) {
@@ -91,13 +95,17 @@ impl RdfFiles {
 
     /// The same for any inputs.
     pub fn among(inputs: &[Input]) -> Result<Self, FileError> {
-        let (mut files, mut seen) = (Self::default(), std::collections::BTreeSet::new());
+        let mut files = Self::default();
+        let mut seen = std::collections::BTreeSet::new();
         for input in inputs {
-            let (is_named, mut has_any) = (!input.is_folder(), false);
+            let is_named = !input.is_folder();
+            let mut has_any = false;
             for source in input.sources()? {
                 let Some(syntax) = syntax_of(&source, is_named) else {
                     let is_data = !is_named && matches!(format_of(&source, false), Ok(Some(_)));
-                    files.warnings.extend(is_data.then(|| source.warning("skipped: this is not RDF")));
+                    if is_data {
+                        files.warnings.push(source.warning("skipped: this is not RDF"));
+                    }
                     continue;
                 };
                 has_any = true;
@@ -136,8 +144,8 @@ impl RdfFiles {
 
     /// Reads them as one graph. `progress` hears the share that has been read.
     pub fn read(&mut self, progress: impl Fn(f64)) -> Result<Triples, FileError> {
-        let (total, read) =
-            (self.sources.iter().map(|(source, _)| source.size()).sum::<u64>(), std::cell::Cell::new(0));
+        let total = self.sources.iter().map(|(source, _)| source.size()).sum::<u64>();
+        let read = std::cell::Cell::new(0);
         parse::read_all(&self.sources, &self.map, &mut self.warnings, |bytes| {
             read.set(read.get() + bytes);
             progress(read.get() as f64 / total.max(1) as f64);

@@ -54,7 +54,9 @@ pub fn read_relation(
 
 /// The same for any inputs.
 pub fn read_relation_from(inputs: &[Input], arity: usize, skip_bad_rows: bool) -> Result<LoadedRelation, FileError> {
-    let (mut loaded, mut triples, mut flaws) = (LoadedRelation::default(), Vec::new(), Flaws::default());
+    let mut loaded = LoadedRelation::default();
+    let mut triples = Vec::new();
+    let mut flaws = Flaws::default();
     for input in inputs {
         let before = loaded.paths.len();
         for source in input.sources()? {

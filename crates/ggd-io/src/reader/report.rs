@@ -63,16 +63,18 @@ fn role(table: &Table) -> String {
 
 /// The settings that state a table's guesses. What its header or its file's name states needs none.
 fn settings(table: &Table, part: &Part) -> Vec<String> {
-    let (stated, mut settings) = (&part.overrides, Vec::new());
+    let stated = &part.overrides;
+    let mut settings = Vec::new();
     let mut set = |name: &str, value: Option<String>| settings.extend(value.map(|value| format!("{name}: {value}")));
     let heading = |column: usize| &table.fields[column].heading;
     let separator = part.dialect.as_ref().map(|dialect| char::from(dialect.separator));
-    set("separator", separator.filter(|own| *own != '\0' && *own != ' ').or(stated.separator).as_ref().map(ron));
+    set("separator", separator.filter(|mark| *mark != '\0' && *mark != ' ').or(stated.separator).as_ref().map(ron));
     set("quotes", stated.quotes.as_ref().map(ron));
     set("array_separator", stated.array_separator.as_ref().map(ron));
     set("columns", stated.columns.as_ref().map(ron));
     set("missing", (!stated.missing.is_empty()).then(|| ron(&stated.missing)));
-    let (node, edge) = (table.node.as_ref().filter(|_| table.is_plain), table.edge.as_ref().filter(|_| table.is_plain));
+    let node = if table.is_plain { table.node.as_ref() } else { None };
+    let edge = if table.is_plain { table.edge.as_ref() } else { None };
     set("role", node.map(|_| "Nodes").or(edge.map(|_| "Edges")).map(str::to_owned));
     let edge_label = edge.filter(|edge| edge.label_column.is_none()).map(|edge| ron(&edge.label.as_slice()));
     set("labels", node.map(|node| ron(&node.labels)).or(edge_label).or(stated.labels.as_ref().map(ron)));
@@ -89,8 +91,11 @@ fn settings(table: &Table, part: &Part) -> Vec<String> {
     let mut types = stated.types.clone();
     for field in table.fields.iter().filter(|field| field.cells == Cells::Infer && !field.heading.is_empty()) {
         // A stated type would turn the words for "no value" into values, or into errors.
-        let settled = field.settled.clone().filter(|_| field.nulls.is_empty());
-        types.extend(settled.map(|cells| (field.heading.clone(), cells)));
+        if field.nulls.is_empty()
+            && let Some(cells) = &field.settled
+        {
+            types.insert(field.heading.clone(), cells.clone());
+        }
     }
     let types: Vec<String> =
         types.iter().map(|(column, cells)| format!("\n            {}: {},", ron(column), ron(cells))).collect();
@@ -118,14 +123,14 @@ impl FileReport {
                 });
                 of_nodes
                     || of_edges
-                    || [Sort::Node, Sort::Edge].iter().any(|sort| table.keyed(*sort).any(|(own, ..)| own == at))
+                    || [Sort::Node, Sort::Edge].iter().any(|sort| table.keyed(*sort).any(|(keyed, ..)| keyed == at))
             };
             let unused = table.fields.iter().enumerate().filter(|(at, _)| !is_used(*at));
             let above = dialect.map(|dialect| dialect.header_line - 1).filter(|lines| *lines > 0);
             let above = above.map(|lines| if lines == 1 { "line 1".to_owned() } else { format!("lines 1 to {lines}") });
             Self {
                 path: part.source.path.clone(),
-                separator: dialect.map(|dialect| char::from(dialect.separator)).filter(|own| *own != '\0'),
+                separator: dialect.map(|dialect| char::from(dialect.separator)).filter(|mark| *mark != '\0'),
                 role: if number == 0 { role(table) } else { format!("more rows of {}", table.parts[0].source.name()) },
                 passed_over: above
                     .into_iter()
@@ -134,7 +139,7 @@ impl FileReport {
                 settings: if number == 0 {
                     settings(table, part)
                 } else {
-                    Vec::from_iter(part.overrides.columns.iter().map(|own| format!("columns: {}", ron(own))))
+                    Vec::from_iter(part.overrides.columns.iter().map(|names| format!("columns: {}", ron(names))))
                 },
                 ..Self::default()
             }
@@ -149,7 +154,7 @@ pub(super) fn completed(
     warnings: &[Warning],
 ) -> Result<Vec<FileReport>, FileError> {
     let mut by_path: rustc_hash::FxHashMap<PathBuf, FileReport> =
-        reports.into_iter().map(|own| (own.path.clone(), own)).collect();
+        reports.into_iter().map(|report| (report.path.clone(), report)).collect();
     let mut all = Vec::new();
     for File { source, format, overrides } in &found.files {
         let mut report = by_path.remove(&source.path).expect("each file that was read has a report");
@@ -157,7 +162,9 @@ pub(super) fn completed(
             let is_guessed = source.guessed_encoding().is_some_and(|guess| warnings.contains(&guess));
             let encoding = source.as_xml()?.encoding_name(is_guessed)?;
             let is_stated = (is_guessed && !matches!(format, Format::Rdf(_))) || overrides.encoding.is_some();
-            report.settings.extend(is_stated.then(|| format!("encoding: {}", ron(&encoding))));
+            if is_stated {
+                report.settings.push(format!("encoding: {}", ron(&encoding)));
+            }
             report.encoding = Some(encoding);
         }
         all.push(FileReport { format: Some(format.name()), ..report });
@@ -175,7 +182,8 @@ pub(super) fn completed(
 fn relative(path: &Path, folder: &Path) -> PathBuf {
     let real = |path: &Path| Path::new(".").join(path).canonicalize().unwrap_or_else(|_| path.to_owned());
     // The file's own name gives labels, so it is kept even if it is a link.
-    let (path, folder) = (real(path.parent().unwrap_or(path)).join(path.file_name().unwrap_or_default()), real(folder));
+    let path = real(path.parent().unwrap_or(path)).join(path.file_name().unwrap_or_default());
+    let folder = real(folder);
     let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
     folder
         .components()

@@ -56,8 +56,10 @@ impl Schema {
         warnings: &mut Vec<Warning>,
     ) -> Result<(), FileError> {
         let syntax = |error| FileError::syntax(source.name(), text, error);
-        let (mut scanner, mut lines) = (Scanner::new(text), LineCounter::new(text));
-        let (mut passed_over, mut has_constraints) = (Vec::new(), false);
+        let mut scanner = Scanner::new(text);
+        let mut lines = LineCounter::new(text);
+        let mut passed_over = Vec::new();
+        let mut has_constraints = false;
         while let Some(mut tokens) = scanner.statement().map_err(syntax)? {
             let line = lines.line_at(tokens.offset());
             let remark = match statements::read(&mut tokens).map_err(syntax)? {
@@ -70,10 +72,10 @@ impl Schema {
                     self.create(creation, line).map_err(|cause| source.error(cause).at(line))?
                 }
                 Statement::DropNamed(name) => {
-                    self.remove(&format!("constraint named `{name}`"), |own| own.name.as_ref() == Some(&name))
+                    self.remove(&format!("constraint named `{name}`"), |created| created.name.as_ref() == Some(&name))
                 }
                 Statement::DropDescribed(described) => {
-                    self.remove("such constraint", |own| own.constraint.means_the_same_as(&described))
+                    self.remove("such constraint", |created| created.constraint.means_the_same_as(&described))
                 }
                 Statement::DropAll => self.remove("constraint", |_| true),
             };
@@ -103,7 +105,7 @@ impl Schema {
     fn create(&mut self, creation: Creation, line: usize) -> Result<Option<String>, NameTaken> {
         let Creation { name, if_not_exists, constraint } = creation;
         if let Some(name) = &name
-            && let Some(namesake) = self.in_force.iter().find(|own| own.name.as_ref() == Some(name))
+            && let Some(namesake) = self.in_force.iter().find(|created| created.name.as_ref() == Some(name))
         {
             let file = self.scripts.get(namesake.script).map(|earlier| format!(" of {}", earlier.name()));
             let taken = NameTaken { name: name.clone(), line: namesake.line, file };
@@ -114,7 +116,7 @@ impl Schema {
             };
         }
         let is_repeat =
-            (if_not_exists || name.is_none()) && self.in_force.iter().any(|own| own.constraint == constraint);
+            (if_not_exists || name.is_none()) && self.in_force.iter().any(|created| created.constraint == constraint);
         if !is_repeat {
             self.in_force.push(Created { name, constraint, script: self.scripts.len(), line });
         }
@@ -124,7 +126,7 @@ impl Schema {
     /// Gives a remark if there was nothing to remove.
     fn remove(&mut self, what: &str, is_meant: impl Fn(&Created) -> bool) -> Option<String> {
         let before = self.in_force.len();
-        self.in_force.retain(|own| !is_meant(own));
+        self.in_force.retain(|created| !is_meant(created));
         (self.in_force.len() == before).then(|| format!("nothing is dropped, because no {what} is in force there"))
     }
 
@@ -133,7 +135,7 @@ impl Schema {
         if let (Some(last), []) = (self.scripts.last(), &self.in_force[..]) {
             return Err(last.error("no constraint is left in force at the end of this Cypher script"));
         }
-        let mut taken: FxHashSet<String> = self.in_force.iter().filter_map(|own| own.name.clone()).collect();
+        let mut taken: FxHashSet<String> = self.in_force.iter().filter_map(|created| created.name.clone()).collect();
         taken.extend(others.iter().map(|name| (*name).to_owned()));
         let mut fresh = |wanted: String| {
             let numbered = (2..).map(|number: usize| format!("{wanted}_{number}"));
@@ -142,15 +144,21 @@ impl Schema {
         };
         let mut translated = Vec::new();
         for (script, source) in self.scripts.into_iter().enumerate() {
-            let (mut text, mut lines, mut losses) = (String::new(), Vec::new(), BTreeMap::<_, Vec<String>>::new());
-            for Created { name, constraint, line, .. } in self.in_force.iter().filter(|own| own.script == script) {
+            let mut text = String::new();
+            let mut lines = Vec::new();
+            let mut losses = BTreeMap::<_, Vec<String>>::new();
+            for Created { name, constraint, line, .. } in
+                self.in_force.iter().filter(|created| created.script == script)
+            {
                 let name = name.clone().unwrap_or_else(|| fresh(constraint.readable_name()));
                 // Parsed one by one, so that a constraint beyond the limits of a rule is refused at its own line.
                 let rules = constraint.rules(&name, &mut fresh).parse::<RuleSet>();
                 let rules = rules.map_err(|error| source.error(error.message).at(*line))?;
                 text += &rules.to_string();
                 lines.extend(rules.iter().map(|_| *line));
-                constraint.losses().into_iter().for_each(|loss| losses.entry(loss).or_default().push(line.to_string()));
+                for loss in constraint.losses() {
+                    losses.entry(loss).or_default().push(line.to_string());
+                }
             }
             for (loss, mut lines) in losses {
                 lines.dedup();

@@ -53,7 +53,8 @@ impl RuleFiles {
 
     /// The files as one rule file, with their comments. See [`Document::rewritten`] for what `edit` does.
     pub fn rewritten(&self, mut edit: impl FnMut(usize, &str) -> Option<String>) -> String {
-        let (mut text, mut before) = (String::new(), 0);
+        let mut text = String::new();
+        let mut before = 0;
         for document in &self.documents {
             text += &document.rewritten(|position, item| edit(before + position, item));
             before += document.item_count();

@@ -54,7 +54,8 @@ pub(super) fn is_chasebench(text: &str) -> bool {
 /// Rules without a label are numbered after `stem`.
 pub(super) fn read(text: &str, dialect: Dialect, stem: &str) -> Parsed<Statements> {
     let mut parser = Parser { text, at: 0, prefixes: FxHashMap::default(), base: "", top: None, dialect };
-    let (mut all, mut names) = (Statements::default(), FxHashSet::default());
+    let mut all = Statements::default();
+    let mut names = FxHashSet::default();
     while !parser.rest().is_empty() {
         if parser.take("@") {
             parser.directive()?;
@@ -69,9 +70,10 @@ pub(super) fn read(text: &str, dialect: Dialect, stem: &str) -> Parsed<Statement
                 // Labels are only comments in DLGP, so they may repeat.
                 let numbered = (all.rules.len() + 1..).map(|number| format!("{}_{number}", label.unwrap_or(stem)));
                 let name = label.map(str::to_owned).into_iter().chain(numbered).find(|name| names.insert(name.clone()));
-                let (name, mut atoms) = (Name::from(name.expect("numbers never run out")), Atoms::default());
-                let (source, target) =
-                    (parser.side(&body, &mut atoms), head.map(|head| parser.side(&head, &mut atoms)));
+                let name = Name::from(name.expect("numbers never run out"));
+                let mut atoms = Atoms::default();
+                let source = parser.side(&body, &mut atoms);
+                let target = head.map(|head| parser.side(&head, &mut atoms));
                 all.rules.push(Imported {
                     span: start..parser.at,
                     rule: Written { name, annotations: Vec::new(), source, target },
@@ -112,7 +114,8 @@ impl<'t> Parser<'t> {
 
     /// A name. One that is no variable may have dots within it, and after a prefix, escapes.
     fn word(&mut self) -> &'t str {
-        let (rest, is_plain) = (self.rest(), |c: char| c.is_alphanumeric() || c == '_');
+        let rest = self.rest();
+        let is_plain = |c: char| c.is_alphanumeric() || c == '_';
         let is_local = self.text[..self.at].ends_with(':');
         let has_dots = is_local
             || !self.text[..self.at].ends_with('?') && (self.dialect == Dialect::ChaseBench || !is_capital(rest));
@@ -126,7 +129,7 @@ impl<'t> Parser<'t> {
                 _ => is_plain(c) || is_local && (c == '\\' || rest[..at].ends_with('\\')),
             }
         };
-        let word = &rest[..rest.char_indices().find(|own| !is_part(own)).map_or(rest.len(), |(at, _)| at)];
+        let word = &rest[..rest.char_indices().find(|next| !is_part(next)).map_or(rest.len(), |(at, _)| at)];
         self.at += word.len();
         word
     }
@@ -176,7 +179,8 @@ impl<'t> Parser<'t> {
         if let Some(iri) = self.enclosed('<', '>')? {
             return Ok(if iri.contains(':') { iri.to_owned() } else { format!("{}{iri}", self.base) });
         }
-        let (start, word) = (self.at, self.word());
+        let start = self.at;
+        let word = self.word();
         if self.text[self.at..].starts_with(':') && !self.text[self.at..].starts_with(":-") {
             let undeclared = || {
                 SyntaxError::new(
@@ -202,7 +206,8 @@ impl<'t> Parser<'t> {
             return Ok(Argument::Constant(text));
         }
         let is_marked = self.dialect == Dialect::ChaseBench && self.take("?");
-        let (written, name) = (self.rest(), self.name()?);
+        let written = self.rest();
+        let name = self.name()?;
         let is_variable =
             is_marked || self.dialect == Dialect::Dlgp && is_capital(written) && written.starts_with(&name);
         Ok(if is_variable { Argument::Variable(name) } else { Argument::Constant(name) })
@@ -275,7 +280,7 @@ impl<'t> Parser<'t> {
                 (Some(name), [only]) if self.top.as_ref() == Some(name) => _ = atoms.any(only),
                 (Some(name), _) => atoms.atom(name, arguments),
                 (None, both) => {
-                    both.iter().for_each(|own| _ = atoms.any(own));
+                    both.iter().for_each(|argument| _ = atoms.any(argument));
                     atoms.compare([&both[0], &both[1]], true);
                 }
             }

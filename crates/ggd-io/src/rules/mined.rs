@@ -37,9 +37,12 @@ pub(super) fn is_in(text: &str) -> bool {
 
 /// The rules, numbered after `stem`.
 pub(super) fn read(text: &str, stem: &str) -> Result<Vec<Imported>, SyntaxError> {
-    let (mut rules, mut start, mut columns) = (Vec::new(), 0, None);
+    let mut rules = Vec::new();
+    let mut start = 0;
+    let mut columns = None;
     for line in text.split_inclusive('\n') {
-        let (span, line) = (start..start + line.len(), line.trim_end_matches(['\n', '\r']));
+        let span = start..start + line.len();
+        let line = line.trim_end_matches(['\n', '\r']);
         start = span.end;
         if let Some(header) = Columns::of_header(line) {
             columns = Some(header);
@@ -62,7 +65,7 @@ pub(super) fn read(text: &str, stem: &str) -> Result<Vec<Imported>, SyntaxError>
             continue;
         };
         let (source, target) = atoms::read([body, head], variables, &mut Atoms::default()).map_err(fault)?;
-        let annotations = Vec::from_iter(row.confidence.map(|own| ("confidence".into(), Value::Number(own))));
+        let annotations = Vec::from_iter(row.confidence.map(|share| ("confidence".into(), Value::Number(share))));
         rules.push(Imported { span, rule: Written { name, annotations, source, target: Some(target) } });
     }
     Ok(rules)

@@ -89,11 +89,15 @@ struct Reader<'d> {
 impl Reader<'_> {
     /// If it is `one_of_several` inputs, its own name stays in the names of its files.
     fn folder(&mut self, folder: &Path, one_of_several: bool) -> Result<(), FileError> {
-        let (before, mut others) = (self.files.documents.len() + self.schema.script_count(), Vec::new());
-        let top = folder.file_name().filter(|_| one_of_several).map_or(Path::new(""), Path::new);
+        let before = self.files.documents.len() + self.schema.script_count();
+        let mut others = Vec::new();
+        let top = match folder.file_name() {
+            Some(name) if one_of_several => Path::new(name),
+            _ => Path::new(""),
+        };
         for path in files_below(folder)? {
-            let (source, name) =
-                (Source::unopened(&path), path.strip_prefix(folder).expect("it lies below the folder"));
+            let source = Source::unopened(&path);
+            let name = path.strip_prefix(folder).expect("it lies below the folder");
             let is_output = || {
                 let head = Source::new(&path).and_then(|source| source.head(HEAD_BYTES));
                 head.is_ok_and(|(head, _)| Notation::of_output(&String::from_utf8_lossy(&head)).is_some())
@@ -107,7 +111,10 @@ impl Reader<'_> {
         let not_read = (!others.is_empty()).then(|| format!("no rules were found in {}", others.join(", ")));
         if self.files.documents.len() + self.schema.script_count() == before {
             let error = FileError::new(folder.display(), "this folder has no rule files");
-            return Err(not_read.into_iter().fold(error, FileError::with_help));
+            return Err(match not_read {
+                Some(help) => error.with_help(help),
+                None => error,
+            });
         }
         self.files.passed_over.extend(not_read.map(|message| Warning::new(folder.display(), message)));
         Ok(())
@@ -119,15 +126,17 @@ impl Reader<'_> {
         if shiner::holds_matches(&source) {
             return Ok(false);
         }
-        let (text, extension) = (source.text(&mut self.files.warnings)?, source.stem_and_extension().1);
+        let text = source.text(&mut self.files.warnings)?;
+        let extension = source.stem_and_extension().1;
         let syntax = |error: SyntaxError| FileError::syntax(source.name(), &text, error);
         self.files.paths.push(path.to_owned());
-        let (first, notation) = (self.files.places.len(), Notation::of(&extension, &text));
+        let first = self.files.places.len();
+        let notation = Notation::of(&extension, &text);
         let content = match notation {
             None if reach == Reach::InFolder => return Ok(false),
             None | Some(Notation::Native) => {
-                let (document, mut lines) =
-                    (Document::parse(&text, self.distances).map_err(syntax)?, LineCounter::new(&text));
+                let document = Document::parse(&text, self.distances).map_err(syntax)?;
+                let mut lines = LineCounter::new(&text);
                 for (at, lint) in document.lints() {
                     self.files.warnings.push(source.warning(format!("on line {}, {lint}", lines.line_at(*at))));
                 }
@@ -151,7 +160,8 @@ impl Reader<'_> {
                 Content::Cypher
             }
             Some(notation) => {
-                match (shiner::named_files(&source, &text).filter(|_| notation == Notation::Shiner), reach) {
+                let named = if notation == Notation::Shiner { shiner::named_files(&source, &text) } else { None };
+                match (named, reach) {
                     (None, _) => self.foreign(&source, text, notation)?,
                     (Some(paths), Reach::Named) => {
                         for path in &paths {
@@ -174,10 +184,10 @@ impl Reader<'_> {
     }
 
     fn import(&mut self, source: &Source, text: &str, notation: Notation) -> Result<Vec<Imported>, FileError> {
-        let (whole_stem, warnings) = (source.stem_and_extension().0, &mut self.files.warnings);
-        let (stem, syntax) = (whole_stem.split('.').next().unwrap_or(&whole_stem), |error| {
-            FileError::syntax(source.name(), text, error)
-        });
+        let whole_stem = source.stem_and_extension().0;
+        let warnings = &mut self.files.warnings;
+        let stem = whole_stem.split('.').next().unwrap_or(&whole_stem);
+        let syntax = |error| FileError::syntax(source.name(), text, error);
         let dialect = match notation {
             Notation::Shiner => return shiner::read(source, text, stem, warnings),
             Notation::Printed => return shiner::text::read(source, text, stem, warnings),
@@ -202,11 +212,14 @@ impl Reader<'_> {
     }
 
     fn foreign(&mut self, source: &Source, text: String, notation: Notation) -> Result<Content, FileError> {
-        let (mut printed, mut lines, mut spans, mut counter) =
-            (String::new(), Vec::new(), Vec::new(), LineCounter::new(&text));
+        let mut printed = String::new();
+        let mut lines = Vec::new();
+        let mut spans = Vec::new();
+        let mut counter = LineCounter::new(&text);
         for Imported { span, mut rule } in self.import(source, &text, notation)? {
             self.make_unique(&mut rule, &source.path);
-            let (name, line) = (rule.name.clone(), counter.line_at(span.start));
+            let name = rule.name.clone();
+            let line = counter.line_at(span.start);
             let rule =
                 Rule::try_from(rule).map_err(|error| source.error(format!("in rule `{name}`, {error}")).at(line))?;
             printed += &format!("{rule}\n");
@@ -223,7 +236,7 @@ impl Reader<'_> {
             return;
         }
         let folder =
-            path.parent().and_then(Path::file_name).map(|own| format!("{}_{}", own.to_string_lossy(), rule.name));
+            path.parent().and_then(Path::file_name).map(|parent| format!("{}_{}", parent.to_string_lossy(), rule.name));
         let whole = format!("{} {}", path.display(), rule.name);
         rule.name = folder.filter(|name| !is_taken(name)).unwrap_or(whole).into();
     }
@@ -281,7 +294,8 @@ impl Reader<'_> {
                 ));
             }
         }
-        let (file, mut counter) = (Arc::<str>::from(source.name()), LineCounter::new(document.text()));
+        let file = Arc::<str>::from(source.name());
+        let mut counter = LineCounter::new(document.text());
         let line = |position: usize| match origin {
             Origin::Written => Some(counter.line_at(document.span(position).start)),
             Origin::Translated(lines) => lines.get(position).copied(),

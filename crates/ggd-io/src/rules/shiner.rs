@@ -88,7 +88,7 @@ struct Comparison {
 fn optional_word<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Name>, D::Error> {
     match Json::deserialize(from)? {
         Json::Null => Ok(None),
-        own @ (Json::String(_) | Json::Number(_)) => Ok(Some(spelling(&own).into())),
+        word @ (Json::String(_) | Json::Number(_)) => Ok(Some(spelling(&word).into())),
         _ => Err(serde::de::Error::custom("expected a name")),
     }
 }
@@ -105,12 +105,15 @@ pub(super) fn holds_matches(source: &Source) -> bool {
 
 /// The files that a `config.json` names, if this is one.
 pub(super) fn named_files(source: &Source, text: &str) -> Option<Vec<PathBuf>> {
-    let config: Config = serde_json::from_str(text).ok().filter(|_| text.trim_start().starts_with('{'))?;
-    let own = source.path.parent().unwrap_or(Path::new("."));
+    if !text.trim_start().starts_with('{') {
+        return None;
+    }
+    let config: Config = serde_json::from_str(text).ok()?;
+    let folder = source.path.parent().unwrap_or(Path::new("."));
     let file = |name: &String| {
         let name = if name.ends_with(".json") { name.clone() } else { format!("{name}.json") };
         // Their paths are often those of the machine that the configuration was written on.
-        Some(own.join(&config.path).join(&name)).filter(|path| path.exists()).unwrap_or_else(|| own.join(name))
+        Some(folder.join(&config.path).join(&name)).filter(|path| path.exists()).unwrap_or_else(|| folder.join(name))
     };
     Some(config.names.iter().map(file).collect())
 }
@@ -143,17 +146,19 @@ fn translate(
     stem: &str,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Imported>, FileError> {
-    let (mut rules, count) = (Vec::new(), all.len());
+    let mut rules = Vec::new();
+    let count = all.len();
     for (number, (span, mut ggd)) in (1_usize..).zip(all) {
-        let (name, mut notes) = (if count == 1 { stem.to_owned() } else { format!("{stem}_{number}") }, Vec::new());
+        let name = if count == 1 { stem.to_owned() } else { format!("{stem}_{number}") };
+        let mut notes = Vec::new();
         ggd.rename_new_edges();
         let fault = |cause: String| {
             source.error(format!("rule `{name}` {cause}")).at(LineCounter::new(text).line_at(span.start))
         };
         let draft = ggd.translate(&name, &mut notes).map_err(fault)?;
         warnings.extend(notes.into_iter().map(|note| source.warning(format!("in rule `{name}`, {note}"))));
-        let confidence = ggd.others.get("confidence").and_then(|own| spelling(own).parse().ok());
-        let annotations = Vec::from_iter(confidence.map(|own| ("confidence".into(), Value::Number(own))));
+        let confidence = ggd.others.get("confidence").and_then(|json| spelling(json).parse().ok());
+        let annotations = Vec::from_iter(confidence.map(|share| ("confidence".into(), Value::Number(share))));
         rules.push(Imported { span, rule: Written { annotations, ..draft.into() } });
     }
     Ok(rules)
@@ -192,8 +197,10 @@ impl Ggd {
             }
             let numbered = (2_usize..).map(|number| Name::from(format!("{}_{number}", edge.variable)));
             let new = numbered.into_iter().find(|name| !taken.contains(name)).expect("numbers never run out");
-            let mentions =
-                self.target_conditions.iter_mut().flat_map(|own| std::iter::once(&mut own.var1).chain(&mut own.var2));
+            let mentions = self
+                .target_conditions
+                .iter_mut()
+                .flat_map(|comparison| std::iter::once(&mut comparison.var1).chain(&mut comparison.var2));
             mentions.filter(|var| **var == edge.variable).for_each(|var| *var = new.clone());
             taken.push(new.clone());
             edge.variable = new;
@@ -239,8 +246,9 @@ fn spelling(json: &Json) -> String {
 
 impl Comparison {
     fn translate(&self, notes: &mut Vec<String>) -> Result<Condition<Name>, String> {
-        let (name, second, var2) =
-            (self.distance.to_lowercase(), spelling(&self.attr2), self.var2.clone().filter(|var| !var.is_empty()));
+        let name = self.distance.to_lowercase();
+        let second = spelling(&self.attr2);
+        let var2 = self.var2.clone().filter(|var| !var.is_empty());
         let name = if name == "neq" { "different".to_owned() } else { name };
         let key = self.attr1.clone().filter(|key| !key.is_empty());
         let left = key
@@ -270,9 +278,9 @@ impl Comparison {
                     .flatten()
                     .ok_or_else(|| format!("gives `{name}` no `attr2`"))?;
                 let is_quoted_number = self.attr2.is_string() && second.parse::<Number>().is_ok();
-                notes.extend(
-                    is_quoted_number.then(|| format!("the constant {constant} is a text, which equals no number")),
-                );
+                if is_quoted_number {
+                    notes.push(format!("the constant {constant} is a text, which equals no number"));
+                }
                 return Ok(Condition::Test(Test::Compare(
                     left?,
                     if name == "equal" { Op::Eq } else { Op::Ne },
@@ -304,8 +312,8 @@ impl Comparison {
             if similarity < Number::ZERO || similarity > Number::ONE {
                 return Err(format!("has the `jaccard` threshold {similarity}, which is not between 0 and 1"));
             }
-            (op, threshold) =
-                (if matches!(op, Op::Gt | Op::Ge) { op.flipped() } else { op }, &Number::ONE - &similarity);
+            op = if matches!(op, Op::Gt | Op::Ge) { op.flipped() } else { op };
+            threshold = &Number::ONE - &similarity;
             notes.push(format!("the `jaccard` threshold {similarity} is a least similarity, so it is read as jaccard_nocase(..) {op} {threshold}"));
         }
         Ok(Condition::Test(Test::Distance(distance, left?, right, op, threshold)))

@@ -15,7 +15,8 @@ use crate::remedy::Remedy;
 
 /// A text without some spans, and without the lines that they leave empty.
 fn without<'s>(text: &str, spans: impl Iterator<Item = &'s Range<usize>>) -> String {
-    let (mut out, mut copied) = (String::new(), 0);
+    let mut out = String::new();
+    let mut copied = 0;
     for span in spans {
         out += &text[copied.min(span.start)..span.start];
         let rest = text[span.end..].split_inclusive('\n').next().unwrap_or("");
@@ -34,21 +35,19 @@ impl RuleFiles {
     /// Whether a name for output asks for the notation of the files: it is a folder's, or ends as theirs all do.
     pub fn is_named_alike(&self, output: &Path) -> bool {
         let extension = |path: &Path| crate::source::Source::unopened(path).stem_and_extension().1;
-        let is_alike = |own: &Original| {
-            !matches!(own.content, Content::Native(_) | Content::Ron) && extension(&own.path) == extension(output)
+        let is_alike = |file: &Original| {
+            !matches!(file.content, Content::Native(_) | Content::Ron) && extension(&file.path) == extension(output)
         };
         is_folder(output)
-            || output.extension().is_some_and(|own| own != "gz")
+            || output.extension().is_some_and(|end| end != "gz")
                 && !self.originals.is_empty()
                 && self.originals.iter().all(is_alike)
     }
 
     fn ron(&self, positions: impl Iterator<Item = usize>) -> String {
         match &self.items {
-            Items::Rules(all) => RuleSet::new(positions.map(|own| all[own].clone())).map(|own| own.to_ron()),
-            Items::Constraints(all) => {
-                ConstraintSet::new(positions.map(|own| all[own].clone())).map(|own| own.to_ron())
-            }
+            Items::Rules(all) => RuleSet::new(positions.map(|at| all[at].clone())).map(|set| set.to_ron()),
+            Items::Constraints(all) => ConstraintSet::new(positions.map(|at| all[at].clone())).map(|set| set.to_ron()),
         }
         .expect("the names of a set differ")
     }
@@ -58,7 +57,7 @@ impl RuleFiles {
         Ok(Some(match &original.content {
             Content::Native(document) => self.documents[*document]
                 .rewritten(|at, text| keeps(original.items.start + at).then(|| text.to_owned())),
-            Content::Ron => self.ron(original.items.clone().filter(|own| keeps(*own))),
+            Content::Ron => self.ron(original.items.clone().filter(|at| keeps(*at))),
             Content::Foreign(_, text, _) if original.items.clone().all(keeps) => text.clone(),
             Content::Foreign(Notation::Shiner | Notation::Printed, ..) if !original.items.clone().any(keeps) => {
                 return Ok(None);
@@ -68,8 +67,9 @@ impl RuleFiles {
             }
             Content::Configuration(text, paths) => {
                 let mut json: Json = serde_json::from_str(text).expect("it has been read");
-                let has_rule =
-                    |path: &PathBuf| self.originals.iter().any(|own| own.path == *path && own.items.clone().any(keeps));
+                let has_rule = |path: &PathBuf| {
+                    self.originals.iter().any(|file| file.path == *path && file.items.clone().any(keeps))
+                };
                 let mut stays = paths.iter().map(has_rule);
                 json["names"].as_array_mut().expect("it has been read").retain(|_| stays.next() == Some(true));
                 json["path"] = ".".into();
@@ -88,29 +88,32 @@ impl RuleFiles {
     /// The files as one text in their own notation, with only the items at the positions that it `keeps`.
     pub fn to_same_notation(&self, keeps: impl Fn(usize) -> bool) -> Result<String, FileError> {
         let files =
-            Vec::from_iter(self.originals.iter().filter(|own| !matches!(own.content, Content::Configuration(..))));
-        let notation = |own: &Original| match own.content {
+            Vec::from_iter(self.originals.iter().filter(|file| !matches!(file.content, Content::Configuration(..))));
+        let notation = |file: &Original| match file.content {
             Content::Native(_) => Notation::Native,
             Content::Foreign(notation, ..) => notation,
             Content::Ron => Notation::Ron,
             Content::Configuration(..) | Content::Cypher => Notation::Cypher,
         };
-        if let Some(other) = files.iter().find(|own| notation(own) != notation(files[0])) {
+        if let Some(other) = files.iter().find(|file| notation(file) != notation(files[0])) {
             let cause =
                 format!("this is in another notation than {}, so the two cannot share a file", files[0].path.display());
             return Err(FileError::new(other.path.display(), cause).with_help("name a folder as the output"));
         }
-        let (mut text, is_several) = (String::new(), files.len() > 1);
-        match files.first().map(|own| notation(own)) {
-            Some(Notation::Ron) => return Ok(self.ron((0..self.places.len()).filter(|own| keeps(*own)))),
+        let mut text = String::new();
+        let is_several = files.len() > 1;
+        match files.first().map(|file| notation(file)) {
+            Some(Notation::Ron) => return Ok(self.ron((0..self.places.len()).filter(|at| keeps(*at)))),
             Some(Notation::Shiner) if is_several || !files[0].items.clone().any(&keeps) => {
-                return Ok(json_list(files.iter().filter_map(|own| own.json_rules(&keeps)).flatten()));
+                return Ok(json_list(files.iter().filter_map(|file| file.json_rules(&keeps)).flatten()));
             }
             _ => {}
         }
         for original in files {
             text.extend(self.rest_of(original, &keeps)?);
-            text.extend((is_several && !text.is_empty() && !text.ends_with('\n')).then_some('\n'));
+            if is_several && !text.is_empty() && !text.ends_with('\n') {
+                text.push('\n');
+            }
         }
         Ok(text)
     }
@@ -124,7 +127,7 @@ impl RuleFiles {
         let fault = |error: std::io::Error| cannot_write(output.display(), &error);
         let folder = Staged::folder(output).map_err(fault)?;
         for original in &self.originals {
-            let name = if original.name.extension().is_some_and(|own| own == "gz") {
+            let name = if original.name.extension().is_some_and(|end| end == "gz") {
                 original.name.with_extension("")
             } else {
                 original.name.clone()

@@ -23,7 +23,7 @@ impl Additions {
             self.labels.entry(node).or_default().extend(labels);
         }
         for (key, value) in rows.columns.iter().filter_map(|(key, column)| Some((key, column.get(row)?))) {
-            let new = || (rows.error(row, "").file().to_owned(), BTreeMap::new());
+            let new = || (rows.file_of(row).to_owned(), BTreeMap::new());
             self.values.entry(key.clone()).or_insert_with(new).1.entry(node).or_default().push(value.to_value());
         }
     }
@@ -35,15 +35,18 @@ impl Additions {
         }
         let mut listed = Vec::new();
         for (key, (file, mut values)) in self.values {
-            let (column, mut merged) = (builder.column(Sort::Node, &key), Column::default());
+            let column = builder.column(Sort::Node, &key);
+            let mut merged = Column::default();
             column.iter().for_each(|(node, value)| values.entry(node).or_default().push(value.to_value()));
             let mut has_list = false;
-            for (node, own) in values {
-                has_list |= own.iter().any(|value| *value != own[0]);
-                merged.set(node, &one_or_list(own).view());
+            for (node, given) in values {
+                has_list |= given.iter().any(|value| *value != given[0]);
+                merged.set(node, &one_or_list(given).view());
             }
             *column = merged;
-            listed.extend(has_list.then_some((key, file)));
+            if has_list {
+                listed.push((key, file));
+            }
         }
         listed
     }

@@ -55,10 +55,11 @@ impl Flaws {
 
     /// Adds the flaws of a later part of the input, which starts at `line` of `file` unless they name their own.
     pub(crate) fn absorb(&mut self, later: Self, file: &str, line: usize) {
-        for (own, seen) in self.0.iter_mut().zip(later.0) {
+        for (earlier, seen) in self.0.iter_mut().zip(later.0) {
             let Some(seen) = seen else { continue };
             let file = if seen.file.is_empty() { file.to_owned() } else { seen.file };
-            own.get_or_insert(Seen { count: 0, file, line: line + seen.line, cause: seen.cause }).count += seen.count;
+            earlier.get_or_insert(Seen { count: 0, file, line: line + seen.line, cause: seen.cause }).count +=
+                seen.count;
         }
     }
 
@@ -69,7 +70,7 @@ impl Flaws {
                 seen.as_ref().map(|seen| (seen, format!("{} {}", seen.count, names[usize::from(seen.count > 1)])))
             })
         };
-        if let Some((first, _)) = all().next().filter(|_| !may_skip) {
+        if !may_skip && let Some((first, _)) = all().next() {
             let counts: Vec<String> = all().map(|(_, count)| count).collect();
             let cause = first.cause.clone().and(format!("; in all, {}", counts.join(" and ")));
             let advice = Remedy::SkipBadRows.between("fix them, or pass ", " to leave them out");

@@ -59,7 +59,9 @@ impl Space {
     /// Gives [raw](crate::cells::raw) ids to the elements from `first` on. Returns the rows whose id was taken, which
     /// get no element, so that later rows move up.
     pub(crate) fn insert_all(&mut self, ids: &Column, first: u32) -> Vec<u32> {
-        let (before, mut repeated, mut texts) = (self.numbers.len(), Vec::new(), Vec::new());
+        let before = self.numbers.len();
+        let mut repeated = Vec::new();
+        let mut texts = Vec::new();
         let mut sharded: [Vec<u32>; SHARDS] = Default::default();
         self.numbers.reserve(ids.end() as usize);
         self.elements.reserve(ids.end() as usize);
@@ -88,19 +90,22 @@ impl Space {
         if !repeated.is_empty() {
             let move_up = |element: &mut u32| *element -= repeated.partition_point(|row| first + row < *element) as u32;
             self.elements[before..].iter_mut().for_each(move_up);
-            texts
-                .into_iter()
-                .filter_map(|row| ids.get(row))
-                .for_each(|id| self.texts.get_mut(&*id.plain()).into_iter().for_each(move_up));
+            for id in texts.into_iter().filter_map(|row| ids.get(row)) {
+                if let Some(element) = self.texts.get_mut(&*id.plain()) {
+                    move_up(element);
+                }
+            }
             // A cursor can still land on a repeat, which must lead to the element that has the id.
-            again.into_iter().for_each(|(at, original)| self.elements[at as usize] = self.elements[original as usize]);
+            for (at, original) in again {
+                self.elements[at as usize] = self.elements[original as usize];
+            }
         }
         let is_run = (before == 0 || self.first_of_run.is_some())
             && self.elements[before.saturating_sub(1)..].windows(2).all(|pair| pair[1] == pair[0] + 1);
-        self.first_of_run = self.elements.first().copied().filter(|_| is_run);
+        self.first_of_run = if is_run { self.elements.first().copied() } else { None };
         let counts_up = (before == 0 || self.first_number.is_some())
             && self.numbers[before.saturating_sub(1)..].windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
-        self.first_number = self.numbers.first().copied().filter(|_| counts_up);
+        self.first_number = if counts_up { self.numbers.first().copied() } else { None };
         repeated
     }
 
@@ -136,7 +141,9 @@ impl Space {
             None => {
                 let at =
                     *self.positions[shard(number)].find(hash(number), |at| self.numbers[*at as usize] == number)?;
-                cursor.recent.get_mut(slot).into_iter().for_each(|recent| *recent = at);
+                if let Some(recent) = cursor.recent.get_mut(slot) {
+                    *recent = at;
+                }
                 at as usize
             }
         };

@@ -48,11 +48,16 @@ enum Verdict {
     Ambiguous(Kind, u32),
 }
 
-/// A verdict, the null words that it presumes, and the column without them if there are any.
-type Judged = (Verdict, Vec<String>, Option<Column>);
+struct Judged {
+    verdict: Verdict,
+    /// The null words that the verdict presumes.
+    nulls: Vec<String>,
+    /// The column without them, if there are any.
+    rest: Option<Column>,
+}
 
 pub(crate) fn is_of_numbers(column: &Column) -> bool {
-    matches!(judge_with_nulls(column, &Cells::Infer, None).0, Verdict::Settled(cells) if cells.kind() == Kind::Number)
+    matches!(judge_with_nulls(column, &Cells::Infer, None).verdict, Verdict::Settled(cells) if cells.kind() == Kind::Number)
 }
 
 fn judge_with_nulls(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Judged {
@@ -64,17 +69,17 @@ fn judge_with_nulls(column: &Column, declared: &Cells, dates: Option<DateOrder>)
     let is_null = |word: &String| declared.kind() != Kind::Number || !word.eq_ignore_ascii_case("nan");
     let mut words: Vec<String> = found.into_iter().map(|(word, _)| word).filter(is_null).collect();
     if words.is_empty() {
-        return (judge(column, declared, dates), words, None);
+        return Judged { verdict: judge(column, declared, dates), nulls: words, rest: None };
     }
     let rest = nulls::without(column, &words);
     let verdict =
         if rest.is_empty() && is_free { Verdict::Settled(Cells::Text) } else { judge(&rest, declared, dates) };
     if !matches!(verdict, Verdict::Settled(Cells::Text) | Verdict::Nearly(..)) {
-        return (verdict, words, Some(rest));
+        return Judged { verdict, nulls: words, rest: Some(rest) };
     }
     words.retain(|word| nulls::SURE.contains(&word.as_str()));
-    let rest = (!words.is_empty()).then(|| nulls::without(column, &words));
-    (verdict, words, rest)
+    let rest = if words.is_empty() { None } else { Some(nulls::without(column, &words)) };
+    Judged { verdict, nulls: words, rest }
 }
 
 fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict {
@@ -98,7 +103,9 @@ fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict
     let is_free = matches!(declared, Cells::Infer | Cells::InferJson);
     let mut trials: Vec<Trial> =
         ways.into_iter().map(|cells| Trial { cells, misfits: 0, first_misfit: None }).collect();
-    let (mut seen, mut short_years, mut differing) = (0, 0, None);
+    let mut seen = 0;
+    let mut short_years = 0;
+    let mut differing = None;
     for (row, value) in column.iter() {
         let cell = value.plain();
         if is_free && numbers::is_code(cell.trim()) && cell.trim().bytes().skip(1).all(|byte| byte.is_ascii_digit()) {
@@ -116,7 +123,10 @@ fn judge(column: &Column, declared: &Cells, dates: Option<DateOrder>) -> Verdict
                     differing = differing.or(Some(row));
                 }
                 Some(_) => {}
-                None => (trial.misfits, trial.first_misfit) = (trial.misfits + 1, trial.first_misfit.or(Some(row))),
+                None => {
+                    trial.misfits += 1;
+                    trial.first_misfit.get_or_insert(row);
+                }
             }
         }
         short_years += usize::from(short_years == seen && first.is_none() && dates::has_short_year(cell.trim()));
@@ -157,10 +167,14 @@ fn converted(column: &Column, cells: &Cells) -> Result<Option<Column>, u32> {
             cells.kind() == Kind::Number
                 && matches!(cell.trim().trim_start_matches(['+', '-']), "NaN" | "Infinity" | "INF" | "nan" | "inf")
         };
-        match (cells.kind() != Kind::Text).then(|| cells.read(&cell)) {
-            Some(Some(value)) => typed.set(row, &value.view()),
-            Some(None) if !is_endless() => return Err(row),
-            _ => typed.set(row, &ValueRef::Text(&cell)),
+        if cells.kind() != Kind::Text
+            && let Some(value) = cells.read(&cell)
+        {
+            typed.set(row, &value.view());
+        } else if cells.kind() == Kind::Text || is_endless() {
+            typed.set(row, &ValueRef::Text(&cell));
+        } else {
+            return Err(row);
         }
     }
     Ok(Some(typed))
@@ -179,7 +193,7 @@ struct Inference<'a> {
 impl Inference<'_> {
     fn warn(&mut self, message: Message) {
         let first = self.column.iter().next().map_or(0, |(row, _)| row);
-        self.warnings.push(Warning::new(self.rows.error(first, "").file(), message));
+        self.warnings.push(Warning::new(self.rows.file_of(first), message));
     }
 
     fn cell(&self, row: u32) -> String {
@@ -191,7 +205,8 @@ impl Inference<'_> {
     }
 
     fn settle(&mut self, verdict: Verdict) -> Result<Cells, FileError> {
-        let (key, marks) = (self.key, self.typing.marks);
+        let key = self.key;
+        let marks = self.typing.marks;
         let is_open =
             matches!(self.declared, Cells::Infer | Cells::InferJson | Cells::Number) && !self.column.is_whole();
         let trusts_commas = marks.has_commas && !marks.has_points && marks.separator != b',';
@@ -207,17 +222,12 @@ impl Inference<'_> {
             Verdict::Settled(cells) => Ok(cells),
             Verdict::Ambiguous(Kind::Number, _) if trusts_commas => Ok(Cells::DecimalComma),
             Verdict::Nearly(kind, row, misfits) => {
-                let error = self.rows.error(row, "");
                 let others = if misfits > 1 { format!(" and {} more", misfits - 1) } else { String::new() };
-                let cause = format!(
-                    "{} on line {}{others}",
-                    excerpt(&self.cell(row)),
-                    error.line().expect("each row has a line")
-                );
+                let cause = format!("{} on line {}{others}", excerpt(&self.cell(row)), self.rows.line_of(row));
                 let notice =
                     format!("the column `{key}` is read as text, though all its cells are {kind}s but {cause}");
                 let advice = Remedy::Manifest.between("; fix them, or list them under `missing` in ", "");
-                self.warnings.push(Warning::new(error.file(), advice.after(notice)));
+                self.warnings.push(Warning::new(self.rows.file_of(row), advice.after(notice)));
                 Ok(Cells::Text)
             }
             Verdict::Ambiguous(kind, row) => self.give_up(kind, row),
@@ -226,11 +236,13 @@ impl Inference<'_> {
 
     /// Numbers that can be read with decimal points. Beside a column with decimal commas, `1.200` is 1200.
     fn settle_points(&mut self, trusts_commas: bool) -> Result<Cells, FileError> {
-        let (key, marks) = (self.key, self.typing.marks);
+        let key = self.key;
+        let marks = self.typing.marks;
         let is_doubted = marks.has_commas || (marks.separator == b';' && !marks.has_points);
         let depends =
             || self.column.iter().find(|(_, value)| numbers::depends_on_mark(&value.plain())).map(|(row, _)| row);
-        match (is_doubted && self.fits(&Cells::DecimalComma)).then(depends).flatten() {
+        let doubtful_row = if is_doubted && self.fits(&Cells::DecimalComma) { depends() } else { None };
+        match doubtful_row {
             Some(_) if trusts_commas => return Ok(Cells::DecimalComma),
             Some(row) if marks.has_commas => return self.give_up(Kind::Number, row),
             Some(row) => {
@@ -239,7 +251,9 @@ impl Inference<'_> {
             }
             None => {}
         }
-        if let Some([short, long]) = numbers::twins(self.column).filter(|_| *self.declared != Cells::Number) {
+        if *self.declared != Cells::Number
+            && let Some([short, long]) = numbers::twins(self.column)
+        {
             let notice = format!("{short} and {long} in the column `{key}` are read as one number; ");
             self.warn(type_advice(key, "Text").after(notice).and(", or `Number`"));
         }
@@ -269,8 +283,10 @@ pub(crate) fn type_columns(
     let judged: Vec<Judged> =
         chosen.par_iter().map(|(at, cells)| judge_with_nulls(&rows.columns[*at], cells, typing.dates)).collect();
     let mut typed = Vec::new();
-    for ((at, declared), (verdict, nulls, rest)) in chosen.iter().zip(judged) {
-        rest.into_iter().for_each(|rest| rows.columns[*at] = rest);
+    for ((at, declared), Judged { verdict, nulls, rest }) in chosen.iter().zip(judged) {
+        if let Some(rest) = rest {
+            rows.columns[*at] = rest;
+        }
         let (key, column) = rows.columns.get_index(*at).expect("the column was chosen");
         let mut inference = Inference { rows, key, column, declared, typing, warnings };
         if !nulls.is_empty() {
@@ -280,7 +296,7 @@ pub(crate) fn type_columns(
         typed.push(Typed { key: key.clone(), cells: inference.settle(verdict)?, nulls });
     }
     let results: Vec<_> =
-        chosen.par_iter().zip(&typed).map(|((at, _), own)| converted(&rows.columns[*at], &own.cells)).collect();
+        chosen.par_iter().zip(&typed).map(|((at, _), typed)| converted(&rows.columns[*at], &typed.cells)).collect();
     for (((at, _), Typed { key, cells, .. }), result) in chosen.iter().zip(&typed).zip(results) {
         let misfit = |row: u32| {
             let cell = excerpt(&rows.columns[*at].get(row).expect("a misfit is a cell").plain());

@@ -104,7 +104,8 @@ impl<'a> Loader<'a> {
             return vec![self.space(name)];
         }
         let named = self.spaces.iter().filter(|(name, _)| !self.numbered.contains(name)).map(|(_, (_, space))| space);
-        Some(named.collect::<Vec<_>>()).filter(|all| !all.is_empty()).unwrap_or_else(|| vec![&self.no_space])
+        let named: Vec<&Space> = named.collect();
+        if named.is_empty() { vec![&self.no_space] } else { named }
     }
 
     /// Turns the raw cells of each column that `declared` names into values, and returns how each was read.
@@ -132,9 +133,13 @@ impl<'a> Loader<'a> {
 
     fn add_columns(&mut self, rows: Rows, sort: Sort, first: u32) {
         self.builder.ids(sort).absorb(first, rows.ids);
-        rows.columns.into_iter().for_each(|(key, column)| self.builder.column(sort, &key).absorb(first, column));
-        for (key, origins) in rows.origins.iter().filter(|_| self.keeps_origins) {
-            self.builder.origins(sort, key).append(first, origins);
+        for (key, column) in rows.columns {
+            self.builder.column(sort, &key).absorb(first, column);
+        }
+        if self.keeps_origins {
+            for (key, origins) in &rows.origins {
+                self.builder.origins(sort, key).append(first, origins);
+            }
         }
     }
 
@@ -193,13 +198,15 @@ impl<'a> Loader<'a> {
         repeats: Repeats,
         labels: impl Fn(&str) -> Vec<Name>,
     ) -> Result<Vec<u32>, FileError> {
-        let (first, ids) =
-            (self.builder.graph().count(Sort::Node), (repeats != Repeats::AreNone).then(|| rows.ids.clone()));
+        let first = self.builder.graph().count(Sort::Node);
+        let ids = if repeats == Repeats::AreNone { None } else { Some(rows.ids.clone()) };
         self.add_nodes(rows, "", repeats, labels)?;
         self.document_nodes = self.builder.graph().count(Sort::Node);
         let find = |id: ValueRef<'_>| self.space("").find(&id.plain(), &mut Cursor::default()).expect("it was added");
-        Ok(ids
-            .map_or_else(|| (first..self.document_nodes).collect(), |ids| ids.iter().map(|(_, id)| find(id)).collect()))
+        Ok(match ids {
+            Some(ids) => ids.iter().map(|(_, id)| find(id)).collect(),
+            None => (first..self.document_nodes).collect(),
+        })
     }
 
     /// Adds nodes that have no ids. Each is known by its row's number, in an id space that no other table shares.
@@ -211,9 +218,9 @@ impl<'a> Loader<'a> {
     ) -> Result<(), FileError> {
         rows.ids = Column::default();
         (0..rows.count()).for_each(|row| rows.ids.set(row, &ValueRef::Number(i64::from(row + 1).into())));
-        let own = if space.is_empty() { format!("table{}", self.spaces.len() + 1) } else { space.to_owned() };
-        self.numbered.push(own.to_lowercase());
-        self.add_nodes(rows, &own, Repeats::AreFlaws, labels)
+        let space_name = if space.is_empty() { format!("table{}", self.spaces.len() + 1) } else { space.to_owned() };
+        self.numbered.push(space_name.to_lowercase());
+        self.add_nodes(rows, &space_name, Repeats::AreFlaws, labels)
     }
 
     pub(crate) fn add_edges(&mut self, rows: Rows, label: impl Fn(&str) -> Option<Name>) -> Result<(), FileError> {

@@ -56,8 +56,7 @@ impl Rows {
     pub(crate) fn push(&mut self, line: usize, labels: &str) -> u32 {
         let row = self.count();
         self.note_line(row, line);
-        let last = (row > 0).then(|| &**self.spellings.name(self.last_spelling));
-        if last.is_none_or(|last| !are_equal(last.as_bytes(), labels.as_bytes())) {
+        if row == 0 || !are_equal(self.spellings.name(self.last_spelling).as_bytes(), labels.as_bytes()) {
             self.last_spelling = self.spellings.intern(labels);
         }
         self.labelling.push(1, self.last_spelling);
@@ -73,8 +72,12 @@ impl Rows {
         properties: impl IntoIterator<Item = (Name, Value)>,
     ) {
         let row = self.push(line, &serde_json::to_string(labels).expect("texts can be written"));
-        id.into_iter().for_each(|id| self.ids.set(row, &raw(id)));
-        properties.into_iter().for_each(|(key, value)| self.columns.entry(key).or_default().set(row, &value.view()));
+        if let Some(id) = id {
+            self.ids.set(row, &raw(id));
+        }
+        for (key, value) in properties {
+            self.columns.entry(key).or_default().set(row, &value.view());
+        }
     }
 
     /// Notes how a value of the row that will be added next was written.
@@ -88,19 +91,26 @@ impl Rows {
         let first = self.count();
         self.ids.append(first, &later.ids);
         self.ends.extend_from_slice(&later.ends);
-        later.lines.iter().for_each(|(row, own)| self.note_line(first + row, line + own));
+        later.lines.iter().for_each(|(row, offset)| self.note_line(first + row, line + offset));
         later.labelling.iter().for_each(|(rows, spelling)| {
             self.labelling.push(rows.len() as u32, self.spellings.intern(later.spellings.name(spelling)))
         });
     }
 
+    /// The file that a row is from. The rows of a block have none until they are appended to a file's.
+    pub(crate) fn file_of(&self, row: u32) -> &str {
+        let started = self.files.partition_point(|(first, _)| *first <= row);
+        self.files[..started].last().map_or("", |(_, name)| name)
+    }
+
+    /// The line of a row, or 0 where there are no rows.
+    pub(crate) fn line_of(&self, row: u32) -> usize {
+        let started = self.lines.partition_point(|(first, _)| *first <= row);
+        self.lines[..started].last().map_or(0, |(first, line)| line + (row - first) as usize)
+    }
+
     pub(crate) fn error(&self, row: u32, cause: impl std::fmt::Display) -> FileError {
-        let file =
-            self.files[..self.files.partition_point(|(first, _)| *first <= row)].last().map_or("", |(_, name)| name);
-        let line = self.lines[..self.lines.partition_point(|(first, _)| *first <= row)]
-            .last()
-            .map_or(0, |(first, line)| line + (row - first) as usize);
-        FileError::new(file, cause).at(line)
+        FileError::new(self.file_of(row), cause).at(self.line_of(row))
     }
 
     /// The rows without those in the ascending list `dropped`.
@@ -124,15 +134,12 @@ impl Rows {
             .map(|(first, name)| (first - dropped.partition_point(|row| row < first) as u32, name.clone()))
             .collect();
         for row in (0..self.count()).filter(|row| moved(*row).is_some()) {
-            kept.push(
-                self.error(row, "").line().expect("each row has a line"),
-                self.spellings.name(self.labelling.get(row)),
-            );
+            kept.push(self.line_of(row), self.spellings.name(self.labelling.get(row)));
             kept.ends.extend(self.ends.get(row as usize));
         }
-        kept.columns = self.columns.iter().map(|(key, own)| (key.clone(), column(own))).collect();
-        let origins = |own: &Origins| Origins { spellings: column(&own.spellings), types: column(&own.types) };
-        kept.origins = self.origins.iter().map(|(key, own)| (key.clone(), origins(own))).collect();
+        kept.columns = self.columns.iter().map(|(key, values)| (key.clone(), column(values))).collect();
+        let origins = |of_key: &Origins| Origins { spellings: column(&of_key.spellings), types: column(&of_key.types) };
+        kept.origins = self.origins.iter().map(|(key, of_key)| (key.clone(), origins(of_key))).collect();
         kept
     }
 }

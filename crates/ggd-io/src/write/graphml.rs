@@ -85,7 +85,8 @@ pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
     for (sort, element) in
         [Sort::Node, Sort::Edge].into_iter().flat_map(|sort| (0..graph.count(sort)).map(move |element| (sort, element)))
     {
-        let (id, labels) = (|node: u32| escaped(&graph.full_id(node)), labels(graph, sort, element));
+        let id = |node: u32| escaped(&graph.full_id(node));
+        let labels = labels(graph, sort, element);
         match sort {
             Sort::Node => write!(out, r#"<node id="{}">"#, id(element)?)?,
             Sort::Edge => write!(

@@ -61,7 +61,8 @@ pub fn graph_to_json(graph: &GraphRecords) -> Json {
         })
     });
     let edges = graph.edges.par_iter().map(|edge| {
-        let (label, properties) = (edge.label.as_ref(), entries(&edge.properties));
+        let label = edge.label.as_ref();
+        let properties = entries(&edge.properties);
         json(Element::Edge { id: &edge.id, label, from: &edge.from, to: &edge.to, properties })
     });
     Json::from_iter([("nodes", Json::Array(nodes.collect())), ("edges", Json::Array(edges.collect()))])
@@ -101,14 +102,16 @@ fn line(out: &mut impl Write, number: u32, element: Element<'_>) -> io::Result<(
 pub(super) fn write(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
     out.write_all(b"{\"nodes\": [")?;
     for node in 0..graph.count(Sort::Node) {
-        let (labels, properties) = (graph.labels_of(Sort::Node, node).collect(), stored(graph, Sort::Node, node));
+        let labels = graph.labels_of(Sort::Node, node).collect();
+        let properties = stored(graph, Sort::Node, node);
         line(out, node, Element::Node { id: &graph.full_id(node), labels, properties })?;
     }
     out.write_all(b"\n], \"edges\": [")?;
     let id = edge_ids(graph);
     for edge in 0..graph.count(Sort::Edge) {
         let [from, to] = &<[u32; 2]>::from(graph.ends(edge)).map(|end| graph.full_id(end));
-        let (label, properties) = (graph.labels_of(Sort::Edge, edge).next(), stored(graph, Sort::Edge, edge));
+        let label = graph.labels_of(Sort::Edge, edge).next();
+        let properties = stored(graph, Sort::Edge, edge);
         line(out, edge, Element::Edge { id: &id(edge), label, from, to, properties })?;
     }
     out.write_all(b"\n]}\n")

@@ -66,7 +66,8 @@ fn plain_cell(value: &ValueRef<'_>) -> (&'static str, Option<String>) {
 
 /// A value's type and its cell, which are those of the input where they still fit.
 fn cell<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &ValueRef<'g>) -> (&'g str, Cow<'g, str>) {
-    let (origin, text) = (graph.origin(sort, element, key), spelt(graph, sort, element, key, value));
+    let origin = graph.origin(sort, element, key);
+    let text = spelt(graph, sort, element, key, value);
     let reads_back = |declared: &str, cell: &str| {
         let is_spelt_right = value.kind() != Kind::Number
             || if fractional(declared) { cell.parse::<f64>().is_ok() } else { cell.parse::<i64>().is_ok() };
@@ -74,7 +75,7 @@ fn cell<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &Value
         !cell.is_empty()
             && is_day
             && is_spelt_right
-            && declared_cells(declared).and_then(|cells| cells.read(cell)).is_some_and(|own| own.view() == *value)
+            && declared_cells(declared).and_then(|cells| cells.read(cell)).is_some_and(|read| read.view() == *value)
     };
     let cell = origin.spelling.unwrap_or_else(|| text.clone());
     if let Some(declared) = origin.declared.filter(|declared| reads_back(declared, &cell)) {
@@ -95,7 +96,7 @@ fn cell<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &Value
 }
 
 fn fractional(declared: &str) -> bool {
-    ["float", "double"].iter().any(|own| declared.eq_ignore_ascii_case(own))
+    ["float", "double"].iter().any(|name| declared.eq_ignore_ascii_case(name))
 }
 
 /// The type that holds the values of both.
@@ -114,13 +115,13 @@ fn sheets(graph: &Graph, sort: Sort) -> Vec<Sheet<'_>> {
             .map(|(key, value)| (key, cell(graph, sort, element, key, &value).0))
             .collect();
         let fits = |sheet: &Sheet<'_>| {
-            types.iter().all(|(key, own)| sheet.columns.get(key).is_none_or(|known| widest(known, own).is_some()))
+            types.iter().all(|(key, wanted)| sheet.columns.get(key).is_none_or(|known| widest(known, wanted).is_some()))
         };
         let at = sheets.iter().position(fits).unwrap_or(sheets.len());
         sheets.resize_with(sheets.len().max(at + 1), Sheet::default);
-        for (key, own) in types {
-            let known = sheets[at].columns.entry(key).or_insert(own);
-            *known = widest(known, own).unwrap_or(own);
+        for (key, wanted) in types {
+            let known = sheets[at].columns.entry(key).or_insert(wanted);
+            *known = widest(known, wanted).unwrap_or(wanted);
         }
         sheets[at].elements.push(element);
     }
@@ -132,7 +133,8 @@ fn refusal(what: &str, text: &str) -> io::Error {
 }
 
 fn write_sheet(graph: &Graph, sort: Sort, sheet: &Sheet<'_>, file: File) -> io::Result<()> {
-    let (mut out, edge_id) = (csv::Writer::from_writer(file), format!("{EDGE_ID}:IGNORE"));
+    let mut out = csv::Writer::from_writer(file);
+    let edge_id = format!("{EDGE_ID}:IGNORE");
     let has_ids = sort == Sort::Edge && !graph.id_column(sort).is_empty();
     let fixed: &[&str] = if sort == Sort::Node {
         &[":ID", ":LABEL"]
@@ -158,7 +160,9 @@ fn write_sheet(graph: &Graph, sort: Sort, sheet: &Sheet<'_>, file: File) -> io::
         if row[0].trim().is_empty() {
             return Err(refusal("id", &row[0]));
         }
-        row.extend(has_ids.then(|| graph.id(sort, element).unwrap_or_default()));
+        if has_ids {
+            row.push(graph.id(sort, element).unwrap_or_default());
+        }
         let text =
             |key: &&Name| Some(cell(graph, sort, element, key, &graph.property(sort, element, key)?).1.into_owned());
         row.extend(sheet.columns.keys().map(|key| text(key).unwrap_or_default()));

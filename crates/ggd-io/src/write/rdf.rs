@@ -21,7 +21,10 @@ fn iri(known: &FxHashMap<Name, Name>, name: &str) -> NamedNode {
 
 /// The literal that a node stands for, in a graph that has such nodes.
 fn literal_node(graph: &Graph, node: u32) -> Option<Literal> {
-    let value = graph.property(Sort::Node, node, "value").filter(|_| graph.iris().has_literal_nodes)?;
+    if !graph.iris().has_literal_nodes {
+        return None;
+    }
+    let value = graph.property(Sort::Node, node, "value")?;
     let text = |key: &str| graph.property(Sort::Node, node, key).map(|value| value.plain());
     let made = || match (text("language"), text("datatype").and_then(|iri| NamedNode::new(iri).ok())) {
         (Some(language), _) => Literal::new_language_tagged_literal(value.plain(), language).ok(),
@@ -32,7 +35,8 @@ fn literal_node(graph: &Graph, node: u32) -> Option<Literal> {
         Some(id) if id.starts_with('"') => id.parse().ok(),
         // Of the other nodes, only one that a repair has made can be a literal.
         Some(id) if id.contains(':') => None,
-        _ => made().filter(|_| graph.labels_of(Sort::Node, node).next().is_none()),
+        _ if graph.labels_of(Sort::Node, node).next().is_none() => made(),
+        _ => None,
     }
 }
 
@@ -63,12 +67,13 @@ fn literals(graph: &Graph, node: u32, key: &str, value: &ValueRef<'_>) -> Vec<Li
         ValueRef::Number(_) if spelling.contains('.') && !spelling.contains(['e', 'E']) => xsd::DECIMAL,
         _ => return vec![literal_of(value)],
     };
-    let own = Literal::new_typed_literal(spelling.trim(), datatype);
-    vec![if value_of(&own).view() == *value { own } else { literal_of(value) }]
+    let as_spelt = Literal::new_typed_literal(spelling.trim(), datatype);
+    vec![if value_of(&as_spelt).view() == *value { as_spelt } else { literal_of(value) }]
 }
 
 pub(super) fn write(graph: &Graph, syntax: RdfFormat, out: &mut impl Write) -> io::Result<()> {
-    let (iris, nodes) = (graph.iris(), graph.count(Sort::Node));
+    let iris = graph.iris();
+    let nodes = graph.count(Sort::Node);
     if let Some((key, _)) = (0..graph.count(Sort::Edge)).find_map(|edge| graph.properties(Sort::Edge, edge).next()) {
         return Err(refusal(&format!("the property `{key}` of an edge")));
     }
@@ -80,7 +85,8 @@ pub(super) fn write(graph: &Graph, syntax: RdfFormat, out: &mut impl Write) -> i
     edges.dedup();
     let mut is_object = vec![false; nodes as usize];
     edges.iter().for_each(|(.., to)| is_object[*to as usize] = true);
-    let (mut out, mut edges) = (RdfSerializer::from_format(syntax).for_writer(out), edges.into_iter().peekable());
+    let mut out = RdfSerializer::from_format(syntax).for_writer(out);
+    let mut edges = edges.into_iter().peekable();
     for node in 0..nodes {
         let mut pairs: Vec<(NamedNode, Term)> = Vec::new();
         pairs.extend(
@@ -90,7 +96,9 @@ pub(super) fn write(graph: &Graph, syntax: RdfFormat, out: &mut impl Write) -> i
         let is_of_literal = |key: &str| literal.is_some() && ["value", "datatype", "language"].contains(&key);
         for (key, value) in graph.properties(Sort::Node, node).filter(|(key, _)| !is_of_literal(key)) {
             pairs.extend(
-                literals(graph, node, key, &value).into_iter().map(|own| (iri(&iris.predicates, key), own.into())),
+                literals(graph, node, key, &value)
+                    .into_iter()
+                    .map(|literal| (iri(&iris.predicates, key), literal.into())),
             );
         }
         while let Some((_, label, to)) = edges.next_if(|(from, ..)| *from == node) {

@@ -60,7 +60,7 @@ pub(super) fn ranges(class: &Class) -> Vec<[char; 2]> {
 /// The greatest product of nested repetitions, and the number of ranges once all are unrolled.
 fn size(expression: &Hir) -> (u64, u64) {
     let parts = expression.kind().subs().iter().map(size);
-    let (repeats, within) = parts.fold((1, 0_u64), |all, own| (all.0.max(own.0), all.1.saturating_add(own.1)));
+    let (repeats, within) = parts.fold((1, 0_u64), |all, part| (all.0.max(part.0), all.1.saturating_add(part.1)));
     match expression.kind() {
         HirKind::Literal(literal) => (1, literal.0.len() as u64),
         HirKind::Class(class) => (1, ranges(class).len() as u64),
@@ -93,7 +93,8 @@ fn spelt(expression: &Hir) -> Result<String, Unportable> {
         HirKind::Look(_) => return Err(Unportable::Boundary),
         HirKind::Repetition(repetition) => {
             let most = repetition.max.map_or(String::new(), |most| most.to_string());
-            let (inner, times) = (spelt(&repetition.sub)?, format!("{{{},{most}}}", repetition.min));
+            let inner = spelt(&repetition.sub)?;
+            let times = format!("{{{},{most}}}", repetition.min);
             // Java repeats a class in a loop, but a group by recursion.
             if let HirKind::Class(_) = repetition.sub.kind() { inner + &times } else { format!("(?:{inner}){times}") }
         }

@@ -20,10 +20,11 @@ pub(super) fn edge_ids(graph: &Graph) -> impl Fn(u32) -> String {
 pub(super) fn spelt<'g>(graph: &'g Graph, sort: Sort, element: u32, key: &str, value: &ValueRef<'g>) -> Cow<'g, str> {
     let is_same = |spelling: &Cow<'_, str>| match value {
         ValueRef::Number(number) => {
-            spelling.parse::<serde_json::Number>().is_ok() && spelling.parse::<Number>().is_ok_and(|own| own == *number)
+            spelling.parse::<serde_json::Number>().is_ok()
+                && spelling.parse::<Number>().is_ok_and(|read| read == *number)
         }
         ValueRef::Date(date) => {
-            !spelling.contains(char::is_whitespace) && spelling.parse().is_ok_and(|own: ggd_model::Date| own == *date)
+            !spelling.contains(char::is_whitespace) && spelling.parse().is_ok_and(|read: ggd_model::Date| read == *date)
         }
         _ => false,
     };

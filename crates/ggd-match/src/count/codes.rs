@@ -69,7 +69,7 @@ impl Table {
     }
 
     fn find(&self, hash: u32, has_it: impl Fn(u32) -> bool) -> Option<u32> {
-        self.0.find(Self::widened(hash), |(code, own)| *own == hash && has_it(*code)).map(|(code, _)| *code)
+        self.0.find(Self::widened(hash), |(code, stored)| *stored == hash && has_it(*code)).map(|(code, _)| *code)
     }
 
     fn insert(&mut self, hash: u32, code: u32) {
@@ -85,26 +85,30 @@ impl Codes {
         span: Range<u32>,
         stored: Option<&store::Column>,
     ) -> Self {
-        let (mut table, mut wholes) = (Table::default(), FxHashMap::default());
-        let (mut codes, mut holders) = (vec![MISSING; span.len()], Vec::<u32>::new());
+        let mut table = Table::default();
+        let mut wholes = FxHashMap::default();
+        let mut codes = vec![MISSING; span.len()];
+        let mut holders = Vec::<u32>::new();
         // The codes of small whole numbers, which need no hashing.
         let mut small = Vec::new();
         let _ = view.scan(sort, label, 0..usize::MAX, |element| {
-            let Some(value) = stored.and_then(|own| own.get(element)) else { return GO };
+            let Some(value) = stored.and_then(|column| column.get(element)) else { return GO };
             // Whole numbers are compared without reading the element that had them first.
-            if let Some(whole) = value.magnitude().filter(|_| value.kind() == Kind::Number).and_then(Number::to_i64) {
-                let own = match usize::try_from(whole).ok().filter(|own| *own < span.len()) {
+            if value.kind() == Kind::Number
+                && let Some(whole) = value.magnitude().and_then(Number::to_i64)
+            {
+                let code = match usize::try_from(whole).ok().filter(|at| *at < span.len()) {
                     Some(position) => {
                         small.resize(small.len().max(position + 1), MISSING);
                         &mut small[position]
                     }
                     None => wholes.entry(whole).or_insert(MISSING),
                 };
-                if *own == MISSING {
-                    *own = holders.len() as u32;
+                if *code == MISSING {
+                    *code = holders.len() as u32;
                     holders.push(element);
                 }
-                codes[(element - span.start) as usize] = *own;
+                codes[(element - span.start) as usize] = *code;
                 return GO;
             }
             let hash = Table::hash(&value);
@@ -140,7 +144,8 @@ impl Codes {
 
     /// For each code, the one that its value has among other codes.
     pub(super) fn among(&self, other: &Self, view: &impl View) -> Vec<u32> {
-        let ((sort, _, key), mut table) = (other.column, Table::default());
+        let (sort, _, key) = other.column;
+        let mut table = Table::default();
         (0..).zip(other.values(view)).for_each(|(code, value)| table.insert(Table::hash(&value), code));
         let find = |value: ValueRef<'_>| {
             table.find(Table::hash(&value), |code| {
@@ -155,8 +160,9 @@ impl Codes {
             let ordered = self
                 .values(view)
                 .zip(0_u32..)
-                .filter_map(|(own, code)| Some(((own.kind(), own.magnitude()?.clone()), code)));
-            let (mut sorted, mut ranks) = (Vec::from_iter(ordered), vec![MISSING; self.holders.len()]);
+                .filter_map(|(held, code)| Some(((held.kind(), held.magnitude()?.clone()), code)));
+            let mut sorted = Vec::from_iter(ordered);
+            let mut ranks = vec![MISSING; self.holders.len()];
             if sorted.iter().all(|((_, value), _)| value.to_i64().is_some()) {
                 sorted.sort_by_cached_key(|((kind, value), _)| (*kind, value.to_i64()));
             } else {

@@ -24,7 +24,7 @@ impl Folded<'_> {
     /// The edges with a label from one node to another.
     pub fn parallel(&self, label: Option<LabelId>, (node, to): (u32, u32)) -> &[(u32, u32)] {
         let entries = seek(self.0.entries(Link { node, direction: Direction::Out, label }), to);
-        &entries[..entries.partition_point(|(own, _)| *own == to)]
+        &entries[..entries.partition_point(|(end, _)| *end == to)]
     }
 }
 
@@ -75,7 +75,7 @@ impl View for Folded<'_> {
         firsts(short).try_for_each(|(node, edge)| {
             long = seek(long, node);
             match long.first() {
-                Some(&(own, other)) if own == node => {
+                Some(&(end, other)) if end == node => {
                     visit(node, if is_swapped { [other, edge] } else { [edge, other] })
                 }
                 _ => GO,

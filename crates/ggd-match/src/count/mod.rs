@@ -34,6 +34,12 @@ use crate::view::View;
 const FEW: f64 = 100_000.0;
 /// A pattern with more nodes is not searched for the best way to count it.
 const LARGEST: usize = 24;
+/// Counting passes over the largest label, so it pays only with more matches than this for each of its elements.
+const MATCHES_PER_ELEMENT: f64 = 4.0;
+/// The matches that meet the target are worth listing if there are so many times fewer than those of the source.
+const NARROWING: f64 = 8.0;
+/// The share of the work that is reported as done once the source has been counted.
+const SOURCE_SHARE: f64 = 0.4;
 
 /// When matches are counted instead of listed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -74,8 +80,8 @@ impl Counter {
         view: &Stored<'_>,
         counting: Counting,
     ) -> Option<Self> {
-        let (is_forced, elements) =
-            (counting == Counting::Always, view.count(Sort::Node, None) + view.count(Sort::Edge, None));
+        let is_forced = counting == Counting::Always;
+        let elements = view.count(Sort::Node, None) + view.count(Sort::Edge, None);
         let is_tiny = (elements as f64).powi(source.nodes.len().max(source.edges.len()) as i32) < FEW;
         if source.nodes.len() > LARGEST || is_tiny && !is_forced {
             return None;
@@ -83,35 +89,36 @@ impl Counter {
         let whole = Conjunction::of_source(source).filter(|whole| is_forced || whole.degree() > 1)?;
         let edges = source.edges.iter().map(|edge| view.count(Sort::Edge, edge.label));
         let nodes = source.nodes.iter().map(|var| view.count(Sort::Node, whole.label_of(*var)));
-        let (listed, size) = (skew::listed(source, view), edges.chain(nodes).max().unwrap_or(0) as f64);
+        let listed = skew::listed(source, view);
+        let size = edges.chain(nodes).max().unwrap_or(0) as f64;
         // To compare rows, a listing would build an index, which costs more than grouping them.
-        let compares_rows = std::iter::once(source).chain(target).all(|own| own.edges.is_empty());
-        if !is_forced && listed < if compares_rows { FEW } else { FEW.max(4.0 * size) } {
+        let compares_rows = std::iter::once(source).chain(target).all(|side| side.edges.is_empty());
+        if !is_forced && listed < if compares_rows { FEW } else { FEW.max(MATCHES_PER_ELEMENT * size) } {
             return None;
         }
         let met = target.map(|target| whole.with_target(rule, target));
         let counter = |anchor: &Var| {
-            let (source, met) =
-                (Strategy::new(whole.clone(), *anchor), met.clone().map(|own| Strategy::new(own, *anchor)));
+            let source = Strategy::new(whole.clone(), *anchor);
+            let met = met.clone().map(|conjunction| Strategy::new(conjunction, *anchor));
             Self { anchor: *anchor, source, met, width: rule.width() }
         };
-        let degrees = |own: &Self| [own.source.degree(), own.met.as_ref().map_or(0, Strategy::degree)];
+        let degrees = |counter: &Self| [counter.source.degree(), counter.met.as_ref().map_or(0, Strategy::degree)];
         // Counts that are pushed to the middle of a pattern start from small weights, which stay in the cache.
         let edges_at = |var: Var| source.edges.iter().filter(|edge| [edge.from, edge.to].contains(&var)).count();
-        let cost = |own: &Self| (degrees(own).iter().sum::<usize>(), Reverse(edges_at(own.anchor)));
+        let cost = |counter: &Self| (degrees(counter).iter().sum::<usize>(), Reverse(edges_at(counter.anchor)));
         let best = source.nodes.iter().map(counter).min_by_key(cost)?;
         // Listing all that meet the target is no gain, unless a join of its own narrows them.
         let is_narrow = |met: &Strategy| match &met.finish {
             Finish::List { query, sought, .. } => {
-                !sought.is_empty() || Plan::new(query, [], view).rows * 8.0 < Plan::new(source, [], view).rows
+                !sought.is_empty() || Plan::new(query, [], view).rows * NARROWING < Plan::new(source, [], view).rows
             }
             Finish::Split { .. } => false,
         };
-        let is_simpler = |own: &Strategy| own.degree() < whole.degree();
+        let is_simpler = |strategy: &Strategy| strategy.degree() < whole.degree();
         let is_faster =
             is_simpler(&best.source) && best.met.as_ref().is_none_or(|met| is_simpler(met) || is_narrow(met));
         let folds = || {
-            std::iter::once(&best.source).chain(&best.met).all(|own| is_simpler(own) || own.folds())
+            std::iter::once(&best.source).chain(&best.met).all(|strategy| is_simpler(strategy) || strategy.folds())
                 && skew::has_parallel_edges(source, view)
         };
         (is_forced || is_faster || folds()).then_some(best)
@@ -120,7 +127,7 @@ impl Counter {
     /// Counts, unless the view is interrupted.
     pub fn run(&self, view: &Stored<'_>, progress: &dyn Fn(f64)) -> Option<Counts> {
         let all = self.source.run(view, self.anchor, self.width)?;
-        progress(0.4);
+        progress(SOURCE_SHARE);
         let met = match &self.met {
             Some(met) => Some(met.run(view, self.anchor, self.width)?),
             None => None,
@@ -131,7 +138,9 @@ impl Counter {
             counts.matches = counts.matches.saturating_add(matches);
             counts.violations = counts.violations.saturating_add(violations);
             counts.is_complete &= matches < u64::MAX;
-            counts.suspects.extend((violations > 0).then_some(node));
+            if violations > 0 {
+                counts.suspects.push(node);
+            }
         }
         (!view.was_interrupted()).then_some(counts)
     }

@@ -10,6 +10,14 @@ use rustc_hash::FxHashMap;
 use super::MISSING;
 use super::ties::{Summand, Tie, Ties};
 
+/// How many terms wait before they are added to their sums.
+const TERMS_AT_ONCE: usize = 1024;
+/// To take one weight out of the Fenwick tree costs about as much as to clear so many of its cells.
+const UNDO_COST: usize = 16;
+/// A hash table with more slots than these and so many for each row is dropped, and not cleared.
+const SPARE_SLOTS: usize = 64;
+const SLOTS_PER_ROW: usize = 8;
+
 /// The matches of one side.
 #[derive(Default)]
 pub(super) struct Rows {
@@ -50,14 +58,15 @@ fn add_terms(sums: &mut [u128], terms: &mut Vec<(u32, u128)>) {
 
 fn add_to(tree: &mut [u128], rank: u32, weight: u128) {
     let mut at = rank as usize;
-    while let Some(own) = tree.get_mut(at) {
-        *own = own.wrapping_add(weight);
+    while let Some(sum) = tree.get_mut(at) {
+        *sum = sum.wrapping_add(weight);
         at |= at + 1;
     }
 }
 
 fn below(tree: &[u128], rank: u32) -> u128 {
-    let (mut at, mut sum) = (rank as usize, 0_u128);
+    let mut at = rank as usize;
+    let mut sum = 0_u128;
     while at > 0 {
         sum = sum.wrapping_add(tree[at - 1]);
         at &= at - 1;
@@ -79,7 +88,8 @@ impl Pairs {
         self.sums.clear();
         self.sums.resize(rows[0].weights.len(), 0);
         for (summand, dimensions) in ties.summands.iter().zip(dimensions) {
-            let (count, sign) = (self.group(rows, ties, summand), if summand.is_added { 1 } else { u128::MAX });
+            let count = self.group(rows, ties, summand);
+            let sign = if summand.is_added { 1 } else { u128::MAX };
             if !dimensions.is_empty() {
                 self.sweep(rows, dimensions, bands, sign);
                 continue;
@@ -113,13 +123,14 @@ impl Pairs {
         for (side, (groups, rows)) in self.groups.iter_mut().zip(rows).enumerate() {
             groups.clear();
             groups.resize(rows.weights.len(), 0);
-            for tie in summand.ties.iter().filter(|tie| !matches!(ties.ties[**tie], Tie::Holds(own, _) if own != side))
+            for tie in
+                summand.ties.iter().filter(|tie| !matches!(ties.ties[**tie], Tie::Holds(holder, _) if holder != side))
             {
                 groups
                     .iter_mut()
                     .zip(&rows.codes[*tie])
                     .filter(|(_, code)| **code == MISSING)
-                    .for_each(|(own, _)| *own = MISSING);
+                    .for_each(|(group, _)| *group = MISSING);
             }
         }
         let mut equalities = summand.ties.iter().filter(|tie| matches!(ties.ties[**tie], Tie::Equal(_)));
@@ -127,7 +138,7 @@ impl Pairs {
             equalities.next().map_or(1, |tie| self.group_by_code([0, 1].map(|side| &rows[side].codes[*tie][..])));
         for tie in equalities {
             // Clearing takes time in the size that a hub has left behind.
-            if self.numbers.capacity() > 64 + 8 * rows[1].weights.len() {
+            if self.numbers.capacity() > SPARE_SLOTS + SLOTS_PER_ROW * rows[1].weights.len() {
                 self.numbers = FxHashMap::default();
             }
             self.numbers.clear();
@@ -150,20 +161,26 @@ impl Pairs {
 
     /// The first equality needs no hashing, since codes are small.
     fn group_by_code(&mut self, codes: [&[u32]; 2]) -> usize {
-        let (by_code, mut count) = (&mut self.by_code, 0);
+        let by_code = &mut self.by_code;
+        let mut count = 0;
         for (group, code) in self.groups[1].iter_mut().zip(codes[1]).filter(|(group, _)| **group != MISSING) {
             if by_code.len() <= *code as usize {
                 by_code.resize(*code as usize + 1, MISSING);
             }
-            let own = &mut by_code[*code as usize];
-            let is_new = *own == MISSING;
-            *own = if is_new { count } else { *own };
-            (*group, count) = (*own, count + u32::from(is_new));
+            let known = &mut by_code[*code as usize];
+            let is_new = *known == MISSING;
+            *known = if is_new { count } else { *known };
+            *group = *known;
+            count += u32::from(is_new);
         }
         for (group, code) in self.groups[0].iter_mut().zip(codes[0]).filter(|(group, _)| **group != MISSING) {
             *group = by_code.get(*code as usize).copied().unwrap_or(MISSING);
         }
-        codes[1].iter().for_each(|code| by_code.get_mut(*code as usize).into_iter().for_each(|own| *own = MISSING));
+        for code in codes[1] {
+            if let Some(group) = by_code.get_mut(*code as usize) {
+                *group = MISSING;
+            }
+        }
         count as usize
     }
 
@@ -181,10 +198,8 @@ impl Pairs {
         let rank = |row: u32, dimension: usize| {
             dimensions.get(dimension).map_or(0, |ties| rows[1].codes[ties[0]][row as usize])
         };
-        let (place, size) = (
-            |group: u32, rank: u32| u64::from(group) << 32 | u64::from(rank),
-            dimensions.get(1).map_or(1, |ties| band(ties[0]).1),
-        );
+        let place = |group: u32, rank: u32| u64::from(group) << 32 | u64::from(rank);
+        let size = dimensions.get(1).map_or(1, |ties| band(ties[0]).1);
         let taking_part = |side: usize| (0_u32..).zip(&self.groups[side]).filter(|(_, group)| **group != MISSING);
         self.points.clear();
         self.points.reserve(rows[1].weights.len());
@@ -192,39 +207,41 @@ impl Pairs {
             taking_part(1)
                 .map(|(row, group)| (place(*group, rank(row, 0)), rows[1].weights[row as usize], rank(row, 1))),
         );
-        self.points.sort_unstable_by_key(|own| own.0);
+        self.points.sort_unstable_by_key(|point| point.0);
         self.bounds.clear();
         self.bounds.reserve(rows[0].weights.len());
         for (row, group) in taking_part(0) {
-            let (ranks, second) = (allowed(row as usize, 0), allowed(row as usize, 1));
+            let ranks = allowed(row as usize, 0);
+            let second = allowed(row as usize, 1);
             if !ranks.is_empty() && !second.is_empty() {
                 let second = [second.start, second.end];
                 self.bounds.push((place(*group, ranks.end), row, true, second));
-                self.bounds.extend((ranks.start > 0).then_some((place(*group, ranks.start), row, false, second)));
+                if ranks.start > 0 {
+                    self.bounds.push((place(*group, ranks.start), row, false, second));
+                }
             }
         }
-        self.bounds.sort_unstable_by_key(|own| own.0);
+        self.bounds.sort_unstable_by_key(|bound| bound.0);
         self.tree.resize(self.tree.len().max(size), 0);
-        let (tree, mut rest) = (&mut self.tree[..size], &self.points[..]);
+        let tree = &mut self.tree[..size];
+        let mut rest = &self.points[..];
         for bounds in self.bounds.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32) {
-            rest = &rest[rest.partition_point(|(own, ..)| own >> 32 < bounds[0].0 >> 32)..];
+            rest = &rest[rest.partition_point(|(key, ..)| key >> 32 < bounds[0].0 >> 32)..];
             let mut added = 0;
             for &(bound, row, is_end, [start, end]) in bounds {
-                while let Some(&(_, weight, rank)) = rest.get(added).filter(|(own, ..)| *own < bound) {
+                while let Some(&(_, weight, rank)) = rest.get(added).filter(|(key, ..)| *key < bound) {
                     add_to(tree, rank, weight.into());
                     added += 1;
                 }
-                let (within, sign) = (
-                    below(tree, end).wrapping_sub(below(tree, start)),
-                    if is_end { sign } else { sign.wrapping_neg() },
-                );
+                let within = below(tree, end).wrapping_sub(below(tree, start));
+                let sign = if is_end { sign } else { sign.wrapping_neg() };
                 self.terms.push((row, within.wrapping_mul(sign)));
-                if self.terms.len() == 1024 {
+                if self.terms.len() == TERMS_AT_ONCE {
                     add_terms(&mut self.sums, &mut self.terms);
                 }
             }
             add_terms(&mut self.sums, &mut self.terms);
-            if added * 16 > size {
+            if added * UNDO_COST > size {
                 tree.fill(0);
             } else {
                 rest[..added]

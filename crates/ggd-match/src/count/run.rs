@@ -32,26 +32,29 @@ struct Run<'a> {
 impl Strategy {
     /// The number of matches for each node of the anchor, unless the view is interrupted.
     pub(super) fn run(&self, view: &Stored<'_>, anchor: Var, width: usize) -> Option<Weights> {
-        let (mut run, mut factor) = (Run { view, width, weights: FxHashMap::default() }, 1_u64);
-        for Stage { leaf, own, link } in &self.stages {
+        let mut run = Run { view, width, weights: FxHashMap::default() };
+        let mut factor = 1_u64;
+        for Stage { leaf, alone, link } in &self.stages {
             let (parent, mut passed) = match link {
                 _ if view.is_interrupted() => return None,
                 Link::None => {
-                    factor = factor.saturating_mul(run.list(own, *leaf).total());
+                    factor = factor.saturating_mul(run.list(alone, *leaf).total());
                     continue;
                 }
                 Link::Edge { parent, edge, checks } => {
-                    (parent, run.along(edge, checks, (*leaf, &run.list(own, *leaf))))
+                    (parent, run.along(edge, checks, (*leaf, &run.list(alone, *leaf))))
                 }
                 Link::Ties { parent, query, ties } => {
-                    let sides = Sides::new(view, [query, own], None, ties, [Vec::new(), run.weighted(own, None)]);
+                    let sides = Sides::new(view, [query, alone], None, ties, [Vec::new(), run.weighted(alone, None)]);
                     let mut passed = run.zeros(query, *parent);
                     sides.count(&mut vec![0; width], *parent, &mut Scratch::default(), &mut passed);
                     (parent, passed)
                 }
             };
             run.weights.remove(leaf);
-            run.weights.remove(parent).into_iter().for_each(|before| passed.scale(|node| before.get(node)));
+            if let Some(before) = run.weights.remove(parent) {
+                passed.scale(|node| before.get(node));
+            }
             run.weights.insert(*parent, passed);
         }
         let mut counts = match &self.finish {
@@ -60,8 +63,8 @@ impl Strategy {
             Finish::Split { shared, sides, ties } => {
                 let var = shared.as_ref().map(|(var, _)| *var);
                 let weighted = [run.weighted(&sides[0], None), run.weighted(&sides[1], var)];
-                let (zeros, sides) =
-                    (run.zeros(&sides[0], anchor), Sides::new(view, sides.each_ref(), var, ties, weighted));
+                let zeros = run.zeros(&sides[0], anchor);
+                let sides = Sides::new(view, sides.each_ref(), var, ties, weighted);
                 let each = shared.as_ref().map_or_else(Query::default, |(_, query)| query.clone());
                 run.share(view, &each, zeros, |binding, scratch, counts| sides.count(binding, anchor, scratch, counts))
             }
@@ -131,7 +134,9 @@ impl Run<'_> {
     /// The weight of a match of a query.
     fn weight(&self, query: &Query) -> impl Fn(&[u32]) -> u64 + Sync {
         let weighted = self.weighted(query, None);
-        move |binding| weighted.iter().fold(1, |all, (var, own)| all.saturating_mul(own.get(binding[var.index()])))
+        move |binding| {
+            weighted.iter().fold(1, |all, (var, weights)| all.saturating_mul(weights.get(binding[var.index()])))
+        }
     }
 
     /// The weight of a query's matches, by the node of one variable.
@@ -143,7 +148,8 @@ impl Run<'_> {
     }
 
     fn list_folded(&self, query: &Query, sought: &[Var], owner: Var) -> Weights {
-        let (view, weight) = (Folded(self.view), self.weight(query));
+        let view = Folded(self.view);
+        let weight = self.weight(query);
         let counted = Vec::from_iter(query.edges.iter().filter(|edge| !sought.contains(&edge.var)));
         self.share(&view, query, self.zeros(query, owner), |binding, _, counts| {
             let parallel = |edge: &&Edge| {
@@ -155,7 +161,8 @@ impl Run<'_> {
 
     /// What the nodes at one end of an edge pass on to those at the other.
     fn along(&self, edge: &Edge, checks: &[Check], (leaf, weights): (Var, &Weights)) -> Weights {
-        let (view, vars) = (self.view, [edge.var, edge.from, edge.to]);
+        let view = self.view;
+        let vars = [edge.var, edge.from, edge.to];
         if checks.is_empty() && weights.are_ones(view.count(Sort::Node, None)) {
             return Weights::of_all(
                 view.degrees(if leaf == edge.from { Direction::In } else { Direction::Out }, edge.label),
@@ -163,14 +170,16 @@ impl Run<'_> {
         }
         let filter = (!checks.is_empty())
             .then(|| Matcher::new(&Query { checks: checks.to_vec(), ..Query::default() }, vars, view));
-        let (weights, zeros) = (Compact::new(weights), Weights::new(view.span(Sort::Node, None)));
+        let weights = Compact::new(weights);
+        let zeros = Weights::new(view.span(Sort::Node, None));
         // Each loop is short, so that the processor waits for many reads from memory at once.
         self.in_windows(view.count(Sort::Edge, edge.label), zeros, |window, scratch, passed| {
-            let (mut binding, mut steps) = (vec![0; self.width], Vec::with_capacity(WINDOW));
-            let _ = view.scan(Sort::Edge, edge.label, window, |own| {
-                let (from, to) = view.ends(own);
+            let mut binding = vec![0; self.width];
+            let mut steps = Vec::with_capacity(WINDOW);
+            let _ = view.scan(Sort::Edge, edge.label, window, |found| {
+                let (from, to) = view.ends(found);
                 let passes = |filter: &Matcher| {
-                    vars.iter().zip([own, from, to]).for_each(|(var, element)| binding[var.index()] = element);
+                    vars.iter().zip([found, from, to]).for_each(|(var, element)| binding[var.index()] = element);
                     filter.extends(view, &mut binding)
                 };
                 let (node, parent) = if leaf == edge.from { (from, to) } else { (to, from) };

@@ -54,19 +54,19 @@ pub(super) struct Scratch {
 fn allowed_ranks(first: &Order, second: &Order, kind: Option<Kind>, bounds: &[Bound<Number>; 2]) -> Vec<Range<u32>> {
     // Both lists ascend, so each end of the band only moves forward.
     let mut ends = [0, 0];
-    let mut band = |(own_kind, from): &(Kind, Number)| {
+    let mut band = |(first_kind, from): &(Kind, Number)| {
         for (is_upper, (end, bound)) in [false, true].into_iter().zip(ends.iter_mut().zip(bounds)) {
-            let limit = bound.as_ref().map(|own| from + own);
+            let limit = bound.as_ref().map(|gap| from + gap);
             let is_before = |value: &Number| match &limit {
                 Bound::Unbounded => is_upper,
                 Bound::Included(limit) if is_upper => value <= limit,
                 Bound::Excluded(limit) if !is_upper => value <= limit,
                 Bound::Included(limit) | Bound::Excluded(limit) => value < limit,
             };
-            let passed = |(kind, value): &&(Kind, Number)| kind < own_kind || kind == own_kind && is_before(value);
+            let passed = |(kind, value): &&(Kind, Number)| kind < first_kind || kind == first_kind && is_before(value);
             *end += second.values[*end..].iter().take_while(passed).count();
         }
-        if kind.is_none_or(|kind| kind == *own_kind) { ends[0] as u32..ends[1] as u32 } else { 0..0 }
+        if kind.is_none_or(|kind| kind == *first_kind) { ends[0] as u32..ends[1] as u32 } else { 0..0 }
     };
     let by_rank = Vec::from_iter(first.values.iter().map(&mut band));
     first.ranks.iter().map(|rank| if *rank == MISSING { 0..0 } else { by_rank[*rank as usize].clone() }).collect()
@@ -83,25 +83,32 @@ impl<'a> Sides<'a> {
     ) -> Self {
         let codes =
             |side: usize, slot: Slot| view.codes((slot.sort, home(queries[side], slot.var, slot.sort), slot.key));
-        let (mut coders, mut bands) = ([Vec::new(), Vec::new()], Bands::new());
+        let mut coders = [Vec::new(), Vec::new()];
+        let mut bands = Bands::new();
         for tie in &ties.ties {
             let band = bands.push_mut(None);
             let [first, second] = match tie {
-                Tie::Holds(side, check) => [0, 1].map(|own| {
+                Tie::Holds(side, check) => [0, 1].map(|position| {
                     let alone = Query { checks: vec![check.clone()], ..Query::default() };
-                    if own == *side { Coder::Holds(Matcher::new(&alone, check.variables(), view)) } else { Coder::None }
+                    if position == *side {
+                        Coder::Holds(Matcher::new(&alone, check.variables(), view))
+                    } else {
+                        Coder::None
+                    }
                 }),
                 Tie::Equal([Operand::Value(a), Operand::Value(b)]) => {
-                    let (first, second) = (codes(0, *a), codes(1, *b));
+                    let first = codes(0, *a);
+                    let second = codes(1, *b);
                     let among = (!Arc::ptr_eq(&first, &second)).then(|| first.among(&second, view));
                     [Coder::Value(a.var, first, among), Coder::Value(b.var, second, None)]
                 }
-                Tie::Equal(elements) => elements.map(|own| match own {
+                Tie::Equal(elements) => elements.map(|operand| match operand {
                     Operand::Element(var) => Coder::Element(var),
                     Operand::Value(_) => unreachable!("an element is only compared with another"),
                 }),
                 Tie::Band { slots: [a, b], kind, bounds } => {
-                    let (first, second) = (codes(0, *a), codes(1, *b));
+                    let first = codes(0, *a);
+                    let second = codes(1, *b);
                     let order = second.order(view);
                     *band = Some((allowed_ranks(first.order(view), order, *kind, bounds), order.values.len()));
                     let ranks = order.ranks.clone();
@@ -123,7 +130,13 @@ impl<'a> Sides<'a> {
             };
             Side { matcher: Matcher::new(query, shared, view), spoke, coders, weighted }
         });
-        Self { view, sides, ties, dimensions: ties.summands.iter().map(|own| ties.dimensions(own)).collect(), bands }
+        Self {
+            view,
+            sides,
+            ties,
+            dimensions: ties.summands.iter().map(|summand| ties.dimensions(summand)).collect(),
+            bands,
+        }
     }
 
     /// The pairs of two spokes that one equality ties, if the sides are such and count for their shared node.
@@ -132,7 +145,8 @@ impl<'a> Sides<'a> {
         if first.shared != owner || !self.ties.are_one_equality() {
             return None;
         }
-        let ([ours, theirs], coders) = (rows, self.sides.each_ref().map(|side| &side.coders[0]));
+        let [ours, theirs] = rows;
+        let coders = self.sides.each_ref().map(|side| &side.coders[0]);
         first.ends(self.view, binding, &mut ours.owners);
         coders[0].look_up(&mut ours.owners);
         if first == second && coders[0].is_like(coders[1]) {
@@ -161,12 +175,14 @@ impl<'a> Sides<'a> {
                 let weight = side
                     .weighted
                     .iter()
-                    .fold(1_u64, |all, (var, own)| all.saturating_mul(own.get(binding[var.index()])));
+                    .fold(1_u64, |all, (var, weights)| all.saturating_mul(weights.get(binding[var.index()])));
                 if weight == 0 {
                     return GO;
                 }
                 rows.weights.push(weight);
-                rows.owners.extend((position == 0).then(|| binding[owner.index()]));
+                if position == 0 {
+                    rows.owners.push(binding[owner.index()]);
+                }
                 for (coder, codes) in side.coders.iter().zip(&mut rows.codes) {
                     codes.extend(coder.code(view, binding));
                 }
@@ -212,7 +228,7 @@ impl Coder {
 
     fn look_up(&self, elements: &mut [u32]) {
         let Self::Value(_, codes, changed) = self else { return };
-        elements.iter_mut().for_each(|own| *own = codes.get(*own));
+        elements.iter_mut().for_each(|element| *element = codes.get(*element));
         if let Some(changed) = changed {
             elements.iter_mut().filter(|code| **code != MISSING).for_each(|code| *code = changed[*code as usize]);
         }

@@ -18,7 +18,7 @@ pub(crate) struct Strategy {
 pub(crate) struct Stage {
     pub leaf: Var,
     /// What speaks of it alone.
-    pub own: Query,
+    pub alone: Query,
     pub link: Link,
 }
 
@@ -62,7 +62,9 @@ fn stage(all: &Conjunction, leaf: Var) -> Option<(Stage, Conjunction)> {
         ([], None) => Link::None,
         ([], Some(parent)) => {
             let both = [&alone[..], &[parent]].concat();
-            (all.query.nodes.contains(&parent) && checks.iter().all(|check| is_within(check, &both))).then_some(())?;
+            if !all.query.nodes.contains(&parent) || !checks.iter().all(|check| is_within(check, &both)) {
+                return None;
+            }
             Link::Ties {
                 parent,
                 query: all.within(&[parent]).into_query(),
@@ -78,17 +80,18 @@ fn stage(all: &Conjunction, leaf: Var) -> Option<(Stage, Conjunction)> {
         _ => return None,
     };
     let rest = Vec::from_iter(all.vars().into_iter().filter(|var| !gone.contains(var)));
-    Some((Stage { leaf, own: all.within(&alone).into_query(), link }, all.within(&rest)))
+    Some((Stage { leaf, alone: all.within(&alone).into_query(), link }, all.within(&rest)))
 }
 
 /// The ways to cut a conjunction in two at a shared node or at none, each with its degree.
 fn splits(all: &Conjunction, anchor: Var, shared: Option<Var>) -> Vec<(usize, Finish)> {
-    let (own, mut splits) = (Vec::from_iter(all.vars().into_iter().filter(|var| Some(*var) != shared)), Vec::new());
-    let mut open = own.clone();
+    let free = Vec::from_iter(all.vars().into_iter().filter(|var| Some(*var) != shared));
+    let mut splits = Vec::new();
+    let mut open = free.clone();
     while !open.is_empty() {
         let part = component(&all.query, &open, |check| !can_tie(check));
         open.retain(|var| !part.contains(var));
-        let rest = Vec::from_iter(own.iter().copied().filter(|var| !part.contains(var)));
+        let rest = Vec::from_iter(free.iter().copied().filter(|var| !part.contains(var)));
         let sides = if rest.contains(&anchor) { [rest, part] } else { [part, rest] };
         if sides.iter().any(Vec::is_empty) {
             break;

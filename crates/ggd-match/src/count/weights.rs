@@ -21,7 +21,7 @@ impl Weights {
 
     /// Whether each of so many nodes has the weight 1.
     pub fn are_ones(&self, nodes: usize) -> bool {
-        self.values.len() == nodes && self.values.iter().all(|own| *own == 1)
+        self.values.len() == nodes && self.values.iter().all(|weight| *weight == 1)
     }
 
     #[inline]
@@ -31,8 +31,8 @@ impl Weights {
 
     #[inline]
     pub fn add(&mut self, node: u32, more: u64) {
-        if let Some(own) = self.values.get_mut(node.wrapping_sub(self.first) as usize) {
-            *own = own.saturating_add(more);
+        if let Some(weight) = self.values.get_mut(node.wrapping_sub(self.first) as usize) {
+            *weight = weight.saturating_add(more);
         }
     }
 
@@ -41,11 +41,11 @@ impl Weights {
     }
 
     pub fn total(&self) -> u64 {
-        self.values.iter().fold(0, |sum, own| sum.saturating_add(*own))
+        self.values.iter().fold(0, |sum, weight| sum.saturating_add(*weight))
     }
 
     pub fn scale(&mut self, factor: impl Fn(u32) -> u64) {
-        (self.first..).zip(&mut self.values).for_each(|(node, own)| *own = own.saturating_mul(factor(node)));
+        (self.first..).zip(&mut self.values).for_each(|(node, weight)| *weight = weight.saturating_mul(factor(node)));
     }
 
     #[must_use]
@@ -88,7 +88,7 @@ impl Pending {
 
 impl<'a> Compact<'a> {
     pub fn new(weights: &'a Weights) -> Self {
-        let bytes = Vec::from_iter(weights.values.iter().map(|own| u8::try_from(*own).unwrap_or(u8::MAX)));
+        let bytes = Vec::from_iter(weights.values.iter().map(|weight| u8::try_from(*weight).unwrap_or(u8::MAX)));
         Self { weights, bytes }
     }
 
@@ -108,7 +108,8 @@ mod tests {
     #[test]
     fn bytes_lose_nothing_and_a_full_count_stays_full() {
         let items = [(0, 200), (0, 55), (1, 200), (1, 200), (2, u64::MAX), (2, 1), (3, 254)];
-        let (mut sums, mut pending) = (Weights::new(0..4), Pending::default());
+        let mut sums = Weights::new(0..4);
+        let mut pending = Pending::default();
         pending.add(&mut sums, items.into_iter());
         pending.finish(&mut sums);
         assert_eq!([0, 1, 2, 3, 4].map(|node| Compact::new(&sums).get(node)), [255, 400, u64::MAX, 254, 0]);

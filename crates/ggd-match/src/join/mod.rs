@@ -87,17 +87,17 @@ impl Join {
             let Check::Test(test @ (Test::Compare(a, op, b) | Test::Distance(_, a, b, op, _))) = check else {
                 continue;
             };
-            let fits = |own: &Term<Slot>, other: &Term<Slot>| {
-                own.property()
+            let fits = |term: &Term<Slot>, other: &Term<Slot>| {
+                term.property()
                     .filter(|slot| slot.var == var && other.property().is_none_or(|slot| is_bound(slot.var)))
                     .copied()
             };
-            let (key, other, own_op) = match (fits(a, b), fits(b, a)) {
-                (Some(own), _) => (own.key, b.clone(), *op),
-                (_, Some(own)) => (own.key, a.clone(), op.flipped()),
+            let (key, other, key_op) = match (fits(a, b), fits(b, a)) {
+                (Some(slot), _) => (slot.key, b.clone(), *op),
+                (_, Some(slot)) => (slot.key, a.clone(), op.flipped()),
                 _ => continue,
             };
-            let nearness = match (test, own_op) {
+            let nearness = match (test, key_op) {
                 (Test::Distance(Distance::Jaccard | Distance::JaccardNocase, .., most), _)
                     if *most == Number::ONE && *op != Op::Lt =>
                 {
@@ -194,8 +194,8 @@ impl Index {
         let value = |key: KeyId| view.value(join.sort, element, key);
         let Some(group) = group(join.equal.iter().map(|(key, _)| value(*key))) else { return };
         let near = join.near.as_ref().and_then(|(key, ..)| value(*key));
-        let (magnitude, text) =
-            (near.as_ref().and_then(ValueRef::magnitude), near.as_ref().and_then(|near| folded(join, near)));
+        let magnitude = near.as_ref().and_then(ValueRef::magnitude);
+        let text = near.as_ref().and_then(|near| folded(join, near));
         match (&mut self.entries, magnitude, text) {
             (Entries::Hashed(map), ..) => map.entry(group).or_default().push(element),
             (Entries::Sorted(map), Some(at), _) => map.entry((group, at.clone())).or_default().push(element),
@@ -211,8 +211,8 @@ impl Index {
         let mut found = Vec::new();
         let Some(group) = group(join.equal.iter().map(|(_, term)| term.value(lookup))) else { return found };
         let near = join.near.as_ref().and_then(|(_, term, _)| term.value(lookup));
-        let (magnitude, text) =
-            (near.as_ref().and_then(ValueRef::magnitude), near.as_ref().and_then(|near| folded(join, near)));
+        let magnitude = near.as_ref().and_then(ValueRef::magnitude);
+        let text = near.as_ref().and_then(|near| folded(join, near));
         match (&self.entries, magnitude, text) {
             (Entries::Hashed(map), ..) => found.extend(map.get(&group).into_iter().flatten()),
             (Entries::Sorted(map), Some(at), _) => {

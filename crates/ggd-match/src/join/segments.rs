@@ -50,7 +50,8 @@ impl Segments {
 
     pub(super) fn insert(&mut self, group: u64, text: &str, element: u32) {
         let text: Characters = text.chars().collect();
-        let (length, bitmap) = (text.len(), bitmap(&text));
+        let length = text.len();
+        let bitmap = bitmap(&text);
         self.lengths.insert(length);
         let Some(cuts) = self.cuts(length) else {
             return self.postings.insert(signature(group, length, 0, &[]), bitmap, element);
@@ -62,7 +63,8 @@ impl Segments {
 
     pub(super) fn probe(&self, group: u64, text: &str, found: &mut Vec<u32>) {
         let text: Characters = text.chars().collect();
-        let (most, bitmap) = (self.most as isize, bitmap(&text));
+        let most = self.most as isize;
+        let bitmap = bitmap(&text);
         for &length in self.lengths.range(text.len().saturating_sub(self.most)..=text.len() + self.most) {
             let longer = text.len() as isize - length as isize;
             // Edits that only add characters to one side take none from it.
@@ -73,7 +75,8 @@ impl Segments {
             };
             for (segment, (start, end)) in cuts.enumerate() {
                 // Some whole segment has at most one edit for each segment before it, and likewise after it.
-                let (before, after) = (segment as isize, most - segment as isize);
+                let before = segment as isize;
+                let after = most - segment as isize;
                 for shift in (-before).max(longer - after)..=before.min(longer + after) {
                     let moved = start.checked_add_signed(shift).and_then(|from| text.get(from..from + end - start));
                     if let Some(moved) = moved {
@@ -96,7 +99,8 @@ mod tests {
             (0..150).map(|_| String::from_iter((0..rng.usize(..12)).map(|_| ['a', 'b', 'é'][rng.usize(..3)]))),
         );
         for most in 0..6 {
-            let (mut index, mut offered) = (Segments::new(most), 0);
+            let mut index = Segments::new(most);
+            let mut offered = 0;
             (0..).zip(&texts).for_each(|(element, text)| index.insert(7, text, element));
             for text in &texts {
                 let mut found = Vec::new();

@@ -35,7 +35,9 @@ impl Words {
     }
 
     pub(super) fn count(&mut self, text: &str) {
-        hashes(text).into_iter().for_each(|word| *self.frequencies.entry(word).or_default() += 1);
+        for word in hashes(text) {
+            *self.frequencies.entry(word).or_default() += 1;
+        }
     }
 
     /// The most of a set's words that a near set can lack.
@@ -46,7 +48,8 @@ impl Words {
     /// A text's first words, its bitmap, and how many words it has. The empty set has a word of its own.
     fn prefix(&self, text: &str) -> (SmallVec<[u64; 16]>, u64, usize) {
         let mut words = hashes(text);
-        let (size, bitmap) = (words.len(), words.iter().fold(0, |bitmap, word| bitmap | 1 << (word >> 58)));
+        let size = words.len();
+        let bitmap = words.iter().fold(0, |bitmap, word| bitmap | 1 << (word >> 58));
         words.sort_by_cached_key(|word| (self.frequencies.get(word).copied(), *word));
         words.truncate(self.lacking(size) + 1);
         if size == 0 {
@@ -57,14 +60,18 @@ impl Words {
 
     pub(super) fn insert(&mut self, group: u64, text: &str, element: u32) {
         let (words, bitmap, _) = self.prefix(text);
-        words.into_iter().for_each(|word| self.postings.insert(mix(group, word), bitmap, element));
+        for word in words {
+            self.postings.insert(mix(group, word), bitmap, element);
+        }
     }
 
     pub(super) fn probe(&self, group: u64, text: &str, found: &mut Vec<u32>) {
         let (words, bitmap, size) = self.prefix(text);
         let extra = self.most * size as f64 / (1.0 - self.most).max(ROUNDING * ROUNDING) + ROUNDING;
         let slack = [self.lacking(size) as u32, extra.ceil().min(64.0) as u32];
-        words.into_iter().for_each(|word| self.postings.collect(mix(group, word), bitmap, slack, found));
+        for word in words {
+            self.postings.collect(mix(group, word), bitmap, slack, found);
+        }
     }
 }
 

@@ -42,7 +42,9 @@ pub(crate) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
     for value in serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>() {
         reader.top(value.map_err(|error| error_in(source, &text, &text, &error))?.get())?;
     }
-    loader.warnings.extend(reader.is_undirected.then(|| source.warning(UNDIRECTED)));
+    if reader.is_undirected {
+        loader.warnings.push(source.warning(UNDIRECTED));
+    }
     if reader.has_dates_as_texts {
         reader
             .document
@@ -58,7 +60,8 @@ pub(crate) fn read(source: &Source, loader: &mut Loader<'_>) -> Result<Document,
 /// The text with `null` for each `NaN` that Python has written, if there is one.
 fn without_nans(text: &str) -> Option<String> {
     memchr::memmem::find(text.as_bytes(), b"NaN")?;
-    let (mut replaced, mut is_quoted) = (String::new(), false);
+    let mut replaced = String::new();
+    let mut is_quoted = false;
     for piece in text.split_inclusive('"') {
         replaced += &if is_quoted { piece.to_owned() } else { piece.replace("NaN", "null") };
         let backslashes = piece.bytes().rev().skip(1).take_while(|byte| *byte == b'\\').count();
@@ -92,7 +95,7 @@ impl<'t> Reader<'t> {
             // A field that holds lists or maps could hold elements, unless it is known to describe the graph.
             let is_flat = || {
                 self.parse::<Entries>(list.get())
-                    .is_ok_and(|own| own.0.values().all(|own| !own.is_object() && !own.is_array()))
+                    .is_ok_and(|map| map.0.values().all(|value| !value.is_object() && !value.is_array()))
             };
             let describes =
                 || !list.get().starts_with(['[', '{']) || matches!(&**name, "graph" | "meta" | "metadata") || is_flat();
@@ -140,10 +143,8 @@ impl<'t> Reader<'t> {
         let rows = if is_edge { &mut self.document.edges } else { &mut self.document.nodes };
         let entries = element.properties.map(|entries| entries.0).unwrap_or_default();
         let properties = properties(entries, rows).map_err(|cause| fault(&cause))?;
-        let (id, labels) = (
-            element.id.as_ref().and_then(id_of),
-            element.labels.into_iter().flatten().chain(element.label).collect::<Vec<_>>(),
-        );
+        let id = element.id.as_ref().and_then(id_of);
+        let labels = element.labels.into_iter().flatten().chain(element.label).collect::<Vec<_>>();
         match (is_edge, [&element.from, &element.to].map(|end| end.as_ref().and_then(id_of))) {
             (true, _) if labels.len() > 1 => return Err(fault("an edge has at most one label")),
             (true, [Some(from), Some(to)]) => {

@@ -37,7 +37,8 @@ impl Nodes {
         let name = name_of(end)?;
         let position = match end.as_u64() {
             Some(position) if by_position => Some(position as usize),
-            _ => self.by_name.get(&name).copied().filter(|_| !self.known.contains(&name)),
+            _ if self.known.contains(&name) => None,
+            _ => self.by_name.get(&name).copied(),
         };
         Some(position.and_then(|at| self.ids.get(at)).cloned().unwrap_or(name))
     }
@@ -55,7 +56,7 @@ impl<'t> Reader<'t> {
         };
         let is_marked = top.contains_key("multigraph")
             || top.contains_key("adjacency")
-            || top.get("links").is_some_and(|own| own.get() == "[]");
+            || top.get("links").is_some_and(|links| links.get() == "[]");
         if !is_marked && !first_has("links", "source") && !first_has("edges", "source") {
             return Ok(false);
         }
@@ -63,7 +64,7 @@ impl<'t> Reader<'t> {
             return Err(self.source.error("a node-link file needs a list of `nodes`"));
         };
         let known = self.nodes(nodes)?;
-        self.is_undirected = top.get("directed").is_some_and(|own| own.get() == "false");
+        self.is_undirected = top.get("directed").is_some_and(|flag| flag.get() == "false");
         self.has_dates_as_texts = true;
         let mut links = Vec::new();
         for name in ["links", "edges"].into_iter().filter(|name| top.contains_key(*name)) {
@@ -98,11 +99,11 @@ impl<'t> Reader<'t> {
     fn fields(&self, element: &'t RawValue) -> Result<Fields, FileError> {
         let mut fields = self.parse::<Entries>(element.get())?.0;
         for name in ["properties", "attributes"] {
-            if let Some(Json::Object(own)) = fields.get(name).cloned()
-                && own.keys().all(|key| !fields.contains_key(key))
+            if let Some(Json::Object(nested)) = fields.get(name).cloned()
+                && nested.keys().all(|key| !fields.contains_key(key))
             {
                 fields.shift_remove(name);
-                fields.extend(own);
+                fields.extend(nested);
             }
         }
         Ok(fields)
@@ -111,7 +112,8 @@ impl<'t> Reader<'t> {
     fn nodes(&mut self, nodes: Vec<&'t RawValue>) -> Result<Nodes, FileError> {
         let mut known = Nodes::default();
         for (position, node) in nodes.into_iter().enumerate() {
-            let (line, mut fields) = (self.lines.line_of(node.get()), self.fields(node)?);
+            let line = self.lines.line_of(node.get());
+            let mut fields = self.fields(node)?;
             let id = fields.shift_remove("id").as_ref().and_then(name_of).unwrap_or_else(|| position.to_string());
             let names = ["name", "key"].into_iter().filter_map(|field| name_of(fields.get(field)?));
             known.by_name.extend(names.map(|name| (name, position)));
@@ -127,8 +129,9 @@ impl<'t> Reader<'t> {
 
     /// The links in each node's list of neighbours. An undirected one is in two lists, and is taken from the first.
     fn adjacent(&mut self, lists: &'t RawValue, nodes: &Nodes) -> Result<Vec<(usize, Fields)>, FileError> {
-        let (lists, mut links, mut done) =
-            (self.parse::<Vec<Vec<&RawValue>>>(lists.get())?, Vec::new(), FxHashSet::default());
+        let lists = self.parse::<Vec<Vec<&RawValue>>>(lists.get())?;
+        let mut links = Vec::new();
+        let mut done = FxHashSet::default();
         if lists.len() != nodes.ids.len() {
             return Err(self.source.error("`adjacency` needs one list for each node"));
         }

@@ -43,12 +43,16 @@ struct Sorted<'t> {
 impl<'t> Sorted<'t> {
     fn new(triples: &'t Triples, mapping: Mapping, has_type_edges: bool) -> Self {
         let mut sorted = Self { rows: vec![NO_ROW; triples.term_count()], ..Self::default() };
-        let (type_of, bare) = (triples.find(TYPE), triples.find(BARE_NODE).filter(|_| mapping != Mapping::Terms));
+        let type_of = triples.find(TYPE);
+        let bare = if mapping == Mapping::Terms { None } else { triples.find(BARE_NODE) };
         for &[subject, predicate, object] in &triples.all {
-            let (row, spelling) = (sorted.row(triples, subject), triples.spelling(object));
+            let row = sorted.row(triples, subject);
+            let spelling = triples.spelling(object);
             let is_literal = spelling.starts_with('"');
             if Some(predicate) == type_of && (is_iri(spelling) || mapping == Mapping::Terms && !is_literal) {
-                sorted.types.extend((Some(object) != bare).then(|| (row, sorted.iris.insert_full((object, true)).0)));
+                if Some(object) != bare {
+                    sorted.types.push((row, sorted.iris.insert_full((object, true)).0));
+                }
                 if !has_type_edges {
                     continue;
                 }
@@ -76,20 +80,22 @@ impl<'t> Sorted<'t> {
 
     /// For each class that has instances, its superclasses that are `wanted`.
     fn superclasses(&mut self, triples: &Triples, wanted: impl Fn(&str) -> bool) -> FxHashMap<usize, Vec<usize>> {
-        let (subclass_of, mut parents) = (triples.find(SUBCLASS_OF), FxHashMap::<TermId, Vec<TermId>>::default());
+        let subclass_of = triples.find(SUBCLASS_OF);
+        let mut parents = FxHashMap::<TermId, Vec<TermId>>::default();
         for [class, _, parent] in triples.all.iter().filter(|[_, predicate, _]| Some(*predicate) == subclass_of) {
             parents.entry(*class).or_default().push(*parent);
         }
         let mut all = FxHashMap::default();
         for class in 0..self.iris.len() {
             let (term, true) = self.iris[class] else { continue };
-            let (mut above, mut next) = (IndexSet::<TermId, FxBuildHasher>::from_iter([term]), 0);
-            while let Some(&own) = above.get_index(next) {
-                above.extend(parents.get(&own).into_iter().flatten());
+            let mut above = IndexSet::<TermId, FxBuildHasher>::from_iter([term]);
+            let mut next = 0;
+            while let Some(&ancestor) = above.get_index(next) {
+                above.extend(parents.get(&ancestor).into_iter().flatten());
                 next += 1;
             }
-            let above = above.into_iter().skip(1).filter(|own| wanted(triples.spelling(*own)));
-            all.insert(class, above.map(|own| self.iris.insert_full((own, true)).0).collect());
+            let above = above.into_iter().skip(1).filter(|ancestor| wanted(triples.spelling(*ancestor)));
+            all.insert(class, above.map(|ancestor| self.iris.insert_full((ancestor, true)).0).collect());
         }
         all
     }
@@ -112,23 +118,26 @@ pub(crate) fn add(
     }
     let iris: Vec<(&str, bool)> =
         sorted.iris.iter().map(|(term, is_class)| (triples.spelling(*term), *is_class)).collect();
-    let (names, mut rows) = (names(&iris, mapping, loader, file)?, Rows::default());
+    let names = names(&iris, mapping, loader, file)?;
+    let mut rows = Rows::default();
     loader.builder.iris().has_literal_nodes = mapping != Mapping::Properties;
     rows.start_file(file);
     // A row's labels are spelt as the position of their set.
-    let (mut sets, mut classes) = (IndexSet::<Vec<usize>, FxBuildHasher>::default(), Vec::new());
+    let mut sets = IndexSet::<Vec<usize>, FxBuildHasher>::default();
+    let mut classes = Vec::new();
     let mut spelt_sets: Vec<String> = Vec::new();
     sorted.types.sort_by_key(|(row, _)| *row);
     let mut types = sorted.types.iter().peekable();
     for (row, spelling) in (0..).zip(&sorted.spellings) {
         classes.clear();
-        classes.extend(std::iter::from_fn(|| types.next_if(|(own, _)| *own == row)).map(|(_, class)| *class));
+        classes
+            .extend(std::iter::from_fn(|| types.next_if(|(typed_row, _)| *typed_row == row)).map(|(_, class)| *class));
         let set = sets.get_index_of(&classes).unwrap_or_else(|| {
             spelt_sets.push(sets.len().to_string());
             sets.insert_full(classes.clone()).0
         });
         rows.push(1, &spelt_sets[set]);
-        let id = own_id(spelling).filter(|_| mapping != Mapping::Terms);
+        let id = if mapping != Mapping::Terms { own_id(spelling) } else { None };
         rows.ids.set(row, &raw(id.as_deref().unwrap_or(spelling)));
     }
     if mapping == Mapping::Properties {
@@ -165,7 +174,9 @@ fn add_properties(
     let mut with_several = IndexSet::new();
     literals.sort_by_key(|(row, predicate, _)| (*row, *predicate));
     for group in literals.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let (row, key, spellings) = (group[0].0, &names[group[0].1], group.iter().map(|own| triples.spelling(own.2)));
+        let row = group[0].0;
+        let key = &names[group[0].1];
+        let spellings = group.iter().map(|entry| triples.spelling(entry.2));
         let values: Vec<Value> = spellings.clone().filter_map(Literal::spelt).map(|literal| literal.value()).collect();
         if values.iter().any(|value| *value != values[0]) && loader.needs.reads(key) {
             with_several.insert(key);
@@ -193,7 +204,8 @@ fn names(iris: &[(&str, bool)], mapping: Mapping, loader: &mut Loader<'_>, file:
     iris.iter().for_each(|(iri, is_class)| *uses.entry((local_name(iri), *is_class)).or_default() += 1);
     let mut names = Vec::new();
     for (iri, is_class) in iris.iter().map(|(iri, is_class)| (*iri, is_class)) {
-        let (local, is_shared) = (local_name(iri), uses[&(local_name(iri), *is_class)] > 1);
+        let local = local_name(iri);
+        let is_shared = uses[&(local_name(iri), *is_class)] > 1;
         // Where literals are nodes, a key such as `language` names no predicate.
         let is_key = |name: &str| mapping == Mapping::Properties && !is_class && loader.needs.reads(name);
         let [has_local, has_whole] = [&*local, iri].map(|name| loader.needs.has_label(name, *is_class) || is_key(name));

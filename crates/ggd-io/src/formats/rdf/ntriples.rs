@@ -13,7 +13,9 @@ const BLOCK_BYTES: u64 = 1 << 18;
 /// Reads a whole file. It gives `None` for one that is damaged, or more than N-Triples in UTF-8: the general parser
 /// then reads it, or says what is wrong.
 pub(super) fn read(mut reader: impl Read, triples: &mut Triples, mut progress: impl FnMut()) -> Option<()> {
-    let (mut block, mut blanks, mut subject) = (Vec::new(), Blanks::default(), None);
+    let mut block = Vec::new();
+    let mut blanks = Blanks::default();
+    let mut subject = None;
     loop {
         let is_last = reader.by_ref().take(BLOCK_BYTES).read_to_end(&mut block).ok()? == 0;
         let end = if is_last { block.len() } else { memrchr(b'\n', &block).map_or(0, |at| at + 1) };
@@ -100,7 +102,7 @@ fn literal(text: &str) -> Option<(&str, &str)> {
         (_, Some(tag)) => is_tag(tag).then_some(text),
         _ => (rest == "\"").then_some(text),
     };
-    spelling.filter(|_| is_plain).map(|spelling| (spelling, ""))
+    if is_plain { Some((spelling?, "")) } else { None }
 }
 
 #[cfg(test)]
@@ -124,11 +126,12 @@ mod tests {
         let typed = ["\"1\"^^<a:t>", "\"1\"^^<http://www.w3.org/2001/XMLSchema#string>", "\"a\" \"b\"", "<a:o> <a:g>"];
         let mut cut_up = 0;
         for (subject, object) in
-            subjects.iter().flat_map(|own| objects.iter().chain(&typed).map(move |other| (own, other)))
+            subjects.iter().flat_map(|subject| objects.iter().chain(&typed).map(move |other| (subject, other)))
         {
             for end in [" .", ".\r\n", " . # no.", ""] {
-                let (line, mut quick, mut slow) =
-                    (format!("{subject}\t<a:p> {object}{end}"), Triples::default(), Triples::default());
+                let line = format!("{subject}\t<a:p> {object}{end}");
+                let mut quick = Triples::default();
+                let mut slow = Triples::default();
                 assert_eq!(
                     read(line.as_bytes(), &mut quick, || ()),
                     add_unusual(&line, &mut slow, &mut Blanks::default()),

@@ -61,7 +61,8 @@ fn parse(
         }
         return Ok(());
     };
-    let (line, lines) = (Cell::new(0), Vec::from_iter(text.lines()));
+    let line = Cell::new(0);
+    let lines = Vec::from_iter(text.lines());
     let mut parser = parser.for_reader(Feeder::new(text, &line)).with_document_loader(contexts);
     *notes = Notes::default();
     for quad in parser.by_ref() {
@@ -87,7 +88,10 @@ fn fault(source: &Source, syntax: RdfFormat, error: &RdfSyntaxError) -> FileErro
             Remedy::MapIri(iri.to_owned()).between("put the context into the file, or with shapes, pass ", ""),
         );
     }
-    error.location().into_iter().fold(fault, |fault, location| fault.at(location.start.line as usize + 1))
+    match error.location() {
+        Some(location) => fault.at(location.start.line as usize + 1),
+        None => fault,
+    }
 }
 
 /// Adds the triples of one file, by the general parsers.
@@ -100,11 +104,16 @@ pub(crate) fn read(
 ) -> Result<(), FileError> {
     let mut text =
         if *syntax == RdfFormat::RdfXml { source.as_xml()?.text(warnings)? } else { source.exact_text(warnings)? };
-    if let (RdfFormat::RdfXml, Some(end)) = (syntax, text.find("?>").filter(|_| text.starts_with("<?xml"))) {
+    if *syntax == RdfFormat::RdfXml
+        && text.starts_with("<?xml")
+        && let Some(end) = text.find("?>")
+    {
         // The text is UTF-8 by now, whatever its declaration says.
         text.drain(..end + 2);
     }
-    let (mark, before, mut first_error) = (triples.mark(), triples.all.len(), None);
+    let mark = triples.mark();
+    let before = triples.all.len();
+    let mut first_error = None;
     for parser in parsers(*syntax, &base(source)) {
         let Err(error) = parse(parser, &text, map, triples, notes.as_deref_mut()) else {
             let is_huge = |[.., object]: &[_; 3]| triples.spelling(*object).len() > limits::FIELD_BYTES + 2;
@@ -131,7 +140,10 @@ pub(crate) fn read_all(
 ) -> Result<Triples, FileError> {
     let mut triples = Triples::default();
     for file @ (source, syntax) in sources {
-        let (mark, before, opened, mut told) = (triples.mark(), triples.all.len(), source.open()?, 0);
+        let mark = triples.mark();
+        let before = triples.all.len();
+        let opened = source.open()?;
+        let mut told = 0;
         let tell = || {
             let consumed = opened.consumed.load(Ordering::Relaxed);
             progress(consumed - std::mem::replace(&mut told, consumed));

@@ -37,7 +37,10 @@ impl Iterator for Blocks<'_> {
     type Item = Result<Vec<u8>, Fault>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let block = (!self.is_done).then(|| self.read())?;
+        if self.is_done {
+            return None;
+        }
+        let block = self.read();
         self.is_done |= block.is_err();
         Some(block)
     }
@@ -47,11 +50,13 @@ impl Blocks<'_> {
     fn read(&mut self) -> Result<Vec<u8>, Fault> {
         let mut block = std::mem::take(&mut self.rest);
         loop {
-            let (mut filled, wanted) = (block.len(), BLOCK_BYTES.max(block.len()));
+            let mut filled = block.len();
+            let wanted = BLOCK_BYTES.max(block.len());
             block.resize(filled + wanted, 0);
             while filled < block.len() && !self.is_done {
                 let read = self.opened.reader.read(&mut block[filled..]).map_err(Fault::Read)?;
-                (filled, self.is_done) = (filled + read, read == 0);
+                filled += read;
+                self.is_done = read == 0;
             }
             block.truncate(filled);
             if self.dialect.has_bare_returns {
@@ -112,7 +117,8 @@ pub(super) fn for_each_block<T: Send>(
     gather: impl FnMut(T, usize, u64) + Send,
 ) -> Result<Option<Warning>, FileError> {
     let opened = source.open()?;
-    let (consumed, has_failed) = (opened.consumed.clone(), AtomicBool::new(false));
+    let consumed = opened.consumed.clone();
+    let has_failed = AtomicBool::new(false);
     let blocks = Blocks { opened, dialect, rest: Vec::new(), skipped: dialect.data_line - 1, is_done: false };
     let gathered = Mutex::new(Gathered {
         waiting: BTreeMap::new(),
@@ -136,8 +142,9 @@ pub(super) fn for_each_block<T: Send>(
                 match result {
                     Ok((result, lines, is_legacy)) => {
                         (gathered.gather)(result, gathered.line, consumed.load(Ordering::Relaxed));
-                        (gathered.next, gathered.line, gathered.is_legacy) =
-                            (gathered.next + 1, gathered.line + lines, gathered.is_legacy || is_legacy);
+                        gathered.next += 1;
+                        gathered.line += lines;
+                        gathered.is_legacy |= is_legacy;
                     }
                     Err(fault) => gathered.fault = Some(fault),
                 }
@@ -146,7 +153,8 @@ pub(super) fn for_each_block<T: Send>(
     );
     let Gathered { fault, line, is_legacy, .. } = gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
     match fault {
-        None => Ok(source.guessed_encoding().filter(|_| is_legacy)),
+        None if is_legacy => Ok(source.guessed_encoding()),
+        None => Ok(None),
         Some(Fault::Read(error)) => Err(source.error(error)),
         Some(Fault::TooLong) => Err(row_too_long(source, line)),
         Some(Fault::Unclosed(before)) => {
@@ -173,6 +181,8 @@ pub(crate) fn for_each_row(
         (rows, lines)
     };
     for_each_block(source, dialect, usize::MAX, split, |rows, first, _| {
-        rows.into_iter().for_each(|(line, cells)| visit(first + line, cells))
+        for (line, cells) in rows {
+            visit(first + line, cells);
+        }
     })
 }

@@ -79,14 +79,14 @@ impl Reading {
     fn with_quotes(text: &str, separator: u8, has_quotes: bool) -> Self {
         let mut rows = Vec::new();
         rows_of(text, separator, has_quotes, |before, cells| {
-            rows.extend(
-                (rows.len() < SAMPLE_ROWS)
-                    .then(|| Row { line: before + 1, cells: cells.iter().map(|cell| (*cell).to_owned()).collect() }),
-            );
+            if rows.len() < SAMPLE_ROWS {
+                rows.push(Row { line: before + 1, cells: cells.iter().map(|cell| (*cell).to_owned()).collect() });
+            }
         });
         let filled = |row: &Row| row.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
         let is_title = |at: &usize| {
-            let (row, next) = (&rows[*at], rows.get(at + 1));
+            let row = &rows[*at];
+            let next = rows.get(at + 1);
             let stands_apart = next.is_some_and(|next| {
                 let is_odd = row.cells.len() < next.cells.len()
                     && rows.len() > at + 2
@@ -195,14 +195,19 @@ pub(super) fn sniff_start(source: &Source, start: &Start, separator: Option<u8>)
         Some(separator) => Reading::new(text, separator),
         None => {
             let separators = [HIVE_SEPARATOR, b'|', b'\t', b';', b','].into_iter();
-            let readings = separators.filter(|own| text.as_bytes().contains(own)).map(|own| Reading::new(text, own));
-            let untitled = |own: Reading| {
-                if own.is_credible() { own } else { Reading::headed(own.separator, own.has_quotes, own.rows, 0) }
+            let readings =
+                separators.filter(|mark| text.as_bytes().contains(mark)).map(|mark| Reading::new(text, mark));
+            let untitled = |reading: Reading| {
+                if reading.is_credible() {
+                    reading
+                } else {
+                    Reading::headed(reading.separator, reading.has_quotes, reading.rows, 0)
+                }
             };
             let best = readings
                 .map(untitled)
                 .filter(Reading::is_credible)
-                .max_by_key(|own| (own.agreement, std::cmp::Reverse(own.header), own.width()));
+                .max_by_key(|reading| (reading.agreement, std::cmp::Reverse(reading.header), reading.width()));
             best.unwrap_or_else(|| Reading { header: 0, ..Reading::new(text, 0) })
         }
     };
@@ -250,7 +255,8 @@ impl Dialect {
 
     /// Takes the first row as data.
     pub(crate) fn without_header(mut self) -> Self {
-        (self.data_line, self.has_rows) = (self.header_line, true);
+        self.data_line = self.header_line;
+        self.has_rows = true;
         self.sample = std::iter::once(&self.header).chain(self.sample.iter()).cloned().collect();
         self
     }

@@ -25,11 +25,12 @@ fn has_own_header(sheet: &Sheet) -> bool {
 
 /// The sheet whose table this one is part of.
 pub(super) fn leader(sheets: &[Sheet], at: usize) -> Result<usize, FileError> {
-    let own = &sheets[at];
-    let is_beside = |other: &usize| sheets[*other].source.path.parent() == own.source.path.parent();
-    if own.meaning.is_none() && own.overrides.columns.is_none() && own.dialect.is_some() {
-        let (name, is_headless) = (family(own), !has_own_header(own));
-        let fits = |other: &Sheet| other.header.len() == own.header.len();
+    let sheet = &sheets[at];
+    let is_beside = |other: &usize| sheets[*other].source.path.parent() == sheet.source.path.parent();
+    if sheet.meaning.is_none() && sheet.overrides.columns.is_none() && sheet.dialect.is_some() {
+        let name = family(sheet);
+        let is_headless = !has_own_header(sheet);
+        let fits = |other: &Sheet| other.header.len() == sheet.header.len();
         let is_meant = |other: &Sheet| match family(other) {
             family if family.is_empty() => is_headless && fits(other),
             family => name.starts_with(&family) && (is_headless || (name == family && fits(other))),
@@ -46,30 +47,34 @@ pub(super) fn leader(sheets: &[Sheet], at: usize) -> Result<usize, FileError> {
             return Ok(header);
         }
     }
-    if let Some(folder) = own.folder() {
-        let is_same_table = |other: &Sheet| other.stem == own.stem && other.folder().as_ref() == Some(&folder);
+    if let Some(folder) = sheet.folder() {
+        let is_same_table = |other: &Sheet| other.stem == sheet.stem && other.folder().as_ref() == Some(&folder);
         let first = sheets.iter().position(is_same_table).unwrap_or(at);
         let columns = |sheet: &Sheet| {
             sheet.header.iter().chain(sheet.partition.iter().map(|(name, _)| name)).cloned().collect::<Vec<_>>()
         };
-        if columns(&sheets[first]) != columns(own) {
-            let error = own.source.error(format!("this part has other columns than {}", sheets[first].source.name()));
+        if columns(&sheets[first]) != columns(sheet) {
+            let error = sheet.source.error(format!("this part has other columns than {}", sheets[first].source.name()));
             return Err(error.at(1).with_advice(
                 Remedy::Manifest.between("if the parts have no header, name the folder's `columns` in ", ""),
             ));
         }
-        if let Some(at) = (0..own.types.len()).find(|at| sheets[first].types.get(*at) != Some(&own.types[*at])) {
-            let (name, other) = (&own.header[at], sheets[first].source.name());
-            return Err(own
-                .source
-                .error(format!("the column `{name}` holds {}s, which it does not in {other}", own.types[at].kind())));
+        if let Some(at) = (0..sheet.types.len()).find(|at| sheets[first].types.get(*at) != Some(&sheet.types[*at])) {
+            let name = &sheet.header[at];
+            let other = sheets[first].source.name();
+            return Err(sheet.source.error(format!(
+                "the column `{name}` holds {}s, which it does not in {other}",
+                sheet.types[at].kind()
+            )));
         }
         return Ok(first);
     }
     let is_first_part =
-        |other: &usize| sheets[*other].ldbc_stem() == own.ldbc_stem() && sheets[*other].header == own.header;
-    let is_ldbc_part =
-        own.ldbc_stem().is_some() && own.meaning.is_none() && own.overrides.columns.is_none() && own.dialect.is_some();
+        |other: &usize| sheets[*other].ldbc_stem() == sheet.ldbc_stem() && sheets[*other].header == sheet.header;
+    let is_ldbc_part = sheet.ldbc_stem().is_some()
+        && sheet.meaning.is_none()
+        && sheet.overrides.columns.is_none()
+        && sheet.dialect.is_some();
     Ok((0..at).find(|other| is_ldbc_part && is_first_part(other) && is_beside(other)).unwrap_or(at))
 }
 
@@ -77,7 +82,7 @@ pub(super) fn leader(sheets: &[Sheet], at: usize) -> Result<usize, FileError> {
 pub(super) fn part(sheet: &Sheet, leader: &Sheet, first: Option<&Dialect>) -> Part {
     let keys = leader.meaning.iter().flat_map(|header| &header.fields).map(|field| field.key.as_deref());
     let repeats_header = leader.is_header_only()
-        && keys.zip(&sheet.header).all(|(key, own)| key.is_none_or(|key| key.eq_ignore_ascii_case(own)))
+        && keys.zip(&sheet.header).all(|(key, heading)| key.is_none_or(|key| key.eq_ignore_ascii_case(heading)))
         && has_own_header(sheet);
     let dialect = sheet.dialect.clone().map(|dialect| {
         let dialect =

@@ -62,7 +62,7 @@ impl Heading<'_> {
     fn option(&self, name: &str) -> Option<&str> {
         let mut options = self.options.trim_matches(['{', '}']).split(',').filter_map(|option| option.split_once(':'));
         options
-            .find(|(own, _)| own.trim().eq_ignore_ascii_case(name))
+            .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
             .map(|(_, value)| value.trim().trim_matches(['\'', '"']))
     }
 
@@ -210,7 +210,8 @@ pub(super) fn read(header: &[String]) -> Result<Option<Header>, String> {
             None if is_gremlin => key.replace("\\:", ":"),
             None => key.to_owned(),
         };
-        let declared = heading.declared().filter(|_| meaning.is_none() && (!is_gremlin || cells == Cells::Number));
+        let declared =
+            if meaning.is_none() && (!is_gremlin || cells == Cells::Number) { heading.declared() } else { None };
         fields.push(Field { declared, ..Field::new(written, (!key.is_empty()).then(|| key.into()), cells) });
     }
     let mut header = roles(fields, &meanings, if is_apoc { ':' } else { ';' })?;
@@ -223,8 +224,11 @@ pub(super) fn read(header: &[String]) -> Result<Option<Header>, String> {
 }
 
 fn roles(fields: Vec<Field>, meanings: &[Option<Meaning>], label_separator: char) -> Result<Header, String> {
-    let (mut ids, mut ends, mut label_columns, mut label_column, mut edge_id) =
-        (Vec::new(), [Vec::new(), Vec::new()], Vec::new(), None, None);
+    let mut ids = Vec::new();
+    let mut ends = [Vec::new(), Vec::new()];
+    let mut label_columns = Vec::new();
+    let mut label_column = None;
+    let mut edge_id = None;
     for (column, meaning) in meanings.iter().cloned().enumerate() {
         match meaning {
             Some(Meaning::Id(space)) => ids.push(End { column, space }),

@@ -21,7 +21,7 @@ pub(super) fn letters(heading: &str) -> String {
 }
 
 pub(super) fn position(header: &[String], name: &str) -> Option<usize> {
-    header.iter().map(|heading| letters(heading)).position(|own| own == name || own.strip_suffix("id") == Some(name))
+    header.iter().map(|heading| letters(heading)).position(|word| word == name || word.strip_suffix("id") == Some(name))
 }
 
 pub(super) fn has_ends(header: &[String]) -> bool {

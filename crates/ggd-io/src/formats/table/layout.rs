@@ -53,7 +53,8 @@ pub(crate) fn lay_out(
     let leaders = (0..sheets.len()).map(|at| grouping::leader(&sheets, at)).collect::<Result<Vec<usize>, _>>()?;
     let has_nodes = beside.has_documents || sheets.iter().any(roles::may_hold_nodes);
     let mut layout = Layout { sheets: &sheets, needs, has_nodes, spellings, spaces: FxHashSet::default(), warnings };
-    let (mut tables, mut heads) = (Vec::new(), Vec::new());
+    let mut tables = Vec::new();
+    let mut heads = Vec::new();
     for at in (0..sheets.len()).filter(|at| leaders[*at] == *at) {
         let followers = (0..sheets.len()).filter(|other| *other != at && leaders[*other] == at);
         heads.push(&sheets[at]);
@@ -130,12 +131,19 @@ impl Layout<'_> {
         } else {
             sheet.stem.clone()
         };
-        let stem = followers.first().filter(|_| stem.is_empty()).map_or(stem, |first| first.stem.clone());
+        let stem = match followers.first() {
+            Some(first) if stem.is_empty() => first.stem.clone(),
+            _ => stem,
+        };
         table.fields.splice(..header.fields.len(), header.fields.iter().cloned());
-        (table.node, table.edge, table.repeats) = (header.node.clone(), header.edge.clone(), header.repeats);
+        table.node = header.node.clone();
+        table.edge = header.edge.clone();
+        table.repeats = header.repeats;
         if let Some(node) = table.node.as_mut().filter(|node| node.label_columns.is_empty()) {
-            let own = if node.space.is_empty() { stem.as_str().into() } else { self.needs.label_like(&node.space) };
-            node.labels.extend(node.labels.is_empty().then_some(own));
+            let label = if node.space.is_empty() { stem.as_str().into() } else { self.needs.label_like(&node.space) };
+            if node.labels.is_empty() {
+                node.labels.push(label);
+            }
         }
         if let Some(edge) = table.edge.as_mut().filter(|edge| edge.label_column.is_none()) {
             edge.label =
@@ -151,8 +159,12 @@ impl Layout<'_> {
         if let Some(labels) = sheet.ldbc_ends() {
             let ends = [0, 1].map(|column| End { column, space: self.spelt(labels[column]).to_string() });
             table.edge = Some(EdgeRole::new(ends, Some(between_ends(stem, labels).as_deref().unwrap_or(stem).into())));
-        } else if let Some(label) = owner.filter(|_| self.has_nodes && sheet.column("id").is_none()) {
-            (table.fields[0].key, table.repeats) = (None, Repeats::AreAll);
+        } else if let Some(label) = owner
+            && self.has_nodes
+            && sheet.column("id").is_none()
+        {
+            table.fields[0].key = None;
+            table.repeats = Repeats::AreAll;
             table.node = Some(NodeRole { id: Some(0), space: self.spelt(label).to_string(), ..NodeRole::default() });
         } else if sheet.ldbc_stem().is_some() && sheet.column("id").is_some() {
             let capitalized: String =
@@ -169,7 +181,9 @@ impl Layout<'_> {
     }
 
     fn plain(&mut self, sheet: &Sheet, table: &mut Table) {
-        table.edge = roles::by_name(sheet, self.sheets).filter(|_| sheet.overrides.role != Some(Role::Nodes));
+        if sheet.overrides.role != Some(Role::Nodes) {
+            table.edge = roles::by_name(sheet, self.sheets);
+        }
         table.is_plain = table.edge.is_none();
         table.edge =
             table.edge.take().or_else(|| roles::by_headings(sheet, self.sheets, self.has_nodes, self.warnings));
@@ -243,7 +257,9 @@ impl Layout<'_> {
 fn name_keys(sheet: &Sheet, table: &mut Table, needs: &Needs, warnings: &mut Vec<Warning>) -> Result<(), FileError> {
     for (number, field) in (1..).zip(&mut table.fields).filter(|(_, field)| field.heading.is_empty() && !sheet.is_list)
     {
-        field.key = field.key.take().or((field.cells != Cells::Ignore).then(|| format!("column{number}").into()));
+        if field.key.is_none() && field.cells != Cells::Ignore {
+            field.key = Some(format!("column{number}").into());
+        }
     }
     let written: FxHashSet<Name> = table.fields.iter().filter_map(|field| field.key.clone()).collect();
     for key in table.fields.iter_mut().filter_map(|field| field.key.as_mut()) {
@@ -252,7 +268,9 @@ fn name_keys(sheet: &Sheet, table: &mut Table, needs: &Needs, warnings: &mut Vec
         if is_alone && spelt != *key {
             // A graph that is read whole may be written again, and then has the new spelling.
             let notice = format!("the column `{key}` is read as `{spelt}`, as the rules spell it");
-            warnings.extend(needs.is_whole_graph().then(|| sheet.source.warning(notice)));
+            if needs.is_whole_graph() {
+                warnings.push(sheet.source.warning(notice));
+            }
             *key = spelt;
         }
     }
@@ -262,10 +280,13 @@ fn name_keys(sheet: &Sheet, table: &mut Table, needs: &Needs, warnings: &mut Vec
             let error = sheet.source.error(format!("two columns are named `{key}`"));
             return Err(error.at(sheet.header_line()).with_help("rename one of them"));
         }
+        if !table.sorts().any(|held| held == sort) {
+            continue;
+        }
         // Each spelling alone would find the column, and one rule must not hide it from another.
-        for (.., key) in table.keyed(sort).filter(|_| table.sorts().any(|own| own == sort)) {
+        for (.., key) in table.keyed(sort) {
             let other = needs.other_spelling(key, sort, table.only_labels(sort));
-            if let Some(other) = other.filter(|other| !table.keyed(sort).any(|(.., own)| own == *other)) {
+            if let Some(other) = other.filter(|other| !table.keyed(sort).any(|(.., present)| present == *other)) {
                 let error = sheet.source.error(format!(
                     "the rules spell the key of the column `{key}` in several ways, one of them `{other}`"
                 ));

@@ -22,7 +22,8 @@ fn is_comment(line: &str) -> bool {
 
 /// The cells of the lines that are no comments, if nearly all have as many as the first. The others are ragged rows.
 fn grid(text: &str, separator: char) -> Option<Vec<Vec<&str>>> {
-    let (mut rows, mut ragged): (Vec<Vec<&str>>, usize) = (Vec::new(), 0);
+    let mut rows: Vec<Vec<&str>> = Vec::new();
+    let mut ragged = 0;
     for line in text.lines().filter(|line| !is_comment(line)) {
         let cells = line.trim_end().split(separator).filter(|cell| separator != ' ' || !cell.is_empty());
         let cells: Vec<&str> = cells.collect();
@@ -47,19 +48,21 @@ pub(crate) fn is_edge_list(head: &str) -> bool {
 
 /// The headings for rows of which the first is data, if they are edges.
 fn headings(rows: &[Vec<&str>], separator: char, stem: &str, extension: &str) -> Option<Vec<&'static str>> {
-    let (first, width) = (&rows[0], rows[0].len());
+    let first = &rows[0];
+    let width = rows[0].len();
     let column = |at: usize| rows.iter().map(move |row| row[at]);
     let is_csv = matches!(separator, ',' | ';');
     let is_surely_list = matches!(extension, "edges" | "edgelist" | "el");
     let recurs = |ends: [usize; 2]| {
-        ends.iter().any(|own| rows[1..].iter().any(|row| ends.iter().any(|at| row[*at] == first[*own])))
+        ends.iter().any(|end| rows[1..].iter().any(|row| ends.iter().any(|at| row[*at] == first[*end])))
     };
     if HEADINGS.contains(&&*first[0].trim().trim_matches('"').to_lowercase()) {
         return None;
     }
     // NetworkX ends each line with the edge's data, and YAGO with a full stop.
     let has_filler = width > 2 && column(width - 1).all(|cell| matches!(cell, "{}" | "."));
-    let (width, filler) = (width - usize::from(has_filler), has_filler.then_some(""));
+    let width = width - usize::from(has_filler);
+    let filler = has_filler.then_some("");
     let is_weighted = (2..width).all(|at| column(at).all(is_number));
     let is_numbered = || has_numbered_ends(rows) && (!is_csv || width == 2 || recurs([0, 1]));
     let subjects: FxHashSet<&str> = column(0).collect();
@@ -68,8 +71,8 @@ fn headings(rows: &[Vec<&str>], separator: char, stem: &str, extension: &str) ->
     let ends_in_relation = || {
         let is_relation =
             |cell: &str| !cell.starts_with(|c: char| c.is_ascii_digit() || c == '-') && !subjects.contains(cell);
-        let (is_linked, repeats) =
-            (column(1).any(|to| subjects.contains(to)), column(2).skip(1).any(|own| own == first[2]));
+        let is_linked = column(1).any(|to| subjects.contains(to));
+        let repeats = column(2).skip(1).any(|cell| cell == first[2]);
         !is_csv
             && column(2).all(is_relation)
             && ((is_linked && repeats) || (is_named_so && (is_linked || has_numbered_ends(rows))))
@@ -80,8 +83,8 @@ fn headings(rows: &[Vec<&str>], separator: char, stem: &str, extension: &str) ->
         // No heading comes again below itself, and none looks like a name in a knowledge graph.
         let is_data = |cell: &&str| is_number(cell) || cell.starts_with(['/', '<']) || cell.contains("://");
         let relations: FxHashSet<&str> = column(1).collect();
-        let (repeats, is_linked) =
-            (column(1).skip(1).any(|own| own == first[1]), column(2).any(|own| subjects.contains(own)));
+        let repeats = column(1).skip(1).any(|cell| cell == first[1]);
+        let is_linked = column(2).any(|cell| subjects.contains(cell));
         let has_no_header = repeats || recurs([0, 2]) || first.iter().any(is_data);
         let is_graph = is_linked
             || (!is_csv && relations.len() < rows.len() && subjects.len() < rows.len())
@@ -107,7 +110,8 @@ pub(crate) fn sniff_list(source: &Source) -> Result<Option<(Dialect, Vec<String>
 pub(super) fn sniff_list_start(source: &Source, start: &Start) -> Option<(Dialect, Vec<String>)> {
     let (stem, extension) = source.stem_and_extension();
     let separators: &[char] = if extension == "csv" { &[',', ';', '\t'] } else { &['\t', ' ', ',', ';'] };
-    let (separator, rows) = separators.iter().find_map(|own| Some((*own, grid(&start.text, *own)?)))?;
+    let (separator, rows) =
+        separators.iter().find_map(|candidate| Some((*candidate, grid(&start.text, *candidate)?)))?;
     let comments: Vec<&str> = start.text.lines().take_while(|line| is_comment(line)).collect();
     // In a table, `#` can start the header.
     let is_csv = matches!(separator, ',' | ';');

@@ -8,7 +8,8 @@ use crate::formats::Role;
 
 /// Applies what a manifest says of the file.
 pub(super) fn apply(sheet: &Sheet, table: &mut Table) -> Result<(), FileError> {
-    let (overrides, fields) = (&sheet.overrides, table.fields.clone());
+    let overrides = &sheet.overrides;
+    let fields = table.fields.clone();
     let column = |name: &String| {
         sheet
             .column(name)
@@ -25,9 +26,12 @@ pub(super) fn apply(sheet: &Sheet, table: &mut Table) -> Result<(), FileError> {
                 End { column: column(&from.0)?, space: from.1.clone() },
                 End { column: column(&to.0)?, space: to.1.clone() },
             ];
-            let guessed = table.edge.take().filter(|_| overrides.role.is_some() || sheet.is_list);
+            let keeps_guess = overrides.role.is_some() || sheet.is_list;
+            let guess = table.edge.take();
+            let guessed = if keeps_guess { guess } else { None };
             let edge = guessed.unwrap_or_else(|| EdgeRole::new(ends.clone(), Some(sheet.stem.as_str().into())));
-            (table.node, table.edge) = (None, Some(EdgeRole { ends, ..edge }));
+            table.node = None;
+            table.edge = Some(EdgeRole { ends, ..edge });
         }
         (None, None) if overrides.role == Some(Role::Edges) && table.edge.is_none() => {
             return Err(sheet.source.error(match sheet.source.frame {
@@ -38,22 +42,32 @@ pub(super) fn apply(sheet: &Sheet, table: &mut Table) -> Result<(), FileError> {
         (None, None) => {}
         _ => return Err(sheet.source.error("the manifest must give both `from` and `to`, or neither")),
     }
-    let id = overrides.id.as_ref().map(|name| (!name.is_empty()).then(|| column(name)).transpose()).transpose()?;
+    let id = match &overrides.id {
+        None => None,
+        // The empty name says that the rows have no ids.
+        Some(name) if name.is_empty() => Some(None),
+        Some(name) => Some(Some(column(name)?)),
+    };
     let label_column = overrides.label_column.as_ref().map(column).transpose()?;
     if let Some(node) = &mut table.node {
-        if let Some(own) = label_column {
-            (node.label_columns, node.labels) = (vec![own], Vec::new());
+        if let Some(at) = label_column {
+            node.label_columns = vec![at];
+            node.labels = Vec::new();
         }
-        (node.id, node.labels) =
-            (id.unwrap_or(node.id), overrides.labels.clone().unwrap_or_else(|| node.labels.clone()));
+        node.id = id.unwrap_or(node.id);
+        node.labels = overrides.labels.clone().unwrap_or_else(|| node.labels.clone());
     }
     if let Some(edge) = &mut table.edge {
-        (edge.id, edge.both_ways) = (id.unwrap_or(edge.id), overrides.both_ways);
-        if let Some(labels) = overrides.labels.as_ref().filter(|_| table.node.is_none()) {
+        edge.id = id.unwrap_or(edge.id);
+        edge.both_ways = overrides.both_ways;
+        if let Some(labels) = overrides.labels.as_ref()
+            && table.node.is_none()
+        {
             if labels.len() > 1 {
                 return Err(sheet.source.error("the manifest gives these edges several labels, but an edge has one"));
             }
-            (edge.label, edge.label_column) = (labels.first().cloned(), None);
+            edge.label = labels.first().cloned();
+            edge.label_column = None;
         }
         edge.label_column = label_column.or(edge.label_column);
         edge.implies_nodes |= overrides.implies_nodes;
@@ -66,7 +80,10 @@ pub(super) fn apply(sheet: &Sheet, table: &mut Table) -> Result<(), FileError> {
     }
     for (name, cells) in &overrides.types {
         let field = &mut table.fields[column(name)?];
-        (field.key, field.cells) = (field.key.take().filter(|_| *cells != Cells::Ignore), cells.clone());
+        field.cells = cells.clone();
+        if *cells == Cells::Ignore {
+            field.key = None;
+        }
         field.declared = None;
     }
     Ok(())

@@ -24,7 +24,7 @@ pub(crate) struct Parquet<'s> {
 /// The library has no value for an interval.
 fn has_interval(column: &Type) -> bool {
     column.get_basic_info().converted_type() == ConvertedType::INTERVAL
-        || (column.is_group() && column.get_fields().iter().any(|own| has_interval(own)))
+        || (column.is_group() && column.get_fields().iter().any(|field| has_interval(field)))
 }
 
 fn cells(column: &Type) -> Cells {
@@ -61,9 +61,9 @@ fn json(field: &Field) -> Json {
     match field {
         Field::Null => Json::Null,
         Field::Bool(truth) => (*truth).into(),
-        Field::Group(row) => row.get_column_iter().map(|(name, own)| (name.clone(), json(own))).collect(),
+        Field::Group(row) => row.get_column_iter().map(|(name, value)| (name.clone(), json(value))).collect(),
         Field::ListInternal(list) => list.elements().iter().map(json).collect(),
-        Field::MapInternal(map) => map.entries().iter().map(|(key, own)| (cell(key, None), json(own))).collect(),
+        Field::MapInternal(map) => map.entries().iter().map(|(key, value)| (cell(key, None), json(value))).collect(),
         Field::Str(_) | Field::Bytes(_) => cell(field, None).into(),
         _ => cell(field, None).parse().map_or_else(|_| cell(field, None).into(), Json::Number),
     }
@@ -77,8 +77,8 @@ fn cell(field: &Field, logical: Option<&LogicalType>) -> String {
             [0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&bytes.data()[part])).join("-")
         }
         (Field::Bytes(bytes), _) => bytes.as_utf8().map_or_else(|_| hex(bytes.data()), str::to_owned),
-        (Field::Long(count), Some(LogicalType::Timestamp(own))) if own.unit == TimeUnit::NANOS => instant(*count, 9),
-        (Field::Long(count), Some(LogicalType::Time(own))) if own.unit == TimeUnit::NANOS => clock(*count, 9),
+        (Field::Long(count), Some(LogicalType::Timestamp(time))) if time.unit == TimeUnit::NANOS => instant(*count, 9),
+        (Field::Long(count), Some(LogicalType::Time(time))) if time.unit == TimeUnit::NANOS => clock(*count, 9),
         (Field::Date(days), _) => instant(i64::from(*days) * 86_400, 0).trim_end_matches("T00:00:00Z").to_owned(),
         (Field::TimestampMillis(count), _) => instant(*count, 3),
         (Field::TimestampMicros(count), _) => instant(*count, 6),

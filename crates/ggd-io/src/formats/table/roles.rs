@@ -32,23 +32,31 @@ pub(super) fn between_ends(stem: &str, ends: [&str; 2]) -> Option<String> {
     let [from, to] = ends.map(str::len);
     let fits = stem.get(..from)?.eq_ignore_ascii_case(ends[0])
         && stem.get(stem.len().checked_sub(to)?..)?.eq_ignore_ascii_case(ends[1]);
-    Some(stem.get(from..stem.len() - to)?.strip_prefix('_')?.strip_suffix('_')?.to_owned()).filter(|_| fits && from > 0)
+    if !fits || from == 0 {
+        return None;
+    }
+    Some(stem.get(from..stem.len() - to)?.strip_prefix('_')?.strip_suffix('_')?.to_owned())
 }
 
 /// The edges of a table such as `Person_knows_Person`, with the columns `Person1Id` and `Person2Id`.
 pub(super) fn by_name(sheet: &Sheet, sheets: &[Sheet]) -> Option<EdgeRole> {
     let (from, rest) = sheet.stem.split_once('_')?;
     let (label, to) = rest.rsplit_once('_')?;
-    let is_exported = sheet.folder().is_some() || sheet.dialect.as_ref().is_none_or(|own| own.separator == b'|');
+    let is_exported =
+        sheet.folder().is_some() || sheet.dialect.as_ref().is_none_or(|dialect| dialect.separator == b'|');
     let find = |name: &str, taken: Option<usize>| {
         let is_end =
             |at: &usize| sheet.header[*at].ends_with("Id") && sheet.header[*at].contains(name) && Some(*at) != taken;
         (0..sheet.header.len()).find(is_end)
     };
-    let start = find(from, None).filter(|_| is_exported && sheet.column("id").is_none())?;
+    if !is_exported || sheet.column("id").is_some() {
+        return None;
+    }
+    let start = find(from, None)?;
     let ends = [(start, from), (find(to, Some(start))?, to)].map(|(column, name)| {
         let has_table = sheets.iter().any(|other| other.stem.eq_ignore_ascii_case(name));
-        let supertype = SUPERTYPES.iter().find(|(own, _)| *own == name && !has_table).map(|(_, supertype)| *supertype);
+        let supertype =
+            SUPERTYPES.iter().find(|(subtype, _)| *subtype == name && !has_table).map(|(_, supertype)| *supertype);
         End { column, space: supertype.unwrap_or(name).to_owned() }
     });
     Some(EdgeRole::new(ends, Some(label.into())))

@@ -17,6 +17,8 @@ use crate::{FileError, Warning};
 
 /// How many rows of a Parquet file count as a block.
 const PARQUET_ROWS: usize = 10_000;
+/// For how many more blocks of edges room is made at once.
+const MOST_BLOCKS_AHEAD: u64 = 4096;
 
 /// What one block of a file gives. Its lines count from 0.
 #[derive(Default)]
@@ -51,6 +53,11 @@ pub(super) struct Pass<'a> {
     pub(super) leaves_out: bool,
 }
 
+/// A cursor for each end of an edge.
+fn end_cursors() -> [Cursor; 2] {
+    [Cursor::remembering(), Cursor::remembering()]
+}
+
 #[inline(never)]
 fn find_in_several(spaces: &[&Space], id: &str) -> Result<u32, Flaw> {
     let mut found = spaces.iter().filter_map(|space| space.find(id, &mut Cursor::default()));
@@ -68,7 +75,8 @@ impl<'a> Pass<'a> {
 
     pub(super) fn of_columns(table: &'a Table, sort: Sort, columns: impl IntoIterator<Item = (usize, Name)>) -> Self {
         let kept = |(at, key): (usize, Name)| {
-            let (field, has_other_separator) = (&table.fields[at], table.array_separator != ';');
+            let field = &table.fields[at];
+            let has_other_separator = table.array_separator != ';';
             let is_text = field.cells == Cells::Text;
             let is_special = !table.missing.is_empty() || (is_text && !field.nulls.is_empty()) || has_other_separator;
             Kept { at, key, is_text, is_special }
@@ -82,8 +90,10 @@ impl<'a> Pass<'a> {
     }
 
     fn split(&self, text: &str, part: &Part, dialect: &Dialect) -> (Block, usize) {
-        let (mut block, mut cursors) = (self.block(), [(); 2].map(|()| Cursor::remembering()));
-        let (width, separator) = (self.table.fields.len() - part.partition.len(), char::from(dialect.separator));
+        let mut block = self.block();
+        let mut cursors = end_cursors();
+        let width = self.table.fields.len() - part.partition.len();
+        let separator = char::from(dialect.separator);
         let may_swallow = dialect.has_quotes && matches!(separator, '\t' | '|') && text.contains('"');
         let swallows = |cell: &&str| cell.contains('\n') && cell.matches(separator).count() >= (width - 1).max(1);
         let lines = rows_of(text, dialect.separator, dialect.has_quotes, |line, cells| {
@@ -111,7 +121,8 @@ impl<'a> Pass<'a> {
     /// Some rows of a frame. Only ids, labels and ends are spelt out, and all other values are taken as they are.
     fn frame_block(&self, part: &Part, rows: Range<usize>) -> Result<Block, FileError> {
         let roles = Self { kept: Vec::new(), watched: Vec::new(), spaces: self.spaces.clone(), ..*self };
-        let (mut block, mut cursors) = (roles.block(), [(); 2].map(|()| Cursor::remembering()));
+        let mut block = roles.block();
+        let mut cursors = end_cursors();
         // For each row that is added, the row of the frame that it is from.
         let mut origins: Vec<u32> = Vec::with_capacity(rows.len());
         typed::spell_rows(&part.source, &self.table.role_columns(), rows.clone(), |row, cells| {
@@ -119,7 +130,10 @@ impl<'a> Pass<'a> {
             origins.resize(block.rows.count() as usize, row as u32);
         })?;
         let are_all = origins.iter().copied().eq(0..rows.len() as u32);
-        for kept in self.kept.iter().filter(|_| !origins.is_empty()) {
+        if origins.is_empty() {
+            return Ok(block);
+        }
+        for kept in &self.kept {
             let column = block.columns.push_mut(typed::values(&part.source, kept.at, rows.clone())?);
             if !are_all {
                 let all = std::mem::take(column);
@@ -164,7 +178,7 @@ impl<'a> Pass<'a> {
     #[cold]
     fn set_special(&self, kept: &Kept, cell: &str, row: u32, column: &mut Column) {
         let field = &self.table.fields[kept.at];
-        let nulls = field.nulls.iter().filter(|_| kept.is_text);
+        let nulls = if kept.is_text { &field.nulls[..] } else { &[] };
         if self.table.missing.iter().chain(nulls).any(|missing| missing == cell.trim()) {
             return;
         } else if matches!(field.cells, Cells::List(_)) && self.table.array_separator != ';' {
@@ -267,7 +281,9 @@ impl<'a> Pass<'a> {
     ) -> Result<Block, FileError> {
         let mut all = self.block();
         for part in &self.table.parts {
-            let (name, size, mut reported) = (part.source.name(), part.source.size(), 0);
+            let name = part.source.name();
+            let size = part.source.size();
+            let mut reported = 0;
             tracing::debug!(file = &*name, sort = %self.sort, "reading a table");
             all.rows.start_file(&name);
             let mut gather = |block: Block, line: usize, consumed: u64| {
@@ -279,7 +295,9 @@ impl<'a> Pass<'a> {
                 if ends.capacity() - ends.len() < block.rows.ends.len() {
                     // Room for the rest of the file spares copies. It is only a guess, so it may be refused.
                     let more_blocks = size.saturating_sub(reported) / (consumed - reported).max(1);
-                    _ = ends.try_reserve(block.rows.ends.len().saturating_mul(more_blocks.min(4096) as usize) / 8 * 9);
+                    _ = ends.try_reserve(
+                        block.rows.ends.len().saturating_mul(more_blocks.min(MOST_BLOCKS_AHEAD) as usize) / 8 * 9,
+                    );
                 }
                 all.rows.append(&block.rows, line);
                 all.flaws.absorb(block.flaws, &name, line);
@@ -303,7 +321,8 @@ impl<'a> Pass<'a> {
                     }
                 }
             } else {
-                let (mut block, mut cursors) = (self.block(), [(); 2].map(|()| Cursor::remembering()));
+                let mut block = self.block();
+                let mut cursors = end_cursors();
                 let visit = |before: usize, cells: &[&str]| self.row(cells, part, before, &mut cursors, &mut block);
                 typed::TypedRows::open(&part.source)?.for_each_row(most.saturating_mul(PARQUET_ROWS), visit)?;
                 gather(block, 1, size);

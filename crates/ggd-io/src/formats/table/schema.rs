@@ -67,10 +67,10 @@ impl Table {
     ///
     /// Where a table of nodes and edges has a key twice, as APOC's can, the edges' is the one after their start.
     pub fn keyed(&self, sort: Sort) -> impl Iterator<Item = (usize, &Field, &Name)> {
-        let start = self.edge.as_ref().filter(|_| self.node.is_some()).map(|edge| edge.ends[0].column);
+        let start = self.node.as_ref().and(self.edge.as_ref()).map(|edge| edge.ends[0].column);
         let all = || self.fields.iter().enumerate().filter_map(|(at, field)| Some((at, field, field.key.as_ref()?)));
-        let is_own = move |at: usize| start.is_none_or(|start| (at > start) == (sort == Sort::Edge));
-        all().filter(move |(at, _, key)| is_own(*at) || !all().any(|(other, _, twin)| twin == *key && is_own(other)))
+        let belongs = move |at: usize| start.is_none_or(|start| (at > start) == (sort == Sort::Edge));
+        all().filter(move |(at, _, key)| belongs(*at) || !all().any(|(other, _, twin)| twin == *key && belongs(other)))
     }
 }
 

@@ -53,7 +53,9 @@ pub(crate) fn share_types(tables: &mut [Table], loader: &Loader<'_>, most: usize
     let is = |field: &Field, kind: Kind| field.settled.as_ref().is_some_and(|cells| cells.kind() == kind);
     let is_guessed = |field: &Field| matches!(field.cells, Cells::Infer | Cells::InferJson);
     let read = places(tables, |field| is_guessed(field) && is(field, Kind::Number));
-    let (all, graph, mut changes) = (places(tables, |_| true), loader.builder.graph(), Vec::new());
+    let all = places(tables, |_| true);
+    let graph = loader.builder.graph();
+    let mut changes = Vec::new();
     for (sort, key) in read.iter().map(|place| (place.sort, &place.key)).collect::<IndexSet<_>>() {
         let field = |place: &Place| &tables[place.table].fields[place.field];
         let source = |place: &Place| &tables[place.table].parts[0].source;
@@ -67,7 +69,7 @@ pub(crate) fn share_types(tables: &mut [Table], loader: &Loader<'_>, most: usize
                 .expect("the pass keeps this column"))
         };
         let of_key = || all.iter().filter(|place| place.sort == sort && place.key == *key);
-        let nodes = (0..loader.document_nodes).filter(|_| sort == Sort::Node);
+        let nodes = if sort == Sort::Node { 0..loader.document_nodes } else { 0..0 };
         let values =
             nodes.filter_map(|node| graph.property(sort, node, key)).filter(|value| value.kind() == Kind::Text);
         let mut texts: FxHashMap<String, Arc<str>> =
@@ -94,12 +96,15 @@ pub(crate) fn share_types(tables: &mut [Table], loader: &Loader<'_>, most: usize
             let message = advice.after(notice);
             let (place, column) = numbers.remove(at);
             texts.extend(numerals(cells(&column), &source(place).name()));
-            changes.extend(field(place).settled.is_some().then(|| (place, source(place).warning(message))));
+            if field(place).settled.is_some() {
+                changes.push((place, source(place).warning(message)));
+            }
         }
     }
     for (place, _) in &changes {
         let field = &mut tables[place.table].fields[place.field];
-        (field.cells, field.settled) = (Cells::Text, Some(Cells::Text));
+        field.cells = Cells::Text;
+        field.settled = Some(Cells::Text);
     }
     Ok(changes.into_iter().map(|(_, warning)| warning).collect())
 }

@@ -13,6 +13,9 @@ use crate::cells::Cells;
 use crate::formats::{File, Format, Overrides, Role};
 use crate::source::Source;
 
+/// How many rows of a Parquet file or a frame are looked at to guess what it holds.
+const SAMPLE_ROWS: usize = 20;
+
 pub(super) struct Sheet {
     pub(super) source: Source,
     pub(super) overrides: Overrides,
@@ -47,16 +50,15 @@ pub(crate) fn is_part(source: &Source) -> bool {
 impl Sheet {
     pub(super) fn new(File { source, format, overrides }: File, is_for_sql: bool) -> Result<Self, FileError> {
         let stem = source.stem_and_extension().0;
-        let (header, types, partition, sample) = Default::default();
         let mut sheet = Self {
             source,
             overrides,
             stem,
             dialect: None,
-            header,
-            types,
-            partition,
-            sample,
+            header: Vec::new(),
+            types: Vec::new(),
+            partition: Vec::new(),
+            sample: Arc::default(),
             meaning: None,
             is_list: false,
             comments: String::new(),
@@ -76,14 +78,14 @@ impl Sheet {
         if let Some(folder) = sheet.folder() {
             let name = |folder: &Path| folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
             let path = std::path::absolute(&sheet.source.path).expect("the folder was found from this path");
-            for own in path.ancestors().skip(1).take_while(|own| *own != folder).map(name) {
-                let (column, cell) = own.split_once('=').unwrap_or_default();
+            for level in path.ancestors().skip(1).take_while(|level| *level != folder).map(name) {
+                let (column, cell) = level.split_once('=').expect("the folders below a table's are its partitions");
                 let cell = percent_encoding::percent_decode_str(cell)
                     .decode_utf8_lossy()
                     .replace("__HIVE_DEFAULT_PARTITION__", "");
-                sheet
-                    .partition
-                    .extend((!sheet.header.iter().any(|own| own == column)).then(|| (column.to_owned(), cell)));
+                if !sheet.header.iter().any(|heading| heading == column) {
+                    sheet.partition.push((column.to_owned(), cell));
+                }
             }
             sheet.partition.reverse();
             let name = name(&folder);
@@ -94,20 +96,22 @@ impl Sheet {
     }
 
     fn read_typed(&mut self) -> Result<(), FileError> {
-        let (file, mut sample) = (TypedRows::open(&self.source)?, Vec::new());
-        file.for_each_row(20, |_, cells| sample.push(cells.iter().map(|cell| (*cell).to_owned()).collect()))?;
+        let file = TypedRows::open(&self.source)?;
+        let mut sample = Vec::new();
+        file.for_each_row(SAMPLE_ROWS, |_, cells| sample.push(cells.iter().map(|cell| (*cell).to_owned()).collect()))?;
         (self.header, self.types) = file.columns().into_iter().unzip();
         self.sample = sample.into();
         Ok(())
     }
 
     fn read_text(&mut self) -> Result<(), FileError> {
-        let (start, overrides) = (start(&self.source)?, &self.overrides);
+        let start = start(&self.source)?;
+        let overrides = &self.overrides;
         let separator = overrides.separator.and_then(|separator| u8::try_from(separator).ok());
         let may_be_list =
             overrides.columns.is_some() || (overrides.role != Some(Role::Nodes) && overrides.id.is_none());
         let list = sniff_list_start(&self.source, &start)
-            .filter(|(own, _)| may_be_list && separator.is_none_or(|stated| stated == own.separator));
+            .filter(|(dialect, _)| may_be_list && separator.is_none_or(|stated| stated == dialect.separator));
         let first_words: Vec<String> =
             start.text.lines().next().unwrap_or_default().split(' ').map(str::to_owned).collect();
         let is_spaced =
@@ -121,10 +125,13 @@ impl Sheet {
                 sniff_start(&self.source, &start, separator).map(|dialect| (dialect.clone(), dialect.header))?
             }
         };
-        self.comments =
-            start.text.split_inclusive('\n').take(dialect.header_line - 1).filter(|_| self.is_list).collect();
+        if self.is_list {
+            self.comments = start.text.split_inclusive('\n').take(dialect.header_line - 1).collect();
+        }
         dialect.has_quotes = overrides.quotes.unwrap_or(dialect.has_quotes);
-        (self.header, self.sample, self.dialect) = (header, dialect.sample.clone(), Some(dialect));
+        self.header = header;
+        self.sample = dialect.sample.clone();
+        self.dialect = Some(dialect);
         Ok(())
     }
 
@@ -135,14 +142,13 @@ impl Sheet {
         }
         let path = std::path::absolute(&self.source.path).ok()?;
         let is_partition = |folder: &Path| folder.file_name().is_some_and(|name| name.to_string_lossy().contains('='));
-        let is_in_table = path
-            .parent()
-            .is_some_and(|folder| is_partition(folder) || folder.extension().is_some_and(|own| own == "parquet"));
-        path.ancestors()
-            .skip(1)
-            .find(|folder| !is_partition(folder))
-            .filter(|_| is_part(&self.source) || is_in_table)
-            .map(Path::to_owned)
+        let is_in_table = path.parent().is_some_and(|folder| {
+            is_partition(folder) || folder.extension().is_some_and(|extension| extension == "parquet")
+        });
+        if !is_in_table && !is_part(&self.source) {
+            return None;
+        }
+        path.ancestors().skip(1).find(|folder| !is_partition(folder)).map(Path::to_owned)
     }
 
     pub(super) fn header_line(&self) -> usize {
@@ -166,11 +172,12 @@ impl Sheet {
     pub(super) fn ldbc_stem(&self) -> Option<&str> {
         let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
         let mut parts = self.stem.rsplitn(3, '_');
-        let (last, middle) = (parts.next()?, parts.next()?);
+        let last = parts.next()?;
+        let middle = parts.next()?;
         // `sales_2024_01` is a month, not a part.
-        parts.next().filter(|_| {
-            is_number(last) && is_number(middle) && middle.len() < 4 && (last.len() == 1 || !last.starts_with('0'))
-        })
+        let is_part =
+            is_number(last) && is_number(middle) && middle.len() < 4 && (last.len() == 1 || !last.starts_with('0'));
+        if is_part { parts.next() } else { None }
     }
 
     /// The label in a heading such as `Person.id`.

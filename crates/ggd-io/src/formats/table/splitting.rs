@@ -18,13 +18,17 @@ pub(super) fn row_too_long(source: &Source, line: usize) -> FileError {
 
 /// Drops the spaces after each separator that is outside quotes. The bytes must begin with a row.
 pub(super) fn drop_padding(bytes: &mut Vec<u8>, separator: u8) {
-    let (mut is_quoted, mut may_open, mut last) = (false, true, b'\n');
+    let mut is_quoted = false;
+    let mut may_open = true;
+    let mut last = b'\n';
     bytes.retain(|&byte| {
         if byte == b' ' && !is_quoted && (last == separator || (separator == b' ' && last == b'\n')) {
             return false;
         }
         let is_mark = byte == b'"' && (is_quoted || may_open);
-        (is_quoted, may_open, last) = (is_quoted != is_mark, is_mark || byte == separator || byte == b'\n', byte);
+        is_quoted = is_quoted != is_mark;
+        may_open = is_mark || byte == separator || byte == b'\n';
+        last = byte;
         true
     });
 }
@@ -42,14 +46,17 @@ pub(super) fn double_escaped_quotes(bytes: &mut [u8]) {
 
 /// Where the last whole row ends, and where a quote opens that is not closed.
 pub(super) fn last_row_end(bytes: &[u8], separator: u8, has_quotes: bool) -> (Option<usize>, Option<usize>) {
-    let (mut end, mut outside_from, mut open) = (None, 0, None);
+    let mut end = None;
+    let mut outside_from = 0;
+    let mut open = None;
     let last_newline = |from: usize, to: usize| memchr::memrchr(b'\n', &bytes[from..to]).map(|at| from + at + 1);
     for at in memchr::memchr_iter(b'"', if has_quotes { bytes } else { &[] }) {
         if open.take().is_some() {
             outside_from = at + 1;
         } else if at == outside_from || bytes[at - 1] == separator || bytes[at - 1] == b'\n' {
             // A quote opens at the start of a cell, or again just after it closed, as a doubled one does.
-            (end, open) = (last_newline(outside_from, at).or(end), Some(at));
+            end = last_newline(outside_from, at).or(end);
+            open = Some(at);
         }
     }
     (if open.is_some() { end } else { last_newline(outside_from, bytes.len()).or(end) }, open)
@@ -66,7 +73,10 @@ pub(super) fn rows_of(text: &str, separator: u8, has_quotes: bool, mut visit: im
     if has_quotes && text.contains('"') {
         return quoted_rows_of(text, separator, &mut visit);
     }
-    let (bytes, mut cells, mut start, mut line) = (text.as_bytes(), Vec::new(), 0, 0);
+    let bytes = text.as_bytes();
+    let mut cells = Vec::new();
+    let mut start = 0;
+    let mut line = 0;
     let mut cut = |at: usize, ends_row: bool| {
         let end = if ends_row && at > start && bytes[at - 1] == b'\r' { at - 1 } else { at };
         cells.push(&text[start..end]);
@@ -110,7 +120,8 @@ fn marks(chunk: &[u8], separator: u8) -> u64 {
 fn quoted_rows_of(text: &str, separator: u8, visit: &mut dyn FnMut(usize, &[&str])) -> usize {
     let mut reader =
         csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
-    let (mut record, mut lines) = (csv::StringRecord::new(), LineCounter::new(text));
+    let mut record = csv::StringRecord::new();
+    let mut lines = LineCounter::new(text);
     while reader.read_record(&mut record).unwrap_or(false) {
         // The position is that of the line ends before the row.
         let before = record.position().map_or(0, |position| position.byte() as usize);
@@ -126,9 +137,11 @@ fn quoted_rows_of(text: &str, separator: u8, visit: &mut dyn FnMut(usize, &[&str
 
 /// Restores the cells that go on after their closing quote, such as `"Weird Al" Yankovic`, whose quotes are text.
 fn keep_literal_quotes<'t>(row: &'t str, separator: u8, cells: &mut [&'t str]) {
-    let (row, mut start) = (row.trim_end_matches(['\r', '\n']), 0);
+    let row = row.trim_end_matches(['\r', '\n']);
+    let mut start = 0;
     for cell in cells {
-        let (rest, mut closed) = (row.as_bytes().get(start..).unwrap_or_default(), 0);
+        let rest = row.as_bytes().get(start..).unwrap_or_default();
+        let mut closed = 0;
         while rest.get(closed) == Some(&b'"') {
             closed = memchr::memchr(b'"', &rest[closed + 1..]).map_or(rest.len(), |at| closed + at + 2);
         }

@@ -18,7 +18,7 @@ pub(crate) fn fit_for_sql(tables: &mut [Table]) -> Result<(), FileError> {
             _ if is_open && spaces.len() != 1 => "edges that may end in any of several tables",
             _ if !table.is_of_new_nodes() => "a file of attributes",
             _ if table.parts.iter().any(|part| !part.partition.is_empty()) => "columns in the names of folders",
-            _ if table.parts.iter().filter_map(|part| part.dialect.as_ref()).any(|own| own.has_escapes) => {
+            _ if table.parts.iter().filter_map(|part| part.dialect.as_ref()).any(|written| written.has_escapes) => {
                 "quotes after a backslash"
             }
             _ if has_lists && table.array_separator != ';' => "lists with another separator than the semicolon",
@@ -39,7 +39,9 @@ impl Table {
         let kept: Vec<usize> =
             self.sorts().flat_map(|sort| Pass::new(self, sort, needs).kept).map(|kept| kept.at).collect();
         for (at, field) in self.fields.iter_mut().enumerate() {
-            field.key = field.key.take().filter(|_| kept.contains(&at));
+            if !kept.contains(&at) {
+                field.key = None;
+            }
             let Some(cells) = field.settled.clone() else { continue };
             field.is_guessed = matches!(field.cells, Cells::Infer | Cells::InferJson);
             // Among texts, a null word after the sample would pass unnoticed.

@@ -37,7 +37,9 @@ pub(super) fn spell_rows(
     let width = source.frame.as_ref().expect("the source is a frame").frame.columns().len();
     let mut spelt: Vec<(usize, String, Vec<usize>)> = Vec::new();
     for at in wanted {
-        let (column, mut text, mut ends) = (values(source, *at, rows.clone())?, String::new(), vec![0]);
+        let column = values(source, *at, rows.clone())?;
+        let mut text = String::new();
+        let mut ends = vec![0];
         for row in 0..rows.len() as u32 {
             match column.get(row) {
                 Some(ValueRef::Number(number)) => write!(text, "{number}").expect("a string takes any text"),

@@ -49,7 +49,8 @@ impl Constraint {
     pub(super) fn rules(&self, name: &str, fresh: impl FnOnce(String) -> String) -> String {
         let rule = |name: &str, body: String| format!("rule {}: {body};\n", Quoted(name));
         let var = if self.sort == Sort::Node { "n" } else { "r" };
-        let (one, present) = (self.element(var), self.for_all_keys(|key| format!("{var}.{key} is not null")));
+        let one = self.element(var);
+        let present = self.for_all_keys(|key| format!("{var}.{key} is not null"));
         let existence = || format!("{one} => {present}");
         match &self.demand {
             Demand::Unique => rule(name, self.uniqueness()),

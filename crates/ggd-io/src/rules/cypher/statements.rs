@@ -46,7 +46,7 @@ pub(super) fn read(tokens: &mut Tokens<'_>) -> Parsed<Statement> {
         }
     }
     let statement = if tokens.take("CREATE CONSTRAINT") {
-        let name = (!tokens.is_at_any("FOR (,ON (,IF NOT")).then(|| tokens.name("a name")).transpose()?;
+        let name = if tokens.is_at_any("FOR (,ON (,IF NOT") { None } else { Some(tokens.name("a name")?) };
         let if_not_exists = tokens.take("IF NOT EXISTS");
         let constraint = constraint(tokens)?;
         if tokens.take("OPTIONS") && !tokens.skip_group("{", "}")? {
@@ -115,7 +115,9 @@ fn element(tokens: &mut Tokens<'_>) -> Parsed<(Sort, String, String)> {
 
 /// Memgraph lists several without parentheses.
 fn keys(tokens: &mut Tokens<'_>, var: &str) -> Parsed<Vec<String>> {
-    let (is_enclosed, mut keys, mut seen) = (tokens.take("("), Vec::new(), FxHashSet::default());
+    let is_enclosed = tokens.take("(");
+    let mut keys = Vec::new();
+    let mut seen = FxHashSet::default();
     while keys.is_empty() || tokens.take(",") {
         let owner = tokens.name(&format!("a property of `{var}`"))?;
         if owner != var {

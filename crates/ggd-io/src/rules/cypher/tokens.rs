@@ -35,7 +35,8 @@ impl<'t> Scanner<'t> {
 
     /// The next statement that is not empty, without its semicolon.
     pub(super) fn statement(&mut self) -> Parsed<Option<Tokens<'t>>> {
-        let (mut statement, mut open_braces) = (Tokens { text: self.text, all: Vec::new(), next: 0 }, 0_usize);
+        let mut statement = Tokens { text: self.text, all: Vec::new(), next: 0 };
+        let mut open_braces = 0_usize;
         while let Some(token) = self.token()? {
             if let Some(last) = statement.all.last()
                 && open_braces == 0
@@ -65,7 +66,8 @@ impl<'t> Scanner<'t> {
 
     fn token(&mut self) -> Parsed<Option<Token<'t>>> {
         self.skip_space_and_comments()?;
-        let (start, rest) = (self.at, &self.text[self.at..]);
+        let start = self.at;
+        let rest = &self.text[self.at..];
         let length = match rest.chars().next() {
             None => return Ok(None),
             Some('`') => backticked_length(rest).ok_or_else(|| self.unclosed("name"))?,

@@ -99,7 +99,7 @@ impl Types {
         let only = if tokens.take("ANY <") || tokens.take("ANY VALUE <") {
             return enclosed(tokens, is_item);
         } else if tokens.take("LIST") || tokens.take("ARRAY") {
-            Type::List(tokens.take("<").then(|| enclosed(tokens, true)).transpose()?)
+            Type::List(if tokens.take("<") { Some(enclosed(tokens, true)?) } else { None })
         } else if tokens.is_at("ENUM") {
             return Err(tokens.fault("inexpressible", "a rule cannot express the type `ENUM`"));
         } else {
@@ -117,8 +117,8 @@ impl Types {
     pub(super) fn formula(&self, property: &str) -> String {
         let is = |kind: &str| format!("{property} is {kind}");
         let mut options = Vec::new();
-        for own in &self.0 {
-            let option = match own {
+        for member in &self.0 {
+            let option = match member {
                 Type::Boolean => is("boolean"),
                 Type::String | Type::LocalTime | Type::ZonedTime | Type::Duration => is("text"),
                 Type::Integer if !self.0.contains(&Type::Float) => is("integer"),
@@ -137,8 +137,8 @@ impl Types {
 
     /// What [`Self::formula`] lets through that the types do not.
     pub(super) fn losses(&self) -> BTreeSet<&'static str> {
-        let has_all = |types: &[Type]| types.iter().all(|own| self.0.contains(own));
-        let loss = |own: &Type| match own {
+        let has_all = |types: &[Type]| types.iter().all(|member| self.0.contains(member));
+        let loss = |member: &Type| match member {
             Type::Boolean | Type::String => None,
             Type::Integer | Type::Float if has_all(&[Type::Integer, Type::Float]) => None,
             Type::Integer => Some("a whole FLOAT such as 1.0 passes for an INTEGER"),

@@ -40,7 +40,8 @@ impl Variables {
 
     /// `p(a,b)` or `p(a)`, of which at least one argument is a variable.
     fn functional(self, text: &str) -> Option<Atom<'_>> {
-        let (inside, is_variable) = (text.strip_suffix(')')?, |word: &str| self.name(word.trim()).is_some());
+        let inside = text.strip_suffix(')')?;
+        let is_variable = |word: &str| self.name(word.trim()).is_some();
         let by_subject = inside.match_indices('(').find_map(|(at, _)| {
             let arguments = Vec::from_iter(inside[at + 1..].splitn(2, ',').map(str::trim));
             is_variable(arguments[0]).then(|| (&inside[..at], arguments))
@@ -48,7 +49,10 @@ impl Variables {
         let by_object = || {
             let (rest, object) = inside.rsplit_once(',').filter(|(_, object)| is_variable(object))?;
             let is_unclosed = |at: &usize| {
-                !rest[at + 1..].split('(').next().is_some_and(|own| own.contains(')') && rest[at + 1..].contains('('))
+                !rest[at + 1..]
+                    .split('(')
+                    .next()
+                    .is_some_and(|before| before.contains(')') && rest[at + 1..].contains('('))
             };
             let at = rest.match_indices('(').map(|(at, _)| at).find(is_unclosed)?;
             Some((&rest[..at], vec![rest[at + 1..].trim(), object.trim()]))
@@ -99,15 +103,19 @@ impl Variables {
     /// AMIE puts two spaces between the parts of a triple, so a name may hold one.
     fn all_triples(self, text: &str) -> Option<Vec<Atom<'_>>> {
         fn grouped<'t>(variables: Variables, words: impl Iterator<Item = &'t str>) -> Option<Vec<Atom<'t>>> {
-            let (mut words, mut atoms) = (words.filter(|word| !word.chars().all(is_separator)), Vec::new());
+            let mut words = words.filter(|word| !word.chars().all(is_separator));
+            let mut atoms = Vec::new();
             while let Some(first) = words.next() {
                 let atom = match variables.inequality(first) {
                     Some((atom, "")) => atom,
                     _ => (words.next()?, vec![first, words.next()?]),
                 };
                 let is_stray = |word: &&str| word.starts_with('?') && variables.name(word).is_none();
-                (atom.1.iter().any(|own| variables.name(own).is_some()) && !atom.1.iter().any(is_stray))
-                    .then(|| atoms.push(atom))?;
+                let has_variable = atom.1.iter().any(|argument| variables.name(argument).is_some());
+                if !has_variable || atom.1.iter().any(is_stray) {
+                    return None;
+                }
+                atoms.push(atom);
             }
             Some(atoms)
         }
@@ -154,11 +162,16 @@ pub(super) fn read(sides: [&str; 2], variables: Variables, atoms: &mut Atoms) ->
         variables.all_functional(side).or_else(|| variables.all_triples(side)).ok_or("is not a list of binary atoms")
     };
     let [body, head] = sides.map(parse);
-    let (body, head) = (body?, Some(head?).filter(|head| !head.is_empty()).ok_or("has no head")?);
+    let body = body?;
+    let head = Some(head?).filter(|head| !head.is_empty()).ok_or("has no head")?;
     body.iter().try_for_each(|atom| add(atom, variables, atoms))?;
     // A rule without a body speaks of every node.
     let free = head.iter().flat_map(|(_, arguments)| arguments).filter_map(|word| variables.name(word));
-    free.filter(|_| body.is_empty()).for_each(|name| _ = atoms.any(&Argument::Variable(name.to_owned())));
+    if body.is_empty() {
+        for name in free {
+            atoms.any(&Argument::Variable(name.to_owned()));
+        }
+    }
     let source = atoms.take_side();
     head.iter().try_for_each(|atom| add(atom, variables, atoms))?;
     Ok((source, atoms.take_side()))

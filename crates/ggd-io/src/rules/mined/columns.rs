@@ -54,12 +54,12 @@ impl Columns {
         if line.contains(['?', '(']) || !start.starts_with(char::is_alphabetic) {
             return None;
         }
-        let separator = ['\t', ';', ','].into_iter().find(|own| line.contains(*own))?;
+        let separator = ['\t', ';', ','].into_iter().find(|mark| line.contains(*mark))?;
         let plain = |field: &String| field.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
         let headings = Vec::from_iter(fields(line, separator).iter().map(plain));
-        let find = |name: &str| headings.iter().position(|own| own == name);
+        let find = |name: &str| headings.iter().position(|heading| heading == name);
         let confidences = Vec::from_iter(CONFIDENCES.into_iter().filter_map(find));
-        let rule = find("rule").map(|own| vec![own]).or_else(|| Some(vec![find("body")?, find("head")?]))?;
+        let rule = find("rule").map(|at| vec![at]).or_else(|| Some(vec![find("body")?, find("head")?]))?;
         let has_scores = !confidences.is_empty() || find("headcoverage").or(find("support")).is_some();
         has_scores.then_some(Self { separator, count: headings.len(), rule, confidences })
     }
@@ -88,8 +88,10 @@ impl Row {
         let mut fields = fields(line.trim(), '\t');
         if let [only] = &fields[..] {
             let parts = self::fields(only, ',');
-            let scores =
-                parts.iter().rev().take_while(|own| score(own).is_some() || own.trim().len() == 2 && own.contains('?'));
+            let scores = parts
+                .iter()
+                .rev()
+                .take_while(|field| score(field).is_some() || field.trim().len() == 2 && field.contains('?'));
             let (rule, scores) = parts.split_at(parts.len() - scores.count());
             if !scores.is_empty() {
                 fields = std::iter::once(rule.join(",")).chain(scores.iter().cloned()).collect();

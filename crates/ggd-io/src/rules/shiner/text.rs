@@ -13,7 +13,7 @@ const FIRST: &str = "Source Graph Pattern";
 const HEADINGS: [&str; 4] = [FIRST, "Source Constraints", "Target Graph Pattern", "Target Cons"];
 
 fn heading(line: &str) -> Option<usize> {
-    HEADINGS.iter().position(|own| line.starts_with("--") && line.trim_matches(['-', ':', ' ']) == *own)
+    HEADINGS.iter().position(|title| line.starts_with("--") && line.trim_matches(['-', ':', ' ']) == *title)
 }
 
 pub(in crate::rules) fn is_in(text: &str) -> bool {
@@ -27,7 +27,8 @@ fn element(line: &str, part: &mut Part) -> Option<()> {
         part.vertices.push(Vertex { label: Some(name(rest)), variable: name(variable) });
         return Some(());
     }
-    let (variable, (rest, to)) = (name(start.strip_prefix("Edge:")?), rest.rsplit_once(" Target:")?);
+    let variable = name(start.strip_prefix("Edge:")?);
+    let (rest, to) = rest.rsplit_once(" Target:")?;
     let (label, from) = rest.rsplit_once(" Source:")?;
     part.edges.push(Edge { label: Some(name(label)), variable, from_variable: name(from), to_variable: name(to) });
     Some(())
@@ -35,9 +36,11 @@ fn element(line: &str, part: &mut Part) -> Option<()> {
 
 /// `distance(0.key, 1.key) <=2.0`. A constant stands as the key of the variable `null`.
 fn comparison(line: &str) -> Option<Comparison> {
-    let ((distance, _), (rest, threshold)) = (line.split_once('(')?, line.rsplit_once(") <=")?);
+    let (distance, _) = line.split_once('(')?;
+    let (rest, threshold) = line.rsplit_once(") <=")?;
     let (first, second) = rest.get(distance.len() + 1..)?.split_once(", ")?;
-    let ((var1, attr1), (var2, attr2)) = (first.split_once('.')?, second.split_once('.')?);
+    let (var1, attr1) = first.split_once('.')?;
+    let (var2, attr2) = second.split_once('.')?;
     Some(Comparison {
         distance: distance.to_owned(),
         var1: var1.into(),
@@ -56,12 +59,15 @@ pub(in crate::rules) fn read(
     stem: &str,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Imported>, FileError> {
-    let (mut all, mut section, mut end) = (Vec::new(), None, 0);
+    let mut all = Vec::new();
+    let mut section = None;
+    let mut end = 0;
     let cut_short = |line: usize| source.error("a rule ends before its four parts are there").at(line);
     for (number, whole) in (1..).zip(text.split_inclusive('\n')) {
-        let (line, start) = (whole.trim(), end);
+        let line = whole.trim();
+        let start = end;
         end += whole.len();
-        if heading(line) == Some(0) && section.is_none_or(|own| own == 3) {
+        if heading(line) == Some(0) && section.is_none_or(|at| at == 3) {
             all.push((
                 start..end,
                 Ggd { source: vec![Part::default()], target: vec![Part::default()], ..Ggd::default() },
@@ -97,7 +103,7 @@ pub(in crate::rules) fn read(
             }
         }
     }
-    if section.is_some_and(|own| own < 3) {
+    if section.is_some_and(|at| at < 3) {
         return Err(cut_short(text.lines().count()));
     }
     super::translate(all, (source, text), stem, warnings)

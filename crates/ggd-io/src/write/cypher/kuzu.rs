@@ -14,12 +14,12 @@ const NUMBERS: &str = r"U?INT\d+|SERIAL|FLOAT|DOUBLE|DECIMAL.*\)";
 const DATES: &str = "DATE|TIMESTAMP[A-Z_]*";
 const TEXTS: &str = "STRING|UUID";
 
-fn has_type(own: &str, types: &str) -> String {
-    format!("regexp_full_match(typeof({own}), {})", text(types))
+fn has_type(property: &str, types: &str) -> String {
+    format!("regexp_full_match(typeof({property}), {})", text(types))
 }
 
-fn spelt(own: &str, types: &str) -> String {
-    format!("CASE WHEN {} THEN CAST({own} AS STRING) END", has_type(own, types))
+fn spelt(property: &str, types: &str) -> String {
+    format!("CASE WHEN {} THEN CAST({property} AS STRING) END", has_type(property, types))
 }
 
 /// A condition that holds, unless it fails the query. Kuzu would run an `error` in a branch that is not taken.
@@ -28,10 +28,10 @@ fn unless(fault: &str, message: &str) -> String {
 }
 
 /// Where tables differ in a key's type, Kuzu gives a variable without a label all its values as texts.
-pub(super) fn unmixed(own: &str, shown: &str) -> String {
+pub(super) fn unmixed(property: &str, shown: &str) -> String {
     let printed = text(r"-?(0|[1-9]\d*)(\.\d+)?|\d{4}-\d\d-\d\d( \d\d:.*)?|True|False");
     unless(
-        &format!("regexp_full_match({}, {printed})", spelt(own, "STRING")),
+        &format!("regexp_full_match({}, {printed})", spelt(property, "STRING")),
         &format!("Kuzu may have turned the values of {shown} into texts. Give the variable a label."),
     )
 }
@@ -57,35 +57,35 @@ impl Engine for Kuzu {
         "timestamp"
     }
 
-    fn of_kind(&self, own: &str, kind: Kind) -> String {
+    fn of_kind(&self, property: &str, kind: Kind) -> String {
         match kind {
             // As a text a double has six places, and as JSON all of them.
             Kind::Number => format!(
-                "CAST(CASE WHEN {} THEN regexp_extract(CAST(to_json({own}) AS STRING), '[^\"]+') END AS DOUBLE)",
-                has_type(own, NUMBERS)
+                "CAST(CASE WHEN {} THEN regexp_extract(CAST(to_json({property}) AS STRING), '[^\"]+') END AS DOUBLE)",
+                has_type(property, NUMBERS)
             ),
-            Kind::Date => format!("CAST({} AS TIMESTAMP)", spelt(own, DATES)),
-            Kind::Boolean => format!("CAST({} AS BOOL)", spelt(own, "BOOL")),
-            Kind::Text | Kind::Other => spelt(own, TEXTS),
+            Kind::Date => format!("CAST({} AS TIMESTAMP)", spelt(property, DATES)),
+            Kind::Boolean => format!("CAST({} AS BOOL)", spelt(property, "BOOL")),
+            Kind::Text | Kind::Other => spelt(property, TEXTS),
         }
     }
 
-    fn integer(&self, own: &str) -> Option<String> {
-        Some(format!("CAST({} AS INT128)", spelt(own, INTEGERS)))
+    fn integer(&self, property: &str) -> Option<String> {
+        Some(format!("CAST({} AS INT128)", spelt(property, INTEGERS)))
     }
 
-    fn canonical(&self, own: &str) -> String {
-        let [number, date] = [Kind::Number, Kind::Date].map(|kind| self.of_kind(own, kind));
-        let plain = format!("CAST({own} AS STRING)");
+    fn canonical(&self, property: &str) -> String {
+        let [number, date] = [Kind::Number, Kind::Date].map(|kind| self.of_kind(property, kind));
+        let plain = format!("CAST({property} AS STRING)");
         let cases = [
             (INTEGERS, format!("'n' + {plain}")),
             (NUMBERS, format!(r"'n' + regexp_replace(CAST(to_json({number} + 0.0) AS STRING), '\\.0$', '')")),
             (DATES, format!("'d' + CAST({date} AS STRING)")),
             (TEXTS, format!("'t' + {plain}")),
         ];
-        let cases = cases.map(|(types, value)| format!("\n      WHEN {} THEN {value}", has_type(own, types)));
+        let cases = cases.map(|(types, value)| format!("\n      WHEN {} THEN {value}", has_type(property, types)));
         format!(
-            "CASE WHEN {own} IS NULL THEN {plain}{}\n      ELSE 'o' + CAST(to_json({own}) AS STRING) END",
+            "CASE WHEN {property} IS NULL THEN {plain}{}\n      ELSE 'o' + CAST(to_json({property}) AS STRING) END",
             cases.concat()
         )
     }
@@ -96,9 +96,9 @@ impl Engine for Kuzu {
 
     /// Kuzu's differences of timestamps give wrong rows in joins, so this subtracts numbers.
     fn lead(&self, dates: &[String; 2]) -> String {
-        let [a, b] = dates.each_ref().map(|own| {
+        let [a, b] = dates.each_ref().map(|date| {
             format!(
-                "(to_epoch_ms(date_trunc('second', {own})) * 1000\n      + date_part('microsecond', {own}) % 1000000)"
+                "(to_epoch_ms(date_trunc('second', {date})) * 1000\n      + date_part('microsecond', {date}) % 1000000)"
             )
         });
         format!("({a}\n    - {b})")
@@ -111,7 +111,7 @@ impl Engine for Kuzu {
 
     /// Kuzu counts bytes, which are characters only in ASCII.
     fn edits(&self, texts: &[String; 2], ignores_case: bool, bound: &str) -> String {
-        let [a, b] = texts.each_ref().map(|own| if ignores_case { format!("lower({own})") } else { own.clone() });
+        let [a, b] = texts.each_ref().map(|text| if ignores_case { format!("lower({text})") } else { text.clone() });
         let fits = unless(
             &format!(r"regexp_matches({} + {}, '[^\\x00-\\x7F]')", texts[0], texts[1]),
             "Kuzu cannot compute `edit` on a text that is not ASCII: it counts bytes.",

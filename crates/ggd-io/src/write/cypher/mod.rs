@@ -38,7 +38,8 @@ pub fn to_cypher(rules: &[Rule], dialect: CypherDialect) -> Result<String, Cyphe
 
 impl Writer<'_> {
     fn query(&self) -> Written {
-        let (rule, mut bound) = (self.rule, Vec::new());
+        let rule = self.rule;
+        let mut bound = Vec::new();
         if self.dialect == CypherDialect::Kuzu {
             kuzu::check_keys(rule)?;
         }

@@ -7,11 +7,11 @@ use super::engine::Engine;
 pub(super) struct Neo4j;
 
 /// The cases that turn each type of date into an instant in UTC.
-fn instants(own: &str) -> String {
+fn instants(property: &str) -> String {
     format!(
-        "WHEN {own} IS :: DATE NOT NULL THEN datetime({{date: {own}, timezone: '+00:00'}})\n      \
-         WHEN {own} IS :: LOCAL DATETIME NOT NULL OR {own} IS :: ZONED DATETIME NOT NULL \
-         THEN datetime({{datetime: {own}, timezone: '+00:00'}})"
+        "WHEN {property} IS :: DATE NOT NULL THEN datetime({{date: {property}, timezone: '+00:00'}})\n      \
+         WHEN {property} IS :: LOCAL DATETIME NOT NULL OR {property} IS :: ZONED DATETIME NOT NULL \
+         THEN datetime({{datetime: {property}, timezone: '+00:00'}})"
     )
 }
 
@@ -31,13 +31,13 @@ impl Engine for Neo4j {
         "datetime"
     }
 
-    fn of_kind(&self, own: &str, kind: Kind) -> String {
+    fn of_kind(&self, property: &str, kind: Kind) -> String {
         match kind {
             // ArcadeDB has no unions of types.
-            Kind::Number => format!("CASE WHEN {own} IS :: INTEGER OR {own} IS :: FLOAT THEN {own} END"),
-            Kind::Date => format!("CASE {} END", instants(own)),
-            Kind::Boolean => format!("CASE WHEN {own} IS :: BOOLEAN THEN {own} END"),
-            Kind::Text | Kind::Other => format!("CASE WHEN {own} IS :: STRING THEN {own} END"),
+            Kind::Number => format!("CASE WHEN {property} IS :: INTEGER OR {property} IS :: FLOAT THEN {property} END"),
+            Kind::Date => format!("CASE {} END", instants(property)),
+            Kind::Boolean => format!("CASE WHEN {property} IS :: BOOLEAN THEN {property} END"),
+            Kind::Text | Kind::Other => format!("CASE WHEN {property} IS :: STRING THEN {property} END"),
         }
     }
 
@@ -45,8 +45,8 @@ impl Engine for Neo4j {
         None
     }
 
-    fn canonical(&self, own: &str) -> String {
-        format!("CASE {} ELSE {own} END", instants(own))
+    fn canonical(&self, property: &str) -> String {
+        format!("CASE {} ELSE {property} END", instants(property))
     }
 
     fn apart(&self, [a, b]: &[String; 2], how: &str, microseconds: i64) -> String {
@@ -63,7 +63,7 @@ impl Engine for Neo4j {
 
     /// APOC is quick, but counts UTF-16 units, so it gets only the texts in which each character is one.
     fn edits(&self, texts: &[String; 2], ignores_case: bool, bound: &str) -> String {
-        let [a, b] = texts.each_ref().map(|own| if ignores_case { format!("toLower({own})") } else { own.clone() });
+        let [a, b] = texts.each_ref().map(|text| if ignores_case { format!("toLower({text})") } else { text.clone() });
         format!(
             "[ggd_pair IN [[{a}, {b}]] |\n    CASE (ggd_pair[0] + ggd_pair[1]) =~ '[^\\\\x{{10000}}-\\\\x{{10FFFF}}]*'\n      \
              WHEN true THEN apoc.text.levenshteinDistance(ggd_pair[0], ggd_pair[1])\n      \
