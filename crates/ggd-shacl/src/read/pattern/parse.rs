@@ -6,8 +6,6 @@ use crate::read::Flaw;
 
 /// The deepest nesting of groups and classes.
 const DEEPEST: usize = 50;
-/// After a backslash, these stand for themselves.
-const ESCAPABLE: &str = r"\|.?*+(){}-[]^$";
 const SPACES: [char; 4] = [' ', '\t', '\n', '\r'];
 
 /// The value of `sh:flags`.
@@ -180,7 +178,8 @@ impl Parser<'_> {
             'n' => Escape::Char('\n'),
             'r' => Escape::Char('\r'),
             't' => Escape::Char('\t'),
-            _ if ESCAPABLE.contains(letter) => Escape::Char(letter),
+            // XPath escapes only its own signs. Published shapes also have `\/`, which every validator takes as `/`.
+            _ if letter.is_ascii_punctuation() => Escape::Char(letter),
             '1'..='9' if self.open_classes == 0 => return Err("has a back-reference".to_owned()),
             'p' | 'P' => {
                 self.expect('{')?;

@@ -33,6 +33,7 @@ fn patterns_mean_what_they_mean_in_xpath() {
         (r"^\i\c*$", "", "a-1\u{B7}", "ªa"),
         (r"^\p{IsKatakana}+$", "", "コー", "ｺ"),
         (r"^\p{IsGreek}\P{IsLatin-1Supplement}\p{Sc}$", "", "αa$", "αé$"),
+        (r"^a\/[\_]$", "", "a/_", r"a\/_"),
         ("^(?:ab){2,}(|c)$", "", "abab", "abc"),
     ] {
         let compiled = anywhere(pattern, flags).unwrap();
@@ -42,7 +43,7 @@ fn patterns_mean_what_they_mean_in_xpath() {
 
 #[test]
 fn what_xpath_forbids_is_refused() {
-    let forbidden = r"a)(b (?=a) (?i)a (a)\1 a\ \b \x41 \/ \p{Greek} \p{IsHan} \pL a** a++ a{,2} a{2,1} { a} ] [] [^] [a [[:alpha:]] [z-a] [+--] [.-\d] [a-[b]c]";
+    let forbidden = r"a)(b (?=a) (?i)a (a)\1 a\ \b \x41 \p{Greek} \p{IsHan} \pL a** a++ a{,2} a{2,1} { a} ] [] [^] [a [[:alpha:]] [z-a] [+--] [.-\d] [a-[b]c]";
     for pattern in forbidden.split(' ').chain([&*"(".repeat(100_000)]) {
         assert!(anywhere(pattern, "").is_err(), "{pattern}");
     }
