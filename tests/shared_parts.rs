@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use ggd_model::formula::{Formula, Reach, Steps, thresholds};
+use ggd_model::formula::{Formula, Steps, thresholds};
 use ggd_model::proof::{Bound, Nnf};
-use ggd_model::{Condition, Number, Op, Pattern, Rule, Test, Var};
+use ggd_model::{Number, Op, Pattern, Rule, Var};
 
 use crate::support::random::Random;
 use crate::support::reference;
@@ -52,15 +52,14 @@ fn an_unfolding_matches_where_a_path_of_one_or_more_edges_leads() {
     let mut outcomes = [0; 2];
     for (labels, arrow) in ["", ":r", ":r|s"].into_iter().flat_map(|labels| [(labels, "->"), (labels, "-")]) {
         let rule: Rule = format!("rule p: (a)-[{labels}*]{arrow}(b) => false;").parse().unwrap();
-        let Some(Formula::Reaches(reach)) = rule.formulas().next() else { panic!("{rule}") };
-        let path = Formula::Reaches(Reach::clone(reach));
+        let Some(path @ Formula::Reaches(start, reach, end)) = rule.formulas().next() else { panic!("{rule}") };
         for graph in (0..60).map(|seed| Random::new(seed, false).graph(4, 5)) {
             let nodes = 0..graph.nodes.len();
             for (from, to) in nodes.clone().flat_map(|from| nodes.clone().map(move |to| (from, to))) {
                 let holds = |formula: &Formula, [start, end]: [Var; 2]| {
                     reference::holds(&rule, &graph, formula, &[(start, from), (end, to)])
                 };
-                let expected = holds(&path, reach.ends);
+                let expected = holds(path, [*start, *end]);
                 for side in 0..2 {
                     assert_eq!(
                         holds(&Formula::Exists(reach.unfolding(side)), reach.parameters()),
@@ -79,21 +78,21 @@ fn an_unfolding_matches_where_a_path_of_one_or_more_edges_leads() {
 /// The variables that a pattern mentions at any depth, but for those that a pattern within it brings.
 fn mentioned(pattern: &Pattern) -> BTreeSet<Var> {
     let edges = pattern.edges.iter().flat_map(|edge| [edge.var, edge.from, edge.to]);
-    pattern.nodes.iter().map(|node| node.var).chain(edges).chain(pattern.conditions.iter().flat_map(read)).collect()
+    let of_conditions = pattern.conditions.iter().flat_map(|condition| read(&condition.tree()));
+    pattern.nodes.iter().map(|node| node.var).chain(edges).chain(of_conditions).collect()
 }
 
-fn read(condition: &Condition) -> BTreeSet<Var> {
-    match (condition, condition.formula()) {
-        (_, Some(Formula::Not(inner))) => read(inner),
-        (_, Some(Formula::All(parts) | Formula::Any(parts))) => parts.iter().flat_map(read).collect(),
-        (_, Some(Formula::Count(block, ..) | Formula::Exists(block))) => {
+fn read(formula: &Formula) -> BTreeSet<Var> {
+    match formula {
+        Formula::Not(inner) => read(inner),
+        Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(read).collect(),
+        Formula::Count(block, ..) | Formula::Exists(block) => {
             &mentioned(&block.pattern) - &block.own.iter().copied().collect()
         }
-        (_, Some(Formula::Id(var, _) | Formula::Labelled(var, _))) => [*var].into(),
-        (_, Some(Formula::Joins(edge, [a, b]))) => [*edge, *a, *b].into(),
-        (_, Some(Formula::Reaches(reach))) => reach.ends.into(),
-        (Condition::Same(a, b) | Condition::Distinct(a, b), None) => [*a, *b].into(),
-        (Condition::Test(test), None) => Test::properties(test).map(|property| property.var).collect(),
+        Formula::Id(var, _) | Formula::Labelled(var, _) => [*var].into(),
+        Formula::Joins(edge, a, b) => [*edge, *a, *b].into(),
+        Formula::Same(a, b) | Formula::Distinct(a, b) | Formula::Reaches(a, _, b) => [*a, *b].into(),
+        Formula::Test(test) => test.properties().map(|property| property.var).collect(),
     }
 }
 

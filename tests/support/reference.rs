@@ -35,10 +35,20 @@ impl<'a> Loops<'a> {
     }
 
     fn formula_holds(&mut self, formula: &Formula) -> bool {
+        let (graph, at) = (self.graph, |var: &Var| (self.rule.sort(*var), self.binding[var.index()].unwrap()));
         match formula {
-            Formula::Not(inner) => !self.holds(inner),
-            Formula::All(parts) => parts.iter().all(|part| self.holds(part)),
-            Formula::Any(parts) => parts.iter().any(|part| self.holds(part)),
+            Formula::Same(a, b) => at(a) == at(b),
+            Formula::Distinct(a, b) => at(a) != at(b),
+            Formula::Test(test) => test.holds(|property| {
+                let properties = match at(&property.var) {
+                    (Sort::Node, node) => &graph.nodes[node].properties,
+                    (Sort::Edge, edge) => &graph.edges[edge].properties,
+                };
+                properties.get(&property.key).map(Value::view)
+            }),
+            Formula::Not(inner) => !self.formula_holds(inner),
+            Formula::All(parts) => parts.iter().all(|part| self.formula_holds(part)),
+            Formula::Any(parts) => parts.iter().any(|part| self.formula_holds(part)),
             Formula::Exists(block) => self.any(&block.pattern, &block.own, &mut |_| true),
             Formula::Count(block, op, bound) => {
                 let mut found = 0;
@@ -50,30 +60,16 @@ impl<'a> Loops<'a> {
             }
             Formula::Id(var, ids) => ids.iter().any(|id| **id == **self.id(*var)),
             Formula::Labelled(var, labels) => self.edge(*var).label.iter().any(|own| labels.contains(own)),
-            Formula::Joins(var, [a, b]) => {
+            Formula::Joins(var, a, b) => {
                 let ends = (&self.edge(*var).from, &self.edge(*var).to);
                 ends == (self.id(*a), self.id(*b)) || ends == (self.id(*b), self.id(*a))
             }
-            Formula::Reaches(reach) => self.reaches(self.id(reach.ends[0]), &reach.steps, self.id(reach.ends[1])),
+            Formula::Reaches(from, reach, to) => self.reaches(self.id(*from), &reach.steps, self.id(*to)),
         }
     }
 
     fn holds(&mut self, condition: &Condition) -> bool {
-        if let Some(formula) = condition.formula() {
-            return self.formula_holds(formula);
-        }
-        let (graph, at) = (self.graph, |var: &Var| (self.rule.sort(*var), self.binding[var.index()].unwrap()));
-        match condition {
-            Condition::Same(a, b) => at(a) == at(b),
-            Condition::Distinct(a, b) => at(a) != at(b),
-            Condition::Test(test) => test.holds(|property| {
-                let properties = match at(&property.var) {
-                    (Sort::Node, node) => &graph.nodes[node].properties,
-                    (Sort::Edge, edge) => &graph.edges[edge].properties,
-                };
-                properties.get(&property.key).map(Value::view)
-            }),
-        }
+        self.formula_holds(&condition.tree())
     }
 
     /// Whether the nodes and edges of a pattern that are bound are as it says.

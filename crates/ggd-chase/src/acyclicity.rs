@@ -1,8 +1,8 @@
 //! Weak acyclicity (Fagin et al., "Data Exchange", 2005): whether new elements can feed back into the rules that made
 //! them. A nested pattern makes elements where it must have a match, and reads them where it must have none.
 
-use ggd_model::formula::{Formula, thresholds};
-use ggd_model::{Condition, Name, Pattern, Rule, Sort, Var};
+use ggd_model::formula::{Block, Formula, thresholds};
+use ggd_model::{Condition, Name, Number, Op, Pattern, Rule, Sort, Var};
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -38,7 +38,10 @@ fn positions(pattern: &Pattern, var: Var) -> Vec<Position<'_>> {
     let labels = pattern.nodes.iter().filter(|node| node.var == var).flat_map(|node| &node.labels);
     let mut positions: Vec<Position<'_>> = labels.map(|label| Position::Node(Some(label))).collect();
     for edge in &pattern.edges {
-        let joins = |own: &Condition| matches!(own.formula(), Some(Formula::Joins(own, nodes)) if *own == edge.var && nodes.contains(&var));
+        let joins = |condition: &Condition| {
+            let joined = condition.formula().and_then(|formula| formula.joined_by(edge.var));
+            joined.is_some_and(|nodes| nodes.contains(&var))
+        };
         let is_joined = pattern.conditions.iter().any(joins);
         for label in labels_of(pattern, edge) {
             positions.extend((edge.var == var).then_some(Position::Edge(label)));
@@ -112,26 +115,33 @@ impl<'r> Tracer<'_, 'r> {
         if must_not {
             own.iter().for_each(|var| self.read(pattern, *var));
         }
-        pattern.conditions.iter().for_each(|condition| self.condition(condition, [must, must_not]));
+        pattern
+            .conditions
+            .iter()
+            .filter_map(Condition::formula)
+            .for_each(|formula| self.formula(formula, [must, must_not]));
     }
 
-    fn condition(&mut self, condition: &'r Condition, truths @ [must, must_not]: [bool; 2]) {
-        let Some(formula) = condition.formula() else { return };
-        if let Some((block, op, bound)) = formula.counted() {
-            let mut inner = [false; 2];
-            thresholds(op, &bound).for_each_leaf(&mut |_, truth| {
-                inner[usize::from(!truth)] |= must;
-                inner[usize::from(truth)] |= must_not;
-            });
-            return self.pattern(&block.pattern, &block.own, inner);
-        }
+    fn count(&mut self, block: &'r Block, op: Op, bound: &Number, [must, must_not]: [bool; 2]) {
+        let mut inner = [false; 2];
+        thresholds(op, bound).for_each_leaf(&mut |_, truth| {
+            inner[usize::from(!truth)] |= must;
+            inner[usize::from(truth)] |= must_not;
+        });
+        self.pattern(&block.pattern, &block.own, inner);
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn formula(&mut self, formula: &'r Formula, truths @ [must, must_not]: [bool; 2]) {
         match formula {
-            Formula::Not(inner) => self.condition(inner, [must_not, must]),
+            Formula::Count(block, op, bound) => self.count(block, *op, bound, truths),
+            Formula::Exists(block) => self.count(block, Op::Ge, &Number::ONE, truths),
+            Formula::Not(inner) => self.formula(inner, [must_not, must]),
+            Formula::All(parts) | Formula::Any(parts) => parts.iter().for_each(|part| self.formula(part, truths)),
             // One node between the ends stands for any number of them.
-            Formula::Reaches(reach) if must => {
+            &Formula::Reaches(from, ref reach, to) if must => {
                 let labels = reach.steps.labels.iter().map(Some).chain(reach.steps.labels.is_empty().then_some(None));
-                let [from, to] = reach.ends;
-                self.make(&[reach.neighbour(0)], reach.ends);
+                self.make(&[reach.neighbour(0)], [from, to]);
                 for label in labels {
                     let (start, end) = (Position::Start(label), Position::End(label));
                     self.write(reach.neighbour(0), [start, end, Position::Edge(label)]);
@@ -139,7 +149,13 @@ impl<'r> Tracer<'_, 'r> {
                     self.write(to, [end].into_iter().chain(reach.steps.either_way.then_some(start)));
                 }
             }
-            _ => formula.conditions().iter().for_each(|inner| self.condition(inner, truths)),
+            Formula::Test(_)
+            | Formula::Same(..)
+            | Formula::Distinct(..)
+            | Formula::Id(..)
+            | Formula::Labelled(..)
+            | Formula::Joins(..)
+            | Formula::Reaches(..) => {}
         }
     }
 

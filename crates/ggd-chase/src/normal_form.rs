@@ -4,8 +4,8 @@
 //! independent demands stay thirty atoms, and a part is witnessed once for each binding of its own frontier. A
 //! nested pattern is a part too, so no formula is ever multiplied out.
 
-use ggd_match::engine::{Check, Edge, Form, Nested, Query};
-use ggd_model::formula::{Reach, thresholds};
+use ggd_match::engine::{Check, Edge, Nested, Path, Query};
+use ggd_model::formula::thresholds;
 use ggd_model::proof::Nnf;
 use ggd_model::{Number, Op, Rule, Var};
 use petgraph::unionfind::UnionFind;
@@ -46,40 +46,40 @@ impl Builder<'_> {
         Nnf::all(leaves.into_iter().map(stated).chain(query.checks.iter().map(|check| self.check(check))))
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn check(&mut self, check: &Check) -> Formula {
-        let form = match check {
-            Check::Constant(truth) => return Nnf::constant(*truth),
-            Check::Identity(a, b, same) => return Nnf::Leaf(Leaf::Same(*a, *b), *same),
+        match check {
             Check::Test(test) => {
-                return test
-                    .meaning()
-                    .substitute(&mut |primitive, truth| Nnf::Leaf(Leaf::Value(primitive.clone()), truth));
+                test.meaning().substitute(&mut |primitive, truth| Nnf::Leaf(Leaf::Value(primitive.clone()), truth))
             }
-            Check::Formula(form, _) => &**form,
-        };
-        match form {
-            Form::Not(inner) => self.check(inner).negated(),
-            Form::All(parts) => Nnf::all(parts.iter().map(|part| self.check(part))),
-            Form::Any(parts) => Nnf::any(parts.iter().map(|part| self.check(part))),
-            Form::Count(nested, op, bound) => self.count(nested, *op, bound),
-            Form::Id(var, ids) => Nnf::any(ids.iter().map(|id| stated(Leaf::Label(*var, Label(*id))))),
-            Form::Labelled(var, labels) => {
-                Nnf::any(labels.iter().map(|label| stated(Leaf::Label(*var, Label::from(*label)))))
+            Check::Same(a, b) => stated(Leaf::Same(*a, *b)),
+            Check::Distinct(a, b) => stated(Leaf::Same(*a, *b)).negated(),
+            Check::Not(inner) => self.check(inner).negated(),
+            Check::All(parts) => Nnf::all(parts.iter().map(|part| self.check(part))),
+            Check::Any(parts) => Nnf::any(parts.iter().map(|part| self.check(part))),
+            Check::Count(nested, op, bound) => self.count(nested, *op, bound),
+            Check::Exists(nested) => self.count(nested, Op::Ge, &Number::ONE),
+            Check::Id(node, ids) => Nnf::any(ids.iter().map(|id| stated(Leaf::Label(*node, Label(*id))))),
+            Check::Labelled(edge, labels) => {
+                Nnf::any(labels.iter().map(|label| stated(Leaf::Label(*edge, Label::from(*label)))))
             }
-            Form::Joins(edge, [a, b]) => {
+            Check::Joins(edge, a, b) => {
                 let runs = |ends: [&Var; 2]| Nnf::all([0, 1].map(|side| stated(Leaf::End(*edge, side, *ends[side]))));
                 Nnf::any([runs([a, b]), runs([b, a])])
             }
-            Form::Reaches(path) => {
-                let Reach { ends: ends @ [from, to], steps, unfolded_at, .. } = &path.reach;
-                for unfolding in &path.unfoldings {
-                    self.nest(unfolding).path = Some(path.reach.clone());
-                }
-                let first = path.reach.neighbour(unfolded_at.unwrap_or(0));
-                let is_empty = if steps.or_none { stated(Leaf::Same(*from, *to)) } else { Nnf::constant(false) };
-                Nnf::any([is_empty, stated(Leaf::Part(first, 1, ends[..].into()))])
-            }
+            Check::Reaches(from, path, to) => self.reaches([*from, *to], path),
         }
+    }
+
+    /// A path is empty, if it may be, or its unfolding has a match.
+    fn reaches(&mut self, ends: [Var; 2], path: &Path) -> Formula {
+        for unfolding in &path.unfoldings {
+            self.nest(unfolding).path = Some(path.reach.clone());
+        }
+        let first = path.reach.neighbour(path.reach.unfolded_at.unwrap_or(0));
+        let is_empty =
+            if path.reach.steps.or_none { stated(Leaf::Same(ends[0], ends[1])) } else { Nnf::constant(false) };
+        Nnf::any([is_empty, stated(Leaf::Part(first, 1, ends[..].into()))])
     }
 
     fn count(&mut self, nested: &Nested, op: Op, bound: &Number) -> Formula {

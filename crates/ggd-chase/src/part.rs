@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use ggd_match::engine::{Check, Edge, Form, Plan, Query, Uniform};
+use ggd_match::engine::{Check, Edge, Plan, Query, Uniform};
 use ggd_model::formula::Reach;
 use ggd_model::proof::Nnf;
 use ggd_model::{Rule, Sort, Var};
@@ -117,8 +117,8 @@ impl Part {
     fn joined(&self, end: Var) -> Option<[Var; 2]> {
         let has_end =
             |var: Var| self.query.edges.iter().any(|edge| edge.var == var && (edge.from == end || edge.to == end));
-        self.query.checks.iter().find_map(|check| match check.form()? {
-            Form::Joins(edge, nodes) if has_end(*edge) => Some(*nodes),
+        self.query.checks.iter().find_map(|check| match check {
+            Check::Joins(edge, a, b) if has_end(*edge) => Some([*a, *b]),
             _ => None,
         })
     }

@@ -224,7 +224,7 @@ impl PlainChase {
             self.merge(to, at(edge.to), cause);
         }
         for check in &query.checks {
-            if let Check::Identity(a, b, _) = check {
+            if let Check::Same(a, b) = check {
                 self.merge(at(*a), at(*b), cause);
             }
         }
@@ -276,7 +276,7 @@ impl PlainChase {
             self.classes.explain(to.0, at(edge.to), &mut causes);
         }
         for check in &query.checks {
-            if let Check::Identity(a, b, _) = check {
+            if let Check::Same(a, b) = check {
                 self.classes.explain(at(*a), at(*b), &mut causes);
             }
         }

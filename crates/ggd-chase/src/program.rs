@@ -106,10 +106,10 @@ impl<'r> Compiled<'r> {
         });
         Self {
             seeds: seeds.collect(),
-            is_plain: checks.all(|check| matches!(check, Check::Identity(.., true))),
+            is_plain: checks.all(|check| matches!(check, Check::Same(..))),
             has_monotone_target,
             has_negation: !has_monotone_target
-                && target.iter().flat_map(|query| &query.checks).any(|check| check.form().is_some()),
+                && target.iter().flat_map(|query| &query.checks).any(|check| !check.is_plain()),
             generates: generates(&rule),
             width: rule.width(),
             skeleton,

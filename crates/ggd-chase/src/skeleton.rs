@@ -1,13 +1,12 @@
 //! What a candidate can tell of a query before the solver has settled everything.
 
-use ggd_match::engine::{Check, Form, Query};
-use ggd_model::{Number, Op};
+use ggd_match::engine::{Check, Query, slots};
 
 use crate::ids::Label;
 use ggd_model::{Sort, Var};
 
 fn is_kept(check: &Check) -> bool {
-    matches!(check, Check::Identity(..) | Check::Constant(_)) || matches!(check.form(), Some(Form::Joins(..)))
+    matches!(check, Check::Same(..) | Check::Distinct(..) | Check::Joins(..)) || check.truth().is_some()
 }
 
 /// Whether the skeleton is another query.
@@ -20,11 +19,11 @@ pub(crate) fn differs(query: &Query) -> bool {
 pub(crate) fn of(query: &Query) -> Query {
     let mut skeleton = query.clone();
     for check in skeleton.checks.extract_if(.., |check| !is_kept(check)) {
-        let id = match check.form() {
-            Some(Form::Id(var, ids)) if ids.len() == 1 => Some((*var, Label(ids[0]).into())),
+        let id = match &check {
+            Check::Id(var, ids) if ids.len() == 1 => Some((*var, Label(ids[0]).into())),
             _ => None,
         };
-        for label in check.slots().map(|slot| (slot.var, Label::presence(slot.sort, slot.key).into())).chain(id) {
+        for label in slots(&check).map(|slot| (slot.var, Label::presence(slot.sort, slot.key).into())).chain(id) {
             if !skeleton.labels.contains(&label) {
                 skeleton.labels.push(label);
             }
@@ -35,10 +34,9 @@ pub(crate) fn of(query: &Query) -> Query {
 
 /// Whether every match of the skeleton is a match for good.
 pub(crate) fn is_sure(query: &Query) -> bool {
-    query.checks.iter().all(|check| match check.form() {
-        Some(Form::Id(_, ids)) => ids.len() == 1,
-        Some(form) => matches!(form, Form::Joins(..)),
-        None => matches!(check, Check::Identity(.., true)),
+    query.checks.iter().all(|check| match check {
+        Check::Id(_, ids) => ids.len() == 1,
+        _ => matches!(check, Check::Same(..) | Check::Joins(..)),
     })
 }
 
@@ -48,13 +46,13 @@ pub(crate) fn is_monotone(query: &Query) -> bool {
 }
 
 /// The same for one condition.
+#[deny(clippy::wildcard_enum_match_arm)]
 pub(crate) fn stays_true(check: &Check) -> bool {
-    match check.form() {
-        Some(Form::All(parts) | Form::Any(parts)) => parts.iter().all(stays_true),
-        Some(Form::Count(nested, op, bound)) => *op == Op::Ge && *bound == Number::ONE && is_monotone(&nested.query),
-        Some(Form::Not(_)) => false,
-        Some(Form::Id(..) | Form::Labelled(..) | Form::Joins(..) | Form::Reaches(_)) => true,
-        None => matches!(check, Check::Identity(.., true)),
+    match check {
+        Check::All(parts) | Check::Any(parts) => !parts.is_empty() && parts.iter().all(stays_true),
+        Check::Count(..) | Check::Exists(_) => check.sought().is_some_and(|nested| is_monotone(&nested.query)),
+        Check::Same(..) | Check::Id(..) | Check::Labelled(..) | Check::Joins(..) | Check::Reaches(..) => true,
+        Check::Test(_) | Check::Distinct(..) | Check::Not(_) => false,
     }
 }
 

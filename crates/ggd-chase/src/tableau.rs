@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use ggd_match::engine::{Cell, Check, GO, Plan, Query, STOP, Table, Uniform};
 use ggd_model::proof::Embedding;
-use ggd_model::{Constant, Constraint, Demand, Entry, Name, Op, Relation, Term, Test, Var};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Constant, Constraint, Demand, Entry, Name, Op, Relation, Term, Var};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -71,7 +72,7 @@ impl Dependency {
                     .filter_map(|check| if let Check::Test(test) = check { Some(test) } else { None });
                 let copies =
                     tests.map(|test| test.map(|slot| ggd_match::engine::Slot { var: Var(slot.var.0 + size), ..*slot }));
-                let joins = left.iter().map(both).map(|[a, b]| Test::Compare(a.term(), Op::Eq, b.term()));
+                let joins = left.iter().map(both).map(|[a, b]| ValueTest::Compare(a.term(), Op::Eq, b.term()));
                 query.checks.extend(copies.chain(joins).map(Check::Test).collect::<Vec<_>>());
                 query.nodes.extend((size..2 * size).map(Var));
                 right.iter().map(|name| both(name).map(Side::Cell)).collect()
@@ -84,7 +85,7 @@ impl Dependency {
             ),
         };
         let needs = query.checks.iter().filter_map(|check| {
-            if let Check::Test(Test::Compare(a, _, b)) = check { Some([side(a), side(b)]) } else { None }
+            if let Check::Test(ValueTest::Compare(a, _, b)) = check { Some([side(a), side(b)]) } else { None }
         });
         Self { needs: needs.collect(), plan: Plan::new(&query, [], &Uniform), tuples: query.nodes.len(), makes }
     }

@@ -1,5 +1,6 @@
 //! Checks witnesses and counterexamples by plain backtracking, with no planner and no similarity index.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicI64, Ordering};
 
@@ -136,7 +137,7 @@ enum Step<'g> {
 
 /// A condition, with the steps of the patterns in it.
 struct Test<'g> {
-    condition: &'g Condition,
+    formula: Box<Cow<'g, Formula>>,
     /// Those of its own pattern, or else one for each condition within it.
     steps: Vec<Step<'g>>,
 }
@@ -150,12 +151,19 @@ struct Search<'s, 'g> {
 
 impl<'g> Search<'_, 'g> {
     fn test(&self, condition: &'g Condition) -> Step<'g> {
-        let steps = match condition.formula().map(|formula| (formula, formula.counted())) {
-            Some((_, Some((block, ..)))) => self.order(&block.pattern, &block.own),
-            Some((formula, None)) => formula.conditions().iter().map(|inner| self.test(inner)).collect(),
-            None => Vec::new(),
+        match condition.tree() {
+            Cow::Borrowed(formula) => self.prepared(formula),
+            // A condition with a released form has nothing within it.
+            formula @ Cow::Owned(_) => Step::Holds(Test { formula: Box::new(formula), steps: Vec::new() }),
+        }
+    }
+
+    fn prepared(&self, formula: &'g Formula) -> Step<'g> {
+        let steps = match formula.counted() {
+            Some((block, ..)) => self.order(&block.pattern, &block.own),
+            None => formula.parts().iter().map(|inner| self.prepared(inner)).collect(),
         };
-        Step::Holds(Test { condition, steps })
+        Step::Holds(Test { formula: Box::new(Cow::Borrowed(formula)), steps })
     }
 
     /// The steps for a pattern whose variables are given, but for `own`. Each check comes as early as it can.
@@ -271,7 +279,6 @@ impl<'g> Search<'_, 'g> {
     /// Whether a binding passes a step, if that is a check.
     fn passes(&self, step: &Step<'g>, binding: &mut [usize]) -> Checked<Option<bool>> {
         let (records, at) = (self.graph.records, |var: &Var| binding[var.index()]);
-        let is_same = |a: &Var, b: &Var| self.rule.sort(*a) == self.rule.sort(*b) && at(a) == at(b);
         Ok(Some(match step {
             Step::Nodes(..) | Step::Edges(..) => return Ok(None),
             Step::HasLabel(var, label) => self.graph.members(Sort::Node, Some(label)).binary_search(&at(var)).is_ok(),
@@ -279,30 +286,30 @@ impl<'g> Search<'_, 'g> {
                 let has_label = edge.label.is_none() || edge.label == records.edges[at(&edge.var)].label;
                 has_label && self.graph.ends[at(&edge.var)] == [at(&edge.from), at(&edge.to)]
             }
-            Step::Holds(Test { condition, steps }) => match (condition, condition.formula()) {
-                (_, Some(formula)) => self.holds(formula, steps, binding)?,
-                (Condition::Same(a, b), _) => is_same(a, b),
-                (Condition::Distinct(a, b), _) => !is_same(a, b),
-                (Condition::Test(test), _) => test.holds(|property| {
-                    let properties = match self.rule.sort(property.var) {
-                        Sort::Node => &records.nodes[at(&property.var)].properties,
-                        Sort::Edge => &records.edges[at(&property.var)].properties,
-                    };
-                    properties.get(&property.key).map(Value::view)
-                }),
-            },
+            Step::Holds(Test { formula, steps }) => self.holds(formula, steps, binding)?,
         }))
     }
 
-    fn holds(&self, formula: &'g Formula, steps: &[Step<'g>], binding: &mut [usize]) -> Checked<bool> {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn holds(&self, formula: &Formula, steps: &[Step<'g>], binding: &mut [usize]) -> Checked<bool> {
         let (records, at) = (self.graph.records, |var: &Var| binding[var.index()]);
+        let is_same = |a: &Var, b: &Var| self.rule.sort(*a) == self.rule.sort(*b) && at(a) == at(b);
         Ok(match formula {
+            Formula::Test(test) => test.holds(|property| {
+                let properties = match self.rule.sort(property.var) {
+                    Sort::Node => &records.nodes[at(&property.var)].properties,
+                    Sort::Edge => &records.edges[at(&property.var)].properties,
+                };
+                properties.get(&property.key).map(Value::view)
+            }),
+            Formula::Same(a, b) => is_same(a, b),
+            Formula::Distinct(a, b) => !is_same(a, b),
             Formula::Id(node, ids) => ids.iter().any(|id| **id == records.nodes[at(node)].id),
             Formula::Labelled(edge, labels) => {
                 records.edges[at(edge)].label.as_ref().is_some_and(|own| labels.contains(own))
             }
-            Formula::Joins(edge, [a, b]) => [[at(a), at(b)], [at(b), at(a)]].contains(&self.graph.ends[at(edge)]),
-            Formula::Reaches(reach) => self.reaches(&reach.steps, reach.ends.each_ref().map(at))?,
+            Formula::Joins(edge, a, b) => [[at(a), at(b)], [at(b), at(a)]].contains(&self.graph.ends[at(edge)]),
+            Formula::Reaches(from, reach, to) => self.reaches(&reach.steps, [at(from), at(to)])?,
             Formula::Not(_) | Formula::All(_) | Formula::Any(_) => {
                 let decisive = matches!(formula, Formula::Any(_));
                 for step in steps {
@@ -323,7 +330,7 @@ impl<'g> Search<'_, 'g> {
         })
     }
 
-    fn reaches(&self, steps: &'g Steps, [from, to]: [usize; 2]) -> Checked<bool> {
+    fn reaches(&self, steps: &Steps, [from, to]: [usize; 2]) -> Checked<bool> {
         let labels: Vec<Option<&Name>> =
             steps.labels.iter().map(Some).chain(steps.labels.is_empty().then_some(None)).collect();
         let (mut open, mut seen) = (vec![from], FxHashSet::default());

@@ -89,19 +89,20 @@ impl<'p> Instance<'p> {
     }
 
     fn holds(&self, atoms: &Atoms<'_>, condition: &Condition) -> Nnf<Ground> {
-        let formula = match (condition, condition.formula()) {
-            (_, Some(formula)) => formula,
-            (Condition::Same(a, b), _) => return self.same(a, b),
-            (Condition::Distinct(a, b), _) => return self.same(a, b).negated(),
-            (Condition::Test(test), _) => {
-                let meaning = test.map(|property| property.map(|var| self.at(var))).meaning();
-                return meaning
-                    .substitute(&mut |primitive, truth| canonical(&Ground::Value(primitive.clone())).signed(truth));
-            }
-        };
-        let each = || formula.conditions().iter().map(|inner| self.holds(atoms, inner));
+        self.says(atoms, &condition.tree())
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn says(&self, atoms: &Atoms<'_>, formula: &Formula) -> Nnf<Ground> {
+        let each = || formula.parts().iter().map(|inner| self.says(atoms, inner));
         match formula {
-            Formula::Not(inner) => self.holds(atoms, inner).negated(),
+            Formula::Test(test) => {
+                let meaning = test.map(|property| property.map(|var| self.at(var))).meaning();
+                meaning.substitute(&mut |primitive, truth| canonical(&Ground::Value(primitive.clone())).signed(truth))
+            }
+            Formula::Same(a, b) => self.same(a, b),
+            Formula::Distinct(a, b) => self.same(a, b).negated(),
+            Formula::Not(inner) => self.says(atoms, inner).negated(),
             Formula::All(_) => Nnf::all(each()),
             Formula::Any(_) => Nnf::any(each()),
             Formula::Id(var, ids) => {
@@ -110,13 +111,12 @@ impl<'p> Instance<'p> {
             Formula::Labelled(edge, labels) => {
                 Nnf::any(labels.iter().map(|label| atoms.has_label(self.at(edge), label)))
             }
-            Formula::Joins(edge, [a, b]) => {
+            Formula::Joins(edge, a, b) => {
                 Nnf::any([[a, b], [b, a]].map(|ends| atoms.runs(self.at(edge), ends.map(|end| self.at(end)))))
             }
-            Formula::Reaches(reach) => {
-                let is_empty =
-                    if reach.steps.or_none { self.same(&reach.ends[0], &reach.ends[1]) } else { Nnf::constant(false) };
-                Nnf::any([is_empty, self.claim(reach.neighbour(reach.unfolded_at.unwrap_or(0)), &reach.ends, 1)])
+            Formula::Reaches(from, reach, to) => {
+                let is_empty = if reach.steps.or_none { self.same(from, to) } else { Nnf::constant(false) };
+                Nnf::any([is_empty, self.claim(reach.neighbour(reach.unfolded_at.unwrap_or(0)), &[*from, *to], 1)])
             }
             Formula::Count(..) | Formula::Exists(_) => {
                 let (block, op, bound) = formula.counted().expect("both count");

@@ -28,7 +28,7 @@ pub fn nested(rule: &Rule) -> Vec<Part> {
     for formula in rule.formulas() {
         parts
             .extend(formula.counted().filter(|(block, ..)| !block.own.is_empty()).map(|(block, ..)| part(block, None)));
-        if let Formula::Reaches(reach) = formula {
+        if let Formula::Reaches(_, reach, _) = formula {
             parts.extend(
                 [0, 1].map(|side| part(&reach.unfolding(side), Some(Steps { or_none: false, ..reach.steps.clone() }))),
             );

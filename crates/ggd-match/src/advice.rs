@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use ggd_model::{Kind, Name, Property, Rule, Sort, Test, nearest};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Kind, Name, Property, Rule, Sort, nearest};
 
 use crate::query::Vocabulary;
 use crate::stored::Stored;
@@ -75,14 +76,16 @@ pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
             test.properties().map(|property| kinds_found(rule, view, property)).collect();
         for (at, (property, found)) in test.properties().zip(&kinds).enumerate() {
             let Some(found) = found else { continue };
-            let other = kinds.get(1 - at).cloned().flatten().filter(|kinds| !kinds.is_empty());
+            // Only between two properties is it plain what each is compared with.
+            let other = if let [first, second] = &kinds[..] { if at == 0 { second } else { first } } else { &None };
+            let other = other.as_ref().filter(|kinds| !kinds.is_empty());
             if found.is_empty() {
                 let keys = graph.keys(rule.sort(property.var)).iter().filter(|key| **key != *property.key);
                 add(Advice::UnknownKey {
                     property: named(property),
                     nearest: nearest(&property.key, keys).map(Name::from),
                 });
-            } else if !found.iter().any(|kind| can_hold(test, *kind, other.as_deref())) {
+            } else if !found.iter().any(|kind| can_hold(&test, *kind, other.map(Vec::as_slice))) {
                 add(Advice::WrongKind {
                     test: test.map(named).to_string(),
                     property: named(property),
@@ -94,17 +97,18 @@ pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
     advice
 }
 
-fn can_hold(test: &Test<Property>, kind: Kind, other: Option<&[Kind]>) -> bool {
+#[deny(clippy::wildcard_enum_match_arm)]
+fn can_hold(test: &ValueTest<Property>, kind: Kind, other: Option<&[Kind]>) -> bool {
     let constants = test.constants();
     let has_partner = other.is_none_or(|kinds| kinds.contains(&kind))
         && (constants.is_empty() || constants.iter().any(|value| value.kind() == kind));
     match test {
-        Test::Distance(distance, ..) => distance.kind() == kind,
-        Test::Compare(_, op, _) => has_partner && (!op.is_order() || kind.is_ordered()),
-        Test::In(..) => has_partner,
-        Test::Text(..) | Test::Length(..) => kind == Kind::Text,
-        Test::Offset(a, _, b) => a.kind().or(b.kind()).is_none_or(|needed| needed == kind),
-        _ => true,
+        ValueTest::Distance(distance, ..) => distance.kind() == kind,
+        ValueTest::Compare(_, op, _) => has_partner && (!op.is_order() || kind.is_ordered()),
+        ValueTest::In(..) => has_partner,
+        ValueTest::Text(..) | ValueTest::Length(..) => kind == Kind::Text,
+        ValueTest::Offset(a, _, b) => a.kind().or(b.kind()).is_none_or(|needed| needed == kind),
+        ValueTest::Is(..) | ValueTest::Integer(_) => true,
     }
 }
 

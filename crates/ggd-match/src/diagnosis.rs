@@ -44,7 +44,7 @@ pub(crate) struct Diagnosis<'a> {
 struct Formulas<'a> {
     rule: &'a Rule,
     view: &'a Stored<'a>,
-    conditions: FxHashMap<*const Condition, Matcher>,
+    conditions: FxHashMap<*const Formula, Matcher>,
     blocks: FxHashMap<*const Block, Matcher>,
 }
 
@@ -87,8 +87,8 @@ impl<'a> Diagnosis<'a> {
         };
         // A reason about one candidate would not say which, where that has only an id or no name to tell it by.
         let is_new = |var: &Var| var.index() >= rule.source_len();
-        let is_id = |own: &Condition| matches!(own.formula(), Some(Formula::Id(var, _)) if is_new(var));
-        if Condition::nested([condition].into_iter()).any(is_id) && condition.variables().any(is_new)
+        let is_id = |formula: &Formula| matches!(formula, Formula::Id(var, _) if is_new(var));
+        if ggd_model::walk::formulas([condition]).any(is_id) && condition.variables().any(is_new)
             || condition.variables().any(|var| is_new(var) && rule.is_unnamed(*var))
         {
             return Ok(Reason::MissingPattern(self.formulas.named(&prefix.0)));
@@ -171,20 +171,20 @@ fn missing_part(rule: &Rule, prefix: &Pattern, before: &Pattern) -> Reason {
 }
 
 impl Formulas<'_> {
-    fn holds(&mut self, condition: &Condition, binding: &mut [u32]) -> Result<bool, CutShort> {
+    fn holds(&mut self, formula: &Formula, binding: &mut [u32]) -> Result<bool, CutShort> {
         let plan = || {
-            let alone = Pattern { conditions: vec![condition.clone()], ..Pattern::default() };
-            Matcher::new(&Query::new(self.rule, &alone, &mut { self.view }), condition.variables().copied(), self.view)
+            let alone = Pattern { conditions: vec![formula.clone().into()], ..Pattern::default() };
+            Matcher::new(&Query::new(self.rule, &alone, &mut { self.view }), formula.variables(), self.view)
         };
-        extends(self.conditions.entry(condition).or_insert_with(plan), self.view, binding)
+        extends(self.conditions.entry(formula).or_insert_with(plan), self.view, binding)
     }
 
     fn first_that_is<'c>(
         &mut self,
         truth: bool,
-        conditions: &'c [Condition],
+        conditions: &'c [Formula],
         binding: &mut [u32],
-    ) -> Result<Option<&'c Condition>, CutShort> {
+    ) -> Result<Option<&'c Formula>, CutShort> {
         for condition in conditions {
             if self.holds(condition, binding)? == truth {
                 return Ok(Some(condition));
@@ -205,17 +205,26 @@ impl Formulas<'_> {
 
     /// Why a condition is false.
     fn failure(&mut self, condition: &Condition, binding: &mut [u32]) -> Result<Reason, CutShort> {
-        let Some(formula) = condition.formula() else { return Ok(self.of_values(condition, binding, true)) };
+        match condition.formula() {
+            Some(formula) => self.failure_of(formula, binding),
+            None => Ok(self.of_values(condition, binding, true)),
+        }
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn failure_of(&mut self, formula: &Formula, binding: &mut [u32]) -> Result<Reason, CutShort> {
         let view = self.view;
+        let condition = || Condition::from(formula.clone());
         Ok(match formula {
+            Formula::Test(_) | Formula::Same(..) | Formula::Distinct(..) => self.of_values(&condition(), binding, true),
             Formula::All(parts) => match self.first_that_is(false, parts, binding)? {
-                Some(part) => self.failure(part, binding)?,
-                None => self.of_values(condition, binding, false),
+                Some(part) => self.failure_of(part, binding)?,
+                None => self.of_values(&condition(), binding, false),
             },
             Formula::Any(options) => {
-                Reason::NoneOf(options.iter().map(|own| self.failure(own, binding)).collect::<Result<_, _>>()?)
+                Reason::NoneOf(options.iter().map(|option| self.failure_of(option, binding)).collect::<Result<_, _>>()?)
             }
-            Formula::Not(inner) => self.forbidden(inner, condition, binding)?,
+            Formula::Not(inner) => self.forbidden(inner, binding)?,
             Formula::Exists(block) => match &block.pattern.nodes[..] {
                 [node] if block.own.is_empty() && node.labels.len() == 1 && block.pattern.variables().count() == 1 => {
                     Reason::MissingLabel(self.rule.var_name(node.var).clone(), node.labels[0].clone())
@@ -233,29 +242,32 @@ impl Formulas<'_> {
                 let pattern = self.named(&block.pattern);
                 Reason::Count { pattern, op: *op, bound: bound.clone(), found, is_exact: has_ended && found < most }
             }
-            Formula::Reaches(_) => Reason::MissingPattern(
-                self.named(&Pattern { conditions: vec![condition.clone()], ..Pattern::default() }),
-            ),
-            _ => self.of_values(condition, binding, false),
+            Formula::Reaches(..) => {
+                Reason::MissingPattern(self.named(&Pattern { conditions: vec![condition()], ..Pattern::default() }))
+            }
+            Formula::Id(..) | Formula::Labelled(..) | Formula::Joins(..) => {
+                self.of_values(&condition(), binding, false)
+            }
         })
     }
 
-    /// Why `negation`, which says that `inner` is false, is false itself.
-    fn forbidden(&mut self, inner: &Condition, negation: &Condition, binding: &mut [u32]) -> Result<Reason, CutShort> {
+    /// Why the negation of `inner` is false.
+    fn forbidden(&mut self, inner: &Formula, binding: &mut [u32]) -> Result<Reason, CutShort> {
+        let negation = || Condition::from(!inner.clone());
         let view = self.view;
-        Ok(match inner.formula() {
-            Some(Formula::Not(twice)) => self.failure(twice, binding)?,
-            Some(Formula::Any(options)) => match self.first_that_is(true, options, binding)? {
-                Some(option) => self.forbidden(option, &Formula::Not(option.clone()).into(), binding)?,
-                None => self.of_values(negation, binding, false),
+        Ok(match inner {
+            Formula::Not(twice) => self.failure_of(twice, binding)?,
+            Formula::Any(options) => match self.first_that_is(true, options, binding)? {
+                Some(option) => self.forbidden(option, binding)?,
+                None => self.of_values(&negation(), binding, false),
             },
-            Some(Formula::Exists(block)) if extends(self.matcher(block), view, binding)? => {
+            Formula::Exists(block) if extends(self.matcher(block), view, binding)? => {
                 let is_shown =
                     |var: &&Var| self.rule.sort(**var) == ggd_model::Sort::Node && !self.rule.is_hidden(**var);
                 let id = |var: &Var| self.view.graph().full_id(binding[var.index()]);
                 Reason::Forbidden(self.named(&block.pattern), block.own.iter().filter(is_shown).map(id).collect())
             }
-            _ => self.of_values(negation, binding, false),
+            _ => self.of_values(&negation(), binding, false),
         })
     }
 

@@ -1,45 +1,74 @@
-//! Formulas as they are run: each nested pattern has its plan, and each path its place for an index.
+//! Plans a check as a filter: each nested pattern gets its steps, and each path its place for an index.
 
-use ggd_model::{Number, Op};
+use std::sync::Arc;
+
+use ggd_model::tree::Translate;
+use ggd_model::{Number, Op, Var};
 
 use crate::paths::Route;
 use crate::plan::Plan;
-use crate::query::{Check, Form};
+use crate::query::{Check, Interned, Nested, Path, Slot, cost};
 use crate::statistics::Statistics;
-use crate::step::{Count, Filter};
+use crate::step::{Count, Filter, Planned};
+use crate::view::LabelId;
 
-impl Filter {
-    /// Plans a check. The joins and routes of nested patterns are added to those of `whole`.
-    pub(crate) fn new(check: &Check, whole: &mut Plan, statistics: &impl Statistics) -> Self {
-        let Check::Formula(form, _) = check else { return Self::Plain(check.clone()) };
-        let mut each = |checks: &[Check]| {
-            let mut checks: Vec<&Check> = checks.iter().collect();
-            checks.sort_by_key(|check| check.cost());
-            checks.into_iter().map(|check| Self::new(check, whole, statistics)).collect()
-        };
-        match &**form {
-            Form::All(checks) => Self::All(each(checks)),
-            Form::Any(checks) => Self::Any(each(checks)),
-            Form::Not(check) => Self::Not(Box::new(Self::new(check, whole, statistics))),
-            Form::Count(nested, op, bound) => {
-                let enough = if matches!(op, Op::Ge | Op::Lt) { bound.ceil(0) } else { &bound.floor(0) + &Number::ONE };
-                let enough = enough.to_i64().expect("the bound of a count is limited");
-                Self::Count(Box::new(Count {
-                    steps: whole.nest(nested, statistics),
-                    op: *op,
-                    bound: bound.clone(),
-                    enough,
-                }))
-            }
-            Form::Id(var, ids) => Self::Id(*var, ids.clone()),
-            Form::Labelled(var, labels) => Self::Labelled(*var, labels.clone()),
-            Form::Joins(edge, nodes) => Self::Joins(*edge, *nodes),
-            Form::Reaches(path) => Self::Reaches(whole.route(&path.route), path.reach.ends),
+struct Planning<'p, S> {
+    whole: &'p mut Plan,
+    statistics: &'p S,
+}
+
+impl<S: Statistics> Planning<'_, S> {
+    fn cheapest_first(&mut self, checks: &[Check]) -> Vec<Filter> {
+        let mut checks: Vec<&Check> = checks.iter().collect();
+        checks.sort_by_key(|check| cost(check));
+        checks.into_iter().map(|check| self.tree(check)).collect()
+    }
+}
+
+impl<S: Statistics> Translate<Interned, Planned> for Planning<'_, S> {
+    fn tree(&mut self, check: &Check) -> Filter {
+        if let Check::All(parts) = check {
+            Filter::All(self.cheapest_first(parts))
+        } else if let Check::Any(options) = check {
+            Filter::Any(self.cheapest_first(options))
+        } else {
+            check.translated(self)
         }
+    }
+
+    fn pattern(&mut self, nested: &Arc<Nested>, op: Op, bound: &Number) -> Count {
+        let enough = if matches!(op, Op::Ge | Op::Lt) { bound.ceil(0) } else { &bound.floor(0) + &Number::ONE };
+        let enough = enough.to_i64().expect("the bound of a count is limited");
+        Count { steps: self.whole.nest(nested, self.statistics), enough }
+    }
+
+    fn path(&mut self, path: &Arc<Path>) -> usize {
+        self.whole.route(&path.route)
+    }
+
+    fn var(&mut self, var: &Var) -> Var {
+        *var
+    }
+
+    fn property(&mut self, slot: &Slot) -> Slot {
+        *slot
+    }
+
+    fn id(&mut self, id: &u32) -> u32 {
+        *id
+    }
+
+    fn label(&mut self, label: &LabelId) -> LabelId {
+        *label
     }
 }
 
 impl Plan {
+    /// Plans a check. The joins and routes of nested patterns are added to those of this plan.
+    pub(crate) fn filter(&mut self, check: &Check, statistics: &impl Statistics) -> Filter {
+        Planning { whole: self, statistics }.tree(check)
+    }
+
     /// The position of a route among the plan's.
     fn route(&mut self, route: &Route) -> usize {
         self.routes.iter().position(|known| known == route).unwrap_or_else(|| {

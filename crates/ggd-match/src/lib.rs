@@ -53,7 +53,7 @@ pub mod engine {
     pub use crate::diagnosis::prefixes;
     pub use crate::matcher::Matcher;
     pub use crate::plan::Plan;
-    pub use crate::query::{Check, Edge, Form, Nested, Path, Query, Slot, Vocabulary};
+    pub use crate::query::{Check, Edge, Nested, Path, Query, Slot, Vocabulary, slots};
     pub use crate::statistics::Uniform;
     pub use crate::stored::Stored;
     pub use crate::sweep::Sweep;

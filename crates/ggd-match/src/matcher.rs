@@ -6,12 +6,13 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
+use ggd_model::tree::ValueTest;
 use ggd_model::{Number, Sort, Var};
 
 use crate::join::Index;
 use crate::paths::{self, Components};
 use crate::plan::Plan;
-use crate::query::Query;
+use crate::query::{Check, Query, Slot};
 use crate::step::{Count, Filter, Step, Way};
 use crate::view::{Direction, Flow, GO, Link, STOP, View, is_interrupted};
 
@@ -131,7 +132,7 @@ impl<V: View, F: FnMut(&mut [u32]) -> Flow> Run<'_, V, F> {
         for (next, step) in (first + 1..).zip(&self.steps[first..]) {
             let passes = match step {
                 Step::Label(var, sort, label) => view.has_label(*sort, binding[var.index()], *label),
-                Step::Check(check) => check.holds(view, binding),
+                Step::Check(check) => holds(check, view, binding),
                 Step::Filter(filter) => Judge { plan: self.plan, indexes: self.indexes, view, tried: &mut self.tried }
                     .passes(filter, binding)?,
                 Step::Alias(new, old) => {
@@ -242,6 +243,22 @@ fn bind_both(vars: &[(Var, bool); 2], nodes: [u32; 2], binding: &mut [u32]) -> b
     })
 }
 
+/// Whether a plain check holds of a binding.
+#[inline]
+fn holds(check: &Check, view: &impl View, binding: &[u32]) -> bool {
+    match check {
+        Check::Test(test) => meets(test, view, binding),
+        Check::Same(a, b) => binding[a.index()] == binding[b.index()],
+        Check::Distinct(a, b) => binding[a.index()] != binding[b.index()],
+        _ => check.truth().expect("the planner makes a filter of a check that is not plain"),
+    }
+}
+
+#[inline]
+fn meets(test: &ValueTest<Slot>, view: &impl View, binding: &[u32]) -> bool {
+    test.holds(|slot| view.value(slot.sort, binding[slot.var.index()], slot.key))
+}
+
 /// Evaluates formulas. An interruption gives no truth, since a negation would turn a miss into a match.
 struct Judge<'a, V> {
     plan: &'a Plan,
@@ -251,22 +268,26 @@ struct Judge<'a, V> {
 }
 
 impl<V: View> Judge<'_, V> {
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn passes(&mut self, filter: &Filter, binding: &mut [u32]) -> ControlFlow<(), bool> {
         let (view, at) = (self.view, |var: &Var| binding[var.index()]);
         ControlFlow::Continue(match filter {
-            Filter::Plain(check) => check.holds(view, binding),
+            Filter::Test(test) => meets(test, view, binding),
+            Filter::Same(a, b) => at(a) == at(b),
+            Filter::Distinct(a, b) => at(a) != at(b),
             Filter::Not(inner) => !self.passes(inner, binding)?,
             Filter::All(parts) => !self.has_one(parts, false, binding)?,
             Filter::Any(parts) => self.has_one(parts, true, binding)?,
-            Filter::Count(count) => count.op.accepts(Number::from(self.count(count, binding)?).cmp(&count.bound)),
+            Filter::Count(count, op, bound) => op.accepts(Number::from(self.count(count, binding)?).cmp(bound)),
+            Filter::Exists(count) => self.count(count, binding)? > 0,
             Filter::Id(var, ids) => ids.iter().any(|id| view.has_id(at(var), *id)),
             Filter::Labelled(var, labels) => labels.iter().any(|label| view.has_label(Sort::Edge, at(var), *label)),
-            Filter::Joins(edge, [a, b]) => [(at(a), at(b)), (at(b), at(a))].contains(&view.ends(at(edge))),
-            Filter::Reaches(position, ends) => {
+            Filter::Joins(edge, a, b) => [(at(a), at(b)), (at(b), at(a))].contains(&view.ends(at(edge))),
+            Filter::Reaches(from, position, to) => {
                 let route = &self.plan.routes[*position];
                 let components = self.indexes.components.get(*position);
                 let components = components.and_then(|own| own.get_or_init(|| Components::new(route, view)).as_ref());
-                paths::reaches(route, view, components, ends.each_ref().map(at), self.tried)?
+                paths::reaches(route, view, components, [at(from), at(to)], self.tried)?
             }
         })
     }

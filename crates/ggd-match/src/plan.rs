@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 use crate::gather;
 use crate::join::Join;
 use crate::paths::Route;
-use crate::query::{Check, Edge, Form, Nested, Query};
+use crate::query::{Check, Edge, Nested, Query, cost};
 use crate::statistics::Statistics;
-use crate::step::{Filter, Step, Way};
+use crate::step::{Step, Way};
 use crate::view::Direction;
 use crate::view::LabelId;
 
@@ -84,8 +84,8 @@ impl Plan {
     fn plan_filters(&mut self, steps: &mut [Step], statistics: &impl Statistics) {
         for step in steps {
             match step {
-                Step::Check(check) if check.form().is_some() => {
-                    *step = Step::Filter(Box::new(Filter::new(check, self, statistics)));
+                Step::Check(check) if !check.is_plain() => {
+                    *step = Step::Filter(Box::new(self.filter(check, statistics)));
                 }
                 Step::Gather(var, check) => {
                     let options = gather::options(check, *var);
@@ -187,8 +187,8 @@ impl<'a, S: Statistics> Planner<'a, S> {
 
     /// The position of a check that a bound edge joins two nodes, with that edge and those nodes.
     fn unoriented(&self) -> Option<(usize, Var, [Var; 2])> {
-        self.checks.iter().enumerate().find_map(|(at, check)| match check.form()? {
-            Form::Joins(edge, nodes) if self.is_bound(*edge) => Some((at, *edge, *nodes)),
+        self.checks.iter().enumerate().find_map(|(at, check)| match check {
+            Check::Joins(edge, a, b) if self.is_bound(*edge) => Some((at, *edge, [*a, *b])),
             _ => None,
         })
     }
@@ -196,18 +196,17 @@ impl<'a, S: Statistics> Planner<'a, S> {
     /// The move that a formula offers, if it ties a variable to what is known.
     fn move_along(&self, at: usize) -> Option<Move> {
         let degree = |(direction, label): (Direction, Option<LabelId>)| self.statistics.degree(direction, label);
-        let (step, fan_out, settles) = match self.checks[at].form()? {
-            Form::Id(var, ids) if !self.is_bound(*var) => {
+        let (step, fan_out, settles) = match self.checks[at] {
+            Check::Id(var, ids) if !self.is_bound(*var) => {
                 (Step::Pick(*var, ids[..].into()), ids.len() as f64, Some(at))
             }
-            Form::Joins(edge, nodes) if !self.is_bound(*edge) => {
-                let anchor = nodes.iter().copied().find(|node| self.is_bound(*node))?;
+            Check::Joins(edge, a, b) if !self.is_bound(*edge) => {
+                let anchor = [*a, *b].into_iter().find(|node| self.is_bound(*node))?;
                 let label = self.edges.iter().find(|own| own.var == *edge).and_then(|own| own.label);
                 let way = Way { edge: *edge, anchor, direction: Direction::Out, label };
                 (Step::Around(way), degree((Direction::Out, label)) + degree((Direction::In, label)), None)
             }
-            Form::Reaches(path) => {
-                let [from, to] = path.reach.ends;
+            &Check::Reaches(from, ref path, to) => {
                 let (anchor, direction, var) = match (self.is_bound(from), self.is_bound(to)) {
                     (true, false) => (from, Direction::Out, to),
                     (false, true) => (to, Direction::In, from),
@@ -216,7 +215,7 @@ impl<'a, S: Statistics> Planner<'a, S> {
                 let fan_out = PATH_LENGTH * path.route.links(direction).map(degree).sum::<f64>().powi(2);
                 (Step::Walk(Box::new(path.route.clone()), anchor, direction, var), fan_out, Some(at))
             }
-            Form::Any(_) | Form::Count(..) => {
+            Check::Any(_) | Check::Count(..) | Check::Exists(_) => {
                 let check = self.checks[at];
                 let mut open = check.variables().filter(|var| !self.is_bound(*var));
                 let var = open.next().filter(|var| open.next().is_none() && self.query.nodes.contains(var))?;
@@ -269,16 +268,16 @@ impl<'a, S: Statistics> Planner<'a, S> {
         }
         let (mut ready, waiting): (Vec<&Check>, Vec<&Check>) =
             self.checks.iter().partition(|check| check.variables().all(|var| self.is_bound(var)));
-        ready.sort_by_key(|check| check.cost());
+        ready.sort_by_key(|check| cost(check));
         for check in ready {
-            self.rows *= if matches!(check, Check::Identity(.., false)) { 1.0 } else { 0.4 };
+            self.rows *= if matches!(check, Check::Distinct(..)) { 1.0 } else { 0.4 };
             self.plan.steps.push(Step::Check(Box::new(check.clone())));
         }
         self.checks = waiting;
     }
 
     fn alias(&self, check: &Check) -> Option<(Var, Var)> {
-        let Check::Identity(a, b, true) = *check else { return None };
+        let Check::Same(a, b) = *check else { return None };
         [(a, b), (b, a)].into_iter().find(|(new, old)| !self.is_bound(*new) && self.is_bound(*old))
     }
 

@@ -1,9 +1,11 @@
 //! One side of a rule with its names turned into numbers.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use ggd_model::formula::{Block, Formula, Reach};
-use ggd_model::{Condition, Number, Op, Pattern, Rule, Sort, Test, Var};
+use ggd_model::formula::{Block, Formula, Numbered, Reach};
+use ggd_model::tree::{Leaves, Scoped, Translate, Tree, ValueTest};
+use ggd_model::{Name, Number, Op, Pattern, Property, Rule, Sort, Var};
 use smallvec::SmallVec;
 
 use crate::paths::Route;
@@ -56,31 +58,30 @@ pub struct Slot {
     pub key: KeyId,
 }
 
-/// A condition of a [`Query`].
-#[derive(Clone, Debug)]
-pub enum Check {
-    /// A test of values.
-    Test(Test<Slot>),
-    /// Whether two variables of one sort bind one element.
-    Identity(Var, Var, bool),
-    /// A comparison of a node with an edge.
-    Constant(bool),
-    /// A formula, and the variables from outside that it mentions.
-    Formula(Arc<Form>, SmallVec<[Var; 4]>),
+/// A condition of a [`Query`]. A comparison of a node with an edge is a [constant](Tree::constant).
+pub type Check = Tree<Interned>;
+
+/// The leaves of a [`Check`], in which names are numbers.
+#[derive(Clone, Copy, Debug)]
+pub enum Interned {}
+
+impl Leaves for Interned {
+    type Var = Var;
+    type Property = Slot;
+    type Pattern = Arc<Nested>;
+    type Id = u32;
+    type Label = LabelId;
+    type Path = Arc<Path>;
 }
 
-/// A [`Formula`] with its names turned into numbers.
-#[derive(Debug)]
-#[expect(missing_docs, reason = "the forms are those of `Formula`")]
-pub enum Form {
-    Not(Check),
-    All(Vec<Check>),
-    Any(Vec<Check>),
-    Count(Nested, Op, Number),
-    Id(Var, Vec<u32>),
-    Labelled(Var, Vec<LabelId>),
-    Joins(Var, [Var; 2]),
-    Reaches(Path),
+impl Scoped for Interned {
+    fn owner(slot: &Slot) -> Var {
+        slot.var
+    }
+
+    fn frontier(nested: &Arc<Nested>) -> Cow<'_, [Var]> {
+        Cow::Borrowed(&nested.frontier)
+    }
 }
 
 /// A pattern within a formula.
@@ -105,35 +106,58 @@ pub struct Path {
     pub unfoldings: Vec<Nested>,
 }
 
-impl Nested {
-    fn new(rule: &Rule, block: &Block, vocabulary: &mut impl Vocabulary) -> Self {
-        Self { own: block.own.clone(), frontier: block.frontier(), query: Query::new(rule, &block.pattern, vocabulary) }
+/// Turns the names in the conditions of a rule into numbers.
+struct Interning<'i, V> {
+    rule: &'i Rule,
+    vocabulary: &'i mut V,
+}
+
+impl<V: Vocabulary> Interning<'_, V> {
+    fn nested(&mut self, block: &Block) -> Nested {
+        let query = Query::new(self.rule, &block.pattern, self.vocabulary);
+        Nested { own: block.own.clone(), frontier: block.frontier(), query }
     }
 }
 
-impl Form {
-    fn new(rule: &Rule, formula: &Formula, vocabulary: &mut impl Vocabulary) -> Self {
-        let mut each = || formula.conditions().iter().map(|own| Check::new(rule, own, vocabulary)).collect();
-        match formula {
-            Formula::All(_) => Self::All(each()),
-            Formula::Any(_) => Self::Any(each()),
-            Formula::Not(condition) => Self::Not(Check::new(rule, condition, vocabulary)),
-            Formula::Count(block, op, bound) => Self::Count(Nested::new(rule, block, vocabulary), *op, bound.clone()),
-            Formula::Exists(block) => Self::Count(Nested::new(rule, block, vocabulary), Op::Ge, Number::ONE),
-            Formula::Id(var, ids) => Self::Id(*var, ids.iter().map(|id| vocabulary.id(id)).collect()),
-            Formula::Labelled(var, labels) => {
-                Self::Labelled(*var, labels.iter().map(|label| vocabulary.label(Sort::Edge, label)).collect())
-            }
-            Formula::Joins(edge, nodes) => Self::Joins(*edge, *nodes),
-            Formula::Reaches(reach) => {
-                let named = reach.steps.labels.iter().map(|label| Some(vocabulary.label(Sort::Edge, label)));
-                let labels = if reach.steps.labels.is_empty() { smallvec::smallvec![None] } else { named.collect() };
-                let route = Route { labels, either_way: reach.steps.either_way, or_none: reach.steps.or_none };
-                let sides = if reach.unfolded_at.is_some() { 0..0 } else { 0..2 };
-                let unfoldings = sides.map(|side| Nested::new(rule, &reach.unfolding(side), vocabulary)).collect();
-                Self::Reaches(Path { reach: reach.clone(), route, unfoldings })
-            }
+impl<V: Vocabulary> Translate<Numbered, Interned> for Interning<'_, V> {
+    fn tree(&mut self, formula: &Formula) -> Check {
+        // Nodes and edges are numbered apart, so their numbers must not be compared.
+        if let Formula::Same(a, b) | Formula::Distinct(a, b) = formula
+            && self.rule.sort(*a) != self.rule.sort(*b)
+        {
+            return Check::constant(matches!(formula, Formula::Distinct(..)));
         }
+        formula.translated(self)
+    }
+
+    fn var(&mut self, var: &Var) -> Var {
+        *var
+    }
+
+    fn property(&mut self, property: &Property) -> Slot {
+        let sort = self.rule.sort(property.var);
+        Slot { var: property.var, sort, key: self.vocabulary.key(sort, &property.key) }
+    }
+
+    fn pattern(&mut self, block: &Block, _: Op, _: &Number) -> Arc<Nested> {
+        Arc::new(self.nested(block))
+    }
+
+    fn id(&mut self, id: &Name) -> u32 {
+        self.vocabulary.id(id)
+    }
+
+    fn label(&mut self, label: &Name) -> LabelId {
+        self.vocabulary.label(Sort::Edge, label)
+    }
+
+    fn path(&mut self, reach: &Reach) -> Arc<Path> {
+        let named = reach.steps.labels.iter().map(|label| Some(self.label(label)));
+        let labels = if reach.steps.labels.is_empty() { smallvec::smallvec![None] } else { named.collect() };
+        let route = Route { labels, either_way: reach.steps.either_way, or_none: reach.steps.or_none };
+        let sides = if reach.unfolded_at.is_some() { 0..0 } else { 0..2 };
+        let unfoldings = sides.map(|side| self.nested(&reach.unfolding(side))).collect();
+        Arc::new(Path { reach: reach.clone(), route, unfoldings })
     }
 }
 
@@ -149,7 +173,8 @@ impl Query {
             let label = edge.label.as_ref().map(|label| vocabulary.label(Sort::Edge, label));
             query.edges.push(Edge { var: edge.var, from: edge.from, to: edge.to, label });
         }
-        query.checks.extend(side.conditions.iter().map(|condition| Check::new(rule, condition, vocabulary)));
+        let mut interning = Interning { rule, vocabulary };
+        query.checks.extend(side.conditions.iter().map(|condition| interning.tree(&condition.tree())));
         query
     }
 
@@ -165,78 +190,28 @@ impl Query {
     }
 }
 
-impl Check {
-    fn new(rule: &Rule, condition: &Condition, vocabulary: &mut impl Vocabulary) -> Self {
-        let identity = |a: Var, b: Var, same: bool| {
-            if rule.sort(a) == rule.sort(b) { Self::Identity(a, b, same) } else { Self::Constant(!same) }
-        };
-        match (condition, condition.formula()) {
-            (_, Some(formula)) => {
-                Self::Formula(Arc::new(Form::new(rule, formula, vocabulary)), condition.variables().copied().collect())
-            }
-            (Condition::Same(a, b), _) => identity(*a, *b, true),
-            (Condition::Distinct(a, b), _) => identity(*a, *b, false),
-            (Condition::Test(test), _) => Self::Test(test.map(|property| {
-                let sort = rule.sort(property.var);
-                Slot { var: property.var, sort, key: vocabulary.key(sort, &property.key) }
-            })),
-        }
-    }
+/// Whether a check would notice if parallel edges were taken as one.
+pub(crate) fn counts_edges(check: &Check) -> bool {
+    let has_edges =
+        |nested: &Arc<Nested>| !nested.query.edges.is_empty() || nested.query.checks.iter().any(counts_edges);
+    check.patterns().into_iter().any(has_edges)
+}
 
-    /// The formula, if the condition is one.
-    pub fn form(&self) -> Option<&Form> {
-        if let Self::Formula(form, _) = self { Some(form) } else { None }
+/// A rank by the time that a check takes.
+#[deny(clippy::wildcard_enum_match_arm)]
+pub(crate) fn cost(check: &Check) -> u8 {
+    match check {
+        Check::Same(..) | Check::Distinct(..) | Check::Id(..) | Check::Labelled(..) | Check::Joins(..) => 0,
+        Check::Test(ValueTest::Distance(distance, ..)) => 2 + u8::from(distance.on_texts().is_some()),
+        Check::Test(_) => 1,
+        Check::Not(inner) => cost(inner),
+        Check::All(parts) | Check::Any(parts) => parts.iter().map(|part| cost(part).max(1)).max().unwrap_or(0),
+        Check::Count(nested, ..) | Check::Exists(nested) => 2 + 2 * u8::from(!nested.own.is_empty()),
+        Check::Reaches(..) => 5,
     }
+}
 
-    /// Whether it would notice if parallel edges were taken as one.
-    pub(crate) fn counts_edges(&self) -> bool {
-        match self.form() {
-            Some(Form::Not(inner)) => inner.counts_edges(),
-            Some(Form::All(parts) | Form::Any(parts)) => parts.iter().any(Self::counts_edges),
-            Some(Form::Count(nested, ..)) => {
-                !nested.query.edges.is_empty() || nested.query.checks.iter().any(Self::counts_edges)
-            }
-            _ => false,
-        }
-    }
-
-    /// A rank by the time that it takes.
-    pub(crate) fn cost(&self) -> u8 {
-        match self {
-            Self::Identity(..) | Self::Constant(_) => 0,
-            Self::Test(Test::Distance(distance, ..)) => 2 + u8::from(distance.on_texts().is_some()),
-            Self::Test(_) => 1,
-            Self::Formula(form, _) => match &**form {
-                Form::Id(..) | Form::Labelled(..) | Form::Joins(..) => 0,
-                Form::Not(inner) => inner.cost(),
-                Form::All(parts) | Form::Any(parts) => parts.iter().map(Self::cost).fold(1, u8::max),
-                Form::Count(nested, ..) => 2 + 2 * u8::from(!nested.own.is_empty()),
-                Form::Reaches(_) => 5,
-            },
-        }
-    }
-
-    /// Whether a condition that is no formula holds of a binding.
-    #[inline]
-    pub(crate) fn holds(&self, view: &impl crate::view::View, binding: &[u32]) -> bool {
-        match self {
-            Self::Test(test) => test.holds(|slot| view.value(slot.sort, binding[slot.var.index()], slot.key)),
-            Self::Identity(a, b, same) => (binding[a.index()] == binding[b.index()]) == *same,
-            Self::Constant(truth) => *truth,
-            Self::Formula(..) => unreachable!("the planner makes a filter of a formula"),
-        }
-    }
-
-    /// The properties that the condition reads, unless it is a formula.
-    pub fn slots(&self) -> impl Iterator<Item = &Slot> {
-        let test = if let Self::Test(test) = self { Some(test) } else { None };
-        test.into_iter().flat_map(Test::properties)
-    }
-
-    /// The variables that the condition reads.
-    pub fn variables(&self) -> impl Iterator<Item = Var> {
-        let pair = if let Self::Identity(a, b, _) = self { Some([*a, *b]) } else { None };
-        let outer = if let Self::Formula(_, outer) = self { &outer[..] } else { &[] };
-        pair.into_iter().flatten().chain(self.slots().map(|slot| slot.var)).chain(outer.iter().copied())
-    }
+/// The properties that a check reads, if it is a test of values.
+pub fn slots(check: &Check) -> impl Iterator<Item = &Slot> {
+    check.test().into_iter().flat_map(ValueTest::properties)
 }

@@ -4,7 +4,7 @@ use ggd_model::{Sort, Var};
 use rustc_hash::FxHashMap;
 
 use crate::plan::Plan;
-use crate::query::{Edge, Form, Query};
+use crate::query::{Edge, Query};
 use crate::stored::Stored;
 use crate::view::LabelId;
 use crate::view::{Direction, GO, Link, View};
@@ -43,12 +43,7 @@ fn meeting(view: &Stored<'_>, both: [(Option<LabelId>, usize); 2]) -> f64 {
 /// About how many matches a listing goes through.
 pub(crate) fn listed(query: &Query, view: &Stored<'_>) -> f64 {
     let ends = |edge: &Edge| {
-        let joined = query.checks.iter().find_map(|own| {
-            own.form().and_then(|form| match form {
-                Form::Joins(var, nodes) if *var == edge.var => Some(*nodes),
-                _ => None,
-            })
-        });
+        let joined = query.checks.iter().find_map(|check| check.joined_by(edge.var));
         let either_way = joined.into_iter().flatten().flat_map(|var| [(var, 0), (var, 1)]);
         Vec::<(Var, usize)>::from_iter(either_way.chain([(edge.from, 0), (edge.to, 1)]))
     };

@@ -1,10 +1,10 @@
 //! The steps that a plan is made of.
 
 use crate::paths::Route;
-use crate::query::Check;
+use crate::query::{Check, Slot};
 use crate::view::Direction;
 use crate::view::LabelId;
-use ggd_model::{Number, Op};
+use ggd_model::tree::{Leaves, Tree};
 use ggd_model::{Sort, Var};
 
 #[derive(Clone, Debug)]
@@ -36,29 +36,32 @@ pub(crate) enum Step {
     /// Binds a variable once to each node that some of these steps bind it to.
     Union(Var, Vec<Vec<Step>>),
     Label(Var, Sort, LabelId),
+    /// Tests a condition. Unless that is plain, [`Self::Filter`] takes its place in the end.
     Check(Box<Check>),
     Filter(Box<Filter>),
 }
 
-#[derive(Clone, Debug)]
-pub(crate) enum Filter {
-    Plain(Check),
-    Not(Box<Self>),
-    All(Vec<Self>),
-    Any(Vec<Self>),
-    Count(Box<Count>),
-    Id(Var, Vec<u32>),
-    Labelled(Var, Vec<LabelId>),
-    Joins(Var, [Var; 2]),
-    /// The route at this position leads from one node to the other.
-    Reaches(usize, [Var; 2]),
+/// A condition as it is run.
+pub(crate) type Filter = Tree<Planned>;
+
+/// The leaves of a [`Filter`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Planned {}
+
+impl Leaves for Planned {
+    type Var = Var;
+    type Property = Slot;
+    type Pattern = Count;
+    type Id = u32;
+    type Label = LabelId;
+    /// The position of its route among the plan's.
+    type Path = usize;
 }
 
+/// How to count the matches of a nested pattern.
 #[derive(Clone, Debug)]
 pub(crate) struct Count {
     pub(crate) steps: Vec<Step>,
-    pub(crate) op: Op,
-    pub(crate) bound: Number,
     /// After so many matches, more would not change the answer.
     pub(crate) enough: i64,
 }

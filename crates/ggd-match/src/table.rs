@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use ggd_model::{Constant, Entry, Name, Op, Sort, Term, Test, Value, ValueRef, Var};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Constant, Entry, Name, Op, Sort, Term, Value, ValueRef, Var};
 use rustc_hash::FxHashMap;
 
 use crate::query::{Check, Query, Slot};
@@ -63,7 +64,7 @@ impl Query {
                     Entry::Variable(name) => cells.entry(name).or_insert(cell).term(),
                 };
                 if other != cell.term() {
-                    query.checks.push(Check::Test(Test::Compare(cell.term(), Op::Eq, other)));
+                    query.checks.push(Check::Test(ValueTest::Compare(cell.term(), Op::Eq, other)));
                 }
             }
         }

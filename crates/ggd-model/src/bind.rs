@@ -1,9 +1,10 @@
 //! Checks a written rule, and numbers its variables: the source's, the target's own, and then those of nested patterns.
 
 use crate::formula::{Block, Formula, Reach};
+use crate::tree::ValueTest;
 use crate::written::{Expression, Side, Written};
 use crate::{
-    Condition, EdgePattern, Kind, Name, NodePattern, Number, Pattern, RuleError, Sort, Sum, Test, Var, limits,
+    Condition, EdgePattern, Kind, Name, NodePattern, Number, Pattern, Property, RuleError, Sort, Sum, Var, limits,
 };
 
 /// The parts of a rule.
@@ -104,94 +105,85 @@ impl Binder {
 
     /// Adds a condition to a conjunction, or if it is one, its parts.
     fn conjuncts(&mut self, written: Expression, all: &mut Vec<Condition>) -> Result<(), RuleError> {
-        let condition = self.condition(written)?;
-        match condition.formula() {
-            Some(Formula::All(parts)) => all.extend_from_slice(parts),
-            _ => all.push(condition),
+        let formula = self.formula(written)?;
+        if let Formula::All(parts) = formula {
+            all.extend(parts.into_iter().map(Condition::from));
+        } else {
+            all.push(formula.into());
         }
         Ok(())
     }
 
-    fn condition(&mut self, written: Expression) -> Result<Condition, RuleError> {
-        (self.depth, self.conditions) = (self.depth + 1, self.conditions + 1);
+    fn formula(&mut self, written: Expression) -> Result<Formula, RuleError> {
+        self.depth += 1;
+        self.conditions += 1;
         if self.depth > limits::FORMULA_DEPTH {
             return Err(RuleError::TooDeep);
         } else if self.conditions > limits::CONDITIONS {
             return Err(RuleError::TooLarge);
         }
-        let condition = self.unnested(written);
+        let formula = self.form(written);
         self.depth -= 1;
-        condition
+        formula
     }
 
-    fn unnested(&mut self, written: Expression) -> Result<Condition, RuleError> {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn form(&mut self, written: Expression) -> Result<Formula, RuleError> {
         let listed =
             |names: Vec<Name>| if names.is_empty() { Err(RuleError::Inexpressible) } else { Ok(distinct(names)) };
-        Ok(Condition::from(match written {
-            Expression::Same(a, b) => return Ok(Condition::Same(self.var(&a)?, self.var(&b)?)),
-            Expression::Distinct(a, b) => return Ok(Condition::Distinct(self.var(&a)?, self.var(&b)?)),
-            Expression::Test(test) => return self.test(&test),
-            Expression::All(parts) => return self.joined(parts, true),
-            Expression::Any(parts) => return self.joined(parts, false),
-            Expression::Not(inner) => Formula::Not(self.condition(*inner)?),
+        Ok(match written {
+            Expression::Test(test) => Formula::Test(self.test(&test)?),
+            Expression::Same(a, b) => Formula::Same(self.var(&a)?, self.var(&b)?),
+            Expression::Distinct(a, b) => Formula::Distinct(self.var(&a)?, self.var(&b)?),
+            Expression::Not(inner) => !self.formula(*inner)?,
+            Expression::All(parts) => self.joined(parts, true)?,
+            Expression::Any(parts) => self.joined(parts, false)?,
             Expression::Count(side, op, bound) => {
                 check_count(&bound)?;
                 Formula::Count(self.block(side)?, op, bound)
             }
             Expression::Exists(side) => {
-                let mut block = self.block(side)?;
-                let Pattern { nodes, edges, conditions } = &mut block.pattern;
-                let is_bare =
-                    block.own.is_empty() && edges.is_empty() && nodes.iter().all(|node| node.labels.is_empty());
-                // A path between two known nodes needs no pattern around it, and the planner can then follow it.
-                match &conditions[..] {
-                    [only] if is_bare && matches!(only.formula(), Some(Formula::Reaches(_))) => {
-                        return Ok(conditions.remove(0));
-                    }
-                    _ => Formula::Exists(block),
-                }
+                let block = self.block(side)?;
+                lone_path(&block).cloned().unwrap_or(Formula::Exists(block))
             }
             Expression::Id(name, ids) => match self.of_sort(&name, Sort::Node) {
                 Err(RuleError::NodeAndEdge(_)) => return Err(RuleError::IdOfEdge(name)),
                 var => Formula::Id(var?, listed(ids)?),
             },
             Expression::Labelled(edge, labels) => Formula::Labelled(self.of_sort(&edge, Sort::Edge)?, listed(labels)?),
-            Expression::Joins(edge, a, b) => Formula::Joins(self.of_sort(&edge, Sort::Edge)?, self.nodes([&a, &b])?),
-            Expression::Reaches(a, mut steps, b) => {
-                let spare = Var(self.variables.len() as u32);
-                let sorts = Reach::SPARE.map(|is_edge| if is_edge { Sort::Edge } else { Sort::Node });
-                self.variables.extend(sorts.map(|sort| ("_0".into(), sort)));
+            Expression::Joins(edge, a, b) => Formula::Joins(
+                self.of_sort(&edge, Sort::Edge)?,
+                self.of_sort(&a, Sort::Node)?,
+                self.of_sort(&b, Sort::Node)?,
+            ),
+            Expression::Reaches(from, mut steps, to) => {
+                let first_spare = Var(self.variables.len() as u32);
+                self.variables.extend(Reach::spare_sorts().map(|sort| ("_0".into(), sort)));
                 steps.labels = distinct(steps.labels);
-                Formula::Reaches(Reach { ends: self.nodes([&a, &b])?, steps, spare, unfolded_at: None })
+                let reach = Reach { steps, first_spare, unfolded_at: None };
+                Formula::Reaches(self.of_sort(&from, Sort::Node)?, reach, self.of_sort(&to, Sort::Node)?)
             }
-        }))
+        })
     }
 
-    fn nodes(&self, [a, b]: [&Name; 2]) -> Result<[Var; 2], RuleError> {
-        Ok([self.of_sort(a, Sort::Node)?, self.of_sort(b, Sort::Node)?])
-    }
-
-    fn test(&self, test: &Test<crate::Property<Name>>) -> Result<Condition, RuleError> {
+    fn test(&self, test: &ValueTest<Property<Name>>) -> Result<ValueTest<Property>, RuleError> {
         test.properties().try_for_each(|property| self.var(&property.var).map(drop))?;
         check_kinds(test, self.position)?;
-        Ok(Condition::Test(test.map(|own| own.map(|name| self.find(name).expect("it was found above")))))
+        Ok(test.map(|property| property.map(|name| self.find(name).expect("it was found above"))))
     }
 
-    fn joined(&mut self, written: Vec<Expression>, is_all: bool) -> Result<Condition, RuleError> {
+    fn joined(&mut self, written: Vec<Expression>, is_all: bool) -> Result<Formula, RuleError> {
         let mut parts = Vec::new();
         for part in written {
-            let part = self.condition(part)?;
-            match (part.formula(), is_all) {
-                (Some(Formula::All(inner)), true) | (Some(Formula::Any(inner)), false) => {
-                    parts.extend_from_slice(inner)
-                }
-                _ => parts.push(part),
+            match (self.formula(part)?, is_all) {
+                (Formula::All(inner), true) | (Formula::Any(inner), false) => parts.extend(inner),
+                (part, _) => parts.push(part),
             }
         }
         match parts.len() {
             0 => Err(RuleError::Inexpressible),
             1 => Ok(parts.remove(0)),
-            _ => Ok(if is_all { Formula::All(parts) } else { Formula::Any(parts) }.into()),
+            _ => Ok(if is_all { Formula::All(parts) } else { Formula::Any(parts) }),
         }
     }
 
@@ -207,6 +199,14 @@ impl Binder {
     }
 }
 
+/// The path, if a block has nothing else. Between two known nodes it needs no pattern, and the planner can follow it.
+fn lone_path(block: &Block) -> Option<&Formula> {
+    let Pattern { nodes, edges, conditions } = &block.pattern;
+    let [only] = &conditions[..] else { return None };
+    let is_bare = block.own.is_empty() && edges.is_empty() && nodes.iter().all(|node| node.labels.is_empty());
+    only.formula().filter(|formula| is_bare && matches!(formula, Formula::Reaches(..)))
+}
+
 fn distinct(names: Vec<Name>) -> Vec<Name> {
     if names.len() < 2 { names } else { names.into_iter().collect::<indexmap::IndexSet<Name>>().into_iter().collect() }
 }
@@ -215,7 +215,8 @@ pub(crate) fn check_count(bound: &Number) -> Result<(), RuleError> {
     if bound.clone().abs() > limits::COUNT.into() { Err(RuleError::CountTooLarge) } else { Ok(()) }
 }
 
-pub(crate) fn check_kinds<P>(test: &Test<P>, condition: usize) -> Result<(), RuleError> {
+#[deny(clippy::wildcard_enum_match_arm)]
+pub(crate) fn check_kinds<P>(test: &ValueTest<P>, condition: usize) -> Result<(), RuleError> {
     let kinds = || test.constants().into_iter().map(crate::Value::kind);
     let unordered = |op: &crate::Op| kinds().find(|kind| !kind.is_ordered()).map(|kind| (op.to_string(), kind));
     let misfit = |sum: &Sum<P>| {
@@ -224,14 +225,21 @@ pub(crate) fn check_kinds<P>(test: &Test<P>, condition: usize) -> Result<(), Rul
     };
     let wrong = match test {
         _ if kinds().any(|kind| kind == Kind::Other) => return Err(RuleError::Inexpressible),
-        Test::Is(_, Some(Kind::Other)) | Test::Formula(_) => return Err(RuleError::Inexpressible),
-        Test::In(_, values) if values.is_empty() => return Err(RuleError::Inexpressible),
-        Test::Compare(_, op, _) if op.is_order() => unordered(op),
-        Test::Offset(a, op, b) => misfit(a).or_else(|| misfit(b)).or_else(|| unordered(op).filter(|_| op.is_order())),
-        Test::Distance(distance, ..) => {
+        ValueTest::Is(_, Some(Kind::Other)) => return Err(RuleError::Inexpressible),
+        ValueTest::In(_, values) if values.is_empty() => return Err(RuleError::Inexpressible),
+        ValueTest::Compare(_, op, _) if op.is_order() => unordered(op),
+        ValueTest::Offset(a, op, b) => {
+            misfit(a).or_else(|| misfit(b)).or_else(|| unordered(op).filter(|_| op.is_order()))
+        }
+        ValueTest::Distance(distance, ..) => {
             kinds().find(|kind| *kind != distance.kind()).map(|kind| (distance.name().to_owned(), kind))
         }
-        _ => None,
+        ValueTest::Compare(..)
+        | ValueTest::In(..)
+        | ValueTest::Is(..)
+        | ValueTest::Integer(_)
+        | ValueTest::Text(..)
+        | ValueTest::Length(..) => None,
     };
     wrong.map_or(Ok(()), |(operation, found)| Err(RuleError::WrongKind { operation, found, condition }))
 }

@@ -1,13 +1,21 @@
-//! Conditions on the values and identities of matched elements.
+//! The released view of the [tree](crate::tree). It never grows: a form that it lacks stands in [`Test::Formula`].
+//!
+//! So a program that does not know a form meets a test that it does not know, and never a weaker rule. An edge that has
+//! several labels, or no direction, has such a test beside it.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Applied, Distance, Kind, Name, Number, Quoted, Sum, TextPattern, Value, ValueRef, Var};
-use crate::{Op, Term};
+use crate::formula::Formula;
+use crate::tree::{Leaves, Tree, ValueTest};
+use crate::value_test::constants_among;
+use crate::{Applied, Distance, Kind, Number, Op, Property, Sum, Term, TextPattern, Value, ValueRef, Var};
 
-/// One conjunct of a `where` clause. `V` names a variable.
+/// One conjunct of a `where` clause. `V` names a variable. [`Self::view`] takes it apart, whatever its form.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Condition<V = Var> {
     /// A test of property values.
@@ -39,60 +47,23 @@ pub enum Test<P> {
     /// `length(property) op bound`.
     Length(P, Op, Number),
     /// Anything else: `or`, `not`, a nested pattern, an id, or an edge with several labels, no direction or a `*`.
-    /// It is serialized only as part of its rule.
+    /// [`Condition::view`] tells which. It is serialized only as part of its rule.
     #[serde(skip)]
     Formula(Applied<P>),
 }
 
-/// `var.key`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Property<V = Var> {
-    /// The element.
-    pub var: V,
-    /// The key.
-    pub key: Name,
-}
-
 impl<P> Test<P> {
-    /// Whether the test holds, given the properties' values.
-    ///
-    /// # Panics
-    ///
-    /// If it is a [`Self::Formula`] whose truth takes more than values, such as a label or an edge.
-    #[inline]
+    /// Whether the properties' values show that the test holds. That is false too where they cannot tell, as of a
+    /// [`Self::Formula`] that asks for a label or an edge; [`Self::truth`] tells the two cases apart.
     pub fn holds<'a>(&'a self, lookup: impl Fn(&P) -> Option<ValueRef<'a>>) -> bool {
-        match self {
-            Self::Compare(a, op, b) => {
-                a.value(&lookup).is_some_and(|a| b.value(&lookup).is_some_and(|b| op.holds(&a, &b)))
-            }
-            Self::Distance(distance, a, b, op, threshold) => a
-                .value(&lookup)
-                .is_some_and(|a| b.value(&lookup).is_some_and(|b| distance.holds(&a, &b, *op, threshold))),
-            Self::In(property, values) => {
-                lookup(property).is_some_and(|found| values.iter().any(|value| value.view() == found))
-            }
-            Self::Is(property, kind) => {
-                lookup(property).is_some_and(|found| kind.is_none_or(|kind| found.kind() == kind))
-            }
-            _ => self.holds_rarely(&lookup),
-        }
+        self.truth(lookup) == Some(true)
     }
 
-    /// The other forms stay out of the matcher's innermost loop.
-    fn holds_rarely<'a>(&'a self, lookup: &dyn Fn(&P) -> Option<ValueRef<'a>>) -> bool {
-        let text = |property: &P| lookup(property)?.as_text();
-        match self {
-            Self::Integer(property) => matches!(lookup(property), Some(ValueRef::Number(own)) if own.places() == 0),
-            Self::Offset(a, op, b) => {
-                let both = a.term().value(lookup).zip(b.term().value(lookup));
-                both.is_some_and(|(first, second)| a.compares(*op, b, [&first, &second]))
-            }
-            Self::Text(property, pattern) => text(property).is_some_and(|text| pattern.matches(text)),
-            Self::Length(property, op, bound) => {
-                text(property).is_some_and(|text| op.accepts(Number::from(text.chars().count() as i64).cmp(bound)))
-            }
-            Self::Formula(applied) => applied.holds(lookup),
-            Self::Compare(..) | Self::Distance(..) | Self::In(..) | Self::Is(..) => unreachable!("`holds` knows these"),
+    /// Whether the test holds, given the properties' values, or `None` if it takes a graph to tell.
+    pub fn truth<'a>(&'a self, lookup: impl Fn(&P) -> Option<ValueRef<'a>>) -> Option<bool> {
+        match self.converted(|property| property) {
+            Ok(test) => Some(test.holds(|property| lookup(property))),
+            Err(applied) => applied.truth(&lookup),
         }
     }
 
@@ -115,37 +86,53 @@ impl<P> Test<P> {
 
     /// The properties that the test reads.
     pub fn properties(&self) -> impl Iterator<Item = &P> {
-        let both = match self {
-            Self::Compare(a, _, b) | Self::Distance(_, a, b, ..) => [a.property(), b.property()],
-            Self::Offset(a, _, b) => [a.term().property(), b.term().property()],
-            Self::In(own, _) | Self::Is(own, _) | Self::Integer(own) | Self::Text(own, _) | Self::Length(own, ..) => {
-                [Some(own), None]
-            }
-            Self::Formula(_) => [None, None],
+        let (terms, listed): (Option<[&Term<P>; 2]>, &[P]) = match self {
+            Self::Formula(applied) => (None, applied.properties()),
+            Self::Compare(a, _, b) | Self::Distance(_, a, b, ..) => (Some([a, b]), &[]),
+            Self::Offset(a, _, b) => (Some([a.term(), b.term()]), &[]),
+            Self::In(read, _)
+            | Self::Is(read, _)
+            | Self::Integer(read)
+            | Self::Text(read, _)
+            | Self::Length(read, ..) => (None, std::slice::from_ref(read)),
         };
-        both.into_iter().flatten().chain(if let Self::Formula(applied) = self { applied.properties() } else { &[] })
+        terms.into_iter().flatten().filter_map(Term::property).chain(listed)
     }
 
     /// The constants that the test compares values with.
     pub fn constants(&self) -> Vec<&Value> {
         match self {
-            Self::Compare(a, _, b) | Self::Distance(_, a, b, ..) => {
-                a.constant().into_iter().chain(b.constant()).collect()
-            }
+            Self::Formula(applied) => applied.formula().constants(),
+            Self::Compare(a, _, b) | Self::Distance(_, a, b, ..) => constants_among([a, b]),
+            Self::Offset(a, _, b) => constants_among([a.term(), b.term()]),
             Self::In(_, values) => values.iter().collect(),
-            Self::Offset(a, _, b) => a.term().constant().into_iter().chain(b.term().constant()).collect(),
             Self::Is(..) | Self::Integer(_) | Self::Text(..) | Self::Length(..) => Vec::new(),
-            Self::Formula(applied) => {
-                applied.formula().conditions().iter().filter_map(Condition::test).flat_map(Test::constants).collect()
-            }
         }
     }
-}
 
-impl<V> Property<V> {
-    /// The same key of another variable.
-    pub fn map<W>(&self, rename: impl FnOnce(&V) -> W) -> Property<W> {
-        Property { var: rename(&self.var), key: self.key.clone() }
+    /// The test as the tree has it, unless it is a formula.
+    #[doc(hidden)]
+    pub fn value_test(&self) -> Option<ValueTest<P>>
+    where
+        P: Clone,
+    {
+        self.converted(P::clone).ok()
+    }
+
+    fn converted<'t, Q>(&'t self, rename: impl Fn(&'t P) -> Q) -> Result<ValueTest<Q>, &'t Applied<P>> {
+        Ok(match self {
+            Self::Compare(a, op, b) => ValueTest::Compare(a.map(&rename), *op, b.map(&rename)),
+            Self::Distance(distance, a, b, op, limit) => {
+                ValueTest::Distance(distance.clone(), a.map(&rename), b.map(&rename), *op, limit.clone())
+            }
+            Self::In(property, values) => ValueTest::In(rename(property), values.clone()),
+            Self::Is(property, kind) => ValueTest::Is(rename(property), *kind),
+            Self::Integer(property) => ValueTest::Integer(rename(property)),
+            Self::Offset(a, op, b) => ValueTest::Offset(a.map(&rename), *op, b.map(&rename)),
+            Self::Text(property, pattern) => ValueTest::Text(rename(property), pattern.clone()),
+            Self::Length(property, op, bound) => ValueTest::Length(rename(property), *op, bound.clone()),
+            Self::Formula(applied) => return Err(applied),
+        })
     }
 }
 
@@ -163,61 +150,93 @@ impl<V> Condition<V> {
     pub fn test(&self) -> Option<&Test<Property<V>>> {
         match self {
             Self::Test(test) => Some(test),
-            _ => None,
+            Self::Same(..) | Self::Distinct(..) => None,
         }
     }
 
     /// The variables that the condition mentions, but for those that a nested pattern brings.
     pub fn variables(&self) -> impl Iterator<Item = &V> {
-        let (both, applied) = match self {
-            Self::Same(a, b) | Self::Distinct(a, b) => ([Some(a), Some(b)], None),
-            Self::Test(Test::Formula(applied)) => ([None, None], Some(applied)),
-            Self::Test(test) => {
-                let mut variables = test.properties().map(|property| &property.var);
-                ([variables.next(), variables.next()], None)
-            }
+        let (pair, test, applied) = match self {
+            Self::Same(a, b) | Self::Distinct(a, b) => (Some([a, b]), None, None),
+            Self::Test(Test::Formula(applied)) => (None, None, Some(applied)),
+            Self::Test(test) => (None, Some(test), None),
         };
-        both.into_iter().flatten().chain(applied.into_iter().flat_map(Applied::elements).map(|(_, own)| &own.var))
+        let owners = test.into_iter().flat_map(Test::properties).map(|property| &property.var);
+        let outer = applied.into_iter().flat_map(Applied::variables).map(|(_, var)| var);
+        pair.into_iter().flatten().chain(owners).chain(outer)
+    }
+
+    /// The tree of a condition that has a form of its own here, and otherwise its formula.
+    pub(crate) fn plain<L>(&self) -> Result<Tree<L>, &Applied<Property<V>>>
+    where
+        V: Clone,
+        L: Leaves<Var = V, Property = Property<V>>,
+    {
+        Ok(match self {
+            Self::Test(test) => Tree::Test(test.converted(Property::clone)?),
+            Self::Same(a, b) => Tree::Same(a.clone(), b.clone()),
+            Self::Distinct(a, b) => Tree::Distinct(a.clone(), b.clone()),
+        })
+    }
+
+    /// The condition for a tree whose form is released, and otherwise that tree.
+    pub(crate) fn released<L>(tree: Tree<L>) -> Result<Self, Tree<L>>
+    where
+        L: Leaves<Var = V, Property = Property<V>>,
+    {
+        let test = match tree {
+            Tree::Same(a, b) => return Ok(Self::Same(a, b)),
+            Tree::Distinct(a, b) => return Ok(Self::Distinct(a, b)),
+            Tree::Test(test) => test,
+            Tree::Not(_)
+            | Tree::All(_)
+            | Tree::Any(_)
+            | Tree::Count(..)
+            | Tree::Exists(_)
+            | Tree::Id(..)
+            | Tree::Labelled(..)
+            | Tree::Joins(..)
+            | Tree::Reaches(..) => return Err(tree),
+        };
+        Ok(Self::Test(match test {
+            ValueTest::Compare(a, op, b) => Test::Compare(a, op, b),
+            ValueTest::Distance(distance, a, b, op, threshold) => Test::Distance(distance, a, b, op, threshold),
+            ValueTest::In(property, values) => Test::In(property, values),
+            ValueTest::Is(property, kind) => Test::Is(property, kind),
+            ValueTest::Integer(property) => Test::Integer(property),
+            ValueTest::Offset(a, op, b) => Test::Offset(a, op, b),
+            ValueTest::Text(property, pattern) => Test::Text(property, pattern),
+            ValueTest::Length(property, op, bound) => Test::Length(property, op, bound),
+        }))
     }
 }
 
-impl<V: AsRef<str>> fmt::Display for Property<V> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}.{}", Quoted(self.var.as_ref()), Quoted(&self.key))
+/// The way to the tree, for the other crates of `ggd`. A formula has the variables of the rule that it was made for.
+#[doc(hidden)]
+impl Condition {
+    /// The tree, which is made anew if the condition is no [`Test::Formula`].
+    pub fn tree(&self) -> Cow<'_, Formula> {
+        self.plain().map_or_else(|applied| Cow::Borrowed(applied.formula()), Cow::Owned)
+    }
+
+    /// The tree, if the condition is a [`Test::Formula`].
+    pub fn formula(&self) -> Option<&Formula> {
+        if let Self::Test(Test::Formula(applied)) = self { Some(applied.formula()) } else { None }
+    }
+}
+
+impl From<Formula> for Condition {
+    fn from(formula: Formula) -> Self {
+        Self::released(formula).unwrap_or_else(|formula| Self::Test(Test::Formula(Applied::new(formula))))
     }
 }
 
 impl<P: fmt::Display> fmt::Display for Test<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Compare(a, op, b) => write!(f, "{a} {op} {b}"),
-            Self::Distance(distance, a, b, op, threshold) => write!(f, "{distance}({a}, {b}) {op} {threshold}"),
-            Self::In(property, values) => {
-                write!(f, "{property} in [{}]", values.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
-            }
-            Self::Is(property, Some(kind)) => write!(f, "{property} is {kind}"),
-            Self::Is(property, None) => write!(f, "{property} is not null"),
-            Self::Integer(property) => write!(f, "{property} is integer"),
-            Self::Offset(a, op, b) => write!(f, "{a} {op} {b}"),
-            Self::Text(property, pattern) => write!(f, "{property} {pattern}"),
-            Self::Length(property, op, bound) => write!(f, "length({property}) {op} {bound}"),
+        match self.converted(|property| property) {
+            Ok(test) => test.fmt(f),
             // Only its condition knows the variables' names.
-            Self::Formula(applied) => write!(f, "formula({})", crate::syntax::joined(applied.properties(), ", ")),
-        }
-    }
-}
-
-impl<V: AsRef<str>> fmt::Display for Condition<V> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Test(Test::Formula(_)) => {
-                let named = self.map(|var| Name::from(var.as_ref()));
-                let mut scope = named.variables().cloned().collect();
-                crate::written::Expression::of(named, &mut scope).fmt(f)
-            }
-            Self::Test(test) => test.fmt(f),
-            Self::Same(a, b) => write!(f, "{} = {}", Quoted(a.as_ref()), Quoted(b.as_ref())),
-            Self::Distinct(a, b) => write!(f, "{} != {}", Quoted(a.as_ref()), Quoted(b.as_ref())),
+            Err(applied) => write!(f, "formula({})", crate::syntax::joined(applied.properties(), ", ")),
         }
     }
 }

@@ -9,6 +9,7 @@
 //! # Ok::<(), ggd_model::SyntaxError>(())
 //! ```
 
+mod applied;
 mod bind;
 #[doc(hidden)]
 pub mod clock;
@@ -25,6 +26,7 @@ mod number;
 mod op;
 mod pattern;
 pub mod proof;
+mod property;
 mod ratio;
 mod rule;
 mod set;
@@ -34,20 +36,27 @@ mod syntax;
 mod table;
 mod term;
 mod text;
+#[doc(hidden)]
+pub mod tree;
 mod value;
+mod value_test;
 mod var;
+mod view;
+#[doc(hidden)]
+pub mod walk;
 #[doc(hidden)]
 pub mod written;
 
-pub use condition::{Condition, Property, Test};
+pub use applied::Applied;
+pub use condition::{Condition, Test};
 pub use constraint::{Constant, Constraint, ConstraintError, Demand, Entry, Relation};
 pub use date::{Date, DateError};
 pub use distance::{Distance, Distances, Laws, Measure};
-pub use formula::Applied;
 pub use graph::{EdgeRecord, Graph, GraphError, GraphRecords, NodeRecord, Properties, store};
 pub use number::{Number, NumberError};
 pub use op::Op;
 pub use pattern::{EdgePattern, NodePattern, Pattern};
+pub use property::Property;
 pub use ratio::Ratio;
 pub use rule::{Rule, RuleDraft, RuleError};
 pub use set::{ConstraintSet, Named, RepeatedName, RuleSet, Set};
@@ -61,6 +70,7 @@ pub use text::{Automaton, State};
 pub use text::{RegexError, TextForm, TextPattern};
 pub use value::{Kind, Value, ValueRef};
 pub use var::{Sort, Var};
+pub use view::ConditionView;
 
 /// The name of a rule, variable, label or key.
 pub type Name = std::sync::Arc<str>;

@@ -1,12 +1,13 @@
 //! Graph generating dependencies.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
-use crate::formula::Formula;
-use crate::written::Side;
-use crate::written::Written;
-use crate::{Condition, Kind, Name, Number, Property, Test, Value, limits};
-use crate::{Pattern, Sort, Var};
+use crate::formula::{Formula, Numbered};
+use crate::tree::{Leaf, ValueTest};
+use crate::written::{Side, Written};
+use crate::{Condition, Kind, Name, Number, Pattern, Property, Sort, Test, Value, Var, limits, walk};
 
 /// A rule whose variables are bound and whose conditions fit their constants.
 ///
@@ -143,7 +144,7 @@ impl Rule {
 
     /// Every mention of a property, in nested patterns too.
     pub fn properties(&self) -> impl Iterator<Item = &Property> {
-        self.tests().flat_map(Test::properties)
+        self.leaves().filter_map(|leaf| if let Leaf::Property(property) = leaf { Some(property) } else { None })
     }
 
     /// How many variables the source has.
@@ -189,24 +190,29 @@ impl Rule {
         self.variables.len()
     }
 
-    /// Every condition, however deep.
-    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
-        Condition::nested(std::iter::once(&self.source).chain(&self.target).flat_map(|side| &side.conditions))
+    /// The conditions of the two sides.
+    fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.sides().flat_map(|side| &side.conditions)
     }
 
-    /// Every formula, however deep.
+    fn leaves(&self) -> impl Iterator<Item = Leaf<'_, Numbered>> {
+        walk::leaves(self.conditions())
+    }
+
+    /// Every condition that is not plain, however deep.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        self.conditions().filter_map(Condition::formula)
+        walk::formulas(self.conditions())
     }
 
     /// Every test of values, however deep.
-    pub fn tests(&self) -> impl Iterator<Item = &Test<Property>> {
-        self.conditions().filter(|own| own.formula().is_none()).filter_map(Condition::test)
+    pub fn tests(&self) -> impl Iterator<Item = Cow<'_, ValueTest<Property>>> {
+        walk::tests(self.conditions())
     }
 
     /// The two sides, and every nested pattern.
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
-        self.sides().chain(self.formulas().filter_map(Formula::counted).map(|(block, ..)| &block.pattern))
+        let nested = |leaf| if let Leaf::<Numbered>::Pattern(block) = leaf { Some(&block.pattern) } else { None };
+        self.sides().chain(self.leaves().filter_map(nested))
     }
 
     /// The pattern that brings a variable. Those that are kept for unfolding paths have none.
@@ -219,27 +225,27 @@ impl Rule {
 
     /// Every mention of a label, however deep.
     pub fn labels(&self) -> impl Iterator<Item = (Sort, &Name)> {
-        let of_steps = self.formulas().flat_map(|formula| match formula {
-            Formula::Labelled(_, labels) => &labels[..],
-            Formula::Reaches(reach) => &reach.steps.labels,
-            _ => &[],
+        let of_steps = self.leaves().flat_map(|leaf| match leaf {
+            Leaf::Label(label) => std::slice::from_ref(label),
+            Leaf::Path(reach) => &reach.steps.labels,
+            Leaf::Var(_) | Leaf::Property(_) | Leaf::Pattern(_) | Leaf::Id(_) => &[],
         });
         self.patterns().flat_map(Pattern::labels).chain(of_steps.map(|label| (Sort::Edge, label)))
     }
 
     /// Every mention of a node's id.
     pub fn ids(&self) -> impl Iterator<Item = &Name> {
-        self.formulas().flat_map(|formula| if let Formula::Id(_, ids) = formula { &ids[..] } else { &[] })
+        self.leaves().filter_map(|leaf| if let Leaf::Id(id) = leaf { Some(id) } else { None })
     }
 
     /// Whether a variable only stands for an end of an edge without a direction. Its user never wrote it.
     pub fn is_hidden(&self, var: Var) -> bool {
         let is_end = |pattern: &Pattern, edge: Var| {
-            pattern.edges.iter().any(|own| own.var == edge && (own.from == var || own.to == var))
+            pattern.edges.iter().any(|found| found.var == edge && (found.from == var || found.to == var))
         };
         let joins = |formula: &Formula| {
-            matches!(formula, Formula::Joins(edge, nodes)
-                if !nodes.contains(&var) && self.home(*edge).is_some_and(|home| is_end(home, *edge)))
+            matches!(formula, Formula::Joins(edge, a, b)
+                if ![*a, *b].contains(&var) && self.home(*edge).is_some_and(|home| is_end(home, *edge)))
         };
         self.is_unnamed(var) && self.formulas().any(joins)
     }

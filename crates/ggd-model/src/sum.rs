@@ -43,7 +43,7 @@ impl<P> Sum<P> {
         }
     }
 
-    pub(crate) fn map<Q>(&self, rename: impl FnOnce(&P) -> Q) -> Sum<Q> {
+    pub(crate) fn map<'s, Q>(&'s self, rename: impl FnOnce(&'s P) -> Q) -> Sum<Q> {
         match self {
             Self::Plain(term) => Sum::Plain(term.map(rename)),
             Self::Plus(term, amount) => Sum::Plus(term.map(rename), amount.clone()),

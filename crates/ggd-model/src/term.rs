@@ -15,7 +15,7 @@ pub enum Term<P> {
 
 impl<P> Term<P> {
     /// The same term over other names for properties.
-    pub fn map<Q>(&self, rename: impl FnOnce(&P) -> Q) -> Term<Q> {
+    pub fn map<'t, Q>(&'t self, rename: impl FnOnce(&'t P) -> Q) -> Term<Q> {
         match self {
             Self::Property(property) => Term::Property(rename(property)),
             Self::Constant(value) => Term::Constant(value.clone()),

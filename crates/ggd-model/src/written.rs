@@ -5,8 +5,9 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::formula::{Block, Formula, Steps};
-use crate::{Condition, EdgePattern, Name, NodePattern, Number, Op, Pattern, Property, Test, Value, Var};
+use crate::formula::{Block, Numbered, Reach, Steps};
+use crate::tree::{Leaves, Translate, Tree};
+use crate::{Condition, EdgePattern, Name, NodePattern, Number, Op, Pattern, Property, Value, Var};
 
 /// A whole rule.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,31 +40,20 @@ pub struct Side {
     pub conditions: Vec<Expression>,
 }
 
-/// A [`Condition`] or a [`Formula`], which say what each form means.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename = "Condition")]
-#[expect(missing_docs, reason = "the forms are those of `Condition` and `Formula`")]
-pub enum Expression {
-    Test(Test<Property<Name>>),
-    Same(Name, Name),
-    Distinct(Name, Name),
-    Not(Box<Self>),
-    All(Vec<Self>),
-    Any(Vec<Self>),
-    Count(Side, Op, Number),
-    Exists(Side),
-    Id(Name, Vec<Name>),
-    Labelled(Name, Vec<Name>),
-    Joins(Name, Name, Name),
-    Reaches(Name, Steps, Name),
-}
+/// A condition as it is written.
+pub type Expression = Tree<ByName>;
 
-impl std::ops::Not for Expression {
-    type Output = Self;
+/// The leaves of an [`Expression`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ByName {}
 
-    fn not(self) -> Self {
-        Self::Not(Box::new(self))
-    }
+impl Leaves for ByName {
+    type Var = Name;
+    type Property = Property<Name>;
+    type Pattern = Side;
+    type Id = Name;
+    type Label = Name;
+    type Path = Steps;
 }
 
 impl Side {
@@ -75,27 +65,20 @@ impl Side {
 
     /// Visits every mention of a variable, however deep.
     pub fn for_each_name(&mut self, visit: &mut dyn FnMut(&mut Name)) {
-        self.nodes.iter_mut().for_each(|node| visit(&mut node.var));
-        self.edges.iter_mut().flat_map(|edge| [&mut edge.var, &mut edge.from, &mut edge.to]).for_each(&mut *visit);
-        self.conditions.iter_mut().for_each(|condition| condition.for_each_name(visit));
+        *self = Renaming(visit).side(self);
     }
 
     /// A pattern that stands where the names in `scope` are taken. It adds its own to them.
     pub(crate) fn of(pattern: Pattern<Name>, scope: &mut Vec<Name>) -> Self {
         let mut side = Self { nodes: pattern.nodes, edges: pattern.edges, conditions: Vec::new() };
         scope.extend(side.declared().chain(pattern.conditions.iter().flat_map(Condition::variables)).cloned());
-        side.conditions = pattern.conditions.into_iter().map(|condition| Expression::of(condition, scope)).collect();
+        side.conditions = pattern.conditions.iter().map(|condition| Expression::of(condition, scope)).collect();
         side
     }
 
     /// The same as a [`Pattern`], unless it has a formula.
     pub(crate) fn plain(&self) -> Option<Pattern<Name>> {
-        let plain = |condition: &Expression| match condition.clone() {
-            Expression::Test(test) => Some(Condition::Test(test)),
-            Expression::Same(a, b) => Some(Condition::Same(a, b)),
-            Expression::Distinct(a, b) => Some(Condition::Distinct(a, b)),
-            _ => None,
-        };
+        let plain = |condition: &Expression| Condition::released(condition.clone()).ok();
         let conditions = self.conditions.iter().map(plain).collect::<Option<_>>()?;
         Some(Pattern { nodes: self.nodes.clone(), edges: self.edges.clone(), conditions })
     }
@@ -110,58 +93,99 @@ impl From<Pattern<Name>> for Side {
 impl Expression {
     /// Visits every mention of a variable, however deep.
     pub fn for_each_name(&mut self, visit: &mut dyn FnMut(&mut Name)) {
-        match self {
-            Self::Test(test) => {
-                *test = test.map(|property| {
-                    let mut property = property.clone();
-                    visit(&mut property.var);
-                    property
-                });
-            }
-            Self::Not(inner) => inner.for_each_name(visit),
-            Self::All(parts) | Self::Any(parts) => parts.iter_mut().for_each(|part| part.for_each_name(visit)),
-            Self::Count(side, ..) | Self::Exists(side) => side.for_each_name(visit),
-            Self::Id(var, _) | Self::Labelled(var, _) => visit(var),
-            Self::Same(a, b) | Self::Distinct(a, b) | Self::Reaches(a, _, b) => [a, b].into_iter().for_each(visit),
-            Self::Joins(edge, a, b) => [edge, a, b].into_iter().for_each(visit),
-        }
+        *self = Renaming(visit).tree(self);
     }
 
     /// A condition that stands where the names in `scope` are taken, its own variables' among them.
-    pub(crate) fn of(condition: Condition<Name>, scope: &mut Vec<Name>) -> Self {
-        let applied = match condition {
-            Condition::Same(a, b) => return Self::Same(a, b),
-            Condition::Distinct(a, b) => return Self::Distinct(a, b),
-            Condition::Test(Test::Formula(applied)) => applied,
-            Condition::Test(test) => return Self::Test(test),
-        };
-        let names: FxHashMap<Var, Name> = applied.elements().map(|(var, own)| (var, own.var.clone())).collect();
-        let name = |var: &Var| names[var].clone();
-        let mut each = |conditions: &[Condition]| conditions.iter().map(|own| Self::of(own.map(name), scope)).collect();
-        match applied.formula() {
-            Formula::Not(condition) => !Self::of(condition.map(name), scope),
-            Formula::All(conditions) => Self::All(each(conditions)),
-            Formula::Any(conditions) => Self::Any(each(conditions)),
-            Formula::Count(block, op, bound) => Self::Count(nested(block, names, scope), *op, bound.clone()),
-            Formula::Exists(block) => Self::Exists(nested(block, names, scope)),
-            Formula::Id(var, ids) => Self::Id(name(var), ids.clone()),
-            Formula::Labelled(var, labels) => Self::Labelled(name(var), labels.clone()),
-            Formula::Joins(edge, [a, b]) => Self::Joins(name(edge), name(a), name(b)),
-            Formula::Reaches(reach) => Self::Reaches(name(&reach.ends[0]), reach.steps.clone(), name(&reach.ends[1])),
-        }
+    pub(crate) fn of(condition: &Condition<Name>, scope: &mut Vec<Name>) -> Self {
+        condition.plain().unwrap_or_else(|applied| {
+            let names = applied.variables().map(|(var, name)| (var, name.clone())).collect();
+            Naming { names, scope }.tree(applied.formula())
+        })
     }
 }
 
-/// A block's own variables keep their names, unless renaming has given one of those to a variable outside.
-fn nested(block: &Block, mut names: FxHashMap<Var, Name>, scope: &mut Vec<Name>) -> Side {
-    let outer = scope.len();
-    for (var, name) in block.own.iter().zip(&block.names) {
-        let numbered = (2..).map(|number: usize| Name::from(format!("{name}{number}")));
-        let free = std::iter::once(name.clone()).chain(numbered).find(|name| !scope.contains(name));
-        scope.extend(free.clone());
-        names.insert(*var, free.expect("names never run out"));
+/// Lets a visitor change each mention of a variable.
+struct Renaming<'v>(&'v mut dyn FnMut(&mut Name));
+
+impl Renaming<'_> {
+    fn side(&mut self, side: &Side) -> Side {
+        let mut nodes = side.nodes.clone();
+        let mut edges = side.edges.clone();
+        let of_edges = edges.iter_mut().flat_map(|edge| [&mut edge.var, &mut edge.from, &mut edge.to]);
+        nodes.iter_mut().map(|node| &mut node.var).chain(of_edges).for_each(&mut *self.0);
+        Side { nodes, edges, conditions: side.conditions.iter().map(|condition| self.tree(condition)).collect() }
     }
-    let side = Side::of(block.pattern.map(|var| names[var].clone()), scope);
-    scope.truncate(outer);
-    side
+}
+
+impl Translate<ByName, ByName> for Renaming<'_> {
+    fn var(&mut self, var: &Name) -> Name {
+        let mut var = var.clone();
+        (self.0)(&mut var);
+        var
+    }
+
+    fn property(&mut self, property: &Property<Name>) -> Property<Name> {
+        property.map(|var| self.var(var))
+    }
+
+    fn pattern(&mut self, side: &Side, _: Op, _: &Number) -> Side {
+        self.side(side)
+    }
+
+    fn id(&mut self, id: &Name) -> Name {
+        id.clone()
+    }
+
+    fn label(&mut self, label: &Name) -> Name {
+        label.clone()
+    }
+
+    fn path(&mut self, steps: &Steps) -> Steps {
+        steps.clone()
+    }
+}
+
+/// Gives the variables of a formula their names.
+struct Naming<'s> {
+    names: FxHashMap<Var, Name>,
+    /// The names that are taken where the formula stands.
+    scope: &'s mut Vec<Name>,
+}
+
+impl Translate<Numbered, ByName> for Naming<'_> {
+    fn var(&mut self, var: &Var) -> Name {
+        self.names[var].clone()
+    }
+
+    fn property(&mut self, property: &Property) -> Property<Name> {
+        property.map(|var| self.var(var))
+    }
+
+    /// A block's own variables keep their names, unless renaming has given one of those to a variable outside.
+    fn pattern(&mut self, block: &Block, _: Op, _: &Number) -> Side {
+        let outer = self.scope.len();
+        for (var, name) in block.own.iter().zip(&block.names) {
+            let numbered = (2..).map(|number: usize| Name::from(format!("{name}{number}")));
+            let mut candidates = std::iter::once(name.clone()).chain(numbered);
+            let free = candidates.find(|name| !self.scope.contains(name)).expect("names never run out");
+            self.scope.push(free.clone());
+            self.names.insert(*var, free);
+        }
+        let side = Side::of(block.pattern.map(|var| self.names[var].clone()), self.scope);
+        self.scope.truncate(outer);
+        side
+    }
+
+    fn id(&mut self, id: &Name) -> Name {
+        id.clone()
+    }
+
+    fn label(&mut self, label: &Name) -> Name {
+        label.clone()
+    }
+
+    fn path(&mut self, reach: &Reach) -> Steps {
+        reach.steps.clone()
+    }
 }

@@ -1,6 +1,7 @@
 //! A pattern as the rows that it needs, and the conditions that are left to test on them.
 
 use ggd_model::formula::{Formula, Steps};
+use ggd_model::tree::Role;
 use ggd_model::{Condition, Name, Pattern, Rule, Sort, Var};
 
 /// What the rows of an atom are.
@@ -71,7 +72,7 @@ impl<'r> Atom<'r> {
             {
                 *labels = wanted;
             }
-            (Formula::Joins(edge, [a, b]), Rows::Edges { either_way, .. })
+            (Formula::Joins(edge, a, b), Rows::Edges { either_way, .. })
                 if self.element == Some(*edge) && !*either_way =>
             {
                 *either_way = true;
@@ -85,14 +86,14 @@ impl<'r> Atom<'r> {
     /// The row that shows a step to hold, unless the formula is no step.
     pub(crate) fn of_step(step: &'r Formula) -> Option<Self> {
         match step {
-            Formula::Labelled(edge, _) | Formula::Joins(edge, _) => {
+            Formula::Labelled(edge, _) | Formula::Joins(edge, ..) => {
                 let mut atom = Self::edge(*edge, &[]);
                 atom.absorbs(step).then_some(atom)
             }
-            Formula::Reaches(reach) => Some(Self {
+            Formula::Reaches(from, reach, to) => Some(Self {
                 element: None,
                 rows: Rows::Paths(&reach.steps),
-                columns: reach.ends.into_iter().zip(["src", "dst"]).collect(),
+                columns: [*from, *to].into_iter().zip(["src", "dst"]).collect(),
             }),
             _ => None,
         }
@@ -118,7 +119,7 @@ impl<'r> Conjunction<'r> {
         for condition in &pattern.conditions {
             match condition.formula().filter(|formula| formula.is_step()) {
                 Some(step) if atoms.iter_mut().any(|atom| atom.absorbs(step)) => {}
-                Some(step) => atoms.extend(Atom::of_step(step)),
+                Some(step) => atoms.push(Atom::of_step(step).expect("each step has its rows")),
                 None => conditions.push(condition),
             }
         }
@@ -157,7 +158,7 @@ impl<'r> Conjunction<'r> {
         let mut all = Vec::new();
         while let Some(Self { atoms, conditions }) = open.pop() {
             all.extend(atoms);
-            let nested = conditions.into_iter().flat_map(lookups).filter_map(Condition::formula);
+            let nested = conditions.into_iter().flat_map(lookups);
             open.extend(nested.filter_map(|formula| Self::of_formula(rule, formula)));
         }
         all
@@ -180,10 +181,13 @@ impl<'r> Conjunction<'r> {
 }
 
 /// The outermost nested patterns and steps in a condition. The values and ids of a match do not decide them.
-pub(crate) fn lookups(condition: &Condition) -> Vec<&Condition> {
-    match condition.formula() {
-        Some(formula) if formula.is_step() || formula.counted().is_some() => vec![condition],
-        Some(formula) => formula.conditions().iter().flat_map(lookups).collect(),
-        None => Vec::new(),
+pub(crate) fn lookups(condition: &Condition) -> Vec<&Formula> {
+    fn within(formula: &Formula) -> Vec<&Formula> {
+        match formula.role() {
+            Role::Nested | Role::Step => vec![formula],
+            Role::Connective => formula.parts().iter().flat_map(within).collect(),
+            Role::Plain | Role::Id => Vec::new(),
+        }
     }
+    condition.formula().map(within).unwrap_or_default()
 }

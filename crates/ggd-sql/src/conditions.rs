@@ -1,7 +1,8 @@
 //! Conditions as SQL. Each is null or false where it does not hold, so a negation must take null for false.
 
 use ggd_io::regex::{RegexLibrary, portable_regex};
-use ggd_model::{Condition, Distance, Kind, Name, Number, Op, Property, Rule, Sum, Term, Test, TextForm, Var};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Distance, Kind, Name, Number, Op, Property, Rule, Sum, Term, TextForm, Var};
 use indexmap::IndexMap;
 
 use crate::Dialect;
@@ -57,20 +58,18 @@ impl Scope {
         }
     }
 
-    pub(crate) fn condition(&self, dialect: Dialect, rule: &Rule, condition: &Condition) -> Sql {
-        match condition {
-            Condition::Test(test) => self.test(dialect, test),
-            Condition::Same(a, b) | Condition::Distinct(a, b) => {
-                let is_same = matches!(condition, Condition::Same(..));
-                let compared = format!("{} {} {}", self.ids[a], if is_same { "=" } else { "<>" }, self.ids[b]);
-                Ok(if rule.sort(*a) == rule.sort(*b) { compared } else { (!is_same).to_string().to_uppercase() })
-            }
+    /// `a = b` if `is_same`, and otherwise `a != b`. A node is never an edge.
+    pub(crate) fn identity(&self, rule: &Rule, [a, b]: [&Var; 2], is_same: bool) -> String {
+        if rule.sort(*a) != rule.sort(*b) {
+            return (!is_same).to_string().to_uppercase();
         }
+        format!("{} {} {}", self.ids[a], if is_same { "=" } else { "<>" }, self.ids[b])
     }
 
-    fn test(&self, dialect: Dialect, test: &Test<Property>) -> Sql {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    pub(crate) fn test(&self, dialect: Dialect, test: &ValueTest<Property>) -> Sql {
         Ok(match test {
-            Test::Compare(a, how, b) => {
+            ValueTest::Compare(a, how, b) => {
                 let (a, b) = (self.term(dialect, a)?, self.term(dialect, b)?);
                 let shared = a.iter().filter(|(kind, _)| kind.is_ordered() || !how.is_order());
                 let shared: Vec<String> = shared
@@ -88,13 +87,13 @@ impl Scope {
                     any(shared)
                 }
             }
-            Test::Distance(distance, a, b, how, threshold) => {
+            ValueTest::Distance(distance, a, b, how, threshold) => {
                 let (a, b) = (self.term(dialect, a)?, self.term(dialect, b)?);
                 let both = of_kind(&a, distance.kind()).zip(of_kind(&b, distance.kind()));
                 let measured = measured(dialect, distance, both.map_or(["NULL"; 2], Into::into), *how, threshold)?;
                 any(both.map(|_| measured).into_iter().collect())
             }
-            Test::In(property, values) => {
+            ValueTest::In(property, values) => {
                 let mut cases = Vec::new();
                 for (kind, own) in self.property(property) {
                     let listed = values
@@ -106,23 +105,22 @@ impl Scope {
                 }
                 any(cases)
             }
-            Test::Is(property, wanted) => {
+            ValueTest::Is(property, wanted) => {
                 let fitting =
                     self.property(property).into_iter().filter(|(kind, _)| wanted.is_none_or(|wanted| wanted == *kind));
                 any(fitting.map(|(_, own)| format!("{own} IS NOT NULL")).collect())
             }
-            Test::Integer(property) => self.on_kind(property, Kind::Number, |own| Ok(format!("{own} % 1 = 0")))?,
-            Test::Offset(Sum::Plain(a), how, Sum::Plain(b)) => {
-                self.test(dialect, &Test::Compare(a.clone(), *how, b.clone()))?
+            ValueTest::Integer(property) => self.on_kind(property, Kind::Number, |own| Ok(format!("{own} % 1 = 0")))?,
+            ValueTest::Offset(Sum::Plain(a), how, Sum::Plain(b)) => {
+                self.test(dialect, &ValueTest::Compare(a.clone(), *how, b.clone()))?
             }
-            Test::Offset(a, how, b) => self.offset(dialect, a, *how, b)?,
-            Test::Text(property, pattern) => {
+            ValueTest::Offset(a, how, b) => self.offset(dialect, a, *how, b)?,
+            ValueTest::Text(property, pattern) => {
                 self.on_kind(property, Kind::Text, |own| fits(dialect, own, pattern.form()))?
             }
-            Test::Length(property, how, bound) => self.on_kind(property, Kind::Text, |own| {
+            ValueTest::Length(property, how, bound) => self.on_kind(property, Kind::Text, |own| {
                 Ok(format!("length({own}) {} {}", op(*how), dialect.number(bound)?))
             })?,
-            _ => return Err("has a condition that is not known to this compiler".to_owned()),
         })
     }
 
@@ -225,7 +223,7 @@ mod tests {
         {
             scope.values.entry((Var(0), key.into())).or_default().push((kind, column.to_owned()));
         }
-        scope.condition(dialect, &rule, &rule.source().conditions[0])
+        scope.test(dialect, &rule.tests().next().unwrap())
     }
 
     #[test]

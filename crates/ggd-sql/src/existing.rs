@@ -3,7 +3,8 @@
 //! Their types are not known here. A key gets a column for each kind that rules could tell, and the engine's `typeof`
 //! picks the one that is filled. The engine works that out once, as it plans the query.
 
-use ggd_model::{Kind, Name, Op, Property, Rule, Sort, Test};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Kind, Name, Op, Property, Rule, Sort};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::atoms::Conjunction;
@@ -40,23 +41,24 @@ struct Use {
 }
 
 impl Use {
-    fn add(&mut self, test: &Test<Property>) {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn add(&mut self, test: &ValueTest<Property>) {
         let constants: Vec<Kind> = test.constants().iter().map(|value| value.kind()).collect();
         self.kinds.extend(match test {
-            Test::Distance(distance, ..) => vec![distance.kind()],
-            Test::Is(_, Some(kind)) => vec![*kind],
-            Test::Integer(_) => vec![Kind::Number],
-            Test::Text(..) | Test::Length(..) => vec![Kind::Text],
-            Test::Offset(a, op, b) if *op != Op::Ne && a.kind().or(b.kind()).is_some() => {
+            ValueTest::Distance(distance, ..) => vec![distance.kind()],
+            ValueTest::Is(_, Some(kind)) => vec![*kind],
+            ValueTest::Integer(_) => vec![Kind::Number],
+            ValueTest::Text(..) | ValueTest::Length(..) => vec![Kind::Text],
+            ValueTest::Offset(a, op, b) if *op != Op::Ne && a.kind().or(b.kind()).is_some() => {
                 a.kind().into_iter().chain(b.kind()).collect()
             }
-            Test::Offset(..) => KINDS.into(),
-            Test::Compare(_, Op::Ne, _) => [&constants[..], &KINDS].concat(),
+            ValueTest::Offset(..) => KINDS.into(),
+            ValueTest::Compare(_, Op::Ne, _) => [&constants[..], &KINDS].concat(),
             _ if !constants.is_empty() => constants.clone(),
-            Test::Compare(_, op, _) if op.is_order() => vec![Kind::Number, Kind::Date],
-            _ => KINDS.into(),
+            ValueTest::Compare(_, op, _) if op.is_order() => vec![Kind::Number, Kind::Date],
+            ValueTest::Compare(..) | ValueTest::In(..) | ValueTest::Is(_, None) => KINDS.into(),
         });
-        self.is_paired |= matches!(test, Test::Compare(_, Op::Eq | Op::Ne, _)) && constants.is_empty();
+        self.is_paired |= matches!(test, ValueTest::Compare(_, Op::Eq | Op::Ne, _)) && constants.is_empty();
     }
 }
 
@@ -100,7 +102,7 @@ fn twins<'n>(names: impl Iterator<Item = &'n Name>) -> Option<String> {
 
 pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlError> {
     let mut schema = Schema::default();
-    let mut read: IndexMap<_, (&Rule, IndexMap<&Name, Use>)> = IndexMap::new();
+    let mut read: IndexMap<_, (&Rule, IndexMap<Name, Use>)> = IndexMap::new();
     for rule in rules {
         let mut seen = Vec::new();
         for atom in Conjunction::all_atoms(rule) {
@@ -110,9 +112,9 @@ pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlErro
                 let (_, keys) = read.entry(view).or_insert((rule, IndexMap::new()));
                 for test in rule.tests() {
                     let own = test.properties().filter(|property| Some(property.var) == holder);
-                    own.for_each(|property| keys.entry(&property.key).or_default().add(test));
+                    own.for_each(|property| keys.entry(property.key.clone()).or_default().add(&test));
                 }
-                if let Some(cause) = twins(keys.keys().copied()) {
+                if let Some(cause) = twins(keys.keys()) {
                     return Err(SqlError::Unsupported { rule: rule.name().into(), cause });
                 }
             }
@@ -137,9 +139,9 @@ pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlErro
         if sort == Sort::Edge {
             selected.extend(["t.id AS given_id".to_owned(), id(dialect, "src"), id(dialect, "dst")]);
         }
-        for (key, usage) in keys {
+        for (key, usage) in &keys {
             let (own, place) = (format!("t.{}", quoted(key)?), format!("{table}: a value of the column {key}"));
-            for kind in usage.kinds {
+            for &kind in &usage.kinds {
                 let column = schema.column(key, kind);
                 selected.push(format!("{} AS {}", value(dialect, &own, kind, usage.is_paired, &place), column.name));
                 columns.push(column);

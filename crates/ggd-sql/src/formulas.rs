@@ -21,7 +21,7 @@ impl Joiner<'_> {
     /// The conditions that need more rows, as filters on the rows of `clauses`. What they need is joined to those.
     pub(crate) fn looked_up(&mut self, conditions: &[&Condition], clauses: &str) -> Result<Vec<String>, String> {
         let nested = conditions.iter().copied().flat_map(lookups);
-        let vars: Vec<Var> = nested.flat_map(Condition::variables).copied().collect();
+        let vars: Vec<Var> = nested.flat_map(Formula::variables).collect();
         let (columns, mut selected) = self.scope.only(&vars).selected(self.rule);
         selected.insert(0, "1 AS met".to_owned());
         let asked = Asked { table: self.schema.identifiers.fresh("ggd_asked", self.rule.name()), columns };
@@ -32,13 +32,18 @@ impl Joiner<'_> {
 
     /// A condition with [`lookups`] needs `asked`.
     pub(crate) fn condition(&mut self, condition: &Condition, asked: Option<&Asked>) -> Result<String, String> {
-        let Some(formula) = condition.formula() else {
-            return self.scope.condition(self.dialect, self.rule, condition);
-        };
+        self.formula(&condition.tree(), asked)
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn formula(&mut self, formula: &Formula, asked: Option<&Asked>) -> Result<String, String> {
         let mut each =
-            |parts: &[Condition]| parts.iter().map(|part| self.condition(part, asked)).collect::<Result<Vec<_>, _>>();
+            |parts: &[Formula]| parts.iter().map(|part| self.formula(part, asked)).collect::<Result<Vec<_>, _>>();
         Ok(match formula {
-            Formula::Not(_) => format!("NOT coalesce({}, FALSE)", each(formula.conditions())?.concat()),
+            Formula::Test(test) => self.scope.test(self.dialect, test)?,
+            Formula::Same(a, b) => self.scope.identity(self.rule, [a, b], true),
+            Formula::Distinct(a, b) => self.scope.identity(self.rule, [a, b], false),
+            Formula::Not(inner) => format!("NOT coalesce({}, FALSE)", self.formula(inner, asked)?),
             Formula::All(parts) => format!("({})", each(parts)?.join(" AND ")),
             Formula::Any(options) => any(each(options)?),
             Formula::Id(var, ids) => self.has_id(*var, ids)?,
@@ -46,9 +51,9 @@ impl Joiner<'_> {
             | Formula::Exists(_)
             | Formula::Labelled(..)
             | Formula::Joins(..)
-            | Formula::Reaches(_) => {
+            | Formula::Reaches(..) => {
                 let (how, bound) = formula.counted().map_or((Op::Ge, Number::ONE), |(_, how, bound)| (how, bound));
-                let vars: Vec<Var> = condition.variables().copied().collect();
+                let vars: Vec<Var> = formula.variables().collect();
                 let count = self.count(formula, &vars, asked.expect("a condition with lookups waits for all rows"))?;
                 format!("{count} {} {}", op(how), self.dialect.number(&bound)?)
             }

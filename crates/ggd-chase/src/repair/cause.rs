@@ -120,10 +120,8 @@ impl Builder<'_, '_> {
 
     /// Where the pattern matches, one of its conditions must fail.
     fn forbidden(&mut self, side: &Side) -> Cause {
-        let is_step = |own: &Expression| {
-            matches!(own, Expression::Labelled(..) | Expression::Joins(..) | Expression::Reaches(..))
-        };
-        let conditions: Vec<Expression> = side.conditions.iter().filter(|own| !is_step(own)).cloned().collect();
+        let conditions: Vec<Expression> =
+            side.conditions.iter().filter(|condition| !condition.is_step()).cloned().collect();
         self.within(side, |builder| builder.any(&conditions, false))
     }
 

@@ -6,8 +6,9 @@
 use std::borrow::Cow;
 
 use ggd_model::formula::thresholds;
+use ggd_model::tree::ValueTest;
 use ggd_model::written::{Expression, Side, Written};
-use ggd_model::{Name, NodePattern, Number, Op, Property, Rule, Test};
+use ggd_model::{Name, NodePattern, Number, Op, Property, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A rule that a repair can fire.
@@ -56,6 +57,7 @@ pub(super) fn hopeless(rule: &Rule) -> Option<Rule> {
 
 /// The rule with a name of its own for each variable, so that parts can be moved.
 pub(super) fn apart(rule: &Rule) -> Written {
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn rename(expression: &mut Expression, scope: &mut Vec<Name>, taken: &mut FxHashSet<Name>) {
         match expression {
             Expression::Not(inner) => rename(inner, scope, taken),
@@ -74,7 +76,13 @@ pub(super) fn apart(rule: &Rule) -> Written {
                 side.conditions.iter_mut().for_each(|own| rename(own, scope, taken));
                 scope.truncate(outer);
             }
-            _ => {}
+            Expression::Test(_)
+            | Expression::Same(..)
+            | Expression::Distinct(..)
+            | Expression::Id(..)
+            | Expression::Labelled(..)
+            | Expression::Joins(..)
+            | Expression::Reaches(..) => {}
         }
     }
     let (mut written, mut scope) = (rule.written(), Vec::new());
@@ -118,6 +126,7 @@ pub(super) fn bounds(op: Op, bound: &Number) -> (u64, Option<u64>) {
 }
 
 /// Whether an expression can only be made to have this truth by taking something away.
+#[deny(clippy::wildcard_enum_match_arm)]
 fn only_forbids(expression: &Expression, truth: bool) -> bool {
     match expression {
         Expression::Not(inner) => only_forbids(inner, !truth),
@@ -125,7 +134,12 @@ fn only_forbids(expression: &Expression, truth: bool) -> bool {
         Expression::Distinct(..) => truth,
         Expression::Count(_, op, _) => matches!(if truth { *op } else { op.negated() }, Op::Lt | Op::Le),
         Expression::Exists(side) => !truth && side.conditions.iter().all(|own| only_forbids(own, false)),
-        _ => !truth,
+        Expression::Test(_)
+        | Expression::Same(..)
+        | Expression::Id(..)
+        | Expression::Labelled(..)
+        | Expression::Joins(..)
+        | Expression::Reaches(..) => !truth,
     }
 }
 
@@ -142,7 +156,7 @@ pub(super) fn stuck(expression: &Expression, truth: bool) -> Option<Expression> 
             parts.iter().map(|part| stuck(part, truth)).collect::<Option<_>>().map(Expression::All)
         }
         (Expression::Test(test), true) => {
-            let present = test.properties().map(|property| Expression::Test(Test::Is(property.clone(), None)));
+            let present = test.properties().map(|property| Expression::Test(ValueTest::Is(property.clone(), None)));
             Some(Expression::All(present.chain([opposite()]).collect()))
         }
         (Expression::Count(_, op, bound), _) => {
@@ -178,7 +192,7 @@ impl Steps {
         let (new, mut known) = (own_variables(source, &main), source.clone());
         let tests =
             main.conditions.iter().filter_map(|own| if let Expression::Test(test) = own { Some(test) } else { None });
-        let set: Vec<Property<Name>> = tests.flat_map(Test::properties).cloned().collect();
+        let set: Vec<Property<Name>> = tests.flat_map(ValueTest::properties).cloned().collect();
         let (mut is_forced, mut forbids) = (true, false);
         for condition in others {
             match &condition {
@@ -262,10 +276,8 @@ impl Steps {
         }
         if most == Some(0) {
             // Where the pattern matches, one of its conditions must fail.
-            let is_step = |own: &&Expression| {
-                matches!(own, Expression::Labelled(..) | Expression::Joins(..) | Expression::Reaches(..))
-            };
-            let (steps, conditions): (Vec<&Expression>, Vec<&Expression>) = side.conditions.iter().partition(is_step);
+            let (steps, conditions): (Vec<&Expression>, Vec<&Expression>) =
+                side.conditions.iter().partition(|condition| condition.is_step());
             let pattern = Side { conditions: steps.into_iter().cloned().collect(), ..side.clone() };
             self.condition(
                 &joined(source.clone(), pattern),

@@ -1,7 +1,8 @@
 //! The parts of a target that may already be there, in the order in which they are looked for.
 
 use ggd_match::engine::{Check, Matcher, Query};
-use ggd_model::{Op, Rule, Sort, Test, Var};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Op, Rule, Sort, Var};
 
 /// With more parts than this, not every choice of them is tried.
 const MOST_PARTS: usize = 6;
@@ -19,7 +20,7 @@ pub(super) struct Partial {
 fn keys_of<'q>(rule: &Rule, target: &'q Query, var: Var) -> Vec<&'q Check> {
     let is_key = |check: &&Check| {
         let new: Vec<Var> = check.variables().filter(|var| var.index() >= rule.source_len()).collect();
-        matches!(check, Check::Test(Test::Compare(_, Op::Eq, _))) && new == [var]
+        matches!(check, Check::Test(ValueTest::Compare(_, Op::Eq, _))) && new == [var]
     };
     target.checks.iter().filter(is_key).collect()
 }

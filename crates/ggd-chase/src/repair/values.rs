@@ -2,8 +2,9 @@
 
 use std::hash::BuildHasher;
 
-use ggd_match::engine::{Check, Form, KeyId, Slot, View};
-use ggd_model::{Kind, Op, Sort, Term, Test, Value, Var};
+use ggd_match::engine::{Check, KeyId, Slot, View};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Kind, Op, Sort, Term, Value, Var};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -34,12 +35,12 @@ struct Place {
 struct Stated<'a> {
     /// Its position among the target's conditions.
     position: usize,
-    test: &'a Test<Slot>,
+    test: &'a ValueTest<Slot>,
     is_denied: bool,
 }
 
-fn compared(unknown: usize, op: Op, value: &Value) -> Test<usize> {
-    Test::Compare(Term::Property(unknown), op, Term::Constant(value.clone()))
+fn compared(unknown: usize, op: Op, value: &Value) -> ValueTest<usize> {
+    ValueTest::Compare(Term::Property(unknown), op, Term::Constant(value.clone()))
 }
 
 impl Trigger<'_> {
@@ -62,7 +63,7 @@ impl Trigger<'_> {
         let meter = Meter::new(self.options.deadline);
         let open = places.iter().enumerate().filter(|(unknown, _)| known[*unknown].is_none());
         let of_usual_kinds =
-            open.filter_map(|(unknown, place)| Some(Test::Is(unknown, Some(self.usual_kind(*place)?))));
+            open.filter_map(|(unknown, place)| Some(ValueTest::Is(unknown, Some(self.usual_kind(*place)?))));
         let found = match solve_preferring(&mut problem, of_usual_kinds, &meter) {
             Solution::Found(found) => found,
             Solution::GaveUp => return Err(Obstacle::Unsolved),
@@ -82,10 +83,9 @@ impl Trigger<'_> {
 
     fn stated(&self) -> Vec<Stated<'_>> {
         let checks = self.target.checks.iter().enumerate();
-        let stated = checks.filter_map(|(position, check)| match (check, check.form()) {
-            (Check::Test(test), _) => Some(Stated { position, test, is_denied: false }),
-            (_, Some(Form::Not(Check::Test(test)))) => Some(Stated { position, test, is_denied: true }),
-            _ => None,
+        let stated = checks.filter_map(|(position, check)| match check {
+            Check::Not(inner) => Some(Stated { position, test: inner.test()?, is_denied: true }),
+            _ => Some(Stated { position, test: check.test()?, is_denied: false }),
         });
         stated.collect()
     }
@@ -133,7 +133,11 @@ impl Trigger<'_> {
 }
 
 /// Solves a problem with some more tests, or failing that without them.
-fn solve_preferring(problem: &mut Problem, preferred: impl Iterator<Item = Test<usize>>, meter: &Meter) -> Solution {
+fn solve_preferring(
+    problem: &mut Problem,
+    preferred: impl Iterator<Item = ValueTest<usize>>,
+    meter: &Meter,
+) -> Solution {
     let needed = problem.tests.len();
     problem.tests.extend(preferred);
     if problem.tests.len() > needed {

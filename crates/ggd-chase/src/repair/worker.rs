@@ -126,9 +126,9 @@ impl<'g> Worker<'g> {
     /// Whether the rule merges elements, and has far more violations than there are of those. It makes the sweep.
     fn merges_in_bulk(&mut self, editor: &Editor<'_>) -> bool {
         let is_old = |var: &Var| var.index() < self.rule.source_len();
-        let is_merge = |check: &Check| matches!(check, Check::Identity(a, b, true) if is_old(a) && is_old(b));
+        let is_merge = |check: &Check| matches!(check, Check::Same(a, b) if is_old(a) && is_old(b));
         if !self.sought().is_some_and(|target| target.checks.iter().any(is_merge))
-            || self.source.checks.iter().any(|check| check.form().is_some())
+            || self.source.checks.iter().any(|check| !check.is_plain())
         {
             return false;
         }
@@ -172,7 +172,7 @@ impl<'g> Worker<'g> {
             return Ok(false);
         }
         let rests_on_absence =
-            self.source.checks.iter().any(|check| check.form().is_some() && !crate::skeleton::stays_true(check));
+            self.source.checks.iter().any(|check| !check.is_plain() && !crate::skeleton::stays_true(check));
         let firing = match self.plan(&mut binding, turn.options, &editor.repair.overlay) {
             Ok(firing) => firing,
             Err(obstacle) => {
@@ -236,7 +236,7 @@ impl<'g> Worker<'g> {
             .flat_map(|check| check.variables())
             .any(|var| var.index() >= self.rule.source_len());
         // Any change can give a formula another truth, and ends what its plan knew of paths.
-        if self.source.checks.iter().any(|check| check.form().is_some()) {
+        if self.source.checks.iter().any(|check| !check.is_plain()) {
             self.sweep = None;
         }
         let is_whole = std::mem::take(&mut self.is_unswept) || has_merged && is_fragile;
@@ -284,7 +284,7 @@ impl<'g> Worker<'g> {
             .map(|var| matched.get(var.index()).map_or(0, |element| overlay.find(self.rule.sort(var), *element)))
             .collect();
         binding.resize(self.rule.width(), 0);
-        let may_have_changed = editor.merges > 0 || self.source.checks.iter().any(|check| check.form().is_some());
+        let may_have_changed = editor.merges > 0 || self.source.checks.iter().any(|check| !check.is_plain());
         let recheck = || {
             let conditions = Query { checks: self.source.checks.clone(), ..Query::default() };
             Matcher::new(&conditions, self.rule.vars().take(self.rule.source_len()), overlay)
@@ -325,7 +325,7 @@ fn concerns(source: &Query, rule: &Rule, var: Var, (element, delta): &(Element, 
     let is_read = match *delta {
         Delta::Label(label) => labels().any(|asked| asked == label),
         Delta::Key(key) => {
-            source.checks.iter().flat_map(|check| check.slots()).any(|slot| (slot.var, slot.key) == (var, key))
+            source.checks.iter().flat_map(ggd_match::engine::slots).any(|slot| (slot.var, slot.key) == (var, key))
         }
         Delta::Everything => true,
     };

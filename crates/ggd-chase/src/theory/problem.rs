@@ -1,7 +1,8 @@
 //! Tests on a few properties with no graph around them, as a repair has to meet.
 
+use ggd_model::Value;
 use ggd_model::proof::{Nnf, Primitive};
-use ggd_model::{Test, Value};
+use ggd_model::tree::ValueTest;
 
 use super::{Smt, Style, TermId};
 use crate::cdcl::{Literal, Origin, Refuted};
@@ -13,7 +14,7 @@ const STYLE: Style = Style { readable: true, effort: 4 };
 /// Tests that must all hold, over properties that are numbered from 0.
 #[derive(Debug, Default)]
 pub(crate) struct Problem {
-    pub(crate) tests: Vec<Test<usize>>,
+    pub(crate) tests: Vec<ValueTest<usize>>,
     /// The positions of those that must fail instead.
     pub(crate) denied: Vec<u32>,
     pub(crate) unknowns: Vec<Unknown>,
@@ -120,12 +121,12 @@ mod tests {
                 let constant = rng.choice(&constants).unwrap().clone();
                 let b = if rng.bool() { Term::Property(rng.usize(..3)) } else { Term::Constant(constant.clone()) };
                 match rng.u8(..8) {
-                    0 => Test::Is(a, rng.choice([None, Some(Kind::Boolean), Some(Kind::Number)]).unwrap()),
-                    1 => Test::In(a, vec![constant, 1.into()]),
-                    2 => Test::Distance(Distance::Abs, Term::Property(a), b, op, rng.i64(0..3).into()),
-                    3 => Test::Distance(Distance::Edit, Term::Property(a), b, op, rng.i64(0..3).into()),
-                    4 | 5 => Test::Compare(Term::Property(a), Op::Ne, b),
-                    _ => Test::Compare(Term::Property(a), op, b),
+                    0 => ValueTest::Is(a, rng.choice([None, Some(Kind::Boolean), Some(Kind::Number)]).unwrap()),
+                    1 => ValueTest::In(a, vec![constant, 1.into()]),
+                    2 => ValueTest::Distance(Distance::Abs, Term::Property(a), b, op, rng.i64(0..3).into()),
+                    3 => ValueTest::Distance(Distance::Edit, Term::Property(a), b, op, rng.i64(0..3).into()),
+                    4 | 5 => ValueTest::Compare(Term::Property(a), Op::Ne, b),
+                    _ => ValueTest::Compare(Term::Property(a), op, b),
                 }
             };
             let tests = (0..2 + seed % 4).map(test).collect();

@@ -36,7 +36,7 @@ fn has_wildcard(rule: &Rule) -> bool {
         pattern.edges.iter().any(|edge| edge.label.is_none() && !is_listed(edge.var))
     };
     rule.patterns().any(in_pattern)
-        || rule.formulas().any(|own| matches!(own, Formula::Reaches(reach) if reach.steps.labels.is_empty()))
+        || rule.formulas().any(|own| matches!(own, Formula::Reaches(_, reach, _) if reach.steps.labels.is_empty()))
 }
 
 fn ids(condition: &Condition) -> &[Name] {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ggd_model::{Number, Op, Rule, Var};
 
-use crate::query::{Check, Edge, Form, Nested, Query};
+use crate::query::{Check, Edge, Nested, Query};
 use crate::view::LabelId;
 
 #[derive(Clone, Debug, Default)]
@@ -30,8 +30,7 @@ fn compared_with_one(query: Query, own: Vec<Var>, op: Op) -> Check {
         Vec::from_iter(ends.chain(query.checks.iter().flat_map(Check::variables)).filter(|var| !own.contains(var)));
     frontier.sort_unstable();
     frontier.dedup();
-    let outer = frontier[..].into();
-    Check::Formula(Arc::new(Form::Count(Nested { own, frontier, query }, op, Number::ONE)), outer)
+    Check::Count(Arc::new(Nested { own, frontier, query }), op, Number::ONE)
 }
 
 pub(super) fn vars_of(edge: &Edge) -> [Var; 3] {
@@ -118,7 +117,7 @@ impl Conjunction {
     pub fn degree(&self) -> usize {
         let is_end = |var: &Var| self.query.edges.iter().any(|edge| [edge.from, edge.to].contains(var));
         let is_beside = |var: &Var| {
-            self.query.checks.iter().any(|own| matches!(own.form(), Some(Form::Joins(_, ends)) if ends.contains(var)))
+            self.query.checks.iter().any(|check| matches!(check, Check::Joins(_, a, b) if a == var || b == var))
         };
         self.query.edges.len() + self.query.nodes.iter().filter(|var| !is_end(var) && !is_beside(var)).count()
     }

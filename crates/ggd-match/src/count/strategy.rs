@@ -110,7 +110,7 @@ fn splits(all: &Conjunction, anchor: Var, shared: Option<Var>) -> Vec<(usize, Fi
 fn list(all: Conjunction) -> Finish {
     let is_edge = |var: Var| all.query.edges.iter().any(|edge| edge.var == var);
     // A formula would count the edges as they are folded.
-    let is_plain = |check: &Check| !check.variables().any(is_edge) && !check.counts_edges();
+    let is_plain = |check: &Check| !check.variables().any(is_edge) && !crate::query::counts_edges(check);
     if !all.query.edges.is_empty() && all.query.checks.iter().all(is_plain) {
         Finish::List { query: all.query, sought: all.sought, folds: true }
     } else {

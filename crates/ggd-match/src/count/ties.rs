@@ -3,9 +3,10 @@
 
 use std::ops::Bound;
 
-use ggd_model::{Distance, Kind, Number, Op, Sort, Sum, Term, Test, Var};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Distance, Kind, Number, Op, Sort, Sum, Term, Var};
 
-use crate::query::{Check, Form, Slot};
+use crate::query::{Check, Slot};
 use crate::view::LabelId;
 
 /// More terms than this would each take a pass of their own.
@@ -47,11 +48,11 @@ pub(crate) struct Ties {
 
 /// Whether a check could be one of [`Ties`], by its form.
 pub(super) fn can_tie(check: &Check) -> bool {
-    match check.form() {
-        Some(Form::Not(inner)) => can_tie(inner),
-        Some(Form::All(_) | Form::Any(_)) => true,
-        Some(_) => false,
-        None => !matches!(check, Check::Test(Test::Distance(distance, ..)) if distance.on_texts().is_some()),
+    match check {
+        Check::Not(inner) => can_tie(inner),
+        Check::All(_) | Check::Any(_) => true,
+        Check::Test(ValueTest::Distance(distance, ..)) => distance.on_texts().is_none(),
+        _ => check.is_plain(),
     }
 }
 
@@ -130,26 +131,24 @@ impl Expander<'_> {
         if let Some(side) = self.sides.iter().position(|side| check.variables().all(|var| side.contains(&var))) {
             return Some(self.one(Tie::Holds(side, check.clone())));
         }
-        match (check, check.form()) {
-            (_, Some(Form::Not(inner))) => Some(less(everything(), self.expand(inner)?)),
-            (_, Some(Form::All(parts))) => {
-                parts.iter().try_fold(everything(), |all, part| product(&all, &self.expand(part)?))
-            }
-            (_, Some(Form::Any(parts))) => parts.iter().try_fold(Vec::new(), |all, part| {
+        match check {
+            Check::Not(inner) => Some(less(everything(), self.expand(inner)?)),
+            Check::All(parts) => parts.iter().try_fold(everything(), |all, part| product(&all, &self.expand(part)?)),
+            Check::Any(parts) => parts.iter().try_fold(Vec::new(), |all, part| {
                 let own = self.expand(part)?;
                 let both = product(&all, &own)?;
                 Some(less([all, own].concat(), both))
             }),
-            (Check::Identity(a, b, is_same), _) => {
+            Check::Same(a, b) | Check::Distinct(a, b) => {
                 let vars = if self.sides[0].contains(a) { [*a, *b] } else { [*b, *a] };
                 let same = self.one(Tie::Equal(vars.map(Operand::Element)));
-                Some(if *is_same { same } else { less(everything(), same) })
+                Some(if matches!(check, Check::Same(..)) { same } else { less(everything(), same) })
             }
-            (Check::Test(Test::Compare(a, op, b)), _) => {
+            Check::Test(ValueTest::Compare(a, op, b)) => {
                 self.compare([&Sum::Plain(a.clone()), &Sum::Plain(b.clone())], *op)
             }
-            (Check::Test(Test::Offset(a, op, b)), _) => self.compare([a, b], *op),
-            (Check::Test(Test::Distance(distance @ (Distance::Abs | Distance::Days), a, b, op, limit)), _) => {
+            Check::Test(ValueTest::Offset(a, op, b)) => self.compare([a, b], *op),
+            Check::Test(ValueTest::Distance(distance @ (Distance::Abs | Distance::Days), a, b, op, limit)) => {
                 Some(self.near(self.slots([a, b])?.0, distance.kind(), *op, distance.as_magnitude(limit)))
             }
             _ => None,
@@ -180,7 +179,7 @@ impl Expander<'_> {
         }
         let equal = meets(Op::Eq);
         let [first, second] =
-            [0, 1].map(|side| self.one(Tie::Holds(side, Check::Test(Test::Is(slots[side], kinds[side])))));
+            [0, 1].map(|side| self.one(Tie::Holds(side, Check::Test(ValueTest::Is(slots[side], kinds[side])))));
         Some(less(product(&first, &second)?, equal))
     }
 

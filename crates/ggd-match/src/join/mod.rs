@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 use std::ops::Bound;
 
-use ggd_model::{Distance, Number, Op, Sort, Term, Test, ValueRef, Var};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Distance, Number, Op, Sort, Term, ValueRef, Var};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
@@ -84,7 +85,7 @@ impl Join {
     ) -> Option<Self> {
         let mut join = Self { sort, label, equal: Vec::new(), near: None };
         for check in checks {
-            let Check::Test(test @ (Test::Compare(a, op, b) | Test::Distance(_, a, b, op, _))) = check else {
+            let Check::Test(test @ (ValueTest::Compare(a, op, b) | ValueTest::Distance(_, a, b, op, _))) = check else {
                 continue;
             };
             let fits = |term: &Term<Slot>, other: &Term<Slot>| {
@@ -98,15 +99,15 @@ impl Join {
                 _ => continue,
             };
             let nearness = match (test, key_op) {
-                (Test::Distance(Distance::Jaccard | Distance::JaccardNocase, .., most), _)
+                (ValueTest::Distance(Distance::Jaccard | Distance::JaccardNocase, .., most), _)
                     if *most == Number::ONE && *op != Op::Lt =>
                 {
                     None
                 }
-                (Test::Distance(distance, .., most), _) if matches!(op, Op::Lt | Op::Le | Op::Eq) => {
+                (ValueTest::Distance(distance, .., most), _) if matches!(op, Op::Lt | Op::Le | Op::Eq) => {
                     Nearness::of(distance, most)
                 }
-                (Test::Distance(..), _) | (_, Op::Ne) => None,
+                (ValueTest::Distance(..), _) | (_, Op::Ne) => None,
                 (_, Op::Lt | Op::Le) => Some(Nearness::Below),
                 (_, Op::Gt | Op::Ge) => Some(Nearness::Above),
                 (_, Op::Eq) => {

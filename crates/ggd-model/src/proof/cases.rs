@@ -224,7 +224,7 @@ mod tests {
             let truth = test.holds(|slot| lookup(slot));
             let is_untold = matches!(test, Test::Integer(_) | Test::Length(..) | Test::Offset(..));
             assert!(any(test.cases(truth)) && any(test.cases(!truth)) == is_untold, "{test:?} on {slots:?}");
-            let meaning = test.meaning();
+            let meaning = test.value_test().unwrap().meaning();
             assert_eq!(
                 meaning.holds(&|primitive| primitive.holds(|slot| lookup(slot))),
                 truth,

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Atom, Bound, Nnf};
-use crate::{Distance, Kind, Number, Op, Sum, Term, Test, TextPattern, ValueRef};
+use crate::tree::ValueTest;
+use crate::{Distance, Kind, Number, Op, Sum, Term, TextPattern, ValueRef};
 
 /// A statement about values that is true or false whatever they are, and whether or not they are there.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -119,9 +120,9 @@ impl<P> Atom<P> {
 
 type Meaning<P> = Nnf<Primitive<P>>;
 
-impl<P: Clone> Test<P> {
+impl<P: Clone> ValueTest<P> {
     /// A formula that is true exactly when the test is. Saved proofs rest on it, so it is part of their format.
-    #[doc(hidden)]
+    #[deny(clippy::wildcard_enum_match_arm)]
     pub fn meaning(&self) -> Meaning<P> {
         if self.properties().next().is_none() {
             return Nnf::constant(self.holds(|_| None));
@@ -162,14 +163,15 @@ impl<P: Clone> Test<P> {
                 Self::Distance(Distance::Edit, Term::Property(a.clone()), Term::Constant("".into()), *op, bound.clone())
                     .meaning()
             }
-            Self::Formula(_) => unreachable!("a formula is taken apart before its tests are"),
         }
     }
 }
 
 fn offset<P: Clone>(a: &Sum<P>, op: Op, b: &Sum<P>) -> Meaning<P> {
     let (first, second) = (a.term(), b.term());
-    let Some(kind) = a.kind().or(b.kind()) else { return Test::Compare(first.clone(), op, second.clone()).meaning() };
+    let Some(kind) = a.kind().or(b.kind()) else {
+        return ValueTest::Compare(first.clone(), op, second.clone()).meaning();
+    };
     let fit = Nnf::all([a, b].map(|sum| match (sum.kind(), sum.term()) {
         (Some(kind), term) => both_are(term, term, kind),
         (None, Term::Property(own)) => Nnf::Leaf(Primitive::Present(own.clone()), true),

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::rules::Parser;
 use super::scanner::{Parsed, Role, numeral, word};
+use crate::tree::ValueTest;
 use crate::written::{Expression, Side};
-use crate::{Kind, Name, NodePattern, Op, Property, RuleError, Sum, Term, Test, TextForm, TextPattern, Value};
+use crate::{Kind, Name, NodePattern, Op, Property, RuleError, Sum, Term, TextForm, TextPattern, Value};
 
 type Named = Property<Name>;
 
@@ -169,8 +170,10 @@ impl Parser<'_, '_> {
 
     fn compared(&mut self, left: Operand, op: Op, right: Operand, start: usize) -> Parsed<Expression> {
         Ok(match (left, op, right) {
-            (Operand::Sum(Sum::Plain(a)), op, Operand::Sum(Sum::Plain(b))) => Expression::Test(Test::Compare(a, op, b)),
-            (Operand::Sum(a), op, Operand::Sum(b)) => Expression::Test(Test::Offset(a, op, b)),
+            (Operand::Sum(Sum::Plain(a)), op, Operand::Sum(Sum::Plain(b))) => {
+                Expression::Test(ValueTest::Compare(a, op, b))
+            }
+            (Operand::Sum(a), op, Operand::Sum(b)) => Expression::Test(ValueTest::Offset(a, op, b)),
             (.., Operand::Variable(name, span)) if self.scanner.sees("(") || self.scanner.sees("{") => {
                 let error = self.scanner.error("syntax", format!("`{name}` cannot stand on this side"), span);
                 let help = "a distance, `length`, `id` and `count` come first, and are compared with a constant";
@@ -197,7 +200,7 @@ impl Parser<'_, '_> {
 
     /// The conditions that start with a property, and are no comparison.
     fn of_property(&mut self, property: &Named) -> Parsed<Option<Expression>> {
-        let is = |kind: Option<Kind>| Expression::Test(Test::Is(property.clone(), kind));
+        let is = |kind: Option<Kind>| Expression::Test(ValueTest::Is(property.clone(), kind));
         if self.scanner.keyword("is") {
             return self.kind(property).map(Some);
         }
@@ -217,9 +220,9 @@ impl Parser<'_, '_> {
                 }
                 parser.scanner.constant()
             };
-            (Test::In(property.clone(), self.list(item)?), None)
+            (ValueTest::In(property.clone(), self.list(item)?), None)
         } else if let Some(pattern) = self.text_pattern()? {
-            (Test::Text(property.clone(), pattern), Some(Kind::Text))
+            (ValueTest::Text(property.clone(), pattern), Some(Kind::Text))
         } else if is_negated {
             return Err(self.scanner.expected("`in`").help("`not` stands before a whole condition: `not x.a = 1`"));
         } else {
@@ -274,12 +277,12 @@ impl Parser<'_, '_> {
     }
 
     fn kind(&mut self, property: &Named) -> Parsed<Expression> {
-        let is = |kind: Option<Kind>| Expression::Test(Test::Is(property.clone(), kind));
+        let is = |kind: Option<Kind>| Expression::Test(ValueTest::Is(property.clone(), kind));
         let is_negated = self.scanner.keyword("not");
         if let Some(truth) = [true, false].into_iter().find(|truth| self.scanner.keyword(&truth.to_string())) {
             // As in SQL, a missing value is neither true nor false, so `is not true` holds of it.
             let (value, truth) = (Term::Property(property.clone()), Term::Constant(Value::Boolean(truth)));
-            let test = Expression::Test(Test::Compare(value, Op::Eq, truth));
+            let test = Expression::Test(ValueTest::Compare(value, Op::Eq, truth));
             return Ok(if is_negated { !test } else { test });
         } else if self.scanner.keyword("null") {
             return Ok(if is_negated { is(None) } else { !is(None) });
@@ -293,7 +296,7 @@ impl Parser<'_, '_> {
             };
             return Err(self.scanner.expected("`null`").help(help));
         } else if self.scanner.keyword("integer") {
-            return Ok(Expression::Test(Test::Integer(property.clone())));
+            return Ok(Expression::Test(ValueTest::Integer(property.clone())));
         }
         let kinds = [Kind::Number, Kind::Text, Kind::Date, Kind::Boolean];
         let found = kinds.into_iter().find(|kind| self.scanner.keyword(&kind.to_string()));
@@ -319,7 +322,7 @@ impl Parser<'_, '_> {
                 return Err(self.scanner.error("syntax", "`length` measures a property", start..self.scanner.end));
             };
             self.scanner.need(")")?;
-            return Ok(Expression::Test(Test::Length(property, self.op()?, self.scanner.number()?)));
+            return Ok(Expression::Test(ValueTest::Length(property, self.op()?, self.scanner.number()?)));
         }
         let distance = distance.ok_or_else(|| {
             let message = if ["exists", "count"].iter().any(|word| name.eq_ignore_ascii_case(word)) {
@@ -338,7 +341,7 @@ impl Parser<'_, '_> {
         self.scanner.need(",").map_err(|error| error.help(help()))?;
         let b = self.term()?;
         self.scanner.need(")")?;
-        Ok(Expression::Test(Test::Distance(distance, a, b, self.op()?, self.scanner.number()?)))
+        Ok(Expression::Test(ValueTest::Distance(distance, a, b, self.op()?, self.scanner.number()?)))
     }
 
     fn id(&mut self) -> Parsed<Expression> {

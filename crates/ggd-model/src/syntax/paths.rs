@@ -3,8 +3,9 @@
 use super::rules::Parser;
 use super::scanner::{Parsed, Role, after_name, after_space, numeral};
 use crate::formula::Steps;
+use crate::tree::ValueTest;
 use crate::written::{Expression, Side};
-use crate::{EdgePattern, Name, NodePattern, Op, Property, Term, Test};
+use crate::{EdgePattern, Name, NodePattern, Op, Property, Term};
 
 /// Whether a text starts with a node, and not with a formula in parentheses.
 pub(super) fn is_path(text: &str) -> bool {
@@ -159,7 +160,7 @@ impl Parser<'_, '_> {
                 .scanner
                 .constant()
                 .map_err(|error| if error.code == "syntax" { error.help(help) } else { error })?;
-            side.conditions.push(Expression::Test(Test::Compare(property, Op::Eq, Term::Constant(value))));
+            side.conditions.push(Expression::Test(ValueTest::Compare(property, Op::Eq, Term::Constant(value))));
             if !self.scanner.take(",") {
                 return self.scanner.need("}").map(|()| true);
             }

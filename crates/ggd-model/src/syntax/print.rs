@@ -3,11 +3,26 @@
 use std::fmt;
 
 use super::Quoted;
-use crate::written::{Side, Written};
-use crate::{Constraint, Demand, Entry, Name, Pattern, Rule, RuleDraft};
+use crate::written::{Expression, Side, Written};
+use crate::{Condition, Constraint, Demand, Entry, Name, Pattern, Rule, RuleDraft, Test};
 
 pub(crate) fn joined(items: impl IntoIterator<Item = impl fmt::Display>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+impl<V: AsRef<str>> fmt::Display for Condition<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Test(Test::Formula(_)) => {
+                let named = self.map(|var| Name::from(var.as_ref()));
+                let mut scope = named.variables().cloned().collect();
+                Expression::of(&named, &mut scope).fmt(f)
+            }
+            Self::Test(test) => test.fmt(f),
+            Self::Same(a, b) => write!(f, "{} = {}", Quoted(a.as_ref()), Quoted(b.as_ref())),
+            Self::Distinct(a, b) => write!(f, "{} != {}", Quoted(a.as_ref()), Quoted(b.as_ref())),
+        }
+    }
 }
 
 impl fmt::Display for Pattern<Name> {

@@ -8,8 +8,9 @@ use super::Quoted;
 use super::print::joined;
 use crate::formula::Steps;
 use crate::rule::is_unnamed;
+use crate::tree::ValueTest;
 use crate::written::{Expression, Side, Written};
-use crate::{Name, Test, ValueRef};
+use crate::{Name, ValueRef};
 
 enum Piece<'a> {
     Text(String),
@@ -44,10 +45,8 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(sides: impl IntoIterator<Item = &'a Side>) -> Self {
         let mut writer = Self::default();
-        let is_plain =
-            |own: &Expression| matches!(own, Expression::Test(_) | Expression::Same(..) | Expression::Distinct(..));
         let sides: Vec<&Side> = sides.into_iter().collect();
-        if !sides.iter().flat_map(|side| &side.conditions).all(is_plain) {
+        if !sides.iter().flat_map(|side| &side.conditions).all(Expression::is_plain) {
             for side in sides {
                 side.clone().for_each_name(&mut |name| *writer.uses.entry(name.clone()).or_default() += 1);
             }
@@ -149,8 +148,9 @@ impl<'a> Writer<'a> {
         while let Some((first, others)) = rest.split_first() {
             self.text(if rest.len() < parts.len() { " and " } else { "" });
             rest = others;
-            if let (Expression::Test(Test::Is(present, None)), Some(Expression::Not(next))) = (first, others.first())
-                && let Expression::Test(Test::In(property, values)) = &**next
+            if let (Expression::Test(ValueTest::Is(present, None)), Some(Expression::Not(next))) =
+                (first, others.first())
+                && let Expression::Test(ValueTest::In(property, values)) = &**next
                 && present == property
             {
                 self.mention([&property.var]);
@@ -162,6 +162,7 @@ impl<'a> Writer<'a> {
         }
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn expression(&mut self, expression: &'a Expression, in_parentheses: bool) {
         self.text(if in_parentheses { "(" } else { "" });
         match expression {
@@ -216,7 +217,7 @@ impl<'a> Writer<'a> {
 
     fn negation(&mut self, inner: &'a Expression) {
         match inner {
-            Expression::Test(Test::Is(property, None)) => {
+            Expression::Test(ValueTest::Is(property, None)) => {
                 self.mention([&property.var]);
                 self.text(format_args!("{property} is null"));
             }

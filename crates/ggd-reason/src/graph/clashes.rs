@@ -1,7 +1,8 @@
 //! What the form of rules says about whether they can rule a source out. Most rules only add to a graph, and cannot.
 
 use ggd_model::formula::Formula;
-use ggd_model::{Condition, EdgePattern, Name, NodePattern, Pattern, Rule, RuleDraft, Sort};
+use ggd_model::tree::Role;
+use ggd_model::{EdgePattern, Name, NodePattern, Pattern, Rule, RuleDraft, Sort};
 use rustc_hash::FxHashMap;
 
 use crate::vacuity::{Exposure, PROBE_NAME};
@@ -22,7 +23,11 @@ fn only_adds(rule: &Rule, single_label: bool) -> bool {
 }
 
 fn looks_beyond_its_match(formula: &Formula) -> bool {
-    formula.counted().is_some() || matches!(formula, Formula::Reaches(_) | Formula::Labelled(..))
+    match formula.role() {
+        Role::Nested => true,
+        Role::Step => !matches!(formula, Formula::Joins(..)),
+        Role::Plain | Role::Connective | Role::Id => false,
+    }
 }
 
 /// Whether additions can break the rule though they have no label of its source.
@@ -63,7 +68,7 @@ pub(super) fn may_clash(rules: &[Rule], single_label: bool) -> Vec<bool> {
 
 pub(super) fn exposure(rule: &Rule, single_label: bool) -> Exposure {
     let source = rule.source();
-    if Condition::nested(source.conditions.iter()).filter_map(Condition::formula).any(looks_beyond_its_match) {
+    if ggd_model::walk::formulas(&source.conditions).any(looks_beyond_its_match) {
         Exposure::AnyItem
     } else if single_label || !source.conditions.is_empty() || repeats_an_edge(source) {
         Exposure::Itself

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use ggd_chase::engine::{Chase, Program, Settings};
 use ggd_check::violation;
 use ggd_match::{Reason, Validator};
+use ggd_model::tree::ValueTest;
 use ggd_model::{
     Condition, EdgePattern, Graph, Kind, Name, NodePattern, Pattern, Property, Rule, RuleDraft, Sort, Test, Var,
 };
@@ -64,11 +65,8 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
 
 /// The properties that a rule's source, or the `whole` rule, tests where its pattern matches and they are of no use.
 fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -> Vec<Presence> {
-    let conditions: Vec<&Condition> =
-        rule.sides().take(if whole { 2 } else { 1 }).flat_map(|side| &side.conditions).collect();
-    let is_test = |condition: &&Condition| condition.formula().is_none();
-    let tests: Vec<&Test<Property>> =
-        Condition::nested(conditions.into_iter()).filter(is_test).filter_map(Condition::test).collect();
+    let conditions = rule.sides().take(if whole { 2 } else { 1 }).flat_map(|side| &side.conditions);
+    let tests = Vec::from_iter(ggd_model::walk::tests(conditions));
     if tests.is_empty() {
         return Vec::new();
     }
@@ -92,17 +90,20 @@ fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -
     found
 }
 
-fn kind_needed(test: &Test<Property>) -> Option<Kind> {
+#[deny(clippy::wildcard_enum_match_arm)]
+fn kind_needed(test: &ValueTest<Property>) -> Option<Kind> {
     match test {
-        Test::Distance(distance, ..) => Some(distance.kind()),
-        Test::Is(_, kind) => *kind,
-        Test::Integer(_) => Some(Kind::Number),
-        Test::Text(..) | Test::Length(..) => Some(Kind::Text),
-        Test::Offset(a, _, b) => a.kind().or(b.kind()),
-        Test::Compare(_, op, _) if op.is_order() => {
+        ValueTest::Distance(distance, ..) => Some(distance.kind()),
+        ValueTest::Is(_, kind) => *kind,
+        ValueTest::Integer(_) => Some(Kind::Number),
+        ValueTest::Text(..) | ValueTest::Length(..) => Some(Kind::Text),
+        ValueTest::Offset(a, _, b) => a.kind().or(b.kind()),
+        ValueTest::Compare(_, op, _) if op.is_order() => {
             Some(test.constants().first().map_or(Kind::Number, |value| value.kind()))
         }
-        _ => test.constants().first().map(|value| value.kind()).filter(|kind| *kind == Kind::Boolean),
+        ValueTest::Compare(..) | ValueTest::In(..) => {
+            test.constants().first().map(|value| value.kind()).filter(|kind| *kind == Kind::Boolean)
+        }
     }
 }
 

@@ -14,7 +14,8 @@ use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
 use ggd_check::Lookup;
 use ggd_check::Terms;
 use ggd_model::formula::Formula;
-use ggd_model::{Items, Name, Number, Rule, RuleDraft, Set, Test};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Items, Name, Number, Rule, RuleDraft, Set};
 
 use crate::logic::{Asked, Enabled, Found, Logic};
 use crate::vacuity::Exposure;
@@ -130,10 +131,11 @@ impl Logic for Rule {
 
     fn undecidable(rules: &[Self]) -> Option<Undecidable> {
         let first = |has: fn(&Self) -> bool| rules.iter().find(|rule| has(rule)).map(|rule| Name::from(rule.name()));
-        let paths = || first(|rule| rule.formulas().any(|own| matches!(own, Formula::Reaches(_))));
+        let paths = || first(|rule| rule.formulas().any(|own| matches!(own, Formula::Reaches(..))));
         let distances = || {
             first(|rule| {
-                rule.tests().any(|own| matches!(own, Test::Distance(distance, ..) if distance.on_texts().is_some()))
+                rule.tests()
+                    .any(|test| matches!(&*test, ValueTest::Distance(distance, ..) if distance.on_texts().is_some()))
             })
         };
         let cycle = ggd_chase::engine::cycle_with_goals(rules).map(|cycle| Undecidable::Cycle(Names(cycle)));

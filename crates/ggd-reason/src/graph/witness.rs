@@ -256,7 +256,7 @@ impl Builder<'_> {
         // A nested pattern can reach into a part that the match of the source has nothing in.
         let is_spoilt = |(number, (is_unmatched, links)): (&usize, &(bool, Vec<Vec<usize>>))| {
             (*is_unmatched || !links.is_empty())
-                && self.program.rule(*number).formulas().any(|own| own.counted().is_some())
+                && self.program.rule(*number).formulas().any(|formula| !formula.patterns().is_empty())
         };
         if self.numbers.iter().zip(&findings).any(is_spoilt) {
             self.parts.clear();

@@ -2,8 +2,9 @@
 
 use ggd_io::rdf::keys::{DATATYPE, LANGUAGE, LEXICAL, MALFORMED, ORDER, SCALE, VALUE};
 use ggd_io::rdf::{Clock, DATATYPES, Datatype, Family, Literal, SUBCLASS_OF, Scale, TYPE};
+use ggd_model::tree::ValueTest;
 use ggd_model::written::{Expression, Side};
-use ggd_model::{Date, Kind, Name, Number, Op, Test, Value};
+use ggd_model::{Date, Kind, Name, Number, Op, Value};
 use rustc_hash::FxHashMap;
 
 use super::theory::{Draft, Origin};
@@ -32,7 +33,7 @@ fn vars<const N: usize>(names: [&str; N]) -> [Name; N] {
 }
 
 pub(super) fn is_whole(var: &Name, name: &str) -> Expression {
-    Expression::Test(Test::Integer(key(var, name)))
+    Expression::Test(ValueTest::Integer(key(var, name)))
 }
 
 fn bounded(var: &Name, name: &str, [least, most]: [Option<i128>; 2]) -> Expression {

@@ -3,8 +3,9 @@
 //! Saved proofs name these rules and rest on their patterns, so both are part of the format of evidence.
 
 use ggd_io::FileError;
+use ggd_model::tree::ValueTest;
 use ggd_model::written::{Expression, Side};
-use ggd_model::{Name, Rule, RuleError, RuleSet, Test};
+use ggd_model::{Name, Rule, RuleError, RuleSet};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +21,7 @@ use crate::translate::{Polarity, Schema, Start, Translator, this};
 const WIDEST: usize = 200;
 
 /// The tests of one key in the shapes' rules and goals, by a label of an edge at the node that they test, if it has one.
-pub(super) type Tests = FxHashMap<Option<Name>, IndexSet<Test<Name>>>;
+pub(super) type Tests = FxHashMap<Option<Name>, IndexSet<ValueTest<Name>>>;
 
 /// Why a rule holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,9 @@
 
 use ggd_io::rdf::keys::{LANGUAGE, LEXICAL};
 use ggd_io::rdf::{SUBCLASS_OF, TYPE};
+use ggd_model::tree::ValueTest;
 use ggd_model::written::{Expression, Side};
-use ggd_model::{Name, Op, Test};
+use ggd_model::{Name, Op};
 
 use super::formula::{
     all, any, both, compare_keys, count, edge, exists, for_all, has_id, has_label, key, not, such_that,
@@ -158,7 +159,7 @@ impl Translator<'_> {
             Demand::Datatype(datatype) => terms::has_datatype(value, &[datatype]),
             Demand::NodeKind(kinds) => terms::is_of_kind(value, *kinds),
             Demand::Range(op, bound) => order::is_within(value, *op, bound),
-            Demand::Length(op, bound) => Expression::Test(Test::Length(key(value, LEXICAL), *op, (*bound).into())),
+            Demand::Length(op, bound) => Expression::Test(ValueTest::Length(key(value, LEXICAL), *op, (*bound).into())),
             Demand::Pattern(pattern) => terms::matches(value, LEXICAL, pattern),
             Demand::LanguageIn(tags) => terms::matches(value, LANGUAGE, tags),
             Demand::In(terms) => self.is_one_of(value, terms, polarity),

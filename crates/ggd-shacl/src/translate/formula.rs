@@ -1,14 +1,15 @@
 //! Builds formulas and folds their constants, which the language cannot spell: true is `All([])` and false `Any([])`.
 
+use ggd_model::tree::ValueTest;
 use ggd_model::written::{Expression, Side, Written};
-use ggd_model::{EdgePattern, Kind, Name, NodePattern, Op, Property, Rule, RuleError, Term, Test, Value};
+use ggd_model::{EdgePattern, Kind, Name, NodePattern, Op, Property, Rule, RuleError, Term, Value};
 
 pub(crate) fn constant(truth: bool) -> Expression {
-    if truth { Expression::All(Vec::new()) } else { Expression::Any(Vec::new()) }
+    Expression::constant(truth)
 }
 
 fn is(formula: &Expression, truth: bool) -> bool {
-    *formula == constant(truth)
+    formula.truth() == Some(truth)
 }
 
 fn joined(parts: impl IntoIterator<Item = Expression>, is_all: bool) -> Expression {
@@ -121,7 +122,7 @@ pub(crate) fn key(var: &Name, key: &str) -> Property<Name> {
 }
 
 pub(crate) fn has(var: &Name, name: &str) -> Expression {
-    Expression::Test(Test::Is(key(var, name), None))
+    Expression::Test(ValueTest::Is(key(var, name), None))
 }
 
 pub(crate) fn lacks(var: &Name, name: &str) -> Expression {
@@ -129,15 +130,15 @@ pub(crate) fn lacks(var: &Name, name: &str) -> Expression {
 }
 
 pub(crate) fn has_kind(var: &Name, name: &str, kind: Kind) -> Expression {
-    Expression::Test(Test::Is(key(var, name), Some(kind)))
+    Expression::Test(ValueTest::Is(key(var, name), Some(kind)))
 }
 
 pub(crate) fn compare(property: Property<Name>, op: Op, value: Value) -> Expression {
-    Expression::Test(Test::Compare(Term::Property(property), op, Term::Constant(value)))
+    Expression::Test(ValueTest::Compare(Term::Property(property), op, Term::Constant(value)))
 }
 
 pub(crate) fn compare_keys(first: Property<Name>, op: Op, second: Property<Name>) -> Expression {
-    Expression::Test(Test::Compare(Term::Property(first), op, Term::Property(second)))
+    Expression::Test(ValueTest::Compare(Term::Property(first), op, Term::Property(second)))
 }
 
 /// The property is one of some texts.
@@ -146,7 +147,7 @@ pub(crate) fn is_text<'t>(var: &Name, name: &str, texts: impl IntoIterator<Item 
     match values.len() {
         0 => constant(false),
         1 => compare(key(var, name), Op::Eq, values.remove(0)),
-        _ => Expression::Test(Test::In(key(var, name), values)),
+        _ => Expression::Test(ValueTest::In(key(var, name), values)),
     }
 }
 

@@ -2,8 +2,9 @@
 
 use ggd_io::rdf::keys::{DATATYPE, LEXICAL, MONTHS, ORDER, SCALE, SPANS, VALUE};
 use ggd_io::rdf::{Literal, Precision, Scale};
+use ggd_model::tree::ValueTest;
 use ggd_model::written::Expression;
-use ggd_model::{Kind, Name, Number, Op, Sum, Term, Test, Value, limits};
+use ggd_model::{Kind, Name, Number, Op, Sum, Term, Value, limits};
 use indexmap::IndexMap;
 
 use super::formula::{all, any, compare, compare_keys, constant, has_kind, is_text, key, not};
@@ -116,7 +117,7 @@ pub(super) fn is_less(first: &Name, op: Op, second: &Name) -> Expression {
     let across = Scale::all().filter_map(|scale| {
         let (other, margin) = scale.counterpart()?;
         let later = Sum::Plus(Term::Property(key(first, ORDER)), margin);
-        let is_before = Test::Offset(later, Op::Lt, Sum::Plain(Term::Property(key(second, ORDER))));
+        let is_before = ValueTest::Offset(later, Op::Lt, Sum::Plain(Term::Property(key(second, ORDER))));
         Some(all([is_on(first, scale), is_on(second, other), Expression::Test(is_before)]))
     });
     any([with_ties(op, by(VALUE, op), any(ties)), on_one_scale].into_iter().chain(across))

@@ -2,8 +2,9 @@
 
 use ggd_io::rdf::keys::{BLANK, DATATYPE, LANGUAGE, MALFORMED, SCALE};
 use ggd_io::rdf::{Datatype, Literal, Scale};
+use ggd_model::tree::ValueTest;
 use ggd_model::written::Expression;
-use ggd_model::{Name, Test, TextForm, TextPattern};
+use ggd_model::{Name, TextForm, TextPattern};
 use indexmap::IndexMap;
 
 use super::formula::{all, any, constant, has, has_id, is_text, key, lacks, not};
@@ -38,7 +39,7 @@ pub(crate) fn has_datatype(var: &Name, datatypes: &[&str]) -> Expression {
 }
 
 pub(crate) fn matches(var: &Name, name: &str, pattern: &TextPattern) -> Expression {
-    Expression::Test(Test::Text(key(var, name), pattern.clone()))
+    Expression::Test(ValueTest::Text(key(var, name), pattern.clone()))
 }
 
 pub(crate) fn matches_own(var: &Name, name: &str, expression: &str) -> Expression {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
 
-use ggd_match::engine::{Direction, Form, GO, Link, STOP, View};
+use ggd_match::engine::{Check, Direction, GO, Link, STOP, View};
 use ggd_model::Var;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -83,8 +83,8 @@ impl<'r> Ranking<'r> {
                 }
             }
         }
-        let ids = query.checks.iter().filter_map(|check| match check.form()? {
-            Form::Id(var, ids) => Some((*var, Label(ids[0]).into())),
+        let ids = query.checks.iter().filter_map(|check| match check {
+            Check::Id(var, ids) => Some((*var, Label(ids[0]).into())),
             _ => None,
         });
         let labels = query.labels.iter().copied().chain(ids);

@@ -2,7 +2,8 @@
 //!
 //! A property's kind is not known here, so each is read through an expression that is null for the other kinds.
 
-use ggd_model::{Distance, Kind, Number, Op, Property, Sum, Term, Test, TextForm, Value};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Distance, Kind, Number, Op, Property, Sum, Term, TextForm, Value};
 
 use super::engine::Engine;
 use super::spelling::{Written, name, op, text};
@@ -85,24 +86,24 @@ impl Writer<'_> {
         a.zip(b).map_or_else(|| rounded.clone(), |both| format!("coalesce({}, {rounded})", exact(both.into())))
     }
 
-    pub(super) fn test(&self, test: &Test<Property>) -> Written {
-        if test.properties().next().is_none() && !matches!(test, Test::Distance(..)) {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    pub(super) fn test(&self, test: &ValueTest<Property>) -> Written {
+        if test.properties().next().is_none() && !matches!(test, ValueTest::Distance(..)) {
             return Ok(test.holds(|_| None).to_string());
         }
         let written = match test {
-            Test::Compare(a, how, b) => self.compare([a, b], *how)?,
-            Test::Distance(distance, a, b, how, threshold) => self.distance(distance, [a, b], *how, threshold)?,
-            Test::In(property, values) => self.listed(property, values)?,
-            Test::Is(property, None) => format!("{} IS NOT NULL", self.property(property)?),
-            Test::Is(property, Some(kind)) => format!("{} IS NOT NULL", self.value(property, *kind)?),
-            Test::Integer(property) => format!("({}) % 1 = 0", self.value(property, Kind::Number)?),
-            Test::Offset(Sum::Plain(a), how, Sum::Plain(b)) => self.compare([a, b], *how)?,
-            Test::Offset(a, how, b) => self.offset([a, b], *how)?,
-            Test::Text(property, pattern) => self.fits(&self.value(property, Kind::Text)?, pattern.form())?,
-            Test::Length(property, how, bound) => {
+            ValueTest::Compare(a, how, b) => self.compare([a, b], *how)?,
+            ValueTest::Distance(distance, a, b, how, threshold) => self.distance(distance, [a, b], *how, threshold)?,
+            ValueTest::In(property, values) => self.listed(property, values)?,
+            ValueTest::Is(property, None) => format!("{} IS NOT NULL", self.property(property)?),
+            ValueTest::Is(property, Some(kind)) => format!("{} IS NOT NULL", self.value(property, *kind)?),
+            ValueTest::Integer(property) => format!("({}) % 1 = 0", self.value(property, Kind::Number)?),
+            ValueTest::Offset(Sum::Plain(a), how, Sum::Plain(b)) => self.compare([a, b], *how)?,
+            ValueTest::Offset(a, how, b) => self.offset([a, b], *how)?,
+            ValueTest::Text(property, pattern) => self.fits(&self.value(property, Kind::Text)?, pattern.form())?,
+            ValueTest::Length(property, how, bound) => {
                 format!("{} {} {}", self.engine().length(&self.value(property, Kind::Text)?), op(*how), number(bound))
             }
-            _ => return Err("has a condition that is not known to this writer".to_owned()),
         };
         let mut parts = Vec::new();
         for property in test.properties().filter(|property| self.may_be_garbled(test, property)) {
@@ -114,18 +115,21 @@ impl Writer<'_> {
     }
 
     /// Whether a test wants something other than a text from a property that Kuzu gathers from several tables.
-    fn may_be_garbled(&self, test: &Test<Property>, property: &Property) -> bool {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn may_be_garbled(&self, test: &ValueTest<Property>, property: &Property) -> bool {
         let home = self.rule.home(property.var);
         let is_labelled = home.is_some_and(|side| {
             side.nodes.iter().any(|node| node.var == property.var && !node.labels.is_empty())
                 || side.edges.iter().any(|edge| edge.var == property.var && edge.label.is_some())
         });
         let wants_more = match test {
-            Test::Distance(distance, ..) => distance.kind() != Kind::Text,
-            Test::Is(_, kind) => kind.is_some(),
-            Test::Compare(_, how, _) if how.is_order() => true,
-            Test::Integer(_) | Test::Offset(..) | Test::Text(..) | Test::Length(..) => true,
-            _ => test.constants().iter().any(|value| value.kind() != Kind::Text),
+            ValueTest::Distance(distance, ..) => distance.kind() != Kind::Text,
+            ValueTest::Is(_, kind) => kind.is_some(),
+            ValueTest::Compare(_, how, _) if how.is_order() => true,
+            ValueTest::Integer(_) | ValueTest::Offset(..) | ValueTest::Text(..) | ValueTest::Length(..) => true,
+            ValueTest::Compare(..) | ValueTest::In(..) => {
+                test.constants().iter().any(|value| value.kind() != Kind::Text)
+            }
         };
         self.dialect == CypherDialect::Kuzu && !is_labelled && wants_more
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ggd_model::formula::{Block, Formula, Reach};
+use ggd_model::formula::{Block, Formula, Steps};
 use ggd_model::{Condition, Number, Op, Pattern, Var};
 
 use super::conditions::any;
@@ -25,24 +25,24 @@ pub(super) fn exists(matches: &[String], tests: &[String]) -> String {
 impl Writer<'_> {
     /// A condition on the variables `bound`.
     pub(super) fn condition(&self, condition: &Condition, bound: &[Var]) -> Written {
-        match (condition, condition.formula()) {
-            (_, Some(formula)) => self.formula(formula, bound),
-            (Condition::Test(test), None) => self.test(test),
-            (Condition::Same(a, b) | Condition::Distinct(a, b), None) => {
-                let is_same = matches!(condition, Condition::Same(..));
-                Ok(if self.rule.sort(*a) == self.rule.sort(*b) {
-                    self.same(&self.var(*a)?, &self.var(*b)?, if is_same { Op::Eq } else { Op::Ne })
-                } else {
-                    (!is_same).to_string()
-                })
-            }
-        }
+        self.formula(&condition.tree(), bound)
     }
 
+    /// `a = b` or `a != b`. A node is never an edge.
+    fn identity(&self, a: Var, how: Op, b: Var) -> Written {
+        if self.rule.sort(a) != self.rule.sort(b) {
+            return Ok((how == Op::Ne).to_string());
+        }
+        Ok(self.same(&self.var(a)?, &self.var(b)?, how))
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn formula(&self, formula: &Formula, bound: &[Var]) -> Written {
-        let each =
-            || formula.conditions().iter().map(|part| self.condition(part, bound)).collect::<Result<Vec<_>, _>>();
+        let each = || formula.parts().iter().map(|part| self.formula(part, bound)).collect::<Result<Vec<_>, _>>();
         Ok(match formula {
+            Formula::Test(test) => self.test(test)?,
+            Formula::Same(a, b) => self.identity(*a, Op::Eq, *b)?,
+            Formula::Distinct(a, b) => self.identity(*a, Op::Ne, *b)?,
             Formula::Not(_) => format!("NOT coalesce({}, false)", each()?.concat()),
             Formula::All(_) => format!("({})", each()?.join(" AND ")),
             Formula::Any(_) => any(each()?),
@@ -56,7 +56,7 @@ impl Writer<'_> {
                 let edge = self.var(*edge)?;
                 any(labels.iter().map(|own| format!("{label}({edge}) = {}", text(own))).collect())
             }
-            Formula::Reaches(reach) => self.reaches(reach)?,
+            Formula::Reaches(from, reach, to) => self.reaches([*from, *to], &reach.steps)?,
             // The engines' ids are their own, and no key is known to hold those of the input.
             Formula::Id(..) => return Err("uses `id`".to_owned()),
             Formula::Joins(..) => return Err("tests the ends of an edge apart from its pattern".to_owned()),
@@ -87,7 +87,7 @@ impl Writer<'_> {
         Ok(format!("({count}) {} {limit}", op(how)))
     }
 
-    fn reaches(&self, Reach { ends, steps, .. }: &Reach) -> Written {
+    fn reaches(&self, ends: [Var; 2], steps: &Steps) -> Written {
         if self.dialect == CypherDialect::Kuzu {
             // Its paths have a greatest length.
             return Err("has a path with `*`".to_owned());
@@ -121,8 +121,8 @@ impl Writer<'_> {
             }
         }
         // With a subquery beside them, Kuzu gets the tests of such properties wrong.
-        let mut nested = Condition::nested(pattern.conditions.iter()).filter_map(Condition::formula);
-        if !tests.is_empty() && nested.any(|formula| formula.counted().is_some()) {
+        let mut nested = ggd_model::walk::formulas(&pattern.conditions);
+        if !tests.is_empty() && nested.any(|formula| !formula.patterns().is_empty()) {
             return Err("has a pattern that holds another, and reads a property from outside it".to_owned());
         }
         Ok((!tests.is_empty()).then(|| Vec::from_iter(tests).join(" AND ")))

@@ -1,6 +1,5 @@
 //! A pattern as clauses to match, and conditions on what they bind.
 
-use ggd_model::formula::Formula;
 use ggd_model::{Condition, EdgePattern, Op, Pattern, Var};
 
 use super::spelling::{Written, name};
@@ -40,10 +39,10 @@ impl Writer<'_> {
         }
         let (mut rest, mut links): (Vec<&Condition>, _) = (side.conditions.iter().collect(), Vec::new());
         for edge in &side.edges {
-            let joined = rest.iter().enumerate().find_map(|(at, condition)| match condition.formula() {
-                Some(Formula::Joins(var, ends)) if *var == edge.var => Some((at, *ends)),
-                _ => None,
-            });
+            let joined = rest
+                .iter()
+                .enumerate()
+                .find_map(|(at, condition)| Some((at, condition.formula()?.joined_by(edge.var)?)));
             let mut link = (edge, [edge.from, edge.to], "->");
             if let Some((at, ends)) = joined {
                 rest.remove(at);

@@ -4,19 +4,23 @@ use ggd_model::formula::{Block, Formula};
 use ggd_model::{Number, Op, Rule, Var};
 
 use super::Encoder;
-use super::spelling::{Encoded, elements, var};
+use super::spelling::{Encoded, compared, elements, var};
 
 /// So many matches are told apart pair by pair, and no solver gets far with more.
 const MOST_COUNTED: i64 = 64;
 
 impl Encoder {
+    #[deny(clippy::wildcard_enum_match_arm)]
     pub(super) fn formula(&mut self, rule: &Rule, formula: &Formula) -> Encoded {
         let mut applied = |connective: &str| {
-            let parts = formula.conditions().iter().map(|part| self.condition(rule, part));
+            let parts = formula.parts().iter().map(|part| self.formula(rule, part));
             Ok(format!("({connective} {})", parts.collect::<Result<Vec<_>, String>>()?.join(" ")))
         };
         let any = |cases: Vec<String>| Ok(format!("(or false {})", cases.join(" ")));
         match formula {
+            Formula::Test(test) => self.test(test),
+            Formula::Same(a, b) => Ok(compared(Op::Eq, &var(*a), &var(*b))),
+            Formula::Distinct(a, b) => Ok(compared(Op::Ne, &var(*a), &var(*b))),
             Formula::Not(_) => applied("not"),
             Formula::All(_) => applied("and"),
             Formula::Any(_) => applied("or"),
@@ -29,14 +33,14 @@ impl Encoder {
             Formula::Labelled(edge, labels) => {
                 any(labels.iter().map(|label| self.has_edge_label(*edge, label)).collect())
             }
-            Formula::Joins(edge, [a, b]) => {
+            Formula::Joins(edge, a, b) => {
                 let runs = |(from, to): (&Var, &Var)| {
                     format!("(and (= (source {0}) {1}) (= (target {0}) {2}))", var(*edge), var(*from), var(*to))
                 };
                 any([(a, b), (b, a)].map(runs).into())
             }
             // Reachability is not first-order.
-            Formula::Reaches(_) => Err("has a path with `*`".to_owned()),
+            Formula::Reaches(..) => Err("has a path with `*`".to_owned()),
         }
     }
 

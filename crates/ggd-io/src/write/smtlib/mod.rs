@@ -6,7 +6,8 @@ mod strings;
 
 use std::fmt::Write;
 
-use ggd_model::{Condition, Distance, Kind, Name, Op, Pattern, Property, Rule, Sort, Sum, Term, Test, Value, Var};
+use ggd_model::tree::ValueTest;
+use ggd_model::{Distance, Kind, Name, Op, Pattern, Property, Rule, Sort, Sum, Term, Value, Var};
 use indexmap::IndexSet;
 
 use self::spelling::{Encoded, compared, elements, fraction, is, real, values_compared, var};
@@ -60,7 +61,7 @@ pub fn to_smtlib(rules: &[Rule], goals: Option<&[Rule]>, single_label: bool) -> 
 /// rules use one, only `unsat` is exact.
 pub fn try_to_smtlib(rules: &[Rule], goals: Option<&[Rule]>, single_label: bool) -> Result<String, SmtlibError> {
     let mut tests = rules.iter().chain(goals.unwrap_or_default()).flat_map(Rule::tests);
-    let has_strings = tests.any(|test| matches!(test, Test::Text(..) | Test::Length(..)));
+    let has_strings = tests.any(|test| matches!(*test, ValueTest::Text(..) | ValueTest::Length(..)));
     let (mut encoder, mut body) = (Encoder { has_strings, ..Encoder::default() }, String::new());
     let of = |rule: &Rule, encoded: Encoded| encoded.map_err(|cause| SmtlibError { rule: rule.name().into(), cause });
     for rule in rules {
@@ -130,18 +131,9 @@ impl Encoder {
             parts.extend(edge.label.iter().map(|label| self.has_edge_label(edge.var, label)));
         }
         for condition in &pattern.conditions {
-            parts.push(self.condition(rule, condition)?);
+            parts.push(self.formula(rule, &condition.tree())?);
         }
         Ok(format!("(and true {} {also})", parts.join(" ")))
-    }
-
-    fn condition(&mut self, rule: &Rule, condition: &Condition) -> Encoded {
-        match (condition, condition.formula()) {
-            (_, Some(formula)) => self.formula(rule, formula),
-            (Condition::Same(a, b), None) => Ok(compared(Op::Eq, &var(*a), &var(*b))),
-            (Condition::Distinct(a, b), None) => Ok(compared(Op::Ne, &var(*a), &var(*b))),
-            (Condition::Test(test), None) => self.test(test),
-        }
     }
 
     /// A sum's value, which is missing if its term has another kind than its offset.
@@ -171,14 +163,15 @@ impl Encoder {
         }
     }
 
-    fn test(&mut self, test: &Test<Property>) -> Encoded {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn test(&mut self, test: &ValueTest<Property>) -> Encoded {
         for constant in test.constants().into_iter().filter(|_| self.has_strings) {
             constant.view().as_text().map_or(Ok(()), strings::check_alphabet)?;
         }
         Ok(match test {
-            Test::Compare(a, op, b) => values_compared(&self.term(a), *op, &self.term(b)),
-            Test::Offset(a, op, b) => values_compared(&self.sum(a), *op, &self.sum(b)),
-            Test::Distance(distance, a, b, op, threshold) => {
+            ValueTest::Compare(a, op, b) => values_compared(&self.term(a), *op, &self.term(b)),
+            ValueTest::Offset(a, op, b) => values_compared(&self.sum(a), *op, &self.sum(b)),
+            ValueTest::Distance(distance, a, b, op, threshold) => {
                 let (a, b, kind) = (self.term(a), self.term(b), distance.kind());
                 let function = if kind == Kind::Text {
                     format!("distance{}", self.distances.insert_full(distance.clone()).0)
@@ -193,7 +186,7 @@ impl Encoder {
                     compared(*op, &measured, &real(&distance.as_magnitude(threshold)))
                 )
             }
-            Test::In(property, values) => {
+            ValueTest::In(property, values) => {
                 let own = self.term(&Term::Property(property.clone()));
                 format!(
                     "(or false {})",
@@ -204,18 +197,19 @@ impl Encoder {
                         .join(" ")
                 )
             }
-            Test::Is(property, kind) => {
+            ValueTest::Is(property, kind) => {
                 let own = self.term(&Term::Property(property.clone()));
                 kind.map_or_else(|| format!("(distinct {own} missing)"), |kind| is(kind, &own))
             }
-            Test::Integer(property) => self.on_kind(property, Kind::Number, |own| Ok(format!("(is_int {own})")))?,
-            Test::Text(property, pattern) => {
+            ValueTest::Integer(property) => {
+                self.on_kind(property, Kind::Number, |own| Ok(format!("(is_int {own})")))?
+            }
+            ValueTest::Text(property, pattern) => {
                 self.on_kind(property, Kind::Text, |own| strings::fits(own, pattern.form()))?
             }
-            Test::Length(property, op, bound) => self.on_kind(property, Kind::Text, |own| {
+            ValueTest::Length(property, op, bound) => self.on_kind(property, Kind::Text, |own| {
                 Ok(compared(*op, &format!("(to_real (str.len {own}))"), &real(bound)))
             })?,
-            _ => return Err("has a condition that is not known to this writer".to_owned()),
         })
     }
 
