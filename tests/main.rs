@@ -9,6 +9,7 @@ mod exported_files;
 mod graph_files;
 mod inspecting;
 mod layering;
+mod library;
 mod limits;
 mod manual;
 mod matching;

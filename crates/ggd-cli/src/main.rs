@@ -1,5 +1,7 @@
 //! The `ggd` command.
 
+mod command;
+
 use std::process::ExitCode;
 
 /// Reasoning makes many small allocations on several threads, where this is markedly faster than the system's.
@@ -7,5 +9,5 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    ExitCode::from(ggd_cli::main(std::env::args_os()))
+    ExitCode::from(command::main(std::env::args_os()))
 }

@@ -9,12 +9,14 @@ use crate::source::{Source, files_below};
 
 /// One input of a reader.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Input {
     /// A file or a folder, or `-` for standard input.
     Path(PathBuf),
     /// What a file of this name would hold.
     Text(String, Arc<str>),
     /// A table.
+    #[doc(hidden)]
     Frame(NamedFrame),
 }
 

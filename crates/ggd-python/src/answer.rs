@@ -1,97 +1,134 @@
-//! An answer that Python holds. It owns what its report borrows, and writes a format only when that is asked for.
+//! An answer that Python holds.
 
-use std::path::PathBuf;
-use std::sync::Arc;
-
-use ggd_io::AtomicFile;
-use ggd_report::{Format, Report};
+use ggd::{Discovery, Error, Format, Minimization, Repair, Status, Validation};
 use pyo3::prelude::*;
 
-use crate::arrow::Batches;
+use crate::arrow::{Batches, RecordTable};
 use crate::data::Data;
-use crate::failure::{Failure, Outcome};
-use crate::job::{self, Warner};
+use crate::job;
 use crate::rules::Rules;
 
-/// Writes a report in one format.
-pub type Writer<'a> = &'a dyn Fn(&dyn Report) -> String;
+/// The answers that have more than a report, and any other.
+#[derive(Clone)]
+#[pyclass(frozen, skip_from_py_object, module = "ggd._native")]
+pub struct Answer(Held);
 
-type Lazy<T> = Option<Arc<dyn Fn(&Warner<'_>) -> Outcome<T> + Send + Sync>>;
-type Listing = Option<Arc<dyn Fn(usize) -> Outcome<Batches> + Send + Sync>>;
+#[derive(Clone)]
+pub enum Held {
+    Plain(ggd::Answer),
+    Minimization(Minimization),
+    Discovery(Discovery),
+    /// With the rules that were validated.
+    Validation(Validation, ggd::Rules),
+    Repair(Repair),
+}
 
-#[pyclass(frozen, module = "ggd._native")]
-pub struct Answer {
-    report: Arc<dyn Fn(Writer<'_>) -> String + Send + Sync>,
-    evidence: Lazy<String>,
-    rules: Lazy<Rules>,
-    graph: Lazy<Data>,
-    /// The first so many rows of the list of violations or of changes.
-    rows: Listing,
-    /// How many rows that list has.
-    #[pyo3(get)]
-    row_count: u64,
+const ONLY_ITS_PARTS: &str = "Python asks an answer only for the parts of its kind";
+
+impl From<Held> for Answer {
+    fn from(held: Held) -> Self {
+        Self(held)
+    }
+}
+
+impl From<&ggd::Answer> for Answer {
+    fn from(answer: &ggd::Answer) -> Self {
+        Self(Held::Plain(answer.clone()))
+    }
 }
 
 impl Answer {
-    pub fn new(report: impl Fn(Writer<'_>) -> String + Send + Sync + 'static) -> Self {
-        Self { report: Arc::new(report), evidence: None, rules: None, graph: None, rows: None, row_count: 0 }
+    fn report(&self) -> &ggd::Answer {
+        match &self.0 {
+            Held::Plain(answer) => answer,
+            Held::Minimization(answer) => answer,
+            Held::Discovery(answer) => answer,
+            Held::Validation(answer, _) => answer,
+            Held::Repair(answer) => answer,
+        }
     }
 
-    pub fn with_evidence(self, evidence: impl Fn() -> String + Send + Sync + 'static) -> Self {
-        Self { evidence: Some(Arc::new(move |_| Ok(evidence()))), ..self }
-    }
-
-    pub fn with_rules(self, rules: impl Fn(&Warner<'_>) -> Outcome<Rules> + Send + Sync + 'static) -> Self {
-        Self { rules: Some(Arc::new(rules)), ..self }
-    }
-
-    pub fn with_graph(self, graph: impl Fn() -> Outcome<Data> + Send + Sync + 'static) -> Self {
-        Self { graph: Some(Arc::new(move |_| graph())), ..self }
-    }
-
-    pub fn with_rows(self, row_count: u64, rows: impl Fn(usize) -> Outcome<Batches> + Send + Sync + 'static) -> Self {
-        Self { rows: Some(Arc::new(rows)), row_count, ..self }
+    /// Does some work on the answer, during which Python can be interrupted.
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(Self) -> Result<T, Error> + Send + 'static,
+    ) -> PyResult<T> {
+        let answer = self.clone();
+        job::run(py, move |_| work(answer))
     }
 }
 
-fn force<T: Send + 'static>(py: Python<'_>, part: &Lazy<T>) -> PyResult<T> {
-    let part = part.clone();
-    job::run(py, move |warner| part.expect("Python asks an answer only for the parts of its kind")(warner))
+fn format_named(name: &str) -> Result<Format, Error> {
+    Ok(match name {
+        "text" => Format::Text,
+        "json" => Format::Json,
+        "html" => Format::Html,
+        "fragment" => Format::HtmlFragment,
+        "dot" => Format::Dot,
+        "sarif" => Format::Sarif,
+        "shacl" => Format::Shacl,
+        _ => return Err(Error::Usage(format!("there is no format {name:?}"))),
+    })
 }
 
 #[pymethods]
 impl Answer {
-    fn render(&self, py: Python<'_>, format: String) -> PyResult<String> {
-        let report = self.report.clone();
-        job::run(py, move |_| {
-            let format = match &*format {
-                "fragment" => return Ok(report(&|own| own.to_html_fragment())),
-                "status" => return Ok(report(&|own| format!("{:?}", own.status()))),
-                "text" => Format::Text,
-                "json" => Format::Json,
-                "html" => Format::Html,
-                "dot" => Format::Dot,
-                other => return Err(Failure::usage(format!("there is no format {other:?}"))),
-            };
-            Ok(report(&|own| own.render(format)))
-        })
+    #[getter]
+    fn status(&self) -> &'static str {
+        match self.report().status() {
+            Status::Yes => "yes",
+            Status::No => "no",
+            Status::Unknown => "unknown",
+        }
     }
 
-    fn save_evidence(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        let text = force(py, &self.evidence)?;
-        job::run(py, move |_| Ok(AtomicFile::write(&path, &text)?))
+    /// How many violations or changes there are.
+    #[getter]
+    fn row_count(&self) -> u64 {
+        match &self.0 {
+            Held::Validation(validation, _) => validation.violation_count(),
+            Held::Repair(repair) => repair.change_count(),
+            _ => unreachable!("{ONLY_ITS_PARTS}"),
+        }
+    }
+
+    fn render(&self, py: Python<'_>, format: String) -> PyResult<String> {
+        self.run(py, move |answer| answer.report().render(format_named(&format)?))
+    }
+
+    fn evidence(&self, py: Python<'_>) -> PyResult<String> {
+        self.run(py, |answer| answer.report().evidence())
     }
 
     fn rules(&self, py: Python<'_>) -> PyResult<Rules> {
-        force(py, &self.rules)
+        self.run(py, |answer| match answer.0 {
+            Held::Minimization(minimization) => minimization.kept().map(Rules),
+            Held::Discovery(discovery) => discovery.rules().map(Rules),
+            _ => unreachable!("{ONLY_ITS_PARTS}"),
+        })
     }
 
     fn graph(&self, py: Python<'_>) -> PyResult<Data> {
-        force(py, &self.graph)
+        self.run(py, |answer| match answer.0 {
+            Held::Repair(repair) => Ok(Data(repair.graph()?.data().clone())),
+            _ => unreachable!("{ONLY_ITS_PARTS}"),
+        })
     }
 
+    /// The first so many violations or changes.
     fn rows(&self, py: Python<'_>, most: usize) -> PyResult<Batches> {
-        let rows = self.rows.clone();
-        job::run(py, move |_| rows.expect("Python asks an answer only for the parts of its kind")(most))
+        self.run(py, move |answer| match answer.0 {
+            Held::Validation(validation, rules) => {
+                let mut table = RecordTable::new(rules.violation_fields(), rules.violation_variables(), most);
+                validation.for_each_violation(|record| table.push(record)).map(|()| table.finish())
+            }
+            Held::Repair(repair) => {
+                let mut table = RecordTable::new(Repair::FIELDS, Vec::new(), most);
+                repair.changes(|record| table.push(record));
+                Ok(table.finish())
+            }
+            _ => unreachable!("{ONLY_ITS_PARTS}"),
+        })
     }
 }

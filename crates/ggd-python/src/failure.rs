@@ -1,57 +1,60 @@
 //! Errors, and the exceptions of `ggd.errors` that they become.
 
-use ggd_io::FileError;
-use pyo3::exceptions::PyValueError;
+use std::any::Any;
+
+use ggd::{Error, FileError, Remedy};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 /// Why a call ends without an answer.
 #[derive(Debug)]
 pub enum Failure {
-    File(FileError),
-    /// The arguments do not go together.
-    Usage(String),
-    /// What was asked for is too large, or was cut short.
-    Limit(String),
+    Error(Error),
     /// A panic, with its message.
     Bug(String),
 }
 
-pub type Outcome<T> = Result<T, Failure>;
+/// What would help, in the module's terms.
+pub fn wording(remedy: &Remedy) -> String {
+    match remedy {
+        Remedy::SkipBadRows => "`skip_bad_rows=True` to `read_graph`".to_owned(),
+        Remedy::DateOrder => "`dates=` to `read_graph`".to_owned(),
+        Remedy::LiteralNodes => "`literal_nodes=True`".to_owned(),
+        Remedy::Manifest => "a manifest (or for a table, `ggd.Nodes` and `ggd.Edges`)".to_owned(),
+        Remedy::MapIri(iri) => format!("`map={{{iri:?}: FILE}}`"),
+        Remedy::ConvertToTables => "`Graph.write(FOLDER)`".to_owned(),
+        Remedy::ConvertToTurtle => "`Graph.write(\"graph.ttl\")`".to_owned(),
+        other => other.to_string(),
+    }
+}
+
+fn input_error<'py>(errors: &Bound<'py, PyModule>, error: &FileError) -> PyResult<Bound<'py, PyAny>> {
+    let Some((text, fault)) = error.snippet() else {
+        return errors.call_method1("InputError", (error.cause(), error.file(), error.line(), error.help()));
+    };
+    let start = text[..fault.span.start].rfind('\n').map_or(0, |at| at + 1);
+    let column = text[start..fault.span.start].chars().count() + 1;
+    let line = text[start..].lines().next();
+    errors.call_method1("ParseError", (error.cause(), error.file(), error.line(), error.help(), column, line))
+}
 
 impl Failure {
-    pub fn usage(message: impl Into<String>) -> Self {
-        Self::Usage(message.into())
+    pub fn of_panic(panic: &(dyn Any + Send)) -> Self {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Self::Bug(text.unwrap_or("a panic").to_owned())
     }
 
     pub fn raise(self, py: Python<'_>) -> PyErr {
         let exception = || {
             let errors = py.import("ggd.errors")?;
             match self {
-                Self::Usage(message) => Err(PyValueError::new_err(message)),
-                Self::Limit(message) => errors.call_method1("LimitError", (message,)),
                 Self::Bug(message) => errors.call_method1("InternalError", (message,)),
-                Self::File(error) => match error.snippet() {
-                    None => {
-                        errors.call_method1("InputError", (error.cause(), error.file(), error.line(), error.help()))
-                    }
-                    Some((text, fault)) => {
-                        let start = text[..fault.span.start].rfind('\n').map_or(0, |at| at + 1);
-                        let (column, line) =
-                            (text[start..fault.span.start].chars().count() + 1, text[start..].lines().next());
-                        errors.call_method1(
-                            "ParseError",
-                            (error.cause(), error.file(), error.line(), error.help(), column, line),
-                        )
-                    }
-                },
+                Self::Error(Error::File(error)) => input_error(&errors, &error),
+                Self::Error(Error::Limit(message)) => errors.call_method1("LimitError", (message,)),
+                Self::Error(error @ Error::Threads(_)) => Err(PyRuntimeError::new_err(error.to_string())),
+                Self::Error(error) => Err(PyValueError::new_err(error.to_string())),
             }
         };
         exception().map_or_else(|error| error, PyErr::from_value)
-    }
-}
-
-impl From<FileError> for Failure {
-    fn from(error: FileError) -> Self {
-        Self::File(error)
     }
 }

@@ -2,15 +2,16 @@
 
 mod answer;
 mod arrow;
+// The wheel holds the command too. A wheel has room for one compiled target, so that is built from the same files.
+#[path = "../../ggd-cli/src/command/mod.rs"]
+mod command;
 mod data;
-mod discovery;
 mod failure;
 mod graph;
 mod job;
 mod questions;
-mod repair;
 mod rules;
-mod validation;
+mod work;
 
 use std::ffi::OsString;
 
@@ -23,7 +24,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 /// Runs the `ggd` command, and returns its exit status.
 #[pyfunction]
 fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| ggd_cli::main(arguments))
+    py.detach(|| command::main(arguments))
 }
 
 #[pymodule]
@@ -35,19 +36,15 @@ mod _native {
     #[pymodule_export]
     use crate::data::Data;
     #[pymodule_export]
-    use crate::discovery::discover;
-    #[pymodule_export]
     use crate::graph::Graph;
     #[pymodule_export]
     use crate::main;
     #[pymodule_export]
-    use crate::questions::{check, implies, minimize, sat};
-    #[pymodule_export]
-    use crate::repair::repair;
+    use crate::questions::{check, implies, minimize, sat, verify, write_text};
     #[pymodule_export]
     use crate::rules::Rules;
     #[pymodule_export]
-    use crate::validation::validate;
+    use crate::work::{discover, repair, validate};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

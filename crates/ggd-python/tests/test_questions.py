@@ -187,3 +187,57 @@ def test_vacuous_answers_are_marked_and_warned_of():
         with pytest.warns(ggd.GgdWarning, match="`low`, `high` clash"):
             (answer,) = ask()
         assert answer["vacuous"] and answer["clash"] == ["low", "high"]
+
+
+def test_evidence_is_verified_against_its_rules(tmp_path):
+    rules, why = ggd.parse("rule low: (x:A) => x.k < 3; rule high: (x:A) => x.k > 5;"), tmp_path / "why.ron"
+    rules.sat().save_evidence(why)
+    assert ggd.verify(why, rules=rules).verdict == "verified"
+    assert ggd.verify(why, rules=rules["low"]).verdict == "rejected"
+    why.write_text(why.read_text().replace('"5"', '"1"'))
+    assert ggd.verify(why).verdict == "rejected"
+
+
+def test_rules_are_converted_as_the_command_converts_them():
+    rules = ggd.read_rules(CAMPUS)
+
+    def command(*arguments):
+        return subprocess.run(
+            [sys.executable, "-m", "ggd", *arguments], capture_output=True, text=True, check=False
+        ).stdout
+
+    for notation in "ggd", "ron", "smtlib", "cypher":
+        assert rules.convert(notation) == command("convert", CAMPUS, "--to", notation) != ""
+    assert rules.to_sql(dialect="duckdb") == command("sql", CAMPUS, "--dialect", "duckdb") != ""
+    sarif = ggd.read_rules(OLD).implies(ggd.read_rules(NEW)).to_sarif()
+    assert sarif == command("implies", OLD, NEW, "--format", "sarif") != ""
+
+
+def test_files_are_read_and_written_as_by_the_command(tmp_path):
+    ggd.read_rules(OLD).write(tmp_path / "copy.shacl")
+    assert ggd.read_rules(tmp_path / "copy.shacl").kind == "shapes"
+    (tmp_path / "empty.ggd").write_text("// nothing yet")
+    with pytest.warns(ggd.GgdWarning, match="no rules in it"):
+        ggd.read_rules(tmp_path / "empty.ggd")
+    (tmp_path / "main.ttl").write_text("<urn:main> <http://www.w3.org/2002/07/owl#imports> <urn:library> .")
+    assert ggd.read_rules(tmp_path / "main.ttl", map={"urn:library": OLD}).names == ggd.read_rules(OLD).names
+
+
+@pytest.mark.filterwarnings("ignore::ggd.GgdWarning")
+def test_answers_survive_pickling(tmp_path):
+    def again(answer):
+        copy = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(answer))))
+        assert (type(copy), repr(copy), copy.to_dict()) == (type(answer), repr(answer), answer.to_dict())
+        return copy
+
+    rules = ggd.read_rules(CAMPUS)
+    assert again(rules.minimize()).kept.names == rules.minimize().kept.names
+    again(rules.sat()).save_evidence(tmp_path / "why.ron")
+    assert again(ggd.verify(tmp_path / "why.ron")).verdict == "verified"
+    assert again(rules.check()).to_sarif() == rules.check().to_sarif()
+    assert len(again(ggd.discover("fixtures/club", kind="keys")).rules) == 1
+    mutual = ggd.parse("rule mutual: (a)-[:knows]->(b) => (b)-[:knows]->(a);")
+    knows = {"Person": pyarrow.table({"id": ["a", "b"]}), "knows": pyarrow.table({"source": ["a"], "target": ["b"]})}
+    assert list(again(mutual.validate(knows)).violations) == list(mutual.validate(knows).violations) != []
+    repair = again(mutual.repair(knows))
+    assert (repair.verdict, repair.graph.edge_count, len(repair.changes.head())) == ("repaired", 2, 1)

@@ -22,5 +22,5 @@ pub use self::scales::Scale;
 pub(crate) use self::triples::Blanks;
 pub use self::triples::{TermId, Triples, is_blank, is_iri};
 pub use crate::formats::rdf::FileMap;
-pub use crate::reader::rdf::{RdfFiles, RdfProbe, RdfProbe as Glance, Statements};
+pub use crate::reader::rdf::{RdfFiles, RdfProbe, Statements};
 pub use crate::write::rdf::{class_iri, literal_spellings, predicate_iri};

@@ -16,6 +16,7 @@ from ggd.errors import GgdError, GgdWarning, InputError, InternalError, LimitErr
 from ggd.graph import Graph, read_graph
 from ggd.rules import Minimization, Rules, parse, read_rules
 from ggd.table import Table
+from ggd.verification import Verification, verify
 
 __all__ = [
     "Answer",
@@ -38,9 +39,11 @@ __all__ = [
     "Satisfiability",
     "Table",
     "Validation",
+    "Verification",
     "__version__",
     "discover",
     "parse",
     "read_graph",
     "read_rules",
+    "verify",
 ]

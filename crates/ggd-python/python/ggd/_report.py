@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from ggd import _native
+from ggd._snapshot import Snapshot
 from ggd._sources import StrPath
 
 Word = TypeVar("Word")
@@ -16,11 +17,18 @@ class Answer:
     """An answer, with the same reports as the command gives.
 
     `print` shows its text, and a notebook its page with pictures. It has no truth value, since "unknown" is neither
-    yes nor no: compare its `verdict`.
+    yes nor no: compare its `verdict`. It can be pickled, and then has at most a million rows of a table.
     """
 
-    def __init__(self, native: _native.Answer) -> None:
+    # What a pickle holds beside the reports.
+    _parts: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, native: _native.Answer | Snapshot) -> None:
         self._native = native
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        native = self._native
+        return type(self), (native if isinstance(native, Snapshot) else Snapshot.of(native, self._parts),)
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
@@ -28,7 +36,7 @@ class Answer:
 
     def _choose(self, yes: Word, no: Word, unknown: Word) -> Word:
         """The verdict without the JSON, which can be large."""
-        return {"Yes": yes, "No": no, "Unknown": unknown}[self._native.render("status")]
+        return {"yes": yes, "no": no, "unknown": unknown}[self._native.status]
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `--format json`."""
@@ -57,9 +65,19 @@ class Answer:
         return self._native.render("fragment")
 
 
+class Reviewed(Answer):
+    """An answer whose findings stand at lines of the rules."""
+
+    def to_sarif(self) -> str:
+        """The findings in SARIF, for code review tools."""
+        return self._native.render("sarif")
+
+
 class Proven(Answer):
     """An answer whose evidence has been checked."""
 
+    _parts: ClassVar[tuple[str, ...]] = ("evidence",)
+
     def save_evidence(self, path: StrPath) -> None:
-        """Saves the question, the rules and the evidence, for `ggd verify`."""
-        self._native.save_evidence(path)
+        """Saves the question, the rules and the evidence, for `ggd.verify`."""
+        _native.write_text(path, self._native.evidence())

@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+from ggd._sources import StrPath
+
+Mapped: TypeAlias = "list[tuple[str, StrPath]]"
 
 
 class Reasoning(NamedTuple):
@@ -15,6 +20,7 @@ class Reasoning(NamedTuple):
 class Validating(NamedTuple):
     timeout: float | None
     examples: int
+    mapped: Mapped
 
 
 class Repairing(NamedTuple):
@@ -35,6 +41,10 @@ class Discovering(NamedTuple):
     min_confidence: float | None
     timeout: float | None
     examples: int
+
+
+def mapped(files: Mapping[str, StrPath] | None) -> Mapped:
+    return [] if files is None else [(str(iri), file) for iri, file in files.items()]
 
 
 def require_positive(**arguments: float | None) -> None:

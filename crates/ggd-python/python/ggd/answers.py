@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any, Literal
 
-from ggd._report import Answer, Proven
+from ggd._report import Answer, Proven, Reviewed
 from ggd.graph import Graph
 from ggd.table import Table
 
@@ -38,7 +38,7 @@ class Satisfiability(Proven):
         return self._fields.get("reason")
 
 
-class Implication(Proven):
+class Implication(Proven, Reviewed):
     """Whether goals follow from rules."""
 
     @cached_property
@@ -55,7 +55,7 @@ class Implication(Proven):
         return list(self._fields["goals"])
 
 
-class Equivalence(Proven):
+class Equivalence(Proven, Reviewed):
     """Whether two sets imply each other."""
 
     @cached_property
@@ -74,7 +74,7 @@ class Equivalence(Proven):
         return list(self._fields["backward"])
 
 
-class Health(Answer):
+class Health(Reviewed):
     """Dead and trivial rules, or for shapes, impossible classes and unusable properties. `to_dict` lists them."""
 
     @cached_property
@@ -83,8 +83,10 @@ class Health(Answer):
         return self._choose("ok", "problems", "unknown")
 
 
-class Validation(Answer):
+class Validation(Reviewed):
     """Where data breaks rules."""
+
+    _parts = ("rows",)
 
     @cached_property
     def verdict(self) -> Literal["valid", "violated", "unknown"]:
@@ -105,9 +107,15 @@ class Validation(Answer):
         """
         return Table(self._native.row_count, self._native.rows)
 
+    def to_shacl(self) -> str:
+        """For shapes, the standard validation report in Turtle."""
+        return self._native.render("shacl")
+
 
 class Repair(Answer):
     """What was added and merged to make rules hold. The graph that was repaired is unchanged."""
+
+    _parts = ("graph", "rows")
 
     @cached_property
     def verdict(self) -> Literal["repaired", "violated", "unknown"]:

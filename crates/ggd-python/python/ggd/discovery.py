@@ -17,6 +17,8 @@ Kind: TypeAlias = Literal["paths", "keys", "shapes", "links"]
 class Discovery(Answer):
     """The rules that were found. A notebook shows each with the rows that break it, which are the likely errors."""
 
+    _parts = ("rules",)
+
     @cached_property
     def rules(self) -> Rules:
         """The rules, most confident first, ready for `validate` and `repair`."""
@@ -66,8 +68,6 @@ def discover(
     _settings.require_counts(min_facts=min_facts, examples=examples)
     usual = ["shapes"] if shacl else list(get_args(Kind))
     kinds: list[str] = usual if kind is None else [kind] if isinstance(kind, str) else list(kind)
-    if shacl and kinds != usual:
-        raise ValueError('SHACL is written for the kind "shapes" alone')
     settings = _settings.Discovering(
         kinds, all, shacl, max_error, min_facts, min_coverage, min_confidence, timeout, examples
     )

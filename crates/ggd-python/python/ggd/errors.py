@@ -22,7 +22,6 @@ class InputError(GgdError, ValueError):
 
     def __init__(self, cause: str, file: str, line: int | None = None, help: str | None = None) -> None:
         super().__init__(cause, file, line, help)
-        help = help and _for_python(help, file)
         self.cause, self.file, self.line, self.help = cause, file, line, help
 
     def _excerpt(self) -> str:
@@ -65,19 +64,6 @@ class GgdWarning(UserWarning):
 
 
 _CONTEXT = 100
-_ARGUMENTS = {
-    "`--skip-bad-rows`": "`skip_bad_rows=True` to `read_graph`",
-    "`--dates day-first` or `--dates month-first`": "`dates=` to `read_graph`",
-}
-
-
-def _for_python(advice: str, file: str) -> str:
-    """Advice that was written for the command, in the module's terms."""
-    for flag, argument in _ARGUMENTS.items():
-        advice = advice.replace(flag, argument)
-    if file.startswith("the table") and "manifest" in advice:
-        advice += " (for a table, `ggd.Nodes` and `ggd.Edges` say what a manifest would)"
-    return advice
 
 
 def _warn(message: str) -> None:
@@ -85,4 +71,4 @@ def _warn(message: str) -> None:
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("ggd", "functools"):
         level, frame = level + 1, frame.f_back
-    warnings.warn(_for_python(message, message), GgdWarning, stacklevel=level)
+    warnings.warn(message, GgdWarning, stacklevel=level)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Literal
 
 from ggd import _native, _settings, _sources
 from ggd._report import Proven
 from ggd._settings import reasoning
+from ggd._snapshot import rules_as_text
 from ggd._sources import StrPath
 from ggd.answers import Equivalence, Health, Implication, Repair, Satisfiability, Validation
 from ggd.graph import data_for
@@ -98,7 +99,9 @@ class Rules:
         """Is any rule dead or trivial? For shapes: can each class have an instance, and each property a value?"""
         return Health(_native.check(self._native, reasoning(timeout, memory, single_label, False)))
 
-    def validate(self, data: Any, *, examples: int = 3, timeout: float | None = None) -> Validation:
+    def validate(
+        self, data: Any, *, examples: int = 3, timeout: float | None = None, map: Mapping[str, StrPath] | None = None
+    ) -> Validation:
         """Where does the data break the rules?
 
         Args:
@@ -106,10 +109,11 @@ class Rules:
                 can see is read, which is faster for one use.
             examples: How many violations of each rule the reports show.
             timeout: The seconds after which counting stops. There is no limit by default.
+            map: For shapes, the file that stands for each remote JSON-LD context of the data.
         """
         _settings.require_positive(timeout=timeout)
         _settings.require_counts(examples=examples)
-        settings = _settings.Validating(timeout, examples)
+        settings = _settings.Validating(timeout, examples, _settings.mapped(map))
         return Validation(_native.validate(self._native, data_for(data, self._native.node_labels), settings))
 
     def repair(
@@ -137,8 +141,41 @@ class Rules:
         settings = _settings.Repairing(timeout, first_value_wins, fold_edges, single_label, max_new)
         return Repair(_native.repair(self._native, data_for(data, self._native.node_labels), settings))
 
+    def convert(
+        self,
+        to: Literal["ggd", "ron", "turtle", "smtlib", "cypher", "cypher-kuzu"],
+        *,
+        goals: Rules | str | None = None,
+        single_label: bool = False,
+    ) -> str:
+        """The rules in another notation. Shapes are written in Turtle, and in any other as the rules they stand for.
+
+        Args:
+            to: "smtlib" is a question for an SMT solver, and "cypher" has queries for the violations.
+            goals: For "smtlib": ask whether the rules imply these, and not whether they are satisfiable.
+            single_label: For "smtlib": range over graphs whose nodes have at most one label.
+        """
+        return self._native.convert(to, None if goals is None else _rules(goals), single_label)
+
+    def to_sql(
+        self,
+        data: Any = None,
+        *,
+        dialect: Literal["spark", "duckdb"] = "spark",
+        form: Literal["anti", "outer"] = "anti",
+    ) -> str:
+        """The rules as an SQL script that finds their violations.
+
+        Args:
+            data: The tables' files: a path or a list of them. Without any, the script reads one existing table for
+                each label.
+            dialect: The engine that will run it.
+            form: The join that finds violations.
+        """
+        return self._native.sql(None if data is None else data_for(data, []), dialect, form)
+
     def write(self, path: StrPath) -> None:
-        """Writes a .ggd or .ron file, or for shapes a .ttl file. A file is replaced whole or not at all."""
+        """Writes a .ggd, .ron, .smt2 or .cypher file, or shapes as .ttl. A file is replaced whole or not at all."""
         self._native.write(path)
 
     def __getitem__(self, which: str | int | slice | Iterable[str]) -> Rules:
@@ -163,8 +200,7 @@ class Rules:
         return _of_texts(self._as_text(), _checked(other)._as_text())
 
     def _as_text(self) -> _sources.TextSource:
-        extension = ".ttl" if self.kind == "shapes" else ".ggd"
-        return _sources.TextSource(self._native.name.removesuffix(extension) + extension, str(self))
+        return rules_as_text(self._native)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _of_texts, (self._as_text(),)
@@ -184,6 +220,8 @@ class Rules:
 
 class Minimization(Proven):
     """The rules that stay, which are equivalent to all, and why each other one goes."""
+
+    _parts = ("evidence", "rules")
 
     @cached_property
     def kept(self) -> Rules:
@@ -209,7 +247,7 @@ def _of_texts(*texts: _sources.TextSource) -> Rules:
     numbered = [
         own._replace(name=f"({at + 1}) {own.name}") if own.name in names[:at] else own for at, own in enumerate(texts)
     ]
-    return Rules(_native.Rules(numbered))
+    return Rules(_native.Rules(numbered, []))
 
 
 def _checked(rules: object) -> Rules:
@@ -237,10 +275,14 @@ def parse(text: str, *, name: str = "text") -> Rules:
     return _of_texts(_sources.TextSource(name, text))
 
 
-def read_rules(source: StrPath | Any, /, *more: StrPath | Any) -> Rules:
+def read_rules(source: StrPath | Any, /, *more: StrPath | Any, map: Mapping[str, StrPath] | None = None) -> Rules:
     """Reads files and folders of rules or shapes in any notation, or shapes in rdflib graphs, as one set.
+
+    Args:
+        map: For shapes, the file that stands for each `owl:imports` or remote JSON-LD context. Nothing is fetched.
 
     Raises:
         InputError: With the file and the line.
     """
-    return Rules(_native.Rules([_sources.of_rules(own, number) for number, own in enumerate((source, *more), 1)]))
+    sources = [_sources.of_rules(given, number) for number, given in enumerate((source, *more), 1)]
+    return Rules(_native.Rules(sources, _settings.mapped(map)))

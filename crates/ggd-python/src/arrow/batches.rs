@@ -1,9 +1,11 @@
 //! A table for Python.
 
+use std::sync::Arc;
+
 use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::types::{Float64Type, Int64Type, TimestampMicrosecondType};
-use arrow_array::{Array, ArrayRef, RecordBatch, RecordBatchIterator};
+use arrow_array::{Array, ArrayRef, LargeStringArray, RecordBatch, RecordBatchIterator};
 use arrow_schema::DataType;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -35,8 +37,22 @@ fn cell(py: Python<'_>, array: &dyn Array, row: usize) -> PyResult<Py<PyAny>> {
     }
 }
 
+/// A heading, and the cells below it.
+type Texts = (String, Vec<Option<String>>);
+
 #[pymethods]
 impl Batches {
+    #[new]
+    fn of_texts(columns: Vec<Texts>) -> Self {
+        Self::new(columns.into_iter().map(|(name, cells)| (name, Arc::new(LargeStringArray::from(cells)) as ArrayRef)))
+    }
+
+    /// The columns of a table of texts.
+    fn texts(&self) -> Vec<Texts> {
+        let cells = |array: &ArrayRef| array.as_string::<i64>().iter().map(|cell| cell.map(str::to_owned)).collect();
+        self.columns().into_iter().map(str::to_owned).zip(self.0.columns().iter().map(cells)).collect()
+    }
+
     fn stream<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
         let reader = RecordBatchIterator::new([Ok(self.0.clone())], self.0.schema());
         PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(reader)), c"arrow_array_stream")

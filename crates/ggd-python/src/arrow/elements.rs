@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int64Array, LargeStringArray, TimestampMicrosecondArray};
-use ggd_model::{Graph, Kind, Number, Sort, ValueRef};
+use ggd::model::{Graph, Kind, Number, Sort, ValueRef};
 
 use super::batches::Batches;
-use crate::job::Warner;
 
 fn texts(cells: impl Iterator<Item = Option<impl AsRef<str>>>) -> ArrayRef {
     Arc::new(LargeStringArray::from_iter(cells))
@@ -46,8 +45,8 @@ fn exact(values: &[Option<ValueRef<'_>>]) -> Option<ArrayRef> {
     })
 }
 
-/// The elements with a label, or all. A column that no one type can hold is spelt out, with a warning.
-pub fn of_elements(graph: &Graph, sort: Sort, label: Option<&str>, warner: &Warner<'_>) -> Batches {
+/// The elements with a label, or all. A column that no one type can hold is spelt out, and has a warning.
+pub fn of_elements(graph: &Graph, sort: Sort, label: Option<&str>) -> (Batches, Vec<String>) {
     let is_meant = |own: &u32| label.is_none_or(|label| graph.labels_of(sort, *own).any(|other| **other == *label));
     let elements = Vec::from_iter((0..graph.count(sort)).filter(is_meant));
     let each = |cell: &dyn Fn(u32) -> Option<String>| texts(elements.iter().map(|own| cell(*own)));
@@ -62,15 +61,16 @@ pub fn of_elements(graph: &Graph, sort: Sort, label: Option<&str>, warner: &Warn
         ],
     };
     let mut columns = Vec::from_iter(roles.into_iter().map(|(heading, array)| (heading.to_owned(), array)));
+    let mut warnings = Vec::new();
     for key in graph.keys(sort).iter() {
         let values = Vec::from_iter(elements.iter().map(|own| graph.property(sort, *own, key)));
         if values.iter().any(Option::is_some) {
             let spelt = || {
-                warner.warn([format!("no one type holds the values under `{key}`, so the table has them as text")]);
+                warnings.push(format!("no one type holds the values under `{key}`, so the table has them as text"));
                 texts(values.iter().map(|value| value.as_ref().map(ValueRef::plain)))
             };
             columns.push((key.to_owned(), exact(&values).unwrap_or_else(spelt)));
         }
     }
-    Batches::new(columns)
+    (Batches::new(columns), warnings)
 }

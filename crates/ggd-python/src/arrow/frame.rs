@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use arrow_array::RecordBatch;
 use arrow_pyarrow::{FromPyArrow, Table};
-use ggd_io::memory::Frame;
-use ggd_model::Kind;
-use ggd_model::store::Column;
+use ggd::model::Kind;
+use ggd::model::store::Column;
+use ggd::parts::Frame;
 use pyo3::prelude::*;
 
 use super::values::{for_each_value, kind_of, uuids};
@@ -61,7 +61,7 @@ impl Frame for ArrowFrame {
             let (start, end) = (rows.start.max(*first), rows.end.min(first + batch.num_rows()));
             let (array, before) = (batch.column(column).slice(start - first, end - start), start - rows.start);
             // As in a file, an empty cell is no value.
-            let set = &mut |row: usize, value: ggd_model::ValueRef<'_>| {
+            let set = &mut |row: usize, value: ggd::model::ValueRef<'_>| {
                 if value.as_text() != Some("") {
                     values.set((before + row) as u32, &value);
                 }

@@ -5,10 +5,8 @@ use std::sync::Arc;
 
 use arrow_array::ArrayRef;
 use arrow_array::builder::LargeStringBuilder;
-use ggd_model::Name;
-use ggd_model::clock::has_passed;
-use ggd_report::parts::cell;
-use indexmap::IndexSet;
+use ggd::model::clock::has_passed;
+use ggd::parts::cell;
 use serde_json::Value as Json;
 
 use super::batches::Batches;
@@ -16,22 +14,19 @@ use super::batches::Batches;
 pub struct RecordTable {
     fields: Vec<(&'static str, LargeStringBuilder)>,
     /// The variables of `match`, if each has a column of its own. They stand after the first field.
-    vars: Vec<(Name, LargeStringBuilder)>,
+    vars: Vec<(String, LargeStringBuilder)>,
     room: usize,
 }
 
 impl RecordTable {
-    /// A table that takes the `fields` of at most so many records.
-    pub fn new(fields: &[&'static str], most: usize) -> Self {
-        let fields = fields.iter().map(|field| (*field, LargeStringBuilder::new())).collect();
-        Self { fields, vars: Vec::new(), room: most }
+    /// A table that takes at most so many records. Their `match` has a column for each variable.
+    pub fn new(fields: &[&'static str], vars: Vec<String>, most: usize) -> Self {
+        let fields = fields.iter().filter(|field| vars.is_empty() || **field != "match");
+        let fields = fields.map(|field| (*field, LargeStringBuilder::new())).collect();
+        Self { fields, vars: vars.into_iter().map(|var| (var, LargeStringBuilder::new())).collect(), room: most }
     }
 
-    pub fn with_match(self, vars: IndexSet<Name>) -> Self {
-        Self { vars: vars.into_iter().map(|var| (var, LargeStringBuilder::new())).collect(), ..self }
-    }
-
-    pub fn has_room(&self) -> bool {
+    fn has_room(&self) -> bool {
         self.room > 0 && !has_passed(None)
     }
 
@@ -50,20 +45,15 @@ impl RecordTable {
         if self.has_room() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
-    pub fn fill(mut self, mut records: impl Iterator<Item = Json>) -> Batches {
-        _ = records.try_for_each(|record| self.push(&record));
-        self.finish()
-    }
-
     pub fn finish(self) -> Batches {
         let array = |mut column: LargeStringBuilder| Arc::new(column.finish()) as ArrayRef;
-        let mut columns = Vec::from_iter(self.fields.into_iter().map(|(name, own)| (name.to_owned(), array(own))));
-        for (position, (var, own)) in self.vars.into_iter().enumerate() {
-            let mut name = var.to_string();
+        let mut columns =
+            Vec::from_iter(self.fields.into_iter().map(|(name, column)| (name.to_owned(), array(column))));
+        for (position, (mut name, column)) in self.vars.into_iter().enumerate() {
             while columns.iter().any(|(other, _)| *other == name) {
                 name.push('_');
             }
-            columns.insert(1 + position, (name, array(own)));
+            columns.insert(1 + position, (name, array(column)));
         }
         Batches::new(columns)
     }

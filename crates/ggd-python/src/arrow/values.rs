@@ -4,9 +4,8 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType};
 use arrow_schema::{DataType, IntervalUnit, TimeUnit};
-use ggd_io::memory::to_value;
-use ggd_io::value_to_json;
-use ggd_model::{Date, Kind, Number, ValueRef};
+use ggd::model::{Date, Kind, Number, ValueRef};
+use ggd::parts::{to_value, value_to_json};
 use serde_json::Value as Json;
 
 /// The row whose value cannot be held, and the cause.
