@@ -27,3 +27,4 @@ mod shared_parts;
 mod support;
 mod syntax;
 mod vacuity;
+mod walking;

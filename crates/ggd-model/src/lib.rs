@@ -8,6 +8,8 @@
 //! assert_eq!(RuleSet::from_ron(&rules.to_ron())?, rules);
 //! # Ok::<(), ggd_model::SyntaxError>(())
 //! ```
+//!
+//! [`ConditionView`] shows how to walk the conditions of a rule.
 
 mod applied;
 mod bind;

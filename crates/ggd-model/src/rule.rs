@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use crate::formula::{Formula, Numbered};
+use crate::formula::{Formula, Numbered, Reach};
 use crate::tree::{Leaf, ValueTest};
 use crate::written::{Side, Written};
 use crate::{Condition, Kind, Name, Number, Pattern, Property, Sort, Test, Value, Var, limits, walk};
@@ -12,6 +12,7 @@ use crate::{Condition, Kind, Name, Number, Pattern, Property, Sort, Test, Value,
 /// A rule whose variables are bound and whose conditions fit their constants.
 ///
 /// Its variables are numbered: first the source's, then the target's own, and then those of nested patterns.
+/// A [`Var`] is an index, so a method may panic on that of another rule.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Written", into = "Written")]
 pub struct Rule {
@@ -231,6 +232,11 @@ impl Rule {
             Leaf::Var(_) | Leaf::Property(_) | Leaf::Pattern(_) | Leaf::Id(_) => &[],
         });
         self.patterns().flat_map(Pattern::labels).chain(of_steps.map(|label| (Sort::Edge, label)))
+    }
+
+    /// Every path, however deep.
+    pub fn paths(&self) -> impl Iterator<Item = &Reach> {
+        self.leaves().filter_map(|leaf| if let Leaf::Path(reach) = leaf { Some(reach) } else { None })
     }
 
     /// Every mention of a node's id.

@@ -28,16 +28,24 @@ impl Table {
         Self { columns: columns.into_iter().collect(), texts, codes }
     }
 
-    /// Adds a row.
-    ///
-    /// # Panics
-    ///
-    /// If it does not have one cell for each column.
+    /// Adds a row. A short one is filled with empty cells. A long one brings unnamed columns, empty in earlier rows.
     pub fn push(&mut self, row: &[&str]) {
-        assert_eq!(row.len(), self.columns.len(), "a row has one cell for each column");
-        for ((texts, codes), cell) in self.texts.iter_mut().zip(&mut self.codes).zip(row) {
+        if row.len() > self.columns.len() {
+            self.widen(row.len());
+        }
+        let cells = row.iter().chain(std::iter::repeat(&""));
+        for ((texts, codes), cell) in self.texts.iter_mut().zip(&mut self.codes).zip(cells) {
             codes.push(texts.intern(cell));
         }
+    }
+
+    fn widen(&mut self, width: usize) {
+        let mut texts = Symbols::default();
+        let codes = Vec::from_iter((0..self.row_count()).map(|_| texts.intern("")));
+        let headings = self.columns.iter().map(|name| &**name).chain(std::iter::repeat(""));
+        self.columns = Self::new(headings.take(width)).columns;
+        self.texts.resize(width, texts);
+        self.codes.resize(width, codes);
     }
 
     /// Adds the rows of a table with as many columns.
@@ -61,6 +69,10 @@ impl Table {
     }
 
     /// One cell.
+    ///
+    /// # Panics
+    ///
+    /// If the table has no such row or column, as a slice does.
     pub fn cell(&self, row: usize, column: usize) -> &str {
         self.texts[column].name(self.codes[column][row])
     }
@@ -86,5 +98,15 @@ mod tests {
         assert_eq!(table.columns().join(" "), "a c1 a_");
         assert_eq!([0, 1, 2].map(|column| table.codes(column)), [[0, 1, 0], [0, 0, 0], [0, 1, 1]]);
         assert_eq!(table.cell(2, 2), "1");
+    }
+
+    #[test]
+    fn rows_of_other_widths_lose_no_cell() {
+        let mut table = Table::new(["a", "c2"]);
+        table.push(&["1"]);
+        table.push(&["2", "3", "4"]);
+        assert_eq!(table.columns().join(" "), "a c2 c2_");
+        let row = |row: usize| [0, 1, 2].map(|column| table.cell(row, column));
+        assert_eq!([row(0), row(1)], [["1", "", ""], ["2", "3", "4"]]);
     }
 }

@@ -170,7 +170,7 @@ impl<L: Leaves> Tree<L> {
             Self::All(parts) | Self::Any(parts) if parts.is_empty() => Role::Plain,
             Self::Not(_) | Self::All(_) | Self::Any(_) => Role::Connective,
             Self::Count(..) | Self::Exists(_) => Role::Nested,
-            Self::Id(..) => Role::Id,
+            Self::Id(..) => Role::Local,
             Self::Labelled(..) | Self::Joins(..) | Self::Reaches(..) => Role::Step,
         }
     }
@@ -234,14 +234,15 @@ impl<L: Leaves> Tree<L> {
 /// The kinds of forms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// The values and identities of a match decide it, and it has no parts.
+    /// A test of values, a comparison of two variables, or a constant. The planner and repair know these by heart, so
+    /// no other form is plain.
     Plain,
     /// Its [parts](Tree::parts) decide it.
     Connective,
     /// The matches of nested patterns decide it.
     Nested,
-    /// The id of a node decides it.
-    Id,
+    /// It is not plain, yet the elements of the match decide it alone, as they do `id(x) = ..`.
+    Local,
     /// It is written as an edge of a path, and edges decide it.
     Step,
 }

@@ -90,6 +90,7 @@ impl Condition {
         let part = |part: &Formula| Self::from(part.clone()).map(var);
         let pattern = |block: &Block| block.pattern.map(var);
         match applied.formula() {
+            // It is a test that `Test` has no form for.
             Formula::Test(_) => ConditionView::Test(Test::Formula(applied.clone())),
             Formula::Same(a, b) => ConditionView::Same(var(a), var(b)),
             Formula::Distinct(a, b) => ConditionView::Distinct(var(a), var(b)),

@@ -186,7 +186,7 @@ pub(crate) fn lookups(condition: &Condition) -> Vec<&Formula> {
         match formula.role() {
             Role::Nested | Role::Step => vec![formula],
             Role::Connective => formula.parts().iter().flat_map(within).collect(),
-            Role::Plain | Role::Id => Vec::new(),
+            Role::Plain | Role::Local => Vec::new(),
         }
     }
     condition.formula().map(within).unwrap_or_default()

@@ -35,8 +35,7 @@ fn has_wildcard(rule: &Rule) -> bool {
         let is_listed = |edge| formulas().any(|own| matches!(own, Formula::Labelled(own, _) if *own == edge));
         pattern.edges.iter().any(|edge| edge.label.is_none() && !is_listed(edge.var))
     };
-    rule.patterns().any(in_pattern)
-        || rule.formulas().any(|own| matches!(own, Formula::Reaches(_, reach, _) if reach.steps.labels.is_empty()))
+    rule.patterns().any(in_pattern) || rule.paths().any(|reach| reach.steps.labels.is_empty())
 }
 
 fn ids(condition: &Condition) -> &[Name] {

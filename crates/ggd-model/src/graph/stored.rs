@@ -9,6 +9,8 @@ use super::runs::Runs;
 use crate::{Name, Sort, ValueRef};
 
 /// An immutable property graph. Nodes and edges are each numbered from 0 in the order in which they were added.
+///
+/// Such a number is an index, so a method may panic on one that is not below [`Self::count`].
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub(super) nodes: Elements,

@@ -26,7 +26,7 @@ fn looks_beyond_its_match(formula: &Formula) -> bool {
     match formula.role() {
         Role::Nested => true,
         Role::Step => !matches!(formula, Formula::Joins(..)),
-        Role::Plain | Role::Connective | Role::Id => false,
+        Role::Plain | Role::Connective | Role::Local => false,
     }
 }
 

@@ -15,7 +15,7 @@ use ggd_check::Lookup;
 use ggd_check::Terms;
 use ggd_model::formula::Formula;
 use ggd_model::tree::ValueTest;
-use ggd_model::{Items, Name, Number, Rule, RuleDraft, Set};
+use ggd_model::{Items, Name, Number, Property, Rule, RuleDraft, Set};
 
 use crate::logic::{Asked, Enabled, Found, Logic};
 use crate::vacuity::Exposure;
@@ -131,19 +131,48 @@ impl Logic for Rule {
 
     fn undecidable(rules: &[Self]) -> Option<Undecidable> {
         let first = |has: fn(&Self) -> bool| rules.iter().find(|rule| has(rule)).map(|rule| Name::from(rule.name()));
-        let paths = || first(|rule| rule.formulas().any(|own| matches!(own, Formula::Reaches(..))));
-        let distances = || {
-            first(|rule| {
-                rule.tests()
-                    .any(|test| matches!(&*test, ValueTest::Distance(distance, ..) if distance.on_texts().is_some()))
-            })
-        };
+        let paths = || first(|rule| rule.formulas().any(may_need_induction));
+        let distances = || first(|rule| rule.tests().any(|test| is_known_by_laws(&test)));
         let cycle = ggd_chase::engine::cycle_with_goals(rules).map(|cycle| Undecidable::Cycle(Names(cycle)));
         cycle.or_else(|| paths().map(Undecidable::Path)).or_else(|| distances().map(Undecidable::TextDistance))
     }
 
     fn into_items(set: Set<Self>) -> Items {
         Items::Rules(set)
+    }
+}
+
+/// Whether a form takes a set out of the decidable class, as a path does.
+#[deny(clippy::wildcard_enum_match_arm)]
+fn may_need_induction(formula: &Formula) -> bool {
+    match formula {
+        Formula::Reaches(..) => true,
+        Formula::Test(_)
+        | Formula::Same(..)
+        | Formula::Distinct(..)
+        | Formula::Not(_)
+        | Formula::All(_)
+        | Formula::Any(_)
+        | Formula::Count(..)
+        | Formula::Exists(_)
+        | Formula::Id(..)
+        | Formula::Labelled(..)
+        | Formula::Joins(..) => false,
+    }
+}
+
+/// Whether a test takes a set out of the decidable class, as a distance does of which only some laws are known.
+#[deny(clippy::wildcard_enum_match_arm)]
+fn is_known_by_laws(test: &ValueTest<Property>) -> bool {
+    match test {
+        ValueTest::Distance(distance, ..) => distance.on_texts().is_some(),
+        ValueTest::Compare(..)
+        | ValueTest::In(..)
+        | ValueTest::Is(..)
+        | ValueTest::Integer(_)
+        | ValueTest::Offset(..)
+        | ValueTest::Text(..)
+        | ValueTest::Length(..) => false,
     }
 }
 

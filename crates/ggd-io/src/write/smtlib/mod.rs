@@ -55,13 +55,27 @@ pub fn to_smtlib(rules: &[Rule], goals: Option<&[Rule]>, single_label: bool) -> 
     try_to_smtlib(rules, goals, single_label).unwrap_or_else(|error| format!("; error: {:?}\n", error.to_string()))
 }
 
+/// Whether a test needs the theory of strings.
+#[deny(clippy::wildcard_enum_match_arm)]
+fn looks_into_texts(test: &ValueTest<Property>) -> bool {
+    match test {
+        ValueTest::Text(..) | ValueTest::Length(..) => true,
+        ValueTest::Compare(..)
+        | ValueTest::Distance(..)
+        | ValueTest::In(..)
+        | ValueTest::Is(..)
+        | ValueTest::Integer(_)
+        | ValueTest::Offset(..) => false,
+    }
+}
+
 /// The script that asks whether `rules` are satisfiable, or with `goals`, for each, whether it can be violated.
 ///
 /// So `unsat` means "unsatisfiable", or "implied". Text distances are unknown functions that obey their laws, so where
 /// rules use one, only `unsat` is exact.
 pub fn try_to_smtlib(rules: &[Rule], goals: Option<&[Rule]>, single_label: bool) -> Result<String, SmtlibError> {
     let mut tests = rules.iter().chain(goals.unwrap_or_default()).flat_map(Rule::tests);
-    let has_strings = tests.any(|test| matches!(*test, ValueTest::Text(..) | ValueTest::Length(..)));
+    let has_strings = tests.any(|test| looks_into_texts(&test));
     let (mut encoder, mut body) = (Encoder { has_strings, ..Encoder::default() }, String::new());
     let of = |rule: &Rule, encoded: Encoded| encoded.map_err(|cause| SmtlibError { rule: rule.name().into(), cause });
     for rule in rules {
