@@ -166,6 +166,7 @@ impl Source {
     }
 
     /// What a pipe gave, if this is one.
+    #[cfg(feature = "parquet")]
     pub(crate) fn piped(&self) -> Option<&Arc<[u8]>> {
         self.piped.as_ref()
     }

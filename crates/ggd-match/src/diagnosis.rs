@@ -62,7 +62,9 @@ impl<'a> Diagnosis<'a> {
     }
 
     fn find_reason(&mut self, source: &[u32]) -> Result<Reason, CutShort> {
-        let (rule, view, prefixes) = (self.formulas.rule, self.formulas.view, &mut self.prefixes);
+        let rule = self.formulas.rule;
+        let view = self.formulas.view;
+        let prefixes = &mut self.prefixes;
         let plan = |(prefix, matcher): &mut (Pattern, Option<Matcher>)| {
             let bound = (0..rule.source_len() as u32).map(Var);
             matcher.take().unwrap_or_else(|| Matcher::new(&Query::new(rule, prefix, &mut { view }), bound, view))
@@ -93,7 +95,9 @@ impl<'a> Diagnosis<'a> {
         {
             return Ok(Reason::MissingPattern(self.formulas.named(&prefix.0)));
         }
-        let (mut best, mut tried, matcher): (Option<Reason>, usize, _) = (None, 0, plan(before));
+        let mut best: Option<Reason> = None;
+        let mut tried: usize = 0;
+        let matcher = plan(before);
         let flow = before.1.insert(matcher).for_each(view, &mut binding, |binding| {
             let Ok(reason) = self.formulas.failure(condition, binding) else { return STOP };
             if best.as_ref().is_none_or(|best| reason.is_closer_than(best)) {
@@ -113,7 +117,8 @@ fn is_step(condition: &Condition) -> bool {
 /// From the empty pattern on: the labels of source nodes, the edges outwards from them, lone nodes, and conditions.
 pub fn prefixes(rule: &Rule, target: &Pattern) -> Vec<Pattern> {
     let is_old = |var: Var| var.index() < rule.source_len();
-    let (mut prefix, mut all) = (Pattern::default(), vec![Pattern::default()]);
+    let mut prefix = Pattern::default();
+    let mut all = vec![Pattern::default()];
     for node in target.nodes.iter().filter(|node| is_old(node.var)) {
         for label in node.labels.iter().cloned() {
             prefix.nodes.push(NodePattern { var: node.var, labels: vec![label] });
@@ -121,8 +126,8 @@ pub fn prefixes(rule: &Rule, target: &Pattern) -> Vec<Pattern> {
         }
     }
     let of_labels = all.len();
-    let (mut edges, mut new): (Vec<_>, Vec<_>) =
-        (target.edges.iter().collect(), target.nodes.iter().filter(|node| !is_old(node.var)).collect());
+    let mut edges: Vec<_> = target.edges.iter().collect();
+    let mut new: Vec<_> = target.nodes.iter().filter(|node| !is_old(node.var)).collect();
     while !edges.is_empty() {
         let is_reached = |var: Var| new.iter().all(|node| node.var != var);
         let edge =
@@ -136,12 +141,12 @@ pub fn prefixes(rule: &Rule, target: &Pattern) -> Vec<Pattern> {
         all.push(prefix.clone());
     }
     // An edge with a condition in its brackets means little without it, so such a pattern stays whole.
-    prefix.conditions.extend(target.conditions.iter().filter(|own| is_step(own)).cloned());
+    prefix.conditions.extend(target.conditions.iter().filter(|condition| is_step(condition)).cloned());
     if !prefix.conditions.is_empty() {
         all.truncate(of_labels);
         all.push(prefix.clone());
     }
-    for condition in target.conditions.iter().filter(|own| !is_step(own)) {
+    for condition in target.conditions.iter().filter(|condition| !is_step(condition)) {
         prefix.conditions.push(condition.clone());
         all.push(prefix.clone());
     }
@@ -160,7 +165,8 @@ fn missing_part(rule: &Rule, prefix: &Pattern, before: &Pattern) -> Reason {
     // An edge between two nodes of the source fails on its own; any other part fails together with those before it.
     let mut part = prefix.clone();
     part.nodes.retain(|node| !is_old(&node.var));
-    match prefix.edges.last().filter(|_| prefix.edges.len() > before.edges.len()) {
+    let new_edge = if prefix.edges.len() > before.edges.len() { prefix.edges.last() } else { None };
+    match new_edge {
         _ if !prefix.conditions.is_empty() => {}
         Some(edge) if is_old(&edge.from) && is_old(&edge.to) => {
             part = Pattern { edges: vec![edge.clone()], ..Pattern::default() }

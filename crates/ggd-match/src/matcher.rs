@@ -169,7 +169,8 @@ impl<V: View, F: FnMut(&mut [u32]) -> Flow> Run<'_, V, F> {
                 })
             }
             Step::Expand(way, var) => view.follow(link(way), |edge, node| {
-                (binding[way.edge.index()], binding[var.index()]) = (edge, node);
+                binding[way.edge.index()] = edge;
+                binding[var.index()] = node;
                 self.from(next, binding)
             }),
             Step::Between(way, var) => view.between(link(way), binding[var.index()], |edge| {
@@ -270,7 +271,8 @@ struct Judge<'a, V> {
 impl<V: View> Judge<'_, V> {
     #[deny(clippy::wildcard_enum_match_arm)]
     fn passes(&mut self, filter: &Filter, binding: &mut [u32]) -> ControlFlow<(), bool> {
-        let (view, at) = (self.view, |var: &Var| binding[var.index()]);
+        let view = self.view;
+        let at = |var: &Var| binding[var.index()];
         ControlFlow::Continue(match filter {
             Filter::Test(test) => meets(test, view, binding),
             Filter::Same(a, b) => at(a) == at(b),
@@ -286,7 +288,7 @@ impl<V: View> Judge<'_, V> {
             Filter::Reaches(from, position, to) => {
                 let route = &self.plan.routes[*position];
                 let components = self.indexes.components.get(*position);
-                let components = components.and_then(|own| own.get_or_init(|| Components::new(route, view)).as_ref());
+                let components = components.and_then(|cell| cell.get_or_init(|| Components::new(route, view)).as_ref());
                 paths::reaches(route, view, components, [at(from), at(to)], self.tried)?
             }
         })
@@ -303,7 +305,10 @@ impl<V: View> Judge<'_, V> {
 
     /// The nodes that some steps bind a variable to, ascending.
     fn gather(&mut self, var: Var, options: &[Vec<Step>], binding: &mut [u32]) -> ControlFlow<(), Vec<u32>> {
-        let (plan, indexes, view, mut nodes) = (self.plan, self.indexes, self.view, Vec::new());
+        let plan = self.plan;
+        let indexes = self.indexes;
+        let view = self.view;
+        let mut nodes = Vec::new();
         for steps in options {
             let visit = |binding: &mut [u32]| {
                 nodes.push(binding[var.index()]);
@@ -320,7 +325,10 @@ impl<V: View> Judge<'_, V> {
     }
 
     fn count(&mut self, count: &Count, binding: &mut [u32]) -> ControlFlow<(), i64> {
-        let (plan, indexes, view, mut found) = (self.plan, self.indexes, self.view, 0);
+        let plan = self.plan;
+        let indexes = self.indexes;
+        let view = self.view;
+        let mut found = 0;
         let visit = |_: &mut [u32]| {
             found += 1;
             if found < count.enough { GO } else { STOP }

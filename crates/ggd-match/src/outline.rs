@@ -2,7 +2,7 @@
 
 use ggd_model::{Graph, Rule, Sort, Var};
 
-use crate::count::{Counter, Finish, Link, Operand, Strategy, Tie, Ties};
+use crate::count::{Counter, Finish, Link, Operand, Predicate, Predicates, Strategy};
 use crate::plan::Plan;
 use crate::query::{Query, Slot};
 use crate::step::Step;
@@ -43,16 +43,16 @@ pub(crate) fn of(rule: &Rule, source: &Query, counter: Option<&Counter>, view: &
         return RulePlan { is_counted: false, listed: crate::skew::listed(source, view) as u64, steps };
     };
     let strategies = std::iter::once(("count the matches", all))
-        .chain(met.iter().map(|own| ("count those that meet the target", own)));
-    let listed = |own: &Strategy| match &own.finish {
+        .chain(met.iter().map(|strategy| ("count those that meet the target", strategy)));
+    let listed = |strategy: &Strategy| match &strategy.finish {
         Finish::List { query, .. } if query.edges.len() > 2 => Plan::new(query, [], view).rows,
         Finish::List { query, .. } => crate::skew::listed(query, view),
         Finish::Split { sides, .. } => sides.iter().map(|side| crate::skew::listed(side, view)).sum(),
     };
     RulePlan {
         is_counted: true,
-        listed: strategies.clone().map(|(_, own)| listed(own)).sum::<f64>() as u64,
-        steps: strategies.map(|(what, own)| format!("{what}: {}", writer.strategy(own))).collect(),
+        listed: strategies.clone().map(|(_, strategy)| listed(strategy)).sum::<f64>() as u64,
+        steps: strategies.map(|(what, strategy)| format!("{what}: {}", writer.strategy(strategy))).collect(),
     }
 }
 
@@ -75,25 +75,26 @@ impl Writer<'_> {
     }
 
     fn listing(&self, query: &Query, given: Option<Var>) -> String {
-        let (graph, var) = (self.view.graph(), |var: &Var| self.var(*var));
+        let graph = self.view.graph();
+        let var = |var: &Var| self.var(*var);
         let edges = |label: Option<LabelId>| name(graph, Sort::Edge, label);
         let step = |step: &Step| {
             Some(match step {
                 Step::Scan(_, sort, label) => format!("go through the {}", name(graph, *sort, *label)),
-                Step::Probe(own, _) => format!("look {} up in an index", var(own)),
-                Step::Expand(way, own) => {
-                    format!("follow the {} at {} to {}", edges(way.label), var(&way.anchor), var(own))
+                Step::Probe(new, _) => format!("look {} up in an index", var(new)),
+                Step::Expand(way, new) => {
+                    format!("follow the {} at {} to {}", edges(way.label), var(&way.anchor), var(new))
                 }
-                Step::Between(way, own) => {
-                    format!("find the {} between {} and {}", edges(way.label), var(&way.anchor), var(own))
+                Step::Between(way, new) => {
+                    format!("find the {} between {} and {}", edges(way.label), var(&way.anchor), var(new))
                 }
-                Step::Meet([a, b], own) => {
-                    format!("intersect the edges at {} and {} for {}", var(&a.anchor), var(&b.anchor), var(own))
+                Step::Meet([a, b], new) => {
+                    format!("intersect the edges at {} and {} for {}", var(&a.anchor), var(&b.anchor), var(new))
                 }
                 Step::Around(way) => format!("follow the {} at {} either way", edges(way.label), var(&way.anchor)),
-                Step::Walk(_, from, _, own) => format!("walk from {} to {}", var(from), var(own)),
-                Step::Pick(own, _) => format!("find {} by its id", var(own)),
-                Step::Gather(own, _) | Step::Union(own, _) => format!("gather {} from a formula", var(own)),
+                Step::Walk(_, from, _, new) => format!("walk from {} to {}", var(from), var(new)),
+                Step::Pick(new, _) => format!("find {} by its id", var(new)),
+                Step::Gather(new, _) | Step::Union(new, _) => format!("gather {} from a formula", var(new)),
                 Step::Alias(..)
                 | Step::Ends(..)
                 | Step::Orient(..)
@@ -105,14 +106,14 @@ impl Writer<'_> {
         Vec::from_iter(Plan::new(query, given, self.view).steps.iter().filter_map(step)).join(", ")
     }
 
-    fn ties(&self, ties: &Ties) -> String {
-        let words = |tie: &Tie| match tie {
-            Tie::Holds(..) => None,
-            Tie::Equal([_, Operand::Value(slot)]) => Some(format!("group by {}", self.slot(slot))),
-            Tie::Equal([_, Operand::Element(var)]) => Some(format!("group by {}", self.var(*var))),
-            Tie::Band { slots: [_, slot], .. } => Some(format!("sort by {}", self.slot(slot))),
+    fn predicates(&self, predicates: &Predicates) -> String {
+        let words = |predicate: &Predicate| match predicate {
+            Predicate::Holds(..) => None,
+            Predicate::Equal([_, Operand::Value(slot)]) => Some(format!("group by {}", self.slot(slot))),
+            Predicate::Equal([_, Operand::Element(var)]) => Some(format!("group by {}", self.var(*var))),
+            Predicate::Band { slots: [_, slot], .. } => Some(format!("sort by {}", self.slot(slot))),
         };
-        let mut all = Vec::from_iter(ties.ties.iter().filter_map(words));
+        let mut all = Vec::from_iter(predicates.all.iter().filter_map(words));
         all.dedup();
         if all.is_empty() { "multiply".to_owned() } else { all.join(", ") }
     }
@@ -127,8 +128,8 @@ impl Writer<'_> {
                     self.var(*parent)
                 )
             }
-            (Link::Ties { parent, ties, .. }, leaf) => {
-                format!("count {leaf} for each {} ({})", self.var(*parent), self.ties(ties))
+            (Link::Predicates { parent, predicates, .. }, leaf) => {
+                format!("count {leaf} for each {} ({})", self.var(*parent), self.predicates(predicates))
             }
         });
         let finish = match &strategy.finish {
@@ -136,11 +137,11 @@ impl Writer<'_> {
             Finish::List { query, folds, .. } => {
                 self.listing(query, None) + if *folds { ", with parallel edges as weights" } else { "" }
             }
-            Finish::Split { shared, sides, ties } => {
+            Finish::Split { shared, sides, predicates } => {
                 let shared = shared.as_ref().map(|(var, _)| *var);
                 let [first, second] = sides.each_ref().map(|side| self.listing(side, shared));
                 let each = shared.map_or_else(String::new, |var| format!("for each {}, ", self.var(var)));
-                format!("{each}pair two sides ({first}; {second}), and {}", self.ties(ties))
+                format!("{each}pair two sides ({first}; {second}), and {}", self.predicates(predicates))
             }
         };
         Vec::from_iter(stages.chain([finish])).join("; ")

@@ -31,7 +31,7 @@ const STARTS: usize = 12;
 const INDEXING: f64 = 2.0;
 /// A guess at how many edges a path has.
 const PATH_LENGTH: f64 = 4.0;
-/// A guess at how many nodes a formula ties to the known ones.
+/// A guess at how many nodes a formula links to the known ones.
 const GATHERED: f64 = 12.0;
 
 impl Plan {
@@ -48,7 +48,9 @@ impl Plan {
         statistics: &impl Statistics,
     ) -> Self {
         let mut start = Planner::new(query, statistics);
-        bound.into_iter().for_each(|var| start.bind(var));
+        for var in bound {
+            start.bind(var);
+        }
         start.is_seeded = repeats || start.bound.contains(&true);
         start.settle();
         if start.is_seeded {
@@ -67,10 +69,13 @@ impl Plan {
 
     /// Plans `query` for bindings in which its edge at `position` is given, with its ends, and known to fit.
     pub fn from_edge(query: &Query, position: usize, statistics: &impl Statistics) -> Self {
-        let (mut planner, edge) = (Planner::new(query, statistics), query.edges[position]);
+        let mut planner = Planner::new(query, statistics);
+        let edge = query.edges[position];
         planner.is_seeded = true;
         planner.edges.remove(position);
-        [edge.var, edge.from, edge.to].into_iter().for_each(|var| planner.bind(var));
+        for var in [edge.var, edge.from, edge.to] {
+            planner.bind(var);
+        }
         planner.settle();
         planner.finish().plan.with_filters(statistics)
     }
@@ -151,7 +156,9 @@ struct Planner<'a, S> {
 
 impl<S> Clone for Planner<'_, S> {
     fn clone(&self) -> Self {
-        let (plan, bound, edges) = (self.plan.clone(), self.bound.clone(), self.edges.clone());
+        let plan = self.plan.clone();
+        let bound = self.bound.clone();
+        let edges = self.edges.clone();
         Self { plan, bound, edges, labels: self.labels.clone(), checks: self.checks.clone(), ..*self }
     }
 }
@@ -193,7 +200,7 @@ impl<'a, S: Statistics> Planner<'a, S> {
         })
     }
 
-    /// The move that a formula offers, if it ties a variable to what is known.
+    /// The move that a formula offers, if it links a variable to what is known.
     fn move_along(&self, at: usize) -> Option<Move> {
         let degree = |(direction, label): (Direction, Option<LabelId>)| self.statistics.degree(direction, label);
         let (step, fan_out, settles) = match self.checks[at] {
@@ -202,7 +209,7 @@ impl<'a, S: Statistics> Planner<'a, S> {
             }
             Check::Joins(edge, a, b) if !self.is_bound(*edge) => {
                 let anchor = [*a, *b].into_iter().find(|node| self.is_bound(*node))?;
-                let label = self.edges.iter().find(|own| own.var == *edge).and_then(|own| own.label);
+                let label = self.edges.iter().find(|open| open.var == *edge).and_then(|open| open.label);
                 let way = Way { edge: *edge, anchor, direction: Direction::Out, label };
                 (Step::Around(way), degree((Direction::Out, label)) + degree((Direction::In, label)), None)
             }
@@ -243,7 +250,9 @@ impl<'a, S: Statistics> Planner<'a, S> {
                 let edge = self.edges.remove(at);
                 let known =
                     |step: &Step| matches!(step, Step::Scan(var, _, label) if (*var, *label) == (edge.var, edge.label));
-                if let Some(label) = edge.label.filter(|_| !self.plan.steps.last().is_some_and(known)) {
+                if let Some(label) = edge.label
+                    && !self.plan.steps.last().is_some_and(known)
+                {
                     self.plan.steps.push(Step::Label(edge.var, Sort::Edge, label));
                 }
                 let ends = [edge.from, edge.to].map(|var| {
@@ -297,7 +306,7 @@ impl<'a, S: Statistics> Planner<'a, S> {
         let degree = |way: &Way| statistics.degree(way.direction, way.label);
         let setup = |way: &Way| INDEXING * statistics.size(Sort::Edge, way.label);
         let mut moves: Vec<Move> = (0..self.checks.len()).filter_map(|at| self.move_along(at)).collect();
-        let is_connected = !ways.is_empty() || moves.iter().any(|own| !matches!(own.step, Step::Pick(..)));
+        let is_connected = !ways.is_empty() || moves.iter().any(|next| !matches!(next.step, Step::Pick(..)));
         for (way, node) in &ways {
             let partner = ways.iter().find(|(other, far)| far == node && other.edge != way.edge);
             let (step, fan_out, setup) = match partner {
@@ -354,7 +363,9 @@ impl<'a, S: Statistics> Planner<'a, S> {
             | Step::Around(Way { edge: var, .. }) => (*var, &[]),
             _ => unreachable!("only steps that branch are chosen"),
         };
-        chosen.settles.into_iter().for_each(|at| _ = self.checks.remove(at));
+        if let Some(at) = chosen.settles {
+            self.checks.remove(at);
+        }
         for way in ways {
             let ends = if way.direction == Direction::Out { (way.anchor, var) } else { (var, way.anchor) };
             let is_it = |edge: &mut Edge| (edge.var, edge.label, (edge.from, edge.to)) == (way.edge, way.label, ends);

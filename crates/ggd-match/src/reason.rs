@@ -50,15 +50,15 @@ pub enum Reason {
 impl Reason {
     pub(crate) fn is_closer_than(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Condition { found: Some(own), condition, .. }, Self::Condition { found: Some(theirs), .. }) => {
+            (Self::Condition { found: Some(ours), condition, .. }, Self::Condition { found: Some(theirs), .. }) => {
                 let wants_more = matches!(
                     condition.test(),
                     Some(Test::Distance(.., Op::Gt | Op::Ge, _) | Test::Length(_, Op::Gt | Op::Ge, _))
                 );
-                if wants_more { own > theirs } else { own < theirs }
+                if wants_more { ours > theirs } else { ours < theirs }
             }
             (Self::Condition { found, .. }, Self::Condition { .. }) => found.is_some(),
-            (own, _) => matches!(own, Self::Condition { .. }),
+            (reason, _) => matches!(reason, Self::Condition { .. }),
         }
     }
 }

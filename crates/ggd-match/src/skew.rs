@@ -13,7 +13,8 @@ const SAMPLE: usize = 1024;
 
 /// The ends of some edges with a label, spread over all of them.
 fn sample(view: &Stored<'_>, label: Option<LabelId>) -> Vec<(u32, u32)> {
-    let (count, mut ends) = (view.count(Sort::Edge, label), Vec::new());
+    let count = view.count(Sort::Edge, label);
+    let mut ends = Vec::new();
     for position in (0..count).step_by(count.div_ceil(SAMPLE).max(1)) {
         let _ = view.scan(Sort::Edge, label, position..position + 1, |edge| {
             ends.push(view.ends(edge));
@@ -34,7 +35,7 @@ fn collisions<K: std::hash::Hash + Eq>(first: &[K], second: &[K], is_one_sample:
 /// About how many pairs of two edges meet in a node, at the start (0) or the end (1) of each.
 fn meeting(view: &Stored<'_>, both: [(Option<LabelId>, usize); 2]) -> f64 {
     let ends = |(label, end): (Option<LabelId>, usize)| {
-        Vec::from_iter(sample(view, label).into_iter().map(|own| <[u32; 2]>::from(own)[end]))
+        Vec::from_iter(sample(view, label).into_iter().map(|pair| <[u32; 2]>::from(pair)[end]))
     };
     let sizes: f64 = both.iter().map(|(label, _)| view.count(Sort::Edge, *label) as f64).product();
     sizes * collisions(&ends(both[0]), &ends(both[1]), both[0] == both[1])
@@ -68,7 +69,8 @@ pub(crate) fn has_parallel_edges(query: &Query, view: &Stored<'_>) -> bool {
     // A listing would build these adjacencies anyway.
     let links = Plan::new(query, [], view).links();
     let mean = |edge: &Edge| {
-        let (ends, mut parallel) = (sample(view, edge.label), 0_usize);
+        let ends = sample(view, edge.label);
+        let mut parallel = 0_usize;
         let direction = if links.contains(&(Direction::In, edge.label)) { Direction::In } else { Direction::Out };
         for &(from, to) in &ends {
             let (node, other) = if direction == Direction::Out { (from, to) } else { (to, from) };

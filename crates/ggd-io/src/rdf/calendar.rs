@@ -47,7 +47,8 @@ pub(super) fn numeral(text: &str) -> Number {
 /// The days from 1970 to the start of a month, which is counted from the year 0.
 pub(super) fn first_day(month: &Number) -> Number {
     let (cycles, month) = month.div_rem_euclid(CYCLE_MONTHS);
-    let (year, month) = (month / 12, month % 12);
+    let year = month / 12;
+    let month = month % 12;
     // The leap days so far are those of the years before this one.
     let years = year + i64::from(month >= 2);
     let leap_days = (years + 3) / 4 - (years + 99) / 100 + (years + 399) / 400;

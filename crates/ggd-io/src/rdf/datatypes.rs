@@ -54,18 +54,22 @@ macro_rules! on_clock {
 
 /// All of them, the usual ones first.
 pub static DATATYPES: LazyLock<Vec<Datatype>> = LazyLock::new(|| {
-    let (year, month, zone) =
-        ("-?([1-9][0-9]{3,}|0[0-9]{3})", "(0[1-9]|1[0-2])", "(Z|[+-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00))");
+    let year = "-?([1-9][0-9]{3,}|0[0-9]{3})";
+    let month = "(0[1-9]|1[0-2])";
+    let zone = "(Z|[+-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00))";
     let usual_day = format!("({month}-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)");
     let by_four = "(0[48]|[2468][048]|[13579][26])";
     let leap_year = format!("-?([1-9][0-9]*)?([0-9]{{2}}{by_four}|({by_four}|00)00)");
     let date = format!("({year}-{usual_day}|{leap_year}-02-29)");
     let time = r"(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?|24:00:00(\.0+)?)";
-    let (decimal, seconds) = (r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)", r"[0-9]+(\.[0-9]+)?S");
+    let decimal = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)";
+    let seconds = r"[0-9]+(\.[0-9]+)?S";
     let hours = format!("T([0-9]+H([0-9]+M)?({seconds})?|[0-9]+M({seconds})?|{seconds})");
-    let (months, days) = ("([0-9]+Y([0-9]+M)?|[0-9]+M)", format!("([0-9]+D({hours})?|{hours})"));
+    let months = "([0-9]+Y([0-9]+M)?|[0-9]+M)";
+    let days = format!("([0-9]+D({hours})?|{hours})");
     let float = format!("{decimal}([Ee][+-]?[0-9]+)?|[+-]?INF|NaN");
-    let (digit, ordered) = ("([A-Za-z0-9+/] ?)", Family::Ordered);
+    let digit = "([A-Za-z0-9+/] ?)";
+    let ordered = Family::Ordered;
     let base64 =
         format!("({digit}{{4}})*({digit}{{3}}[A-Za-z0-9+/]|{digit}{{2}}[AEIMQUYcgkosw048] ?=|{digit}[AQgw] ?= ?=)|");
     let new = |name: &str, family: Family, expression: &str, example: &'static str| Datatype {
@@ -135,7 +139,7 @@ impl Datatype {
     /// The datatype with an IRI, if it is one of these.
     pub fn named(iri: &str) -> Option<&'static Self> {
         iri.strip_prefix(XSD).filter(|name| *name != "string")?;
-        DATATYPES.iter().find(|own| own.iri == iri)
+        DATATYPES.iter().find(|datatype| datatype.iri == iri)
     }
 
     /// The texts of its literals. Those of a bounded integer must also be within its bounds.
@@ -161,7 +165,8 @@ mod tests {
         for datatype in DATATYPES.iter() {
             let text = datatype.example.replace('#', "9");
             assert!(literal(&text, &datatype.iri).is_well_formed() && !literal("?\t1", &datatype.iri).is_well_formed());
-            let place = literal(&text, &datatype.iri).order().filter(|_| !datatype.iri.ends_with("yearMonthDuration"));
+            let place =
+                if datatype.iri.ends_with("yearMonthDuration") { None } else { literal(&text, &datatype.iri).order() };
             if let Some((scale, order)) = place {
                 assert_eq!(
                     literal(&scale.text_at(&order).unwrap(), &datatype.iri).order(),

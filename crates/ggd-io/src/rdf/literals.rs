@@ -33,15 +33,18 @@ impl<'a> Literal<'a> {
     /// The literal with a spelling, if that is of one.
     pub fn spelt(spelling: &'a str) -> Option<Self> {
         let inner = spelling.strip_prefix('"')?;
-        let (mut end, mut has_escape) = (0, false);
+        let mut end = 0;
+        let mut has_escape = false;
         loop {
             end += memchr::memchr2(b'"', b'\\', inner.as_bytes().get(end..)?)?;
             if inner.as_bytes()[end] == b'"' {
                 break;
             }
-            (end, has_escape) = (end + 2, true);
+            end += 2;
+            has_escape = true;
         }
-        let (language, typed) = (inner[end..].strip_prefix("\"@"), inner[end..].strip_prefix("\"^^<"));
+        let language = inner[end..].strip_prefix("\"@");
+        let typed = inner[end..].strip_prefix("\"^^<");
         let untyped = if language.is_some() { Self::TAGGED } else { Self::STRING };
         // N-Triples has the escapes of JSON.
         let lexical = if has_escape {
@@ -77,7 +80,8 @@ impl<'a> Literal<'a> {
 
     /// The family of its datatype, if it is well-formed.
     fn family(&self) -> Option<Family> {
-        Datatype::named(self.datatype).map(|datatype| datatype.family).filter(|_| self.is_well_formed())
+        let datatype = Datatype::named(self.datatype)?;
+        if self.is_well_formed() { Some(datatype.family) } else { None }
     }
 
     /// The number, if it is a well-formed one other than NaN. That of a float or a double is as [`Precision`] has it.

@@ -15,7 +15,7 @@ pub use self::calendar::Clock;
 pub use self::datatypes::{DATATYPES, Datatype, Family, NAME_REST, NAME_START, XSD};
 pub use self::literals::Literal;
 pub(crate) use self::literals::{literal_of, value_of};
-pub(crate) use self::names::{BARE_EDGE, BARE_NODE, RESERVED, iri_for_id, iri_for_name, own_id};
+pub(crate) use self::names::{BARE_EDGE, BARE_NODE, RESERVED, id_in_iri, iri_for_id, iri_for_name};
 pub use self::names::{SUBCLASS_OF, TYPE, keys, local_name};
 pub use self::numbers::{INFINITY, Precision};
 pub use self::scales::Scale;

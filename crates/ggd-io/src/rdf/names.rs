@@ -73,7 +73,7 @@ pub(crate) fn iri_for_id(id: &str) -> NamedNode {
 }
 
 /// The id that an IRI was made up for.
-pub(crate) fn own_id(iri: &str) -> Option<Cow<'_, str>> {
+pub(crate) fn id_in_iri(iri: &str) -> Option<Cow<'_, str>> {
     decoded(iri, IDS)
 }
 

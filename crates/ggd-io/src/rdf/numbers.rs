@@ -70,6 +70,6 @@ impl Precision {
             Self::Float => [(middle as f32).next_down(), (middle as f32).next_up()].map(f64::from),
             Self::Double => [middle.next_down(), middle.next_up()],
         };
-        ends.map(|end| number_for(end).filter(|_| end != middle))
+        ends.map(|end| if end == middle { None } else { number_for(end) })
     }
 }

@@ -259,3 +259,23 @@ impl<'a> GraphReader<'a> {
         Ok((tables, found.warnings))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_is_refused_for_a_feature_just_if_that_is_off() {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text, feature, is_on) in [
+            ("a.parquet", "PAR1", "`parquet`", cfg!(feature = "parquet")),
+            ("a.dat", "PAR1,b\n1,2\n", "`parquet`", cfg!(feature = "parquet")),
+            ("a.graphml", "<graphml><graph>", "`graphml`", cfg!(feature = "graphml")),
+        ] {
+            let path = folder.path().join(name);
+            std::fs::write(&path, text).unwrap();
+            let error = GraphReader::new().read(&[path]).unwrap_err();
+            assert_eq!(error.help().is_some_and(|help| help.contains(feature)), !is_on, "{error}");
+        }
+    }
+}

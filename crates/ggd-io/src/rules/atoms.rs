@@ -74,7 +74,12 @@ impl Atoms {
 
     /// Two arguments are one node, or they are two.
     pub(super) fn compare(&mut self, both: [&Argument; 2], are_same: bool) {
-        let [a, b] = both.map(|own| if matches!(own, Argument::Constant(_)) { self.any(own) } else { self.node(own) });
+        let [a, b] =
+            both.map(
+                |argument| {
+                    if matches!(argument, Argument::Constant(_)) { self.any(argument) } else { self.node(argument) }
+                },
+            );
         self.side.conditions.push(if are_same { Expression::Same(a, b) } else { Expression::Distinct(a, b) });
     }
 

@@ -32,7 +32,7 @@ fn like(names: &FxHashSet<Name>, written: &str) -> Name {
 fn has_wildcard(rule: &Rule) -> bool {
     let in_pattern = |pattern: &Pattern| {
         let formulas = || pattern.conditions.iter().filter_map(|condition| condition.formula());
-        let is_listed = |edge| formulas().any(|own| matches!(own, Formula::Labelled(own, _) if *own == edge));
+        let is_listed = |edge| formulas().any(|formula| matches!(formula, Formula::Labelled(var, _) if *var == edge));
         pattern.edges.iter().any(|edge| edge.label.is_none() && !is_listed(edge.var))
     };
     rule.patterns().any(in_pattern) || rule.paths().any(|reach| reach.steps.labels.is_empty())
@@ -49,7 +49,7 @@ impl Needs {
             (property.key.clone(), rule.sort(property.var), labels.cloned().collect())
         };
         let of_sort = |sort: Sort| {
-            rules.iter().flat_map(Rule::labels).filter(move |(own, _)| *own == sort).map(|(_, label)| label.clone())
+            rules.iter().flat_map(Rule::labels).filter(move |(held, _)| *held == sort).map(|(_, label)| label.clone())
         };
         let wildcard = rules.iter().any(has_wildcard).then_some(None);
         let readers: FxHashSet<_> =
@@ -83,12 +83,14 @@ impl Needs {
 
     /// Whether a column is needed of rows that have exactly these labels, or with `None` any.
     pub(crate) fn wants_key(&self, key: &str, sort: Sort, labels: Option<&[Name]>) -> bool {
-        !self.is_all || self.keys_read_from(sort, labels).any(|own| **own == *key)
+        !self.is_all || self.keys_read_from(sort, labels).any(|read| **read == *key)
     }
 
     /// Another spelling, in which rules read a key from rows with these labels.
     pub(crate) fn other_spelling(&self, key: &str, sort: Sort, labels: Option<&[Name]>) -> Option<&Name> {
-        self.keys_read_from(sort, labels).filter(|own| ***own != *key && own.to_lowercase() == key.to_lowercase()).min()
+        self.keys_read_from(sort, labels)
+            .filter(|read| ***read != *key && read.to_lowercase() == key.to_lowercase())
+            .min()
     }
 
     fn keys_read_from(&self, sort: Sort, labels: Option<&[Name]>) -> impl Iterator<Item = &Name> {

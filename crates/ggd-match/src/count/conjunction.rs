@@ -14,9 +14,9 @@ pub(super) struct Conjunction {
     pub sought: Vec<Var>,
 }
 
-/// That a pattern has a match, in which the variables that are not its `own` are given.
-fn exists(query: Query, own: Vec<Var>) -> Check {
-    compared_with_one(query, own, Op::Ge)
+/// That a pattern has a match, in which the variables that it has not `brought` are given.
+fn exists(query: Query, brought: Vec<Var>) -> Check {
+    compared_with_one(query, brought, Op::Ge)
 }
 
 /// That a match fails a target without variables of its own.
@@ -24,24 +24,24 @@ pub(crate) fn fails(target: &Query) -> Check {
     compared_with_one(target.clone(), Vec::new(), Op::Lt)
 }
 
-fn compared_with_one(query: Query, own: Vec<Var>, op: Op) -> Check {
+fn compared_with_one(query: Query, brought: Vec<Var>, op: Op) -> Check {
     let ends = query.edges.iter().flat_map(vars_of).chain(query.labels.iter().map(|(var, _)| *var));
     let mut frontier =
-        Vec::from_iter(ends.chain(query.checks.iter().flat_map(Check::variables)).filter(|var| !own.contains(var)));
+        Vec::from_iter(ends.chain(query.checks.iter().flat_map(Check::variables)).filter(|var| !brought.contains(var)));
     frontier.sort_unstable();
     frontier.dedup();
-    Check::Count(Arc::new(Nested { own, frontier, query }), op, Number::ONE)
+    Check::Count(Arc::new(Nested { own: brought, frontier, query }), op, Number::ONE)
 }
 
 pub(super) fn vars_of(edge: &Edge) -> [Var; 3] {
     [edge.var, edge.from, edge.to]
 }
 
-/// Those of some variables that the edges and the `linking` checks of a query tie to the first.
+/// Those of some variables that the edges and the `linking` checks of a query link to the first.
 pub(super) fn component(query: &Query, vars: &[Var], linking: impl Fn(&Check) -> bool) -> Vec<Var> {
     let checks = query.checks.iter().filter(|check| linking(check)).map(|check| Vec::from_iter(check.variables()));
-    let (links, mut found) =
-        (Vec::from_iter(query.edges.iter().map(|edge| vars_of(edge).to_vec()).chain(checks)), vec![vars[0]]);
+    let links = Vec::from_iter(query.edges.iter().map(|edge| vars_of(edge).to_vec()).chain(checks));
+    let mut found = vec![vars[0]];
     let mut next = 0;
     while let Some(&var) = found.get(next) {
         next += 1;
@@ -64,30 +64,35 @@ impl Conjunction {
 
     /// The matches that extend to a target.
     pub fn with_target(&self, rule: &Rule, target: &Query) -> Self {
-        let (mut all, mut rest, is_old) = (self.clone(), target.clone(), |var: &Var| var.index() < rule.source_len());
+        let mut all = self.clone();
+        let mut rest = target.clone();
+        let is_old = |var: &Var| var.index() < rule.source_len();
         all.query.labels.extend(rest.labels.drain_filter(|(var, _)| is_old(var)));
         all.query.checks.extend(rest.checks.extract_if(.., |check| check.variables().all(|var| is_old(&var))));
         let mut new = Vec::from_iter(rule.vars().skip(rule.source_len()));
         while !new.is_empty() {
-            let own = component(&rest, &new, |_| true);
-            new.retain(|var| !own.contains(var));
+            let brought = component(&rest, &new, |_| true);
+            new.retain(|var| !brought.contains(var));
             let part = Query {
-                nodes: rest.nodes.drain_filter(|var| own.contains(var)).collect(),
-                labels: rest.labels.drain_filter(|(var, _)| own.contains(var)).collect(),
-                edges: rest.edges.drain_filter(|edge| vars_of(edge).iter().any(|var| own.contains(var))).collect(),
-                checks: rest.checks.extract_if(.., |check| check.variables().any(|var| own.contains(&var))).collect(),
+                nodes: rest.nodes.drain_filter(|var| brought.contains(var)).collect(),
+                labels: rest.labels.drain_filter(|(var, _)| brought.contains(var)).collect(),
+                edges: rest.edges.drain_filter(|edge| vars_of(edge).iter().any(|var| brought.contains(var))).collect(),
+                checks: rest
+                    .checks
+                    .extract_if(.., |check| check.variables().any(|var| brought.contains(&var)))
+                    .collect(),
             };
-            match (&own[..], &part.edges[..]) {
+            match (&brought[..], &part.edges[..]) {
                 ([only], [edge]) if *only == edge.var && edge.from != edge.to && part.checks.is_empty() => {
                     all.query.edges.push(*edge);
                     all.sought.push(*only);
                 }
-                _ => all.query.checks.push(exists(part, own)),
+                _ => all.query.checks.push(exists(part, brought)),
             }
         }
         // These are edges of the source, of which the target may ask more.
         let asks_more =
-            |edge: &&Edge| !self.query.edges.iter().any(|own| (vars_of(own), own.label) == (vars_of(edge), edge.label));
+            |edge: &&Edge| !self.query.edges.iter().any(|old| (vars_of(old), old.label) == (vars_of(edge), edge.label));
         let again = |edge: &Edge| exists(Query { edges: [*edge][..].into(), ..Query::default() }, Vec::new());
         all.query.checks.extend(rest.edges.iter().filter(asks_more).map(again));
         all
@@ -99,7 +104,7 @@ impl Conjunction {
 
     /// One of a node's labels.
     pub fn label_of(&self, var: Var) -> Option<LabelId> {
-        self.query.labels.iter().find(|(own, _)| *own == var).map(|(_, label)| *label)
+        self.query.labels.iter().find(|(labelled, _)| *labelled == var).map(|(_, label)| *label)
     }
 
     /// What speaks of some variables alone.

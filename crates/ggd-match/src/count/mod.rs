@@ -7,12 +7,12 @@
 mod codes;
 mod conjunction;
 mod folded;
+mod one_edge;
 mod pairs;
+mod predicates;
 mod run;
 mod sides;
-mod spoke;
 mod strategy;
-mod ties;
 mod weights;
 
 use std::cmp::Reverse;
@@ -22,8 +22,8 @@ use ggd_model::{Rule, Sort, Var};
 pub(crate) use self::codes::{Codes, Dictionaries, MISSING};
 use self::conjunction::Conjunction;
 pub(crate) use self::conjunction::fails;
+pub(crate) use self::predicates::{Operand, Predicate, Predicates};
 pub(crate) use self::strategy::{Finish, Link, Strategy};
-pub(crate) use self::ties::{Operand, Tie, Ties};
 use crate::plan::Plan;
 use crate::query::Query;
 use crate::skew;

@@ -1,4 +1,4 @@
-//! For each row of one side, the total weight of the rows of the other that it is tied to.
+//! For each row of one side, the total weight of the rows of the other with which it meets the predicates.
 //!
 //! Equalities put the rows into groups. One band is a sweep along a group's sorted rows, and a second is a Fenwick tree
 //! that the sweep fills.
@@ -8,7 +8,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::MISSING;
-use super::ties::{Summand, Tie, Ties};
+use super::predicates::{Predicate, Predicates, Summand};
 
 /// How many terms wait before they are added to their sums.
 const TERMS_AT_ONCE: usize = 1024;
@@ -21,14 +21,15 @@ const SLOTS_PER_ROW: usize = 8;
 /// The matches of one side.
 #[derive(Default)]
 pub(super) struct Rows {
-    /// For each tie, a code for each row. A row that cannot meet the tie has [`MISSING`].
+    /// For each predicate, a code for each row. A row that cannot meet the predicate has [`MISSING`].
     pub codes: Vec<Vec<u32>>,
     pub weights: Vec<u64>,
     /// On the first side, the node that each row counts for.
     pub owners: Vec<u32>,
 }
 
-/// For each tie that is a band: the ranks on the second side that each code of the first allows, and how many there are.
+/// For each predicate that is a band: the ranks on the second side that each code of the first allows, and how many
+/// there are.
 pub(super) type Bands = Vec<Option<(Vec<Range<u32>>, usize)>>;
 
 /// Working memory. Sums wrap, since inclusion and exclusion can pass below zero on the way. They end within range.
@@ -75,8 +76,8 @@ fn below(tree: &[u128], rank: u32) -> u128 {
 }
 
 impl Rows {
-    pub fn clear(&mut self, ties: usize) {
-        self.codes.resize(ties, Vec::new());
+    pub fn clear(&mut self, predicates: usize) {
+        self.codes.resize(predicates, Vec::new());
         self.codes.iter_mut().chain([&mut self.owners]).for_each(Vec::clear);
         self.weights.clear();
     }
@@ -84,11 +85,16 @@ impl Rows {
 
 impl Pairs {
     /// Leaves the answer in [`Self::sums`]. `dimensions` has those of each summand.
-    pub fn count(&mut self, rows: &[Rows; 2], (ties, dimensions): (&Ties, &[Vec<Vec<usize>>]), bands: &Bands) {
+    pub fn count(
+        &mut self,
+        rows: &[Rows; 2],
+        (predicates, dimensions): (&Predicates, &[Vec<Vec<usize>>]),
+        bands: &Bands,
+    ) {
         self.sums.clear();
         self.sums.resize(rows[0].weights.len(), 0);
-        for (summand, dimensions) in ties.summands.iter().zip(dimensions) {
-            let count = self.group(rows, ties, summand);
+        for (summand, dimensions) in predicates.summands.iter().zip(dimensions) {
+            let count = self.group(rows, predicates, summand);
             let sign = if summand.is_added { 1 } else { u128::MAX };
             if !dimensions.is_empty() {
                 self.sweep(rows, dimensions, bands, sign);
@@ -119,24 +125,26 @@ impl Pairs {
     }
 
     /// Gives each row its group, or [`MISSING`] if it takes no part, and tells how many groups there are.
-    fn group(&mut self, rows: &[Rows; 2], ties: &Ties, summand: &Summand) -> usize {
+    fn group(&mut self, rows: &[Rows; 2], predicates: &Predicates, summand: &Summand) -> usize {
         for (side, (groups, rows)) in self.groups.iter_mut().zip(rows).enumerate() {
             groups.clear();
             groups.resize(rows.weights.len(), 0);
-            for tie in
-                summand.ties.iter().filter(|tie| !matches!(ties.ties[**tie], Tie::Holds(holder, _) if holder != side))
-            {
+            for predicate in summand.predicates.iter().filter(
+                |predicate| !matches!(predicates.all[**predicate], Predicate::Holds(holder, _) if holder != side),
+            ) {
                 groups
                     .iter_mut()
-                    .zip(&rows.codes[*tie])
+                    .zip(&rows.codes[*predicate])
                     .filter(|(_, code)| **code == MISSING)
                     .for_each(|(group, _)| *group = MISSING);
             }
         }
-        let mut equalities = summand.ties.iter().filter(|tie| matches!(ties.ties[**tie], Tie::Equal(_)));
-        let mut count =
-            equalities.next().map_or(1, |tie| self.group_by_code([0, 1].map(|side| &rows[side].codes[*tie][..])));
-        for tie in equalities {
+        let mut equalities =
+            summand.predicates.iter().filter(|predicate| matches!(predicates.all[**predicate], Predicate::Equal(_)));
+        let mut count = equalities
+            .next()
+            .map_or(1, |predicate| self.group_by_code([0, 1].map(|side| &rows[side].codes[*predicate][..])));
+        for predicate in equalities {
             // Clearing takes time in the size that a hub has left behind.
             if self.numbers.capacity() > SPARE_SLOTS + SLOTS_PER_ROW * rows[1].weights.len() {
                 self.numbers = FxHashMap::default();
@@ -144,13 +152,13 @@ impl Pairs {
             self.numbers.clear();
             let key = |group: u32, code: u32| u64::from(group) << 32 | u64::from(code);
             for (group, code) in
-                self.groups[1].iter_mut().zip(&rows[1].codes[*tie]).filter(|(group, _)| **group != MISSING)
+                self.groups[1].iter_mut().zip(&rows[1].codes[*predicate]).filter(|(group, _)| **group != MISSING)
             {
                 let next = self.numbers.len() as u32;
                 *group = *self.numbers.entry(key(*group, *code)).or_insert(next);
             }
             for (group, code) in
-                self.groups[0].iter_mut().zip(&rows[0].codes[*tie]).filter(|(group, _)| **group != MISSING)
+                self.groups[0].iter_mut().zip(&rows[0].codes[*predicate]).filter(|(group, _)| **group != MISSING)
             {
                 *group = self.numbers.get(&key(*group, *code)).copied().unwrap_or(MISSING);
             }
@@ -185,21 +193,21 @@ impl Pairs {
     }
 
     fn sweep(&mut self, rows: &[Rows; 2], dimensions: &[Vec<usize>], bands: &Bands, sign: u128) {
-        let band = |tie: usize| bands[tie].as_ref().expect("a dimension is made of bands");
+        let band = |predicate: usize| bands[predicate].as_ref().expect("a dimension is made of bands");
         // Without a second dimension, every row has the rank 0 in it.
         let allowed = |row: usize, dimension: usize| {
             let all = dimensions
                 .get(dimension)
                 .into_iter()
                 .flatten()
-                .map(|tie| band(*tie).0[rows[0].codes[*tie][row] as usize].clone());
+                .map(|predicate| band(*predicate).0[rows[0].codes[*predicate][row] as usize].clone());
             all.reduce(|a, b| a.start.max(b.start)..a.end.min(b.end)).unwrap_or(0..1)
         };
         let rank = |row: u32, dimension: usize| {
-            dimensions.get(dimension).map_or(0, |ties| rows[1].codes[ties[0]][row as usize])
+            dimensions.get(dimension).map_or(0, |predicates| rows[1].codes[predicates[0]][row as usize])
         };
         let place = |group: u32, rank: u32| u64::from(group) << 32 | u64::from(rank);
-        let size = dimensions.get(1).map_or(1, |ties| band(ties[0]).1);
+        let size = dimensions.get(1).map_or(1, |predicates| band(predicates[0]).1);
         let taking_part = |side: usize| (0_u32..).zip(&self.groups[side]).filter(|(_, group)| **group != MISSING);
         self.points.clear();
         self.points.reserve(rows[1].weights.len());

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::folded::Folded;
+use super::predicates::home;
 use super::sides::{Scratch, Sides};
 use super::strategy::{Finish, Link, Stage, Strategy};
-use super::ties::home;
 use super::weights::{Compact, Weights};
 use crate::matcher::Matcher;
 use crate::query::{Check, Edge, Query};
@@ -44,8 +44,9 @@ impl Strategy {
                 Link::Edge { parent, edge, checks } => {
                     (parent, run.along(edge, checks, (*leaf, &run.list(alone, *leaf))))
                 }
-                Link::Ties { parent, query, ties } => {
-                    let sides = Sides::new(view, [query, alone], None, ties, [Vec::new(), run.weighted(alone, None)]);
+                Link::Predicates { parent, query, predicates } => {
+                    let sides =
+                        Sides::new(view, [query, alone], None, predicates, [Vec::new(), run.weighted(alone, None)]);
                     let mut passed = run.zeros(query, *parent);
                     sides.count(&mut vec![0; width], *parent, &mut Scratch::default(), &mut passed);
                     (parent, passed)
@@ -60,11 +61,11 @@ impl Strategy {
         let mut counts = match &self.finish {
             Finish::List { query, sought, folds: true } => run.list_folded(query, sought, anchor),
             Finish::List { query, .. } => run.list(query, anchor),
-            Finish::Split { shared, sides, ties } => {
+            Finish::Split { shared, sides, predicates } => {
                 let var = shared.as_ref().map(|(var, _)| *var);
                 let weighted = [run.weighted(&sides[0], None), run.weighted(&sides[1], var)];
                 let zeros = run.zeros(&sides[0], anchor);
-                let sides = Sides::new(view, sides.each_ref(), var, ties, weighted);
+                let sides = Sides::new(view, sides.each_ref(), var, predicates, weighted);
                 let each = shared.as_ref().map_or_else(Query::default, |(_, query)| query.clone());
                 run.share(view, &each, zeros, |binding, scratch, counts| sides.count(binding, anchor, scratch, counts))
             }

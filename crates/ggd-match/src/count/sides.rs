@@ -1,4 +1,4 @@
-//! Two sides and their ties, made ready for one graph: each tie gives each row a code.
+//! Two sides and their predicates, made ready for one graph: each predicate gives each row a code.
 
 use std::ops::{Bound, Range};
 use std::sync::Arc;
@@ -6,18 +6,18 @@ use std::sync::Arc;
 use ggd_model::{Kind, Number, Var};
 
 use super::codes::{Codes, MISSING, Order};
+use super::one_edge::OneEdge;
 use super::pairs::{Bands, Pairs, Rows};
-use super::spoke::Spoke;
-use super::ties::{Operand, Tie, Ties, home};
+use super::predicates::{Operand, Predicate, Predicates, home};
 use super::weights::{Pending, Weights};
 use crate::matcher::Matcher;
 use crate::query::{Query, Slot};
 use crate::stored::Stored;
 use crate::view::GO;
 
-/// Where a tie's code for a row comes from.
+/// Where a predicate's code for a row comes from.
 enum Coder {
-    /// The tie is about the other side.
+    /// The predicate is about the other side.
     None,
     Holds(Matcher),
     Element(Var),
@@ -28,7 +28,7 @@ enum Coder {
 struct Side<'a> {
     matcher: Matcher,
     /// A faster way to the same rows.
-    spoke: Option<Spoke>,
+    one_edge: Option<OneEdge>,
     coders: Vec<Coder>,
     /// The variables whose weights its rows carry.
     weighted: Vec<(Var, &'a Weights)>,
@@ -37,7 +37,7 @@ struct Side<'a> {
 pub(super) struct Sides<'a> {
     view: &'a Stored<'a>,
     sides: [Side<'a>; 2],
-    ties: &'a Ties,
+    predicates: &'a Predicates,
     dimensions: Vec<Vec<Vec<usize>>>,
     bands: Bands,
 }
@@ -78,17 +78,17 @@ impl<'a> Sides<'a> {
         view: &'a Stored<'a>,
         queries: [&Query; 2],
         shared: Option<Var>,
-        ties: &'a Ties,
+        predicates: &'a Predicates,
         weighted: [Vec<(Var, &'a Weights)>; 2],
     ) -> Self {
         let codes =
             |side: usize, slot: Slot| view.codes((slot.sort, home(queries[side], slot.var, slot.sort), slot.key));
         let mut coders = [Vec::new(), Vec::new()];
         let mut bands = Bands::new();
-        for tie in &ties.ties {
+        for predicate in &predicates.all {
             let band = bands.push_mut(None);
-            let [first, second] = match tie {
-                Tie::Holds(side, check) => [0, 1].map(|position| {
+            let [first, second] = match predicate {
+                Predicate::Holds(side, check) => [0, 1].map(|position| {
                     let alone = Query { checks: vec![check.clone()], ..Query::default() };
                     if position == *side {
                         Coder::Holds(Matcher::new(&alone, check.variables(), view))
@@ -96,17 +96,17 @@ impl<'a> Sides<'a> {
                         Coder::None
                     }
                 }),
-                Tie::Equal([Operand::Value(a), Operand::Value(b)]) => {
+                Predicate::Equal([Operand::Value(a), Operand::Value(b)]) => {
                     let first = codes(0, *a);
                     let second = codes(1, *b);
                     let among = (!Arc::ptr_eq(&first, &second)).then(|| first.among(&second, view));
                     [Coder::Value(a.var, first, among), Coder::Value(b.var, second, None)]
                 }
-                Tie::Equal(elements) => elements.map(|operand| match operand {
+                Predicate::Equal(elements) => elements.map(|operand| match operand {
                     Operand::Element(var) => Coder::Element(var),
                     Operand::Value(_) => unreachable!("an element is only compared with another"),
                 }),
-                Tie::Band { slots: [a, b], kind, bounds } => {
+                Predicate::Band { slots: [a, b], kind, bounds } => {
                     let first = codes(0, *a);
                     let second = codes(1, *b);
                     let order = second.order(view);
@@ -124,25 +124,33 @@ impl<'a> Sides<'a> {
             let asks_only = |end: Var| {
                 coders.iter().all(|coder| matches!(coder, Coder::Element(var) | Coder::Value(var, ..) if *var == end))
             };
-            let spoke = match shared.and_then(|shared| Spoke::of(query, shared, view)) {
-                Some((spoke, end)) if weighted.is_empty() && asks_only(end) => Some(spoke),
+            let one_edge = match shared.and_then(|shared| OneEdge::of(query, shared, view)) {
+                Some((one_edge, end)) if weighted.is_empty() && asks_only(end) => Some(one_edge),
                 _ => None,
             };
-            Side { matcher: Matcher::new(query, shared, view), spoke, coders, weighted }
+            Side { matcher: Matcher::new(query, shared, view), one_edge, coders, weighted }
         });
         Self {
             view,
             sides,
-            ties,
-            dimensions: ties.summands.iter().map(|summand| ties.dimensions(summand)).collect(),
+            predicates,
+            dimensions: predicates.summands.iter().map(|summand| predicates.dimensions(summand)).collect(),
             bands,
         }
     }
 
-    /// The pairs of two spokes that one equality ties, if the sides are such and count for their shared node.
-    fn count_spokes(&self, binding: &[u32], owner: Var, rows: &mut [Rows; 2], pairs: &mut Pairs) -> Option<u64> {
-        let [Side { spoke: Some(first), .. }, Side { spoke: Some(second), .. }] = &self.sides else { return None };
-        if first.shared != owner || !self.ties.are_one_equality() {
+    /// The pairs that meet one equality, if each side is one edge and they count for their shared node.
+    fn count_one_edge_sides(
+        &self,
+        binding: &[u32],
+        owner: Var,
+        rows: &mut [Rows; 2],
+        pairs: &mut Pairs,
+    ) -> Option<u64> {
+        let [Side { one_edge: Some(first), .. }, Side { one_edge: Some(second), .. }] = &self.sides else {
+            return None;
+        };
+        if first.shared != owner || !self.predicates.are_one_equality() {
             return None;
         }
         let [ours, theirs] = rows;
@@ -166,7 +174,7 @@ impl<'a> Sides<'a> {
         counts: &mut Weights,
     ) {
         let view = self.view;
-        if let Some(total) = self.count_spokes(binding, owner, rows, pairs) {
+        if let Some(total) = self.count_one_edge_sides(binding, owner, rows, pairs) {
             return counts.add(binding[owner.index()], total);
         }
         for (position, (side, rows)) in self.sides.iter().zip(rows.iter_mut()).enumerate() {
@@ -188,12 +196,12 @@ impl<'a> Sides<'a> {
                 }
                 GO
             };
-            match side.spoke.as_ref().filter(|spoke| position == 1 || spoke.shared == owner) {
-                Some(spoke) => {
-                    spoke.ends(view, binding, &mut rows.owners);
+            match side.one_edge.as_ref().filter(|one_edge| position == 1 || one_edge.shared == owner) {
+                Some(one_edge) => {
+                    one_edge.ends(view, binding, &mut rows.owners);
                     rows.codes.iter_mut().for_each(|codes| codes.extend_from_slice(&rows.owners));
                     rows.weights.resize(rows.owners.len(), 1);
-                    rows.owners.fill(binding[spoke.shared.index()]);
+                    rows.owners.fill(binding[one_edge.shared.index()]);
                 }
                 None => _ = side.matcher.for_each(view, binding, add),
             }
@@ -202,7 +210,7 @@ impl<'a> Sides<'a> {
             }
             side.coders.iter().zip(&mut rows.codes).for_each(|(coder, codes)| coder.look_up(codes));
         }
-        pairs.count(rows, (self.ties, &self.dimensions), &self.bands);
+        pairs.count(rows, (self.predicates, &self.dimensions), &self.bands);
         for ((node, weight), sum) in rows[0].owners.iter().zip(&rows[0].weights).zip(&pairs.sums) {
             counts.add(*node, weight.saturating_mul(u64::try_from(*sum).unwrap_or(u64::MAX)));
         }

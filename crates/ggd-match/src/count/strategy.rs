@@ -3,7 +3,7 @@
 use ggd_model::Var;
 
 use super::conjunction::{Conjunction, component, vars_of};
-use super::ties::{Ties, can_tie};
+use super::predicates::{Predicates, can_be_predicate};
 use crate::query::{Check, Edge, Query};
 
 #[derive(Debug)]
@@ -29,7 +29,7 @@ pub(crate) enum Link {
     /// One edge, and checks on it and its two ends.
     Edge { parent: Var, edge: Edge, checks: Vec<Check> },
     /// Comparisons with the nodes that this query gives the parent.
-    Ties { parent: Var, query: Query, ties: Ties },
+    Predicates { parent: Var, query: Query, predicates: Predicates },
 }
 
 /// How the variables that are left are counted.
@@ -38,7 +38,7 @@ pub(crate) enum Finish {
     /// One match at a time. If it `folds`, parallel edges are taken together, and those that are `sought` count once.
     List { query: Query, sought: Vec<Var>, folds: bool },
     /// For each node of the shared variable, the pairs of matches of two sides. The first has the anchor.
-    Split { shared: Option<(Var, Query)>, sides: Box<[Query; 2]>, ties: Ties },
+    Split { shared: Option<(Var, Query)>, sides: Box<[Query; 2]>, predicates: Predicates },
 }
 
 /// Whether a check speaks of no variables but these.
@@ -65,10 +65,10 @@ fn stage(all: &Conjunction, leaf: Var) -> Option<(Stage, Conjunction)> {
             if !all.query.nodes.contains(&parent) || !checks.iter().all(|check| is_within(check, &both)) {
                 return None;
             }
-            Link::Ties {
+            Link::Predicates {
                 parent,
                 query: all.within(&[parent]).into_query(),
-                ties: Ties::new(checks, [&[parent], &alone])?,
+                predicates: Predicates::new(checks, [&[parent], &alone])?,
             }
         }
         ([edge], _)
@@ -89,7 +89,7 @@ fn splits(all: &Conjunction, anchor: Var, shared: Option<Var>) -> Vec<(usize, Fi
     let mut splits = Vec::new();
     let mut open = free.clone();
     while !open.is_empty() {
-        let part = component(&all.query, &open, |check| !can_tie(check));
+        let part = component(&all.query, &open, |check| !can_be_predicate(check));
         open.retain(|var| !part.contains(var));
         let rest = Vec::from_iter(free.iter().copied().filter(|var| !part.contains(var)));
         let sides = if rest.contains(&anchor) { [rest, part] } else { [part, rest] };
@@ -98,11 +98,11 @@ fn splits(all: &Conjunction, anchor: Var, shared: Option<Var>) -> Vec<(usize, Fi
         }
         let vars = sides.map(|side| Vec::from_iter(side.into_iter().chain(shared)));
         let across = all.query.checks.iter().filter(|check| !vars.iter().any(|side| is_within(check, side)));
-        let Some(ties) = Ties::new(across, [&vars[0], &vars[1]]) else { continue };
+        let Some(predicates) = Predicates::new(across, [&vars[0], &vars[1]]) else { continue };
         let sides = vars.map(|side| all.within(&side));
         let degree = sides.iter().map(Conjunction::degree).max().expect("there are two");
         let shared = shared.map(|var| (var, all.within(&[var]).into_query()));
-        splits.push((degree, Finish::Split { shared, sides: sides.map(Conjunction::into_query).into(), ties }));
+        splits.push((degree, Finish::Split { shared, sides: sides.map(Conjunction::into_query).into(), predicates }));
     }
     splits
 }

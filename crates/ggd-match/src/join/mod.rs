@@ -21,7 +21,7 @@ use crate::statistics::Statistics;
 use crate::view::{GO, View};
 use crate::view::{KeyId, LabelId};
 
-/// The conditions that tie one variable to what is bound before it.
+/// The conditions that link one variable to what is bound before it.
 #[derive(Clone, Debug)]
 pub(crate) struct Join {
     pub(crate) sort: Sort,

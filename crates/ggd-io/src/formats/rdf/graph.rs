@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::cells::raw;
 use crate::json::one_or_list;
-use crate::rdf::{BARE_EDGE, BARE_NODE, Literal, SUBCLASS_OF, TYPE, TermId, Triples, is_iri, local_name, own_id};
+use crate::rdf::{BARE_EDGE, BARE_NODE, Literal, SUBCLASS_OF, TYPE, TermId, Triples, id_in_iri, is_iri, local_name};
 use crate::remedy::Remedy;
 use crate::sink::{Loader, Repeats, Rows};
 use crate::{FileError, Warning};
@@ -137,7 +137,7 @@ pub(crate) fn add(
             sets.insert_full(classes.clone()).0
         });
         rows.push(1, &spelt_sets[set]);
-        let id = if mapping != Mapping::Terms { own_id(spelling) } else { None };
+        let id = if mapping == Mapping::Terms { None } else { id_in_iri(spelling) };
         rows.ids.set(row, &raw(id.as_deref().unwrap_or(spelling)));
     }
     if mapping == Mapping::Properties {

@@ -48,12 +48,12 @@ impl Writer<'_> {
 
     fn constant(&self, value: &Value) -> Written {
         Ok(match value {
-            Value::Text(own) | Value::Other(own) => text(own),
+            Value::Text(constant) | Value::Other(constant) => text(constant),
             Value::Date(date) if date.seconds().places() > self.engine().places() => {
                 return Err(format!("has so fine a time as {date}"));
             }
             Value::Date(date) => format!("{}('{date}')", self.engine().date_function()),
-            Value::Number(own) => number(own),
+            Value::Number(constant) => number(constant),
             Value::Boolean(truth) => truth.to_string(),
         })
     }
@@ -80,7 +80,9 @@ impl Writer<'_> {
     fn on_numbers(&self, terms: Terms<'_>, exact: impl Fn([String; 2]) -> String, rounded: String) -> String {
         let [a, b] = terms.map(|term| match term {
             Term::Property(property) => self.engine().integer(&self.property(property).ok()?),
-            Term::Constant(Value::Number(own)) if own.places() == 0 => own.to_i64().map(|own| own.to_string()),
+            Term::Constant(Value::Number(constant)) if constant.places() == 0 => {
+                constant.to_i64().map(|whole| whole.to_string())
+            }
             Term::Constant(_) => None,
         });
         a.zip(b).map_or_else(|| rounded.clone(), |both| format!("coalesce({}, {rounded})", exact(both.into())))
@@ -141,7 +143,8 @@ impl Writer<'_> {
     }
 
     fn compare(&self, terms: Terms<'_>, how: Op) -> Written {
-        let (engine, spelt) = (self.engine(), |[a, b]: [String; 2]| format!("{a} {} {b}", op(how)));
+        let engine = self.engine();
+        let spelt = |[a, b]: [String; 2]| format!("{a} {} {b}", op(how));
         match terms {
             [Term::Constant(_), Term::Property(_)] => self.compare([terms[1], terms[0]], how.flipped()),
             [Term::Property(a), Term::Constant(b)] if self.is_native(b, how) => {
@@ -158,11 +161,11 @@ impl Writer<'_> {
             _ => {
                 let mut cases = Vec::new();
                 for kind in [Kind::Number, Kind::Date, Kind::Text, Kind::Boolean] {
-                    let both = self.both(terms, kind)?.filter(|_| kind.is_ordered() || !how.is_order());
-                    cases.extend(
-                        both.map(spelt)
-                            .map(|own| if kind == Kind::Number { self.on_numbers(terms, spelt, own) } else { own }),
-                    );
+                    let both = self.both(terms, kind)?;
+                    let both = if kind.is_ordered() || !how.is_order() { both } else { None };
+                    cases.extend(both.map(spelt).map(|compared| {
+                        if kind == Kind::Number { self.on_numbers(terms, spelt, compared) } else { compared }
+                    }));
                 }
                 Ok(any(cases))
             }
@@ -171,7 +174,8 @@ impl Writer<'_> {
 
     /// A comparison in which a side has an offset, and so a kind.
     fn offset(&self, [a, b]: [&Sum<Property>; 2], how: Op) -> Written {
-        let (terms, lead) = ([a.term(), b.term()], &b.offset() - &a.offset());
+        let terms = [a.term(), b.term()];
+        let lead = &b.offset() - &a.offset();
         if how == Op::Ne {
             // It also holds between two kinds.
             let mut parts = Vec::new();
@@ -182,19 +186,20 @@ impl Writer<'_> {
             return Ok(format!("({} AND NOT coalesce({}, false))", parts.join(" AND "), self.offset([a, b], Op::Eq)?));
         }
         let kind = a.kind().or(b.kind()).expect("a side has an offset");
-        let values = self.both(terms, kind)?.filter(|_| b.kind().is_none_or(|other| other == kind));
+        let values = self.both(terms, kind)?;
+        let values = if b.kind().is_none_or(|other| other == kind) { values } else { None };
         let Some(values) = values else { return Ok("false".to_owned()) };
         if kind == Kind::Date {
             let span = &lead * &Number::from(1_000_000);
-            let whole = span.to_i64().filter(|_| span.places() == 0);
+            let whole = if span.places() == 0 { span.to_i64() } else { None };
             let whole = whole.ok_or_else(|| format!("has an offset of {lead} seconds"))?;
             return Ok(format!("{} {how} {whole}", self.engine().lead(&values)));
         }
         // A constant takes the offset exactly.
-        let constant = |own: Number| Term::Constant(Value::Number(own));
+        let constant = |number: Number| Term::Constant(Value::Number(number));
         match terms {
-            [own, Term::Constant(Value::Number(other))] => self.compare([own, &constant(other + &lead)], how),
-            [Term::Constant(Value::Number(other)), own] => self.compare([&constant(other - &lead), own], how),
+            [term, Term::Constant(Value::Number(other))] => self.compare([term, &constant(other + &lead)], how),
+            [Term::Constant(Value::Number(other)), term] => self.compare([&constant(other - &lead), term], how),
             _ => {
                 let gap = |[a, b]: [String; 2]| format!("({a} - {b})");
                 let exact = |both| format!("{} {how} {}", gap(both), number(&lead));
@@ -204,7 +209,7 @@ impl Writer<'_> {
     }
 
     /// Whether a text has a form.
-    fn fits(&self, own: &str, form: &TextForm) -> Written {
+    fn fits(&self, subject: &str, form: &TextForm) -> Written {
         let (operator, part) = match form {
             TextForm::StartsWith(start) => ("STARTS WITH", start),
             TextForm::EndsWith(end) => ("ENDS WITH", end),
@@ -212,12 +217,16 @@ impl Writer<'_> {
             TextForm::Regex(expression) => {
                 let library = if self.dialect == CypherDialect::Kuzu { RegexLibrary::Re2 } else { RegexLibrary::Java };
                 let portable = portable_regex(expression, library).map_err(|what| format!("has {what}"))?;
-                return Ok(format!("({own}) =~ {}", text(&portable)));
+                return Ok(format!("({subject}) =~ {}", text(&portable)));
             }
             _ => return Err("has a pattern of text that is not known to this writer".to_owned()),
         };
         // To Kuzu, no text contains the empty one.
-        Ok(if part.is_empty() { format!("{own} IS NOT NULL") } else { format!("({own}) {operator} {}", text(part)) })
+        Ok(if part.is_empty() {
+            format!("{subject} IS NOT NULL")
+        } else {
+            format!("({subject}) {operator} {}", text(part))
+        })
     }
 
     fn listed(&self, property: &Property, values: &[Value]) -> Written {
@@ -225,8 +234,8 @@ impl Writer<'_> {
             let values = values.iter().map(|value| self.constant(value)).collect::<Result<Vec<_>, _>>()?;
             return Ok(format!("{} IN [{}]", self.property(property)?, values.join(", ")));
         }
-        let own = Term::Property(property.clone());
-        let cases = values.iter().map(|value| self.compare([&own, &Term::Constant(value.clone())], Op::Eq));
+        let listed = Term::Property(property.clone());
+        let cases = values.iter().map(|value| self.compare([&listed, &Term::Constant(value.clone())], Op::Eq));
         cases.collect::<Result<_, _>>().map(any)
     }
 
@@ -235,8 +244,10 @@ impl Writer<'_> {
             return Err(format!("uses the distance `{}`", distance.name()));
         }
         let Some(values) = self.both(terms, distance.kind())? else { return Ok("false".to_owned()) };
-        let (engine, bound) = (self.engine(), format!("{} {}", op(how), number(threshold)));
-        let is_wide = terms.iter().any(|term| matches!(term, Term::Constant(Value::Text(own)) if !own.is_ascii()));
+        let engine = self.engine();
+        let bound = format!("{} {}", op(how), number(threshold));
+        let is_wide =
+            terms.iter().any(|term| matches!(term, Term::Constant(Value::Text(constant)) if !constant.is_ascii()));
         Ok(match distance {
             Distance::Abs => {
                 let gap = |[a, b]: [String; 2]| format!("abs({a} - {b})");
@@ -244,7 +255,7 @@ impl Writer<'_> {
             }
             Distance::Days => {
                 let span = &distance.as_magnitude(threshold) * &Number::from(1_000_000);
-                let whole = span.to_i64().filter(|_| span.places() == 0);
+                let whole = if span.places() == 0 { span.to_i64() } else { None };
                 engine.apart(&values, &op(how), whole.ok_or_else(|| format!("has a span of {threshold} days"))?)
             }
             _ if self.dialect == CypherDialect::Kuzu && is_wide => {

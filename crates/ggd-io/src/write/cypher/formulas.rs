@@ -6,25 +6,33 @@ use ggd_model::formula::{Block, Formula, Steps};
 use ggd_model::{Condition, Number, Op, Pattern, Var};
 
 use super::conditions::any;
+use super::patterns::Clauses;
 use super::spelling::{Written, name, op, text};
 use super::writer::{CypherDialect, Writer};
 
 /// Whether the patterns have a match that meets the tests. It is never null, since `NOT null` would drop a row.
 pub(super) fn exists(matches: &[String], tests: &[String]) -> String {
-    let tests = (!tests.is_empty()).then(|| tests.join(" AND "));
-    let flat = format!("coalesce({}, false)", tests.as_deref().unwrap_or("true"));
-    let nest = |inner: Option<String>, pattern: &String| {
-        Some(format!(
-            "EXISTS {{ MATCH {pattern}{} }}",
-            inner.map(|inner| format!(" WHERE {inner}")).unwrap_or_default()
-        ))
+    let Some((innermost, outer)) = matches.split_last() else {
+        let all = if tests.is_empty() { "true".to_owned() } else { tests.join(" AND ") };
+        return format!("coalesce({all}, false)");
     };
-    matches.iter().rev().fold(tests, nest).filter(|_| !matches.is_empty()).unwrap_or(flat)
+    let filter = if tests.is_empty() { String::new() } else { format!(" WHERE {}", tests.join(" AND ")) };
+    let innermost = format!("EXISTS {{ MATCH {innermost}{filter} }}");
+    outer.iter().rev().fold(innermost, |inner, pattern| format!("EXISTS {{ MATCH {pattern} WHERE {inner} }}"))
 }
 
 impl Writer<'_> {
+    /// The patterns to match one by one, and the conditions. It adds its variables to `bound`.
+    pub(super) fn side(&self, side: &Pattern, bound: &mut Vec<Var>) -> Result<(Vec<String>, Vec<String>), String> {
+        let Clauses { matches, mut conditions, rest } = self.clauses(side, bound)?;
+        for condition in rest {
+            conditions.push(self.condition(condition, bound)?);
+        }
+        Ok((matches, conditions))
+    }
+
     /// A condition on the variables `bound`.
-    pub(super) fn condition(&self, condition: &Condition, bound: &[Var]) -> Written {
+    fn condition(&self, condition: &Condition, bound: &[Var]) -> Written {
         self.formula(&condition.tree(), bound)
     }
 
@@ -54,7 +62,7 @@ impl Writer<'_> {
             Formula::Labelled(edge, labels) => {
                 let label = if self.dialect == CypherDialect::Kuzu { "label" } else { "type" };
                 let edge = self.var(*edge)?;
-                any(labels.iter().map(|own| format!("{label}({edge}) = {}", text(own))).collect())
+                any(labels.iter().map(|wanted| format!("{label}({edge}) = {}", text(wanted))).collect())
             }
             Formula::Reaches(from, reach, to) => self.reaches([*from, *to], &reach.steps)?,
             // The engines' ids are their own, and no key is known to hold those of the input.
@@ -94,7 +102,9 @@ impl Writer<'_> {
         }
         let labels = steps.labels.iter().map(|label| name(label)).collect::<Result<Vec<_>, _>>()?;
         let labels = if labels.is_empty() { String::new() } else { format!(":{}", labels.join("|")) };
-        let (from, to, head) = (self.var(ends[0])?, self.var(ends[1])?, if steps.either_way { "-" } else { "->" });
+        let from = self.var(ends[0])?;
+        let to = self.var(ends[1])?;
+        let head = if steps.either_way { "-" } else { "->" };
         let mut cases = Vec::new();
         if steps.or_none {
             cases.push(format!("{from} = {to}"));

@@ -5,11 +5,21 @@ use ggd_model::{Condition, EdgePattern, Op, Pattern, Var};
 use super::spelling::{Written, name};
 use super::writer::{CypherDialect, Writer};
 
+/// The nodes and edges of a pattern in Cypher.
+pub(super) struct Clauses<'p> {
+    /// The patterns to match one by one.
+    pub matches: Vec<String>,
+    /// What those cannot say of labels, ends and edges that are bound already.
+    pub conditions: Vec<String>,
+    /// The pattern's conditions that are still to be written.
+    pub rest: Vec<&'p Condition>,
+}
+
 impl Writer<'_> {
     /// Whether a variable does nothing but stand for an end of an edge without a direction.
     pub(super) fn is_spare_end(&self, var: Var) -> bool {
         // It is listed once as a node, and once as an end.
-        let mentions = || self.rule.patterns().flat_map(Pattern::variables).filter(|own| **own == var).count();
+        let mentions = || self.rule.patterns().flat_map(Pattern::variables).filter(|other| **other == var).count();
         self.rule.is_hidden(var) && mentions() == 2
     }
 
@@ -25,19 +35,22 @@ impl Writer<'_> {
         Ok(format!("(({}) OR ({}))", forth?.join(" AND "), back?.join(" AND ")))
     }
 
-    /// The patterns to match one by one, and the conditions. It adds its variables to `bound`.
-    pub(super) fn side(&self, side: &Pattern, bound: &mut Vec<Var>) -> Result<(Vec<String>, Vec<String>), String> {
-        let (mut matches, mut conditions, mut inline) = (Vec::new(), Vec::new(), Vec::new());
+    /// The nodes and edges of a pattern. It adds their variables to `bound`.
+    pub(super) fn clauses<'p>(&self, side: &'p Pattern, bound: &mut Vec<Var>) -> Result<Clauses<'p>, String> {
+        let mut matches = Vec::new();
+        let mut conditions = Vec::new();
+        let mut inline = Vec::new();
         // Kuzu reads a second label in a pattern as "or", so any label but a new node's first is a condition.
         for node in &side.nodes {
-            let first = node.labels.first().filter(|_| !bound.contains(&node.var) && self.is_inline(node.var));
+            let first = if !bound.contains(&node.var) && self.is_inline(node.var) { node.labels.first() } else { None };
             inline.extend(first.map(|label| (node.var, label)));
             // In a pattern, Kuzu also ignores a label's case.
             for label in node.labels.iter().skip(usize::from(first.is_some() && self.dialect == CypherDialect::Neo4j)) {
                 conditions.push(self.has_label(&self.var(node.var)?, label)?);
             }
         }
-        let (mut rest, mut links): (Vec<&Condition>, _) = (side.conditions.iter().collect(), Vec::new());
+        let mut rest: Vec<&Condition> = side.conditions.iter().collect();
+        let mut links = Vec::new();
         for edge in &side.edges {
             let joined = rest
                 .iter()
@@ -61,8 +74,11 @@ impl Writer<'_> {
         let lone: Vec<Var> = side.nodes.iter().map(|node| node.var).filter(|var| !is_known(var)).collect();
         bound.extend(side.nodes.iter().map(|node| node.var));
         let mut node = |var: Var| -> Written {
-            let label =
-                inline.extract_if(.., |(own, _)| *own == var).next().map(|(_, label)| name(label)).transpose()?;
+            let label = inline
+                .extract_if(.., |(labelled, _)| *labelled == var)
+                .next()
+                .map(|(_, label)| name(label))
+                .transpose()?;
             Ok(format!("({}{})", self.var(var)?, label.map(|label| format!(":{label}")).unwrap_or_default()))
         };
         for (edge, [from, to], head) in links {
@@ -75,16 +91,13 @@ impl Writer<'_> {
             if let (Some(label), CypherDialect::Kuzu) = (&edge.label, self.dialect) {
                 conditions.push(self.has_label(&var, label)?);
             }
-            let label = edge.label.as_deref().filter(|_| self.is_inline(edge.var));
+            let label = if self.is_inline(edge.var) { edge.label.as_deref() } else { None };
             let label = label.map(name).transpose()?.map(|label| format!(":{label}")).unwrap_or_default();
             matches.push(format!("{}-[{var}{label}]{head}{}", node(from)?, node(to)?));
         }
         for var in lone {
             matches.push(node(var)?);
         }
-        for condition in rest {
-            conditions.push(self.condition(condition, bound)?);
-        }
-        Ok((matches, conditions))
+        Ok(Clauses { matches, conditions, rest })
     }
 }

@@ -1,17 +1,62 @@
-//! Formulas in first-order logic.
+//! Rules, patterns and formulas in first-order logic.
 
 use ggd_model::formula::{Block, Formula};
-use ggd_model::{Number, Op, Rule, Var};
+use ggd_model::{Number, Op, Pattern, Rule, Sort, Var};
 
-use super::Encoder;
+use super::encoder::Encoder;
 use super::spelling::{Encoded, compared, elements, var};
 
 /// So many matches are told apart pair by pair, and no solver gets far with more.
 const MOST_COUNTED: i64 = 64;
 
 impl Encoder {
+    pub(super) fn rule(&mut self, rule: &Rule) -> Encoded {
+        let new: Vec<Var> = rule.vars().skip(rule.source_len()).collect();
+        let met = rule.target().map_or(Ok("false".to_owned()), |target| self.exists(rule, target, &new, "true"))?;
+        Ok(format!("(not {})", self.source(rule, &format!("(not {met})"))?))
+    }
+
+    pub(super) fn source(&mut self, rule: &Rule, also: &str) -> Encoded {
+        self.exists(rule, rule.source(), &Vec::from_iter(rule.vars().take(rule.source_len())), also)
+    }
+
+    fn exists(&mut self, rule: &Rule, pattern: &Pattern, new: &[Var], also: &str) -> Encoded {
+        let all = self.matched(rule, pattern, new, also)?;
+        Ok(if new.is_empty() { all } else { format!("(exists ({}) {all})", elements(new.iter().copied().map(var))) })
+    }
+
+    /// That the variables are a match of a pattern, which brings those that are `new`.
+    fn matched(&mut self, rule: &Rule, pattern: &Pattern, new: &[Var], also: &str) -> Encoded {
+        let mut parts: Vec<String> = new
+            .iter()
+            .map(|brought| {
+                format!("(is_{} {})", if rule.sort(*brought) == Sort::Node { "node" } else { "edge" }, var(*brought))
+            })
+            .collect();
+        for node in &pattern.nodes {
+            parts.extend(
+                node.labels
+                    .iter()
+                    .map(|label| format!("(label{} {})", self.node_labels.insert_full(label.clone()).0, var(node.var))),
+            );
+        }
+        for edge in &pattern.edges {
+            parts.push(format!(
+                "(= (source {0}) {1}) (= (target {0}) {2})",
+                var(edge.var),
+                var(edge.from),
+                var(edge.to)
+            ));
+            parts.extend(edge.label.iter().map(|label| self.has_edge_label(edge.var, label)));
+        }
+        for condition in &pattern.conditions {
+            parts.push(self.formula(rule, &condition.tree())?);
+        }
+        Ok(format!("(and true {} {also})", parts.join(" ")))
+    }
+
     #[deny(clippy::wildcard_enum_match_arm)]
-    pub(super) fn formula(&mut self, rule: &Rule, formula: &Formula) -> Encoded {
+    fn formula(&mut self, rule: &Rule, formula: &Formula) -> Encoded {
         let mut applied = |connective: &str| {
             let parts = formula.parts().iter().map(|part| self.formula(rule, part));
             Ok(format!("({connective} {})", parts.collect::<Result<Vec<_>, String>>()?.join(" ")))
@@ -46,7 +91,8 @@ impl Encoder {
 
     /// The pattern becomes a function, so that counts within counts do not multiply its text.
     fn count(&mut self, rule: &Rule, block: &Block, op: Op, bound: &Number) -> Encoded {
-        let (body, frontier) = (self.matched(rule, &block.pattern, &block.own, "true")?, block.frontier());
+        let body = self.matched(rule, &block.pattern, &block.own, "true")?;
+        let frontier = block.frontier();
         let name = format!("pattern{}", self.definitions.len());
         let parameters = elements(frontier.iter().chain(&block.own).copied().map(var));
         self.definitions.push(format!("(define-fun {name} ({parameters}) Bool {body})"));
@@ -64,16 +110,16 @@ impl Encoder {
     }
 }
 
-/// That so many different bindings of `own`, as its last arguments, make a call true.
-fn at_least(call: &str, own: &[Var], least: &Number) -> Encoded {
+/// That so many different bindings of `brought`, as its last arguments, make a call true.
+fn at_least(call: &str, brought: &[Var], least: &Number) -> Encoded {
     let least = least.to_i64().expect("the bound of a count is limited");
-    if least < 1 || own.is_empty() {
+    if least < 1 || brought.is_empty() {
         return Ok(if least == 1 { format!("({call})") } else { (least < 1).to_string() });
     } else if least > MOST_COUNTED {
         return Err(format!("counts {least} matches, where the most is {MOST_COUNTED}"));
     }
     let copies: Vec<Vec<String>> =
-        (0..least).map(|copy| own.iter().map(|own| format!("{}_{copy}", var(*own))).collect()).collect();
+        (0..least).map(|copy| brought.iter().map(|bound| format!("{}_{copy}", var(*bound))).collect()).collect();
     let mut parts: Vec<String> = copies.iter().map(|copy| format!("({call} {})", copy.join(" "))).collect();
     for (at, copy) in copies.iter().enumerate() {
         for earlier in &copies[..at] {

@@ -30,12 +30,12 @@ fn checked(text: &str) -> Encoded {
 }
 
 /// Whether a string has a form.
-pub(super) fn fits(own: &str, form: &TextForm) -> Encoded {
+pub(super) fn fits(text: &str, form: &TextForm) -> Encoded {
     Ok(match form {
-        TextForm::StartsWith(start) => format!("(str.prefixof {} {own})", checked(start)?),
-        TextForm::EndsWith(end) => format!("(str.suffixof {} {own})", checked(end)?),
-        TextForm::Contains(part) => format!("(str.contains {own} {})", checked(part)?),
-        TextForm::Regex(expression) => format!("(str.in_re {own} {})", language(&parsed(expression), [true; 2])?),
+        TextForm::StartsWith(start) => format!("(str.prefixof {} {text})", checked(start)?),
+        TextForm::EndsWith(end) => format!("(str.suffixof {} {text})", checked(end)?),
+        TextForm::Contains(part) => format!("(str.contains {text} {})", checked(part)?),
+        TextForm::Regex(expression) => format!("(str.in_re {text} {})", language(&parsed(expression), [true; 2])?),
         _ => return Err("has a pattern of text that is not known to this writer".to_owned()),
     })
 }
@@ -67,7 +67,8 @@ fn language(expression: &Hir, at_ends: [bool; 2]) -> Encoded {
         (HirKind::Literal(text), _) => format!("(str.to_re {})", checked(literal_text(&text.0))?),
         (HirKind::Class(class), _) => union(ranges(class).into_iter().map(range))?,
         (HirKind::Repetition(repetition), _) => {
-            let (inner, least) = (language(&repetition.sub, [false; 2])?, repetition.min);
+            let inner = language(&repetition.sub, [false; 2])?;
+            let least = repetition.min;
             match (least, repetition.max) {
                 (_, Some(most)) => format!("((_ re.loop {least} {most}) {inner})"),
                 (0, None) => format!("(re.* {inner})"),

@@ -19,8 +19,9 @@ pub(crate) enum Operand {
     Element(Var),
 }
 
+/// A join predicate: a condition on a pair of rows, one from each side, that grouping or sorting can count.
 #[derive(Clone, Debug)]
-pub(crate) enum Tie {
+pub(crate) enum Predicate {
     /// A check on the side at this position alone.
     Holds(usize, Check),
     Equal([Operand; 2]),
@@ -32,24 +33,25 @@ pub(crate) enum Tie {
     },
 }
 
-/// The pairs that meet some ties, which are added or taken away.
+/// The pairs that meet some predicates, which are added or taken away.
 #[derive(Clone, Debug)]
 pub(crate) struct Summand {
     pub is_added: bool,
-    /// Positions in [`Ties::ties`].
-    pub ties: Vec<usize>,
+    /// Positions in [`Predicates::all`].
+    pub predicates: Vec<usize>,
 }
 
+/// Conditions between two sides, as a sum over sets of predicates.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Ties {
-    pub ties: Vec<Tie>,
+pub(crate) struct Predicates {
+    pub all: Vec<Predicate>,
     pub summands: Vec<Summand>,
 }
 
-/// Whether a check could be one of [`Ties`], by its form.
-pub(super) fn can_tie(check: &Check) -> bool {
+/// Whether a check could be one of [`Predicates`], by its form.
+pub(super) fn can_be_predicate(check: &Check) -> bool {
     match check {
-        Check::Not(inner) => can_tie(inner),
+        Check::Not(inner) => can_be_predicate(inner),
         Check::All(_) | Check::Any(_) => true,
         Check::Test(ValueTest::Distance(distance, ..)) => distance.on_texts().is_none(),
         _ => check.is_plain(),
@@ -57,18 +59,18 @@ pub(super) fn can_tie(check: &Check) -> bool {
 }
 
 fn everything() -> Vec<Summand> {
-    vec![Summand { is_added: true, ties: Vec::new() }]
+    vec![Summand { is_added: true, predicates: Vec::new() }]
 }
 
 fn less(mut first: Vec<Summand>, second: Vec<Summand>) -> Vec<Summand> {
-    first.extend(second.into_iter().map(|own| Summand { is_added: !own.is_added, ..own }));
+    first.extend(second.into_iter().map(|summand| Summand { is_added: !summand.is_added, ..summand }));
     first
 }
 
 fn product(first: &[Summand], second: &[Summand]) -> Option<Vec<Summand>> {
     let both = |(a, b): (&Summand, &Summand)| Summand {
         is_added: a.is_added == b.is_added,
-        ties: [&a.ties[..], &b.ties].concat(),
+        predicates: [&a.predicates[..], &b.predicates].concat(),
     };
     let pairs = first.iter().flat_map(|a| second.iter().map(move |b| (a, b)));
     (first.len() * second.len() <= MOST_TERMS).then(|| pairs.map(both).collect())
@@ -89,30 +91,31 @@ fn stretch(op: Op, limit: Number) -> [Bound<Number>; 2] {
 struct Expander<'a> {
     /// The variables of each side. Shared ones are in both.
     sides: [&'a [Var]; 2],
-    ties: Vec<Tie>,
+    predicates: Vec<Predicate>,
 }
 
-impl Ties {
-    /// The ties that some checks amount to, if sorting can count them.
+impl Predicates {
+    /// The predicates that some checks amount to, if sorting can count them.
     pub(super) fn new<'c>(checks: impl IntoIterator<Item = &'c Check>, sides: [&[Var]; 2]) -> Option<Self> {
-        let mut expander = Expander { sides, ties: Vec::new() };
+        let mut expander = Expander { sides, predicates: Vec::new() };
         let summands =
             checks.into_iter().try_fold(everything(), |all, check| product(&all, &expander.expand(check)?))?;
-        let ties = Self { ties: expander.ties, summands };
-        ties.summands.iter().all(|summand| ties.dimensions(summand).len() <= 2).then_some(ties)
+        let predicates = Self { all: expander.predicates, summands };
+        predicates.summands.iter().all(|summand| predicates.dimensions(summand).len() <= 2).then_some(predicates)
     }
 
     /// Whether they say no more than that two things are equal.
     pub(super) fn are_one_equality(&self) -> bool {
-        matches!((&self.ties[..], &self.summands[..]), ([Tie::Equal(_)], [only]) if only.is_added && only.ties == [0])
+        matches!(self.all[..], [Predicate::Equal(_)])
+            && matches!(&self.summands[..], [only] if only.is_added && only.predicates == [0])
     }
 
     /// The bands of a summand, by the value of the second side that they bound.
     pub fn dimensions(&self, summand: &Summand) -> Vec<Vec<usize>> {
         let mut all = Vec::<(Slot, Vec<usize>)>::new();
-        for &position in &summand.ties {
-            let Tie::Band { slots: [_, slot], .. } = self.ties[position] else { continue };
-            match all.iter_mut().find(|(own, _)| *own == slot) {
+        for &position in &summand.predicates {
+            let Predicate::Band { slots: [_, slot], .. } = self.all[position] else { continue };
+            match all.iter_mut().find(|(bounded, _)| *bounded == slot) {
                 Some((_, bands)) => bands.push(position),
                 None => all.push((slot, vec![position])),
             }
@@ -122,26 +125,26 @@ impl Ties {
 }
 
 impl Expander<'_> {
-    fn one(&mut self, tie: Tie) -> Vec<Summand> {
-        self.ties.push(tie);
-        vec![Summand { is_added: true, ties: vec![self.ties.len() - 1] }]
+    fn one(&mut self, predicate: Predicate) -> Vec<Summand> {
+        self.predicates.push(predicate);
+        vec![Summand { is_added: true, predicates: vec![self.predicates.len() - 1] }]
     }
 
     fn expand(&mut self, check: &Check) -> Option<Vec<Summand>> {
         if let Some(side) = self.sides.iter().position(|side| check.variables().all(|var| side.contains(&var))) {
-            return Some(self.one(Tie::Holds(side, check.clone())));
+            return Some(self.one(Predicate::Holds(side, check.clone())));
         }
         match check {
             Check::Not(inner) => Some(less(everything(), self.expand(inner)?)),
             Check::All(parts) => parts.iter().try_fold(everything(), |all, part| product(&all, &self.expand(part)?)),
             Check::Any(parts) => parts.iter().try_fold(Vec::new(), |all, part| {
-                let own = self.expand(part)?;
-                let both = product(&all, &own)?;
-                Some(less([all, own].concat(), both))
+                let option = self.expand(part)?;
+                let both = product(&all, &option)?;
+                Some(less([all, option].concat(), both))
             }),
             Check::Same(a, b) | Check::Distinct(a, b) => {
                 let vars = if self.sides[0].contains(a) { [*a, *b] } else { [*b, *a] };
-                let same = self.one(Tie::Equal(vars.map(Operand::Element)));
+                let same = self.one(Predicate::Equal(vars.map(Operand::Element)));
                 Some(if matches!(check, Check::Same(..)) { same } else { less(everything(), same) })
             }
             Check::Test(ValueTest::Compare(a, op, b)) => {
@@ -157,38 +160,44 @@ impl Expander<'_> {
 
     /// The properties of two terms in the order of the sides, and whether that swapped them.
     fn slots(&self, terms: [&Term<Slot>; 2]) -> Option<([Slot; 2], bool)> {
-        let (a, b) = (*terms[0].property()?, *terms[1].property()?);
+        let a = *terms[0].property()?;
+        let b = *terms[1].property()?;
         Some(if self.sides[0].contains(&a.var) { ([a, b], false) } else { ([b, a], true) })
     }
 
     fn compare(&mut self, mut sums: [&Sum<Slot>; 2], mut op: Op) -> Option<Vec<Summand>> {
         let (slots, is_swapped) = self.slots(sums.map(Sum::term))?;
         if is_swapped {
-            (sums, op) = ([sums[1], sums[0]], op.flipped());
+            sums = [sums[1], sums[0]];
+            op = op.flipped();
         }
-        let (kinds, lead) = (sums.map(Sum::kind), &sums[0].offset() - &sums[1].offset());
+        let kinds = sums.map(Sum::kind);
+        let lead = &sums[0].offset() - &sums[1].offset();
         let mut meets = |op: Op| match kinds {
-            [None, None] if op == Op::Eq => self.one(Tie::Equal(slots.map(Operand::Value))),
+            [None, None] if op == Op::Eq => self.one(Predicate::Equal(slots.map(Operand::Value))),
             [Some(first), Some(second)] if first != second => Vec::new(),
-            _ => {
-                self.one(Tie::Band { slots, kind: kinds[0].or(kinds[1]), bounds: stretch(op.flipped(), lead.clone()) })
-            }
+            _ => self.one(Predicate::Band {
+                slots,
+                kind: kinds[0].or(kinds[1]),
+                bounds: stretch(op.flipped(), lead.clone()),
+            }),
         };
         if op != Op::Ne {
             return Some(meets(op));
         }
         let equal = meets(Op::Eq);
         let [first, second] =
-            [0, 1].map(|side| self.one(Tie::Holds(side, Check::Test(ValueTest::Is(slots[side], kinds[side])))));
+            [0, 1].map(|side| self.one(Predicate::Holds(side, Check::Test(ValueTest::Is(slots[side], kinds[side])))));
         Some(less(product(&first, &second)?, equal))
     }
 
     /// That the absolute difference compares so with a limit.
     fn near(&mut self, slots: [Slot; 2], kind: Kind, op: Op, limit: Number) -> Vec<Summand> {
         let mut band = |bound: Bound<Number>| {
-            self.one(Tie::Band { slots, kind: Some(kind), bounds: [bound.as_ref().map(|own| -own), bound] })
+            self.one(Predicate::Band { slots, kind: Some(kind), bounds: [bound.as_ref().map(|limit| -limit), bound] })
         };
-        let (closed, open) = (Bound::Included(limit.clone()), Bound::Excluded(limit));
+        let closed = Bound::Included(limit.clone());
+        let open = Bound::Excluded(limit);
         match op {
             Op::Le => band(closed),
             Op::Lt => band(open),
@@ -203,7 +212,7 @@ impl Expander<'_> {
 /// The label by which the elements of a variable can be found.
 pub(super) fn home(query: &crate::query::Query, var: Var, sort: Sort) -> Option<LabelId> {
     match sort {
-        Sort::Node => query.labels.iter().find(|(own, _)| *own == var).map(|(_, label)| *label),
+        Sort::Node => query.labels.iter().find(|(labelled, _)| *labelled == var).map(|(_, label)| *label),
         Sort::Edge => query.edges.iter().find(|edge| edge.var == var).and_then(|edge| edge.label),
     }
 }

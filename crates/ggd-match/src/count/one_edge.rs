@@ -8,7 +8,7 @@ use crate::view::LabelId;
 use crate::view::{Direction, Link, View};
 
 #[derive(PartialEq, Eq)]
-pub(super) struct Spoke {
+pub(super) struct OneEdge {
     pub shared: Var,
     direction: Direction,
     label: Option<LabelId>,
@@ -16,8 +16,8 @@ pub(super) struct Spoke {
     wanted: Vec<LabelId>,
 }
 
-impl Spoke {
-    /// The spoke that a query is, and the variable of its other end.
+impl OneEdge {
+    /// The side that a query is, if it is of one edge, and the variable of its other end.
     pub fn of(query: &Query, shared: Var, view: &Stored<'_>) -> Option<(Self, Var)> {
         let [edge] = &query.edges[..] else { return None };
         let (direction, end) = if edge.from == shared { (Direction::Out, edge.to) } else { (Direction::In, edge.from) };
