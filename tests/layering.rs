@@ -8,7 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The crates that have no circle of files.
-const CRATES: [&str; 5] = ["ggd-io", "ggd-match", "ggd-sql", "ggd-report", "ggd-cli"];
+const CRATES: [&str; 6] = ["ggd-io", "ggd-match", "ggd-sql", "ggd-report", "ggd-cli", "ggd-python"];
 
 /// The modules of `ggd-io`, layer by layer. None imports from a later layer.
 const IO_LAYERS: [&[&str]; 5] = [
