@@ -49,17 +49,18 @@ fn one_no_outweighs_an_unknown() {
         ("both.ggd", "rule a: (p:P) => false; rule b: (q:Q) => false;"),
     ]);
     assert_eq!(
-        ["open.ggd", "both.ggd"].map(|goals| folder.ggd(&format!("implies rules.ggd {goals} --timeout 0.3")).status),
+        ["open.ggd", "both.ggd"]
+            .map(|goals| folder.ggd(&format!("implies rules.ggd {goals} --memory 1 --timeout 1000")).status),
         [3, 1]
     );
-    let ran = folder.ggd("minimize rules.ggd open.ggd --timeout 0.3 --format json");
+    let ran = folder.ggd("minimize rules.ggd open.ggd --memory 1 --timeout 1000 --format json");
     assert_eq!((ran.status, ran.json()["undecided"].to_string()), (3, r#"["a"]"#.to_owned()));
 }
 
 #[test]
 fn an_undecided_rule_is_asked_again_once_the_set_is_smaller() {
     let rules = "rule up: (p:P) => (p)-[:r]->(q:P) where q.n > p.n; rule none: (p:P) => false;";
-    let ran = Folder::with(&[("rules.ggd", rules)]).ggd("minimize rules.ggd --timeout 0.3 --format json");
+    let ran = Folder::with(&[("rules.ggd", rules)]).ggd("minimize rules.ggd --memory 1 --timeout 1000 --format json");
     assert_eq!((ran.status, ran.json()["kept"].to_string()), (0, r#"["none"]"#.to_owned()));
 }
 

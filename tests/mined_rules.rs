@@ -142,7 +142,7 @@ fn by_confidence_each_level_keeps_its_meaning() {
             .collect::<String>()
             .parse()
             .unwrap();
-        let reasoner = Reasoner::new(&rules).with_timeout(std::time::Duration::from_millis(200));
+        let reasoner = crate::support::untimed(&rules);
         let result = reasoner.minimize_by_confidence();
         for removal in &result.removed {
             let rule = rules.named(&removal.rule).unwrap();

@@ -9,6 +9,7 @@ use ggd_reason::{Evidence, Example, Implication, Limit, Proof, Reasoner, Satisfi
 
 use crate::support::random::Random;
 use crate::support::reference::{is_counterexample, is_witness};
+use crate::support::untimed as reasoner;
 
 /// Every graph of two nodes over `A`, `B`, `r` and three values, and random larger ones.
 static SMALL_GRAPHS: LazyLock<Vec<GraphRecords>> = LazyLock::new(|| {
@@ -56,8 +57,9 @@ fn question(seed: u64) -> (RuleSet, Rule) {
     (random.rules(5), random.rule("goal"))
 }
 
-fn reasoner(rules: &RuleSet) -> Reasoner<'_> {
-    Reasoner::new(rules).with_timeout(Duration::from_millis(500))
+/// For questions that must be decided, and may take more memory than the random ones get.
+fn patient(rules: &RuleSet) -> Reasoner<'_> {
+    Reasoner::new(rules).with_timeout(Duration::MAX)
 }
 
 fn graph(example: &Example) -> &GraphRecords {
@@ -65,14 +67,19 @@ fn graph(example: &Example) -> &GraphRecords {
     graph
 }
 
-/// The verdicts on implication and on satisfiability.
+/// The verdicts on implication and on satisfiability. `None` is unknown.
 fn verdicts(rules: &RuleSet, goal: &Rule) -> [Option<bool>; 2] {
-    let (implication, satisfiability) = (reasoner(rules).implies(goal), reasoner(rules).satisfiable());
-    [
-        (!matches!(implication, Implication::Unknown(_))).then_some(matches!(implication, Implication::Holds(_))),
-        (!matches!(satisfiability, Satisfiability::Unknown(_)))
-            .then_some(matches!(satisfiability, Satisfiability::Satisfiable(_))),
-    ]
+    let is_implied = match reasoner(rules).implies(goal) {
+        Implication::Holds(_) => Some(true),
+        Implication::Fails(_) => Some(false),
+        Implication::Unknown(_) => None,
+    };
+    let is_satisfiable = match reasoner(rules).satisfiable() {
+        Satisfiability::Satisfiable(_) => Some(true),
+        Satisfiability::Unsatisfiable(_) => Some(false),
+        Satisfiability::Unknown(_) => None,
+    };
+    [is_implied, is_satisfiable]
 }
 
 #[test]
@@ -149,14 +156,27 @@ fn scrambled(rule: &Rule, random: &mut Random) -> Rule {
 
 #[test]
 fn order_and_names_do_not_change_a_verdict() {
+    let mut agreed = Vec::new();
+    let mut unknown = 0;
     for seed in both(1000..1300) {
-        let ((rules, goal), mut random) = (question(seed), Random::new(seed, false));
+        let (rules, goal) = question(seed);
+        let mut random = Random::new(seed, false);
         let mut others: Vec<Rule> = rules.iter().map(|rule| scrambled(rule, &mut random)).collect();
         random.rng.shuffle(&mut others);
-        let (before, after) =
-            (verdicts(&rules, &goal), verdicts(&RuleSet::new(others).unwrap(), &scrambled(&goal, &mut random)));
-        assert!(before.iter().zip(after).all(|(a, b)| *a == b || a.is_none() || b.is_none()), "{rules}{goal}");
+        let before = verdicts(&rules, &goal);
+        let after = verdicts(&RuleSet::new(others).unwrap(), &scrambled(&goal, &mut random));
+        for pair in before.into_iter().zip(after) {
+            if let (Some(before), Some(after)) = pair {
+                assert_eq!(before, after, "{rules}{goal}");
+                agreed.push(before);
+            } else {
+                unknown += 1;
+            }
+        }
     }
+    let yes = agreed.iter().filter(|verdict| **verdict).count();
+    let no = agreed.len() - yes;
+    assert!(yes > 200 && no > 200 && unknown < 24, "{yes} yes, {no} no, {unknown} unknown");
 }
 
 #[test]
@@ -173,7 +193,7 @@ fn a_weakly_acyclic_set_has_a_chase_that_ends_and_is_decided() {
             .stop()
             .is_none();
         if is_acyclic {
-            let reasoner = Reasoner::new(&rules).with_timeout(Duration::from_secs(60));
+            let reasoner = patient(&rules);
             assert!(ends && !matches!(reasoner.implies(&goal), Implication::Unknown(_)), "{rules}{goal}");
             assert!(!matches!(reasoner.satisfiable(), Satisfiability::Unknown(_)), "{rules}");
         }
@@ -187,7 +207,7 @@ fn formulas_that_check_calls_always_decided_are_decided() {
     let mut promised = 0;
     for (rules, _) in (FORMULAS + 2000..FORMULAS + 2500).map(question) {
         if reasoner(&rules).check().undecidable.is_none() {
-            let answer = Reasoner::new(&rules).with_timeout(Duration::from_secs(60)).satisfiable();
+            let answer = patient(&rules).satisfiable();
             assert!(!matches!(answer, Satisfiability::Unknown(_)), "{rules}{answer:?}");
             promised += 1;
         }
@@ -208,7 +228,7 @@ fn a_damaged_proof_is_rejected() {
             // Another step may happen to give what a firing gave, and where the empty clause is an instance it is
             // enough. No other step can be spared.
             let may_be_spare = matches!(removed, Step::Fire(..) | Step::Start(_))
-                || matches!(whole.steps[..], [.., Step::Clause(ref own, _), _] if own.is_empty());
+                || matches!(whole.steps[..], [.., Step::Clause(ref literals, _), _] if literals.is_empty());
             assert!(!is_accepted || may_be_spare, "{rules}{goal}");
             (removals, spare) = (removals + 1, spare + usize::from(is_accepted && matches!(removed, Step::Fire(..))));
         }
@@ -356,8 +376,7 @@ fn unrelated_splits_add_up_and_do_not_multiply() {
     let is_learnt = |step: &&Step| matches!(step, Step::Clause(_, Basis::Learnt(_)));
     for (rules, target) in questions {
         let goal = format!("rule goal: (x:A) => {target};").parse().unwrap();
-        let answer =
-            Reasoner::new(&rules.parse::<RuleSet>().unwrap()).with_timeout(Duration::from_secs(60)).implies(&goal);
+        let answer = patient(&rules.parse().unwrap()).implies(&goal);
         assert!(
             matches!(&answer, Implication::Holds(Proof::Graph(proof)) if proof.steps.iter().filter(is_learnt).count() < 1000),
             "{goal}: {answer:?}"
@@ -383,7 +402,7 @@ fn the_check_of_a_witness_agrees_with_brute_force() {
 #[test]
 fn a_memory_bound_gives_unknown() {
     let rules: RuleSet = "rule grow: (a:N) => (a)-[:r]->(b:N), (a)-[:s]->(c:N) where b.p > a.p;".parse().unwrap();
-    let answer = Reasoner::new(&rules).with_memory(50_000).with_timeout(Duration::from_secs(100)).satisfiable();
+    let answer = patient(&rules).with_memory(50_000).satisfiable();
     assert!(
         matches!(answer, Satisfiability::Unknown(stop) if stop.limit == Limit::Memory && stop.busiest == ["grow".into()])
     );
@@ -409,7 +428,7 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
 
 fn is_implied(rules: &str, goal: &str) -> bool {
     let (rules, goal): (RuleSet, Rule) = (rules.parse().unwrap(), format!("rule goal: {goal};").parse().unwrap());
-    let reasoner = Reasoner::new(&rules).with_timeout(Duration::from_secs(100));
+    let reasoner = patient(&rules);
     match reasoner.implies(&goal) {
         Implication::Holds(proof) => !reasoner.explain(Some(&goal), &proof).unwrap().sentences.is_empty(),
         Implication::Fails(_) => false,
@@ -432,7 +451,7 @@ fn a_deep_tree_is_answered_by_types() {
 #[test]
 fn chains_of_equalities_and_of_distances_are_decided() {
     let diamond = |at: usize| {
-        let (way, next) = (|own: &str, truth: bool| (format!("d.{own}{at}"), truth), at + 1);
+        let (way, next) = (|key: &str, truth: bool| (format!("d.{key}{at}"), truth), at + 1);
         let ways = [way("y", true), way("z", false)].map(|(via, truth)| {
             format!("rule {truth}{at}: (d:D) where d.s{at} = {truth} => d.x{at} = {via} and {via} = d.x{next};")
         });
@@ -491,6 +510,6 @@ fn a_witness_reuses_nodes_where_the_chase_would_make_many() {
         lines(40, |at| format!("rule r{at}: (x:P{at}) => (x)-[:a]->(:P{0}), (x)-[:b]->(:P{0});", at + 1))
             .parse()
             .unwrap();
-    let Satisfiability::Satisfiable(witness) = Reasoner::new(&rules).satisfiable() else { panic!() };
+    let Satisfiability::Satisfiable(witness) = patient(&rules).satisfiable() else { panic!() };
     assert_eq!(graph(&witness).nodes.len(), 1);
 }

@@ -125,7 +125,7 @@ fn data(rng: &mut Rng) -> String {
 }
 
 fn reasoner(shapes: &Shapes) -> ShapeReasoner<'_> {
-    ShapeReasoner::new(shapes).with_timeout(Duration::from_millis(300))
+    ShapeReasoner::new(shapes).with_timeout(Duration::MAX).with_memory(crate::support::SEARCH_MEMORY)
 }
 
 #[test]

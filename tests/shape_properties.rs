@@ -22,7 +22,7 @@ fn results(shapes: &Shapes, data: &str) -> usize {
 }
 
 fn reasoner(shapes: &Shapes) -> ShapeReasoner<'_> {
-    ShapeReasoner::new(shapes).with_timeout(Duration::from_millis(500))
+    ShapeReasoner::new(shapes).with_timeout(Duration::MAX).with_memory(crate::support::SEARCH_MEMORY)
 }
 
 pub fn verified(evidence: &ShapeEvidence, about: &str) {

@@ -1,9 +1,7 @@
 //! Goals and dropped rules that follow only because their source can never match.
 
-use std::time::Duration;
-
 use ggd_model::{Rule, RuleDraft, RuleSet};
-use ggd_reason::{Implication, Reasoner};
+use ggd_reason::Implication;
 use serde_json::{Value as Json, json};
 
 use crate::support::Folder;
@@ -70,7 +68,7 @@ fn vacuity_agrees_with_asking_for_the_denial_of_the_source() {
     for seed in 0..1500_u64 {
         let mut random = if seed % 3 == 0 { Random::with_formulas(seed, false) } else { Random::new(seed, false) };
         let rules = random.rules(5);
-        let reasoner = Reasoner::new(&rules).with_single_label(seed % 5 == 0).with_timeout(Duration::from_millis(300));
+        let reasoner = crate::support::untimed(&rules).with_single_label(seed % 5 == 0);
         let source = random.rule("goal").draft().source;
         let with = |target| Rule::new(RuleDraft { name: "goal".into(), source: source.clone(), target });
         let goals = RuleSet::new([with(Some(Default::default())).unwrap()]).unwrap();

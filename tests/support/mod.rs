@@ -6,8 +6,20 @@ pub mod shapes;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
+
+use ggd_model::RuleSet;
+use ggd_reason::Reasoner;
 
 pub const GGD: &str = env!("CARGO_BIN_EXE_ggd");
+
+/// Ends a search that has no end. It is counted from the search's data, so every machine stops at the same step.
+pub const SEARCH_MEMORY: usize = 1 << 20;
+
+/// A reasoner whose answers do not depend on the clock. An endless search ends only by a bound on memory.
+pub fn untimed(rules: &RuleSet) -> Reasoner<'_> {
+    Reasoner::new(rules).with_timeout(Duration::MAX).with_memory(SEARCH_MEMORY)
+}
 
 pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap()
