@@ -21,13 +21,34 @@ enum Position<'r> {
     Maker(Owner, Var),
 }
 
-/// The position of a rule, and whether it stands as a goal.
-type Owner = (usize, bool);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Owner {
+    /// The position of a rule.
+    number: usize,
+    is_goal: bool,
+}
+
+/// Which truths a pattern or a formula may be made to have.
+#[derive(Clone, Copy, Default)]
+struct Polarity {
+    must: bool,
+    must_not: bool,
+}
+
+impl Polarity {
+    fn only(truth: bool) -> Self {
+        Self { must: truth, must_not: !truth }
+    }
+
+    fn negated(self) -> Self {
+        Self { must: self.must_not, must_not: self.must }
+    }
+}
 
 /// The labels that an edge of a pattern may have.
 fn labels_of<'r>(pattern: &'r Pattern, edge: &'r ggd_model::EdgePattern) -> Vec<Option<&'r Name>> {
     let listed = pattern.conditions.iter().find_map(|condition| match condition.formula()? {
-        Formula::Labelled(own, labels) if *own == edge.var => Some(labels.iter().map(Some).collect()),
+        Formula::Labelled(var, labels) if *var == edge.var => Some(labels.iter().map(Some).collect()),
         _ => None,
     });
     listed.unwrap_or_else(|| vec![edge.label.as_ref()])
@@ -44,9 +65,15 @@ fn positions(pattern: &Pattern, var: Var) -> Vec<Position<'_>> {
         };
         let is_joined = pattern.conditions.iter().any(joins);
         for label in labels_of(pattern, edge) {
-            positions.extend((edge.var == var).then_some(Position::Edge(label)));
-            positions.extend((edge.from == var || is_joined).then_some(Position::Start(label)));
-            positions.extend((edge.to == var || is_joined).then_some(Position::End(label)));
+            if edge.var == var {
+                positions.push(Position::Edge(label));
+            }
+            if edge.from == var || is_joined {
+                positions.push(Position::Start(label));
+            }
+            if edge.to == var || is_joined {
+                positions.push(Position::End(label));
+            }
         }
     }
     positions
@@ -74,8 +101,11 @@ impl<'r> Tracer<'_, 'r> {
 
     /// A variable takes its elements from where a pattern finds them.
     fn read(&mut self, pattern: &'r Pattern, var: Var) {
-        let found = positions(pattern, var);
-        for position in found.iter().copied().chain(found.is_empty().then_some(Position::Node(None))) {
+        let mut found = positions(pattern, var);
+        if found.is_empty() {
+            found.push(Position::Node(None));
+        }
+        for position in found {
             self.link(position, Position::Copier(self.owner, var));
         }
     }
@@ -93,60 +123,67 @@ impl<'r> Tracer<'_, 'r> {
         }
     }
 
-    /// New elements for `own` are made for each binding of the frontier.
-    fn make(&mut self, own: &[Var], frontier: impl IntoIterator<Item = Var>) {
-        let Some(maker) = own.first().map(|first| Position::Maker(self.owner, *first)) else { return };
+    /// New elements for `quantified` are made for each binding of the frontier.
+    fn make(&mut self, quantified: &[Var], frontier: impl IntoIterator<Item = Var>) {
+        let Some(maker) = quantified.first().map(|first| Position::Maker(self.owner, *first)) else { return };
         frontier.into_iter().for_each(|var| self.link(Position::Copier(self.owner, var), maker));
-        for &var in own {
+        for &var in quantified {
             self.link(maker, Position::Copier(self.owner, var));
-            self.write(var, (self.rule.sort(var) == Sort::Node).then_some(Position::Node(None)));
+            if self.rule.sort(var) == Sort::Node {
+                self.write(var, [Position::Node(None)]);
+            }
         }
     }
 
     /// A pattern that may have to match, and may have to lack a match.
-    fn pattern(&mut self, pattern: &'r Pattern, own: &[Var], [must, must_not]: [bool; 2]) {
+    fn pattern(&mut self, pattern: &'r Pattern, quantified: &[Var], polarity: Polarity) {
         let mut vars: Vec<Var> = pattern.variables().copied().collect();
         vars.sort_unstable();
         vars.dedup();
-        if must {
-            self.make(own, vars.iter().copied().filter(|var| !own.contains(var)));
+        if polarity.must {
+            self.make(quantified, vars.iter().copied().filter(|var| !quantified.contains(var)));
             vars.iter().for_each(|var| self.write(*var, positions(pattern, *var)));
         }
-        if must_not {
-            own.iter().for_each(|var| self.read(pattern, *var));
+        if polarity.must_not {
+            quantified.iter().for_each(|var| self.read(pattern, *var));
         }
-        pattern
-            .conditions
-            .iter()
-            .filter_map(Condition::formula)
-            .for_each(|formula| self.formula(formula, [must, must_not]));
+        pattern.conditions.iter().filter_map(Condition::formula).for_each(|formula| self.formula(formula, polarity));
     }
 
-    fn count(&mut self, block: &'r Block, op: Op, bound: &Number, [must, must_not]: [bool; 2]) {
-        let mut inner = [false; 2];
-        thresholds(op, bound).for_each_leaf(&mut |_, truth| {
-            inner[usize::from(!truth)] |= must;
-            inner[usize::from(truth)] |= must_not;
+    fn count(&mut self, block: &'r Block, op: Op, bound: &Number, polarity: Polarity) {
+        let mut inner = Polarity::default();
+        thresholds(op, bound).for_each_leaf(&mut |_, is_lower_bound| {
+            let of_bound = if is_lower_bound { polarity } else { polarity.negated() };
+            inner.must |= of_bound.must;
+            inner.must_not |= of_bound.must_not;
         });
         self.pattern(&block.pattern, &block.own, inner);
     }
 
     #[deny(clippy::wildcard_enum_match_arm)]
-    fn formula(&mut self, formula: &'r Formula, truths @ [must, must_not]: [bool; 2]) {
+    fn formula(&mut self, formula: &'r Formula, polarity: Polarity) {
         match formula {
-            Formula::Count(block, op, bound) => self.count(block, *op, bound, truths),
-            Formula::Exists(block) => self.count(block, Op::Ge, &Number::ONE, truths),
-            Formula::Not(inner) => self.formula(inner, [must_not, must]),
-            Formula::All(parts) | Formula::Any(parts) => parts.iter().for_each(|part| self.formula(part, truths)),
+            Formula::Count(block, op, bound) => self.count(block, *op, bound, polarity),
+            Formula::Exists(block) => self.count(block, Op::Ge, &Number::ONE, polarity),
+            Formula::Not(inner) => self.formula(inner, polarity.negated()),
+            Formula::All(parts) | Formula::Any(parts) => parts.iter().for_each(|part| self.formula(part, polarity)),
             // One node between the ends stands for any number of them.
-            &Formula::Reaches(from, ref reach, to) if must => {
-                let labels = reach.steps.labels.iter().map(Some).chain(reach.steps.labels.is_empty().then_some(None));
+            &Formula::Reaches(from, ref reach, to) if polarity.must => {
+                let mut labels: Vec<Option<&Name>> = reach.steps.labels.iter().map(Some).collect();
+                if labels.is_empty() {
+                    labels.push(None);
+                }
                 self.make(&[reach.neighbour(0)], [from, to]);
                 for label in labels {
-                    let (start, end) = (Position::Start(label), Position::End(label));
+                    let start = Position::Start(label);
+                    let end = Position::End(label);
                     self.write(reach.neighbour(0), [start, end, Position::Edge(label)]);
-                    self.write(from, [start].into_iter().chain(reach.steps.either_way.then_some(end)));
-                    self.write(to, [end].into_iter().chain(reach.steps.either_way.then_some(start)));
+                    for (var, near, far) in [(from, start, end), (to, end, start)] {
+                        self.write(var, [near]);
+                        if reach.steps.either_way {
+                            self.write(var, [far]);
+                        }
+                    }
                 }
             }
             Formula::Test(_)
@@ -161,10 +198,11 @@ impl<'r> Tracer<'_, 'r> {
 
     /// A rule that holds has no match of its source without one of its target. A goal that fails has just that.
     fn rule(&mut self) {
-        let (rule, is_goal) = (self.rule, self.owner.1);
+        let rule = self.rule;
+        let of_source = Polarity::only(self.owner.is_goal);
         let (old, new): (Vec<Var>, Vec<Var>) = rule.vars().partition(|var| var.index() < rule.source_len());
-        self.pattern(rule.source(), &old, [is_goal, !is_goal]);
-        rule.target().into_iter().for_each(|target| self.pattern(target, &new, [!is_goal, is_goal]));
+        self.pattern(rule.source(), &old, of_source);
+        rule.target().into_iter().for_each(|target| self.pattern(target, &new, of_source.negated()));
     }
 }
 
@@ -184,16 +222,15 @@ pub fn cycle_with_goals(rules: &[Rule]) -> Option<Vec<Name>> {
 fn cycle(rules: &[Rule], with_goals: bool) -> Option<Vec<Name>> {
     let mut dependencies = Dependencies::default();
     for (number, rule) in rules.iter().enumerate() {
+        Tracer { dependencies: &mut dependencies, rule, owner: Owner { number, is_goal: false } }.rule();
         // A goal without formulas adds only its source, once.
-        for is_goal in
-            [false, true].into_iter().filter(|is_goal| !is_goal || (with_goals && rule.formulas().next().is_some()))
-        {
-            Tracer { dependencies: &mut dependencies, rule, owner: (number, is_goal) }.rule();
+        if with_goals && rule.formulas().next().is_some() {
+            Tracer { dependencies: &mut dependencies, rule, owner: Owner { number, is_goal: true } }.rule();
         }
     }
     let graph = dependencies.graph;
     let number = |node: NodeIndex| match graph[node] {
-        Position::Copier((number, _), _) | Position::Maker((number, _), _) => Some(number),
+        Position::Copier(owner, _) | Position::Maker(owner, _) => Some(owner.number),
         _ => None,
     };
     let is_maker = |node: &&NodeIndex| matches!(graph[**node], Position::Maker(..));

@@ -12,7 +12,7 @@ use crate::ids::{Binding, Element, Label, RuleId};
 use crate::lists::Lists;
 use crate::program::Compiled;
 use crate::question::Context;
-use crate::skeleton::Place;
+use crate::relaxation::Place;
 
 /// How many rules are named as having kept firing.
 const MOST_BUSIEST: usize = 5;
@@ -37,7 +37,7 @@ impl Agenda {
         context.lemma_ids().for_each(|lemma| self.waiting.push(Label::any(Sort::Node).0, lemma));
     }
 
-    /// Visits the matches of skeletons that a new fact is part of. Each binding has room for the whole rule.
+    /// Visits the matches of relaxations that a new fact is part of. Each binding has room for the whole rule.
     #[inline]
     pub(crate) fn follow<'a, C: Copy>(
         &mut self,

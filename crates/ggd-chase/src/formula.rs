@@ -16,8 +16,12 @@ pub(crate) enum Leaf {
     /// The start (0) or the end (1) of this edge is this node.
     End(Var, usize, Var),
     Value(Primitive<Slot>),
-    /// The part whose first own variable this is has at least so many matches, with these for its frontier.
-    Part(Var, u64, SmallVec<[Var; 4]>),
+    /// The part whose first quantified variable is `first` has at least so many matches for this frontier.
+    Part {
+        first: Var,
+        least: u64,
+        frontier: SmallVec<[Var; 4]>,
+    },
 }
 
 /// The variables that a formula reads, ascending.
@@ -27,7 +31,7 @@ pub(crate) fn variables(formula: &Formula) -> Vec<Var> {
         Leaf::Exists(var) | Leaf::Label(var, _) => vars.push(*var),
         Leaf::Same(a, b) | Leaf::End(a, _, b) => vars.extend([a, b]),
         Leaf::Value(primitive) => vars.extend(primitive.properties().map(|slot| slot.var)),
-        Leaf::Part(.., frontier) => vars.extend(frontier),
+        Leaf::Part { frontier, .. } => vars.extend(frontier),
     });
     vars.sort_unstable();
     vars.dedup();

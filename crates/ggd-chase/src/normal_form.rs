@@ -1,7 +1,7 @@
 //! A rule as formulas in negation normal form, whose leaves become atoms once the variables are bound.
 //!
 //! The existential variables of a target fall into *parts* that share none of them. Each part is one leaf, so thirty
-//! independent demands stay thirty atoms, and a part is witnessed once for each binding of its own frontier. A
+//! independent demands stay thirty atoms, and a part is witnessed once for each binding of its frontier. A
 //! nested pattern is a part too, so no formula is ever multiplied out.
 
 use ggd_match::engine::{Check, Edge, Nested, Path, Query};
@@ -12,11 +12,11 @@ use petgraph::unionfind::UnionFind;
 
 use crate::formula::{Formula, Leaf};
 use crate::ids::Label;
-use crate::part::Part;
+use crate::part::{Part, Variables};
 
 #[derive(Debug)]
 pub(crate) struct NormalForm {
-    /// By their first own variables.
+    /// By their first quantified variables.
     parts: Vec<Part>,
     source: Formula,
     target: Formula,
@@ -35,9 +35,9 @@ fn stated(leaf: Leaf) -> Formula {
 }
 
 impl Builder<'_> {
-    /// The formula that a binding matches a query, in which the variables `own` are quantified.
-    fn matches(&mut self, query: &Query, own: &[Var]) -> Formula {
-        let mut leaves: Vec<Leaf> = own.iter().copied().map(Leaf::Exists).collect();
+    /// The formula that a binding matches a query, in which the variables `quantified` are bound by the pattern.
+    fn matches(&mut self, query: &Query, quantified: &[Var]) -> Formula {
+        let mut leaves: Vec<Leaf> = quantified.iter().copied().map(Leaf::Exists).collect();
         leaves.extend(query.labels.iter().map(|(var, label)| Leaf::Label(*var, Label::from(*label))));
         for edge in &query.edges {
             leaves.extend(edge.label.map(|label| Leaf::Label(edge.var, Label(label.0))));
@@ -79,35 +79,36 @@ impl Builder<'_> {
         let first = path.reach.neighbour(path.reach.unfolded_at.unwrap_or(0));
         let is_empty =
             if path.reach.steps.or_none { stated(Leaf::Same(ends[0], ends[1])) } else { Nnf::constant(false) };
-        Nnf::any([is_empty, stated(Leaf::Part(first, 1, ends[..].into()))])
+        Nnf::any([is_empty, stated(Leaf::Part { first, least: 1, frontier: ends[..].into() })])
     }
 
     fn count(&mut self, nested: &Nested, op: Op, bound: &Number) -> Formula {
         let Some(&first) = nested.own.first() else {
-            // Without variables of its own a pattern has one match or none.
+            // Without new variables a pattern has one match or none.
             return match [Number::ZERO, Number::ONE].map(|count| op.accepts(count.cmp(bound))) {
                 [without, with] if without == with => Nnf::constant(with),
                 [_, with] => self.matches(&nested.query, &[]).signed(with),
             };
         };
         self.nest(nested);
-        let leaf = |least: u64| Leaf::Part(first, least, nested.frontier[..].into());
+        let leaf = |least: u64| Leaf::Part { first, least, frontier: nested.frontier[..].into() };
         thresholds(op, bound).substitute(&mut |least, truth| Nnf::Leaf(leaf(*least), truth))
     }
 
     fn nest(&mut self, nested: &Nested) -> &mut Part {
-        self.part(nested.query.clone(), [nested.own.clone(), nested.frontier.clone()])
+        self.part(nested.query.clone(), Variables { quantified: nested.own.clone(), frontier: nested.frontier.clone() })
     }
 
-    fn part(&mut self, query: Query, variables: [Vec<Var>; 2]) -> &mut Part {
-        let formula = self.matches(&query, &variables[0]);
+    fn part(&mut self, query: Query, variables: Variables) -> &mut Part {
+        let formula = self.matches(&query, &variables.quantified);
         self.parts.push_mut(Part::new(self.rule, query, variables, formula))
     }
 }
 
 /// Splits a query into what reads only bound variables, which comes first, and the pieces that new ones connect.
 fn split(query: &Query, width: usize, is_new: impl Fn(&Var) -> bool) -> Vec<Query> {
-    let (mut connected, ends) = (UnionFind::<u32>::new(width), |edge: &Edge| [edge.var, edge.from, edge.to]);
+    let mut connected = UnionFind::<u32>::new(width);
+    let ends = |edge: &Edge| [edge.var, edge.from, edge.to];
     let mut connect = |vars: &mut dyn Iterator<Item = Var>| {
         vars.filter(&is_new).reduce(|first, other| {
             connected.union(first.0, other.0);
@@ -116,7 +117,9 @@ fn split(query: &Query, width: usize, is_new: impl Fn(&Var) -> bool) -> Vec<Quer
     };
     let of_edges: Vec<Option<Var>> = query.edges.iter().map(|edge| connect(&mut ends(edge).into_iter())).collect();
     let of_checks: Vec<Option<Var>> = query.checks.iter().map(|check| connect(&mut check.variables())).collect();
-    let (mut pieces, mut positions) = (vec![Query::default()], vec![0; width]);
+    let mut pieces = vec![Query::default()];
+    // By the root of each class of new variables, its piece. Zero is none yet, since that piece has no new variable.
+    let mut positions = vec![0; width];
     let mut position = |pieces: &mut Vec<Query>, var: Option<Var>| {
         let Some(var) = var.filter(&is_new) else { return 0 };
         let position = &mut positions[connected.find(var.0) as usize];
@@ -147,32 +150,33 @@ fn split(query: &Query, width: usize, is_new: impl Fn(&Var) -> bool) -> Vec<Quer
 
 impl NormalForm {
     pub(crate) fn new(rule: &Rule, source: &Query, target: Option<&Query>) -> Self {
-        let (is_new, mut builder) = (|var: &Var| var.index() >= rule.source_len(), Builder { rule, parts: Vec::new() });
+        let is_new = |var: &Var| var.index() >= rule.source_len();
+        let mut builder = Builder { rule, parts: Vec::new() };
         let target = target.map_or(Nnf::constant(false), |target| {
             let mut pieces = split(target, rule.vars().len(), is_new).into_iter();
             let bound = builder.matches(&pieces.next().expect("the bound piece is always there"), &[]);
             let claims = pieces.map(|piece| {
-                let variables = Part::variables(&piece, is_new);
+                let variables = Variables::of(&piece, is_new);
                 let part = builder.part(piece, variables);
-                stated(Leaf::Part(part.own[0], 1, part.frontier[..].into()))
+                stated(Leaf::Part { first: part.quantified[0], least: 1, frontier: part.frontier[..].into() })
             });
             Nnf::all([bound].into_iter().chain(claims.collect::<Vec<_>>()))
         });
         let source = builder.matches(source, &rule.vars().take(rule.source_len()).collect::<Vec<_>>());
-        builder.parts.sort_by_key(|part| part.own[0]);
+        builder.parts.sort_by_key(|part| part.quantified[0]);
         Self { holds: Nnf::any([source.clone().negated(), target.clone()]), parts: builder.parts, source, target }
     }
 
-    /// The part whose first own variable this is.
+    /// The part whose first quantified variable this is.
     pub(crate) fn part(&self, first: Var) -> &Part {
-        &self.parts[self.parts.binary_search_by_key(&first, |part| part.own[0]).expect("a leaf names a part")]
+        &self.parts[self.parts.binary_search_by_key(&first, |part| part.quantified[0]).expect("a leaf names a part")]
     }
 
     /// The source as a part without a frontier. If it `is_violated`, its formula also denies the target.
     pub(crate) fn root(&self, rule: &Rule, source: &Query, is_violated: bool) -> Part {
         let denied = if is_violated { self.target.clone().negated() } else { Nnf::constant(true) };
         let formula = Nnf::all([self.source.clone(), denied]);
-        let mut part = Part::new(rule, source.clone(), Part::variables(source, |_| true), formula);
+        let mut part = Part::new(rule, source.clone(), Variables::of(source, |_| true), formula);
         part.is_monotone &= !is_violated;
         part
     }

@@ -8,12 +8,12 @@ use ggd_model::proof::Nnf;
 use ggd_model::{Rule, Sort, Var};
 
 use crate::formula::{self, Formula, Leaf};
-use crate::skeleton;
+use crate::relaxation;
 
 #[derive(Debug)]
 pub(crate) struct Part {
-    /// Its own variables, ascending.
-    pub(crate) own: Vec<Var>,
+    /// The variables that it binds, ascending.
+    pub(crate) quantified: Vec<Var>,
     /// Those of them that tell two matches apart: the edges, and the nodes that are no end of an edge.
     pub(crate) identifying: Vec<Var>,
     /// The other variables that it mentions, ascending.
@@ -25,8 +25,8 @@ pub(crate) struct Part {
     pub(crate) path: Option<Reach>,
     /// Whether a match in the candidate stays one as the candidate grows.
     pub(crate) is_monotone: bool,
-    /// Whether every match of its skeleton is one for good.
-    pub(crate) is_its_skeleton: bool,
+    /// Whether every match of its relaxation is one for good.
+    pub(crate) is_its_relaxation: bool,
     /// Whether witnessing it again and again might never end.
     pub(crate) generates: bool,
     /// The bits of the labels that can complete a match.
@@ -36,7 +36,26 @@ pub(crate) struct Part {
     schedule: OnceLock<Vec<Pick>>,
 }
 
-/// One step in choosing the elements for a part's own variables.
+/// The variables of a part, each list ascending.
+pub(crate) struct Variables {
+    pub(crate) quantified: Vec<Var>,
+    pub(crate) frontier: Vec<Var>,
+}
+
+impl Variables {
+    /// All those of a query.
+    pub(crate) fn of(query: &Query, is_quantified: impl Fn(&Var) -> bool) -> Self {
+        let of_edges = query.edges.iter().flat_map(|edge| [edge.var, edge.from, edge.to]);
+        let mut vars: Vec<Var> =
+            query.nodes.iter().copied().chain(of_edges).chain(query.checks.iter().flat_map(Check::variables)).collect();
+        vars.sort_unstable();
+        vars.dedup();
+        let (quantified, frontier) = vars.into_iter().partition(is_quantified);
+        Self { quantified, frontier }
+    }
+}
+
+/// One step in choosing the elements for a part's quantified variables.
 #[derive(Debug)]
 pub(crate) struct Pick {
     pub(crate) var: Var,
@@ -46,23 +65,28 @@ pub(crate) struct Pick {
     pub(crate) among: Option<[Var; 2]>,
     /// Whether any edge with that label and those ends will do.
     pub(crate) is_forced: bool,
-    /// The conjuncts whose last variable this is, each with the own variables that it reads.
+    /// The conjuncts whose last variable this is, each with the quantified variables that it reads.
     pub(crate) ready: Vec<(Formula, Vec<Var>)>,
 }
 
 impl Part {
-    pub(crate) fn new(rule: &Rule, query: Query, [own, frontier]: [Vec<Var>; 2], formula: Formula) -> Self {
+    pub(crate) fn new(
+        rule: &Rule,
+        query: Query,
+        Variables { quantified, frontier }: Variables,
+        formula: Formula,
+    ) -> Self {
         let has = |vars: &[Var], sort: Sort| vars.iter().any(|var| rule.sort(*var) == sort);
         let is_end = |var: &Var| query.edges.iter().any(|edge| edge.from == *var || edge.to == *var);
         Self {
             formula,
-            identifying: own.iter().copied().filter(|var| !is_end(var)).collect(),
+            identifying: quantified.iter().copied().filter(|var| !is_end(var)).collect(),
             path: None,
-            is_monotone: skeleton::is_monotone(&query),
-            is_its_skeleton: skeleton::is_sure(&query),
-            generates: has(&own, Sort::Node) || has(&frontier, Sort::Edge),
-            labels: skeleton::seeds(&skeleton::of(&query)).fold(0, |bits, (label, _)| bits | label.bit()),
-            own,
+            is_monotone: relaxation::is_monotone(&query),
+            is_its_relaxation: relaxation::is_sure(&query),
+            generates: has(&quantified, Sort::Node) || has(&frontier, Sort::Edge),
+            labels: relaxation::seeds(&relaxation::of(&query)).fold(0, |bits, (label, _)| bits | label.bit()),
+            quantified,
             frontier,
             query,
             plan: OnceLock::new(),
@@ -71,19 +95,9 @@ impl Part {
         }
     }
 
-    /// A part whose variables are all those of a query, with those that `is_own` picks for its own.
-    pub(crate) fn variables(query: &Query, is_own: impl Fn(&Var) -> bool) -> [Vec<Var>; 2] {
-        let of_edges = query.edges.iter().flat_map(|edge| [edge.var, edge.from, edge.to]);
-        let mut vars: Vec<Var> =
-            query.nodes.iter().copied().chain(of_edges).chain(query.checks.iter().flat_map(Check::variables)).collect();
-        vars.sort_unstable();
-        vars.dedup();
-        vars.into_iter().partition::<Vec<Var>, _>(is_own).into()
-    }
-
-    /// The plan that extends the frontier to the matches of the skeleton.
+    /// The plan that extends the frontier to the matches of the relaxation.
     pub(crate) fn plan(&self) -> &Plan {
-        self.plan.get_or_init(|| Plan::new(&skeleton::of(&self.query), self.frontier.iter().copied(), &Uniform))
+        self.plan.get_or_init(|| Plan::new(&relaxation::of(&self.query), self.frontier.iter().copied(), &Uniform))
     }
 
     /// The plan that extends the frontier to the matches.
@@ -91,11 +105,11 @@ impl Part {
         self.whole_plan.get_or_init(|| Plan::new(&self.query, self.frontier.iter().copied(), &Uniform))
     }
 
-    /// The own variables in an order in which each edge follows its ends, and each node a neighbour if it can.
+    /// The quantified variables in an order in which each edge follows its ends, and each node a neighbour if it can.
     pub(crate) fn schedule(&self) -> &[Pick] {
         self.schedule.get_or_init(|| {
             let mut picks = self.picks();
-            let mut positions = vec![None; self.own.last().map_or(0, |last| last.index() + 1)];
+            let mut positions = vec![None; self.quantified.last().map_or(0, |last| last.index() + 1)];
             picks.iter().enumerate().for_each(|(at, pick)| positions[pick.var.index()] = Some(at));
             let position = |var: &Var| positions.get(var.index()).copied().flatten();
             let conjuncts =
@@ -124,8 +138,9 @@ impl Part {
     }
 
     fn picks(&self) -> Vec<Pick> {
-        let mut open: rustc_hash::FxHashSet<Var> = self.own.iter().copied().collect();
-        let (edges, mut picks) = (&self.query.edges, Vec::new());
+        let mut open: rustc_hash::FxHashSet<Var> = self.quantified.iter().copied().collect();
+        let edges = &self.query.edges;
+        let mut picks = Vec::new();
         loop {
             for edge in edges {
                 if !open.contains(&edge.from) && !open.contains(&edge.to) && open.remove(&edge.var) {

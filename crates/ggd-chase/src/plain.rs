@@ -84,7 +84,7 @@ impl PlainChase {
         self.has_merged = false;
         let target = context.goal().and_then(|goal| goal.target.as_ref());
         self.goal_labels =
-            target.into_iter().flat_map(crate::skeleton::seeds).fold(0, |bits, (label, _)| bits | label.bit());
+            target.into_iter().flat_map(crate::relaxation::seeds).fold(0, |bits, (label, _)| bits | label.bit());
         for rule in context.starts() {
             self.fire(context, Firing { rule, is_start: true, binding: Binding::new(), causes: Causes::new() });
         }

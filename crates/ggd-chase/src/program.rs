@@ -12,8 +12,8 @@ use crate::ids::{Label, RuleId};
 use crate::lists::Lists;
 use crate::normal_form::NormalForm;
 use crate::part::Part;
-use crate::skeleton;
-use crate::skeleton::{Place, seeds};
+use crate::relaxation;
+use crate::relaxation::{Place, seeds};
 use ggd_match::engine::{KeyId, LabelId};
 
 /// A set of compiled rules, numbered in order.
@@ -44,8 +44,8 @@ pub(crate) struct Compiled<'r> {
     pub(crate) rule: Cow<'r, Rule>,
     pub(crate) source: Query,
     pub(crate) target: Option<Query>,
-    /// The source's skeleton, if that is another query.
-    skeleton: Option<Box<Query>>,
+    /// The source's relaxation, if that is another query.
+    relaxation: Option<Box<Query>>,
     pub(crate) seeds: SmallVec<[Seed; 2]>,
     /// Whether all its conditions are equalities of elements, so that it needs no choice.
     pub(crate) is_plain: bool,
@@ -96,10 +96,10 @@ impl<'r> Compiled<'r> {
         let numbering = &mut Numbering { fixed, growing };
         let source = Query::new(&rule, rule.source(), numbering);
         let target = rule.target().map(|target| Query::new(&rule, target, numbering));
-        let skeleton = skeleton::differs(&source).then(|| Box::new(skeleton::of(&source)));
-        let has_monotone_target = target.as_ref().is_some_and(skeleton::is_monotone);
+        let relaxation = if relaxation::differs(&source) { Some(Box::new(relaxation::of(&source))) } else { None };
+        let has_monotone_target = target.as_ref().is_some_and(relaxation::is_monotone);
         let mut checks = std::iter::once(&source).chain(&target).flat_map(|side| &side.checks);
-        let seeds = seeds(skeleton.as_deref().unwrap_or(&source)).map(|(label, place)| Seed {
+        let seeds = seeds(relaxation.as_deref().unwrap_or(&source)).map(|(label, place)| Seed {
             label,
             place,
             plan: OnceLock::new(),
@@ -112,7 +112,7 @@ impl<'r> Compiled<'r> {
                 && target.iter().flat_map(|query| &query.checks).any(|check| !check.is_plain()),
             generates: generates(&rule),
             width: rule.width(),
-            skeleton,
+            relaxation,
             source,
             target,
             rule,
@@ -143,21 +143,21 @@ impl<'r> Compiled<'r> {
 
     /// What can be matched of the source before values are known.
     #[inline]
-    pub(crate) fn skeleton(&self) -> &Query {
-        self.skeleton.as_deref().unwrap_or(&self.source)
+    pub(crate) fn relaxation(&self) -> &Query {
+        self.relaxation.as_deref().unwrap_or(&self.source)
     }
 
-    /// Whether a match of its skeleton may be none of its source.
+    /// Whether a match of its relaxation may be none of its source.
     pub(crate) fn has_conditions(&self) -> bool {
-        self.skeleton.is_some()
+        self.relaxation.is_some()
     }
 
-    /// The plan for the matches of the skeleton that a seed's fact is part of.
+    /// The plan for the matches of the relaxation that a seed's fact is part of.
     #[inline]
     pub(crate) fn seeded<'a>(&self, seed: &'a Seed) -> &'a Plan {
         seed.plan.get_or_init(|| match seed.place {
-            Place::Var(var) => Plan::new(self.skeleton(), [var], &Uniform),
-            Place::Edge(position) => Plan::from_edge(self.skeleton(), position, &Uniform),
+            Place::Var(var) => Plan::new(self.relaxation(), [var], &Uniform),
+            Place::Edge(position) => Plan::from_edge(self.relaxation(), position, &Uniform),
         })
     }
 
@@ -181,7 +181,7 @@ impl<'r> Program<'r> {
             rules.iter().map(|rule| Compiled::new(Cow::Borrowed(rule), &none, &mut names)).collect();
         // A label that many rules read or make is likely to be present, and so a poor one to watch.
         let mut uses = vec![0_u32; Label::named(Sort::Node, names.count()).0 as usize];
-        for query in rules.iter().flat_map(|rule| std::iter::once(rule.skeleton()).chain(&rule.target)) {
+        for query in rules.iter().flat_map(|rule| std::iter::once(rule.relaxation()).chain(&rule.target)) {
             query.labels_needed().for_each(|(_, label)| uses[label.0 as usize] += 1);
         }
         for sort in [Sort::Node, Sort::Edge] {

@@ -5,7 +5,7 @@ use ggd_model::{Name, NodePattern, Op, Rule};
 use rustc_hash::FxHashSet;
 
 use super::Obstacle;
-use super::forced::{apart, bounds, mentions, own_variables, stuck};
+use super::forced::{apart, bounds, mentions, new_variables, stuck};
 use super::log::Unforced;
 use super::overlay::Overlay;
 use super::probe::Probe;
@@ -19,8 +19,15 @@ pub(super) enum Cause {
     Where(Probe, Box<Self>),
     /// The first of these that gives an obstacle.
     First(Vec<Self>),
-    /// Each branch as it is written, with the probe for where the data rules it out.
-    Branches(Vec<(String, Option<Probe>, Self)>),
+    Branches(Vec<Branch>),
+}
+
+/// A branch of an `or`.
+pub(super) struct Branch {
+    written: String,
+    /// Holds where the data rules the branch out.
+    stuck: Option<Probe>,
+    cause: Cause,
 }
 
 impl Cause {
@@ -34,16 +41,19 @@ impl Cause {
         match self {
             Self::Elsewhere => None,
             Self::Known(obstacle) => Some(obstacle.clone()),
-            Self::Where(probe, cause) => probe.holds(overlay, matched).then(|| cause.obstacle(overlay, matched))?,
+            Self::Where(probe, cause) if probe.holds(overlay, matched) => cause.obstacle(overlay, matched),
+            Self::Where(..) => None,
             Self::First(causes) => causes.iter().find_map(|cause| cause.obstacle(overlay, matched)),
             Self::Branches(branches) => {
                 let is_stuck = |probe: &Probe| probe.holds(overlay, matched);
                 let open: Vec<_> =
-                    branches.iter().filter(|(_, probe, _)| !probe.as_ref().is_some_and(is_stuck)).collect();
+                    branches.iter().filter(|branch| !branch.stuck.as_ref().is_some_and(is_stuck)).collect();
                 match open[..] {
                     [] => Some(Obstacle::NeedsRemoval),
-                    [(.., only)] => only.obstacle(overlay, matched),
-                    _ => Some(Obstacle::Unforced(Unforced::Branches(open.iter().map(|own| own.0.clone()).collect()))),
+                    [only] => only.cause.obstacle(overlay, matched),
+                    _ => Some(Obstacle::Unforced(Unforced::Branches(
+                        open.iter().map(|branch| branch.written.clone()).collect(),
+                    ))),
                 }
             }
         }
@@ -91,7 +101,7 @@ impl Builder<'_, '_> {
 
     fn within(&mut self, side: &Side, build: impl FnOnce(&mut Self) -> Cause) -> Cause {
         let outer = self.new.clone();
-        self.new.extend(own_variables(&self.denial.source, side));
+        self.new.extend(new_variables(&self.denial.source, side));
         let cause = build(self);
         self.new = outer;
         cause
@@ -113,7 +123,7 @@ impl Builder<'_, '_> {
     fn any(&mut self, parts: &[Expression], truth: bool) -> Cause {
         let branch = |part| {
             let probe = stuck(part, truth).and_then(|stuck| self.probe(stuck));
-            (signed(part, truth).to_string(), probe, self.condition(part, truth))
+            Branch { written: signed(part, truth).to_string(), stuck: probe, cause: self.condition(part, truth) }
         };
         Cause::Branches(parts.iter().map(branch).collect())
     }
@@ -133,7 +143,8 @@ impl Builder<'_, '_> {
             (Expression::Exists(side), true) => self.pattern(side),
             (Expression::Exists(side), false) => self.forbidden(side),
             (Expression::Count(side, op, bound), _) => {
-                let (op, shown) = (if truth { *op } else { op.negated() }, signed(expression, truth).to_string());
+                let op = if truth { *op } else { op.negated() };
+                let shown = signed(expression, truth).to_string();
                 match bounds(op, bound) {
                     (_, Some(0)) => self.forbidden(side),
                     (0, None) if op == Op::Ne => unforced(Unforced::OtherCount(shown)),

@@ -31,16 +31,19 @@ pub(super) fn forced(number: usize, rule: &Rule) -> Vec<Forced<'_>> {
             fresh: None,
         }];
     }
-    let (Written { name, source, target, .. }, mut steps) = (apart(rule), Steps::default());
-    target.into_iter().for_each(|target| steps.pattern(&source, target, None));
-    let step = |(source, target, fresh): (Side, Side, Option<u64>)| {
+    let Written { name, source, target, .. } = apart(rule);
+    let mut steps = Steps::default();
+    if let Some(target) = target {
+        steps.pattern(&source, target, None);
+    }
+    let step = |Step { source, target, fresh }: Step| {
+        let written = Written { name: name.clone(), annotations: Vec::new(), source, target: Some(target) };
         // A step that passes a limit on rules is left out, and what it would have done is listed as unresolved.
-        let own = Rule::try_from(Written { name: name.clone(), annotations: Vec::new(), source, target: Some(target) })
-            .ok()?;
-        let place = |var| own.vars().position(|other| own.var_name(other) == rule.var_name(var));
+        let step = Rule::try_from(written).ok()?;
+        let place = |var| step.vars().position(|other| step.var_name(other) == rule.var_name(var));
         let places =
             rule.vars().take(rule.source_len()).map(place).collect::<Option<_>>().expect("a step keeps the source");
-        Some(Forced { rule: Cow::Owned(own), number, places, fresh })
+        Some(Forced { rule: Cow::Owned(step), number, places, fresh })
     };
     steps.0.into_iter().filter_map(step).collect()
 }
@@ -49,31 +52,32 @@ pub(super) fn forced(number: usize, rule: &Rule) -> Vec<Forced<'_>> {
 pub(super) fn hopeless(rule: &Rule) -> Option<Rule> {
     let mut written = apart(rule);
     let target = written.target.take()?;
-    let new = own_variables(&written.source, &target);
+    let new = new_variables(&written.source, &target);
     let bound = target.conditions.into_iter().filter(|condition| !mentions(condition, &new));
     written.source.conditions.push(stuck(&Expression::All(bound.collect()), true)?);
     Rule::try_from(written).ok()
 }
 
-/// The rule with a name of its own for each variable, so that parts can be moved.
+/// The rule with a different name for each variable, so that parts can be moved.
 pub(super) fn apart(rule: &Rule) -> Written {
     #[deny(clippy::wildcard_enum_match_arm)]
     fn rename(expression: &mut Expression, scope: &mut Vec<Name>, taken: &mut FxHashSet<Name>) {
         match expression {
             Expression::Not(inner) => rename(inner, scope, taken),
             Expression::All(parts) | Expression::Any(parts) => {
-                parts.iter_mut().for_each(|own| rename(own, scope, taken))
+                parts.iter_mut().for_each(|part| rename(part, scope, taken))
             }
             Expression::Count(side, ..) | Expression::Exists(side) => {
-                let own: FxHashSet<Name> = side.declared().filter(|name| !scope.contains(name)).cloned().collect();
+                let declared: FxHashSet<Name> = side.declared().filter(|name| !scope.contains(name)).cloned().collect();
                 let free = |name: Name| {
                     let mut marked = (0..).map(|marks| Name::from(format!("{name}{}", "'".repeat(marks))));
                     (name.clone(), marked.find(|name| taken.insert(name.clone())).expect("names never run out"))
                 };
-                let (names, outer): (FxHashMap<Name, Name>, _) = (own.into_iter().map(free).collect(), scope.len());
+                let names: FxHashMap<Name, Name> = declared.into_iter().map(free).collect();
+                let outer = scope.len();
                 side.for_each_name(&mut |name| *name = names.get(name).unwrap_or(name).clone());
                 scope.extend(names.into_values());
-                side.conditions.iter_mut().for_each(|own| rename(own, scope, taken));
+                side.conditions.iter_mut().for_each(|part| rename(part, scope, taken));
                 scope.truncate(outer);
             }
             Expression::Test(_)
@@ -85,16 +89,18 @@ pub(super) fn apart(rule: &Rule) -> Written {
             | Expression::Reaches(..) => {}
         }
     }
-    let (mut written, mut scope) = (rule.written(), Vec::new());
+    let mut written = rule.written();
+    let mut scope = Vec::new();
     let mut taken = rule.vars().map(|var| rule.var_name(var).clone()).collect();
     for side in std::iter::once(&mut written.source).chain(&mut written.target) {
         scope.extend(side.declared().cloned());
-        side.conditions.iter_mut().for_each(|own| rename(own, &mut scope, &mut taken));
+        side.conditions.iter_mut().for_each(|part| rename(part, &mut scope, &mut taken));
     }
     written
 }
 
-pub(super) fn own_variables(source: &Side, side: &Side) -> FxHashSet<Name> {
+/// The variables that `side` declares, and `source` does not.
+pub(super) fn new_variables(source: &Side, side: &Side) -> FxHashSet<Name> {
     side.declared().filter(|name| source.declared().all(|known| known != *name)).cloned().collect()
 }
 
@@ -117,7 +123,8 @@ fn given(source: &Side, conditions: Vec<Expression>) -> Side {
 
 /// The least number of matches that a comparison allows, and the greatest if there is one.
 pub(super) fn bounds(op: Op, bound: &Number) -> (u64, Option<u64>) {
-    let (mut least, mut most) = (0, None);
+    let mut least = 0;
+    let mut most = None;
     if op != Op::Ne || *bound == Number::ZERO {
         thresholds(op, bound)
             .for_each_leaf(&mut |count, truth| if truth { least = *count } else { most = Some(count - 1) });
@@ -133,7 +140,7 @@ fn only_forbids(expression: &Expression, truth: bool) -> bool {
         Expression::All(parts) | Expression::Any(parts) => parts.iter().all(|part| only_forbids(part, truth)),
         Expression::Distinct(..) => truth,
         Expression::Count(_, op, _) => matches!(if truth { *op } else { op.negated() }, Op::Lt | Op::Le),
-        Expression::Exists(side) => !truth && side.conditions.iter().all(|own| only_forbids(own, false)),
+        Expression::Exists(side) => !truth && side.conditions.iter().all(|part| only_forbids(part, false)),
         Expression::Test(_)
         | Expression::Same(..)
         | Expression::Id(..)
@@ -160,26 +167,35 @@ pub(super) fn stuck(expression: &Expression, truth: bool) -> Option<Expression> 
             Some(Expression::All(present.chain([opposite()]).collect()))
         }
         (Expression::Count(_, op, bound), _) => {
-            (bounds(if truth { *op } else { op.negated() }, bound).1 == Some(0)).then(opposite)
+            let (_, most) = bounds(if truth { *op } else { op.negated() }, bound);
+            if most == Some(0) { Some(opposite()) } else { None }
         }
         (Expression::Id(..), _) => Some(opposite()),
-        _ => only_forbids(expression, truth).then(opposite),
+        _ if only_forbids(expression, truth) => Some(opposite()),
+        _ => None,
     }
 }
 
-/// Each with its source, its target, and [`Forced::fresh`].
+/// A [`Forced`] before its names are bound.
+struct Step {
+    source: Side,
+    target: Side,
+    fresh: Option<u64>,
+}
+
 #[derive(Default)]
-struct Steps(Vec<(Side, Side, Option<u64>)>);
+struct Steps(Vec<Step>);
 
 impl Steps {
     /// The steps by which a pattern gets a match, or with `fresh` one more.
     fn pattern(&mut self, source: &Side, whole: Side, fresh: Option<u64>) {
         let mut main = Side { conditions: Vec::new(), ..whole.clone() };
-        let (mut open, mut others) = (whole.conditions.iter().rev().cloned().collect::<Vec<_>>(), Vec::new());
+        let mut open: Vec<Expression> = whole.conditions.iter().rev().cloned().collect();
+        let mut others = Vec::new();
         while let Some(condition) = open.pop() {
             match condition {
                 Expression::All(parts) => open.extend(parts.into_iter().rev()),
-                Expression::Exists(side) if side.declared().any(|name| own_variables(source, &main).contains(name)) => {
+                Expression::Exists(side) if side.declared().any(|name| new_variables(source, &main).contains(name)) => {
                     open.extend(side.conditions.iter().rev().cloned());
                     main = joined(main, Side { conditions: Vec::new(), ..side });
                 }
@@ -189,18 +205,21 @@ impl Steps {
                 other => others.push(other),
             }
         }
-        let (new, mut known) = (own_variables(source, &main), source.clone());
+        let new = new_variables(source, &main);
+        let mut known = source.clone();
         let tests =
-            main.conditions.iter().filter_map(|own| if let Expression::Test(test) = own { Some(test) } else { None });
+            main.conditions.iter().filter_map(|part| if let Expression::Test(test) = part { Some(test) } else { None });
         let set: Vec<Property<Name>> = tests.flat_map(ValueTest::properties).cloned().collect();
-        let (mut is_forced, mut forbids) = (true, false);
+        let is_on_set = |expression: &Expression| match expression {
+            Expression::Test(test) => test.properties().all(|property| set.contains(property)),
+            _ => false,
+        };
+        let mut is_forced = true;
+        let mut forbids = false;
         for condition in others {
             match &condition {
                 // A value that is chosen must respect this too.
-                Expression::Not(inner) if matches!(&**inner, Expression::Test(test) if test.properties().all(|own| set.contains(own))) =>
-                {
-                    main.conditions.push(condition);
-                }
+                Expression::Not(inner) if is_on_set(inner) => main.conditions.push(condition),
                 _ if !mentions(&condition, &new) => self.condition(source, &condition, true),
                 Expression::Id(var, ids) if ids.len() == 1 => {
                     known.nodes.push(NodePattern { var: var.clone(), labels: Vec::new() });
@@ -219,7 +238,8 @@ impl Steps {
             known.conditions.push(!Expression::Exists(whole));
         }
         if is_forced && main != Side::default() {
-            self.0.push((known, main, fresh.or(forbids.then_some(1))));
+            let fresh = if forbids { fresh.or(Some(1)) } else { fresh };
+            self.0.push(Step { source: known, target: main, fresh });
         }
     }
 
@@ -258,18 +278,18 @@ impl Steps {
     }
 
     fn count(&mut self, source: &Side, side: &Side, (least, most): (u64, Option<u64>)) {
-        let own = own_variables(source, side);
+        let new = new_variables(source, side);
         let renamed = |mut side: Side| {
             side.for_each_name(&mut |name| {
-                *name = if own.contains(name) { format!("{name}\u{1}").into() } else { name.clone() }
+                *name = if new.contains(name) { format!("{name}\u{1}").into() } else { name.clone() }
             });
             side
         };
         if least == 1 {
             self.pattern(source, side.clone(), None);
         } else if least > 1
-            && side.edges.iter().any(|edge| own.contains(&edge.var)) | side.conditions.is_empty()
-            && !own.is_empty()
+            && side.edges.iter().any(|edge| new.contains(&edge.var)) | side.conditions.is_empty()
+            && !new.is_empty()
         {
             let too_few = Expression::Count(renamed(side.clone()), Op::Lt, (least as i64).into());
             self.pattern(&given(source, vec![too_few]), side.clone(), Some(least));
@@ -284,18 +304,56 @@ impl Steps {
                 &Expression::All(conditions.into_iter().cloned().collect()),
                 false,
             );
-        } else if most == Some(1) && !side.conditions.iter().any(|own| matches!(own, Expression::Joins(..))) {
+        } else if most == Some(1) && !side.conditions.iter().any(|part| matches!(part, Expression::Joins(..))) {
             // Any two matches must become one.
             let twin = renamed(side.clone());
             let pairs = side.declared().zip(twin.declared()).filter(|(a, b)| a != b);
             let conditions: Vec<Expression> = pairs.map(|(a, b)| Expression::Same(a.clone(), b.clone())).collect();
             if !conditions.is_empty() {
-                self.0.push((
-                    joined(joined(source.clone(), side.clone()), twin),
-                    Side { conditions, ..Side::default() },
-                    None,
-                ));
+                let source = joined(joined(source.clone(), side.clone()), twin);
+                self.0.push(Step { source, target: Side { conditions, ..Side::default() }, fresh: None });
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rule(target: &str) -> Rule {
+        format!("rule r: (x:A) => {target};").parse().unwrap()
+    }
+
+    /// For each step, how often a match may make its elements anew.
+    fn steps(target: &str) -> Vec<Option<u64>> {
+        forced(0, &rule(target)).iter().map(|step| step.fresh).collect()
+    }
+
+    #[test]
+    fn a_comparison_gives_the_least_and_the_greatest_count() {
+        let with_two = [Op::Lt, Op::Le, Op::Eq, Op::Ge, Op::Gt, Op::Ne].map(|op| bounds(op, &2.into()));
+        assert_eq!(with_two, [(0, Some(1)), (0, Some(2)), (2, Some(2)), (2, None), (3, None), (0, None)]);
+        assert_eq!(bounds(Op::Ne, &Number::ZERO), (1, None));
+    }
+
+    #[test]
+    fn a_branch_is_a_step_only_if_the_others_can_be_stuck() {
+        assert_eq!(steps("x.p = 1 or x.q = 1"), [None, None]);
+        assert_eq!(steps("x.p = 1 or exists { (x)-[:r]->() }"), [None]);
+        assert_eq!(steps("exists { (x)-[:r]->() } or exists { (x)-[:s]->() }"), []);
+    }
+
+    #[test]
+    fn a_count_adds_up_to_its_bound_and_merges_only_down_to_one() {
+        assert_eq!(steps("count { (x)-[:r]->() } >= 3"), [Some(3)]);
+        assert_eq!(steps("count { (x)-[:r]->() } <= 1"), [None]);
+        assert_eq!(steps("count { (x)-[:r]->() } <= 2"), []);
+    }
+
+    #[test]
+    fn a_target_that_additions_can_always_meet_is_never_hopeless() {
+        assert!(hopeless(&rule("exists { (x)-[:r]->() }")).is_none());
+        assert!(hopeless(&rule("not exists { (x)-[:r]->() }")).is_some());
     }
 }

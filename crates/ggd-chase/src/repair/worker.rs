@@ -172,7 +172,7 @@ impl<'g> Worker<'g> {
             return Ok(false);
         }
         let rests_on_absence =
-            self.source.checks.iter().any(|check| !check.is_plain() && !crate::skeleton::stays_true(check));
+            self.source.checks.iter().any(|check| !check.is_plain() && !crate::relaxation::stays_true(check));
         let firing = match self.plan(&mut binding, turn.options, &editor.repair.overlay) {
             Ok(firing) => firing,
             Err(obstacle) => {

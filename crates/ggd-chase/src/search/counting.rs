@@ -59,7 +59,7 @@ struct Count {
 impl Claim<'_> {
     /// What a tuple for the part's quantified variables is like.
     fn shape(&self) -> Vec<Place> {
-        let end = |var: Var| match self.part.own.binary_search(&var) {
+        let end = |var: Var| match self.part.quantified.binary_search(&var) {
             Ok(position) => End::InTuple(position),
             Err(_) => End::Frontier(Element(self.binding[var.index()])),
         };
@@ -67,13 +67,13 @@ impl Claim<'_> {
             Some(edge) => Place::Edge([edge.from, edge.to].map(end)),
             None => Place::Node,
         };
-        self.part.own.iter().map(place).collect()
+        self.part.quantified.iter().map(place).collect()
     }
 
     /// Its binding with these elements for the part's quantified variables.
     pub(super) fn with(&self, tuple: impl IntoIterator<Item = u32>) -> Binding {
         let mut binding = self.binding.clone();
-        self.part.own.iter().zip(tuple).for_each(|(var, element)| binding[var.index()] = element);
+        self.part.quantified.iter().zip(tuple).for_each(|(var, element)| binding[var.index()] = element);
         binding
     }
 }
@@ -108,13 +108,13 @@ fn tight_surpluses(mut lower: Vec<Count>, mut upper: Vec<Count>) -> Vec<Surplus>
 }
 
 impl Grounder<'_> {
-    /// Skeleton matches that an upper bound forbids together, if so many may be matches as things stand.
+    /// Matches of the relaxation that an upper bound forbids together, if so many may be matches as things stand.
     pub(super) fn too_many(&mut self, id: ClaimId) -> Option<Vec<Binding>> {
         let claim = &self.claims[id];
         let Claim { rule, part, least, .. } = *claim;
         let mut found = Vec::new();
         let _ = part.plan().for_each(&self.candidate, &mut self.current_binding(id), |matched| {
-            found.push(claim.with(part.own.iter().map(|var| matched[var.index()])));
+            found.push(claim.with(part.quantified.iter().map(|var| matched[var.index()])));
             GO
         });
         self.candidate.meter.spend(found.len() as u64);
@@ -122,7 +122,7 @@ impl Grounder<'_> {
             return None;
         }
         found.retain(|binding| {
-            let is_no_match = self.literal(&part.formula, false, Scope(rule, binding));
+            let is_no_match = self.literal(&part.formula, false, Scope { rule, binding });
             !self.smt.holds(is_no_match)
         });
         found.truncate(least as usize);
@@ -134,7 +134,7 @@ impl Grounder<'_> {
         let Claim { rule, part, literal, .. } = self.claims[id];
         let mut clause = vec![!literal];
         for (at, tuple) in tuples.iter().enumerate() {
-            clause.push(self.literal(&part.formula, false, Scope(rule, tuple)));
+            clause.push(self.literal(&part.formula, false, Scope { rule, binding: tuple }));
             // Elements of a domain always differ.
             for earlier in &tuples[..if self.has_unique_names { 0 } else { at }] {
                 let same = self.sameness(id, tuple, earlier);
@@ -200,7 +200,7 @@ impl Grounder<'_> {
         for &id in &surplus {
             let Claim { rule, part, matches, .. } = self.claims[id];
             let binding = self.claims[id].with(nulls.iter().copied());
-            counted.push(self.literal(&part.formula, matches, Scope(rule, &binding)));
+            counted.push(self.literal(&part.formula, matches, Scope { rule, binding: &binding }));
         }
         let unless: Vec<Literal> = surplus.iter().map(|id| !self.claims[*id].literal).collect();
         let from_below = surplus.iter().filter(|id| self.claims[**id].matches).count();

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use ggd_match::engine::{GO, STOP, Slot};
+use ggd_match::engine::{GO, KeyId, STOP, Slot};
 use ggd_model::proof::Nnf;
 use ggd_model::{Sort, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -15,18 +15,46 @@ use crate::ids::{Binding, Element, Label, RuleId};
 use crate::part::Part;
 use crate::question::Context;
 use crate::theory::{Smt, TermId};
-use ggd_match::engine::KeyId;
 
-/// A claim's rule, the first variable of its part, its sign and count, and the elements that it reads.
-type ClaimKey = (Option<RuleId>, Var, (bool, u64), Binding);
+/// Up to so many matches are simply made.
+pub(super) const FEW: u64 = 4;
 
 /// A disjunction is spread over a conjunction only while that copies no more literals than this.
 const MOST_COPIED: usize = 64;
+/// A disjunction of so few literals is always spread, since a gate would save nothing.
+const ALWAYS_COPIED: usize = 2;
 
 pub(super) type Clause = SmallVec<[Literal; 8]>;
 
+/// The claims whose bounds are compared, those from below first.
+pub(super) type Surplus = Vec<ClaimId>;
+
 crate::ids::id! {
+    /// A [`Claim`], numbered in order of arrival.
     ClaimId
+}
+
+/// How many matches a claim says that its part has.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Matches {
+    AtLeast(u64),
+    FewerThan(u64),
+}
+
+/// What tells claims apart.
+#[derive(PartialEq, Eq, Hash)]
+struct ClaimKey {
+    rule: Option<RuleId>,
+    /// The first quantified variable of its part.
+    first: Var,
+    bound: Matches,
+    frontier: Binding,
+}
+
+impl ClaimKey {
+    fn new(rule: Option<RuleId>, first: Var, frontier: &[Element], bound: Matches) -> Self {
+        Self { rule, first, bound, frontier: frontier.iter().map(|element| element.0).collect() }
+    }
 }
 
 /// What an atom says that the theories do not know.
@@ -36,8 +64,11 @@ pub(super) enum Fact {
     Label(Element, Label),
     Same(Element, Element),
     Claim(ClaimId),
-    /// All of these literals are true, or with `false` one of them.
-    Gate(bool, Clause),
+    /// All of these literals are true, or else one of them.
+    Gate {
+        is_all: bool,
+        literals: Clause,
+    },
 }
 
 /// That a part has at least so many matches for some frontier, or has fewer.
@@ -45,9 +76,10 @@ pub(super) struct Claim<'a> {
     /// `None` for the goal.
     pub(super) rule: Option<RuleId>,
     pub(super) part: &'a Part,
+    /// Whether it is a demand for at least `least`, and not a prohibition of so many.
     pub(super) matches: bool,
     pub(super) least: u64,
-    /// For all the rule's variables. Those of the frontier are bound, and for a start the own ones too.
+    /// For all the rule's variables. Those of the frontier are bound, and for a start the quantified ones too.
     pub(super) binding: Binding,
     /// A source that the question starts from needs no atom, and has [`Literal::TRUE`].
     pub(super) literal: Literal,
@@ -110,7 +142,10 @@ pub(super) struct Grounder<'a> {
 
 /// A rule, or without one the goal, and the elements for its variables.
 #[derive(Clone, Copy)]
-pub(super) struct Scope<'b>(pub(super) Option<RuleId>, pub(super) &'b [u32]);
+pub(super) struct Scope<'b> {
+    pub(super) rule: Option<RuleId>,
+    pub(super) binding: &'b [u32],
+}
 
 impl<'a> Grounder<'a> {
     pub(super) fn new(context: Context<'a>, candidate: Candidate<Literal>, has_unique_names: bool) -> Self {
@@ -162,7 +197,8 @@ impl<'a> Grounder<'a> {
         depth: u32,
         is_given: bool,
     ) -> Element {
-        let (ends, born_with) = (edge.map(|(ends, _)| ends), edge.and_then(|(_, label)| label));
+        let ends = edge.map(|(ends, _)| ends);
+        let born_with = edge.and_then(|(_, label)| label);
         let element = self.candidate.declare(ends, depth);
         let exists = if is_given {
             Literal::TRUE
@@ -246,7 +282,8 @@ impl<'a> Grounder<'a> {
     /// The claim that the source of a given rule, or of the goal, has a match. It needs no atom.
     pub(super) fn add_start(&mut self, rule: Option<RuleId>) -> ClaimId {
         let compiled = self.context.owner(rule);
-        let (part, binding) = (compiled.root(rule.is_none()), Binding::from_elem(0, compiled.width()));
+        let part = compiled.root(rule.is_none());
+        let binding = Binding::from_elem(0, compiled.width());
         self.claims.push(Claim {
             rule,
             part,
@@ -259,23 +296,23 @@ impl<'a> Grounder<'a> {
         ClaimId::at(self.claims.len() - 1)
     }
 
-    /// The atom that a part has at least so many matches for a frontier, or with `false` fewer.
-    pub(super) fn claim(
-        &mut self,
-        rule: Option<RuleId>,
-        first: Var,
-        frontier: &[Element],
-        bound: (bool, u64),
-    ) -> Literal {
+    /// The atom that a part has so many matches for a frontier.
+    pub(super) fn claim(&mut self, rule: Option<RuleId>, first: Var, frontier: &[Element], bound: Matches) -> Literal {
         if let Some(known) = self.known_claim(rule, first, frontier, bound) {
             return self.claims[known].literal;
         }
-        let (compiled, id, (matches, least)) = (self.context.owner(rule), ClaimId::at(self.claims.len()), bound);
-        let (part, mut binding) = (compiled.normal_form().part(first), Binding::from_elem(0, compiled.width()));
+        let (matches, least) = match bound {
+            Matches::AtLeast(least) => (true, least),
+            Matches::FewerThan(least) => (false, least),
+        };
+        let id = ClaimId::at(self.claims.len());
+        let compiled = self.context.owner(rule);
+        let part = compiled.normal_form().part(first);
+        let mut binding = Binding::from_elem(0, compiled.width());
         part.frontier.iter().zip(frontier).for_each(|(var, element)| binding[var.index()] = element.0);
         let literal = self.add_fact(Fact::Claim(id), frontier);
         self.claims.push(Claim { rule, part, matches, least, binding, literal, nulls: Vec::new() });
-        self.claimed.insert((rule, first, bound, frontier.iter().map(|element| element.0).collect()), id);
+        self.claimed.insert(ClaimKey::new(rule, first, frontier, bound), id);
         self.counts_many |= least > FEW / 2;
         literal
     }
@@ -285,13 +322,13 @@ impl<'a> Grounder<'a> {
         rule: Option<RuleId>,
         first: Var,
         frontier: &[Element],
-        bound: (bool, u64),
+        bound: Matches,
     ) -> Option<ClaimId> {
-        self.claimed.get(&(rule, first, bound, frontier.iter().map(|element| element.0).collect())).copied()
+        self.claimed.get(&ClaimKey::new(rule, first, frontier, bound)).copied()
     }
 
     fn leaf(&mut self, leaf: &Leaf, truth: bool, scope: Scope<'_>) -> Literal {
-        let at = |var: &Var| Element(scope.1[var.index()]);
+        let at = |var: &Var| Element(scope.binding[var.index()]);
         let atom = match leaf {
             Leaf::Exists(var) => self.elements[at(var)].exists,
             Leaf::Label(var, label) => self.label(at(var), *label),
@@ -301,10 +338,11 @@ impl<'a> Grounder<'a> {
                 let primitive = primitive.map(|slot: &Slot| self.property(at(&slot.var), slot.sort, slot.key));
                 self.smt.literal(primitive)
             }
-            // Each truth has an atom of its own, so that an atom which is merely false demands nothing.
-            Leaf::Part(first, least, frontier) => {
+            // Each truth has a separate atom, so that an atom which is merely false demands nothing.
+            Leaf::Part { first, least, frontier } => {
                 let frontier: SmallVec<[Element; 6]> = frontier.iter().map(at).collect();
-                return self.claim(scope.0, *first, &frontier, (truth, *least));
+                let bound = if truth { Matches::AtLeast(*least) } else { Matches::FewerThan(*least) };
+                return self.claim(scope.rule, *first, &frontier, bound);
             }
         };
         atom.signed(truth)
@@ -313,7 +351,7 @@ impl<'a> Grounder<'a> {
     /// A literal that is true only if the formula has this truth.
     pub(super) fn literal(&mut self, formula: &Formula, truth: bool, scope: Scope<'_>) -> Literal {
         let (parts, is_all) = match formula {
-            Nnf::Leaf(leaf, own) => return self.leaf(leaf, *own == truth, scope),
+            Nnf::Leaf(leaf, sign) => return self.leaf(leaf, *sign == truth, scope),
             Nnf::All(parts) => (parts, truth),
             Nnf::Any(parts) => (parts, !truth),
         };
@@ -339,12 +377,13 @@ impl<'a> Grounder<'a> {
         if let Some(known) = self.gates.get(&key) {
             return *known;
         }
-        let gate = self.add_fact(Fact::Gate(is_all, key.1.clone()), &[]);
+        let literals = &key.1;
+        let gate = self.add_fact(Fact::Gate { is_all, literals: literals.clone() }, &[]);
         let origin = Origin::Gate(gate.variable());
         if is_all {
-            key.1.iter().for_each(|literal| self.smt.add_clause(&[!gate, *literal], origin));
+            literals.iter().for_each(|literal| self.smt.add_clause(&[!gate, *literal], origin));
         } else {
-            self.smt.add_clause(&[&[!gate], &key.1[..]].concat(), origin);
+            self.smt.add_clause(&[&[!gate], &literals[..]].concat(), origin);
         }
         self.gates.insert(key, gate);
         gate
@@ -380,7 +419,7 @@ impl<'a> Grounder<'a> {
             }
         }
         match last.map(|last| (last, conjuncts(last))) {
-            Some((last, Some(count))) if clause.len() <= 2 || count * clause.len() <= MOST_COPIED => {
+            Some((last, Some(count))) if clause.len() <= ALWAYS_COPIED || count * clause.len() <= MOST_COPIED => {
                 return self.require(&clause, last, truth, scope, origin);
             }
             Some((last, _)) => clause.push(self.literal(last, truth, scope)),
@@ -410,7 +449,8 @@ impl<'a> Grounder<'a> {
 
     /// Whether the candidate has the matches for a claim, whatever the values and merges turn out to be.
     pub(super) fn is_met(&self, claim: ClaimId) -> bool {
-        let (Claim { part, least, .. }, mut found) = (&self.claims[claim], 0);
+        let Claim { part, least, .. } = &self.claims[claim];
+        let mut found = 0;
         let count = |_: &mut [u32]| {
             found += 1;
             if found < *least { GO } else { STOP }
@@ -431,8 +471,41 @@ impl<'a> Grounder<'a> {
     }
 }
 
-/// Up to so many matches are simply made.
-pub(super) const FEW: u64 = 4;
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::sample;
 
-/// The claims whose bounds are compared, those from below first.
-pub(super) type Surplus = Vec<ClaimId>;
+    #[test]
+    fn a_gate_is_made_once_and_only_for_two_or_more_open_literals() {
+        sample::with_search("", "(x) => false", None, |search| {
+            let grounder = &mut search.grounder;
+            let [a, b] = [(); 2].map(|()| grounder.smt.add_fact());
+            let mut joined = |is_all: bool, literals: &[Literal]| grounder.joined(is_all, Clause::from_slice(literals));
+            assert_eq!([joined(true, &[]), joined(false, &[])], [Literal::TRUE, Literal::FALSE]);
+            assert_eq!(joined(true, &[a, Literal::TRUE, a]), a);
+            assert_eq!(joined(true, &[a, Literal::FALSE]), Literal::FALSE);
+            assert_eq!(joined(false, &[a, Literal::TRUE]), Literal::TRUE);
+            let both = joined(true, &[a, b]);
+            assert_eq!(joined(true, &[b, a]), both);
+            assert_ne!(joined(false, &[a, b]), both);
+
+            grounder.smt.add_clause(&[both], Origin::Guess);
+            grounder.smt.propagate();
+            assert!(grounder.smt.is_true(a) && grounder.smt.is_true(b));
+        });
+    }
+
+    #[test]
+    fn two_nulls_may_be_one_but_two_elements_of_a_domain_never() {
+        for bounds in [None, sample::up_to(2)] {
+            sample::with_search("", "(x) => false", bounds, |search| {
+                let grounder = &mut search.grounder;
+                let [a, b] = [(); 2].map(|()| grounder.add_element(None, 0, false));
+                assert_eq!(grounder.same(a, a), Literal::TRUE);
+                assert_eq!(grounder.same(a, b), grounder.same(b, a));
+                assert_eq!(grounder.same(a, b) == Literal::FALSE, bounds.is_some());
+            });
+        }
+    }
+}

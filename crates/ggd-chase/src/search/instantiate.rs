@@ -1,6 +1,6 @@
 //! Keeps the candidate in line with the trail, and turns the triggers that each change brings into clauses.
 //!
-//! A trigger is a match of a rule's skeleton, so that the solver gets all the rules that an element's values can meet
+//! A trigger is a match of a rule's relaxation, so that the solver gets all the rules that an element's values can meet
 //! at once. A rule with too many of those is left to the check of the finished candidate.
 
 use ggd_match::engine::{GO, STOP};
@@ -121,7 +121,7 @@ impl Instantiator {
                     }
                 }
                 Some(&Fact::Claim(claim)) => self.prohibitions.push(claim),
-                Some(Fact::Gate(..)) | None => {}
+                Some(Fact::Gate { .. }) | None => {}
             }
         }
     }
@@ -163,7 +163,7 @@ impl Instantiator {
             if !is_late && self.rule_instances.insert((id, binding.clone())) {
                 let holds = &grounder.context.rule(id).normal_form().holds;
                 let origin = grounder.origin(Instance::Rule(id, binding.clone()));
-                grounder.require(&[], holds, true, Scope(Some(id), &binding), origin);
+                grounder.require(&[], holds, true, Scope { rule: Some(id), binding: &binding }, origin);
             }
         }
         self.rule_instances.len() > before || grounder.candidate.meter.is_late()
@@ -205,7 +205,7 @@ impl Instantiator {
         let part = grounder.claims[id].part;
         let atoms = grounder.smt.atom_count();
         if let Some(tuples) = grounder.too_many(id) {
-            let elements = tuples.iter().flat_map(|tuple| part.own.iter().map(|var| tuple[var.index()]));
+            let elements = tuples.iter().flat_map(|tuple| part.quantified.iter().map(|var| tuple[var.index()]));
             if self.exclusions.insert((id, elements.collect())) {
                 grounder.exclude_together(id, tuples);
                 return true;
@@ -214,28 +214,28 @@ impl Instantiator {
         grounder.smt.atom_count() > atoms
     }
 
-    /// Adds a clause against each match of a skeleton that a claim forbids, and tells whether any was new.
+    /// Adds a clause against each match of a relaxation that a claim forbids, and tells whether any was new.
     fn exclude_each(&mut self, grounder: &mut Grounder<'_>, id: ClaimId) -> bool {
         let claim = &grounder.claims[id];
         let Claim { rule, part, literal, .. } = *claim;
         let mut found = Vec::new();
         let _ = part.plan().for_each(&grounder.candidate, &mut grounder.current_binding(id), |matched| {
             // The clause speaks of the very elements that the claim does.
-            let binding = claim.with(part.own.iter().map(|var| matched[var.index()]));
+            let binding = claim.with(part.quantified.iter().map(|var| matched[var.index()]));
             if self.exclusions.insert((id, binding.clone())) {
                 found.push(binding);
             }
             // One sure match is a conflict, and that will undo the others.
-            let is_enough =
-                (part.is_its_skeleton && !found.is_empty()) || self.bytes() > grounder.context.question.settings.memory;
+            let is_enough = (part.is_its_relaxation && !found.is_empty())
+                || self.bytes() > grounder.context.question.settings.memory;
             if is_enough { STOP } else { GO }
         });
-        if part.is_its_skeleton && !found.is_empty() {
+        if part.is_its_relaxation && !found.is_empty() {
             grounder.candidate.fresh |= part.labels;
         }
         for binding in &found {
             let origin = grounder.origin(Instance::Excluded(id, vec![binding.clone()]));
-            grounder.require(&[!literal], &part.formula, false, Scope(rule, binding), origin);
+            grounder.require(&[!literal], &part.formula, false, Scope { rule, binding }, origin);
         }
         !found.is_empty()
     }

@@ -175,7 +175,7 @@ fn witness(grounder: &mut Grounder<'_>, id: ClaimId, depth: u32) {
     let mut tuples: Vec<Binding> = Vec::new();
     for _ in 0..least {
         let mut binding = grounder.claims[id].binding.clone();
-        for var in &part.own {
+        for var in &part.quantified {
             let edge = part.query.edges.iter().find(|edge| edge.var == *var);
             let edge = edge.map(|edge| {
                 ([edge.from, edge.to].map(|end| Element(binding[end.index()])), edge.label.map(Label::from))
@@ -185,7 +185,7 @@ fn witness(grounder: &mut Grounder<'_>, id: ClaimId, depth: u32) {
             grounder.claims[id].nulls.push(null.0);
             binding[var.index()] = null.0;
         }
-        grounder.require(&[!literal], &part.formula, true, Scope(rule, &binding), origin);
+        grounder.require(&[!literal], &part.formula, true, Scope { rule, binding: &binding }, origin);
         for earlier in &tuples {
             let differs = grounder.sameness(id, &binding, earlier).into_iter().map(|same| !same);
             grounder.smt.add_clause(&differs.chain([!literal]).collect::<Vec<_>>(), origin);

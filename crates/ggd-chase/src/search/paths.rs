@@ -1,7 +1,7 @@
 //! Paths. A claim that there is one is unfolded edge by edge, and so is a claim that there is none. The lemmas here let
 //! the second follow a path that is only claimed.
 
-use super::ground::{Claim, ClaimId, Grounder, Maker};
+use super::ground::{Claim, ClaimId, Grounder, Maker, Matches};
 use crate::cdcl::Origin;
 use crate::ids::Element;
 
@@ -27,7 +27,9 @@ impl Grounder<'_> {
         let [from, middle] = self.claims[claimed].ends();
         let Claim { rule, part, literal, .. } = self.claims[forbidden];
         let unless = [!literal, !self.claims[claimed].literal, !self.same(start, from)];
-        for conclusion in [!self.same(middle, end), self.claim(rule, part.own[0], &[middle, end], (false, 1))] {
+        for conclusion in
+            [!self.same(middle, end), self.claim(rule, part.quantified[0], &[middle, end], Matches::FewerThan(1))]
+        {
             self.smt.add_clause(&[&unless[..], &[conclusion]].concat(), Origin::Path);
         }
     }
@@ -36,7 +38,7 @@ impl Grounder<'_> {
     pub(super) fn unfold_at_end(&mut self, id: ClaimId) {
         let Claim { rule, part, literal, .. } = self.claims[id];
         let Some(path) = &part.path else { return };
-        if path.neighbour(0) != part.own[0] {
+        if path.neighbour(0) != part.quantified[0] {
             return;
         }
         let ends = self.claims[id].ends();
@@ -46,7 +48,7 @@ impl Grounder<'_> {
             Some(Maker::Surplus(_)) | None => false,
         };
         if !is_rest {
-            let from_end = self.claim(rule, path.neighbour(1), &ends, (true, 1));
+            let from_end = self.claim(rule, path.neighbour(1), &ends, Matches::AtLeast(1));
             self.smt.add_clause(&[!literal, from_end], Origin::Path);
         }
     }

@@ -77,7 +77,8 @@ impl Writer<'_, '_> {
                 }
                 Instance::Excluded(id, tuples) => {
                     let claim = &grounder.claims[*id];
-                    let elements = tuples.iter().flat_map(|tuple| claim.part.own.iter().map(|var| tuple[var.index()]));
+                    let elements =
+                        tuples.iter().flat_map(|tuple| claim.part.quantified.iter().map(|var| tuple[var.index()]));
                     Basis::Excluded(self.literal(claim.literal), self.elements(elements))
                 }
                 Instance::Surplus(number) => Basis::Surplus(self.surplus(*number)),
@@ -167,7 +168,7 @@ impl Writer<'_, '_> {
                 if label.is_id() { Ground::Id(var, name) } else { Ground::Label(var, name) }
             }
             Fact::Same(a, b) => Ground::Same(self.element(*a), self.element(*b)),
-            Fact::Gate(is_all, literals) => {
+            Fact::Gate { is_all, literals } => {
                 let literals = literals.iter().map(|literal| self.literal(*literal)).collect();
                 if *is_all { Ground::All(literals) } else { Ground::Any(literals) }
             }
@@ -175,7 +176,7 @@ impl Writer<'_, '_> {
                 let claim = &grounder.claims[*id];
                 Ground::Part(PartClaim {
                     rule: claim.rule.map(|rule| context.rule_name(rule)),
-                    first: claim.part.own[0],
+                    first: claim.part.quantified[0],
                     frontier: self.elements(claim.part.frontier.iter().map(|var| claim.binding[var.index()])),
                     matches: claim.matches,
                     least: claim.least,

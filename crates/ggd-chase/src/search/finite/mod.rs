@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use self::ranking::Ranking;
 use super::Supply;
-use super::ground::{Claim, ClaimId, Clause, Grounder, Scope};
+use super::ground::{Claim, ClaimId, Clause, Grounder, Matches, Scope};
 use crate::cdcl::{Literal, Origin};
 use crate::ids::{Binding, Element, Label, RuleId};
 use crate::part::{Part, Pick};
@@ -77,8 +77,12 @@ pub(super) struct Domain {
 /// A variable of a rule, or of the goal.
 type Role = (Option<RuleId>, Var);
 
-/// A claim, and the number of one of the matches that it asks for.
-type Match = (ClaimId, u64);
+/// One of the matches that a claim asks for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Match {
+    claim: ClaimId,
+    number: u64,
+}
 
 /// The picks of one claim that are made.
 struct Progress<'a> {
@@ -133,9 +137,9 @@ impl Domain {
             if !self.pick_all(grounder, &mut progress) {
                 return Supply::Progress;
             } else if least > 1 {
-                let tuple = part.own.iter().map(|var| progress.binding[var.index()]);
-                let unless = progress.unless(&part.own, grounder);
-                progress.used.extend(part.own.iter().copied().zip(tuple.clone().map(Element)));
+                let tuple = part.quantified.iter().map(|var| progress.binding[var.index()]);
+                let unless = progress.unless(&part.quantified, grounder);
+                progress.used.extend(part.quantified.iter().copied().zip(tuple.clone().map(Element)));
                 if let Some(earlier) = tuples.insert(tuple.collect(), unless.clone()) {
                     // Two matches of a count must differ.
                     grounder.smt.solver.add_clause(&[&earlier[..], &unless].concat(), Origin::Guess);
@@ -145,7 +149,7 @@ impl Domain {
             progress.number += 1;
         }
         if rule.is_none() && self.met == 0 {
-            self.of_goal = part.own.iter().map(|var| Element(progress.binding[var.index()])).collect();
+            self.of_goal = part.quantified.iter().map(|var| Element(progress.binding[var.index()])).collect();
             grounder.claims[id].binding = progress.binding;
         } else if let Some(circle) = self.circle(grounder, id) {
             grounder.smt.solver.add_clause(&circle, Origin::Guess);
@@ -167,10 +171,16 @@ impl Domain {
                 return false;
             }
             let reads = pick.ready.iter().flat_map(|(_, reads)| reads).map(|var| progress.binding[var.index()]);
-            if self.grounded.insert(((progress.id, progress.number), pick.var, reads.collect())) {
+            if self.grounded.insert((progress.current(), pick.var, reads.collect())) {
                 for (conjunct, reads) in &pick.ready {
                     let unless = progress.unless(reads, grounder);
-                    grounder.require(&unless, conjunct, true, Scope(rule, &progress.binding), Origin::Guess);
+                    grounder.require(
+                        &unless,
+                        conjunct,
+                        true,
+                        Scope { rule, binding: &progress.binding },
+                        Origin::Guess,
+                    );
                 }
             }
         }
@@ -185,13 +195,13 @@ impl Domain {
         let mut clause = Clause::new();
         let mut id = start;
         while clause.len() <= self.nodes.len() {
-            let options = &self.choices.get(&((id, 0), part.own[0], None))?.options;
+            let options = &self.choices.get(&(Match { claim: id, number: 0 }, part.quantified[0], None))?.options;
             let (next, literal) = options.iter().find(|(_, literal)| grounder.smt.is_true(*literal))?;
             clause.push(!*literal);
             if *next == end {
                 return None;
             }
-            id = grounder.known_claim(rule, part.own[0], &[*next, end], (true, 1))?;
+            id = grounder.known_claim(rule, part.quantified[0], &[*next, end], Matches::AtLeast(1))?;
             if id == start {
                 return Some(clause);
             }
@@ -219,7 +229,7 @@ impl Domain {
                 return true;
             }
         }
-        let key = ((progress.id, progress.number), pick.var, ends);
+        let key = (progress.current(), pick.var, ends);
         let mut choice = self.choices.remove(&key).unwrap_or(Choice {
             options: SmallVec::new(),
             rest: unless,
@@ -315,6 +325,10 @@ impl Domain {
 }
 
 impl Progress<'_> {
+    fn current(&self) -> Match {
+        Match { claim: self.id, number: self.number }
+    }
+
     fn bind(&mut self, var: Var, element: Element, unless: Clause) {
         self.binding[var.index()] = element.0;
         self.unless[var.index()] = Some(unless);

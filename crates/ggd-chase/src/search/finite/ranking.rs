@@ -90,7 +90,7 @@ impl<'r> Ranking<'r> {
         let labels = query.labels.iter().copied().chain(ids);
         let avoids = progress.part.identifying.contains(&pick.var)
             || (matches!(domain.bounds.reuse, Reuse::Fitting | Reuse::Alike) && pick.among.is_none());
-        let is_next = progress.part.path.is_some() && pick.var == progress.part.own[0];
+        let is_next = progress.part.path.is_some() && pick.var == progress.part.quantified[0];
         Self {
             avoided: if avoids { Some((pick.var, &progress.used)) } else { None },
             path: if is_next { Some(grounder.claims[progress.id].ends()) } else { None },

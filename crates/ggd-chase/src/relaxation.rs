@@ -1,4 +1,6 @@
-//! What a candidate can tell of a query before the solver has settled everything.
+//! The relaxation of a query: the part of it that a candidate can match before the solver has settled the values.
+//!
+//! Every match of a query is one of its relaxation, so looking for those misses no trigger.
 
 use ggd_match::engine::{Check, Query, slots};
 
@@ -9,30 +11,30 @@ fn is_kept(check: &Check) -> bool {
     matches!(check, Check::Same(..) | Check::Distinct(..) | Check::Joins(..)) || check.truth().is_some()
 }
 
-/// Whether the skeleton is another query.
+/// Whether the relaxation is another query.
 pub(crate) fn differs(query: &Query) -> bool {
     !query.checks.iter().all(is_kept)
 }
 
-/// The skeleton of a query: what every match needs, and a new fact can complete. A test leaves the presence of what it
-/// reads, and a single id its label.
+/// What every match needs, and a new fact can complete. A test leaves the presence of what it reads, and a single id
+/// its label.
 pub(crate) fn of(query: &Query) -> Query {
-    let mut skeleton = query.clone();
-    for check in skeleton.checks.extract_if(.., |check| !is_kept(check)) {
+    let mut relaxation = query.clone();
+    for check in relaxation.checks.extract_if(.., |check| !is_kept(check)) {
         let id = match &check {
             Check::Id(var, ids) if ids.len() == 1 => Some((*var, Label(ids[0]).into())),
             _ => None,
         };
         for label in slots(&check).map(|slot| (slot.var, Label::presence(slot.sort, slot.key).into())).chain(id) {
-            if !skeleton.labels.contains(&label) {
-                skeleton.labels.push(label);
+            if !relaxation.labels.contains(&label) {
+                relaxation.labels.push(label);
             }
         }
     }
-    skeleton
+    relaxation
 }
 
-/// Whether every match of the skeleton is a match for good.
+/// Whether every match of the relaxation is a match for good.
 pub(crate) fn is_sure(query: &Query) -> bool {
     query.checks.iter().all(|check| match check {
         Check::Id(_, ids) => ids.len() == 1,
