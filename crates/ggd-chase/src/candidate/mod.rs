@@ -1,4 +1,4 @@
-//! The candidate graph of a search: what is known to be there so far. Every change can be undone as cheaply as it was made.
+//! The candidate graph of a search: what is known to be there so far. Undoing a change costs what making it did.
 
 mod model;
 mod view;

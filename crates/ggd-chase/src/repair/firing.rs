@@ -86,7 +86,10 @@ impl Trigger<'_> {
             classes.close();
             rule.vars().map(|var| classes.least(var.0) as usize).collect()
         };
-        let is_broken = |condition: &Condition| matches!(condition, Condition::Distinct(a, b) if groups[a.index()] == groups[b.index()]);
+        let is_broken = |condition: &Condition| match condition {
+            Condition::Distinct(a, b) => groups[a.index()] == groups[b.index()],
+            _ => false,
+        };
         if conditions().any(is_broken) { Err(Obstacle::Identity) } else { Ok(groups) }
     }
 

@@ -27,8 +27,8 @@ fn keys_of<'q>(rule: &Rule, target: &'q Query, var: Var) -> Vec<&'q Check> {
 
 /// The partial targets, those that reuse most first, down to the empty one.
 ///
-/// A node is reused only if something connects it to the match: an edge that is there, or a value that it must have. So a
-/// teacher without a school gets a new one, and not just any.
+/// A node is reused only if something connects it to the match: an edge that is there, or a value that it must have.
+/// So a teacher without a school gets a new one, and not just any.
 pub(super) fn partials(rule: &Rule, target: &Query) -> Vec<Partial> {
     let is_new = |var: Var| var.index() >= rule.source_len();
     let edges: Vec<usize> = (0..target.edges.len()).filter(|at| is_new(target.edges[*at].var)).collect();
