@@ -206,7 +206,8 @@ fn a_weakly_acyclic_set_has_a_chase_that_ends_and_is_decided() {
 fn formulas_that_check_calls_always_decided_are_decided() {
     let mut promised = 0;
     for (rules, _) in (FORMULAS + 2000..FORMULAS + 2500).map(question) {
-        if reasoner(&rules).check().undecidable.is_none() {
+        // The promise rests on the rules' form alone, so the searches of `check` need no time.
+        if reasoner(&rules).with_timeout(Duration::ZERO).check().undecidable.is_none() {
             let answer = patient(&rules).satisfiable();
             assert!(!matches!(answer, Satisfiability::Unknown(_)), "{rules}{answer:?}");
             promised += 1;
