@@ -64,6 +64,8 @@ mod health;
 mod logic;
 mod minimize;
 mod reasoner;
+#[doc(hidden)]
+pub mod reduce;
 mod relational;
 mod vacuity;
 mod verify;

@@ -30,13 +30,9 @@ pub enum Asked<'a, T> {
     Other(&'a T),
 }
 
-/// What a search gives, before its evidence is checked in full.
-pub enum Found {
-    Proof(Proof),
-    /// An example that the matcher has checked. It is copied out only if the settings ask for readable values.
-    Example(Option<Example>),
-    Nothing(Stop),
-}
+/// What a search gives, before its evidence is checked in full. The matcher has checked an example, which is copied
+/// out only if the settings ask for readable values.
+pub type Found = crate::reduce::Found<Proof, Option<Example>, Stop>;
 
 /// It cannot be named outside this crate, which seals [`Dependency`].
 pub trait Logic: Named + Clone + Display + Send + Sync + 'static {

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Asked, Found};
 use crate::reasoner::Scope;
-use crate::{Dependency, Explanation, Names, Proof, Reasoner};
+use crate::reduce::{self, Effort, Oracle};
+use crate::{Dependency, Example, Explanation, Names, Proof, Reasoner};
 
 /// A smaller set that is equivalent to the original.
 #[derive(Clone, Debug)]
@@ -66,12 +67,16 @@ impl Spares {
     /// Whether some premises rest on an item. A long walk is not worth its time, and counts as yes.
     fn may_lead_to(&self, premises: &[usize], number: usize) -> bool {
         const LONGEST_WALK: usize = 200;
-        let (mut open, mut seen) = (premises.to_vec(), FxHashSet::default());
+        let mut open = premises.to_vec();
+        let mut seen = FxHashSet::default();
         while let Some(premise) = open.pop() {
             if premise == number || seen.len() > LONGEST_WALK {
                 return true;
-            } else if let Some(own) = self.0.get(&premise).filter(|_| seen.insert(premise)) {
-                open.extend(own);
+            }
+            if let Some(further) = self.0.get(&premise)
+                && seen.insert(premise)
+            {
+                open.extend(further);
             }
         }
         false
@@ -87,25 +92,76 @@ impl<T> Progress<T> {
         self.is_enabled[self.numbers[position]]
     }
 
-    /// Whether an item is there for the question about another. Both are given by their numbers.
+    /// Puts an item in the place of the one at a position.
+    fn put(&mut self, position: usize, number: usize) {
+        self.is_enabled[self.numbers[position]] = false;
+        self.is_enabled[number] = true;
+        self.numbers[position] = number;
+    }
+}
+
+/// Asks whether an item follows from the others of its set.
+struct Redundancy<'a, 'r, 'c, T: Dependency> {
+    reasoner: &'a Reasoner<'r, T>,
+    compiled: &'a T::Compiled<'c>,
+    numbers: &'a [usize],
+    ranks: Option<&'a [usize]>,
+    spares: Spares,
+}
+
+impl<T: Dependency> Redundancy<'_, '_, '_, T> {
+    /// Whether an item is there for the question about another.
     #[inline]
-    fn may_support(&self, number: usize, asked: usize) -> bool {
-        number != asked
-            && self.is_enabled[number]
-            && self.ranks.as_ref().is_none_or(|ranks| ranks[number] >= ranks[asked])
+    fn may_support(&self, number: usize, asked: usize, is_there: &[bool]) -> bool {
+        number != asked && is_there[number] && self.ranks.is_none_or(|ranks| ranks[number] >= ranks[asked])
     }
 
-    /// Drops an item that is implied. For an undecided one it gives the position, the stop, and the edits so far.
-    fn record(&mut self, position: usize, found: Found) -> Option<(usize, Stop, usize)> {
-        match found {
-            Found::Proof(proof) => {
-                self.is_enabled[self.numbers[position]] = false;
-                self.edits.push(Edit::Drop(position, proof));
-                None
-            }
-            Found::Nothing(stop) => Some((position, stop, self.edits.len())),
-            Found::Example(_) => None,
+    /// The answer, if a short chase gives it.
+    fn ask_briefly(&self, item: usize, is_there: &[bool], scratch: &mut T::Scratch) -> Option<Found> {
+        if ggd_model::clock::has_passed(self.reasoner.deadline) {
+            return None;
         }
+        let enabled = |number: usize| self.may_support(number, item, is_there);
+        let scope = Scope { compiled: self.compiled, numbers: Some(self.numbers), enabled: &enabled };
+        let settings = self.reasoner.settings(false);
+        let found = T::try_to_refute(self.compiled, &enabled, &Asked::Own(item), settings, scratch, 0)?;
+        Some(self.reasoner.checked(&scope, Some(T::item(self.compiled, item)), found, settings))
+    }
+
+    fn find_spares(&self, answers: &[(usize, Option<Found>)]) -> Spares {
+        let mut spares = Spares::default();
+        for (item, answer) in answers {
+            let Some(Found::Proof(proof)) = answer else { continue };
+            let premises: Vec<usize> = self.premises(proof).collect();
+            if !spares.may_lead_to(&premises, *item) {
+                spares.0.insert(*item, premises);
+            }
+        }
+        spares
+    }
+}
+
+impl<T: Dependency> Oracle for Redundancy<'_, '_, '_, T> {
+    type Proof = Proof;
+    type Example = Option<Example>;
+    type Stop = Stop;
+    type Scratch = T::Scratch;
+    const RETRIES: bool = true;
+
+    fn ask(&self, item: usize, is_there: &[bool], effort: Effort, scratch: &mut T::Scratch) -> Found {
+        let is_other = |number: usize| self.may_support(number, item, is_there);
+        let enabled =
+            |number: usize| is_other(number) && (effort == Effort::Thorough || !self.spares.follows(number, is_other));
+        let scope = Scope { compiled: self.compiled, numbers: Some(self.numbers), enabled: &enabled };
+        self.reasoner.ask(&scope, &Asked::Own(item), self.reasoner.settings(false), scratch)
+    }
+
+    fn premises(&self, proof: &Proof) -> impl Iterator<Item = usize> {
+        self.reasoner.positions_used(proof).map(|position| self.numbers[position])
+    }
+
+    fn takes_shortcuts(&self) -> bool {
+        !self.spares.0.is_empty()
     }
 }
 
@@ -113,7 +169,7 @@ impl<T> Progress<T> {
 pub(crate) fn ranks<T: Dependency>(items: &[T]) -> Vec<usize> {
     let mut sorted = Vec::from_iter(items.iter().map(T::trust));
     sorted.sort_unstable();
-    items.iter().map(T::trust).map(|own| sorted.partition_point(|other| *other < own)).collect()
+    items.iter().map(T::trust).map(|trust| sorted.partition_point(|other| *other < trust)).collect()
 }
 
 impl<'r, T: Dependency> Reasoner<'r, T> {
@@ -141,7 +197,8 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
 
     /// Like [`Self::minimize`], and also drops the conditions and pattern parts that a rule does not need.
     pub fn minimize_deep(&self) -> Minimization<T> {
-        let (mut compiled, mut progress) = (T::compile(self.set), self.begin());
+        let mut compiled = T::compile(self.set);
+        let mut progress = self.begin();
         self.drop_implied(&compiled, &mut progress);
         let before = progress.edits.len();
         let mut scratch = T::Scratch::default();
@@ -165,83 +222,26 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         }
     }
 
-    /// Asks all questions at once against the whole set. A counterexample stays one as rules go, and a proof stays one
-    /// unless it uses a rule that has gone, so only those few are asked again.
     fn drop_implied(&self, compiled: &T::Compiled<'_>, progress: &mut Progress<T>) {
         tracing::info!(rules = self.set.len(), "asking which rules follow from the others");
-        let mut positions: Vec<usize> = (0..self.set.len()).rev().filter(|at| progress.is_kept(*at)).collect();
-        progress.ranks.iter().for_each(|ranks| positions.sort_by_key(|at| ranks[*at]));
-        let try_to_ask = |scratch: &mut T::Scratch, position: &usize| {
-            if ggd_model::clock::has_passed(self.deadline) {
-                return None;
-            }
-            let own = progress.numbers[*position];
-            let enabled = |number: usize| progress.may_support(number, own);
-            let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
-            let settings = self.settings(false);
-            let found = T::try_to_refute(compiled, &enabled, &Asked::Own(own), settings, scratch, 0)?;
-            Some(self.checked(&scope, Some(T::item(compiled, own)), found, settings))
-        };
-        let quick: Vec<Option<Found>> = positions.par_iter().map_init(T::Scratch::default, try_to_ask).collect();
-        tracing::info!(left = quick.iter().filter(|found| found.is_none()).count(), "settled the easy questions");
-        let (spares, no_spares) = (self.spares(progress, &positions, &quick), Spares::default());
-        let ask = |progress: &Progress<T>, position: usize, spares: &Spares, scratch: &mut T::Scratch| {
-            let own = progress.numbers[position];
-            let is_other = |number: usize| progress.may_support(number, own);
-            let enabled = |number: usize| is_other(number) && !spares.follows(number, is_other);
-            let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
-            self.ask(&scope, &Asked::Own(own), self.settings(false), scratch)
-        };
-        let finish = |scratch: &mut T::Scratch, (found, position): (Option<Found>, &usize)| {
-            found.unwrap_or_else(|| ask(progress, *position, &spares, scratch))
-        };
-        let first: Vec<Found> =
-            quick.into_par_iter().zip(&positions).with_max_len(8).map_init(T::Scratch::default, finish).collect();
-        let (mut scratch, before) = (T::Scratch::default(), progress.edits.len());
-        tracing::info!("dropping rules in turn, and asking again where a proof used one that went");
-        let mut undecided = Vec::new();
-        progress.undecided.clear();
-        for (position, mut found) in positions.into_iter().zip(first) {
-            let mut is_shrunk = progress.edits.len() > before;
-            if matches!(&found, Found::Proof(proof) if self.used(proof).any(|at| !progress.is_kept(at))) {
-                found = ask(progress, position, &spares, &mut scratch);
-                is_shrunk = false;
-            }
-            // An undecided question is asked again in its turn, so that it keeps its place in the order. The spare
-            // rules are back for that, since they can shorten a proof.
-            if matches!(found, Found::Nothing(_)) && (is_shrunk || !spares.0.is_empty()) {
-                found = ask(progress, position, &no_spares, &mut scratch);
-            }
-            undecided.extend(progress.record(position, found));
+        let Progress { numbers, is_enabled, ranks, undecided, edits } = progress;
+        let mut order: Vec<usize> = numbers.iter().rev().copied().filter(|number| is_enabled[*number]).collect();
+        if let Some(ranks) = ranks {
+            order.sort_by_key(|number| ranks[*number]);
         }
-        tracing::info!(dropped = progress.edits.len() - before, undecided = undecided.len(), "went through all rules");
-        // What is still undecided is asked once more at the end, when the set is smallest.
-        for (position, stop, asked_at) in undecided {
-            if progress.edits.len() == asked_at {
-                progress.undecided.push((position, stop));
-                continue;
-            }
-            let found = ask(progress, position, &no_spares, &mut scratch);
-            let still = progress.record(position, found);
-            progress.undecided.extend(still.map(|(position, stop, _)| (position, stop)));
-        }
-    }
+        let mut oracle =
+            Redundancy { reasoner: self, compiled, numbers, ranks: ranks.as_deref(), spares: Spares::default() };
+        let ask_briefly = |scratch: &mut T::Scratch, item: usize| (item, oracle.ask_briefly(item, is_enabled, scratch));
+        let answers: Vec<_> = order.into_par_iter().map_init(T::Scratch::default, ask_briefly).collect();
+        let left = answers.iter().filter(|(_, answer)| answer.is_none()).count();
+        tracing::info!(left, "settled the easy questions");
+        oracle.spares = oracle.find_spares(&answers);
 
-    /// The positions of the rules that a proof uses.
-    fn used(&self, proof: &Proof) -> impl Iterator<Item = usize> {
-        proof.rules_used().0.into_iter().filter_map(|name| self.set.position(&name))
-    }
-
-    fn spares(&self, progress: &Progress<T>, positions: &[usize], found: &[Option<Found>]) -> Spares {
-        let mut spares = Spares::default();
-        for (position, found) in positions.iter().zip(found) {
-            let Some(Found::Proof(proof)) = found else { continue };
-            let premises: Vec<usize> = self.used(proof).map(|at| progress.numbers[at]).collect();
-            if !spares.may_lead_to(&premises, progress.numbers[*position]) {
-                spares.0.insert(progress.numbers[*position], premises);
-            }
-        }
-        spares
+        let decisions = reduce::drop_implied(&oracle, answers, is_enabled);
+        let position =
+            |number: usize| self.set.position(T::item(compiled, number).name()).expect("a simpler item keeps its name");
+        edits.extend(decisions.dropped.into_iter().map(|(number, proof)| Edit::Drop(position(number), proof)));
+        *undecided = decisions.undecided.into_iter().map(|stay| (position(stay.item), stay.reason)).collect();
     }
 
     /// Replaces one item by a simpler one that leaves the set equivalent, if there is one.
@@ -256,22 +256,18 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let mut prove = |compiled: &T::Compiled<'_>, progress: &Progress<T>, goal: Asked<'_, T>| {
             let enabled = |number: usize| progress.is_enabled[number];
             let scope = Scope { compiled, numbers: Some(&progress.numbers), enabled: &enabled };
-            if let Found::Proof(proof) = self.ask(&scope, &goal, self.settings(false), scratch) {
-                Some(proof)
-            } else {
-                None
-            }
+            self.ask(&scope, &goal, self.settings(false), scratch).proof()
         };
         for simpler in T::item(compiled, old).simpler() {
             let Some(forward) = prove(compiled, progress, Asked::Other(&simpler)) else { continue };
             let new = T::push(compiled, simpler.clone());
             progress.is_enabled.push(true);
-            (progress.is_enabled[old], progress.numbers[position]) = (false, new);
+            progress.put(position, new);
             if let Some(backward) = prove(compiled, progress, Asked::Own(old)) {
                 progress.edits.push(Edit::Replace(position, simpler, [forward, backward]));
                 return true;
             }
-            (progress.is_enabled[old], progress.is_enabled[new], progress.numbers[position]) = (true, false, old);
+            progress.put(position, old);
         }
         false
     }
@@ -284,7 +280,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         for edit in progress.edits.iter().rev() {
             let (Edit::Drop(position, proof) | Edit::Replace(position, _, [_, proof])) = edit;
             let mut kept = Vec::new();
-            for used in self.used(proof) {
+            for used in self.positions_used(proof) {
                 kept.extend(support[used].as_deref().unwrap_or(&[used]));
             }
             kept.sort_unstable();

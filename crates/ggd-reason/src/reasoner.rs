@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use ggd_chase::engine::Settings;
 use ggd_chase::{Limit, Stop};
-use ggd_model::{Rule, Set};
+use ggd_model::{Name, Rule, Set};
 use rayon::prelude::*;
 
 use crate::logic::{Asked, Enabled, Found};
+use crate::reduce::{self, Support};
 use crate::{Core, Dependency, Example, Explanation, Implication, Names, Proof, Rejection, Satisfiability};
 
 /// Answers questions about one set of rules or constraints, which it compiles once.
@@ -232,28 +233,25 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     }
 
     /// Tries to leave out each rule that a proof uses. All the tries together get the time of one more question.
-    fn core(&self, mut proof: Proof) -> Core {
-        let used = |proof: &Proof| {
-            let mut numbers: Vec<usize> =
-                proof.rules_used().iter().filter_map(|name| self.set.position(name)).collect();
-            numbers.sort_unstable();
-            numbers
+    fn core(&self, proof: Proof) -> Core {
+        let support_of = |proof: Proof| {
+            let mut members: Vec<usize> = self.positions_used(&proof).collect();
+            members.sort_unstable();
+            Support { members, proof }
         };
-        let (mut core, mut is_minimal, all) = (used(&proof), true, self.settings(false));
-        tracing::info!(rules = core.len(), "found a contradiction; asking which of its rules are needed");
-        for candidate in core.clone().into_iter().rev() {
-            let rest: Vec<usize> = core.iter().copied().filter(|number| *number != candidate).collect();
-            match (rest.len() < core.len()).then(|| self.satisfy(&rest, with_half_the_time(all))) {
-                Some(Found::Proof(smaller)) => (core, proof) = (used(&smaller), smaller),
-                Some(Found::Nothing(_)) => is_minimal = false,
-                _ => {}
-            }
-        }
-        Core {
-            rules: Names(core.into_iter().map(|number| self.set[number].name().into()).collect()),
-            proof,
-            is_minimal,
-        }
+        let support = support_of(proof);
+        let settings = self.settings(false);
+        tracing::info!(rules = support.members.len(), "found a contradiction; asking which of its rules are needed");
+        let core = reduce::core(support, |rest| self.satisfy(rest, with_half_the_time(settings)).map_proof(support_of));
+        let Support { members, proof } = core.support;
+        let rules = Names(members.into_iter().map(|position| self.set[position].name().into()).collect());
+        Core { rules, proof, is_minimal: core.is_minimal }
+    }
+
+    /// The positions of the rules that a checked proof uses.
+    pub(crate) fn positions_used(&self, proof: &Proof) -> impl Iterator<Item = usize> {
+        let position = |name: Name| self.set.position(&name).expect("a checked proof uses only rules of the set");
+        proof.rules_used().0.into_iter().map(position)
     }
 
     /// Puts into words a proof that this reasoner gave for `goal`, or without a goal for unsatisfiability.

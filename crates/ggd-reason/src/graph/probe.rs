@@ -10,16 +10,8 @@ use crate::{Example, Proof, Reasoner, Rejection};
 /// The work that the first look for a graph may take.
 const FIRST_LOOK: u64 = 300_000;
 
-/// What [`Reasoner::probe`] finds.
-#[derive(Debug)]
-pub enum Probed {
-    /// The goal follows, and the checker has accepted this.
-    Proof(Proof),
-    /// The matcher has found that the rules hold here, and the goal does not.
-    Graph(GraphRecords),
-    /// A limit was hit.
-    Stopped(Stop),
-}
+/// What [`Reasoner::probe`] finds. The checker has accepted a proof, and the matcher a graph.
+pub type Probed = crate::reduce::Found<Proof, GraphRecords, Stop>;
 
 /// Working memory that one thread reuses.
 #[derive(Debug, Default)]
@@ -40,23 +32,23 @@ impl Reasoner<'_, Rule> {
         expects_graph: bool,
         Scratch(chase): &mut Scratch,
     ) -> Probed {
-        let (program, settings) = (self.compiled(), self.settings(true));
-        let look = |chase: &mut Chase| {
+        let program = self.compiled();
+        let settings = self.settings(true);
+        let look_for_graph = |chase: &mut Chase| {
             let goal = Some(&program.goal(goal));
             let question = Question { program, is_enabled: enabled, given: &[], goal, settings, wants_graph: true };
             chase.fold(&question, Reuse::Alike, FIRST_LOOK)?.graph
         };
-        if let Some(graph) = expects_graph.then(|| look(chase)).flatten() {
-            return Probed::Graph(graph);
+        if expects_graph && let Some(graph) = look_for_graph(chase) {
+            return Probed::Example(graph);
         }
         match self.ask(&self.scope(enabled), &Asked::Other(goal), settings, chase) {
             Found::Proof(proof) => Probed::Proof(proof),
+            Found::Example(Some(Example::Graph(graph))) if expects_graph => Probed::Example(graph),
             // The look gives a graph that reads more naturally.
-            Found::Example(Some(Example::Graph(graph))) => {
-                Probed::Graph((!expects_graph).then(|| look(chase)).flatten().unwrap_or(graph))
-            }
+            Found::Example(Some(Example::Graph(graph))) => Probed::Example(look_for_graph(chase).unwrap_or(graph)),
             Found::Example(_) => unreachable!("the settings ask for the graph"),
-            Found::Nothing(stop) => Probed::Stopped(stop),
+            Found::Nothing(stop) => Probed::Nothing(stop),
         }
     }
 

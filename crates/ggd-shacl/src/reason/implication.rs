@@ -129,7 +129,7 @@ impl<'s> Comparison<'s> {
                 let steps = self.steps(shape, &stand_ins);
                 let prove = |(at, goal): (usize, &Rule)| match goals.get(at) {
                     Some(same) if same == goal => Some(proofs[at].clone()),
-                    _ => inquiry.prove(goal, &is_constraint, scratch),
+                    _ => inquiry.prove(goal, &is_constraint, scratch).proof(),
                 };
                 let proofs = steps.iter().enumerate().map(prove).collect::<Option<_>>()?;
                 Some((shape, steps, proofs))
@@ -188,13 +188,13 @@ impl ShapeReasoner<'_> {
                     let goal = Goal { clash, ..goal(GoalAnswer::Implied(inquiry.citations(&sets, &proofs))) };
                     (Reply::Implied(proofs), goal)
                 }
-                Answer::Graph(model) => {
+                Answer::Example(model) => {
                     let reply = Reply::NotImplied(model.example.to_string());
                     let changed_subclasses =
                         judges.iter().flat_map(|judge| judge.citations(&model.example.triples)).collect();
                     (reply, Goal { changed_subclasses, ..goal(GoalAnswer::NotImplied(model.example)) })
                 }
-                Answer::Unknown(reason) => (Reply::Unknown, goal(GoalAnswer::Unknown(reason))),
+                Answer::Nothing(reason) => (Reply::Unknown, goal(GoalAnswer::Unknown(reason))),
             }
         };
         let (replies, mut goals): (Vec<_>, Vec<_>) =

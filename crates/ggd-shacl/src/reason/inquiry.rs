@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use ggd_io::rdf::Triples;
 use ggd_model::{GraphRecords, Rule};
+use ggd_reason::reduce::{self, Found, Support};
 use ggd_reason::{Probed, Proof, Reasoner, Rejection, Scratch};
 
 use super::Limits;
@@ -28,11 +29,7 @@ pub(super) struct Inquiry<'t> {
     has_preferences: bool,
 }
 
-pub(super) enum Answer<P = Proof> {
-    Proof(P),
-    Graph(Box<Model>),
-    Unknown(String),
-}
+pub(super) type Answer<P = Proof> = Found<P, Box<Model>, String>;
 
 /// A graph of the reasoner, and the RDF that it became.
 pub(super) struct Model {
@@ -51,6 +48,49 @@ struct Scope<'a> {
     has_guesses: bool,
     has_targets: bool,
     has_preferences: bool,
+}
+
+/// How far [`Inquiry::ask`] has come. Each stage has its own rules in view, and none is entered twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    /// A proof is expected, so the preferences wait until there turns out to be a graph.
+    ProofFirst,
+    /// With the preferences, and without the target nodes, which the base supplies.
+    PreferredBesideBase,
+    /// Without either.
+    BesideBase,
+    /// With both.
+    Preferred,
+    /// With the target nodes.
+    Plain,
+    /// With the target nodes and the details of RDF, which make a search slow.
+    Detailed,
+}
+
+impl Stage {
+    fn has_preferences(self) -> bool {
+        matches!(self, Self::PreferredBesideBase | Self::Preferred)
+    }
+
+    /// The stage for when the preferences are in the way.
+    fn without_preferences(self) -> Self {
+        match self {
+            Self::PreferredBesideBase => Self::BesideBase,
+            Self::Preferred => Self::Plain,
+            _ => unreachable!("{self:?} has no preferences"),
+        }
+    }
+
+    /// The stage for when a graph did not become RDF that shows what it should.
+    fn after_unfit_graph(self) -> Option<Self> {
+        match self {
+            Self::ProofFirst => unreachable!("its graph is not tried"),
+            Self::PreferredBesideBase => Some(Self::Preferred),
+            Self::BesideBase | Self::Preferred => Some(Self::Plain),
+            Self::Plain => Some(Self::Detailed),
+            Self::Detailed => None,
+        }
+    }
 }
 
 pub(super) fn is_constraint(origin: Origin) -> bool {
@@ -92,7 +132,7 @@ impl<'t> Inquiry<'t> {
             let goal = super::goals::no_instances([]).expect("one node fits a rule");
             let scope = Scope { has_guesses: true, has_preferences: true, ..Scope::sound(&is_constraint) };
             match inquiry.probe(&goal, scope, true, &mut Scratch::default()) {
-                Probed::Graph(graph) => inquiry.base = Some(graph),
+                Probed::Example(graph) => inquiry.base = Some(graph),
                 _ => inquiry.has_preferences = false,
             }
         }
@@ -112,44 +152,70 @@ impl<'t> Inquiry<'t> {
     /// A proof of a goal, or a graph that breaks it and that `is_right`. If it `expects_graph`, it looks for one first.
     pub fn ask(
         &self,
-        (goal, assumed): (&Rule, Assumed<'_>),
-        mut expects_graph: bool,
+        goal: &Rule,
+        assumed: Assumed<'_>,
+        expects_graph: bool,
         is_right: &dyn Fn(&Triples) -> bool,
         scratch: &mut Scratch,
     ) -> Answer {
-        let (has_targets, has_preferences) = (self.base.is_none(), expects_graph && self.has_preferences);
-        let mut scope = Scope { has_guesses: true, has_targets, has_preferences, ..Scope::sound(assumed) };
+        let mut stage = if self.has_preferences && !expects_graph { Stage::ProofFirst } else { self.first_for_graph() };
+        // Guesses help to find a graph at any stage, until a proof shows that they allow none.
+        let mut has_guesses = true;
         loop {
-            match self.probe(goal, scope, expects_graph, scratch) {
-                Probed::Proof(proof) if self.theory.origins_of(&proof).contains(&Origin::Preference) => {
-                    scope.has_preferences = false
-                }
-                Probed::Stopped(_) if scope.has_preferences => scope.has_preferences = false,
-                Probed::Proof(proof) if self.theory.origins_of(&proof).contains(&Origin::Guess) => {
-                    scope.has_guesses = false
-                }
+            let scope = Scope { has_guesses, ..self.scope_at(stage, assumed) };
+            let looks_for_graph = expects_graph || (self.has_preferences && stage != Stage::ProofFirst);
+            let rests_on = |proof: &Proof, origin: Origin| self.theory.origins_of(proof).contains(&origin);
+            match self.probe(goal, scope, looks_for_graph, scratch) {
+                // Neither a preference nor a guess is true of all data, so a proof from one shows nothing.
+                Probed::Proof(proof) if rests_on(&proof, Origin::Preference) => stage = stage.without_preferences(),
+                Probed::Proof(proof) if rests_on(&proof, Origin::Guess) => has_guesses = false,
                 Probed::Proof(proof) => return Answer::Proof(proof),
-                Probed::Stopped(stop) => return Answer::Unknown(ggd_reason::Stop::from(stop.limit).to_string()),
-                Probed::Graph(_) if self.has_preferences && !expects_graph => {
-                    (scope.has_preferences, expects_graph) = (true, true)
-                }
-                Probed::Graph(graph) => {
-                    let needs_base = !scope.has_targets;
-                    for style in [Style::Plain, Style::Faithful] {
-                        let example = self.realizer(needs_base).with(&graph, style).finish();
-                        if example.is_rdf() && is_right(&example.triples) {
-                            return Answer::Graph(Box::new(Model { graph, style, needs_base, example }));
-                        }
+                Probed::Nothing(_) if stage.has_preferences() => stage = stage.without_preferences(),
+                Probed::Nothing(stop) => return Answer::Nothing(ggd_reason::Stop::from(stop.limit).to_string()),
+                Probed::Example(_) if stage == Stage::ProofFirst => stage = self.first_for_graph(),
+                Probed::Example(graph) => {
+                    if let Some(model) = self.realize(graph, !scope.has_targets, is_right) {
+                        return Answer::Example(Box::new(model));
                     }
-                    if scope.has_details {
+                    let Some(next) = stage.after_unfit_graph() else {
                         let is_negated = self.theory.origins.contains(&Origin::Guess);
-                        return Answer::Unknown(if is_negated { NEGATED } else { NO_RDF }.to_owned());
-                    }
-                    scope.has_details = scope.has_targets && !scope.has_preferences;
-                    (scope.has_preferences, scope.has_targets) = (scope.has_preferences && !scope.has_targets, true);
+                        return Answer::Nothing(if is_negated { NEGATED } else { NO_RDF }.to_owned());
+                    };
+                    stage = next;
                 }
             }
         }
+    }
+
+    /// The first stage whose graph is worth making RDF of.
+    fn first_for_graph(&self) -> Stage {
+        match (&self.base, self.has_preferences) {
+            (Some(_), true) => Stage::PreferredBesideBase,
+            (Some(_), false) => Stage::BesideBase,
+            (None, true) => Stage::Preferred,
+            (None, false) => Stage::Plain,
+        }
+    }
+
+    fn scope_at<'a>(&self, stage: Stage, assumed: Assumed<'a>) -> Scope<'a> {
+        let has_targets = match stage {
+            Stage::ProofFirst => self.base.is_none(),
+            Stage::PreferredBesideBase | Stage::BesideBase => false,
+            Stage::Preferred | Stage::Plain | Stage::Detailed => true,
+        };
+        let has_details = stage == Stage::Detailed;
+        Scope { has_targets, has_details, has_preferences: stage.has_preferences(), ..Scope::sound(assumed) }
+    }
+
+    /// The graph as RDF that `is_right`, in the plainest style that gives such.
+    fn realize(&self, graph: GraphRecords, needs_base: bool, is_right: &dyn Fn(&Triples) -> bool) -> Option<Model> {
+        for style in [Style::Plain, Style::Faithful] {
+            let example = self.realizer(needs_base).with(&graph, style).finish();
+            if example.is_rdf() && is_right(&example.triples) {
+                return Some(Model { graph, style, needs_base, example });
+            }
+        }
+        None
     }
 
     /// A proof of each of some goals, or a graph that breaks one. See [`Self::ask`].
@@ -164,25 +230,23 @@ impl<'t> Inquiry<'t> {
         let mut proofs = Vec::new();
         let mut unknown = None;
         for goal in goals {
-            match self.ask((goal, assumed), expects_graph, is_right, scratch) {
+            match self.ask(goal, assumed, expects_graph, is_right, scratch) {
                 Answer::Proof(proof) => proofs.push(proof),
-                Answer::Graph(model) => return Answer::Graph(model),
-                Answer::Unknown(reason) => unknown = Some(reason),
+                Answer::Example(model) => return Answer::Example(model),
+                Answer::Nothing(reason) => unknown = Some(reason),
             }
         }
-        unknown.map_or(Answer::Proof(proofs), Answer::Unknown)
+        unknown.map_or(Answer::Proof(proofs), Answer::Nothing)
     }
 
-    /// A proof of a goal, if one is found.
-    pub fn prove(&self, goal: &Rule, assumed: Assumed<'_>, scratch: &mut Scratch) -> Option<Proof> {
-        for has_details in [false, true] {
-            match self.probe(goal, Scope { has_details, ..Scope::sound(assumed) }, false, scratch) {
-                Probed::Proof(proof) => return Some(proof),
-                Probed::Stopped(_) => break,
-                Probed::Graph(_) => {}
+    /// Looks for a proof of a goal, with the details of RDF if there is none without. A graph is not made RDF.
+    pub fn prove(&self, goal: &Rule, assumed: Assumed<'_>, scratch: &mut Scratch) -> Probed {
+        match self.probe(goal, Scope::sound(assumed), false, scratch) {
+            Probed::Example(_) => {
+                self.probe(goal, Scope { has_details: true, ..Scope::sound(assumed) }, false, scratch)
             }
+            settled => settled,
         }
-        None
     }
 
     /// Checks a saved proof.
@@ -212,9 +276,9 @@ impl<'t> Inquiry<'t> {
         let subclass = |origin: Origin| {
             if let Origin::Subclass(set, at) = origin { Some(sets[set].cite_subclass(at)) } else { None }
         };
-        let constraints = self.constraints(proofs).into_iter().map(|own| sets[0].cite(own));
+        let constraints = self.constraints(proofs).into_iter().map(|occurrence| sets[0].cite(occurrence));
         let mut all = Vec::from_iter(constraints.chain(origins.filter_map(subclass)));
-        all.sort_by_cached_key(|own| (own.component.is_none(), own.place.clone()));
+        all.sort_by_cached_key(|citation| (citation.component.is_none(), citation.place.clone()));
         all.dedup();
         all
     }
@@ -223,25 +287,24 @@ impl<'t> Inquiry<'t> {
     pub fn core(
         &self,
         shapes: &Shapes,
-        (goal, mut proof): (&Rule, Proof),
+        goal: &Rule,
+        proof: Proof,
         file: Option<String>,
         scratch: &mut Scratch,
     ) -> (Core, Proof) {
-        let [has_details, has_targets] =
-            [Origin::Detail, Origin::TargetNode].map(|own| self.theory.origins_of(&proof).contains(&own));
-        let (mut core, mut is_minimal) = (self.constraints([&proof]), true);
-        for candidate in core.clone().into_iter().rev() {
+        let origins = self.theory.origins_of(&proof);
+        let has_details = origins.contains(&Origin::Detail);
+        let has_targets = origins.contains(&Origin::TargetNode);
+        let support_of = |proof: Proof| Support { members: Vec::from_iter(self.constraints([&proof])), proof };
+        let core = reduce::core(support_of(proof), |rest| {
             let assumed = |origin: Origin| match origin {
-                Origin::Constraint(occurrence) => occurrence != candidate && core.contains(&occurrence),
+                Origin::Constraint(occurrence) => rest.binary_search(&occurrence).is_ok(),
                 _ => is_constraint(origin),
             };
             let scope = Scope { has_details, has_targets, ..Scope::sound(&assumed) };
-            match core.contains(&candidate).then(|| self.probe(goal, scope, true, scratch)) {
-                Some(Probed::Proof(smaller)) => (core, proof) = (self.constraints([&smaller]), smaller),
-                Some(Probed::Stopped(_)) => is_minimal = false,
-                _ => {}
-            }
-        }
-        (Core { parts: self.citations(&[shapes], [&proof]), is_minimal, file }, proof)
+            self.probe(goal, scope, true, scratch).map_proof(support_of)
+        });
+        let proof = core.support.proof;
+        (Core { parts: self.citations(&[shapes], [&proof]), is_minimal: core.is_minimal, file }, proof)
     }
 }

@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use ggd_io::FileError;
 use ggd_io::rdf::Triples;
 use ggd_model::Rule;
+use ggd_reason::reduce::{self, Decisions, Effort, Found, Oracle, Stay};
 use ggd_reason::{Proof, Scratch};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::evidence::{Kept, Question};
-use super::inquiry::{Answer, Inquiry};
+use super::inquiry::Inquiry;
 use super::severity::{self, Severities, Standard};
 use super::theory::{Draft, Origin, Theory, goes_by_label};
 use super::vacuity::Vacuity;
@@ -62,25 +63,29 @@ pub(super) struct Candidates<'s> {
     severities: Severities<'s>,
 }
 
-/// Whether a constraint is needed beside some others.
-enum Need {
-    No(Vec<Proof>),
-    Yes(String),
-    Unknown(String),
+/// Asks whether a constraint follows from the others. It knows each by the number in its [`ConstraintId`].
+struct Redundancy<'a> {
+    candidates: &'a Candidates<'a>,
+    inquiry: &'a Inquiry<'a>,
+    limits: Limits,
 }
 
 impl<'s> Candidates<'s> {
     pub fn new(schemas: &'s [Schema<'s>; 1]) -> Result<Self, FileError> {
-        let ([schema], mut draft, mut goals) = (schemas, Draft::new(schemas)?, IndexMap::new());
+        let [schema] = schemas;
+        let mut draft = Draft::new(schemas)?;
+        let mut goals = IndexMap::new();
         for (constraint, occurrences) in pruning::droppable(schema) {
-            let own: &mut Vec<_> = goals.entry(constraint).or_default();
+            let mut of_constraint = Vec::new();
             for occurrence in occurrences {
                 let root = schema.shapes[occurrence].root();
                 let targets = schema.shapes[root].targets.iter().map(|(target, _)| Start::Target(target));
-                for start in if goes_by_label(schema, root) { vec![Start::Label] } else { targets.collect() } {
-                    own.extend(draft.goals(0, start, occurrence)?.into_iter().map(|goal| (occurrence, goal)));
+                let starts = if goes_by_label(schema, root) { vec![Start::Label] } else { targets.collect() };
+                for start in starts {
+                    of_constraint.extend(draft.goals(0, start, occurrence)?.into_iter().map(|goal| (occurrence, goal)));
                 }
             }
+            goals.insert(constraint, of_constraint);
         }
         let shapes = schema.shapes;
         for root in shapes.targeted().filter(|root| goes_by_label(schema, *root) && severity::is_mixed(shapes, *root)) {
@@ -119,22 +124,93 @@ impl<'s> Candidates<'s> {
             && self.goals[&broken].iter().any(is_broken)
     }
 
-    fn need(
-        &self,
-        (inquiry, limits): (&Inquiry<'_>, Limits),
-        constraint: ConstraintId,
-        gone: &BTreeSet<ConstraintId>,
-        scratch: &mut Scratch,
-    ) -> Need {
-        let stays = |other: ConstraintId| other != constraint && !gone.contains(&other);
-        let standard = self.standard(constraint);
-        let is_right = |triples: &_| self.separates(triples, constraint, &stays, limits);
+    /// Where a constraint first occurs.
+    pub fn occurrence_of(&self, constraint: ConstraintId) -> OccurrenceId {
+        self.goals[&constraint][0].0
+    }
+
+    /// The constraints that may go, the mildest first, and of those the last first.
+    fn in_order(&self) -> Vec<ConstraintId> {
+        let mut order = Vec::from_iter(self.goals.keys().rev().copied());
+        order.retain(|constraint| !self.pinned.contains(constraint));
+        order.sort_by_key(|constraint| severity::gravity(self.schema.shapes, *constraint));
+        order
+    }
+}
+
+impl Oracle for Redundancy<'_> {
+    /// One for each of the constraint's goals.
+    type Proof = Vec<Proof>;
+    /// In Turtle.
+    type Example = String;
+    type Stop = String;
+    type Scratch = Scratch;
+    /// A question has been through several searches already, each with the whole time limit.
+    const RETRIES: bool = false;
+
+    fn ask(&self, item: usize, is_there: &[bool], _: Effort, scratch: &mut Scratch) -> reduce::Answer<Self> {
+        let constraint = ConstraintId(item);
+        let stays = |other: ConstraintId| other != constraint && is_there[other.0];
+        let standard = self.candidates.standard(constraint);
+        let is_right = |triples: &_| self.candidates.separates(triples, constraint, &stays, self.limits);
         let assumed = |origin| standard.assumes(origin, &stays);
-        match inquiry.ask_each(self.rules_of(constraint), &assumed, true, &is_right, scratch) {
-            Answer::Proof(proofs) => Need::No(proofs),
-            Answer::Graph(model) => Need::Yes(model.example.to_string()),
-            Answer::Unknown(reason) => Need::Unknown(reason),
+        match self.inquiry.ask_each(self.candidates.rules_of(constraint), &assumed, true, &is_right, scratch) {
+            Found::Proof(proofs) => Found::Proof(proofs),
+            Found::Example(model) => Found::Example(model.example.to_string()),
+            Found::Nothing(reason) => Found::Nothing(reason),
         }
+    }
+
+    fn premises(&self, proofs: &Vec<Proof>) -> impl Iterator<Item = usize> {
+        let shapes = self.candidates.schema.shapes;
+        self.inquiry.constraints(proofs).into_iter().map(|occurrence| shapes[occurrence].constraint.0)
+    }
+
+    fn takes_shortcuts(&self) -> bool {
+        false
+    }
+}
+
+impl Redundancy<'_> {
+    fn cite(&self, item: usize) -> Citation {
+        self.candidates.schema.shapes.cite(self.candidates.occurrence_of(ConstraintId(item)))
+    }
+
+    /// A proof may use a constraint that went later. A reader is better served by one from those that stay.
+    fn prove_from_kept(&self, drops: &mut [(usize, Vec<Proof>)], is_there: &[bool]) {
+        let mut scratch = Scratch::default();
+        for (item, proofs) in drops {
+            if self.premises(proofs).any(|premise| !is_there[premise])
+                && let Found::Proof(direct) = self.ask(*item, is_there, Effort::Usual, &mut scratch)
+            {
+                *proofs = direct;
+            }
+        }
+    }
+
+    /// Why each constraint went, in the order of the files.
+    fn explain(&self, drops: &[(usize, Vec<Proof>)], is_there: &[bool]) -> Vec<Dropped> {
+        let shapes = self.candidates.schema.shapes;
+        let sets = [shapes];
+        let vacuity = Vacuity::new(self.inquiry, &sets);
+        let assumed = |origin| match origin {
+            Origin::Constraint(occurrence) | Origin::OnTarget(occurrence) => is_there[shapes[occurrence].constraint.0],
+            _ => true,
+        };
+        let explain = |scratch: &mut Scratch, (item, proofs): &(usize, Vec<Proof>)| Dropped {
+            constraint: self.cite(*item),
+            implied_by: self.inquiry.citations(&sets, proofs),
+            clash: vacuity.clash(self.candidates.rules_of(ConstraintId(*item)), proofs, &assumed, scratch),
+        };
+        let mut dropped: Vec<Dropped> = drops.par_iter().map_init(Scratch::default, explain).collect();
+        dropped.sort_by(|a, b| a.constraint.place.cmp(&b.constraint.place));
+        dropped
+    }
+
+    fn undecided(&self, stay: Stay<String>) -> Undecided {
+        let citation = self.cite(stay.item);
+        let question = format!("whether {} on {} follows", citation.text, citation.subject);
+        Undecided { question, place: Some(citation.place), reason: stay.reason }
     }
 }
 
@@ -142,70 +218,32 @@ impl ShapeReasoner<'_> {
     /// Drops the constraints that follow from others which are at least as severe. Of several that say the same, the
     /// most severe stays, and then the first.
     pub fn minimize(&self) -> Result<Minimized, FileError> {
-        let (shapes, schemas) = (self.shapes, [schema_of(self.shapes)]);
+        let shapes = self.shapes;
+        let schemas = [schema_of(shapes)];
         let candidates = Candidates::new(&schemas)?;
-        let (inquiry, mut gone) = (Inquiry::prepared(&candidates.theory, self.limits), BTreeSet::new());
-        let need = |own: ConstraintId, gone: &_, scratch: &mut Scratch| {
-            candidates.need((&inquiry, self.limits), own, gone, scratch)
-        };
-        let mut order = Vec::from_iter(candidates.goals.keys().rev().copied());
-        order.retain(|constraint| !candidates.pinned.contains(constraint));
-        order.sort_by_key(|constraint| severity::gravity(shapes, *constraint));
+        let inquiry = Inquiry::prepared(&candidates.theory, self.limits);
+        let oracle = Redundancy { candidates: &candidates, inquiry: &inquiry, limits: self.limits };
+
+        let order = Vec::from_iter(candidates.in_order().into_iter().map(|constraint| (constraint.0, None)));
         let unasked = shapes.constraints.len() - order.len();
-        // What is needed beside all the others is needed beside fewer, so only the rest is asked about in turn.
-        let first: Vec<Need> =
-            order.par_iter().map_init(Scratch::default, |scratch, own| need(*own, &gone, scratch)).collect();
-        let (scratch, mut drops, mut kept, mut undecided) =
-            (&mut Scratch::default(), Vec::new(), Vec::new(), Vec::new());
-        let cite = |own: ConstraintId| shapes.cite(candidates.goals[&own][0].0);
-        let rests_on = |proofs: &[Proof], gone: &BTreeSet<_>| {
-            inquiry.constraints(proofs).iter().any(|own| gone.contains(&shapes[*own].constraint))
-        };
-        for (constraint, first) in order.into_iter().zip(first) {
-            let (after, answer) = match first {
-                Need::No(proofs) if rests_on(&proofs, &gone) => (gone.len(), need(constraint, &gone, scratch)),
-                answer => (0, answer),
-            };
-            match answer {
-                Need::No(proofs) => drops.extend(gone.insert(constraint).then_some((constraint, proofs))),
-                Need::Yes(example) => kept.push(Kept { constraint: constraint.0, after, example }),
-                Need::Unknown(reason) => {
-                    let own = cite(constraint);
-                    let question = format!("whether {} on {} follows", own.text, own.subject);
-                    undecided.push(Undecided { question, place: Some(own.place), reason });
-                }
-            }
-        }
-        for (constraint, proofs) in drops.iter_mut().filter(|(_, proofs)| rests_on(proofs, &gone)) {
-            if let Need::No(direct) = need(*constraint, &gone, scratch) {
-                *proofs = direct;
-            }
-        }
-        let sets = [shapes];
-        let vacuity = Vacuity::new(&inquiry, &sets);
-        let assumed = |origin| match origin {
-            Origin::Constraint(occurrence) | Origin::OnTarget(occurrence) => {
-                !gone.contains(&shapes[occurrence].constraint)
-            }
-            _ => true,
-        };
-        let explain = |scratch: &mut Scratch, (constraint, proofs): &(ConstraintId, Vec<Proof>)| Dropped {
-            constraint: cite(*constraint),
-            implied_by: inquiry.citations(&sets, proofs),
-            clash: vacuity.clash(candidates.rules_of(*constraint), proofs, &assumed, scratch),
-        };
-        let mut dropped: Vec<Dropped> = drops.par_iter().map_init(Scratch::default, explain).collect();
-        dropped.sort_by(|a, b| a.constraint.place.cmp(&b.constraint.place));
-        kept.sort_by_key(|own| own.constraint);
-        let needed = kept.iter().map(|own| cite(ConstraintId(own.constraint))).collect();
-        let drops = drops.into_iter().map(|(own, proofs)| (own.0, proofs)).collect();
+        let mut is_there = vec![true; shapes.constraints.len()];
+        let Decisions { dropped: mut drops, mut needed, undecided } =
+            reduce::drop_implied(&oracle, order, &mut is_there);
+        oracle.prove_from_kept(&mut drops, &is_there);
+        needed.sort_by_key(|stay| stay.item);
+
+        let gone = drops.iter().map(|(item, _)| ConstraintId(*item)).collect();
+        let kept = |stay: Stay<String>| Kept { constraint: stay.item, after: stay.after, example: stay.reason };
         Ok(Minimized {
             turtle: pruning::checked_without(shapes, &gone)?,
-            needed,
-            dropped,
-            undecided,
+            needed: needed.iter().map(|stay| oracle.cite(stay.item)).collect(),
+            dropped: oracle.explain(&drops, &is_there),
+            undecided: undecided.into_iter().map(|stay| oracle.undecided(stay)).collect(),
             unasked,
-            evidence: ShapeEvidence::new(&sets, Question::Minimized { drops, kept }),
+            evidence: ShapeEvidence::new(
+                &[shapes],
+                Question::Minimized { drops, kept: needed.into_iter().map(kept).collect() },
+            ),
         })
     }
 }

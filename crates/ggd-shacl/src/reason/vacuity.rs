@@ -10,15 +10,15 @@ use super::inquiry::{Assumed, Inquiry};
 use crate::{Citation, Shapes};
 
 /// Asks whether the sources of goals can match, under one set of assumptions.
-pub(super) struct Vacuity<'a> {
-    inquiry: &'a Inquiry<'a>,
+pub(super) struct Vacuity<'a, 't> {
+    inquiry: &'a Inquiry<'t>,
     sets: &'a [&'a Shapes],
     /// The sources that are known to be able to match, or were given up. Most constraints of a property share one.
     passed: Mutex<Vec<Side>>,
 }
 
-impl<'a> Vacuity<'a> {
-    pub fn new(inquiry: &'a Inquiry<'a>, sets: &'a [&'a Shapes]) -> Self {
+impl<'a, 't> Vacuity<'a, 't> {
+    pub fn new(inquiry: &'a Inquiry<'t>, sets: &'a [&'a Shapes]) -> Self {
         Self { inquiry, sets, passed: Mutex::default() }
     }
 
@@ -49,7 +49,7 @@ impl<'a> Vacuity<'a> {
             return None;
         }
         let denial = Rule::try_from(written.clone()).expect("it is part of a rule");
-        let refutation = self.inquiry.prove(&denial, assumed, scratch);
+        let refutation = self.inquiry.prove(&denial, assumed, scratch).proof();
         if refutation.is_none() {
             passed().push(written.source);
         }

@@ -285,7 +285,7 @@ impl Verifier {
         let stays_after = |done: usize, own: ConstraintId| turns.get(&own).is_none_or(|turn| *turn >= done);
         for (turn, (constraint, proofs)) in drops.iter().enumerate() {
             let constraint = ConstraintId(*constraint);
-            let name = &shapes[candidates.goals[&constraint][0].0].name;
+            let name = &shapes[candidates.occurrence_of(constraint)].name;
             self.require(!candidates.pinned.contains(&constraint), || {
                 format!("{name} is dropped, and another shape or a part that is left out depends on it")
             })?;
@@ -302,7 +302,7 @@ impl Verifier {
                 &|own| own != constraint && stays_after(*after, own),
                 self.limits,
             );
-            self.example(is_right, &shapes[candidates.goals[&constraint][0].0].name)?;
+            self.example(is_right, &shapes[candidates.occurrence_of(constraint)].name)?;
         }
         let asked = candidates.goals.keys().filter(|constraint| !candidates.pinned.contains(constraint));
         self.verified.unknown += asked.filter(|constraint| !listed.contains(constraint)).count();
