@@ -1,32 +1,61 @@
 //! The elements and atoms that a proof by clauses has declared, and what a pattern says in their terms.
 
-use ggd_model::proof::{Ground, Literal, Nnf, Primitive};
-use ggd_model::{Name, Pattern, Rule, Sort, Term, Var, limits};
+use ggd_model::proof::{Ground, Literal, Nnf, PartClaim, Primitive};
+use ggd_model::{Name, Pattern, Property, Rule, Sort, Term, Var, limits};
 use rustc_hash::FxHashMap;
 
-use super::{Checked, Rejection, require};
+use crate::rejection::reject;
+use crate::{Checked, Rejection, require};
 
-pub struct Element {
+/// Gates are followed by recursion, so their depth is limited.
+const DEEPEST_GATE: usize = 2 * limits::NESTING;
+
+/// An element that a step has named. Unless it is given, it may turn out not to exist.
+pub(crate) struct Element {
     /// `None` for a node.
-    pub(super) ends: Option<[Var; 2]>,
+    pub(crate) ends: Option<[Var; 2]>,
     /// The label with which an edge was made.
-    pub(super) label: Option<Name>,
+    pub(crate) label: Option<Name>,
     /// Whether it exists whatever is true.
-    pub(super) is_given: bool,
+    pub(crate) is_given: bool,
+}
+
+struct Declared<'p> {
+    atom: &'p Ground,
+    /// How deep gates nest in it.
+    depth: usize,
+}
+
+/// An atom that stands for a conjunction or a disjunction of earlier literals.
+#[derive(Clone, Copy)]
+pub enum Gate<'p> {
+    All(&'p [Literal]),
+    Any(&'p [Literal]),
+}
+
+impl<'p> Gate<'p> {
+    pub fn inputs(self) -> &'p [Literal] {
+        let (Self::All(inputs) | Self::Any(inputs)) = self;
+        inputs
+    }
 }
 
 #[derive(Default)]
 pub struct Atoms<'p> {
     elements: FxHashMap<Var, Element>,
-    /// Each with the depth to which gates nest in it.
-    declared: Vec<(&'p Ground, usize)>,
+    declared: Vec<Declared<'p>>,
     /// By their canonical form.
     literals: FxHashMap<Ground, Literal>,
 }
 
+/// The position of a literal's atom among the declared ones. Atoms are numbered from 1, and a sign gives the truth.
+pub(crate) fn position_of(literal: Literal) -> Option<usize> {
+    (literal.0.unsigned_abs() as usize).checked_sub(1)
+}
+
 /// One spelling for all atoms that say the same or the opposite, or else the truth that it always has.
-pub(super) fn canonical(atom: &Ground) -> Nnf<Ground> {
-    let key = |property: &ggd_model::Property| (property.var, property.key.clone());
+pub(crate) fn canonical(atom: &Ground) -> Nnf<Ground> {
+    let key = |property: &Property| (property.var, property.key.clone());
     match atom {
         Ground::Same(a, b) if a == b => Nnf::constant(true),
         Ground::Same(a, b) => Nnf::Leaf(Ground::Same(*a.min(b), *a.max(b)), true),
@@ -35,6 +64,7 @@ pub(super) fn canonical(atom: &Ground) -> Nnf<Ground> {
             Nnf::Leaf(Ground::Value(Primitive::Equal(b.clone(), Term::Property(a.clone()))), true)
         }
         Ground::Value(Primitive::AtMost(a, b, bound)) if a == b => Nnf::constant(bound.admits(&0.into())),
+        // `a - b` is within a bound exactly when `b - a` is not within its complement.
         Ground::Value(Primitive::AtMost(a, b, bound)) if a.as_ref().map(key) < b.as_ref().map(key) => {
             Nnf::Leaf(Ground::Value(Primitive::AtMost(b.clone(), a.clone(), bound.complement())), false)
         }
@@ -43,7 +73,7 @@ pub(super) fn canonical(atom: &Ground) -> Nnf<Ground> {
 }
 
 /// The elements that an atom names.
-pub(super) fn elements_of(atom: &Ground) -> Vec<Var> {
+pub(crate) fn elements_of(atom: &Ground) -> Vec<Var> {
     match atom {
         Ground::Exists(element) | Ground::Label(element, _) | Ground::Id(element, _) => vec![*element],
         Ground::Same(a, b) => vec![*a, *b],
@@ -54,41 +84,48 @@ pub(super) fn elements_of(atom: &Ground) -> Vec<Var> {
 }
 
 impl<'p> Atoms<'p> {
-    pub(super) fn element(&self, element: Var) -> Checked<&Element> {
+    pub(crate) fn element(&self, element: Var) -> Checked<&Element> {
         self.elements.get(&element).ok_or_else(|| Rejection::new(format!("no step has made element {}", element.0)))
+    }
+
+    fn declaration(&self, literal: Literal) -> Checked<&Declared<'p>> {
+        match position_of(literal).and_then(|position| self.declared.get(position)) {
+            Some(declared) => Ok(declared),
+            None => reject(format!("no step has declared atom {}", literal.0)),
+        }
     }
 
     /// What a literal is about, and whether it says that this is true.
     pub fn meaning(&self, literal: Literal) -> Checked<(&'p Ground, bool)> {
-        let declared = (literal.0.unsigned_abs() as usize).checked_sub(1).and_then(|at| self.declared.get(at));
-        declared
-            .map(|(atom, _)| (*atom, literal.0 > 0))
-            .ok_or_else(|| Rejection::new(format!("no step has declared atom {}", literal.0)))
+        Ok((self.declaration(literal)?.atom, literal.0 > 0))
     }
 
-    pub(super) fn declare(&mut self, atom: &'p Ground) -> Checked {
-        elements_of(atom).into_iter().try_for_each(|element| self.element(element).map(drop))?;
+    /// Adds an atom, and gives the literal that says it is true. It may speak only of what was declared before.
+    pub(crate) fn declare(&mut self, atom: &'p Ground) -> Checked<Literal> {
+        for element in elements_of(atom) {
+            self.element(element)?;
+        }
         let mut depth = 0;
-        if let Ground::All(literals) | Ground::Any(literals) = atom {
-            for literal in literals {
-                self.meaning(*literal)?;
-                depth = depth.max(1 + self.declared[literal.0.unsigned_abs() as usize - 1].1);
+        if let Ground::All(inputs) | Ground::Any(inputs) = atom {
+            for input in inputs {
+                depth = depth.max(1 + self.declaration(*input)?.depth);
             }
         }
-        require(depth <= 2 * limits::NESTING, || "the gates nest too deep")?;
-        self.declared.push((atom, depth));
+        require(depth <= DEEPEST_GATE, || "the gates nest too deep")?;
+        self.declared.push(Declared { atom, depth });
+        let literal = Literal(self.declared.len() as i32);
         if let Nnf::Leaf(atom, truth) = canonical(atom) {
-            let number = Literal(self.declared.len() as i32);
-            self.literals.entry(atom).or_insert(if truth { number } else { !number });
+            self.literals.entry(atom).or_insert(if truth { literal } else { !literal });
         }
-        Ok(())
+        Ok(literal)
     }
 
     /// Binds some variables to elements that are there, and of the right sort.
-    pub(super) fn bind(&self, rule: &Rule, vars: &[Var], elements: &[Var], binding: &mut [Var]) -> Checked {
+    pub(crate) fn bind(&self, rule: &Rule, vars: &[Var], elements: &[Var], binding: &mut [Var]) -> Checked {
         require(vars.len() == elements.len(), || format!("`{}` has {} variables here", rule.name(), vars.len()))?;
         for (var, element) in vars.iter().zip(elements) {
-            require(self.element(*element)?.ends.is_some() == (rule.sort(*var) == Sort::Edge), || {
+            let sort = if self.element(*element)?.ends.is_some() { Sort::Edge } else { Sort::Node };
+            require(sort == rule.sort(*var), || {
                 format!("in `{}`, {} must be a {}", rule.name(), rule.var_name(*var), rule.sort(*var))
             })?;
             binding[var.index()] = *element;
@@ -97,7 +134,7 @@ impl<'p> Atoms<'p> {
     }
 
     /// Binds some variables of a pattern, whose others are bound, to new elements.
-    pub(super) fn make(
+    pub(crate) fn make(
         &mut self,
         pattern: &Pattern,
         vars: &[Var],
@@ -106,7 +143,9 @@ impl<'p> Atoms<'p> {
         binding: &mut [Var],
     ) -> Checked {
         require(vars.len() == nulls.len(), || format!("the step must name {} elements", vars.len()))?;
-        vars.iter().zip(nulls).for_each(|(var, null)| binding[var.index()] = *null);
+        for (var, null) in vars.iter().zip(nulls) {
+            binding[var.index()] = *null;
+        }
         for (var, null) in vars.iter().zip(nulls) {
             let edge = pattern.edges.iter().find(|edge| edge.var == *var);
             let ends = edge.map(|edge| [edge.from, edge.to].map(|end| binding[end.index()]));
@@ -117,21 +156,23 @@ impl<'p> Atoms<'p> {
     }
 
     /// Takes back the labels that some new edges were made with.
-    pub(super) fn unlabel(&mut self, nulls: &[Var]) {
-        nulls.iter().for_each(|null| self.elements.get_mut(null).expect("they have just been made").label = None);
+    pub(crate) fn unlabel(&mut self, nulls: &[Var]) {
+        for null in nulls {
+            self.elements.get_mut(null).expect("they have just been made").label = None;
+        }
     }
 
-    pub(super) fn exists(&self, element: Var) -> Nnf<Ground> {
+    pub(crate) fn exists(&self, element: Var) -> Nnf<Ground> {
         if self.elements[&element].is_given { Nnf::constant(true) } else { Nnf::Leaf(Ground::Exists(element), true) }
     }
 
-    pub(super) fn has_label(&self, element: Var, label: &Name) -> Nnf<Ground> {
+    pub(crate) fn has_label(&self, element: Var, label: &Name) -> Nnf<Ground> {
         let is_born_with = self.elements[&element].label.as_ref() == Some(label);
         if is_born_with { self.exists(element) } else { Nnf::Leaf(Ground::Label(element, label.clone()), true) }
     }
 
     /// That an edge has this start and this end.
-    pub(super) fn runs(&self, edge: Var, nodes: [Var; 2]) -> Nnf<Ground> {
+    pub(crate) fn runs(&self, edge: Var, nodes: [Var; 2]) -> Nnf<Ground> {
         let ends = self.elements[&edge].ends.expect("the sorts were checked");
         Nnf::all(ends.into_iter().zip(nodes).map(|(end, node)| canonical(&Ground::Same(end, node))))
     }
@@ -142,21 +183,22 @@ impl<'p> Atoms<'p> {
     pub fn literals(&self, formula: &Nnf<Ground>) -> Nnf<Literal> {
         formula.substitute(&mut |atom, truth| {
             let literal = match atom {
-                Ground::Part(claim) => self
-                    .literals
-                    .get(&Ground::Part(ggd_model::proof::PartClaim { matches: truth, ..claim.clone() }))
-                    .copied(),
+                // That a part has no match is a claim of its own, since a claim is also false where its frontier is not.
+                Ground::Part(claim) => {
+                    self.literals.get(&Ground::Part(PartClaim { matches: truth, ..claim.clone() })).copied()
+                }
                 _ => self.literals.get(atom).map(|literal| if truth { *literal } else { !*literal }),
             };
+            // Putting "true" for a leaf that was not declared can only weaken the formula.
             literal.map_or(Nnf::constant(true), |literal| Nnf::Leaf(literal, true))
         })
     }
 
-    /// The inputs of a gate that a literal says is true, and whether all of them must be.
-    pub fn gate(&self, literal: Literal) -> Option<(&'p [Literal], bool)> {
+    /// The gate that a literal says is true, if it is about one.
+    pub fn gate(&self, literal: Literal) -> Option<Gate<'p>> {
         match self.meaning(literal) {
-            Ok((Ground::All(inputs), true)) => Some((inputs, true)),
-            Ok((Ground::Any(inputs), true)) => Some((inputs, false)),
+            Ok((Ground::All(inputs), true)) => Some(Gate::All(inputs)),
+            Ok((Ground::Any(inputs), true)) => Some(Gate::Any(inputs)),
             _ => None,
         }
     }

@@ -6,8 +6,8 @@ use ggd_model::proof::{Axiom, Embedding, Line};
 use ggd_model::{Constraint, Demand, Entry, Name};
 use rustc_hash::FxHashMap;
 
-use super::{Checked, Rejection, Terms, require};
-use crate::Lookup;
+use crate::rejection::reject;
+use crate::{Checked, Lookup, Rejection, Terms, require};
 
 type Variables<'a> = BTreeSet<&'a Name>;
 
@@ -22,7 +22,7 @@ struct Functional<'a> {
 impl<'a> Functional<'a> {
     fn of(constraint: &'a Constraint) -> Checked<Self> {
         let Demand::Functional { left, right } = constraint.demand() else {
-            return Err(Rejection::new("the axioms speak of functional constraints only"));
+            return reject("the axioms speak of functional constraints only");
         };
         Ok(Self {
             pattern: constraint.pattern().iter().map(Vec::as_slice).collect(),
@@ -44,119 +44,141 @@ pub fn check_derivation(lookup: Lookup<'_, Constraint>, goal: &Constraint, lines
 }
 
 fn check_line(lookup: Lookup<'_, Constraint>, earlier: &[Line], line: &Line) -> Checked {
-    let own = Functional::of(&line.conclusion)?;
-    let cited = |at: &usize| {
-        earlier
-            .get(*at)
-            .map(|line| &line.conclusion)
-            .ok_or_else(|| Rejection::new("it cites a line that is not before it"))
+    let conclusion = Functional::of(&line.conclusion)?;
+    let cited = |position: &usize| match earlier.get(*position) {
+        Some(line) => Ok(&line.conclusion),
+        None => reject("it cites a line that is not before it"),
     };
-    let single = || require(own.right.len() == 1, || "the axiom derives one variable on the right");
-    let (holds, axiom) = match &line.by {
+    let follows = |holds: bool, axiom: &str| require(holds, || format!("the line does not follow by {axiom}"));
+    let require_one_on_right =
+        || require(conclusion.right.len() == 1, || "the axiom derives one variable on the right");
+    match &line.by {
         Axiom::Premise(name) => {
-            (Functional::of(lookup(name).ok_or_else(|| Rejection::unknown_rule(name))?)? == own, "the premise")
+            let premise = lookup(name).ok_or_else(|| Rejection::unknown_rule(name))?;
+            follows(Functional::of(premise)? == conclusion, "the premise")
         }
-        Axiom::Reflexivity => (own.right.is_subset(&own.left), "reflexivity"),
+        Axiom::Reflexivity => follows(conclusion.right.is_subset(&conclusion.left), "reflexivity"),
         Axiom::Augmentation(from) => {
             let from = Functional::of(cited(from)?)?;
-            let added: Variables<'_> = &own.left & &own.right;
-            (
-                from.pattern == own.pattern && own.left == &from.left | &added && own.right == &from.right | &added,
-                "augmentation",
-            )
+            let added: Variables<'_> = &conclusion.left & &conclusion.right;
+            let augmented =
+                Functional { pattern: from.pattern, left: &from.left | &added, right: &from.right | &added };
+            follows(augmented == conclusion, "augmentation")
         }
         Axiom::Transitivity(first, second) => {
-            let (first, second) = (Functional::of(cited(first)?)?, Functional::of(cited(second)?)?);
-            let same_pattern = first.pattern == own.pattern && second.pattern == own.pattern;
-            (
-                same_pattern && first.left == own.left && first.right == second.left && second.right == own.right,
-                "transitivity",
-            )
+            let first = Functional::of(cited(first)?)?;
+            let second = Functional::of(cited(second)?)?;
+            let are_linked = first.pattern == second.pattern && first.right == second.left;
+            follows(are_linked && Functional { right: second.right, ..first } == conclusion, "transitivity")
         }
+        // The cited line would make two constants equal, so the pattern has no embedding.
         Axiom::Inconsistency { using, embeddings } => {
-            single()?;
-            let images = images(cited(using)?, embeddings, &line.conclusion, None)?;
-            (matches!(images, [(Entry::Constant(a), _), (Entry::Constant(b), _)] if a != b), "inconsistency")
+            require_one_on_right()?;
+            let [a, b] = images(cited(using)?, embeddings, &Host::single(&line.conclusion))?;
+            let are_constants = a.entry.variable().is_none() && b.entry.variable().is_none();
+            follows(are_constants && a.entry != b.entry, "inconsistency")
         }
+        // The cited line makes two entries equal in every embedding, so one may stand for the other.
         Axiom::PatternModification { using, embeddings, from } => {
-            single()?;
-            let ([(a, _), (b, _)], from) =
-                (images(cited(using)?, embeddings, &line.conclusion, None)?, Functional::of(cited(from)?)?);
-            (is_substituted(&own, a, b, &from) || is_substituted(&own, b, a, &from), "pattern-modification")
+            require_one_on_right()?;
+            let [a, b] = images(cited(using)?, embeddings, &Host::single(&line.conclusion))?;
+            let from = Functional::of(cited(from)?)?;
+            let holds = is_substituted(&conclusion, a.entry, b.entry, &from)
+                || is_substituted(&conclusion, b.entry, a.entry, &from);
+            follows(holds, "pattern-modification")
         }
+        // Two embeddings that agree on the left side agree on one more variable, so that may join the left side.
         Axiom::LeftModification { using, embeddings, from } => {
-            single()?;
-            let ([(a, first), (b, second)], from) =
-                (images(cited(using)?, embeddings, &line.conclusion, Some(&own.left))?, Functional::of(cited(from)?)?);
-            let left =
-                a.variable().filter(|_| a == b && first != second).map(|added| &own.left | &Variables::from([added]));
-            (
-                left.is_some_and(|left| from.left == left) && from.pattern == own.pattern && from.right == own.right,
-                "left-modification",
-            )
+            require_one_on_right()?;
+            let host = Host { constraint: &line.conclusion, shared: Some(&conclusion.left) };
+            let [a, b] = images(cited(using)?, embeddings, &host)?;
+            let from = Functional::of(cited(from)?)?;
+            let are_copies = a.entry == b.entry && a.is_second_copy != b.is_second_copy;
+            let adds_it =
+                a.entry.variable().is_some_and(|added| from.left == &conclusion.left | &Variables::from([added]));
+            let keeps_the_rest = from.pattern == conclusion.pattern && from.right == conclusion.right;
+            follows(are_copies && adds_it && keeps_the_rest, "left-modification")
         }
-        _ => (false, "an unknown axiom"),
-    };
-    require(holds, || format!("the line does not follow by {axiom}"))
+        _ => follows(false, "an unknown axiom"),
+    }
 }
 
-/// Whether `result` is `own` with `term` in place of the variable `replaced`.
-fn is_substituted(own: &Functional<'_>, term: &Entry, replaced: &Entry, result: &Functional<'_>) -> bool {
+/// Whether `result` is `original` with `term` in place of the variable `replaced`.
+fn is_substituted(original: &Functional<'_>, term: &Entry, replaced: &Entry, result: &Functional<'_>) -> bool {
     let Some(variable) = replaced.variable() else { return false };
-    let entry = |entry: &Entry| if entry == replaced { term.clone() } else { entry.clone() };
-    let pattern: BTreeSet<Vec<Entry>> = own.pattern.iter().map(|tuple| tuple.iter().map(entry).collect()).collect();
-    let side = |own: &Variables<'_>, result: &Variables<'_>| {
-        own.iter()
-            .filter_map(|name| if *name == variable { term.variable() } else { Some(*name) })
-            .collect::<Variables<'_>>()
-            == *result
+    let substitute = |entry: &Entry| if entry == replaced { term.clone() } else { entry.clone() };
+    let pattern: BTreeSet<Vec<Entry>> =
+        original.pattern.iter().map(|tuple| tuple.iter().map(substitute).collect()).collect();
+    // A variable that becomes a constant leaves its side.
+    let becomes = |before: &Variables<'_>, after: &Variables<'_>| {
+        let names = before.iter().filter_map(|name| if *name == variable { term.variable() } else { Some(*name) });
+        Variables::from_iter(names) == *after
     };
     pattern.iter().map(Vec::as_slice).eq(result.pattern.iter().copied())
-        && side(&own.left, &result.left)
-        && side(&own.right, &result.right)
+        && becomes(&original.left, &result.left)
+        && becomes(&original.right, &result.right)
 }
 
-/// An entry of a pattern, and whether it stands in the second copy without being shared with the first.
-type Copied<'a> = (&'a Entry, bool);
+/// What a line is embedded into: the pattern of a constraint, or two copies of it, one after the other.
+struct Host<'a, 's> {
+    constraint: &'a Constraint,
+    /// If there are two copies, the variables that they share.
+    shared: Option<&'s Variables<'a>>,
+}
 
-/// Where two embeddings of `used`, which must agree on its left side, send the one variable of its right side.
-///
-/// They go into the pattern of `host`, or with `shared` into two copies of it that share those variables.
-fn images<'a>(
-    used: &'a Constraint,
-    embeddings: &[Embedding; 2],
-    host: &'a Constraint,
-    shared: Option<&Variables<'_>>,
-) -> Checked<[Copied<'a>; 2]> {
-    let (sides, size) = (Functional::of(used)?, host.pattern().len());
-    let embed = |rows: &Embedding| {
-        let mut image: FxHashMap<&Name, Copied<'a>> = FxHashMap::default();
-        require(
-            rows.len() == used.pattern().len() && used.arity() == host.arity(),
-            || "an embedding has the wrong shape",
-        )?;
-        for (tuple, row) in used.pattern().iter().zip(rows.iter().map(|row| *row as usize)) {
-            require(
-                row < if shared.is_some() { 2 * size } else { size },
-                || "an embedding names a tuple that is not there",
-            )?;
-            for (entry, found) in tuple.iter().zip(&host.pattern()[row % size]) {
-                let found = (
-                    found,
-                    row >= size && found.variable().zip(shared).is_some_and(|(name, shared)| !shared.contains(name)),
-                );
-                let expected = entry.variable().map_or((entry, false), |name| *image.entry(name).or_insert(found));
-                require(expected == found, || format!("a mapping is no embedding: {entry} does not fit {}", found.0))?;
+/// What stands in a cell of a [`Host`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Image<'a> {
+    entry: &'a Entry,
+    /// Whether it is a variable that only the second copy has.
+    is_second_copy: bool,
+}
+
+impl<'a> Host<'a, '_> {
+    fn single(constraint: &'a Constraint) -> Self {
+        Self { constraint, shared: None }
+    }
+
+    fn row(&self, position: usize) -> Checked<Vec<Image<'a>>> {
+        let pattern = self.constraint.pattern();
+        if let Some(tuple) = pattern.get(position) {
+            return Ok(tuple.iter().map(|entry| Image { entry, is_second_copy: false }).collect());
+        }
+        let (Some(tuple), Some(shared)) = (pattern.get(position - pattern.len()), self.shared) else {
+            return reject("an embedding names a tuple that is not there");
+        };
+        let is_unshared = |entry: &Entry| entry.variable().is_some_and(|name| !shared.contains(name));
+        Ok(tuple.iter().map(|entry| Image { entry, is_second_copy: is_unshared(entry) }).collect())
+    }
+
+    /// Where each variable of `used` is sent, if `rows` are an embedding of its pattern.
+    fn embed(&self, used: &'a Constraint, rows: &Embedding) -> Checked<FxHashMap<&'a Name, Image<'a>>> {
+        let has_shape = rows.len() == used.pattern().len() && used.arity() == self.constraint.arity();
+        require(has_shape, || "an embedding has the wrong shape")?;
+        let mut images = FxHashMap::default();
+        for (tuple, row) in used.pattern().iter().zip(rows) {
+            for (entry, found) in tuple.iter().zip(self.row(*row as usize)?) {
+                let expected = match entry {
+                    Entry::Variable(name) => *images.entry(name).or_insert(found),
+                    Entry::Constant(_) => Image { entry, is_second_copy: false },
+                };
+                require(expected == found, || {
+                    format!("a mapping is no embedding: {entry} does not fit {}", found.entry)
+                })?;
             }
         }
-        Ok::<_, Rejection>(image)
-    };
-    let (first, second) = (embed(&embeddings[0])?, embed(&embeddings[1])?);
+        Ok(images)
+    }
+}
+
+/// Where two embeddings of `used`, which must agree on its left side, send the one variable of its right side.
+fn images<'a>(used: &'a Constraint, embeddings: &[Embedding; 2], host: &Host<'a, '_>) -> Checked<[Image<'a>; 2]> {
+    let sides = Functional::of(used)?;
+    let first = host.embed(used, &embeddings[0])?;
+    let second = host.embed(used, &embeddings[1])?;
     require(sides.left.iter().all(|name| first[name] == second[name]), || "the embeddings differ on the left side")?;
-    let right = sides
-        .right
-        .first()
-        .filter(|_| sides.right.len() == 1)
-        .ok_or_else(|| Rejection::new("the embedded line needs one variable on its right"))?;
+    let [right] = Vec::from_iter(sides.right)[..] else {
+        return reject("the embedded line needs one variable on its right");
+    };
     Ok([first[right], second[right]])
 }

@@ -5,7 +5,8 @@ use std::hash::Hash;
 use ggd_model::{GraphRecords, Relation};
 use rustc_hash::FxHashSet;
 
-use super::{Checked, Rejection, require};
+use crate::rejection::reject;
+use crate::{Checked, Rejection, require};
 
 fn first_repeated<T: Copy + Eq + Hash>(items: impl IntoIterator<Item = T>) -> Option<T> {
     let mut seen = FxHashSet::default();
@@ -13,7 +14,7 @@ fn first_repeated<T: Copy + Eq + Hash>(items: impl IntoIterator<Item = T>) -> Op
 }
 
 /// A repeated key needs no check here: the records cannot hold one, and their reader refuses it.
-pub(super) fn require_graph(graph: &GraphRecords, single_label: bool) -> Checked {
+pub(crate) fn require_graph(graph: &GraphRecords, single_label: bool) -> Checked {
     let mut node_ids = FxHashSet::default();
     for node in &graph.nodes {
         require(node_ids.insert(&node.id), || format!("two nodes have the id `{}`", node.id))?;
@@ -21,24 +22,24 @@ pub(super) fn require_graph(graph: &GraphRecords, single_label: bool) -> Checked
             continue;
         }
         if let Some(label) = first_repeated(&node.labels) {
-            return Err(Rejection::new(format!("the node `{}` has the label `{label}` twice", node.id)));
+            return reject(format!("the node `{}` has the label `{label}` twice", node.id));
         }
         require(!single_label, || format!("a node has two labels: `{}`", node.id))?;
     }
     if let Some(id) = first_repeated(graph.edges.iter().map(|edge| &edge.id)) {
-        return Err(Rejection::new(format!("two edges have the id `{id}`")));
+        return reject(format!("two edges have the id `{id}`"));
     }
     let mut ends = graph.edges.iter().flat_map(|edge| [&edge.from, &edge.to]);
     ends.try_for_each(|id| require(node_ids.contains(id), || format!("no node has the id `{id}`")))
 }
 
-pub fn require_relation(relation: &Relation) -> Checked {
+pub(crate) fn require_relation(relation: &Relation) -> Checked {
     let rows = &relation.rows;
     require(rows.windows(2).all(|pair| pair[0].len() == pair[1].len()), || "the rows differ in length")?;
     require(rows.iter().all(|row| !row.is_empty()), || "a row is empty")?;
     if let Some(row) = first_repeated(rows) {
         let cells: Vec<String> = row.iter().map(ToString::to_string).collect();
-        return Err(Rejection::new(format!("the relation has the row ({}) twice", cells.join(", "))));
+        return reject(format!("the relation has the row ({}) twice", cells.join(", ")));
     }
     rows.iter().flatten().try_for_each(|cell| cell.check_spelling().map_err(|error| Rejection::new(error.to_string())))
 }

@@ -43,7 +43,7 @@ impl<'p> Instance<'p> {
     pub fn part(&self, first: Var) -> Checked<&Part> {
         let mut parts = self.parts.target.iter().flat_map(|target| &target.1).chain(&self.parts.nested);
         parts
-            .find(|part| part.own[0] == first)
+            .find(|part| part.locals[0] == first)
             .ok_or_else(|| Rejection::new(format!("`{}` has no such part", self.rule.name())))
     }
 
@@ -53,7 +53,7 @@ impl<'p> Instance<'p> {
 
     pub(super) fn target(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
         let Some((bound, parts)) = &self.parts.target else { return Nnf::constant(false) };
-        let claims = parts.iter().map(|part| self.claim(part.own[0], &part.frontier, 1));
+        let claims = parts.iter().map(|part| self.claim(part.locals[0], &part.frontier, 1));
         Nnf::all([self.matches(atoms, bound, &[])].into_iter().chain(claims))
     }
 

@@ -2,27 +2,29 @@
 
 use ggd_model::proof::{Atom, Bound, Ground, Kinds, Literal, Primitive, Refutation};
 use ggd_model::{Date, Kind, Name, Number, Property, Term, Value, Var};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::Checked;
-use super::atoms::{Atoms, elements_of};
-use super::partition::Partition;
-use super::values::{self, Equal};
+use crate::Checked;
+use crate::arithmetic::{Fraction, Inequality, sum_is_false};
+use crate::atoms::{Atoms, elements_of};
+use crate::partition::Partition;
+use crate::values::{self, Equal};
 
 /// An atom, and the truth that it has if the lemma is false.
 type Assumption<'p> = (&'p Ground, bool);
 
-/// The first magnitude less the second is within the bound. `None` is zero.
-type Inequality = (Option<Term<Property>>, Option<Term<Property>>, Bound);
+/// The same for an atom about values.
+type ValueAssumption = (Primitive<Property>, bool);
 
 fn assumptions<'p>(atoms: &Atoms<'p>, clause: &[Literal]) -> Checked<Vec<Assumption<'p>>> {
     clause.iter().map(|literal| atoms.meaning(!*literal)).collect()
 }
 
-/// The elements that must exist for the assumptions to be true.
+/// The elements that must exist for the assumptions to be true. An edge brings its ends.
 fn existing(atoms: &Atoms<'_>, assumed: &[Assumption<'_>]) -> Checked<FxHashSet<Var>> {
     let mut existing = FxHashSet::default();
-    for (atom, truth) in assumed {
+    for (atom, is_true) in assumed {
+        // An element that does not exist is still itself, and its values are missing.
         let needs_elements = match atom {
             Ground::Same(a, b) => a != b,
             Ground::Value(primitive) => matches!(primitive, Primitive::Present(_)),
@@ -30,8 +32,9 @@ fn existing(atoms: &Atoms<'_>, assumed: &[Assumption<'_>]) -> Checked<FxHashSet<
         };
         for element in elements_of(atom) {
             let record = atoms.element(element)?;
-            if (*truth && needs_elements) || record.is_given {
-                existing.extend(record.ends.into_iter().flatten().chain([element]));
+            if (*is_true && needs_elements) || record.is_given {
+                existing.insert(element);
+                existing.extend(record.ends.into_iter().flatten());
             }
         }
     }
@@ -39,47 +42,51 @@ fn existing(atoms: &Atoms<'_>, assumed: &[Assumption<'_>]) -> Checked<FxHashSet<
 }
 
 /// Whether the clause can be false only if something is true of an element that does not exist.
-pub(super) fn denies_existence(atoms: &Atoms<'_>, clause: &[Literal]) -> Checked<bool> {
+pub(crate) fn denies_existence(atoms: &Atoms<'_>, clause: &[Literal]) -> Checked<bool> {
     let assumed = assumptions(atoms, clause)?;
     let existing = existing(atoms, &assumed)?;
-    Ok(assumed
-        .iter()
-        .any(|assumption| matches!(assumption, (Ground::Exists(element), false) if existing.contains(element))))
+    let is_false = |assumption: &Assumption<'_>| matches!(assumption, (Ground::Exists(element), false) if existing.contains(element));
+    Ok(assumed.iter().any(is_false))
 }
 
-/// The elements that are one if the assumptions are true.
+/// The elements that are one if the assumptions are true. Edges that are one have the same ends.
 fn identities(atoms: &Atoms<'_>, assumed: &[Assumption<'_>]) -> Checked<Partition<Var>> {
     let mut same = Partition::default();
     for assumption in assumed {
-        if let (Ground::Same(a, b), true) = assumption {
-            same.unite(a, b, |_| false);
-            if let (Some(first), Some(second)) = (atoms.element(*a)?.ends, atoms.element(*b)?.ends) {
-                first.iter().zip(&second).for_each(|(a, b)| _ = same.unite(a, b, |_| false));
-            }
+        let (Ground::Same(a, b), true) = assumption else { continue };
+        same.unite(a, b);
+        if let (Some([a_from, a_to]), Some([b_from, b_to])) = (atoms.element(*a)?.ends, atoms.element(*b)?.ends) {
+            same.unite(&a_from, &b_from);
+            same.unite(&a_to, &b_to);
         }
     }
     Ok(same)
 }
 
 /// What is true of values if a clause is false, with one name for elements that are one.
-pub(super) fn on_values(atoms: &Atoms<'_>, clause: &[Literal]) -> Checked<Vec<(Primitive<Property>, bool)>> {
+pub(crate) fn on_values(atoms: &Atoms<'_>, clause: &[Literal]) -> Checked<Vec<ValueAssumption>> {
     let assumed = assumptions(atoms, clause)?;
-    let same = identities(atoms, &assumed)?;
-    let rooted = |(atom, truth): &Assumption<'_>| {
-        let Ground::Value(primitive) = atom else { return None };
-        Some((primitive.map(|property| property.map(|element| same.root(element))), *truth))
-    };
-    Ok(assumed.iter().filter_map(rooted).collect())
+    Ok(rooted_values(&assumed, &identities(atoms, &assumed)?))
 }
 
-pub(super) fn is_valid(
+fn rooted_values(assumed: &[Assumption<'_>], same: &Partition<Var>) -> Vec<ValueAssumption> {
+    let rooted = |(atom, is_true): &Assumption<'_>| {
+        let Ground::Value(primitive) = atom else { return None };
+        Some((primitive.map(|property| property.map(|element| same.root(element))), *is_true))
+    };
+    assumed.iter().filter_map(rooted).collect()
+}
+
+/// Whether a clause holds by the laws of identity, labels and values. `certificate` says how texts conflict.
+pub(crate) fn is_valid(
     atoms: &Atoms<'_>,
     clause: &[Literal],
     certificate: Option<&Refutation<Property>>,
     single_label: bool,
 ) -> Checked<bool> {
-    let (assumed, of_values) = (assumptions(atoms, clause)?, on_values(atoms, clause)?);
+    let assumed = assumptions(atoms, clause)?;
     let same = identities(atoms, &assumed)?;
+    let of_values = rooted_values(&assumed, &same);
     if of_values.is_empty() {
         return Ok(ids_clash(&assumed, &same) || elements_clash(atoms, &assumed, &same, single_label)?);
     }
@@ -89,21 +96,25 @@ pub(super) fn is_valid(
 
 /// A node has one id, and an id one node.
 fn ids_clash(assumed: &[Assumption<'_>], same: &Partition<Var>) -> bool {
-    let ids = |truth: bool| {
-        assumed.iter().filter_map(move |own| match own {
-            (Ground::Id(node, id), own) if *own == truth => Some((same.root(node), id)),
-            _ => None,
-        })
-    };
-    let differ = |a: Var, b: Var| {
-        assumed.iter().any(|own| matches!(own, (Ground::Same(x, y), false) if [[a, b], [b, a]].contains(&[same.root(x), same.root(y)])))
-    };
-    ids(true).any(|(node, id)| {
-        ids(false).any(|denied| denied == (node, id))
-            || ids(true).any(|(other, own)| if own == id { differ(node, other) } else { other == node })
+    let mut held = Vec::new();
+    let mut denied = Vec::new();
+    let mut distinct = Vec::new();
+    for assumption in assumed {
+        match assumption {
+            (Ground::Id(node, id), true) => held.push((same.root(node), id)),
+            (Ground::Id(node, id), false) => denied.push((same.root(node), id)),
+            (Ground::Same(a, b), false) => distinct.push([same.root(a), same.root(b)]),
+            _ => {}
+        }
+    }
+    held.iter().any(|&(node, id)| {
+        let has_another_id = held.iter().any(|&(other, other_id)| other == node && other_id != id);
+        let shares_its_id = held.iter().any(|&(other, other_id)| other_id == id && distinct.contains(&[node, other]));
+        denied.contains(&(node, id)) || has_another_id || shares_its_id
     })
 }
 
+/// Whether an element has two labels and may have only one, or something is denied that holds of its class.
 fn elements_clash(
     atoms: &Atoms<'_>,
     assumed: &[Assumption<'_>],
@@ -112,127 +123,151 @@ fn elements_clash(
 ) -> Checked<bool> {
     let mut labels: Vec<(Var, &Name)> = Vec::new();
     for element in existing(atoms, assumed)? {
-        labels.extend(atoms.element(element)?.label.iter().map(|label| (element, label)));
+        if let Some(label) = &atoms.element(element)?.label {
+            labels.push((element, label));
+        }
     }
-    labels.extend(assumed.iter().filter_map(|own| {
-        if let (Ground::Label(element, label), true) = own { Some((*element, label)) } else { None }
-    }));
-    let of_class =
+    for assumption in assumed {
+        if let (Ground::Label(element, label), true) = assumption {
+            labels.push((*element, label));
+        }
+    }
+    let labels_of =
         |element: Var| labels.iter().filter(move |(holder, _)| same.same(holder, &element)).map(|(_, label)| *label);
-    for (element, label) in &labels {
-        if (single_label || atoms.element(*element)?.ends.is_some()) && of_class(*element).any(|other| other != *label)
-        {
+    for &(element, label) in &labels {
+        let may_have_one = single_label || atoms.element(element)?.ends.is_some();
+        if may_have_one && labels_of(element).any(|other| other != label) {
             return Ok(true);
         }
     }
     Ok(assumed.iter().any(|assumption| match assumption {
         (Ground::Same(a, b), false) => same.same(a, b),
-        (Ground::Label(element, label), false) => of_class(*element).any(|own| own == label),
+        (Ground::Label(element, denied), false) => labels_of(*element).any(|label| label == denied),
         _ => false,
     }))
 }
 
-fn values_clash(assumed: &[(Primitive<Property>, bool)], leaf: &Refutation<Property>) -> bool {
-    let term = |property: &Property| Term::Property(property.clone());
-    let is = |term: &Term<Property>, kind: Kind| match term {
+fn term(property: &Property) -> Term<Property> {
+    Term::Property(property.clone())
+}
+
+/// Whether a term is assumed to be of a kind.
+fn is_of_kind(assumed: &[ValueAssumption], term: &Term<Property>, kind: Kind) -> bool {
+    match term {
         Term::Constant(value) => value.kind() == kind,
         Term::Property(property) => assumed.contains(&(Primitive::Is(property.clone(), kind), true)),
-    };
-    let (mut atoms, mut inequalities) = (Vec::new(), Vec::<Inequality>::new());
-    for (primitive, truth) in assumed {
-        let kinds = |kinds: Kinds| if *truth { kinds } else { kinds.others() };
+    }
+}
+
+/// Assumptions about values, and what they say of kinds, equality, texts and magnitudes.
+struct Values<'a> {
+    assumed: &'a [ValueAssumption],
+    atoms: Vec<Atom<Property>>,
+    inequalities: Vec<Inequality>,
+    equal: Equal,
+}
+
+fn values_clash(assumed: &[ValueAssumption], leaf: &Refutation<Property>) -> bool {
+    let mut atoms = Vec::new();
+    let mut inequalities = Vec::new();
+    // What is passed over here can only make a clash harder to show.
+    for (primitive, is_true) in assumed {
+        let kinds = |kinds: Kinds| if *is_true { kinds } else { kinds.others() };
         match primitive {
             Primitive::Present(a) => atoms.push(Atom::Is(term(a), kinds(Kinds::PRESENT))),
             Primitive::Is(a, kind) => atoms.push(Atom::Is(term(a), kinds(Kinds::only(*kind)))),
-            Primitive::Equal(a, b) => atoms.push(if *truth { Atom::Equal } else { Atom::Differ }(term(a), b.clone())),
+            Primitive::Equal(a, b) if *is_true => atoms.push(Atom::Equal(term(a), b.clone())),
+            Primitive::Equal(a, b) => atoms.push(Atom::Differ(term(a), b.clone())),
             Primitive::AtMost(a, b, bound) => {
-                let [a, b] = [a, b].map(|side| side.as_ref().map(term));
-                inequalities.push(if *truth { (a, b, bound.clone()) } else { (b, a, bound.complement()) });
+                let stated =
+                    Inequality { plus: a.as_ref().map(term), minus: b.as_ref().map(term), bound: bound.clone() };
+                inequalities.push(if *is_true { stated } else { stated.negated() });
             }
-            Primitive::Whole(a) if *truth => atoms.push(Atom::Is(term(a), Kinds::only(Kind::Number))),
-            Primitive::Near(_, a, b, _) if is(a, Kind::Text) && is(b, Kind::Text) => {
-                atoms.extend(primitive.on_texts(*truth))
+            Primitive::Whole(a) if *is_true => atoms.push(Atom::Is(term(a), Kinds::only(Kind::Number))),
+            Primitive::Near(_, a, b, _) if [a, b].iter().all(|end| is_of_kind(assumed, end, Kind::Text)) => {
+                atoms.extend(primitive.on_texts(*is_true));
             }
             _ => {}
         }
     }
-    let Some(equal) = values::classes(&atoms) else { return true };
-    let is_negative = |more: &[Inequality]| adds_up_to_less_than_nothing(inequalities.iter().chain(more), &equal);
-    let differs =
-        |a: &Property, truth: bool| atoms.contains(&Atom::Differ(term(a), Term::Constant(Value::Boolean(truth))));
-    let is_at_most = |a: &Term<Property>, b: &Term<Property>| {
-        let above = (Some(b.clone()), Some(a.clone()), Bound { value: Number::ZERO, strict: true });
-        inequalities.iter().any(|own| adds_up_to_less_than_nothing([own, &above].into_iter(), &equal))
-    };
-    // Whether a term is a whole number or a number with a fraction, if it is known to be either.
-    let is_whole = |side: &Option<Term<Property>>| {
-        let Some(side) = side else { return Some(true) };
-        assumed.iter().find_map(|(primitive, truth)| match primitive {
-            Primitive::Whole(a) if equal.same(&term(a), side) && (*truth || is(&term(a), Kind::Number)) => Some(*truth),
-            _ => None,
-        })
-    };
-    let round = |(a, b, bound): &Inequality| {
-        let bound = match (is_whole(a), is_whole(b)) {
-            (Some(true), Some(true)) if bound.strict => {
-                Bound { value: &bound.value.ceil(0) - &Number::ONE, strict: false }
-            }
-            (Some(true), Some(true)) => Bound { value: bound.value.floor(0), strict: false },
-            (Some(first), Some(second)) if first != second && bound.value.places() == 0 => {
-                Bound { strict: true, ..bound.clone() }
-            }
-            _ => bound.clone(),
-        };
-        (a.clone(), b.clone(), bound)
-    };
-    let rounded: Vec<Inequality> = inequalities.iter().map(round).collect();
-    (!rounded.is_empty() && adds_up_to_less_than_nothing(rounded.iter(), &equal))
-        || values::clashes(&atoms, leaf)
-        || assumed.iter().any(|assumption| match assumption {
-            (Primitive::Is(a, Kind::Boolean), true) => differs(a, true) && differs(a, false),
-            (whole @ Primitive::Whole(a), truth) => match equal.root(&term(a)) {
-                Term::Constant(value) => whole.holds(|_| Some(value.view())) != *truth,
-                _ => {
-                    *truth
-                        && assumed
-                            .iter()
-                            .any(|own| matches!(own, (Primitive::Whole(b), false) if equal.same(&term(a), &term(b))))
-                }
-            },
-            (Primitive::Is(a, Kind::Date), true) => {
-                let calendar = Date::calendar();
-                is_negative(&[(None, Some(term(a)), Bound { value: -&calendar.start, strict: false })])
-                    || is_negative(&[(Some(term(a)), None, Bound { value: calendar.end, strict: true })])
-            }
-            (Primitive::Equal(a, b), false) => {
-                let are_alike = [Kind::Number, Kind::Date].into_iter().any(|kind| is(&term(a), kind) && is(b, kind));
-                are_alike && is_at_most(&term(a), b) && is_at_most(b, &term(a))
-            }
-            _ => false,
-        })
+    let Ok(equal) = values::classes(&atoms) else { return true };
+    let values = Values { assumed, atoms, inequalities, equal };
+    values.rounded_sum_is_false()
+        || values::clash(&values.atoms, leaf)
+        || assumed.iter().any(|assumption| values.rule_out(assumption))
 }
 
-/// Adds inequalities up. The unknowns must cancel, and what is left must be false.
-pub(super) fn adds_up_to_less_than_nothing<'a>(
-    inequalities: impl Iterator<Item = &'a Inequality>,
-    equal: &Equal,
-) -> bool {
-    let (mut unknowns, mut sum) =
-        (FxHashMap::<Term<Property>, i64>::default(), Bound { value: Number::ZERO, strict: false });
-    for (a, b, bound) in inequalities {
-        sum = Bound { value: &sum.value + &bound.value, strict: sum.strict || bound.strict };
-        for (term, sign) in
-            [(a, 1), (b, -1)].into_iter().filter_map(|(term, sign)| Some((equal.root(term.as_ref()?), sign)))
-        {
-            match term {
-                Term::Constant(value) => {
-                    sum.value = &sum.value - &(value.view().magnitude().unwrap_or(&Number::ZERO) * &sign.into())
-                }
-                unknown => *unknowns.entry(unknown).or_default() += sign,
+impl Values<'_> {
+    fn rounded_sum_is_false(&self) -> bool {
+        let round = |inequality: &Inequality| inequality.rounded(|side| self.fraction_of(side));
+        sum_is_false(&Vec::from_iter(self.inequalities.iter().map(round)), &self.equal)
+    }
+
+    fn fraction_of(&self, side: &Term<Property>) -> Fraction {
+        for (primitive, is_true) in self.assumed {
+            let Primitive::Whole(property) = primitive else { continue };
+            let subject = term(property);
+            if !self.equal.same(&subject, side) {
+                continue;
+            }
+            if *is_true {
+                return Fraction::Absent;
+            }
+            // What is no number is not whole either, and yet has no fraction.
+            if is_of_kind(self.assumed, &subject, Kind::Number) {
+                return Fraction::Present;
             }
         }
+        Fraction::Unknown
     }
-    unknowns.values().all(|count| *count == 0) && !sum.admits(&Number::ZERO)
+
+    /// Whether the others leave no room for one assumption.
+    fn rule_out(&self, assumption: &ValueAssumption) -> bool {
+        match assumption {
+            // There are only two booleans.
+            (Primitive::Is(a, Kind::Boolean), true) => [true, false]
+                .into_iter()
+                .all(|boolean| self.atoms.contains(&Atom::Differ(term(a), Term::Constant(Value::Boolean(boolean))))),
+            // A date lies within the calendar.
+            (Primitive::Is(a, Kind::Date), true) => {
+                let calendar = Date::calendar();
+                let start = Bound { value: -&calendar.start, strict: false };
+                let end = Bound { value: calendar.end, strict: true };
+                self.sum_is_false_with(&Inequality { plus: None, minus: Some(term(a)), bound: start })
+                    || self.sum_is_false_with(&Inequality { plus: Some(term(a)), minus: None, bound: end })
+            }
+            // Equal values are whole or not alike.
+            (whole @ Primitive::Whole(a), is_true) => match self.equal.root(&term(a)) {
+                Term::Constant(value) => whole.holds(|_| Some(value.view())) != *is_true,
+                root => *is_true && self.is_denied_to_be_whole(&root),
+            },
+            // Two numbers, or two dates, of one magnitude are equal.
+            (Primitive::Equal(a, b), false) => {
+                let a = &term(a);
+                let are_both = |kind: Kind| is_of_kind(self.assumed, a, kind) && is_of_kind(self.assumed, b, kind);
+                (are_both(Kind::Number) || are_both(Kind::Date)) && self.is_at_most(a, b) && self.is_at_most(b, a)
+            }
+            _ => false,
+        }
+    }
+
+    fn is_denied_to_be_whole(&self, subject: &Term<Property>) -> bool {
+        self.assumed.iter().any(|assumption| match assumption {
+            (Primitive::Whole(property), false) => self.equal.same(subject, &term(property)),
+            _ => false,
+        })
+    }
+
+    fn sum_is_false_with(&self, law: &Inequality) -> bool {
+        sum_is_false(self.inequalities.iter().chain([law]), &self.equal)
+    }
+
+    /// Whether one of the inequalities rules out that `a` is above `b`.
+    fn is_at_most(&self, a: &Term<Property>, b: &Term<Property>) -> bool {
+        let bound = Bound { value: Number::ZERO, strict: true };
+        let above = Inequality { plus: Some(b.clone()), minus: Some(a.clone()), bound };
+        self.inequalities.iter().any(|inequality| sum_is_false([inequality, &above], &self.equal))
+    }
 }
 
 #[cfg(test)]
@@ -253,7 +288,8 @@ mod tests {
             [Value::Number(Number::scaled(5, 1)), (-1).into(), Value::Date("1970-01-01".parse().unwrap())].map(Some),
         );
         let distances = [Distance::Edit, Distance::Edit, Distance::EditNocase, Distance::Damerau, Distance::Jaccard];
-        let (mut rng, mut accepted) = (fastrand::Rng::with_seed(12), [0; 2]);
+        let mut rng = fastrand::Rng::with_seed(12);
+        let mut accepted = [0; 2];
         let property = |rng: &mut fastrand::Rng| Property { var: Var(rng.u32(..2)), key: "p".into() };
         for round in 0..120_000 {
             let is_of_texts = round % 2 == 1;
@@ -275,12 +311,15 @@ mod tests {
                 }
             };
             let mut assumed: Vec<_> = (0..rng.usize(1..5)).map(|_| (primitive(&mut rng), rng.bool())).collect();
-            let hop = |rng: &mut fastrand::Rng| match rng.choice(&assumed).and_then(|(own, truth)| own.on_texts(*truth))
+            let hop = |rng: &mut fastrand::Rng| match rng
+                .choice(&assumed)
+                .and_then(|(primitive, truth)| primitive.on_texts(*truth))
             {
                 Some(atom) => Hop { from: atom.terms()[0].clone(), to: atom.terms()[1].clone(), by: Some(atom) },
                 None => Hop { from: term(rng), to: term(rng), by: None },
             };
-            let (apart, chain) = (hop(&mut rng), (0..rng.usize(..3)).map(|_| hop(&mut rng)).collect());
+            let apart = hop(&mut rng);
+            let chain = (0..rng.usize(..3)).map(|_| hop(&mut rng)).collect();
             let leaf = if is_of_texts {
                 assumed.extend(
                     [0, 1].map(|var| (Primitive::Is(Property { var: Var(var), key: "p".into() }, Kind::Text), true)),
@@ -294,7 +333,7 @@ mod tests {
                 for values in domain.iter().flat_map(|a| domain.iter().map(move |b| [a, b])) {
                     let lookup = |property: &Property| values[property.var.index()].as_ref().map(Value::view);
                     assert!(
-                        assumed.iter().any(|(own, truth)| own.holds(|property| lookup(property)) != *truth),
+                        assumed.iter().any(|(primitive, truth)| primitive.holds(|property| lookup(property)) != *truth),
                         "{assumed:?} {leaf:?}"
                     );
                 }

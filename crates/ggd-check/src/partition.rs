@@ -5,9 +5,13 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug)]
-pub(super) struct Partition<T> {
+pub(crate) struct Partition<T> {
     parents: FxHashMap<T, T>,
 }
+
+/// Two different constants were made equal.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Clash;
 
 impl<T> Default for Partition<T> {
     fn default() -> Self {
@@ -16,26 +20,37 @@ impl<T> Default for Partition<T> {
 }
 
 impl<T: Clone + Eq + Hash> Partition<T> {
-    pub(super) fn root(&self, member: &T) -> T {
-        std::iter::successors(Some(member), |member| self.parents.get(member)).last().unwrap_or(member).clone()
+    pub(crate) fn root(&self, member: &T) -> T {
+        let mut root = member;
+        while let Some(parent) = self.parents.get(root) {
+            root = parent;
+        }
+        root.clone()
     }
 
-    pub(super) fn same(&self, a: &T, b: &T) -> bool {
+    pub(crate) fn same(&self, a: &T, b: &T) -> bool {
         a == b || self.root(a) == self.root(b)
     }
 
-    /// Joins two classes. A root that `leads` stays one, and the result is false if two such meet.
-    pub(super) fn unite(&mut self, a: &T, b: &T, leads: impl Fn(&T) -> bool) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
-        let is_possible = a == b || !leads(&a) || !leads(&b);
-        if a != b {
-            if leads(&b) {
-                self.parents.insert(a, b)
-            } else {
-                self.parents.insert(b, a)
-            };
+    /// Joins two classes, under the root of the first.
+    pub(crate) fn unite(&mut self, a: &T, b: &T) {
+        let root = self.root(a);
+        let other = self.root(b);
+        if root != other {
+            self.parents.insert(other, root);
         }
-        is_possible
+    }
+
+    /// Joins two classes. A constant stays the root of its class, so the root tells whether a class has one.
+    pub(crate) fn equate(&mut self, a: &T, b: &T, is_constant: impl Fn(&T) -> bool) -> Result<(), Clash> {
+        let a = self.root(a);
+        let b = self.root(b);
+        if !is_constant(&b) {
+            self.unite(&a, &b);
+            return Ok(());
+        }
+        self.unite(&b, &a);
+        if a != b && is_constant(&a) { Err(Clash) } else { Ok(()) }
     }
 }
 
@@ -44,12 +59,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_leading_member_stays_the_root_and_two_clash() {
-        let (mut classes, leads) = (Partition::default(), |member: &char| member.is_uppercase());
-        assert!(
-            classes.unite(&'a', &'b', leads) && classes.unite(&'b', &'X', leads) && classes.unite(&'X', &'a', leads)
-        );
-        assert_eq!((classes.root(&'a'), classes.same(&'a', &'c')), ('X', false));
-        assert!(!classes.unite(&'Y', &'b', leads));
+    fn a_constant_stays_the_root_and_two_clash() {
+        let mut classes = Partition::default();
+        let is_constant = |member: &char| member.is_uppercase();
+        for [a, b] in [['a', 'b'], ['b', 'X'], ['X', 'a']] {
+            assert_eq!(classes.equate(&a, &b, is_constant), Ok(()));
+        }
+        assert_eq!(classes.root(&'a'), 'X');
+        assert!(!classes.same(&'a', &'c'));
+        assert_eq!(classes.equate(&'Y', &'b', is_constant), Err(Clash));
     }
 }

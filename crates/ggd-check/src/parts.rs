@@ -8,7 +8,7 @@ use ggd_model::{Condition, Pattern, Rule, Var};
 #[derive(Default)]
 pub struct Part {
     /// Its own variables, ascending.
-    pub own: Vec<Var>,
+    pub locals: Vec<Var>,
     /// The other variables that it mentions, ascending.
     pub frontier: Vec<Var>,
     pub pattern: Pattern,
@@ -19,7 +19,7 @@ pub struct Part {
 /// The parts that stand in a rule's formulas.
 pub fn nested(rule: &Rule) -> Vec<Part> {
     let part = |block: &Block, path: Option<Steps>| Part {
-        own: block.own.clone(),
+        locals: block.own.clone(),
         frontier: block.frontier(),
         pattern: block.pattern.clone(),
         path,
@@ -49,14 +49,14 @@ pub fn split(rule: &Rule, target: &Pattern) -> (Pattern, Vec<Part>) {
         let is_settled = matches!(pattern.conditions[..], [Condition::Same(a, b) | Condition::Distinct(a, b)] if rule.sort(a) != rule.sort(b));
         let (own, frontier) =
             pattern.variables().filter(|_| !is_settled).partition(|var| var.index() >= rule.source_len());
-        let piece = Part { own, frontier, pattern, path: None };
-        if piece.own.is_empty() {
+        let piece = Part { locals: own, frontier, pattern, path: None };
+        if piece.locals.is_empty() {
             bound.absorb(piece);
             continue;
         }
         let mut joined = Part::default();
         parts
-            .extract_if(.., |other| other.own.iter().any(|var| piece.own.contains(var)))
+            .extract_if(.., |other| other.locals.iter().any(|var| piece.locals.contains(var)))
             .for_each(|other| joined.absorb(other));
         joined.absorb(piece);
         parts.push(joined);
@@ -67,14 +67,14 @@ pub fn split(rule: &Rule, target: &Pattern) -> (Pattern, Vec<Part>) {
 impl Part {
     /// The own variables that tell two matches apart. An edge settles its ends.
     pub(super) fn identifying(&self) -> impl Iterator<Item = Var> {
-        self.own
+        self.locals
             .iter()
             .copied()
             .filter(|var| self.pattern.edges.iter().all(|edge| edge.from != *var && edge.to != *var))
     }
 
     fn absorb(&mut self, other: Self) {
-        for (own, more) in [(&mut self.own, other.own), (&mut self.frontier, other.frontier)] {
+        for (own, more) in [(&mut self.locals, other.locals), (&mut self.frontier, other.frontier)] {
             own.extend(more);
             own.sort_unstable();
             own.dedup();

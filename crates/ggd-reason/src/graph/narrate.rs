@@ -76,13 +76,13 @@ pub(super) fn narrate<'p>(
             Step::Start(_) | Step::Given(..) => teller.narrator.step(lookup, goal, step),
             Step::Witness(literal, nulls) => {
                 let (claim, instance) = teller.checker.extended(*literal, None)?;
-                let own = instance.part(claim.first)?.own.iter().copied().cycle().zip(nulls.iter().copied());
+                let own = instance.part(claim.first)?.locals.iter().copied().cycle().zip(nulls.iter().copied());
                 teller.narrator.introduce_some(instance.rule, own);
                 teller.makers.extend(nulls.iter().map(|null| (*null, *literal)));
             }
             Step::Surplus(claims, nulls) => {
                 let (claim, instance) = teller.checker.extended(claims[0], Some(nulls))?;
-                let own = instance.part(claim.first)?.own.iter().copied().zip(nulls.iter().copied());
+                let own = instance.part(claim.first)?.locals.iter().copied().zip(nulls.iter().copied());
                 teller.narrator.mentioned.extend(nulls);
                 teller.narrator.introduce_some(instance.rule, own);
             }
@@ -377,7 +377,8 @@ impl Teller<'_, '_> {
             if let Ok((claim, extended)) = self.checker.extended(*literal, None)
                 && std::ptr::eq(extended.rule, rule)
             {
-                bound.extend(extended.part(claim.first)?.own.iter().map(|var| (*var, extended.binding[var.index()])));
+                bound
+                    .extend(extended.part(claim.first)?.locals.iter().map(|var| (*var, extended.binding[var.index()])));
             }
         }
         Ok(rule.target().map(|target| self.narrator.open_pattern(rule, target, &bound)))
@@ -418,7 +419,7 @@ impl Teller<'_, '_> {
                 .checker
                 .atoms
                 .gate(literal)
-                .is_some_and(|(inputs, _)| inputs.iter().all(|input| self.is_within(*input, own)))
+                .is_some_and(|gate| gate.inputs().iter().all(|input| self.is_within(*input, own)))
     }
 
     /// The grounds for the literal that is left of an instance, or for its conflict: the condition that the clause
