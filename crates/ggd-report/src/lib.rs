@@ -25,6 +25,7 @@ mod drawing;
 #[doc(hidden)]
 pub mod notices;
 mod picture;
+mod questions;
 mod render;
 mod report;
 mod rules;

@@ -4,6 +4,7 @@ use ggd_reason::Health;
 use serde_json::{Value as Json, json};
 
 use crate::block::Block;
+use crate::questions::Question;
 use crate::render::sarif::{self, Finding, Kind, Places};
 use crate::words::counted;
 use crate::{Format, Report, Status};
@@ -50,9 +51,9 @@ impl Report for HealthReport<'_> {
     }
 
     fn to_json(&self) -> Json {
-        let (health, verdict) = (self.health, self.status().choose("ok", "unknown", "problems"));
+        let health = self.health;
         json!({
-            "verdict": verdict,
+            "verdict": Question::Health.verdict(self.status()),
             "rules": self.rule_count,
             "weakly_acyclic": health.cycle.is_none(),
             "cycle": Vec::from_iter(health.cycle.iter().flat_map(|cycle| cycle.iter())),
@@ -65,11 +66,12 @@ impl Report for HealthReport<'_> {
     }
 
     fn title(&self) -> &'static str {
-        "ggd check"
+        Question::Health.title()
     }
 
     fn blocks(&self, _: Format) -> Vec<Block> {
-        let (health, rules) = (self.health, counted(self.rule_count, "rule"));
+        let health = self.health;
+        let rules = counted(self.rule_count, "rule");
         let mut blocks = vec![match &health.cycle {
             None => Block::verdict(Status::Yes, &rules, "weakly acyclic", ", so the chase always ends"),
             Some(cycle) => {
@@ -94,10 +96,9 @@ impl Report for HealthReport<'_> {
                 .iter()
                 .map(|(rule, stop)| Block::verdict(Status::Unknown, rule, "unknown", format!(": {stop}"))),
         );
-        blocks.extend(
-            (blocks.len() == 1)
-                .then(|| Block::Words("Every source can match, and no rule holds on its own.".to_owned())),
-        );
+        if blocks.len() == 1 {
+            blocks.push(Block::Words("Every source can match, and no rule holds on its own.".to_owned()));
+        }
         blocks.push(Block::Words(match &health.undecidable {
             None => "These rules are in a class that is always decided, given enough time and memory.".to_owned(),
             Some(why) => format!("A question about these rules may end unknown: {why}."),

@@ -8,8 +8,8 @@ use super::shown::{
 };
 use super::vacuity::{remark, with_vacuity};
 use crate::block::Block;
+use crate::questions::{Doubt, Question, goal_json, overall, tally};
 use crate::render::sarif::{self, Finding, Kind, Places};
-use crate::words::counted;
 use crate::{Format, Report, Status};
 
 /// The report of `ggd implies`: for each goal, the rules that imply it or a counterexample.
@@ -70,64 +70,64 @@ impl<'a, 'r, T: Shown> ImplicationReport<'a, 'r, T> {
     }
 
     fn goals_json(&self) -> Json {
-        let goal = |(goal, answer): (&T, &Implication)| {
-            let (rule, verdict) = (goal.name(), status_of(answer).verdict("implied"));
-            match answer {
+        let record = |(goal, answer): (&T, &Implication)| {
+            let details = match answer {
                 Implication::Holds(proof) => {
-                    let explained = self.explained(goal, proof, Format::Json);
-                    let answer = json!({ "rule": rule, "verdict": verdict, "uses": proof.rules_used() });
-                    with_proof(with_vacuity(answer, rule, self.vacuity), explained)
+                    let uses = with_vacuity(json!({ "uses": proof.rules_used() }), goal.name(), self.vacuity);
+                    with_proof(uses, self.explained(goal, proof, Format::Json))
                 }
-                Implication::Fails(found) => {
-                    let suggestions: Json = found.suggestions.iter().map(ToString::to_string).collect();
-                    json!({ "rule": rule, "verdict": verdict, "counterexample": example_json(&found.example), "lacks": found.lacks, "suggestions": suggestions })
-                }
-                Implication::Unknown(stop) => {
-                    json!({ "rule": rule, "verdict": verdict, "reason": stop.to_string(), "kept_firing": stop.busiest })
-                }
-            }
+                Implication::Fails(found) => json!({
+                    "counterexample": example_json(&found.example),
+                    "lacks": found.lacks,
+                    "suggestions": found.suggestions.iter().map(ToString::to_string).collect::<Json>(),
+                }),
+                Implication::Unknown(stop) => json!({ "reason": stop.to_string(), "kept_firing": stop.busiest }),
+            };
+            goal_json(goal.name(), status_of(answer), details)
         };
-        self.goals.iter().zip(self.answers).map(goal).collect()
+        self.goals.iter().zip(self.answers).map(record).collect()
     }
 
     fn findings(&self, places: &Places) -> Vec<Finding> {
         let finding = |(goal, answer): (&T, &Implication)| {
-            let (kind, words) = match answer {
+            let doubt = match answer {
                 Implication::Holds(_) => return None,
-                Implication::Fails(found) => {
-                    (Kind::NotImplied, format!("is not implied. The rules hold here, but it does not:\n{found}"))
-                }
-                Implication::Unknown(stop) => (Kind::Undecided, format!("may not be implied: {stop}")),
+                Implication::Fails(found) => Doubt::Refuted(format!("The rules hold here, but it does not:\n{found}")),
+                Implication::Unknown(stop) => Doubt::Undecided(stop.to_string()),
             };
-            Some(places.finding(kind, goal.name(), format!("{} {words}", goal.name()), &[]))
+            let (kind, message) = doubt.about(goal.name());
+            Some(places.finding(kind, goal.name(), message, &[]))
         };
         self.goals.iter().zip(self.answers).filter_map(finding).collect()
     }
 
-    fn goal_blocks(&self, format: Format, is_shown: impl Fn(Status) -> bool) -> Vec<Block> {
+    /// Unless it `shows_all`, it leaves out the goals that are implied and not vacuous.
+    fn goal_blocks(&self, format: Format, shows_all: bool) -> Vec<Block> {
         let mut blocks = Vec::new();
         for (goal, answer) in self.goals.iter().zip(self.answers) {
-            if !is_shown(status_of(answer)) && remark(goal.name(), self.vacuity).is_empty() {
+            let remark = remark(goal.name(), self.vacuity);
+            if !shows_all && status_of(answer) == Status::Yes && remark.is_empty() {
                 continue;
             }
-            let (rest, details) = match answer {
+            let mut details = if format.draws() { goal.blocks(format) } else { Vec::new() };
+            let rest = match answer {
                 Implication::Holds(proof) => {
-                    let (used, explained) = (proof.rules_used(), self.explained(goal, proof, format));
-                    let why = if used.is_empty() { ": it holds on its own".to_owned() } else { format!(" by {used}") };
-                    (why + remark(goal.name(), self.vacuity), explained.map(proof_block).into_iter().collect())
+                    details.extend(self.explained(goal, proof, format).map(proof_block));
+                    let used = proof.rules_used();
+                    if used.is_empty() {
+                        format!(": it holds on its own{remark}")
+                    } else {
+                        format!(" by {used}{remark}")
+                    }
                 }
-                Implication::Fails(found) => (String::new(), counterexample_blocks(goal, found, format)),
-                Implication::Unknown(stop) => (format!(": {stop}"), Vec::new()),
+                Implication::Fails(found) => {
+                    details.extend(counterexample_blocks(goal, found, format));
+                    String::new()
+                }
+                Implication::Unknown(stop) => format!(": {stop}"),
             };
-            blocks.push(Block::verdict(
-                status_of(answer),
-                goal.name(),
-                &status_of(answer).verdict("implied").replace('-', " "),
-                rest,
-            ));
-            blocks.push(Block::Indented(
-                format.draws().then(|| goal.blocks(format)).into_iter().flatten().chain(details).collect(),
-            ));
+            blocks.push(Question::Implication.line(status_of(answer), goal.name(), rest));
+            blocks.push(Block::Indented(details));
         }
         blocks
     }
@@ -135,19 +135,19 @@ impl<'a, 'r, T: Shown> ImplicationReport<'a, 'r, T> {
 
 impl<T: Shown> Report for ImplicationReport<'_, '_, T> {
     fn status(&self) -> Status {
-        self.answers.iter().map(status_of).max().unwrap_or(Status::Yes)
+        overall(self.answers.iter().map(status_of))
     }
 
     fn to_json(&self) -> Json {
-        Json::from_iter([("verdict", self.status().verdict("implied").into()), ("goals", self.goals_json())])
+        Question::Implication.json(self.status(), Json::from_iter([("goals", self.goals_json())]))
     }
 
     fn title(&self) -> &'static str {
-        "ggd implies"
+        Question::Implication.title()
     }
 
     fn blocks(&self, format: Format) -> Vec<Block> {
-        let mut blocks = self.goal_blocks(format, |_| true);
+        let mut blocks = self.goal_blocks(format, true);
         blocks.extend(gallery("The rules that are assumed", self.reasoner.set().iter(), format));
         blocks
     }
@@ -173,26 +173,19 @@ impl<T: Shown> Report for EquivalenceReport<'_, '_, T> {
 
     fn to_json(&self) -> Json {
         let [forward, backward] = self.directions.each_ref().map(ImplicationReport::goals_json);
-        let verdict = self.status().verdict("equivalent").into();
-        Json::from_iter([("verdict", verdict), ("forward", forward), ("backward", backward)])
+        Question::Equivalence.json(self.status(), Json::from_iter([("forward", forward), ("backward", backward)]))
     }
 
     fn title(&self) -> &'static str {
-        "ggd equiv"
+        Question::Equivalence.title()
     }
 
     fn blocks(&self, format: Format) -> Vec<Block> {
-        let status = self.status();
-        let mut blocks = vec![Block::verdict(status, "", &status.verdict("equivalent").replace('-', " "), "")];
-        for (from, own) in self.directions.iter().enumerate() {
-            let implied = own.answers.iter().filter(|answer| status_of(answer) == Status::Yes).count();
-            blocks.push(Block::Words(format!(
-                "{} implies {implied} of the {} of {}",
-                self.names[from],
-                counted(own.goals.len(), "rule"),
-                self.names[1 - from]
-            )));
-            blocks.push(Block::Indented(own.goal_blocks(format, |status| status != Status::Yes || own.shows_proofs)));
+        let mut blocks = vec![Question::Equivalence.line(self.status(), "", "")];
+        let [first, second] = self.names;
+        for (direction, names) in self.directions.iter().zip([[first, second], [second, first]]) {
+            blocks.push(Block::Words(tally(names, direction.answers.iter().map(status_of), "rule")));
+            blocks.push(Block::Indented(direction.goal_blocks(format, direction.shows_proofs)));
         }
         blocks
     }

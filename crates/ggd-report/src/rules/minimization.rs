@@ -9,6 +9,7 @@ use super::shown::{Shown, explains, gallery, proof_block, with_proof};
 use super::vacuity::{remark, with_vacuity};
 use crate::block::{Block, with_summary};
 use crate::picture::{Look, Picture};
+use crate::questions::kept_line;
 use crate::words::counted;
 use crate::{Format, Report, Status};
 
@@ -100,9 +101,9 @@ fn comments(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn json<T: Shown>(result: &Minimization<T>, vacuity: Option<&Vacuity>, proofs: &[Option<Explanation>]) -> Json {
-    let removed = result.removed.iter().zip(proofs).map(|(own, proof)| {
-        let answer = json!({ "rule": own.rule, "implied_by": own.implied_by, "rests_on_weaker": own.rests_on_weaker });
-        with_proof(with_vacuity(answer, &own.rule, vacuity), proof.clone())
+    let removed = result.removed.iter().zip(proofs).map(|(removal, proof)| {
+        let answer = json!({ "rule": removal.rule, "implied_by": removal.implied_by, "rests_on_weaker": removal.rests_on_weaker });
+        with_proof(with_vacuity(answer, &removal.rule, vacuity), proof.clone())
     });
     let simplified = result
         .simplified
@@ -159,13 +160,13 @@ fn blocks<T: Shown>(
         } + remark(&removal.rule, vacuity);
         let (line, proof) = (format!("dropped {}: {why}", removal.rule), proof.clone().map(proof_block));
         if format.draws() {
-            let own = is_crowded(removal).then(|| Block::Pictures(vec![implications([removal])]));
+            let picture = is_crowded(removal).then(|| Block::Pictures(vec![implications([removal])]));
             blocks.push(Block::Folded(
                 line,
                 set.named(&removal.rule)
                     .into_iter()
                     .flat_map(|item| item.blocks(format))
-                    .chain(own)
+                    .chain(picture)
                     .chain(proof)
                     .collect(),
             ));
@@ -188,7 +189,5 @@ fn blocks<T: Shown>(
         ))
     }));
     blocks.extend(gallery("The rules that stay", result.kept.iter(), format));
-    let summary =
-        Block::verdict(status, "", &format!("kept {} of {}", result.kept.len(), counted(set.len(), "rule")), "");
-    with_summary(blocks, summary, format)
+    with_summary(blocks, kept_line(status, result.kept.len(), set.len(), "rule", ""), format)
 }

@@ -5,6 +5,7 @@ use serde_json::{Value as Json, json};
 
 use super::shown::{Shown, example_blocks, example_json, explains, explanation, gallery, proof_block, with_proof};
 use crate::block::Block;
+use crate::questions::{Question, core_caveat, core_json};
 use crate::{Format, Report, Status};
 
 /// The report of `ggd sat`: a witness, or the rules that contradict each other.
@@ -27,10 +28,6 @@ impl<'a, 'r, T: Shown> SatReport<'a, 'r, T> {
         self
     }
 
-    fn verdict(&self) -> &'static str {
-        self.status().choose("satisfiable", "unknown", "unsatisfiable")
-    }
-
     fn explained(&self, core: &Core, format: Format) -> Option<Explanation> {
         explanation(self.reasoner, None, &core.proof, explains(self.shows_proofs, format))
     }
@@ -38,9 +35,7 @@ impl<'a, 'r, T: Shown> SatReport<'a, 'r, T> {
     fn core_blocks(&self, core: &Core, format: Format) -> Vec<Block> {
         let rule = |name: &str| self.reasoner.set().named(name).expect("a core has rules of the set");
         let mut blocks = Vec::from_iter(core.rules.iter().flat_map(|name| rule(name).blocks(format)));
-        if !core.is_minimal {
-            blocks.push(Block::Words("A limit was hit while checking that each of them is needed.".to_owned()));
-        }
+        blocks.extend(core_caveat(core.is_minimal));
         blocks.extend(self.explained(core, format).map(proof_block));
         blocks
     }
@@ -56,23 +51,18 @@ impl<T: Shown> Report for SatReport<'_, '_, T> {
     }
 
     fn to_json(&self) -> Json {
-        let verdict = self.verdict();
-        match self.answer {
-            Satisfiability::Satisfiable(witness) => {
-                Json::from_iter([("verdict", verdict.into()), ("witness", example_json(witness))])
+        let details = match self.answer {
+            Satisfiability::Satisfiable(witness) => Json::from_iter([("witness", example_json(witness))]),
+            Satisfiability::Unsatisfiable(core) => {
+                with_proof(core_json(json!(core.rules), core.is_minimal), self.explained(core, Format::Json))
             }
-            Satisfiability::Unsatisfiable(core) => with_proof(
-                json!({ "verdict": verdict, "core": core.rules, "core_is_minimal": core.is_minimal }),
-                self.explained(core, Format::Json),
-            ),
-            Satisfiability::Unknown(stop) => {
-                json!({ "verdict": verdict, "reason": stop.to_string(), "kept_firing": stop.busiest })
-            }
-        }
+            Satisfiability::Unknown(stop) => json!({ "reason": stop.to_string(), "kept_firing": stop.busiest }),
+        };
+        Question::Satisfiability.json(self.status(), details)
     }
 
     fn title(&self) -> &'static str {
-        "ggd sat"
+        Question::Satisfiability.title()
     }
 
     fn blocks(&self, format: Format) -> Vec<Block> {
@@ -89,7 +79,7 @@ impl<T: Shown> Report for SatReport<'_, '_, T> {
                 (": these rules contradict each other".to_owned(), self.core_blocks(core, format))
             }
         };
-        std::iter::once(Block::verdict(self.status(), "", self.verdict(), rest))
+        std::iter::once(Question::Satisfiability.line(self.status(), "", rest))
             .chain(details)
             .chain(gallery("All rules", self.reasoner.set().iter(), format))
             .collect()

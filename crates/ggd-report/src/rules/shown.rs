@@ -7,11 +7,9 @@ use serde_json::{Value as Json, json};
 
 use crate::block::{Block, Format};
 use crate::picture::Picture;
+use crate::questions::{graph_blocks, shortened};
 use crate::render::html;
 use crate::words::counted;
-
-/// The most lines of an example that are printed as text.
-const LONGEST: usize = 200;
 
 /// A rule or a constraint, as a report shows it.
 pub trait Shown: Dependency + serde::Serialize {
@@ -29,9 +27,11 @@ pub trait Shown: Dependency + serde::Serialize {
     /// The text, and where pictures are drawn, the source and the target.
     #[doc(hidden)]
     fn blocks(&self, format: Format) -> Vec<Block> {
-        std::iter::once(Block::Code(self.to_string()))
-            .chain(format.draws().then(|| Block::Pictures(self.pictures())))
-            .collect()
+        let mut blocks = vec![Block::Code(self.to_string())];
+        if format.draws() {
+            blocks.push(Block::Pictures(self.pictures()));
+        }
+        blocks
     }
 }
 
@@ -53,9 +53,10 @@ pub(crate) fn gallery<'a, T: Shown>(
     items: impl IntoIterator<Item = &'a T>,
     format: Format,
 ) -> Option<Block> {
-    format
-        .draws()
-        .then(|| Block::Folded(title.to_owned(), items.into_iter().flat_map(|item| item.blocks(format)).collect()))
+    if !format.draws() {
+        return None;
+    }
+    Some(Block::Folded(title.to_owned(), items.into_iter().flat_map(|item| item.blocks(format)).collect()))
 }
 
 /// The first `most` rules with their pictures, as one element for a page.
@@ -76,16 +77,6 @@ pub(crate) fn example_json(example: &Example) -> Json {
     }
 }
 
-/// The start of an example.
-pub(crate) fn shortened(text: &str) -> Block {
-    let more = text
-        .lines()
-        .count()
-        .checked_sub(LONGEST + 1)
-        .map(|more| format!("... and {} more lines, which `--format json` has", more + 1));
-    Block::Code(text.lines().take(LONGEST).chain(more.as_deref()).collect::<Vec<_>>().join("\n"))
-}
-
 /// An example as text, and where pictures are drawn, as a picture that `mark` may change.
 pub(crate) fn example_blocks(
     title: &str,
@@ -93,10 +84,13 @@ pub(crate) fn example_blocks(
     format: Format,
     mark: impl FnOnce(&mut Picture),
 ) -> Vec<Block> {
-    let (Example::Graph(graph), true) = (example, format.draws()) else { return vec![shortened(&example.to_string())] };
-    let mut picture = Picture::of_graph(title, graph);
-    mark(&mut picture);
-    vec![Block::Pictures(vec![picture]), Block::Folded("As text".to_owned(), vec![shortened(&example.to_string())])]
+    let text = example.to_string();
+    let Example::Graph(graph) = example else { return vec![shortened(&text)] };
+    graph_blocks(&text, "As text", format, || {
+        let mut picture = Picture::of_graph(title, graph);
+        mark(&mut picture);
+        picture
+    })
 }
 
 pub(crate) fn counterexample_blocks(goal: &impl Shown, found: &Counterexample, format: Format) -> Vec<Block> {
@@ -137,8 +131,8 @@ pub(crate) fn proof_block(explanation: Explanation) -> Block {
 
 /// Adds a proof's sentences to an answer.
 pub(crate) fn with_proof(mut answer: Json, explanation: Option<Explanation>) -> Json {
-    explanation.into_iter().for_each(|explanation| {
-        answer["proof"] = explanation.sentences.into_iter().map(|sentence| sentence.text).collect()
-    });
+    if let Some(explanation) = explanation {
+        answer["proof"] = explanation.sentences.into_iter().map(|sentence| sentence.text).collect();
+    }
     answer
 }

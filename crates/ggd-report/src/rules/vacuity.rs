@@ -3,13 +3,16 @@
 use ggd_reason::Vacuity;
 use serde_json::{Value as Json, json};
 
+use crate::questions::vacuous_json;
+use crate::words::joined;
+
 /// Adds `vacuous` and `clash` to the answer about a vacuous rule. If a limit left that open, `vacuous` is null.
 pub(super) fn with_vacuity(mut answer: Json, rule: &str, vacuity: Option<&Vacuity>) -> Json {
     let Some(vacuity) = vacuity else { return answer };
     if let Some(clash) = vacuity.clashes.get(rule) {
-        answer["vacuous"] = true.into();
-        answer["clash"] = json!(clash);
-    } else if vacuity.undecided.iter().any(|name| **name == *rule) {
+        return joined(answer, vacuous_json(json!(clash)));
+    }
+    if vacuity.undecided.iter().any(|name| **name == *rule) {
         answer["vacuous"] = Json::Null;
     }
     answer

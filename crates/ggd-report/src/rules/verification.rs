@@ -48,9 +48,10 @@ impl VerificationReport {
                 })
             }
             Err(rejection) if rejection.timed_out => Answer::TimedOut,
-            Err(own) => {
-                Answer::Rejected(own.to_string(), json!({ "rule": own.rule, "step": own.step, "reason": own.cause }))
-            }
+            Err(rejection) => Answer::Rejected(
+                rejection.to_string(),
+                json!({ "rule": rejection.rule, "step": rejection.step, "reason": rejection.cause }),
+            ),
         })
     }
 

@@ -8,8 +8,9 @@ use super::parts::{
     skipped_findings, skipped_json,
 };
 use crate::block::{Block, with_summary};
+use crate::questions::{Doubt, Question, goal_json, overall, tally};
 use crate::render::sarif::{self, Finding, Kind};
-use crate::words::{counted, joined};
+use crate::words::joined;
 use crate::{Format, Report, Status};
 
 /// The report of `ggd implies` on shapes, or with both directions, of `ggd equiv`.
@@ -29,31 +30,23 @@ fn status_of(goal: &Goal) -> Status {
     }
 }
 
-fn status(answers: &Implications) -> Status {
-    answers.goals.iter().map(status_of).max().unwrap_or(Status::Yes)
+fn statuses(answers: &Implications) -> impl ExactSizeIterator<Item = Status> {
+    answers.goals.iter().map(status_of)
 }
 
 fn goals_json(answers: &Implications) -> Json {
-    let goal = |goal: &Goal| {
-        let head = joined(
-            json!({ "rule": goal.name, "verdict": status_of(goal).verdict("implied") }),
-            citation_json(&goal.constraint),
-        );
-        joined(
-            head,
-            match &goal.answer {
-                GoalAnswer::Implied(grounds) => {
-                    joined(json!({ "uses": citations_json(grounds) }), clash_json(&goal.clash))
-                }
-                GoalAnswer::NotImplied(example) => json!({
-                    "counterexample": example_json(example),
-                    "changed_subclasses": citations_json(&goal.changed_subclasses),
-                }),
-                GoalAnswer::Unknown(reason) => json!({ "reason": reason }),
-            },
-        )
+    let record = |goal: &Goal| {
+        let details = match &goal.answer {
+            GoalAnswer::Implied(grounds) => joined(json!({ "uses": citations_json(grounds) }), clash_json(&goal.clash)),
+            GoalAnswer::NotImplied(example) => json!({
+                "counterexample": example_json(example),
+                "changed_subclasses": citations_json(&goal.changed_subclasses),
+            }),
+            GoalAnswer::Unknown(reason) => json!({ "reason": reason }),
+        };
+        goal_json(&goal.name, status_of(goal), joined(citation_json(&goal.constraint), details))
     };
-    answers.goals.iter().map(goal).collect()
+    answers.goals.iter().map(record).collect()
 }
 
 fn subject(goal: &Goal) -> String {
@@ -87,31 +80,25 @@ fn blocks(answers: &Implications, old: &str, shows_all: bool, format: Format) ->
                 (String::new(), Block::Indented(shown.chain(changes(goal).map(Block::Words)).collect()))
             }
         };
-        let (subject, answer) =
-            (format!("{}: {}", goal.constraint.place, subject(goal)), status_of(goal).verdict("implied"));
-        blocks.extend([Block::verdict(status_of(goal), &subject, &answer.replace('-', " "), rest), details]);
+        let subject = format!("{}: {}", goal.constraint.place, subject(goal));
+        blocks.extend([Question::Implication.line(status_of(goal), &subject, rest), details]);
     }
     blocks
 }
 
 fn findings(answers: &Implications, old: &str) -> Vec<Finding> {
     let finding = |goal: &Goal| {
-        let (kind, words) = match &goal.answer {
+        let doubt = match &goal.answer {
             GoalAnswer::Implied(_) => return None,
-            GoalAnswer::NotImplied(example) => (
-                Kind::NotImplied,
-                format!("is not implied. {}\n{example}{}", refusal(old), Vec::from_iter(changes(goal)).join("\n")),
-            ),
-            GoalAnswer::Unknown(reason) => (Kind::Undecided, format!("may not be implied: {reason}")),
+            GoalAnswer::NotImplied(example) => {
+                Doubt::Refuted(format!("{}\n{example}{}", refusal(old), Vec::from_iter(changes(goal)).join("\n")))
+            }
+            GoalAnswer::Unknown(reason) => Doubt::Undecided(reason.clone()),
         };
-        Some(kind.at(location(&goal.constraint.place), format!("{} {words}", subject(goal))))
+        let (kind, message) = doubt.about(&subject(goal));
+        Some(kind.at(location(&goal.constraint.place), message))
     };
     answers.goals.iter().filter_map(finding).collect()
-}
-
-fn tally(answers: &Implications, [old, new]: [&str; 2]) -> String {
-    let implied = answers.goals.iter().filter(|goal| status_of(goal) == Status::Yes).count();
-    format!("{old} implies {implied} of the {} of {new}", counted(answers.goals.len(), "constraint"))
 }
 
 impl<'a> ImplicationReport<'a> {
@@ -136,14 +123,14 @@ impl<'a> ImplicationReport<'a> {
 
     /// The constraints that are not implied, as SARIF.
     pub fn to_sarif(&self) -> String {
-        let found = self.directions().flat_map(|(own, [old, _])| findings(own, old));
+        let found = self.directions().flat_map(|(answers, [old, _])| findings(answers, old));
         sarif::log(found.chain(skipped_findings(&self.sets)))
     }
 
     /// The answers for each direction, with the names of what is assumed and of what is asked about.
     fn directions(&self) -> impl Iterator<Item = (&'a Implications, [&'a str; 2])> {
         let [a, b] = self.names;
-        std::iter::once((self.forward, [a, b])).chain(self.backward.map(|own| (own, [b, a])))
+        std::iter::once((self.forward, [a, b])).chain(self.backward.map(|answers| (answers, [b, a])))
     }
 
     /// The end of the summary, where subclass triples bear on what is implied.
@@ -162,36 +149,36 @@ impl<'a> ImplicationReport<'a> {
         }
     }
 
-    fn verdict(&self) -> String {
-        self.status().verdict(if self.backward.is_some() { "equivalent" } else { "implied" })
+    fn question(&self) -> Question {
+        if self.backward.is_some() { Question::Equivalence } else { Question::Implication }
     }
 }
 
 impl Report for ImplicationReport<'_> {
     fn status(&self) -> Status {
-        self.directions().map(|(own, _)| status(own)).max().expect("there is a direction")
+        overall(self.directions().flat_map(|(answers, _)| statuses(answers)))
     }
 
     fn to_json(&self) -> Json {
-        let (verdict, forward, skipped) = (self.verdict(), goals_json(self.forward), skipped_json(&self.sets));
-        let answers = match self.backward {
-            None => json!({ "verdict": verdict, "goals": forward, "skipped": skipped }),
-            Some(backward) => {
-                json!({ "verdict": verdict, "forward": forward, "backward": goals_json(backward), "skipped": skipped })
-            }
+        let forward = goals_json(self.forward);
+        let mut details = match self.backward {
+            None => json!({ "goals": forward }),
+            Some(backward) => json!({ "forward": forward, "backward": goals_json(backward) }),
         };
-        joined(answers, json!({ "hierarchy_differs": self.forward.hierarchy_differs }))
+        details["skipped"] = skipped_json(&self.sets);
+        details["hierarchy_differs"] = self.forward.hierarchy_differs.into();
+        self.question().json(self.status(), details)
     }
 
     fn title(&self) -> &'static str {
-        if self.backward.is_some() { "ggd equiv" } else { "ggd implies" }
+        self.question().title()
     }
 
     fn blocks(&self, format: Format) -> Vec<Block> {
-        let tallies = Vec::from_iter(self.directions().map(|(own, names)| tally(own, names)));
-        let rest = format!(": {}{}{}", tallies.join(", and "), self.about_subclasses(), about_the_rest(&self.sets));
-        let summary = Block::verdict(self.status(), "", &self.verdict().replace('-', " "), rest);
-        let shown = self.directions().flat_map(|(own, [old, _])| blocks(own, old, self.shows_proofs, format));
-        with_summary(shown.collect(), summary, format)
+        let tallies = self.directions().map(|(answers, names)| tally(names, statuses(answers), "constraint"));
+        let tallies = Vec::from_iter(tallies).join(", and ");
+        let rest = format!(": {tallies}{}{}", self.about_subclasses(), about_the_rest(&self.sets));
+        let shown = self.directions().flat_map(|(answers, [old, _])| blocks(answers, old, self.shows_proofs, format));
+        with_summary(shown.collect(), self.question().line(self.status(), "", rest), format)
     }
 }

@@ -8,7 +8,8 @@ use super::parts::{
     undecided_json,
 };
 use crate::block::{Block, with_summary};
-use crate::words::{counted, joined};
+use crate::questions::kept_line;
+use crate::words::joined;
 use crate::{Format, Report, Status};
 
 /// The report of `ggd minimize` on shapes.
@@ -18,27 +19,23 @@ pub struct MinimizationReport<'a> {
 }
 
 fn blocks(result: &Minimized, shapes: &Shapes, status: Status, format: Format) -> Vec<Block> {
-    let dropped = result.dropped.iter().flat_map(|own| {
-        let (constraint, why) =
-            (&own.constraint, if own.implied_by.is_empty() { "it always holds" } else { "implied by" });
+    let mut blocks = Vec::new();
+    for Dropped { constraint, implied_by, .. } in &result.dropped {
+        let why = if implied_by.is_empty() { "it always holds" } else { "implied by" };
         let line = format!("{}: dropped {} on {}: {why}", constraint.place, constraint.text, constraint.subject);
-        [Block::Words(line), grounds_block(&own.implied_by)]
-    });
-    let kept = format
-        .draws()
-        .then(|| Block::Folded("The shapes that stay".to_owned(), vec![Block::Code(result.turtle.clone())]));
+        blocks.extend([Block::Words(line), grounds_block(implied_by)]);
+    }
+    blocks.extend(result.undecided.iter().map(undecided_block));
+    if format.draws() {
+        blocks.push(Block::Folded("The shapes that stay".to_owned(), vec![Block::Code(result.turtle.clone())]));
+    }
     let unasked = match result.unasked {
         0 => String::new(),
         count => format!(", {count} of them unasked, since other parts rest on them or they have no target"),
     };
-    let (all, rest) = (shapes.constraint_count(), unasked + &about_the_rest(&[shapes]));
-    let summary = Block::verdict(
-        status,
-        "",
-        &format!("kept {} of {}", all - result.dropped.len(), counted(all, "constraint")),
-        rest,
-    );
-    with_summary(dropped.chain(result.undecided.iter().map(undecided_block)).chain(kept).collect(), summary, format)
+    let all = shapes.constraint_count();
+    let rest = unasked + &about_the_rest(&[shapes]);
+    with_summary(blocks, kept_line(status, all - result.dropped.len(), all, "constraint", rest), format)
 }
 
 impl<'a> MinimizationReport<'a> {
@@ -54,9 +51,10 @@ impl Report for MinimizationReport<'_> {
     }
 
     fn to_json(&self) -> Json {
-        let removed = |own: &Dropped| {
-            let grounds = joined(json!({ "implied_by": citations_json(&own.implied_by) }), clash_json(&own.clash));
-            joined(citation_json(&own.constraint), grounds)
+        let removed = |dropped: &Dropped| {
+            let grounds =
+                joined(json!({ "implied_by": citations_json(&dropped.implied_by) }), clash_json(&dropped.clash));
+            joined(citation_json(&dropped.constraint), grounds)
         };
         json!({
             "kept": citations_json(&self.result.needed),

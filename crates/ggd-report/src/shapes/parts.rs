@@ -5,13 +5,13 @@ use serde_json::{Value as Json, json};
 
 use crate::block::Block;
 use crate::picture::Picture;
+use crate::questions::{self, core_caveat, graph_blocks, vacuous_json};
 use crate::render::sarif::{Finding, Kind, Location};
-use crate::rules::shown::shortened;
 use crate::words::counted;
 use crate::{Format, Status};
 
-pub(super) fn citation_json(own: &Citation) -> Json {
-    let Citation { place, text, shape, path, component, .. } = own;
+pub(super) fn citation_json(citation: &Citation) -> Json {
+    let Citation { place, text, shape, path, component, .. } = citation;
     json!({ "constraint": text, "shape": shape, "path": path, "component": component, "file": place.file, "line": place.line })
 }
 
@@ -23,9 +23,9 @@ pub(super) fn example_json(example: &Example) -> Json {
     json!({ "turtle": example.to_string() })
 }
 
-pub(super) fn undecided_json(own: &Undecided) -> Json {
-    let (file, line) = own.place.as_ref().map(|place| (&place.file, place.line)).unzip();
-    json!({ "question": own.question, "reason": own.reason, "file": file, "line": line })
+pub(super) fn undecided_json(open: &Undecided) -> Json {
+    let (file, line) = open.place.as_ref().map(|place| (&place.file, place.line)).unzip();
+    json!({ "question": open.question, "reason": open.reason, "file": file, "line": line })
 }
 
 pub(super) fn skipped_json(sets: &[&Shapes]) -> Json {
@@ -51,40 +51,38 @@ pub(crate) fn without_parts(count: usize) -> String {
 
 /// The fields of a constraint that follows, where that is only because these others clash.
 pub(super) fn clash_json(clash: &[Citation]) -> Json {
-    if clash.is_empty() { json!({}) } else { json!({ "vacuous": true, "clash": citations_json(clash) }) }
+    if clash.is_empty() { json!({}) } else { vacuous_json(citations_json(clash)) }
 }
 
 pub(super) fn example_blocks(title: &str, example: &Example, format: Format) -> Vec<Block> {
-    let text = shortened(&example.to_string());
-    if !format.draws() {
-        return vec![text];
-    }
-    vec![
-        Block::Pictures(vec![Picture::of_graph(title, &example.to_records())]),
-        Block::Folded("As Turtle".to_owned(), vec![text]),
-    ]
+    graph_blocks(&example.to_string(), "As Turtle", format, || Picture::of_graph(title, &example.to_records()))
+}
+
+pub(super) fn core_json(core: &Core) -> Json {
+    questions::core_json(citations_json(&core.parts), core.is_minimal)
 }
 
 pub(super) fn core_block(core: &Core) -> Block {
-    let (text, caveat) = (core.to_string(), "A limit was hit while checking that each of them is needed.");
-    let lines = match text.split_once('\n') {
+    let text = core.to_string();
+    let mut blocks = match text.split_once('\n') {
         Some((head, rest)) => vec![
             Block::Words(head.to_owned()),
             Block::Code(rest.lines().map(str::trim_start).collect::<Vec<_>>().join("\n")),
         ],
         None => vec![Block::Words(text)],
     };
-    Block::Indented(lines.into_iter().chain((!core.is_minimal).then(|| Block::Words(caveat.to_owned()))).collect())
+    blocks.extend(core_caveat(core.is_minimal));
+    Block::Indented(blocks)
 }
 
 /// What something follows from, a line for each.
 pub(super) fn grounds_block(grounds: &[Citation]) -> Block {
-    Block::Indented(grounds.iter().map(|own| Block::Words(own.to_string())).collect())
+    Block::Indented(grounds.iter().map(|ground| Block::Words(ground.to_string())).collect())
 }
 
-pub(super) fn undecided_block(own: &Undecided) -> Block {
-    let place = own.place.as_ref().map_or_else(String::new, Place::to_string);
-    Block::verdict(Status::Unknown, &place, "unknown", format!(" {}: {}", own.question, own.reason))
+pub(super) fn undecided_block(open: &Undecided) -> Block {
+    let place = open.place.as_ref().map_or_else(String::new, Place::to_string);
+    Block::verdict(Status::Unknown, &place, "unknown", format!(" {}: {}", open.question, open.reason))
 }
 
 pub(super) fn location(place: &Place) -> Location {
@@ -94,5 +92,5 @@ pub(super) fn location(place: &Place) -> Location {
 pub(super) fn skipped_findings<'s>(sets: &'s [&Shapes]) -> impl Iterator<Item = Finding> + 's {
     sets.iter()
         .flat_map(|shapes| shapes.skipped())
-        .map(|own| Kind::Skipped.at(location(&own.place), own.reason.clone()))
+        .map(|part| Kind::Skipped.at(location(&part.place), part.reason.clone()))
 }

@@ -3,8 +3,9 @@
 use ggd_shacl::{Satisfiability, Shapes};
 use serde_json::{Value as Json, json};
 
-use super::parts::{about_the_rest, citations_json, core_block, example_blocks, example_json, skipped_json};
+use super::parts::{about_the_rest, core_block, core_json, example_blocks, example_json, skipped_json};
 use crate::block::Block;
+use crate::questions::Question;
 use crate::words::joined;
 use crate::{Format, Report, Status};
 
@@ -18,10 +19,6 @@ impl<'a> SatReport<'a> {
     /// The report on an answer about these shapes.
     pub fn new(shapes: &'a Shapes, answer: &'a Satisfiability) -> Self {
         Self { shapes, answer }
-    }
-
-    fn verdict(&self) -> &'static str {
-        self.status().choose("satisfiable", "unknown", "unsatisfiable")
     }
 
     fn reason(&self) -> String {
@@ -53,22 +50,20 @@ impl Report for SatReport<'_> {
     fn to_json(&self) -> Json {
         let mut details = match self.answer {
             Satisfiability::Satisfiable(witness) => json!({ "witness": example_json(witness) }),
-            Satisfiability::Unsatisfiable(classes, core) => {
-                json!({ "classes": classes, "core": citations_json(&core.parts), "core_is_minimal": core.is_minimal })
-            }
+            Satisfiability::Unsatisfiable(classes, core) => joined(json!({ "classes": classes }), core_json(core)),
             Satisfiability::Unknown(_) => json!({ "reason": self.reason() }),
         };
         details["skipped"] = skipped_json(&[self.shapes]);
-        joined(json!({ "verdict": self.verdict() }), details)
+        Question::Satisfiability.json(self.status(), details)
     }
 
     fn title(&self) -> &'static str {
-        "ggd sat"
+        Question::Satisfiability.title()
     }
 
     fn blocks(&self, format: Format) -> Vec<Block> {
         let rest = format!(": {}{}", self.reason(), about_the_rest(&[self.shapes]));
-        let mut blocks = vec![Block::verdict(self.status(), "", self.verdict(), rest)];
+        let mut blocks = vec![Question::Satisfiability.line(self.status(), "", rest)];
         match self.answer {
             Satisfiability::Satisfiable(witness) => blocks.extend(example_blocks("witness", witness, format)),
             Satisfiability::Unsatisfiable(_, core) => blocks.push(core_block(core)),
