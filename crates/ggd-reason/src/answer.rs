@@ -11,6 +11,9 @@ use serde::{Deserialize, Serialize};
 /// What a counterexample lacks, if there was no time left to say.
 pub(crate) const UNDESCRIBED: &str = "The time limit was hit before it was found what the goal lacks.";
 
+/// Sentences under more suppositions than this are indented no further.
+const DEEPEST_INDENT: usize = 20;
+
 /// Whether a set implies a goal.
 #[derive(Clone, Debug)]
 pub enum Implication {
@@ -156,7 +159,7 @@ impl fmt::Display for Counterexample {
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = self.sentences.len().to_string().len();
-        let indent = |sentence: &Sentence| "  ".repeat(sentence.depth.min(20));
+        let indent = |sentence: &Sentence| "  ".repeat(sentence.depth.min(DEEPEST_INDENT));
         (1..).zip(&self.sentences).try_for_each(|(number, sentence): (usize, _)| {
             writeln!(f, "{number:>width$}. {}{}", indent(sentence), sentence.text)
         })

@@ -9,7 +9,13 @@ use crate::minimize::Edit;
 use crate::{Dependency, Example, Implication, Minimization, Names, Proof, Reasoner, Satisfiability};
 
 /// The latest format. Every earlier one must stay readable. Evidence is written in the first that can hold it.
-const VERSION: u32 = 3;
+const VERSION: u32 = WITH_CONFIDENCE;
+/// Classic rules, and proofs by cases.
+const FIRST_VERSION: u32 = 1;
+/// Adds formulas, clauses and lemmas.
+const WITH_CLAUSES: u32 = 2;
+/// Adds minimization by confidence.
+const WITH_CONFIDENCE: u32 = 3;
 
 /// A question with all that is needed to check its answer. See [`Evidence::verify`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -88,23 +94,31 @@ fn needs_version_2(proof: &Proof) -> bool {
 }
 
 impl Question {
-    fn proofs(&self) -> impl Iterator<Item = &Proof> {
-        let (core, answers, changes): (_, [&[Answer]; 2], &[Change]) = match self {
-            Self::Unsatisfiable { proof, .. } => (Some(proof), [&[], &[]], &[]),
-            Self::Implies { answers, .. } => (None, [answers, &[]], &[]),
-            Self::Equivalent { forward, backward, .. } => (None, [forward, backward], &[]),
-            Self::Minimized { changes, .. } => (None, [&[], &[]], changes),
-            Self::Satisfiable { .. } | Self::Unknown => (None, [&[], &[]], &[]),
-        };
-        let answers = answers
-            .into_iter()
-            .flatten()
-            .filter_map(|answer| if let Answer::Implied(proof) = answer { Some(proof) } else { None });
-        let changes = changes.iter().flat_map(|change| match change {
-            Change::Drop { proof, .. } => vec![proof],
-            Change::Replace { follows, suffices, .. } => vec![follows, suffices],
-        });
-        core.into_iter().chain(answers).chain(changes)
+    fn proofs(&self) -> Vec<&Proof> {
+        match self {
+            Self::Unsatisfiable { proof, .. } => vec![proof],
+            Self::Implies { answers, .. } => answers.iter().filter_map(Answer::proof).collect(),
+            Self::Equivalent { forward, backward, .. } => {
+                forward.iter().chain(backward).filter_map(Answer::proof).collect()
+            }
+            Self::Minimized { changes, .. } => changes.iter().flat_map(Change::proofs).collect(),
+            Self::Satisfiable { .. } | Self::Unknown => Vec::new(),
+        }
+    }
+}
+
+impl Answer {
+    fn proof(&self) -> Option<&Proof> {
+        if let Self::Implied(proof) = self { Some(proof) } else { None }
+    }
+}
+
+impl Change {
+    fn proofs(&self) -> Vec<&Proof> {
+        match self {
+            Self::Drop { proof, .. } => vec![proof],
+            Self::Replace { follows, suffices, .. } => vec![follows, suffices],
+        }
     }
 }
 
@@ -117,14 +131,14 @@ impl Evidence {
         };
         let has_new_forms =
             |items: &Items| matches!(items, Items::Rules(rules) if !rules.iter().all(ggd_model::Rule::is_classic));
-        let is_new = question.proofs().any(needs_version_2) || std::iter::once(&rules).chain(other).any(has_new_forms);
-        let is_ranked = matches!(question, Question::Minimized { by_confidence: true, .. });
-        Self {
-            version: if is_ranked { 3 } else { 1 + u32::from(is_new) },
-            single_label: reasoner.single_label,
-            rules,
-            question,
-        }
+        let is_new = question.proofs().into_iter().any(needs_version_2)
+            || std::iter::once(&rules).chain(other).any(has_new_forms);
+        let version = match question {
+            Question::Minimized { by_confidence: true, .. } => WITH_CONFIDENCE,
+            _ if is_new => WITH_CLAUSES,
+            _ => FIRST_VERSION,
+        };
+        Self { version, single_label: reasoner.single_label, rules, question }
     }
 
     /// The evidence for what [`Reasoner::satisfiable`] said.
@@ -170,8 +184,8 @@ impl Evidence {
     /// The evidence for a minimization. It finds again, for each kept rule, an example in which only that one fails.
     pub fn of_minimization<T: Dependency>(reasoner: &Reasoner<'_, T>, minimization: &Minimization<T>) -> Self {
         let change = |edit: &Edit<T>| match edit.clone() {
-            Edit::Drop(position, proof) => Change::Drop { rule: reasoner.set[position].name().into(), proof },
-            Edit::Replace(_, item, [follows, suffices]) => Change::Replace {
+            Edit::Drop { position, proof } => Change::Drop { rule: reasoner.set[position].name().into(), proof },
+            Edit::Replace { item, follows, suffices, .. } => Change::Replace {
                 with: T::into_items(Set::new([item]).expect("one name cannot repeat")),
                 follows,
                 suffices,
@@ -179,25 +193,18 @@ impl Evidence {
         };
         let kept = reasoner.on(&minimization.kept);
         kept.compiled();
-        let (by_confidence, ranks) = (minimization.is_by_confidence, crate::minimize::ranks(&minimization.kept));
-        let need = |scratch: &mut T::Scratch, (own, item): (usize, &T)| {
-            let is_undecided = minimization.undecided.iter().any(|(name, _)| **name == *item.name());
-            let found = (!is_undecided).then(|| {
-                kept.ask(
-                    &kept.scope(&|number| number != own && (!by_confidence || ranks[number] >= ranks[own])),
-                    &Asked::Own(own),
-                    kept.settings(true),
-                    scratch,
-                )
-            });
-            (
-                item.name().into(),
-                if let Some(Found::Example(Some(example))) = found {
-                    Answer::NotImplied(example)
-                } else {
-                    Answer::Unknown
-                },
-            )
+        let by_confidence = minimization.is_by_confidence;
+        let ranks = crate::minimize::ranks(&minimization.kept);
+        let need = |scratch: &mut T::Scratch, (asked, item): (usize, &T)| {
+            let name = Name::from(item.name());
+            if minimization.undecided.iter().any(|(undecided, _)| *undecided == name) {
+                return (name, Answer::Unknown);
+            }
+            let may_support = |number: usize| number != asked && (!by_confidence || ranks[number] >= ranks[asked]);
+            match kept.ask(&kept.scope(&may_support), &Asked::Member(asked), kept.settings(true), scratch) {
+                Found::Example(Some(example)) => (name, Answer::NotImplied(example)),
+                _ => (name, Answer::Unknown),
+            }
         };
         let needed = minimization.kept.par_iter().enumerate().map_init(T::Scratch::default, need).collect();
         Self::new(
@@ -229,13 +236,13 @@ impl Evidence {
             text.split_once("version:").and_then(|(_, rest)| rest.split([',', ')']).next()?.trim().parse::<u32>().ok());
         let read = distances.in_scope(|| SyntaxError::reading_ron::<Self>(text));
         match read.as_ref().map_or(stated, |evidence| Some(evidence.version)) {
-            Some(version) if !(1..=VERSION).contains(&version) => {
+            Some(version) if !(FIRST_VERSION..=VERSION).contains(&version) => {
                 let at = text.find("version").unwrap_or_default();
                 let error = SyntaxError::new(
                     "evidence-version",
                     format!("this evidence has format version {version}"),
                     text,
-                    at..at + 7,
+                    at..at + "version".len(),
                 );
                 Err(error.help(format!("this release of ggd reads versions 1 to {VERSION}; use a later one")))
             }

@@ -4,7 +4,7 @@ use ggd_chase::Stop;
 use ggd_model::Name;
 use rayon::prelude::*;
 
-use crate::logic::{Asked, Found};
+use crate::logic::{Asked, Enabled, Found};
 use crate::{Dependency, Names, Reasoner};
 
 /// What [`Reasoner::check`] finds.
@@ -57,7 +57,8 @@ impl<T: Dependency> Reasoner<'_, T> {
     /// Looks for a cycle that may make the chase endless, and for rules that are dead or always hold.
     pub fn check(&self) -> Health {
         tracing::info!(rules = self.set.len(), "asking which rules are dead or trivial");
-        let (cycle, undecidable) = (T::generating_cycle(self.set).map(Names), T::undecidable(self.set));
+        let cycle = T::generating_cycle(self.set).map(Names);
+        let undecidable = T::undecidable(self.set);
         let mut health = Health { cycle, undecidable, ..Health::default() };
         self.compiled();
         let findings = (0..self.set.len())
@@ -77,19 +78,26 @@ impl<T: Dependency> Reasoner<'_, T> {
     fn examine(&self, number: usize, scratch: &mut T::Scratch) -> Option<Finding> {
         let item = &self.set[number];
         // A denial is meant to have no match, so only the other rules can make it dead.
-        let (forbidding, is_denial) =
-            item.forbidding().map_or_else(|| (item.clone(), true), |forbidding| (forbidding, false));
-        let others = |other: usize| other != number || !is_denial;
+        let forbidding = item.forbidding();
+        let is_denial = forbidding.is_none();
+        let forbidding = forbidding.as_ref().unwrap_or(item);
         let mut stopped = None;
-        let questions: [(&T, crate::logic::Enabled<'_>, bool); 3] =
-            [(&forbidding, &|_| false, true), (item, &|_| false, false), (&forbidding, &others, true)];
-        for (goal, enabled, means_dead) in questions {
+        let mut prove = |goal: &T, enabled: Enabled<'_>| {
             match self.ask(&self.scope(enabled), &Asked::Other(goal), self.settings(false), scratch) {
-                Found::Proof(proof) if means_dead => return Some(Finding::Dead(proof.rules_used())),
-                Found::Proof(_) => return Some(Finding::Trivial),
+                Found::Proof(proof) => return Some(proof),
                 Found::Nothing(stop) => stopped = Some(stop),
                 Found::Example(_) => {}
             }
+            None
+        };
+        if let Some(proof) = prove(forbidding, &|_| false) {
+            return Some(Finding::Dead(proof.rules_used()));
+        }
+        if prove(item, &|_| false).is_some() {
+            return Some(Finding::Trivial);
+        }
+        if let Some(proof) = prove(forbidding, &|other| other != number || !is_denial) {
+            return Some(Finding::Dead(proof.rules_used()));
         }
         stopped.map(Finding::Undecided)
     }

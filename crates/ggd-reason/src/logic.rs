@@ -4,8 +4,7 @@ use std::fmt::Display;
 
 use ggd_chase::Stop;
 use ggd_chase::engine::Settings;
-use ggd_check::Lookup;
-use ggd_check::Terms;
+use ggd_check::{Lookup, Terms};
 use ggd_model::{Items, Name, Named, Number, Set};
 
 use crate::vacuity::Exposure;
@@ -26,7 +25,7 @@ pub type Enabled<'a> = &'a (dyn Fn(usize) -> bool + Sync);
 
 /// A goal: one of the compiled items, or any other.
 pub enum Asked<'a, T> {
-    Own(usize),
+    Member(usize),
     Other(&'a T),
 }
 

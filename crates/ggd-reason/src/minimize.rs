@@ -41,9 +41,17 @@ pub struct Removal {
 /// A change to the item at a position, with the proofs that it keeps the set's meaning.
 #[derive(Clone, Debug)]
 pub(crate) enum Edit<T> {
-    Drop(usize, Proof),
-    /// The new item follows from the set before, and the old one from the set after.
-    Replace(usize, T, [Proof; 2]),
+    Drop {
+        position: usize,
+        proof: Proof,
+    },
+    /// The new item `follows` from the set before. It `suffices`, since the old one follows from the set after.
+    Replace {
+        position: usize,
+        item: T,
+        follows: Proof,
+        suffices: Proof,
+    },
 }
 
 /// The set as the edits so far have left it.
@@ -124,7 +132,7 @@ impl<T: Dependency> Redundancy<'_, '_, '_, T> {
         let enabled = |number: usize| self.may_support(number, item, is_there);
         let scope = Scope { compiled: self.compiled, numbers: Some(self.numbers), enabled: &enabled };
         let settings = self.reasoner.settings(false);
-        let found = T::try_to_refute(self.compiled, &enabled, &Asked::Own(item), settings, scratch, 0)?;
+        let found = T::try_to_refute(self.compiled, &enabled, &Asked::Member(item), settings, scratch, 0)?;
         Some(self.reasoner.checked(&scope, Some(T::item(self.compiled, item)), found, settings))
     }
 
@@ -153,7 +161,7 @@ impl<T: Dependency> Oracle for Redundancy<'_, '_, '_, T> {
         let enabled =
             |number: usize| is_other(number) && (effort == Effort::Thorough || !self.spares.follows(number, is_other));
         let scope = Scope { compiled: self.compiled, numbers: Some(self.numbers), enabled: &enabled };
-        self.reasoner.ask(&scope, &Asked::Own(item), self.reasoner.settings(false), scratch)
+        self.reasoner.ask(&scope, &Asked::Member(item), self.reasoner.settings(false), scratch)
     }
 
     fn premises(&self, proof: &Proof) -> impl Iterator<Item = usize> {
@@ -240,7 +248,9 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let decisions = reduce::drop_implied(&oracle, answers, is_enabled);
         let position =
             |number: usize| self.set.position(T::item(compiled, number).name()).expect("a simpler item keeps its name");
-        edits.extend(decisions.dropped.into_iter().map(|(number, proof)| Edit::Drop(position(number), proof)));
+        edits.extend(
+            decisions.dropped.into_iter().map(|(number, proof)| Edit::Drop { position: position(number), proof }),
+        );
         *undecided = decisions.undecided.into_iter().map(|stay| (position(stay.item), stay.reason)).collect();
     }
 
@@ -259,12 +269,12 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             self.ask(&scope, &goal, self.settings(false), scratch).proof()
         };
         for simpler in T::item(compiled, old).simpler() {
-            let Some(forward) = prove(compiled, progress, Asked::Other(&simpler)) else { continue };
+            let Some(follows) = prove(compiled, progress, Asked::Other(&simpler)) else { continue };
             let new = T::push(compiled, simpler.clone());
             progress.is_enabled.push(true);
             progress.put(position, new);
-            if let Some(backward) = prove(compiled, progress, Asked::Own(old)) {
-                progress.edits.push(Edit::Replace(position, simpler, [forward, backward]));
+            if let Some(suffices) = prove(compiled, progress, Asked::Member(old)) {
+                progress.edits.push(Edit::Replace { position, item: simpler, follows, suffices });
                 return true;
             }
             progress.put(position, old);
@@ -278,7 +288,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         // Undoing the edits: the kept rules that imply what stood at each position before, where that has changed.
         let mut support: Vec<Option<Vec<usize>>> = vec![None; self.set.len()];
         for edit in progress.edits.iter().rev() {
-            let (Edit::Drop(position, proof) | Edit::Replace(position, _, [_, proof])) = edit;
+            let (Edit::Drop { position, proof } | Edit::Replace { position, suffices: proof, .. }) = edit;
             let mut kept = Vec::new();
             for used in self.positions_used(proof) {
                 kept.extend(support[used].as_deref().unwrap_or(&[used]));
@@ -311,7 +321,8 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let explain = |removal: &Removal| {
             let premises =
                 Set::new(removal.implied_by.iter().filter_map(|name| minimization.kept.named(name)).cloned()).ok()?;
-            let (reasoner, goal) = (self.on(&premises), self.set.named(&removal.rule)?);
+            let reasoner = self.on(&premises);
+            let goal = self.set.named(&removal.rule)?;
             let crate::Implication::Holds(proof) = reasoner.implies(goal) else { return None };
             reasoner.explain(Some(goal), &proof).ok()
         };

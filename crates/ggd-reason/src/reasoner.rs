@@ -11,9 +11,13 @@ use ggd_chase::{Limit, Stop};
 use ggd_model::{Name, Rule, Set};
 use rayon::prelude::*;
 
-use crate::logic::{Asked, Enabled, Found};
+use crate::logic::{Asked, Enabled, Found, terms_of};
 use crate::reduce::{self, Support};
 use crate::{Core, Dependency, Example, Explanation, Implication, Names, Proof, Rejection, Satisfiability};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+/// In bytes.
+const DEFAULT_MEMORY: usize = 1 << 30;
 
 /// Answers questions about one set of rules or constraints, which it compiles once.
 ///
@@ -50,9 +54,9 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         Self {
             set,
             compiled: OnceLock::new(),
-            timeout: Duration::from_secs(10),
+            timeout: DEFAULT_TIMEOUT,
             deadline: None,
-            memory: 1 << 30,
+            memory: DEFAULT_MEMORY,
             single_label: false,
         }
     }
@@ -132,7 +136,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
             return Found::Nothing(Limit::Time.into());
         }
         let item = match goal {
-            Asked::Own(number) => T::item(scope.compiled, *number),
+            Asked::Member(number) => T::item(scope.compiled, *number),
             Asked::Other(goal) => goal,
         };
         let _question = tracing::info_span!("question", goal = item.name()).entered();
@@ -157,10 +161,12 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         let Found::Proof(proof) = &found else { return found };
         let lookup = |name: &str| {
             let number = self.set.position(name).map(|at| scope.numbers.map_or(at, |numbers| numbers[at]))?;
-            (scope.enabled)(number).then(|| T::item(scope.compiled, number))
+            if (scope.enabled)(number) { Some(T::item(scope.compiled, number)) } else { None }
         };
-        T::check_proof(&lookup, goal, proof, crate::logic::terms_of(settings))
-            .map_or_else(|rejection| Found::Nothing(unchecked(&rejection)), |()| found)
+        match T::check_proof(&lookup, goal, proof, terms_of(settings)) {
+            Ok(()) => found,
+            Err(rejection) => Found::Nothing(unchecked(&rejection)),
+        }
     }
 
     /// Shrinks an example, and checks what is left. Half of the time is kept for the check.
@@ -172,9 +178,8 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
         settings: Settings,
     ) -> Result<Example, Stop> {
         let example = T::shrink(items, goal, example.ok_or(Limit::Time)?, with_half_the_time(settings));
-        T::check_example(items, goal, &example, crate::logic::terms_of(settings))
-            .map(|()| example)
-            .map_err(|rejection| unchecked(&rejection))
+        T::check_example(items, goal, &example, terms_of(settings)).map_err(|rejection| unchecked(&rejection))?;
+        Ok(example)
     }
 
     /// Whether `goal` holds wherever the set does.
@@ -259,7 +264,7 @@ impl<'r, T: Dependency> Reasoner<'r, T> {
     /// That replays the proof, and gets the time of one question.
     pub fn explain(&self, goal: Option<&T>, proof: &Proof) -> Result<Explanation, Rejection> {
         let lookup = |name: &str| self.set.named(name);
-        let terms = crate::logic::terms_of(self.settings(false));
+        let terms = terms_of(self.settings(false));
         T::check_proof(&lookup, goal, proof, terms)?;
         T::explain(&lookup, goal, proof, terms)
     }

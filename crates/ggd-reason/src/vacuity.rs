@@ -39,7 +39,10 @@ pub enum Exposure {
 }
 
 /// An implied item, and the items that imply it.
-type Implied<'a, T> = (&'a T, Names);
+struct Implied<'a, T> {
+    item: &'a T,
+    premises: Names,
+}
 
 #[derive(Clone)]
 enum Liveness {
@@ -52,7 +55,7 @@ impl<T: Dependency> Reasoner<'_, T> {
     /// Which of the goals that [`Self::implies_each`] found implied are vacuous.
     pub fn vacuous_goals(&self, goals: &[T], answers: &[Implication]) -> Vacuity {
         let implied = goals.iter().zip(answers).filter_map(|(goal, answer)| match answer {
-            Implication::Holds(proof) => Some((goal, proof.rules_used())),
+            Implication::Holds(proof) => Some(Implied { item: goal, premises: proof.rules_used() }),
             _ => None,
         });
         self.vacuity(implied.collect())
@@ -61,7 +64,8 @@ impl<T: Dependency> Reasoner<'_, T> {
     /// Which of the rules that a minimization by this reasoner dropped are vacuous. The clashes are among kept rules.
     pub fn vacuous_drops(&self, minimization: &Minimization<T>) -> Vacuity {
         let dropped = minimization.removed.iter().map(|removal| {
-            (self.set.named(&removal.rule).expect("it was dropped from this set"), removal.implied_by.clone())
+            let item = self.set.named(&removal.rule).expect("it was dropped from this set");
+            Implied { item, premises: removal.implied_by.clone() }
         });
         self.on(&minimization.kept).vacuity(dropped.collect())
     }
@@ -69,7 +73,7 @@ impl<T: Dependency> Reasoner<'_, T> {
     fn vacuity(&self, mut implied: Vec<Implied<'_, T>>) -> Vacuity {
         let may_clash = T::may_clash(self.set, self.single_label);
         if !may_clash.contains(&true) {
-            implied.retain(|(item, _)| item.exposure(self.single_label) != Exposure::ClashingItems);
+            implied.retain(|Implied { item, .. }| item.exposure(self.single_label) != Exposure::ClashingItems);
         }
         if implied.is_empty() {
             return Vacuity::default();
@@ -82,7 +86,7 @@ impl<T: Dependency> Reasoner<'_, T> {
             self.liveness(probe, &|number| needs_all || may_clash[number], ROUNDS_IN_SET, scratch)
         };
         let in_set: Vec<Liveness> = probes.par_iter().map_init(T::Scratch::default, ask_set).collect();
-        let settle = |scratch: &mut T::Scratch, ((_, premises), numbers): (&Implied<'_, T>, &Vec<usize>)| {
+        let settle = |scratch: &mut T::Scratch, (Implied { premises, .. }, numbers): (&Implied<'_, T>, &Vec<usize>)| {
             let mut worst = Liveness::Live;
             for &number in numbers {
                 let mut liveness = in_set[number].clone();
@@ -102,7 +106,7 @@ impl<T: Dependency> Reasoner<'_, T> {
         let settled: Vec<Liveness> =
             implied.par_iter().zip(&probes_by_item).map_init(T::Scratch::default, settle).collect();
         let mut vacuity = Vacuity::default();
-        for ((item, _), liveness) in implied.iter().zip(settled) {
+        for (Implied { item, .. }, liveness) in implied.iter().zip(settled) {
             match liveness {
                 Liveness::Dead(clash) => _ = vacuity.clashes.insert(item.name().into(), clash),
                 Liveness::Open => vacuity.undecided.0.push(item.name().into()),
@@ -132,7 +136,7 @@ impl<T: Dependency> Reasoner<'_, T> {
 
 /// The probes of some items without repeats, and for each item the positions of its probes.
 fn distinct_probes<T: Dependency>(implied: &[Implied<'_, T>]) -> (Vec<T>, Vec<Vec<usize>>) {
-    let spell = |(item, _): &Implied<'_, T>| {
+    let spell = |Implied { item, .. }: &Implied<'_, T>| {
         Vec::from_iter(item.vacuity_probes().into_iter().map(|probe| (probe.to_string(), probe)))
     };
     let spelt: Vec<Vec<(String, T)>> = implied.par_iter().map(spell).collect();

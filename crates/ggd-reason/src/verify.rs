@@ -50,10 +50,14 @@ impl Evidence {
 
     /// Checks that the evidence is about exactly these rules, in any order. Either side of an equivalence will do.
     pub fn is_about(&self, rules: &Items) -> Result<(), Rejection> {
-        let compare = |own: &Items| match (own.rules().zip(rules.rules()), own.constraints().zip(rules.constraints())) {
-            (Some((own, given)), _) => same_items(&own, &given),
-            (_, Some((own, given))) => same_items(&own, &given),
-            _ => Err(Rejection::new("one has graph rules, and the other relational constraints")),
+        let compare = |stated: &Items| {
+            if let (Some(stated), Some(given)) = (stated.rules(), rules.rules()) {
+                same_items(&stated, &given)
+            } else if let (Some(stated), Some(given)) = (stated.constraints(), rules.constraints()) {
+                same_items(&stated, &given)
+            } else {
+                Err(Rejection::new("one has graph rules, and the other relational constraints"))
+            }
         };
         match &self.question {
             Question::Equivalent { other, .. } if compare(other).is_ok() => Ok(()),
@@ -62,15 +66,15 @@ impl Evidence {
     }
 }
 
-fn same_items<T: Dependency + PartialEq>(own: &Set<T>, given: &Set<T>) -> Result<(), Rejection> {
-    for item in own.iter() {
+fn same_items<T: Dependency + PartialEq>(stated: &Set<T>, given: &Set<T>) -> Result<(), Rejection> {
+    for item in stated.iter() {
         let other = given.named(item.name());
         require(other.is_some(), || {
             format!("the evidence has the rule `{}`, which the given rules lack", item.name())
         })?;
         require(other == Some(item), || format!("the evidence has another rule under the name `{}`", item.name()))?;
     }
-    let lacking = given.iter().find(|item| own.named(item.name()).is_none());
+    let lacking = given.iter().find(|item| stated.named(item.name()).is_none());
     lacking.map_or(Ok(()), |item| Err(Rejection::new(format!("the evidence lacks the rule `{}`", item.name()))))
 }
 
@@ -85,7 +89,8 @@ impl<T: Dependency> Verifier<T> {
     }
 
     fn run(&self, evidence: &Evidence) -> Result<Verified, Rejection> {
-        let (set, mut verified) = (self.set(&evidence.rules)?, Verified::default());
+        let set = self.set(&evidence.rules)?;
+        let mut verified = Verified::default();
         verified.claim = match &evidence.question {
             Question::Unknown => {
                 verified.unknown = 1;
@@ -100,7 +105,7 @@ impl<T: Dependency> Verifier<T> {
                 if let Some(name) = core.iter().find(|name| set.named(name).is_none()) {
                     return Err(Rejection::new(format!("the core names `{name}`, which is not in the set")));
                 }
-                let lookup = |name: &str| set.named(name).filter(|_| core.iter().any(|listed| **listed == *name));
+                let lookup = |name: &str| set.named(core.iter().find(|listed| ***listed == *name)?);
                 T::check_proof(&lookup, None, proof, self.terms)?;
                 verified.proofs = 1;
                 format!("these rules are unsatisfiable: {core}")
@@ -121,7 +126,7 @@ impl<T: Dependency> Verifier<T> {
                 .to_owned()
             }
             Question::Minimized { changes, kept, by_confidence } => {
-                self.minimization(&set, (changes, kept, *by_confidence), &mut verified)?;
+                self.minimization(&set, changes, kept, *by_confidence, &mut verified)?;
                 let more = if *by_confidence { ", and no rule went for a weaker one" } else { "" };
                 format!("the set of {} is equivalent to the {} kept{more}", set.len(), kept.len())
             }
@@ -155,7 +160,9 @@ impl<T: Dependency> Verifier<T> {
     fn minimization(
         &self,
         set: &Set<T>,
-        (changes, kept, by_confidence): (&[Change], &[(Name, Answer)], bool),
+        changes: &[Change],
+        kept: &[(Name, Answer)],
+        by_confidence: bool,
         verified: &mut Verified,
     ) -> Result<(), Rejection> {
         let mut current: Vec<Option<T>> = set.iter().cloned().map(Some).collect();
@@ -176,19 +183,25 @@ impl<T: Dependency> Verifier<T> {
                     (new.name().into(), Some(new), suffices)
                 }
             };
-            let old = set.position(&name).and_then(|at| std::mem::replace(&mut current[at], new));
-            prove(&current, &old.ok_or_else(|| Rejection::new("the rule is not in the set").about(&name))?, proof)?;
+            // The old rule must follow from the set as it is after the change.
+            let Some(old) = set.position(&name).and_then(|at| std::mem::replace(&mut current[at], new)) else {
+                return Err(Rejection::new("the rule is not in the set").about(&name));
+            };
+            prove(&current, &old, proof)?;
         }
         let left: Vec<&T> = current.iter().flatten().collect();
         if !left.iter().map(|item| item.name()).eq(kept.iter().map(|(name, _)| &**name)) {
             return Err(Rejection::new("the rules that are listed as kept are not those that the changes leave"));
         }
-        let check = |(own, (name, answer)): (usize, &(Name, Answer))| {
+        let check = |(position, (name, answer)): (usize, &(Name, Answer))| {
             let result = match answer {
                 Answer::NotImplied(example) => {
-                    let others =
-                        left[..own].iter().chain(&left[own + 1..]).copied().filter(|item| may_support(item, left[own]));
-                    T::check_example(&Vec::from_iter(others), Some(left[own]), example, self.terms)
+                    let others = left[..position]
+                        .iter()
+                        .chain(&left[position + 1..])
+                        .copied()
+                        .filter(|item| may_support(item, left[position]));
+                    T::check_example(&Vec::from_iter(others), Some(left[position]), example, self.terms)
                 }
                 Answer::Implied(_) => Err(Rejection::new("a kept rule cannot be implied")),
                 Answer::Unknown => Ok(()),
@@ -202,10 +215,10 @@ impl<T: Dependency> Verifier<T> {
 
 impl Verified {
     fn count(&mut self, answer: &Answer) {
-        *match answer {
-            Answer::Implied(_) => &mut self.proofs,
-            Answer::NotImplied(_) => &mut self.examples,
-            Answer::Unknown => &mut self.unknown,
-        } += 1;
+        match answer {
+            Answer::Implied(_) => self.proofs += 1,
+            Answer::NotImplied(_) => self.examples += 1,
+            Answer::Unknown => self.unknown += 1,
+        }
     }
 }

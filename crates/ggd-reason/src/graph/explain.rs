@@ -1,7 +1,6 @@
 //! Puts a proof about graph rules into words, in the user's own rule and variable names.
 
-use ggd_check::Lookup;
-use ggd_check::{Checked, Terms};
+use ggd_check::{Checked, Lookup, Terms};
 use ggd_model::proof::{Basis, Ending, Fact, Hop, Proof, Refutation, Step};
 use ggd_model::{Name, Pattern, Property, Rule, Sort, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,9 +18,16 @@ pub(super) struct Narrator<'p> {
     /// The elements that some step speaks of by name.
     pub(super) mentioned: FxHashSet<Var>,
     pub(super) explanation: Explanation,
-    /// What each open case supposes, if that is one fact, and the number of its sentence.
-    cases: Vec<(Option<&'p Fact>, usize)>,
+    cases: Vec<Case<'p>>,
     claim: Option<&'p Rule>,
+}
+
+/// A case that is open.
+struct Case<'p> {
+    /// What it supposes, if that is one fact.
+    supposed: Option<&'p Fact>,
+    /// The number of the sentence that opened it.
+    sentence: usize,
 }
 
 /// The proof in sentences, or if it has learnt clauses and is long, its rules and its size.
@@ -193,8 +199,9 @@ impl<'p> Narrator<'p> {
 
     /// Indents what follows the last sentence, and returns that sentence's number.
     pub(super) fn open_case(&mut self) -> usize {
-        self.cases.push((None, self.explanation.sentences.len()));
-        self.explanation.sentences.len()
+        let sentence = self.explanation.sentences.len();
+        self.cases.push(Case { supposed: None, sentence });
+        sentence
     }
 
     pub(super) fn close_case(&mut self) {
@@ -202,15 +209,15 @@ impl<'p> Narrator<'p> {
     }
 
     fn target(&self, rule: &Rule, binding: &[Var]) -> String {
-        rule.target().map(|target| self.pattern(target, binding)).unwrap_or_default()
+        self.pattern(rule.target().expect("the checker has seen to it that there is a target"), binding)
     }
 
     /// A target, with the elements that it brings.
     fn gained(&mut self, rule: &Rule, binding: &[Var]) -> String {
         let new = self.introduce(rule, binding);
         let mut conditions = rule.target().into_iter().flat_map(|target| &target.conditions);
-        let merges_edges =
-            conditions.any(|own| matches!(own, ggd_model::Condition::Same(a, _) if rule.sort(*a) == Sort::Edge));
+        let merges_edges = conditions
+            .any(|condition| matches!(condition, ggd_model::Condition::Same(a, _) if rule.sort(*a) == Sort::Edge));
         self.target(rule, binding)
             + if merges_edges { " (so their starts are one, and their ends too)" } else { "" }
             + &if new.is_empty() { String::new() } else { format!(", for some {}", listed(new)) }
@@ -241,7 +248,8 @@ impl<'p> Narrator<'p> {
             }
             (Step::Suppose(fact), _) => {
                 self.say(format!("Suppose that {}.", self.fact(fact)));
-                return self.cases.push((Some(fact), self.explanation.sentences.len()));
+                self.cases.push(Case { supposed: Some(fact), sentence: self.explanation.sentences.len() });
+                return;
             }
             (Step::Claim(claim, binding), _) => {
                 let name = |var: &Var| {
@@ -252,16 +260,19 @@ impl<'p> Narrator<'p> {
                     claim.target().map(|target| target.map(name)).unwrap_or_default()
                 ));
                 self.claim = Some(claim);
-                return self.cases.push((None, self.explanation.sentences.len()));
+                self.open_case();
+                return;
             }
             (Step::Use(binding), Some(claim)) => format!("So from here on {}.", self.gained(claim, binding)),
             (Step::Close(ending), _) => self.ending(ending, rule),
             _ => return,
         };
         self.say(text);
-        if let Some((Some(supposed), number)) = self.cases.pop_if(|_| matches!(step, Step::Close(_))) {
+        if matches!(step, Step::Close(_))
+            && let Some(Case { supposed: Some(supposed), sentence }) = self.cases.pop()
+        {
             self.say(format!(
-                "That settles the case of step {number}, so from here on {}.",
+                "That settles the case of step {sentence}, so from here on {}.",
                 self.fact(&supposed.negated())
             ));
         }
@@ -293,7 +304,8 @@ impl<'p> Narrator<'p> {
 
     /// A supposition that values alone refute reads better as a deduction.
     fn deduce(&mut self, supposed: &Fact, facts: &[Fact], tree: &[Refutation<Property>]) {
-        let (conclusion, why) = (self.fact(&supposed.negated()), law(tree));
+        let conclusion = self.fact(&supposed.negated());
+        let why = law(tree);
         let premises = listed(facts.iter().filter(|fact| *fact != supposed).map(|fact| self.fact(fact)).collect());
         self.say(if premises.is_empty() {
             format!("In any case {conclusion}{why}.")
@@ -304,7 +316,11 @@ impl<'p> Narrator<'p> {
 }
 
 pub(super) fn contradiction(facts: Vec<String>, law: &str) -> String {
-    let all = ["cannot hold", "cannot both hold", "cannot all hold"][facts.len().clamp(1, 3) - 1];
+    let all = match facts.len() {
+        0 | 1 => "cannot hold",
+        2 => "cannot both hold",
+        _ => "cannot all hold",
+    };
     format!("But {} {all}{law}.", if facts.is_empty() { "that".to_owned() } else { listed(facts) })
 }
 
@@ -313,18 +329,20 @@ pub(super) fn law(tree: &[Refutation<Property>]) -> String {
     let law = |node: &Refutation<Property>| {
         let Refutation::Detour { distance, apart, chain } = node else { return None };
         let measured = |hop: &Hop<Property>| {
-            let (a, b) = (hop.from.constant().filter(|_| hop.by.is_none())?, hop.to.constant()?);
+            let (None, Some(a), Some(b)) = (&hop.by, hop.from.constant(), hop.to.constant()) else { return None };
             Some(format!("{distance}({a}, {b}) is {}", distance.between(&a.view(), &b.view())?))
         };
         let mut parts: Vec<String> = chain.iter().chain([apart]).filter_map(measured).collect();
-        parts.extend((chain.len() > 1).then(|| format!("{distance} obeys the triangle inequality")));
-        let greatest = distance
-            .on_texts()?
-            .laws()
-            .greatest
-            .filter(|_| parts.is_empty() && chain.iter().any(|hop| hop.by.is_none()));
-        parts.extend(greatest.map(|most| format!("{distance} is never over {most}")));
-        (!parts.is_empty()).then(|| format!(", because {}", listed(parts)))
+        if chain.len() > 1 {
+            parts.push(format!("{distance} obeys the triangle inequality"));
+        }
+        if let Some(most) = distance.on_texts()?.laws().greatest
+            && parts.is_empty()
+            && chain.iter().any(|hop| hop.by.is_none())
+        {
+            parts.push(format!("{distance} is never over {most}"));
+        }
+        if parts.is_empty() { None } else { Some(format!(", because {}", listed(parts))) }
     };
     tree.iter().find_map(law).unwrap_or_default()
 }

@@ -12,12 +12,15 @@ use ggd_model::{
 use indexmap::IndexSet;
 
 use crate::answer::UNDESCRIBED;
-use crate::logic::{Asked, Found, Logic};
+use crate::logic::{Asked, Found, Logic, terms_of};
+use crate::reduce::{self, Support};
 use crate::{Counterexample, Example};
 
 /// A suggestion is a courtesy, so the questions behind it get little time.
 const PATIENCE: Duration = Duration::from_millis(300);
 const MOST_SUGGESTIONS: usize = 8;
+/// How many matches of a rule are searched for missing properties.
+const MATCHES_EXAMINED: usize = 20;
 
 /// Elements with this label have a value of this kind under this key.
 #[derive(PartialEq, Eq, Hash)]
@@ -33,8 +36,9 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
         Counterexample { example, binding: Vec::new(), reason: None, lacks: String::new(), suggestions: Vec::new() };
     let Example::Graph(records) = &described.example else { return described };
     let Ok(graph) = records.to_graph() else { return described };
-    let terms = crate::logic::terms_of(settings);
-    let validator = Validator::new(&graph).with_examples(20).with_timeout(PATIENCE.min(terms.time_left()));
+    let terms = terms_of(settings);
+    let validator =
+        Validator::new(&graph).with_examples(MATCHES_EXAMINED).with_timeout(PATIENCE.min(terms.time_left()));
     let elements = match violation(goal, records, terms) {
         Err(rejection) if rejection.timed_out => return Counterexample { lacks: UNDESCRIBED.to_owned(), ..described },
         found => found.ok().flatten().expect("the counterexample has been checked"),
@@ -75,7 +79,8 @@ fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -
     let mut found = Vec::new();
     for matched in Rule::new(draft).map(|bare| validator.check(&bare).examples).unwrap_or_default() {
         for (test, property) in tests.iter().flat_map(|test| test.properties().map(move |property| (test, property))) {
-            let (sort, kind) = (rule.sort(property.var), kind_needed(test));
+            let sort = rule.sort(property.var);
+            let kind = kind_needed(test);
             let Some(element) = matched.elements.get(property.var.index()) else { continue };
             if graph
                 .property(sort, *element, &property.key)
@@ -132,30 +137,26 @@ impl Presence {
 /// The fewest of `candidates` with which the goal follows, and not just because its source could no longer match.
 fn closing(rules: &[&Rule], goal: &Rule, candidates: Vec<Rule>, settings: Settings) -> Vec<Rule> {
     let all: Vec<Rule> = rules.iter().copied().chain(&candidates).cloned().collect();
-    let (program, mut chase) = (Program::new(&all), Chase::default());
-    let mut follows = |goal: &Rule, chosen: &[usize]| {
+    let program = Program::new(&all);
+    let mut chase = Chase::default();
+    let mut ask = |goal: &Rule, chosen: &[usize]| {
         let deadline = Instant::now().checked_add(PATIENCE).into_iter().chain(settings.deadline).min();
         let settings = Settings { deadline, readable: false, ..settings };
         let enabled =
             |number: usize| number.checked_sub(rules.len()).is_none_or(|candidate| chosen.contains(&candidate));
-        matches!(Rule::refute(&program, &enabled, &Asked::Other(goal), settings, &mut chase), Found::Proof(_))
+        Rule::refute(&program, &enabled, &Asked::Other(goal), settings, &mut chase)
     };
     let forbidding = goal.forbidding();
     let mut chosen: Vec<usize> = Vec::new();
     for candidate in 0..candidates.len() {
         chosen.push(candidate);
-        if forbidding.as_ref().is_some_and(|forbidding| follows(forbidding, &chosen)) {
+        if forbidding.as_ref().is_some_and(|forbidding| ask(forbidding, &chosen).proof().is_some()) {
             chosen.pop();
         }
     }
-    if !follows(goal, &chosen) {
-        return Vec::new();
-    }
-    for candidate in chosen.clone().into_iter().rev() {
-        let rest: Vec<usize> = chosen.iter().copied().filter(|other| *other != candidate).collect();
-        if follows(goal, &rest) {
-            chosen = rest;
-        }
-    }
-    chosen.into_iter().map(|candidate| candidates[candidate].clone()).collect()
+    let Found::Proof(proof) = ask(goal, &chosen) else { return Vec::new() };
+    let core = reduce::core(Support { members: chosen, proof }, |rest| {
+        ask(goal, rest).map_proof(|proof| Support { members: rest.to_vec(), proof })
+    });
+    core.support.members.into_iter().map(|candidate| candidates[candidate].clone()).collect()
 }

@@ -11,8 +11,7 @@ mod witness;
 mod wording;
 
 use ggd_chase::engine::{Chase, Outcome, Program, Question, Settings};
-use ggd_check::Lookup;
-use ggd_check::Terms;
+use ggd_check::{Lookup, Terms};
 use ggd_model::formula::Formula;
 use ggd_model::tree::ValueTest;
 use ggd_model::{Items, Name, Number, Property, Rule, RuleDraft, Set};
@@ -94,11 +93,8 @@ impl Logic for Rule {
         proof: &Proof,
         terms: Terms,
     ) -> Result<Explanation, Rejection> {
-        if let Proof::Graph(proof) = proof {
-            explain::explain(&|name| lookup(name), goal, proof, terms)
-        } else {
-            Ok(Explanation::default())
-        }
+        let Proof::Graph(proof) = proof else { unreachable!("the checker has accepted the proof") };
+        explain::explain(&|name| lookup(name), goal, proof, terms)
     }
 
     fn simpler(&self) -> Vec<Self> {
@@ -186,7 +182,7 @@ fn decide(
     rounds: u32,
 ) -> Option<Found> {
     let goal = match goal {
-        Asked::Own(number) => program.own_goal(*number),
+        Asked::Member(number) => program.own_goal(*number),
         Asked::Other(rule) => program.goal(rule),
     };
     let question = Question {

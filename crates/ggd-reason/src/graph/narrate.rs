@@ -1,12 +1,11 @@
 //! Puts a short proof by clauses into words.
 //!
-//! Each learnt clause becomes a supposition that leads to a contradiction. Theory lemmas get no sentence of their own:
+//! Each learnt clause becomes a supposition that leads to a contradiction. Theory lemmas get no sentence of their literals:
 //! the conditions that they start from are named where their result is used.
 
-use ggd_check::Lookup;
 use ggd_check::clauses::Checker;
 use ggd_check::instance::{Instance, UNBOUND};
-use ggd_check::{Checked, Terms};
+use ggd_check::{Checked, Lookup, Terms};
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, Primitive, Step};
 use ggd_model::{Condition, Kind, Pattern, Property, Rule, Var};
 use indexmap::IndexSet;
@@ -56,9 +55,16 @@ pub(super) fn narrate<'p>(
     steps: &'p [Step],
     terms: Terms,
 ) -> Checked {
-    let (checker, (bases, stated, scope, makers, dates, target)) =
-        (Checker::new(lookup, goal, terms), Default::default());
-    let mut teller = Teller { narrator, checker, bases, stated, scope, makers, dates, target };
+    let mut teller = Teller {
+        narrator,
+        checker: Checker::new(lookup, goal, terms),
+        bases: Vec::new(),
+        stated: FxHashMap::default(),
+        scope: Scope::default(),
+        makers: FxHashMap::default(),
+        dates: FxHashSet::default(),
+        target: None,
+    };
     for step in steps {
         match step {
             Step::Clause(_, Basis::Rule(name, binding)) => teller.narrator.note_named(lookup(name), binding),
@@ -76,15 +82,15 @@ pub(super) fn narrate<'p>(
             Step::Start(_) | Step::Given(..) => teller.narrator.step(lookup, goal, step),
             Step::Witness(literal, nulls) => {
                 let (claim, instance) = teller.checker.extended(*literal, None)?;
-                let own = instance.part(claim.first)?.locals.iter().copied().cycle().zip(nulls.iter().copied());
-                teller.narrator.introduce_some(instance.rule, own);
+                let elements = instance.part(claim.first)?.locals.iter().copied().cycle().zip(nulls.iter().copied());
+                teller.narrator.introduce_some(instance.rule, elements);
                 teller.makers.extend(nulls.iter().map(|null| (*null, *literal)));
             }
             Step::Surplus(claims, nulls) => {
                 let (claim, instance) = teller.checker.extended(claims[0], Some(nulls))?;
-                let own = instance.part(claim.first)?.locals.iter().copied().zip(nulls.iter().copied());
+                let elements = instance.part(claim.first)?.locals.iter().copied().zip(nulls.iter().copied());
                 teller.narrator.mentioned.extend(nulls);
-                teller.narrator.introduce_some(instance.rule, own);
+                teller.narrator.introduce_some(instance.rule, elements);
             }
             Step::Clause(_, basis) => teller.bases.push(basis),
             _ => {}
@@ -141,7 +147,7 @@ impl Teller<'_, '_> {
     fn learn(&mut self, number: u32, premises: &[u32]) -> Checked {
         let clause = self.checker.clauses[number as usize];
         let (units, rest): (Vec<u32>, Vec<u32>) =
-            premises.iter().partition(|own| self.checker.clauses[**own as usize].len() == 1);
+            premises.iter().partition(|premise| self.checker.clauses[**premise as usize].len() == 1);
         units.iter().try_for_each(|unit| self.apply(*unit))?;
         if clause.is_empty() || (clause.len() == 1 && rest.len() == 1) {
             return rest.iter().try_for_each(|premise| self.apply(*premise));
@@ -158,7 +164,8 @@ impl Teller<'_, '_> {
             }
         }
         self.deny_target();
-        let (outer, supposed) = (self.scope.clone(), self.all_words(clause.iter().map(|literal| !*literal))?);
+        let outer = self.scope.clone();
+        let supposed = self.all_words(clause.iter().map(|literal| !*literal))?;
         self.narrator.say(format!("Suppose that {}.", listed(supposed)));
         let opened = self.narrator.open_case();
         for literal in clause {
@@ -184,10 +191,10 @@ impl Teller<'_, '_> {
     /// The grounds on which some literals are false.
     fn against<'l>(&self, literals: impl IntoIterator<Item = &'l Literal>) -> Grounds {
         let mut all = Grounds::default();
-        for own in literals.into_iter().filter_map(|literal| self.scope.known.get(&!*literal)) {
-            all.facts.extend(own.facts.iter().cloned());
-            all.law = all.law.max(own.law.clone());
-            if let Some(denied) = &own.denied {
+        for grounds in literals.into_iter().filter_map(|literal| self.scope.known.get(&!*literal)) {
+            all.facts.extend(grounds.facts.iter().cloned());
+            all.law = all.law.max(grounds.law.clone());
+            if let Some(denied) = &grounds.denied {
                 all.denied.get_or_insert_default().extend(denied.iter().cloned());
             }
         }
@@ -196,7 +203,8 @@ impl Teller<'_, '_> {
 
     /// Uses a clause that has at most one literal left.
     fn apply(&mut self, number: u32) -> Checked {
-        let (mut clause, basis) = (self.checker.clauses[number as usize].to_vec(), self.bases[number as usize]);
+        let mut clause = self.checker.clauses[number as usize].to_vec();
+        let basis = self.bases[number as usize];
         let left = clause.iter().copied().find(|literal| !self.scope.known.contains_key(&!*literal));
         if left.is_some_and(|literal| self.scope.known.contains_key(&literal)) {
             return Ok(());
@@ -210,19 +218,20 @@ impl Teller<'_, '_> {
             Basis::Start | Basis::Given(_) => self.of_start(basis, &clause, left)?,
             Basis::Witness(claim) | Basis::Excluded(claim, _) => {
                 let elements = if let Basis::Excluded(_, elements) = basis { Some(&elements[..]) } else { None };
-                let (own, instance) = self.checker.extended(*claim, elements)?;
-                let pattern = &instance.part(own.first)?.pattern;
-                let is_nested = own.first.index() >= instance.rule.vars().len();
+                let (stated, instance) = self.checker.extended(*claim, elements)?;
+                let pattern = &instance.part(stated.first)?.pattern;
+                let is_nested = stated.first.index() >= instance.rule.vars().len();
                 clause.retain(|literal| is_nested || *literal != !*claim);
-                if is_nested && !own.matches && own.least == 1 && left.is_none() {
-                    let (claim, found) = (self.words(*claim)?, self.narrator.pattern(pattern, &instance.binding));
+                if is_nested && !stated.matches && stated.least == 1 && left.is_none() {
+                    let claim = self.words(*claim)?;
+                    let found = self.narrator.pattern(pattern, &instance.binding);
                     self.deny_target_behind(&clause);
                     self.say(format!("But {claim}, and yet {found}."));
                     return Ok(());
                 } else if is_nested {
                     self.of_claims(&clause, left)?
-                } else if own.matches || own.rule.is_some() {
-                    self.of_conditions(&instance, pattern, own.matches, &clause, left)?
+                } else if stated.matches || stated.rule.is_some() {
+                    self.of_conditions(&instance, pattern, stated.matches, &clause, left)?
                 } else if left.is_none() {
                     self.explain_conditions(&instance, pattern, &clause);
                     let found = self.narrator.pattern(pattern, &instance.binding);
@@ -269,7 +278,8 @@ impl Teller<'_, '_> {
             |literal: &Literal| !matches!(self.checker.atoms.meaning(*literal), Ok((Ground::Exists(_), true)));
         let premises = self.all_words(others.filter(is_telling).collect::<Vec<_>>().into_iter())?;
         grounds.facts = premises.into_iter().collect();
-        let Some(literal) = left.filter(|own| !matches!(self.checker.atoms.meaning(*own), Ok((Ground::Exists(_), _))))
+        let Some(literal) =
+            left.filter(|literal| !matches!(self.checker.atoms.meaning(*literal), Ok((Ground::Exists(_), _))))
         else {
             return Ok(grounds);
         };
@@ -325,10 +335,10 @@ impl Teller<'_, '_> {
         left: Option<Literal>,
     ) -> Grounds {
         let mut grounds = self.against(clause);
-        let is_used = |own: &FxHashSet<Literal>| {
-            clause.iter().any(|literal| left.is_none_or(|left| left == *literal) && self.is_within(*literal, own))
+        let is_used = |literals: &FxHashSet<Literal>| {
+            clause.iter().any(|literal| left.is_none_or(|left| left == *literal) && self.is_within(*literal, literals))
         };
-        let denied = self.conditions(instance, pattern, false).into_iter().filter(|(_, own)| is_used(own));
+        let denied = self.conditions(instance, pattern, false).into_iter().filter(|(_, literals)| is_used(literals));
         grounds.denied.get_or_insert_default().extend(denied.map(|(text, _)| text));
         grounds
     }
@@ -341,8 +351,10 @@ impl Teller<'_, '_> {
         clause: &mut Vec<Literal>,
         left: Option<Literal>,
     ) -> Checked<Option<Grounds>> {
-        let (rule, atoms) = (instance.rule, &self.checker.atoms);
-        let (name, source) = (rule.name(), self.narrator.pattern(rule.source(), &instance.binding));
+        let rule = instance.rule;
+        let atoms = &self.checker.atoms;
+        let name = rule.name();
+        let source = self.narrator.pattern(rule.source(), &instance.binding);
         let unmatched = atoms.literals(&instance.source(atoms).negated());
         let others: Vec<Literal> = clause.iter().copied().filter(|literal| Some(*literal) != left).collect();
         if let (Some(literal), false) = (left, atoms.entails(&unmatched, &others, self.checker.terms)?) {
@@ -386,8 +398,8 @@ impl Teller<'_, '_> {
 
     /// Says why the conditions of a match hold, where it took a theory.
     fn explain_conditions(&mut self, instance: &Instance<'_>, pattern: &Pattern, clause: &[Literal]) {
-        for (text, own) in self.conditions(instance, pattern, false) {
-            let grounds = self.against(clause.iter().filter(|literal| self.is_within(**literal, &own)));
+        for (text, literals) in self.conditions(instance, pattern, false) {
+            let grounds = self.against(clause.iter().filter(|literal| self.is_within(**literal, &literals)));
             if grounds.denied.is_some() {
                 self.deny_target();
             }
@@ -400,26 +412,28 @@ impl Teller<'_, '_> {
     /// Each condition of a pattern that is bound, in words, with the literals that give it this truth.
     fn conditions(&self, instance: &Instance<'_>, pattern: &Pattern, truth: bool) -> Vec<(String, FxHashSet<Literal>)> {
         let atoms = &self.checker.atoms;
-        let bound =
-            pattern.conditions.iter().filter(|own| own.variables().all(|var| instance.binding[var.index()] != UNBOUND));
+        let bound = pattern
+            .conditions
+            .iter()
+            .filter(|condition| condition.variables().all(|var| instance.binding[var.index()] != UNBOUND));
         let describe = |condition: &Condition| {
-            let (alone, mut own) =
-                (Pattern { conditions: vec![condition.clone()], ..Pattern::default() }, FxHashSet::default());
+            let alone = Pattern { conditions: vec![condition.clone()], ..Pattern::default() };
+            let mut literals = FxHashSet::default();
             instance.matches(atoms, &alone, &[]).signed(truth).for_each_leaf(&mut |atom, truth| {
-                own.extend(leaves(&atoms.literals(&Nnf::Leaf(atom.clone(), truth))));
+                literals.extend(leaves(&atoms.literals(&Nnf::Leaf(atom.clone(), truth))));
             });
-            (self.narrator.pattern(&alone, &instance.binding), own)
+            (self.narrator.pattern(&alone, &instance.binding), literals)
         };
         bound.map(describe).collect()
     }
 
-    fn is_within(&self, literal: Literal, own: &FxHashSet<Literal>) -> bool {
-        own.contains(&literal)
+    fn is_within(&self, literal: Literal, literals: &FxHashSet<Literal>) -> bool {
+        literals.contains(&literal)
             || self
                 .checker
                 .atoms
                 .gate(literal)
-                .is_some_and(|gate| gate.inputs().iter().all(|input| self.is_within(*input, own)))
+                .is_some_and(|gate| gate.inputs().iter().all(|input| self.is_within(*input, literals)))
     }
 
     /// The grounds for the literal that is left of an instance, or for its conflict: the condition that the clause
@@ -432,9 +446,10 @@ impl Teller<'_, '_> {
         clause: &[Literal],
         left: Option<Literal>,
     ) -> Checked<Grounds> {
-        let (mut grounds, mut open) = (self.against(clause), left.map_or_else(|| clause.to_vec(), |left| vec![left]));
-        for (text, own) in self.conditions(instance, pattern, truth) {
-            if open.extract_if(.., |literal| self.is_within(*literal, &own)).count() > 0 {
+        let mut grounds = self.against(clause);
+        let mut open = left.map_or_else(|| clause.to_vec(), |left| vec![left]);
+        for (text, literals) in self.conditions(instance, pattern, truth) {
+            if open.extract_if(.., |literal| self.is_within(*literal, &literals)).count() > 0 {
                 grounds.facts.insert(if truth { text } else { format!("{text} is false") });
             }
         }

@@ -4,7 +4,7 @@ use ggd_chase::Stop;
 use ggd_chase::engine::{Chase, Question, Reuse};
 use ggd_model::{GraphRecords, Rule};
 
-use crate::logic::{Asked, Found, Logic};
+use crate::logic::{Asked, Found, Logic, terms_of};
 use crate::{Example, Proof, Reasoner, Rejection};
 
 /// The work that the first look for a graph may take.
@@ -55,6 +55,6 @@ impl Reasoner<'_, Rule> {
     /// Checks a proof of a goal from the rules at the `enabled` positions.
     pub fn replay(&self, enabled: &dyn Fn(usize) -> bool, goal: &Rule, proof: &Proof) -> Result<(), Rejection> {
         let lookup = |name: &str| self.set.position(name).filter(|at| enabled(*at)).map(|at| &self.set[at]);
-        Rule::check_proof(&lookup, Some(goal), proof, crate::logic::terms_of(self.settings(false)))
+        Rule::check_proof(&lookup, Some(goal), proof, terms_of(self.settings(false)))
     }
 }

@@ -7,6 +7,8 @@ use ggd_check::check_graph;
 use ggd_model::{GraphRecords, Name, Properties, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::logic::terms_of;
+
 /// The most work, as elements and rules summed over all validations. Counting it keeps the result repeatable.
 const WORK: usize = 150_000;
 /// The most steps of matching in all of them.
@@ -57,7 +59,9 @@ pub(super) fn renumbered(
     let mut copy = graph.clone();
     copy.nodes.iter_mut().for_each(|node| node.id = ids[&node.id].clone());
     for (edge, number) in copy.edges.iter_mut().zip(edges_before + 1..) {
-        (edge.id, edge.from, edge.to) = (format!("e{number}"), ids[&edge.from].clone(), ids[&edge.to].clone());
+        edge.id = format!("e{number}");
+        edge.from = ids[&edge.from].clone();
+        edge.to = ids[&edge.to].clone();
     }
     copy
 }
@@ -83,7 +87,7 @@ impl Shrinker<'_> {
         }
         let mut smaller = self.graph.clone();
         change(&mut smaller);
-        let terms = crate::logic::terms_of(self.settings);
+        let terms = terms_of(self.settings);
         let is_example = check_graph(&self.rules, self.goal, &smaller, terms, Some(&self.fuel)).is_ok();
         if is_example {
             self.graph = smaller;

@@ -2,19 +2,18 @@
 
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
 
 use ggd_chase::engine::{Chase, Outcome, Program, Question, Reuse, Settings};
 use ggd_chase::{Limit, Stop};
 use ggd_match::Validator;
 use ggd_model::{GraphRecords, Name, Sort};
+use indexmap::IndexMap;
+use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Proof;
-use crate::logic::Found;
-use indexmap::IndexMap;
-use petgraph::unionfind::UnionFind;
+use crate::logic::{Found, terms_of};
 
 /// How many parts come to be chased at once, at least, and about the most batches, since threads idle at the end of
 /// each. A part is skipped if an earlier one already matches its source.
@@ -23,14 +22,20 @@ const BATCH: usize = 64;
 const READABLE: usize = 100;
 /// The rounds that a part gets at first, so that an endless one does not hide a contradiction in another.
 const FIRST_ROUNDS: u32 = 4;
+/// The rounds that it gains with each further turn.
+const MORE_ROUNDS: u32 = 3;
 /// A graph with more nodes is hard to read, so one that reuses them is looked for.
 const MANY_NODES: usize = 30;
-/// The work that this may take: some to start with, and more for each node and edge of a rule.
-const FOLDING_WORK: [u64; 2] = [200_000, 300];
+/// The work that this may take to start with.
+const FOLDING_WORK: u64 = 200_000;
+/// What it gains for each node and edge of a rule.
+const FOLDING_WORK_PER_ELEMENT: u64 = 300;
 /// Thousands of rules on values seldom fit on a few nodes, so only so many of their nodes and edges earn work.
 const MOST_FOLDED_WITH_VALUES: usize = 2000;
 /// How many violations of one rule are used to join parts in one round.
 const LINKS: usize = 2000;
+/// The fewest rules that a thread validates at a time.
+const RULES_PER_JOB: usize = 32;
 
 /// A graph in which all rules hold and the sources of the given ones match.
 struct Part {
@@ -51,6 +56,13 @@ struct Builder<'a> {
     idle: Mutex<Vec<Chase>>,
 }
 
+/// How a rule fares in the union of the parts.
+struct Mismatch {
+    lacks_match: bool,
+    /// For some violated matches, the parts that each has nodes in.
+    links: Vec<Vec<usize>>,
+}
+
 /// Why a part has no graph yet.
 enum Setback {
     Proof(Proof),
@@ -60,9 +72,10 @@ enum Setback {
 
 /// A small graph for a question, if one is found quickly: with a node for each type, or failing that with fewer.
 fn fold(question: &Question<'_>, size: usize, chase: &mut Chase) -> Option<GraphRecords> {
-    let work = FOLDING_WORK[0] + FOLDING_WORK[1] * size as u64;
+    let work = FOLDING_WORK + FOLDING_WORK_PER_ELEMENT * size as u64;
     let mut fold = |reuse: Reuse, work: u64| chase.fold(question, reuse, work).and_then(|model| model.graph);
-    match (question.given.len() <= READABLE).then(|| fold(Reuse::Fitting, FOLDING_WORK[0])).flatten() {
+    let natural = if question.given.len() <= READABLE { fold(Reuse::Fitting, FOLDING_WORK) } else { None };
+    match natural {
         Some(natural) if natural.nodes.len() <= MANY_NODES => Some(natural),
         natural => fold(Reuse::Any, work).into_iter().chain(natural).min_by_key(|graph| graph.nodes.len()),
     }
@@ -153,8 +166,10 @@ impl Builder<'_> {
     }
 
     fn chase_all(&mut self, mut pending: Vec<Vec<usize>>) -> Result<(), Found> {
+        let mut rounds = FIRST_ROUNDS;
         // A part that no more time would help. The others may still give a contradiction.
-        let (mut rounds, mut stuck, mut busiest) = (FIRST_ROUNDS, None, Vec::new());
+        let mut stuck = None;
+        let mut busiest = Vec::new();
         while !pending.is_empty() {
             let mut postponed = Vec::new();
             for batch in batches(&pending) {
@@ -171,9 +186,9 @@ impl Builder<'_> {
                         Ok(_) => {}
                         Err(Setback::Proof(proof)) => return Err(Found::Proof(proof)),
                         Err(Setback::Stopped(stop)) if stop.limit != Limit::Time => stuck = stuck.or(Some(stop)),
-                        Err(Setback::Stopped(Stop { busiest: own, .. }) | Setback::Postponed(own)) => {
+                        Err(Setback::Stopped(Stop { busiest: firing, .. }) | Setback::Postponed(firing)) => {
                             postponed.push(given.clone());
-                            busiest = busiest.max(own);
+                            busiest = busiest.max(firing);
                         }
                     }
                 }
@@ -188,23 +203,29 @@ impl Builder<'_> {
             if all.len() > 1 && (stuck.is_some() || !postponed.is_empty()) {
                 match self.chase(&all, rounds) {
                     Ok((graph, _)) => {
-                        (self.parts, postponed, stuck) = (vec![Part { given: all, graph }], Vec::new(), None)
+                        self.parts = vec![Part { given: all, graph }];
+                        postponed.clear();
+                        stuck = None;
                     }
                     Err(Setback::Proof(proof)) => return Err(Found::Proof(proof)),
                     Err(_) => {}
                 }
             }
-            (pending, rounds) = (postponed, rounds + 3);
+            pending = postponed;
+            rounds += MORE_ROUNDS;
         }
         stuck.map_or(Ok(()), |stop| Err(Found::Nothing(stop)))
     }
 
     /// The disjoint union of the parts, and the number of each one's first node.
     fn union(&self) -> (GraphRecords, Vec<u32>) {
-        let (mut nodes, mut edges, mut before) = (0, 0, Vec::new());
+        let mut nodes = 0;
+        let mut edges = 0;
+        let mut before = Vec::new();
         for part in &self.parts {
             before.push((nodes, edges));
-            (nodes, edges) = (nodes + part.graph.nodes.len(), edges + part.graph.edges.len());
+            nodes += part.graph.nodes.len();
+            edges += part.graph.edges.len();
         }
         let placed = self.parts.par_iter().zip(&before).with_min_len(BATCH);
         let graphs: Vec<GraphRecords> = placed
@@ -227,35 +248,37 @@ impl Builder<'_> {
         }
         // Parts that have a node in common are one.
         let mut holders: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
-        for (at, part) in self.parts.iter().enumerate().filter(|_| !self.named.is_empty()) {
-            let ids = part.graph.nodes.iter().filter_map(|node| self.named.get(node.id.as_str()));
-            ids.for_each(|id| holders.entry(id).or_default().push(at));
+        if !self.named.is_empty() {
+            for (at, part) in self.parts.iter().enumerate() {
+                for id in part.graph.nodes.iter().filter_map(|node| self.named.get(node.id.as_str())) {
+                    holders.entry(id).or_default().push(at);
+                }
+            }
         }
         let shared: Vec<Vec<usize>> = holders.into_values().filter(|parts| parts.len() > 1).collect();
         if !shared.is_empty() {
             return Ok(self.join(&shared));
         }
         let graph = union.to_graph().map_err(|error| Limit::Unchecked(error.to_string()))?;
-        let left =
-            self.settings.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
-        let validator = Validator::new(&graph).with_examples(0).with_timeout(left);
+        let validator = Validator::new(&graph).with_examples(0).with_timeout(terms_of(self.settings).time_left());
         let examine = |number: &usize| {
-            let (rule, mut links) = (self.program.rule(*number), Vec::new());
+            let rule = self.program.rule(*number);
+            let mut links = Vec::new();
             let report = validator.check_each(rule, |violation| {
                 let nodes = rule.vars().zip(&violation.elements).filter(|(var, _)| rule.sort(*var) == Sort::Node);
                 links
                     .push(nodes.map(|(_, node)| starts.partition_point(|start| start <= node) - 1).collect::<Vec<_>>());
                 if links.len() < LINKS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
-            (report.matches == 0 && rule.target().is_some(), links)
+            Mismatch { lacks_match: report.matches == 0 && rule.target().is_some(), links }
         };
-        let findings: Vec<(bool, Vec<Vec<usize>>)> = self.numbers.par_iter().with_min_len(32).map(examine).collect();
+        let findings: Vec<Mismatch> = self.numbers.par_iter().with_min_len(RULES_PER_JOB).map(examine).collect();
         if self.is_late() {
             return Err(Limit::Time.into());
         }
         // A nested pattern can reach into a part that the match of the source has nothing in.
-        let is_spoilt = |(number, (is_unmatched, links)): (&usize, &(bool, Vec<Vec<usize>>))| {
-            (*is_unmatched || !links.is_empty())
+        let is_spoilt = |(number, found): (&usize, &Mismatch)| {
+            (found.lacks_match || !found.links.is_empty())
                 && self.program.rule(*number).formulas().any(|formula| !formula.patterns().is_empty())
         };
         if self.numbers.iter().zip(&findings).any(is_spoilt) {
@@ -263,9 +286,9 @@ impl Builder<'_> {
             self.matched.clear();
             return Ok(vec![self.sources().collect()]);
         }
-        let unmatched = self.numbers.iter().zip(&findings).filter(|(_, (is_unmatched, _))| *is_unmatched);
+        let unmatched = self.numbers.iter().zip(&findings).filter(|(_, found)| found.lacks_match);
         let unmatched: Vec<Vec<usize>> = unmatched.map(|(number, _)| vec![*number]).collect();
-        let links: Vec<Vec<usize>> = findings.into_iter().flat_map(|(_, links)| links).collect();
+        let links: Vec<Vec<usize>> = findings.into_iter().flat_map(|found| found.links).collect();
         Ok([self.join(&links), unmatched].concat())
     }
 

@@ -44,7 +44,8 @@ impl Teller<'_, '_> {
                 } else if let (1, Ok((_, extended))) = (claim.least, self.checker.extended(positive, None)) {
                     instance = extended;
                 }
-                let bound = (0..).map(Var).zip(instance.binding.iter().copied()).filter(|(_, own)| *own != UNBOUND);
+                let bound =
+                    (0..).map(Var).zip(instance.binding.iter().copied()).filter(|(_, element)| *element != UNBOUND);
                 let pattern = &instance.part(claim.first)?.pattern;
                 let pattern = self.narrator.open_pattern(instance.rule, pattern, &bound.collect());
                 match (claim.least, is_there) {
@@ -74,7 +75,12 @@ impl Teller<'_, '_> {
 
     fn primitive(&self, primitive: &Primitive<Property>, truth: bool) -> String {
         let is_date = primitive.properties().all(|property| self.dates.contains(property));
-        let op = |strict: bool| [[">", ">="], ["<=", "<"]][usize::from(truth)][usize::from(strict)];
+        let op = |is_strict: bool| match (truth, is_strict) {
+            (true, true) => "<",
+            (true, false) => "<=",
+            (false, true) => ">=",
+            (false, false) => ">",
+        };
         match primitive.map(|property| property.map(|element| self.narrator.name(element))) {
             Primitive::Present(a) => format!("{a} is {}null", if truth { "not " } else { "" }),
             Primitive::Is(a, kind) => format!("{a} is {}a {kind}", if truth { "" } else { "not " }),
@@ -88,7 +94,7 @@ impl Teller<'_, '_> {
                 format!("{distance}({a}, {b}) {} {}", op(bound.strict), bound.value)
             }
             Primitive::AtMost(Some(a), None, bound) => {
-                let date = Date::from_seconds(bound.value.clone()).filter(|_| is_date);
+                let date = if is_date { Date::from_seconds(bound.value.clone()) } else { None };
                 format!("{a} {} {}", op(bound.strict), date.map_or(bound.value.to_string(), |date| date.brief()))
             }
             Primitive::AtMost(Some(a), Some(b), bound) if bound.value == Number::ZERO => {

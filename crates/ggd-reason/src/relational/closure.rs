@@ -54,7 +54,8 @@ impl Columns {
 
 impl Closures {
     pub fn push(&mut self, columns: Option<Columns>) {
-        let (number, left) = (self.dependencies.len(), columns.as_ref().map_or(&[][..], |own| &own.left));
+        let number = self.dependencies.len();
+        let left = columns.as_ref().map_or(&[][..], |columns| &columns.left);
         self.sizes.push(left.len().try_into().expect("the entries of a constraint are limited"));
         self.by_column.resize(self.by_column.len().max(left.last().map_or(0, |last| last + 1)), Vec::new());
         left.iter().for_each(|column| self.by_column[*column].push(number as u32));
@@ -77,13 +78,20 @@ impl Closures {
 
     /// For each column on the goal's right, the steps by which the closure of its left reaches it, if it reaches all.
     pub fn steps(&self, goal: &Columns, enabled: Enabled<'_>) -> Option<Vec<Vec<Step>>> {
-        let (mut causes, mut reached, mut lacking) = (vec![None; goal.arity], goal.left.clone(), self.sizes.clone());
+        let mut causes = vec![None; goal.arity];
+        let mut reached = goal.left.clone();
+        // For each dependency, how many columns of its left have not been reached.
+        let mut lacking = self.sizes.clone();
         reached.iter().for_each(|column| causes[*column] = Some(Cause::Given));
-        let (mut ready, mut next) = (self.constant.clone(), 0);
+        let mut ready = self.constant.clone();
+        let mut next = 0;
         loop {
             for number in ready.drain(..).map(|number| number as usize) {
-                let own = self.columns(number).expect("only dependencies are listed");
-                for (equality, column) in own.right.iter().enumerate().filter(|_| own.arity == goal.arity) {
+                let dependency = self.columns(number).expect("only dependencies are listed");
+                if dependency.arity != goal.arity {
+                    continue;
+                }
+                for (equality, column) in dependency.right.iter().enumerate() {
                     if causes[*column].is_none() && enabled(number) {
                         causes[*column] = Some(Cause::Follows { number, equality });
                         reached.push(*column);
@@ -106,11 +114,14 @@ impl Closures {
 
     /// The steps that a column needs, in the order in which they were taken.
     fn trace(&self, goal: usize, causes: &[Option<Cause>], reached: &[usize]) -> Vec<Step> {
-        let (mut is_needed, mut steps) = (vec![false; causes.len()], Vec::new());
+        let mut is_needed = vec![false; causes.len()];
+        let mut steps = Vec::new();
         is_needed[goal] = true;
         for column in reached.iter().rev() {
             if let (true, Some(Cause::Follows { number, equality })) = (is_needed[*column], causes[*column]) {
-                self.columns(number).iter().flat_map(|own| &own.left).for_each(|own| is_needed[*own] = true);
+                for premise in &self.columns(number).expect("only dependencies are causes").left {
+                    is_needed[*premise] = true;
+                }
                 steps.push(Step { constraint: number, rows: vec![0, 1], equality });
             }
         }

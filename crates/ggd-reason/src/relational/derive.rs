@@ -1,5 +1,6 @@
 //! Turns a symmetry-preserving chase into a derivation in the six axioms (Lemmas 3 to 6).
 
+use ggd_chase::engine::SymmetricStep;
 use ggd_model::proof::{Axiom, Embedding, Line};
 use ggd_model::{Constraint, Demand, Entry, Name};
 use indexmap::IndexSet;
@@ -13,6 +14,12 @@ pub(super) struct Step {
     pub rows: Embedding,
     /// Which variable of its right side is made equal.
     pub equality: usize,
+}
+
+impl Step {
+    pub fn of(step: &SymmetricStep) -> Self {
+        Self { constraint: step.constraint, rows: step.rows.clone(), equality: step.equality }
+    }
 }
 
 /// The functional constraint that a tableau state stands for.
@@ -69,17 +76,19 @@ pub(super) fn derive<'a>(
     steps: &[Vec<Step>],
     constraint: &'a dyn Fn(usize) -> &'a Constraint,
 ) -> Option<Vec<Line>> {
-    let (whole, mut deriver) =
-        (State::of(goal)?, Deriver { goal, constraint, lines: Vec::new(), premises: FxHashMap::default() });
+    let whole = State::of(goal)?;
+    let mut deriver = Deriver { goal, constraint, lines: Vec::new(), premises: FxHashMap::default() };
     if whole.is_reflexive() {
         deriver.line(&whole, Axiom::Reflexivity)?;
         return Some(deriver.lines);
     }
-    let (left, mut so_far) = (&whole.left, None);
+    let left = &whole.left;
+    let mut so_far = None;
     for (at, name) in whole.right.iter().enumerate() {
         let single = deriver.single(whole.with(left, std::slice::from_ref(name)), &steps[at])?;
         let Some(before) = so_far.replace(single) else { continue };
-        let (known, all) = (united([left, &whole.right[..at]].concat()), united(whole.right[..=at].iter().cloned()));
+        let known = united([left, &whole.right[..at]].concat());
+        let all = united(whole.right[..=at].iter().cloned());
         let first = deriver.line(&whole.with(left, &known), Axiom::Augmentation(before))?;
         let second = deriver.line(&whole.with(&known, &all), Axiom::Augmentation(single))?;
         so_far = deriver.line(&whole.with(left, &all), Axiom::Transitivity(first, second));
@@ -106,7 +115,8 @@ impl Deriver<'_> {
             None => self.line(&whole, Axiom::Premise(constraint.name().into()))?,
             Some(_) if whole.right.len() == 1 => self.premise(number, None)?,
             Some(at) => {
-                let (premise, one) = (self.premise(number, None)?, &whole.right[at..=at]);
+                let premise = self.premise(number, None)?;
+                let one = &whole.right[at..=at];
                 let part = self.line(&whole.with(&whole.right, one), Axiom::Reflexivity)?;
                 self.line(&whole.with(&whole.left, one), Axiom::Transitivity(premise, part))?
             }
@@ -117,7 +127,9 @@ impl Deriver<'_> {
 
     /// Follows the steps from the goal's state to one that is plain, and then derives each state from the next.
     fn single(&mut self, mut state: State, steps: &[Step]) -> Option<usize> {
-        let (size, mut passed, mut last) = (state.pattern.len() as u32, Vec::new(), Axiom::Reflexivity);
+        let size = state.pattern.len() as u32;
+        let mut passed = Vec::new();
+        let mut last = Axiom::Reflexivity;
         for step in steps {
             if state.is_reflexive() {
                 break;

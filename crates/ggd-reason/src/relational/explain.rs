@@ -13,9 +13,9 @@ fn images<'a>(used: &'a Constraint, embedding: &Embedding, rows: &[Vec<String>])
     cells.filter(|(entry, _)| entry.variable().is_some()).map(|(entry, found)| (entry, found.clone())).collect()
 }
 
-/// A copy of a pattern in which the variables that `is_own` picks carry a mark.
-fn copy(constraint: &Constraint, mark: &str, is_own: impl Fn(&Name) -> bool) -> Vec<Vec<String>> {
-    let cell = |entry: &Entry| format!("{entry}{}", if entry.variable().is_some_and(&is_own) { mark } else { "" });
+/// A copy of a pattern in which the variables that `is_marked` picks carry a mark.
+fn copy(constraint: &Constraint, mark: &str, is_marked: impl Fn(&Name) -> bool) -> Vec<Vec<String>> {
+    let cell = |entry: &Entry| format!("{entry}{}", if entry.variable().is_some_and(&is_marked) { mark } else { "" });
     constraint.pattern().iter().map(|tuple| tuple.iter().map(cell).collect()).collect()
 }
 
@@ -66,13 +66,15 @@ pub(super) fn chase(
     given: &[Name],
     steps: &[Equalization],
 ) -> Explanation {
-    let (mut explanation, mut rows) = (Explanation::default(), goal.map(doubled).unwrap_or_default());
-    goal.iter()
-        .for_each(|goal| explanation.say(0, format!("Take any rows that fit {}: {}.", goal.name(), tuples(&rows))));
+    let mut explanation = Explanation::default();
+    let mut rows = goal.map(doubled).unwrap_or_default();
+    if let Some(goal) = goal {
+        explanation.say(0, format!("Take any rows that fit {}: {}.", goal.name(), tuples(&rows)));
+    }
     for (number, constraint) in given.iter().filter_map(|name| lookup(name)).enumerate() {
-        let own = copy(constraint, &format!("#{}", number + 1), |_| given.len() > 1);
-        explanation.say(0, format!("The pattern of {} must be embedded: {}.", constraint.name(), tuples(&own)));
-        rows.extend(own);
+        let pattern = copy(constraint, &format!("#{}", number + 1), |_| given.len() > 1);
+        explanation.say(0, format!("The pattern of {} must be embedded: {}.", constraint.name(), tuples(&pattern)));
+        rows.extend(pattern);
     }
     for (step, constraint) in
         steps.iter().filter_map(|step| Some((step, lookup(&step.constraint)?.to_equality_generating())))

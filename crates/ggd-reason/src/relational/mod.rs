@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use ggd_chase::Limit;
-use ggd_chase::engine::{Dependencies, Settings, SymmetricStep, Tableau, TableauEnd};
+use ggd_chase::engine::{Dependencies, Settings, Tableau, TableauEnd};
 use ggd_check::{Lookup, Terms};
 use ggd_match::{Disagreement, RelationValidator};
 use ggd_model::proof::{Equalization, RelationalProof};
@@ -18,7 +18,7 @@ use ggd_model::{Constant, Constraint, Demand, Entry, Items, Name, Relation, Set}
 use self::closure::{Closures, Columns};
 use self::derive::Step;
 use crate::answer::UNDESCRIBED;
-use crate::logic::{Asked, Enabled, Found, Logic};
+use crate::logic::{Asked, Enabled, Found, Logic, terms_of};
 use crate::vacuity::{Exposure, PROBE_NAME};
 use crate::{Counterexample, Example, Explanation, Proof, Rejection};
 
@@ -35,7 +35,7 @@ fn is_functional(constraint: &Constraint) -> bool {
 }
 
 fn first_conflict(relation: &Relation, goal: &Constraint, settings: Settings) -> Option<Disagreement> {
-    let validator = RelationValidator::new(relation).with_timeout(crate::logic::terms_of(settings).time_left());
+    let validator = RelationValidator::new(relation).with_timeout(terms_of(settings).time_left());
     validator.check_each(goal, |_| ControlFlow::Break(())).examples.pop()
 }
 
@@ -61,11 +61,9 @@ impl Compiled<'_> {
         let owners: Vec<usize> = sizes.enumerate().flat_map(|(owner, size)| std::iter::repeat_n(owner, size)).collect();
         let steps = tableau.needed_steps(None);
         let mut is_used = vec![false; given.len()];
-        steps
-            .iter()
-            .flat_map(|step| &step.rows)
-            .filter_map(|row| owners.get(*row as usize))
-            .for_each(|owner| is_used[*owner] = true);
+        for owner in steps.iter().flat_map(|step| &step.rows).filter_map(|row| owners.get(*row as usize)) {
+            is_used[*owner] = true;
+        }
         let moved =
             |row: &u32| row - owners.iter().take(*row as usize).filter(|owner| !is_used[**owner]).count() as u32;
         let name = |number: usize| Name::from(self.constraints[number].name());
@@ -102,7 +100,9 @@ impl Logic for Constraint {
     }
 
     fn push(compiled: &mut Compiled<'_>, constraint: Self) -> usize {
-        compiled.dependencies.get_mut().into_iter().for_each(|all| all.push(&constraint));
+        if let Some(dependencies) = compiled.dependencies.get_mut() {
+            dependencies.push(&constraint);
+        }
         compiled.closures.push(Columns::of(&constraint));
         compiled.constraints.push(Cow::Owned(constraint));
         compiled.constraints.len() - 1
@@ -121,7 +121,7 @@ impl Logic for Constraint {
     ) -> Found {
         let other = if let Asked::Other(goal) = goal { Columns::of(goal) } else { None };
         let (goal, columns) = match goal {
-            Asked::Own(number) => (&*compiled.constraints[*number], compiled.closures.columns(*number)),
+            Asked::Member(number) => (&*compiled.constraints[*number], compiled.closures.columns(*number)),
             Asked::Other(goal) => (*goal, other.as_ref()),
         };
         match columns.map(|columns| compiled.closures.steps(columns, enabled)) {
@@ -140,17 +140,17 @@ impl Logic for Constraint {
         let functional: Vec<usize> =
             all.iter().copied().filter(|number| is_functional(&compiled.constraints[*number])).collect();
         // The axioms are tried first, so that there is a derivation wherever the functional constraints suffice.
-        let (end, tableau) = match is_functional(goal).then(|| run(&functional, true)) {
-            Some((TableauEnd::Goal | TableauEnd::Inconsistent, tableau)) => {
-                let Demand::Functional { right, .. } = goal.demand() else { unreachable!("the goal is functional") };
-                let step = |own: &SymmetricStep| Step {
-                    constraint: own.constraint,
-                    rows: own.rows.clone(),
-                    equality: own.equality,
-                };
-                let steps = (0..right.len()).map(|at| tableau.needed_steps(Some(at)).into_iter().map(step).collect());
+        let mut by_axioms = None;
+        if let Demand::Functional { right, .. } = goal.demand() {
+            let (end, tableau) = run(&functional, true);
+            if matches!(end, TableauEnd::Goal | TableauEnd::Inconsistent) {
+                let steps =
+                    (0..right.len()).map(|at| tableau.needed_steps(Some(at)).into_iter().map(Step::of).collect());
                 return compiled.derivation(goal, &Vec::from_iter(steps));
             }
+            by_axioms = Some((end, tableau));
+        }
+        let (end, tableau) = match by_axioms {
             Some(ended) if functional.len() == all.len() => ended,
             _ => run(&all, false),
         };
@@ -158,7 +158,8 @@ impl Logic for Constraint {
             TableauEnd::Goal | TableauEnd::Inconsistent => {
                 Found::Proof(Proof::Relational(compiled.chase_proof(&tableau, &[])))
             }
-            TableauEnd::Saturated => Found::Example(settings.readable.then(|| Example::Relation(tableau.relation()))),
+            TableauEnd::Saturated if settings.readable => Found::Example(Some(Example::Relation(tableau.relation()))),
+            TableauEnd::Saturated => Found::Example(None),
             TableauEnd::Late => Found::Nothing(Limit::Time.into()),
         }
     }
@@ -167,7 +168,8 @@ impl Logic for Constraint {
         let arity = numbers.first().map_or(0, |number| compiled.constraints[*number].arity());
         let numbers: Vec<usize> =
             numbers.iter().copied().filter(|number| compiled.constraints[*number].arity() == arity).collect();
-        let (mut tableau, mut given) = (Tableau::new(compiled.dependencies(), arity, settings.deadline), Vec::new());
+        let mut tableau = Tableau::new(compiled.dependencies(), arity, settings.deadline);
+        let mut given = Vec::new();
         for &number in &numbers {
             if !tableau.embeds(number) {
                 tableau.add_pattern(&compiled.constraints[number]);
@@ -232,7 +234,7 @@ impl Logic for Constraint {
         Ok(match proof {
             Proof::Relational(RelationalProof::Derivation(lines)) => explain::derivation(lines),
             Proof::Relational(RelationalProof::Chase { given, steps }) => explain::chase(lookup, goal, given, steps),
-            _ => Explanation::default(),
+            _ => unreachable!("the checker has accepted the proof"),
         })
     }
 
@@ -277,9 +279,11 @@ impl Logic for Constraint {
     fn vacuity_probes(&self) -> Vec<Self> {
         let is_false = |(a, b): &(Entry, Entry)| a != b && a.variable().is_none() && b.variable().is_none();
         let is_denial = matches!(self.demand(), Demand::Equalities(pairs) if pairs.iter().any(is_false));
-        let forbidding = self.forbidding().filter(|_| !is_denial);
+        if is_denial {
+            return Vec::new();
+        }
         let unnamed = |probe: Self| Self::new(PROBE_NAME.into(), probe.pattern().to_vec(), probe.demand().clone()).ok();
-        forbidding.and_then(unnamed).into_iter().collect()
+        self.forbidding().and_then(unnamed).into_iter().collect()
     }
 
     fn generating_cycle(_: &[Self]) -> Option<Vec<Name>> {

@@ -86,7 +86,8 @@ impl<T: Shown> Report for MinimizationReport<'_, '_, T> {
 /// The comments within a rule's text.
 fn comments(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter_map(|line| {
-        let (mut quote, mut last) = (None, ' ');
+        let mut quote = None;
+        let mut last = ' ';
         let start = line.char_indices().find(|&(at, c)| {
             let is_comment = quote.is_none() && last != ':' && line[at..].starts_with("//");
             let is_escaped = quote == Some('"') && last == '\\';
@@ -158,7 +159,8 @@ fn blocks<T: Shown>(
         } else {
             format!("implied by {}", removal.implied_by)
         } + remark(&removal.rule, vacuity);
-        let (line, proof) = (format!("dropped {}: {why}", removal.rule), proof.clone().map(proof_block));
+        let line = format!("dropped {}: {why}", removal.rule);
+        let proof = proof.clone().map(proof_block);
         if format.draws() {
             let picture = is_crowded(removal).then(|| Block::Pictures(vec![implications([removal])]));
             blocks.push(Block::Folded(

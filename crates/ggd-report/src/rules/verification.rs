@@ -92,7 +92,8 @@ impl Verified {
             count => format!("; {} left open", counted(count, "question")),
         };
         let semantics = if self.single_label { ", assuming `--single-label`" } else { "" };
-        let (proofs, examples) = (counted(self.proofs, "proof"), counted(self.examples, "example"));
+        let proofs = counted(self.proofs, "proof");
+        let examples = counted(self.examples, "example");
         format!(
             "{}{semantics} ({proofs} and {examples} checked{open}){}",
             self.claim,

@@ -21,6 +21,9 @@ use crate::translate::terms::{has_datatype, is_blank, is_iri, is_known_as, is_on
 const IRI: &str = r#"[A-Za-z][A-Za-z0-9+.\-]*:[^\x00-\x20<>"{}|^`\\]*"#;
 const TAG: &str = "[a-z]+(-[a-z0-9]+)*";
 
+/// The furthest that a time zone lies from UTC, in seconds.
+const WIDEST_ZONE: i64 = 14 * 3600;
+
 /// The label of the classes that lie at or below one.
 pub(super) fn below(class: &str) -> Name {
     format!("{BELOW}{class}").into()
@@ -49,19 +52,19 @@ fn is_in_day(var: &Name, margin: i64) -> Expression {
 }
 
 pub(super) fn datatypes(is_wanted: impl Fn(Family) -> bool) -> Vec<&'static str> {
-    DATATYPES.iter().filter(|own| is_wanted(own.family)).map(|own| &*own.iri).collect()
+    DATATYPES.iter().filter(|datatype| is_wanted(datatype.family)).map(|datatype| &*datatype.iri).collect()
 }
 
 /// The datatypes whose literals can lie on a scale.
 pub(super) fn datatypes_on(scale: Scale) -> Vec<&'static str> {
     match scale {
         Scale::String => vec![Literal::STRING],
-        _ => datatypes(|own| matches!(own, Family::Ordered(scales) if scales.contains(&scale))),
+        _ => datatypes(|family| matches!(family, Family::Ordered(scales) if scales.contains(&scale))),
     }
 }
 
 pub(super) fn numeric_datatypes() -> Vec<&'static str> {
-    datatypes(|own| matches!(own, Family::Integer(_) | Family::Decimal | Family::Float))
+    datatypes(|family| matches!(family, Family::Integer(_) | Family::Decimal | Family::Float))
 }
 
 impl Draft<'_> {
@@ -70,7 +73,7 @@ impl Draft<'_> {
         self.of_classes(sets, vocabulary);
         self.of_constants(vocabulary);
         self.of_texts(vocabulary);
-        if vocabulary.datatypes.iter().any(|own| Datatype::named(own).is_some()) {
+        if vocabulary.datatypes.iter().any(|iri| Datatype::named(iri).is_some()) {
             self.of_each(Origin::Preference, "literals are well-formed", |x| [has(x, MALFORMED), constant(false)]);
         }
         if vocabulary.reads_languages {
@@ -82,7 +85,7 @@ impl Draft<'_> {
             self.of_promotions(vocabulary);
             self.of_durations();
             let plain = numeric_datatypes().into_iter().take(2).chain([Literal::STRING]);
-            let usual = Vec::from_iter(plain.chain(vocabulary.datatypes.iter().map(|own| &**own)));
+            let usual = Vec::from_iter(plain.chain(vocabulary.datatypes.iter().map(|iri| &**iri)));
             let is_usual =
                 |x: &Name| [any([has(x, VALUE), has(x, SCALE)]), is_text(x, DATATYPE, usual.iter().copied())];
             self.of_each(Origin::Preference, "the usual datatypes", is_usual);
@@ -124,12 +127,13 @@ impl Draft<'_> {
         let link = |predicate: &str, from: &Name, to: &Name| edge(from, (&e, &[predicate.into()]), to);
         let is = |var: &Name, term: &Name| such_that(nodes([var]), has_id(var, std::slice::from_ref(term)));
         for (set, ([class, parent], at)) in
-            (0..).zip(sets).flat_map(|(set, own)| own.subclasses.iter().map(move |own| (set, own)))
+            (0..).zip(sets).flat_map(|(set, shapes)| shapes.subclasses.iter().map(move |triple| (set, triple)))
         {
             if self.schemas[set].version.triples.contains_key(&[class.clone(), parent.clone()]) {
                 continue;
             }
-            let (origin, name) = (Origin::Subclass(set, *at), format!("{class} is a subclass of {parent}"));
+            let origin = Origin::Subclass(set, *at);
+            let name = format!("{class} is a subclass of {parent}");
             self.axiom(origin, &name, labelled(&x, class), has_label(&x, parent));
             if vocabulary.sees_types {
                 self.axiom(
@@ -152,9 +156,11 @@ impl Draft<'_> {
         }
         let mut subclasses =
             FxHashMap::from_iter(vocabulary.classes.iter().map(|class| (class.clone(), vec![class.clone()])));
-        for class in vocabulary.classes.iter().filter(|_| vocabulary.sees_types) {
-            for above in vocabulary.hierarchy.closure([class.clone()]).into_iter().skip(1) {
-                subclasses.entry(above).or_default().push(class.clone());
+        if vocabulary.sees_types {
+            for class in &vocabulary.classes {
+                for above in vocabulary.hierarchy.closure([class.clone()]).into_iter().skip(1) {
+                    subclasses.entry(above).or_default().push(class.clone());
+                }
             }
         }
         for class in &vocabulary.classes {
@@ -193,7 +199,8 @@ impl Draft<'_> {
 
     fn of_constants(&mut self, vocabulary: &Vocabulary) {
         for term in &vocabulary.constants {
-            let (only, literal) = (std::slice::from_ref(term), Literal::spelt(term));
+            let only = std::slice::from_ref(term);
+            let literal = Literal::spelt(term);
             if let Some(literal) = literal.as_ref().filter(|literal| vocabulary.compares && fits_a_rule(literal)) {
                 let has_value = |x: &Name| match (literal.number(), literal.order()) {
                     (Some(number), _) => compare(key(x, VALUE), Op::Eq, Value::Number(number)),
@@ -215,9 +222,9 @@ impl Draft<'_> {
             }
             let is_spelt = |x: &Name| match &literal {
                 None => all([is_text(x, LEXICAL, [&**term]), is_iri(x)]),
-                Some(own) => {
-                    let tag = own.language.map(|tag| is_text(x, LANGUAGE, [tag]));
-                    all([is_text(x, LEXICAL, [&*own.lexical]), is_text(x, DATATYPE, [own.datatype])]
+                Some(literal) => {
+                    let tag = literal.language.map(|tag| is_text(x, LANGUAGE, [tag]));
+                    all([is_text(x, LEXICAL, [&*literal.lexical]), is_text(x, DATATYPE, [literal.datatype])]
                         .into_iter()
                         .chain(tag))
                 }
@@ -234,7 +241,8 @@ impl Draft<'_> {
         }
         self.of_each(Origin::Detail, "a literal has a text", |x| [has(x, DATATYPE), has_kind(x, LEXICAL, Kind::Text)]);
         for datatype in vocabulary.datatypes.iter().filter_map(|iri| Datatype::named(iri)) {
-            let (iri, fits) = (&*datatype.iri, |x: &Name| matches(x, LEXICAL, datatype.pattern()));
+            let iri = &*datatype.iri;
+            let fits = |x: &Name| matches(x, LEXICAL, datatype.pattern());
             self.of_each(Origin::Detail, &format!("the texts of {iri}"), |x| [has_datatype(x, &[iri]), fits(x)]);
             if !matches!(datatype.family, Family::Integer(bounds) if bounds != [None; 2]) {
                 let is_well_formed = |x: &Name| [all([is_text(x, DATATYPE, [iri]), fits(x)]), lacks(x, MALFORMED)];
@@ -248,9 +256,12 @@ impl Draft<'_> {
             ("a literal is its spelling", all([agree(LEXICAL), agree(DATATYPE), any([is_untagged, agree(LANGUAGE)])])),
             ("an IRI is its spelling", all([agree(LEXICAL), is_iri(&x), is_iri(&y)])),
         ];
-        keys.extend(vocabulary.compares.then(|| {
-            ("a string is its rank", all([agree(ORDER), is_on(&x, Scale::String), is_on(&y, Scale::String)]))
-        }));
+        if vocabulary.compares {
+            keys.push((
+                "a string is its rank",
+                all([agree(ORDER), is_on(&x, Scale::String), is_on(&y, Scale::String)]),
+            ));
+        }
         for (name, is_alike) in keys {
             self.axiom(
                 Origin::Detail,
@@ -268,13 +279,15 @@ impl Draft<'_> {
     }
 
     fn of_numbers(&mut self, vocabulary: &Vocabulary) {
-        let (whole, numeric) = (datatypes(|own| matches!(own, Family::Integer(_))), numeric_datatypes());
+        let whole = datatypes(|family| matches!(family, Family::Integer(_)));
+        let numeric = numeric_datatypes();
         let is_number = |x: &Name| has_kind(x, VALUE, Kind::Number);
         self.of_each(Origin::Rdf, "only a number has a value", |x| {
             [has(x, VALUE), all([is_number(x), has_datatype(x, &numeric)])]
         });
         self.of_each(Origin::Rdf, "an integer is whole", |x| [has_datatype(x, &whole), is_whole(x, VALUE)]);
-        let (decimal, floats) = (datatypes(|own| own == Family::Decimal), datatypes(|own| own == Family::Float));
+        let decimal = datatypes(|family| family == Family::Decimal);
+        let floats = datatypes(|family| family == Family::Float);
         self.of_each(Origin::Rdf, "a decimal is a number", |x| [has_datatype(x, &decimal), is_number(x)]);
         let is_other = |x: &Name| all([has_datatype(x, &floats), not(is_text(x, LEXICAL, ["NaN"]))]);
         self.of_each(Origin::Detail, "a float is a number or NaN", |x| [is_other(x), is_number(x)]);
@@ -298,7 +311,7 @@ impl Draft<'_> {
             let place = |x: &Name| match scale {
                 Scale::Boolean => all([is_whole(x, ORDER), bounded(x, ORDER, [Some(0), Some(1)])]),
                 Scale::Local(Clock::Time) => is_in_day(x, 0),
-                Scale::Zoned(Clock::Time) => is_in_day(x, 14 * 3600),
+                Scale::Zoned(Clock::Time) => is_in_day(x, WIDEST_ZONE),
                 Scale::Local(clock) if clock.is_discrete() => is_whole(x, ORDER),
                 _ => has_kind(x, ORDER, Kind::Number),
             };
@@ -307,12 +320,12 @@ impl Draft<'_> {
                 [is_on(x, scale), all([has_datatype(x, &datatypes_on(scale)), place(x)])]
             });
         }
-        let ordered = DATATYPES
-            .iter()
-            .filter_map(|own| if let Family::Ordered(scales) = own.family { Some((&*own.iri, scales)) } else { None });
+        let ordered = DATATYPES.iter().filter_map(|datatype| {
+            if let Family::Ordered(scales) = datatype.family { Some((&*datatype.iri, scales)) } else { None }
+        });
         for (datatype, scales) in ordered.chain([(Literal::STRING, &[Scale::String][..])]) {
             let has_place =
-                |x: &Name| [has_datatype(x, &[datatype]), is_text(x, SCALE, scales.iter().map(|own| own.name()))];
+                |x: &Name| [has_datatype(x, &[datatype]), is_text(x, SCALE, scales.iter().map(|scale| scale.name()))];
             self.of_each(Origin::Rdf, &format!("the scales of {datatype}"), has_place);
         }
         for (order, texts) in [(0, ["false", "0"]), (1, ["true", "1"])] {

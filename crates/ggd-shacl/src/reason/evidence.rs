@@ -120,13 +120,15 @@ impl ShapeEvidence {
     /// Reads what [`Self::to_ron`] wrote, in this release or an earlier one.
     pub fn from_ron(text: &str) -> Result<Self, SyntaxError> {
         // The version is read apart, since a later format need not parse as this one.
-        let stated = text
-            .find("version:")
-            .and_then(|at| Some((at, text[at + 8..].split(',').next()?.trim().parse::<u32>().ok()?)));
+        const FIELD: &str = "version";
+        let stated = text.split_once(&format!("{FIELD}:")).and_then(|(before, rest)| {
+            let version: u32 = rest.split(',').next()?.trim().parse().ok()?;
+            Some((before.len(), version))
+        });
         match stated {
             Some((at, version)) if !(1..=VERSION).contains(&version) => {
                 let message = format!("this evidence about shapes has format version {version}");
-                let error = SyntaxError::new("evidence-version", message, text, at..at + 7);
+                let error = SyntaxError::new("evidence-version", message, text, at..at + FIELD.len());
                 Err(error.help(format!("this release of ggd reads up to version {VERSION}; use a later one")))
             }
             _ => SyntaxError::reading_ron(text),

@@ -14,7 +14,8 @@ pub(super) fn no_instances<'c>(classes: impl IntoIterator<Item = &'c Name>) -> O
 
 /// The goal that no instance of a class has a value of each of a few paths.
 pub(super) fn no_values<'p>(schema: &Schema<'_>, class: &Name, paths: impl Iterator<Item = &'p Path>) -> Rule {
-    let (focus, mut translator) = (this(), schema.translator());
+    let focus = this();
+    let mut translator = schema.translator();
     let link = |path: &Path| {
         let value = translator.variable();
         translator.link(&focus, path, &value)

@@ -81,18 +81,20 @@ impl<'s> Comparison<'s> {
             }
         }
         let recursive = |schema: &'s Schema<'s>| {
-            let is_recursive =
-                |own: &ShapeId| schema.nesting.is_label(*own) && schema.nesting.recursion(*own) == Recursion::Monotone;
-            Vec::from_iter(schema.shapes.ids().filter(is_recursive).filter(|own| schema.shapes[*own].is_named()))
+            let is_recursive = |shape: &ShapeId| {
+                schema.nesting.is_label(*shape) && schema.nesting.recursion(*shape) == Recursion::Monotone
+            };
+            Vec::from_iter(schema.shapes.ids().filter(is_recursive).filter(|shape| schema.shapes[*shape].is_named()))
         };
-        let by_name = FxHashMap::from_iter(recursive(old).into_iter().map(|own| (&old.shapes[own].term, own)));
+        let by_name = FxHashMap::from_iter(recursive(old).into_iter().map(|shape| (&old.shapes[shape].term, shape)));
         let targets =
             |shapes: &'s Shapes, shape: ShapeId| Vec::from_iter(shapes[shape].targets.iter().map(|(target, _)| target));
-        let by_targets = recursive(old).into_iter().map(|own| (targets(old.shapes, own), own));
+        let by_targets = recursive(old).into_iter().map(|shape| (targets(old.shapes, shape), shape));
         let by_targets = FxHashMap::from_iter(by_targets.filter(|(targets, _)| !targets.is_empty()));
-        let namesake =
-            |own: ShapeId| by_name.get(&new.shapes[own].term).or_else(|| by_targets.get(&targets(new.shapes, own)));
-        let namesakes = recursive(new).into_iter().filter_map(|own| Some((own, *namesake(own)?)));
+        let namesake = |shape: ShapeId| {
+            by_name.get(&new.shapes[shape].term).or_else(|| by_targets.get(&targets(new.shapes, shape)))
+        };
+        let namesakes = recursive(new).into_iter().filter_map(|shape| Some((shape, *namesake(shape)?)));
         let namesakes = IndexMap::from_iter(namesakes);
         for (new, old) in &namesakes {
             draft.add_lemma([*old, *new]);
@@ -111,35 +113,46 @@ impl<'s> Comparison<'s> {
     pub fn steps(&self, shape: ShapeId, stand_ins: &FxHashMap<ShapeId, Name>) -> Vec<Rule> {
         let new = &self.schemas[1];
         let rules = new.shapes[shape].occurrences().flat_map(|occurrence| {
-            let (mut translator, first) = (new.translator(), labelled(&this(), &stand_ins[&shape]));
+            let mut translator = new.translator();
+            let first = labelled(&this(), &stand_ins[&shape]);
             translator.stand_ins = Some(stand_ins);
             translator
                 .rules_from(first, occurrence, Polarity::Denied, || "goal".into())
                 .expect("its definition did fit")
         });
-        rules.map(|own| own.rule).collect()
+        rules.map(|translated| translated.rule).collect()
     }
 
     /// The most namesakes for which those steps can be proved, with the proofs.
     fn lemmas(&self, inquiry: &Inquiry<'_>) -> IndexMap<ShapeId, Vec<Proof>> {
-        let mut proved = Vec::from_iter(self.namesakes.keys().map(|shape| (*shape, Vec::new(), Vec::new())));
+        let unproved = |shape: &ShapeId| Lemma { shape: *shape, steps: Vec::new(), proofs: Vec::new() };
+        let mut lemmas = Vec::from_iter(self.namesakes.keys().map(unproved));
+        // A lemma that fails may have been assumed for others, so those are tried again until none fails.
         loop {
-            let (stand_ins, before) = (self.stand_ins(proved.iter().map(|own| own.0)), proved.len());
-            let prove = |scratch: &mut Scratch, (shape, goals, proofs): (ShapeId, Vec<Rule>, Vec<Proof>)| {
-                let steps = self.steps(shape, &stand_ins);
-                let prove = |(at, goal): (usize, &Rule)| match goals.get(at) {
-                    Some(same) if same == goal => Some(proofs[at].clone()),
-                    _ => inquiry.prove(goal, &is_constraint, scratch).proof(),
+            let stand_ins = self.stand_ins(lemmas.iter().map(|lemma| lemma.shape));
+            let prove = |scratch: &mut Scratch, earlier: Lemma| {
+                let steps = self.steps(earlier.shape, &stand_ins);
+                let prove_step = |(at, step): (usize, &Rule)| match earlier.steps.get(at) {
+                    Some(same) if same == step => Some(earlier.proofs[at].clone()),
+                    _ => inquiry.prove(step, &is_constraint, scratch).proof(),
                 };
-                let proofs = steps.iter().enumerate().map(prove).collect::<Option<_>>()?;
-                Some((shape, steps, proofs))
+                let proofs = steps.iter().enumerate().map(prove_step).collect::<Option<_>>()?;
+                Some(Lemma { shape: earlier.shape, steps, proofs })
             };
-            proved = proved.into_par_iter().map_init(Scratch::default, prove).flatten().collect();
-            if proved.len() == before {
-                return proved.into_iter().map(|(shape, _, proofs)| (shape, proofs)).collect();
+            let assumed = lemmas.len();
+            lemmas = lemmas.into_par_iter().map_init(Scratch::default, prove).flatten().collect();
+            if lemmas.len() == assumed {
+                return lemmas.into_iter().map(|lemma| (lemma.shape, lemma.proofs)).collect();
             }
         }
     }
+}
+
+/// That a recursive shape follows from its namesake, with a proof for each step.
+struct Lemma {
+    shape: ShapeId,
+    steps: Vec<Rule>,
+    proofs: Vec<Proof>,
 }
 
 /// A goal for each part that only the new set leaves out.
@@ -169,7 +182,9 @@ impl ShapeReasoner<'_> {
         let for_examples = sets.map(schema_of);
         let (comparison, [before, after]) =
             rayon::join(|| Comparison::new(&schemas), || for_examples.each_ref().map(Checks::new));
-        let (comparison, before, after) = (comparison?, before?, after?);
+        let comparison = comparison?;
+        let before = before?;
+        let after = after?;
         let inquiry = Inquiry::prepared(&comparison.theory, self.limits);
         let vacuity = Vacuity::new(&inquiry, &sets);
         let judges = schemas.each_ref().map(|schema| Judge::new(schema, &comparison.theory.vocabulary));
@@ -209,7 +224,8 @@ impl ShapeReasoner<'_> {
 impl ShapeEvidence {
     /// The evidence for what [`ShapeReasoner::implies`] said of two sets, and for an equivalence, of the way back.
     pub fn of_implication([old, new]: [&Shapes; 2], forward: &Implications, backward: Option<&Implications>) -> Self {
-        let (forward, backward) = (forward.direction.clone(), backward.map(|own| own.direction.clone()));
+        let forward = forward.direction.clone();
+        let backward = backward.map(|answers| answers.direction.clone());
         Self::new(&[old, new], Question::Implies { other: super::evidence::text_of(new), forward, backward })
     }
 }

@@ -18,7 +18,8 @@ impl Draft<'_> {
     pub(super) fn of_promotions(&mut self, vocabulary: &Vocabulary) {
         let decimals = datatypes(|family| matches!(family, Family::Integer(_) | Family::Decimal));
         for precision in Precision::ALL {
-            let (name, datatype) = (precision.key(), precision.datatype());
+            let name = precision.key();
+            let datatype = precision.datatype();
             self.of_each(Origin::Rdf, &format!("only a decimal is promoted to {datatype}"), |x| {
                 [has(x, name), has_datatype(x, &decimals)]
             });
@@ -35,7 +36,10 @@ impl Draft<'_> {
                 let is_infinite = any([&*INFINITY, &-&*INFINITY].map(|end| measures(x, VALUE, Op::Eq, end)));
                 [all([has_datatype(x, &[datatype]), has(x, VALUE)]), any([is_finite, is_infinite])]
             });
-            for number in vocabulary.numbers.iter().filter(|_| vocabulary.promotes) {
+            if !vocabulary.promotes {
+                continue;
+            }
+            for number in &vocabulary.numbers {
                 let rounded = precision.round(number);
                 let [below, above] = precision.neighbours(&rounded);
                 let places = [(Op::Le, below), (Op::Eq, Some(rounded.clone())), (Op::Ge, above)];

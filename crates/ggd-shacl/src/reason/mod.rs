@@ -35,6 +35,10 @@ use crate::nesting::Nesting;
 use crate::translate::Schema;
 use crate::{Place, Shapes};
 
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+/// In bytes.
+const DEFAULT_MEMORY: usize = 1 << 30;
+
 /// Answers questions about one set of shapes. It judges data together with its own `rdfs:subClassOf` triples, and a constraint of
 /// any severity must hold.
 ///
@@ -67,7 +71,7 @@ pub struct Undecided {
 impl<'s> ShapeReasoner<'s> {
     /// A reasoner with 10 seconds and 1 GiB for each search.
     pub fn new(shapes: &'s Shapes) -> Self {
-        Self { shapes, limits: Limits { timeout: Duration::from_secs(10), memory: 1 << 30 } }
+        Self { shapes, limits: Limits { timeout: DEFAULT_TIMEOUT, memory: DEFAULT_MEMORY } }
     }
 
     /// Gives each search this much time.

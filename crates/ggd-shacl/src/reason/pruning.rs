@@ -12,18 +12,18 @@ use crate::translate::Schema;
 
 /// The constraints whose loss can only let more data conform, and whose every use is a rule of its own.
 pub(super) fn droppable(schema: &Schema<'_>) -> BTreeMap<ConstraintId, Vec<OccurrenceId>> {
-    let (shapes, mut all) = (schema.shapes, BTreeMap::<_, Vec<_>>::new());
+    let shapes = schema.shapes;
+    let mut all = BTreeMap::<_, Vec<_>>::new();
     let members = || shapes.ids().flat_map(|shape| shapes.members(shape));
     let negated = shapes.reached(members().filter(|(_, helps)| !helps).map(|(member, _)| member));
     let used = shapes.reached(shapes.targeted());
-    let siblings = shapes
-        .constraints
-        .iter()
-        .flat_map(|own| if let Demand::Qualified { siblings, .. } = &own.demand { &siblings[..] } else { &[] });
+    let siblings = shapes.constraints.iter().flat_map(|constraint| {
+        if let Demand::Qualified { siblings, .. } = &constraint.demand { &siblings[..] } else { &[] }
+    });
     let siblings = FxHashSet::from_iter(siblings);
     (0..shapes.occurrences.len())
         .map(OccurrenceId)
-        .for_each(|own| all.entry(shapes[own].constraint).or_default().push(own));
+        .for_each(|occurrence| all.entry(shapes[occurrence].constraint).or_default().push(occurrence));
     all.retain(|constraint, occurrences| {
         let is_free = |root: ShapeId| {
             used.contains(&root)
@@ -31,11 +31,15 @@ pub(super) fn droppable(schema: &Schema<'_>) -> BTreeMap<ConstraintId, Vec<Occur
                 && !schema.nesting.is_inlined(root)
                 && !shapes[root].has_other_target
         };
-        let (own, [subject, predicate, _]) = (&shapes[*constraint], shapes.triple(shapes[*constraint].at));
-        let has_own_triple = subject == &*shapes[own.shape].term && predicate.strip_prefix(SH) != Some("property");
-        let is_sibling = matches!(&own.demand, Demand::Qualified { shape, .. } if siblings.contains(shape));
-        let is_whole = own.demand.members().iter().all(|(member, _)| !shapes[*member].is_partial);
-        has_own_triple && is_whole && !is_sibling && occurrences.iter().all(|own| is_free(shapes[*own].root()))
+        let stated = &shapes[*constraint];
+        let [subject, predicate, _] = shapes.triple(shapes[*constraint].at);
+        let has_own_triple = subject == &*shapes[stated.shape].term && predicate.strip_prefix(SH) != Some("property");
+        let is_sibling = matches!(&stated.demand, Demand::Qualified { shape, .. } if siblings.contains(shape));
+        let is_whole = stated.demand.members().iter().all(|(member, _)| !shapes[*member].is_partial);
+        has_own_triple
+            && is_whole
+            && !is_sibling
+            && occurrences.iter().all(|occurrence| is_free(shapes[*occurrence].root()))
     });
     all
 }
@@ -99,15 +103,17 @@ pub(super) fn checked_without(shapes: &Shapes, gone: &BTreeSet<ConstraintId>) ->
 pub(crate) fn without(shapes: &Shapes, gone: &BTreeSet<ConstraintId>) -> String {
     let triples = &shapes.statements.triples;
     let is_staying = |(at, _): &(usize, _)| !gone.contains(&ConstraintId(*at));
-    let shared =
-        FxHashSet::from_iter(shapes.constraints.iter().enumerate().filter(is_staying).flat_map(|(_, own)| &own.beside));
-    let own = gone.iter().flat_map(|own| shapes[*own].beside.iter().chain([&shapes[*own].at]));
-    let mut open: Vec<TripleId> = own.filter(|at| !shared.contains(at)).copied().collect();
+    let shared = FxHashSet::from_iter(
+        shapes.constraints.iter().enumerate().filter(is_staying).flat_map(|(_, constraint)| &constraint.beside),
+    );
+    let triples_of_gone = gone.iter().flat_map(|id| shapes[*id].beside.iter().chain([&shapes[*id].at]));
+    let mut open: Vec<TripleId> = triples_of_gone.filter(|at| !shared.contains(at)).copied().collect();
     let mut mentions = mentions(shapes);
     let targeted = targeted_terms(shapes);
     let mut removed = FxHashSet::default();
     while let Some(triple @ [_, _, object]) = open.pop().map(|at| triples.all[at.0]) {
-        let (left, spelling) = (mentions.get_mut(&object).expect("it has been counted"), triples.spelling(object));
+        let left = mentions.get_mut(&object).expect("it has been counted");
+        let spelling = triples.spelling(object);
         if removed.insert(triple) {
             *left -= 1;
             if *left == 0 && is_blank(spelling) && !targeted.contains(spelling) {

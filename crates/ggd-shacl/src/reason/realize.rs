@@ -39,10 +39,10 @@ impl<'t> Realizer<'t> {
     /// A new IRI, or with `_:` a new blank node, that is named after a class.
     fn fresh(&mut self, start: &str, class: Option<&Name>) -> Name {
         let local = class.map(|class| local_name(class).replace(|c: char| !c.is_ascii_alphanumeric(), ""));
-        let mut stem = local.filter(|own| own.starts_with(char::is_alphabetic)).unwrap_or_else(|| "node".to_owned());
+        let mut stem = local.filter(|name| name.starts_with(char::is_alphabetic)).unwrap_or_else(|| "node".to_owned());
         stem[..1].make_ascii_lowercase();
         loop {
-            let number = self.numbers.entry(stem.clone()).and_modify(|own| *own += 1).or_insert(1);
+            let number = self.numbers.entry(stem.clone()).and_modify(|number| *number += 1).or_insert(1);
             let term = Name::from(format!("{start}{stem}{number}"));
             if self.is_free(&term) {
                 return term;
@@ -56,10 +56,12 @@ impl<'t> Realizer<'t> {
 
     /// The term of each node, by its id.
     fn terms<'g>(&mut self, graph: &'g GraphRecords, style: Style) -> FxHashMap<&'g str, Name> {
-        let (vocabulary, mut terms) = (&self.theory.vocabulary, FxHashMap::<&str, Name>::default());
+        let vocabulary = &self.theory.vocabulary;
+        let mut terms = FxHashMap::<&str, Name>::default();
         terms.extend(graph.nodes.iter().filter_map(|node| Some((&*node.id, vocabulary.named(&node.id)?.clone()))));
-        let (mut sampler, mut into, mut out) =
-            (Sampler::new(self.theory, graph, style), FxHashMap::default(), FxHashMap::default());
+        let mut sampler = Sampler::new(self.theory, graph, style);
+        let mut into = FxHashMap::default();
+        let mut out = FxHashMap::default();
         for edge in &graph.edges {
             into.entry(&*edge.to).or_insert_with(Vec::new).push((&*edge.from, &edge.label));
             out.entry((&*edge.from, &edge.label)).or_insert_with(Vec::new).push(&*edge.to);
@@ -90,9 +92,10 @@ impl<'t> Realizer<'t> {
     /// Adds a graph.
     #[must_use]
     pub fn with(mut self, graph: &GraphRecords, style: Style) -> Self {
-        let (terms, vocabulary) = (self.terms(graph, style), &self.theory.vocabulary);
+        let terms = self.terms(graph, style);
+        let vocabulary = &self.theory.vocabulary;
         let below = |node: &NodeRecord| {
-            Vec::from_iter(node.labels.iter().filter_map(|own| own.strip_prefix(BELOW)).map(Name::from))
+            Vec::from_iter(node.labels.iter().filter_map(|label| label.strip_prefix(BELOW)).map(Name::from))
         };
         // A plain graph has a class itself where the reasoner only asked for some class below it.
         let is_spare = |node: &&NodeRecord| {
@@ -114,9 +117,12 @@ impl<'t> Realizer<'t> {
             for class in self.classes(node).iter().filter(|class| !has_types && !stated.contains(*class)) {
                 // The shapes may forbid a class that they name, as they do for an abstract one.
                 let is_named = vocabulary.sees_types && vocabulary.constants.contains(class);
-                let own = if is_named { format!("{EXAMPLES}Some{}", local_name(class)).into() } else { class.clone() };
-                self.add(term, TYPE, &own);
-                is_named.then(|| self.add(&own, SUBCLASS_OF, class));
+                let type_of_node =
+                    if is_named { format!("{EXAMPLES}Some{}", local_name(class)).into() } else { class.clone() };
+                self.add(term, TYPE, &type_of_node);
+                if is_named {
+                    self.add(&type_of_node, SUBCLASS_OF, class);
+                }
             }
             if linked.contains(&*node.id) && !spare.contains(&*node.id) {
                 let known = vocabulary.hierarchy.closure([term.clone()]);

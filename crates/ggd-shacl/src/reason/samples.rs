@@ -51,7 +51,7 @@ fn best<T>(candidates: impl Iterator<Item = T>, faults: impl Fn(&T) -> usize) ->
     for candidate in candidates {
         match faults(&candidate) {
             0 => return Some(candidate),
-            own if best.as_ref().is_none_or(|(fewest, _)| own < *fewest) => best = Some((own, candidate)),
+            count if best.as_ref().is_none_or(|(fewest, _)| count < *fewest) => best = Some((count, candidate)),
             _ => {}
         }
     }
@@ -85,7 +85,8 @@ fn in_months(months: &Number) -> String {
 
 /// A positive duration at a place that has so many months, and seconds for the rest.
 fn with_months(order: &Number, months: &Number) -> Option<String> {
-    let (text, datatype) = (in_months(months), format!("{XSD}duration"));
+    let text = in_months(months);
+    let datatype = format!("{XSD}duration");
     let (_, length) = Literal { lexical: text.as_str().into(), datatype: &datatype, language: None }.order()?;
     (*months > Number::ZERO && length < *order).then(|| format!("{text}T{}S", order - &length))
 }
@@ -130,14 +131,14 @@ impl<'t> Sampler<'t> {
     }
 
     /// On how many of the shapes' tests a value differs from what the node has under a key, if it has anything.
-    fn faults(&self, node: &NodeRecord, key: &str, own: Option<ValueRef<'_>>) -> usize {
-        let Some(wanted) = node.properties.get(key).map(Value::view).filter(|wanted| Some(wanted) != own.as_ref())
+    fn faults(&self, node: &NodeRecord, key: &str, found: Option<ValueRef<'_>>) -> usize {
+        let Some(wanted) = node.properties.get(key).map(Value::view).filter(|wanted| Some(wanted) != found.as_ref())
         else {
             return 0;
         };
         let tests = self.labels[&node.id].iter().filter_map(|label| self.theory.tests.get(label)).flatten();
-        let tests = tests.filter(|test| test.properties().all(|own| **own == *key));
-        tests.filter(|test| test.holds(|_| Some(wanted.clone())) != test.holds(|_| own.clone())).count()
+        let tests = tests.filter(|test| test.properties().all(|tested| **tested == *key));
+        tests.filter(|test| test.holds(|_| Some(wanted.clone())) != test.holds(|_| found.clone())).count()
     }
 
     /// An IRI for a node, which is `plain` unless its text matters.
@@ -145,8 +146,8 @@ impl<'t> Sampler<'t> {
         let Some(lexical) = text(node, LEXICAL) else { return plain.clone() };
         let name = &plain[EXAMPLES.len()..];
         let first = [plain.to_string(), format!("{lexical}{name}"), format!("{plain}/{lexical}"), lexical.to_owned()];
-        let candidates = first.into_iter().filter(|own| is_free(own) && oxrdf::NamedNodeRef::new(own).is_ok());
-        best(candidates, |own| self.faults(node, LEXICAL, Some(ValueRef::Text(own))))
+        let candidates = first.into_iter().filter(|iri| is_free(iri) && oxrdf::NamedNodeRef::new(iri).is_ok());
+        best(candidates, |iri| self.faults(node, LEXICAL, Some(ValueRef::Text(iri))))
             .expect("the plain one is free")
             .into()
     }
@@ -155,14 +156,16 @@ impl<'t> Sampler<'t> {
     fn datatypes<'n>(&self, node: &'n NodeRecord) -> Vec<&'n str> {
         let named = &self.theory.vocabulary.datatypes;
         let all = match (text(node, DATATYPE), scale(node)) {
-            (Some(own), _) if named.contains(own) || own == Literal::TAGGED => return vec![own],
-            (Some(own), _) if self.style == Style::Faithful && Precision::named(own).is_some() => return vec![own],
+            (Some(stated), _) if named.contains(stated) || stated == Literal::TAGGED => return vec![stated],
+            (Some(stated), _) if self.style == Style::Faithful && Precision::named(stated).is_some() => {
+                return vec![stated];
+            }
             _ if node.properties.contains_key(VALUE) => numeric_datatypes(),
             (_, Some(scale)) => datatypes_on(scale),
             _ if self.style == Style::Plain => vec![Literal::STRING],
             _ => vec!["http://example.com/data/Datatype"],
         };
-        let free = Vec::from_iter(all.iter().copied().filter(|own| !named.contains(*own)));
+        let free = Vec::from_iter(all.iter().copied().filter(|datatype| !named.contains(*datatype)));
         if self.style == Style::Plain || free.is_empty() { all } else { free }
     }
 
@@ -193,14 +196,14 @@ impl<'t> Sampler<'t> {
             }
             (_, Some((Scale::Duration, order))) => self.durations_near(node, order),
             (_, Some((Scale::String, order))) => {
-                vec![format!("text {:04}", self.strings.partition_point(|own| own < order) + 1)]
+                vec![format!("text {:04}", self.strings.partition_point(|place| place < order) + 1)]
             }
             (_, Some((Scale::Boolean, order))) => {
                 Scale::Boolean.text_at(order).into_iter().chain([order.to_string()]).collect()
             }
             (_, Some((scale, order))) => {
-                let forms = |own: String| {
-                    [own.clone(), own.replace('Z', "") + "+00:00", own.replace('Z', "") + "-00:00", own + "Z"]
+                let forms = |text: String| {
+                    [text.clone(), text.replace('Z', "") + "+00:00", text.replace('Z', "") + "-00:00", text + "Z"]
                 };
                 scale.text_at(order).into_iter().flat_map(forms).collect()
             }
@@ -210,10 +213,13 @@ impl<'t> Sampler<'t> {
 
     /// Texts of a datatype that people would write, and then ones that lie near the node's value or place.
     fn usual<'a>(&self, node: &'a NodeRecord, datatype: &'a str) -> impl Iterator<Item = String> + use<'a> {
-        let (known, variants) = (Datatype::named(datatype), self.variants);
+        let known = Datatype::named(datatype);
+        let variants = self.variants;
         let example = known
-            .map_or(if datatype.ends_with("#anyURI") { "http://example.com/#" } else { "text #" }, |own| own.example);
-        let is_boolean = known.is_some_and(|own| own.family == Family::Ordered(&[Scale::Boolean]));
+            .map_or(if datatype.ends_with("#anyURI") { "http://example.com/#" } else { "text #" }, |datatype| {
+                datatype.example
+            });
+        let is_boolean = known.is_some_and(|known| known.family == Family::Ordered(&[Scale::Boolean]));
         let examples = (1..variants).map(move |number| match (is_boolean, number) {
             (true, ..5) => ["true", "false", "1", "0"][number as usize - 1].to_owned(),
             _ => example.replace('#', &number.to_string()),
@@ -240,7 +246,7 @@ impl<'t> Sampler<'t> {
         let candidates =
             LANGUAGES.map(str::to_owned).into_iter().chain([wanted.to_owned()]).chain(regional).chain(private);
         let is_valid = |tag: &String| oxrdf::Literal::new_language_tagged_literal("", tag).is_ok();
-        let free = candidates.filter(|tag| is_valid(tag) && !self.tags.values().any(|own| own == tag));
+        let free = candidates.filter(|tag| is_valid(tag) && !self.tags.values().any(|taken| taken == tag));
         let tag = best(free, |tag| self.faults(node, LANGUAGE, Some(ValueRef::Text(tag))))
             .expect("there are more tags than nodes");
         self.tags.entry(wanted.to_owned()).or_insert(tag).clone()
@@ -250,25 +256,26 @@ impl<'t> Sampler<'t> {
     pub fn literal(&mut self, node: &NodeRecord, is_free: &dyn Fn(&str) -> bool) -> Name {
         let datatypes = self.datatypes(node);
         let language = (datatypes == [Literal::TAGGED]).then(|| self.tag(node));
-        let (this, language) = (&*self, language.as_deref());
+        let this = &*self;
+        let language = language.as_deref();
         let candidates = datatypes.into_iter().flat_map(|datatype| {
             let is_malformed = node.properties.contains_key(MALFORMED) && Datatype::named(datatype).is_some();
-            let is_float = Datatype::named(datatype).is_some_and(|own| own.family == Family::Float);
+            let is_float = Datatype::named(datatype).is_some_and(|known| known.family == Family::Float);
             let is_nan = is_float && this.theory.vocabulary.compares && !node.properties.contains_key(VALUE);
             let exact = [this.exact(node), Vec::from_iter(is_nan.then(|| "NaN".to_owned()))].concat();
             let (first, last) = if this.style == Style::Faithful { (exact, Vec::new()) } else { (Vec::new(), exact) };
-            let own = text(node, LEXICAL).into_iter().flat_map(|own| alike(own, number(node, VALUE)));
+            let similar = text(node, LEXICAL).into_iter().flat_map(|lexical| alike(lexical, number(node, VALUE)));
             let malformed = (1..this.variants).take_while(move |_| is_malformed).map(|number| format!("? {number}"));
             let malformed = malformed.flat_map(|text| [text.replace(' ', "\t"), text].into_iter().rev());
-            let texts = first.into_iter().chain(this.usual(node, datatype)).chain(own).chain(last).chain(malformed);
+            let texts = first.into_iter().chain(this.usual(node, datatype)).chain(similar).chain(last).chain(malformed);
             let literals = texts.map(move |text| Literal { lexical: text.into(), datatype, language });
             literals.filter(move |literal| literal.is_well_formed() != is_malformed)
         });
         let faults = |literal: &Literal<'_>| {
-            let (own_scale, order) = literal.order().unzip();
+            let (found_scale, order) = literal.order().unzip();
             let place = match scale(node) {
                 None | Some(Scale::String) => 0,
-                wanted => self.faults(node, ORDER, order.map(ValueRef::Number)) + usize::from(wanted != own_scale),
+                wanted => self.faults(node, ORDER, order.map(ValueRef::Number)) + usize::from(wanted != found_scale),
             };
             let value = self.faults(node, VALUE, literal.number().map(ValueRef::Number));
             let lexical = self.faults(node, LEXICAL, Some(ValueRef::Text(&literal.lexical)));
@@ -276,6 +283,7 @@ impl<'t> Sampler<'t> {
             let measures = if is_measured { literal.measures() } else { Vec::new() }.into_iter();
             let measures: usize =
                 measures.map(|(key, number)| self.faults(node, key, Some(ValueRef::Number(number)))).sum();
+            // A wrong value counts for more than a spelling that is taken.
             2 * (place + value + lexical + measures) + usize::from(!is_free(&literal.spelling()))
         };
         best(candidates, faults).expect("each datatype has a sample, well-formed or not").spelling().into()

@@ -33,7 +33,7 @@ pub(super) fn gravity(shapes: &Shapes, constraint: ConstraintId) -> usize {
 /// The constraints whose results a shape reports on its own targets.
 fn reported(shapes: &Shapes, root: ShapeId) -> impl Iterator<Item = ConstraintId> {
     let has_target = !shapes[root].targets.is_empty() || shapes[root].has_other_target;
-    let occurrences = has_target.then(|| shapes[root].occurrences());
+    let occurrences = if has_target { Some(shapes[root].occurrences()) } else { None };
     occurrences.into_iter().flatten().map(|occurrence| shapes[occurrence].constraint)
 }
 
@@ -72,7 +72,8 @@ impl<'s> Severities<'s> {
 
     /// The standard for a constraint, which has these occurrences.
     pub fn standard(&self, constraint: ConstraintId, occurrences: impl Iterator<Item = OccurrenceId>) -> Standard<'s> {
-        let (schema, shapes) = (self.schema, self.schema.shapes);
+        let schema = self.schema;
+        let shapes = self.schema.shapes;
         let severity = severity_of(shapes, constraint);
         let above = self.nested.iter().filter(|(_, nested)| nested.contains(&shapes[constraint].shape));
         let mut severities = Vec::from_iter(above.map(|(severity, _)| *severity));

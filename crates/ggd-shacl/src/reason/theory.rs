@@ -78,14 +78,22 @@ pub(super) fn goes_by_label(schema: &Schema<'_>, shape: ShapeId) -> bool {
 
 impl<'s> Draft<'s> {
     fn empty(schemas: &'s [Schema<'s>], is_for_users: bool) -> Self {
-        let (rules, origins, names, labels, tests) = Default::default();
-        Self { schemas, rules, origins, names, labels, tests, is_for_users }
+        Self {
+            schemas,
+            rules: Vec::new(),
+            origins: Vec::new(),
+            names: Unique::default(),
+            labels: IndexSet::new(),
+            tests: Tests::default(),
+            is_for_users,
+        }
     }
 
     /// A theory in which data conforms to the first schema.
     pub fn new(schemas: &'s [Schema<'s>]) -> Result<Self, FileError> {
         let mut draft = Self::empty(schemas, false);
-        draft.add_targets(Polarity::Assumed).map(|()| draft)
+        draft.add_targets(Polarity::Assumed)?;
+        Ok(draft)
     }
 
     /// The rules of a schema alone, and whether they do without labels and edges that no data has.
@@ -135,7 +143,7 @@ impl<'s> Draft<'s> {
             let mut edges = rule.home(property.var).into_iter().flat_map(|pattern| &pattern.edges);
             let label =
                 edges.find(|edge| [edge.from, edge.to].contains(&property.var)).and_then(|edge| edge.label.clone());
-            self.tests.entry(label).or_default().insert(test.map(|own| own.key.clone()));
+            self.tests.entry(label).or_default().insert(test.map(|property| property.key.clone()));
         }
     }
 
@@ -143,19 +151,21 @@ impl<'s> Draft<'s> {
     pub fn goals(&mut self, set: usize, start: Start<'_>, occurrence: OccurrenceId) -> Result<Vec<Rule>, FileError> {
         let mut translator = self.schemas[set].translator();
         let translated = translator.rules(start, occurrence, Polarity::Denied, || "goal".into())?;
-        let goals = Vec::from_iter(translated.into_iter().map(|own| own.rule));
+        let goals = Vec::from_iter(translated.into_iter().map(|translated| translated.rule));
         self.note(set, translator, &goals);
         Ok(goals)
     }
 
     fn add_occurrence(
         &mut self,
-        (set, origin): (usize, Origin),
+        set: usize,
+        origin: Origin,
         start: Start<'_>,
         occurrence: OccurrenceId,
         polarity: Polarity,
     ) -> Result<(), FileError> {
-        let (schema, mut translator) = (&self.schemas[set], self.schemas[set].translator());
+        let schema = &self.schemas[set];
+        let mut translator = self.schemas[set].translator();
         let name = if self.is_for_users {
             schema.shapes[occurrence].name.to_string()
         } else if matches!(origin, Origin::OnTarget(_)) {
@@ -164,9 +174,9 @@ impl<'s> Draft<'s> {
             format!("constraint {set}.{}", occurrence.0)
         };
         let translated = translator.rules(start, occurrence, polarity, || self.names.name(name.clone()))?;
-        self.note(set, translator, translated.iter().map(|own| &own.rule));
+        self.note(set, translator, translated.iter().map(|translated| &translated.rule));
         self.origins.extend(translated.iter().map(|_| origin));
-        self.rules.extend(translated.into_iter().map(|own| own.rule));
+        self.rules.extend(translated.into_iter().map(|translated| translated.rule));
         Ok(())
     }
 
@@ -174,13 +184,14 @@ impl<'s> Draft<'s> {
         let schema = &self.schemas[0];
         for (target, shape, _) in schema.shapes.targets() {
             if goes_by_label(schema, shape) {
-                let (source, label) = (schema.translator().target(target, polarity), schema.conforms(shape));
+                let source = schema.translator().target(target, polarity);
+                let label = schema.conforms(shape);
                 self.define(Origin::Target(shape), format!("a target {label}"), source, has_label(&this(), &label));
                 self.want(0, shape, Polarity::Assumed);
                 continue;
             }
             for occurrence in schema.shapes[shape].occurrences() {
-                self.add_occurrence((0, Origin::Constraint(occurrence)), Start::Target(target), occurrence, polarity)?;
+                self.add_occurrence(0, Origin::Constraint(occurrence), Start::Target(target), occurrence, polarity)?;
             }
         }
         Ok(())
@@ -192,7 +203,7 @@ impl<'s> Draft<'s> {
         for (target, _) in &shape.targets {
             for occurrence in shape.occurrences() {
                 let origin = Origin::OnTarget(occurrence);
-                self.add_occurrence((0, origin), Start::Target(target), occurrence, Polarity::Assumed)?;
+                self.add_occurrence(0, origin, Start::Target(target), occurrence, Polarity::Assumed)?;
             }
         }
         Ok(())
@@ -210,14 +221,15 @@ impl<'s> Draft<'s> {
         let mut next = 0;
         while let Some(&(set, shape, polarity)) = self.labels.get_index(next) {
             next += 1;
-            let (schema, is_guess) = (&self.schemas[set], !goes_by_label(&self.schemas[set], shape));
+            let schema = &self.schemas[set];
+            let is_guess = !goes_by_label(&self.schemas[set], shape);
             let origin = if is_guess { Origin::Guess } else { Origin::Definition };
             if polarity == Polarity::Denied {
-                self.define_breaking((set, origin), shape)?;
+                self.define_breaking(set, origin, shape)?;
             } else {
                 for occurrence in schema.shapes[shape].occurrences() {
                     let origin = if set == 0 && !is_guess { Origin::Constraint(occurrence) } else { origin };
-                    self.add_occurrence((set, origin), Start::Label, occurrence, polarity)?;
+                    self.add_occurrence(set, origin, Start::Label, occurrence, polarity)?;
                 }
             }
             if self.labels.get_index_of(&(set, shape, !polarity)).is_some_and(|other| other < next) {
@@ -226,7 +238,8 @@ impl<'s> Draft<'s> {
                 self.define(origin, format!("nothing {conforms} and breaks it"), source, constant(false));
             }
         }
-        let (schema, end) = (&self.schemas[0], Name::from("end"));
+        let schema = &self.schemas[0];
+        let end = Name::from("end");
         for (label, path) in &schema.steps {
             let step = edge(&this(), (&"step".into(), std::slice::from_ref(label)), &end);
             let link = schema.translator().link(&this(), path, &end);
@@ -237,13 +250,16 @@ impl<'s> Draft<'s> {
     }
 
     /// A node that breaks a shape breaks one of its constraints.
-    fn define_breaking(&mut self, (set, origin): (usize, Origin), shape: ShapeId) -> Result<(), FileError> {
-        let (schema, focus, mut ways) = (&self.schemas[set], this(), Vec::new());
+    fn define_breaking(&mut self, set: usize, origin: Origin, shape: ShapeId) -> Result<(), FileError> {
+        let schema = &self.schemas[set];
+        let focus = this();
+        let mut ways = Vec::new();
         for (position, occurrence) in schema.shapes[shape].occurrences().enumerate() {
-            let (label, mut translator) =
-                (schema.named(&format!("breaks part {position} of"), shape), schema.translator());
-            let is_ranked = schema.nesting.recursion(shape) == Recursion::Monotone;
-            translator.rank = is_ranked.then(|| (schema.nesting.group(shape), schema.rank(&focus, shape)));
+            let label = schema.named(&format!("breaks part {position} of"), shape);
+            let mut translator = schema.translator();
+            if schema.nesting.recursion(shape) == Recursion::Monotone {
+                translator.rank = Some((schema.nesting.group(shape), schema.rank(&focus, shape)));
+            }
             let fails = not(translator.holds(occurrence, Polarity::Denied));
             let rule = schema.rule(self.names.name(label.to_string()), occurrence, labelled(&focus, &label), fails)?;
             self.note(set, translator, [&rule]);

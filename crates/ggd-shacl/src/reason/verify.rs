@@ -74,7 +74,7 @@ struct Verifier {
 fn graph(turtle: &str, sets: &[&Shapes]) -> Checked<Triples> {
     let mut triples = RdfFiles::of_turtle([("an example", turtle)]).read(drop)?;
     sets.iter()
-        .flat_map(|own| &own.subclasses)
+        .flat_map(|shapes| &shapes.subclasses)
         .for_each(|([class, parent], _)| triples.add([class, SUBCLASS_OF, parent]));
     Ok(triples)
 }
@@ -154,7 +154,8 @@ impl Verifier {
 
     fn replay<'g>(
         &mut self,
-        (inquiry, assumed): (&Inquiry<'_>, Assumed<'_>),
+        inquiry: &Inquiry<'_>,
+        assumed: Assumed<'_>,
         goals: impl ExactSizeIterator<Item = &'g Rule>,
         proofs: &[Proof],
         about: &str,
@@ -163,7 +164,7 @@ impl Verifier {
         for (goal, proof) in goals.zip(proofs) {
             let rejection = inquiry.replay(goal, assumed, proof).err();
             self.require(rejection.is_none(), || {
-                rejection.iter().map(|own| format!("in a proof for {about}, {own}")).collect()
+                rejection.iter().map(|rejection| format!("in a proof for {about}, {rejection}")).collect()
             })?;
             self.verified.proofs += 1;
         }
@@ -171,19 +172,24 @@ impl Verifier {
     }
 
     fn satisfiable(&mut self, shapes: &Shapes, witness: &str) -> Checked<Option<String>> {
-        let (schema, witness) = (schema_of(shapes), graph(witness, &[shapes])?);
-        let (checks, classes) = (Checks::new(&schema)?, Vec::from_iter(shapes.targeted_classes().into_iter().cloned()));
+        let schema = schema_of(shapes);
+        let witness = graph(witness, &[shapes])?;
+        let checks = Checks::new(&schema)?;
+        let classes = Vec::from_iter(shapes.targeted_classes().into_iter().cloned());
         let is_right = checks.accept(&witness, self.limits.timeout) && checks.have_instances(&witness, &classes);
         self.example(is_right, "satisfiability").map(|()| Some("the shapes are satisfiable".to_owned()))
     }
 
     fn unsatisfiable(&mut self, shapes: &Shapes, classes: &[Name], proof: &Proof) -> Checked<Option<String>> {
-        let (schemas, targeted, goal) = ([schema_of(shapes)], shapes.targeted_classes(), no_instances(classes));
+        let schemas = [schema_of(shapes)];
+        let targeted = shapes.targeted_classes();
+        let goal = no_instances(classes);
         let is_about_targets = goal.is_some() && classes.iter().all(|class| targeted.contains(class));
         self.require(is_about_targets, || "the proof is about a class that is not targeted".to_owned())?;
         let theory = Draft::new(&schemas)?.finish()?;
         self.replay(
-            (&Inquiry::new(&theory, self.limits), &is_constraint),
+            &Inquiry::new(&theory, self.limits),
+            &is_constraint,
             goal.iter(),
             std::slice::from_ref(proof),
             "the contradiction",
@@ -241,7 +247,7 @@ impl Verifier {
         self.require(proved.len() == lemmas.len(), || "a lemma is about no recursive shape of both sets".to_owned())?;
         let stand_ins = comparison.stand_ins(proved.iter().copied());
         for (shape, (name, proofs)) in proved.iter().zip(lemmas) {
-            self.replay((&inquiry, &is_constraint), comparison.steps(*shape, &stand_ins).iter(), proofs, name)?;
+            self.replay(&inquiry, &is_constraint, comparison.steps(*shape, &stand_ins).iter(), proofs, name)?;
         }
         self.require(replies.len() == comparison.goals.len(), || {
             "there is not one answer for each constraint".to_owned()
@@ -250,7 +256,7 @@ impl Verifier {
         for ((occurrence, goals), reply) in comparison.goals.iter().zip(replies) {
             let name = &sets[1][*occurrence].name;
             match reply {
-                Reply::Implied(proofs) => self.replay((&inquiry, &assumed), goals.iter(), proofs, name)?,
+                Reply::Implied(proofs) => self.replay(&inquiry, &assumed, goals.iter(), proofs, name)?,
                 Reply::Unknown => self.verified.unknown += 1,
                 Reply::NotImplied(turtle) => {
                     let [for_old, for_new] = sets.map(|shapes| match hierarchies {
@@ -276,13 +282,15 @@ impl Verifier {
         let candidates = Candidates::new(&schemas)?;
         let inquiry = Inquiry::new(&candidates.theory, self.limits);
         let listed = BTreeSet::from_iter(
-            drops.iter().map(|own| own.0).chain(kept.iter().map(|own| own.constraint)).map(ConstraintId),
+            drops.iter().map(|(number, _)| *number).chain(kept.iter().map(|kept| kept.constraint)).map(ConstraintId),
         );
-        let is_sound =
-            listed.len() == drops.len() + kept.len() && listed.iter().all(|own| candidates.goals.contains_key(own));
+        let is_sound = listed.len() == drops.len() + kept.len()
+            && listed.iter().all(|constraint| candidates.goals.contains_key(constraint));
         self.require(is_sound, || "a constraint is listed twice, or is not one that can be dropped".to_owned())?;
-        let turns = FxHashMap::from_iter(drops.iter().enumerate().map(|(turn, (own, _))| (ConstraintId(*own), turn)));
-        let stays_after = |done: usize, own: ConstraintId| turns.get(&own).is_none_or(|turn| *turn >= done);
+        let turns =
+            FxHashMap::from_iter(drops.iter().enumerate().map(|(turn, (number, _))| (ConstraintId(*number), turn)));
+        let stays_after =
+            |done: usize, constraint: ConstraintId| turns.get(&constraint).is_none_or(|turn| *turn >= done);
         for (turn, (constraint, proofs)) in drops.iter().enumerate() {
             let constraint = ConstraintId(*constraint);
             let name = &shapes[candidates.occurrence_of(constraint)].name;
@@ -291,15 +299,16 @@ impl Verifier {
             })?;
             let standard = candidates.standard(constraint);
             let assumed = |origin: Origin| standard.assumes(origin, &|other| stays_after(turn + 1, other));
-            self.replay((&inquiry, &assumed), candidates.rules_of(constraint), proofs, name)?;
+            self.replay(&inquiry, &assumed, candidates.rules_of(constraint), proofs, name)?;
         }
         pruning::checked_without(shapes, &turns.keys().copied().collect())?;
         for Kept { constraint, after, example } in kept {
-            let (constraint, triples) = (ConstraintId(*constraint), graph(example, &[shapes])?);
+            let constraint = ConstraintId(*constraint);
+            let triples = graph(example, &[shapes])?;
             let is_right = candidates.separates(
                 &triples,
                 constraint,
-                &|own| own != constraint && stays_after(*after, own),
+                &|other| other != constraint && stays_after(*after, other),
                 self.limits,
             );
             self.example(is_right, &shapes[candidates.occurrence_of(constraint)].name)?;

@@ -60,7 +60,8 @@ impl Draft<'_> {
         let node = Name::from("x");
         for ([class, parent], at) in &shapes.subclasses {
             if version.gains.contains_key(parent) {
-                let (class, parent) = (version.class(class), version.class(parent));
+                let class = version.class(class);
+                let parent = version.class(parent);
                 let name = format!("{class} lies below {parent}");
                 self.define(Origin::Subclass(set, *at), name, labelled(&node, &class), has_label(&node, &parent));
             }

@@ -40,15 +40,14 @@ impl Vocabulary {
     /// `hierarchy` has the subclass triples that hold for all of the sets.
     pub fn of(sets: &[&Shapes], hierarchy: Hierarchy) -> Self {
         let declared = sets.iter().flat_map(|shapes| &shapes.statements.prefixes);
-        let (classes, constants, target_nodes, datatypes, counted) = Default::default();
         let mut vocabulary = Self {
             prefixes: Prefixes::new(declared).into(),
             hierarchy,
-            classes,
-            constants,
-            target_nodes,
-            datatypes,
-            counted,
+            classes: IndexSet::new(),
+            constants: IndexSet::new(),
+            target_nodes: IndexSet::new(),
+            datatypes: IndexSet::new(),
+            counted: IndexSet::new(),
             sees_types: false,
             sees_subclasses: false,
             compares: false,
@@ -60,7 +59,10 @@ impl Vocabulary {
         for shapes in sets {
             shapes.targets().for_each(|(target, ..)| vocabulary.add_target(target));
             shapes.shapes.iter().flat_map(|shape| &shape.path).for_each(|path| vocabulary.add_path(path));
-            shapes.constraints.iter().for_each(|own| vocabulary.add(&own.demand, shapes[own.shape].path.as_ref()));
+            shapes
+                .constraints
+                .iter()
+                .for_each(|constraint| vocabulary.add(&constraint.demand, shapes[constraint.shape].path.as_ref()));
         }
         vocabulary.classes = vocabulary.hierarchy.closure(std::mem::take(&mut vocabulary.classes));
         vocabulary
@@ -111,7 +113,9 @@ impl Vocabulary {
             Demand::Count(op, count) | Demand::Qualified { op, count, .. } if *count > i64::from(*op == Op::Ge) => {
                 self.counted.extend(path.and_then(Path::as_step).into_iter().flat_map(|(predicates, _)| predicates));
             }
-            Demand::Range(_, bound) if Literal::spelt(bound).is_some_and(|own| own.datatype == Literal::STRING) => {
+            Demand::Range(_, bound)
+                if Literal::spelt(bound).is_some_and(|literal| literal.datatype == Literal::STRING) =>
+            {
                 self.datatypes.insert(Literal::STRING.into());
                 self.reads_texts = true;
             }
@@ -128,7 +132,7 @@ impl Vocabulary {
                 self.promotes |= matches!(demand, Demand::Less(..));
                 self.add_predicate(predicate);
             }
-            Demand::Closed(allowed) => self.sees_types |= !allowed.iter().any(|own| **own == *TYPE),
+            Demand::Closed(allowed) => self.sees_types |= !allowed.iter().any(|predicate| **predicate == *TYPE),
             Demand::HasValue(term) => term.iter().for_each(|term| self.add_constant(term)),
             Demand::In(terms) => terms.iter().for_each(|term| self.add_constant(term)),
             _ => {}
