@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use ggd_model::formula::{Formula, thresholds};
+use ggd_model::formula::{Block, Formula, thresholds};
 use ggd_model::proof::{Ground, Nnf, PartClaim};
-use ggd_model::{Condition, Name, Number, Pattern, Rule, Var};
+use ggd_model::{Name, Number, Op, Pattern, Rule, Var};
 
-use super::atoms::{Atoms, canonical};
-use super::parts::{self, Part};
-use super::{Checked, Rejection};
+use crate::atoms::{Atoms, canonical};
+use crate::parts::{self, Part, Target};
+use crate::{Checked, Rejection};
 
 /// Stands in a binding for a variable that has no element.
 pub const UNBOUND: Var = Var(u32::MAX);
@@ -24,51 +24,53 @@ pub struct Instance<'p> {
 }
 
 struct Parts {
-    /// What the target says of the source's variables alone, and its parts.
-    target: Option<(Pattern, Vec<Part>)>,
+    target: Option<Target>,
     nested: Vec<Part>,
 }
 
 impl<'p> Instance<'p> {
-    pub(super) fn new(rule: &'p Rule, owner: Option<Name>) -> Self {
-        let parts =
-            Parts { target: rule.target().map(|target| parts::split(rule, target)), nested: parts::nested(rule) };
+    pub(crate) fn new(rule: &'p Rule, owner: Option<Name>) -> Self {
+        let parts = Parts { target: rule.target().map(|target| Target::of(rule, target)), nested: parts::nested(rule) };
         Self { rule, owner, binding: vec![UNBOUND; rule.width()], parts: Rc::new(parts) }
     }
 
-    pub(super) fn source_vars(&self) -> Vec<Var> {
+    pub(crate) fn source_vars(&self) -> Vec<Var> {
         self.rule.vars().take(self.rule.source_len()).collect()
     }
 
+    /// The part with this first local variable.
     pub fn part(&self, first: Var) -> Checked<&Part> {
-        let mut parts = self.parts.target.iter().flat_map(|target| &target.1).chain(&self.parts.nested);
+        let mut parts = self.parts.target.iter().flat_map(|target| &target.parts).chain(&self.parts.nested);
         parts
             .find(|part| part.locals[0] == first)
             .ok_or_else(|| Rejection::new(format!("`{}` has no such part", self.rule.name())))
     }
 
+    /// That the binding is a match of the source.
     pub fn source(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
         self.matches(atoms, self.rule.source(), &self.source_vars())
     }
 
-    pub(super) fn target(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
-        let Some((bound, parts)) = &self.parts.target else { return Nnf::constant(false) };
+    /// That it extends to a match of the target.
+    pub(crate) fn target(&self, atoms: &Atoms<'_>) -> Nnf<Ground> {
+        let Some(Target { of_source, parts }) = &self.parts.target else { return Nnf::constant(false) };
         let claims = parts.iter().map(|part| self.claim(part.locals[0], &part.frontier, 1));
-        Nnf::all([self.matches(atoms, bound, &[])].into_iter().chain(claims))
+        Nnf::all([self.matches(atoms, of_source, &[])].into_iter().chain(claims))
     }
 
-    pub(super) fn at(&self, var: &Var) -> Var {
+    pub(crate) fn at(&self, var: &Var) -> Var {
         self.binding[var.index()]
     }
 
+    /// That a part has at least so many matches at the elements of its frontier.
     fn claim(&self, first: Var, frontier: &[Var], least: u64) -> Nnf<Ground> {
         let frontier = frontier.iter().map(|var| self.at(var)).collect();
         Nnf::Leaf(Ground::Part(PartClaim { rule: self.owner.clone(), first, frontier, matches: true, least }), true)
     }
 
-    /// That the elements for the variables `own` exist, and that the binding matches a pattern.
-    pub fn matches(&self, atoms: &Atoms<'_>, pattern: &Pattern, own: &[Var]) -> Nnf<Ground> {
-        let mut all: Vec<Nnf<Ground>> = own.iter().map(|var| atoms.exists(self.at(var))).collect();
+    /// That the elements for the variables `locals` exist, and that the binding matches a pattern.
+    pub fn matches(&self, atoms: &Atoms<'_>, pattern: &Pattern, locals: &[Var]) -> Nnf<Ground> {
+        let mut all: Vec<Nnf<Ground>> = locals.iter().map(|var| atoms.exists(self.at(var))).collect();
         for node in &pattern.nodes {
             all.extend(node.labels.iter().map(|label| atoms.has_label(self.at(&node.var), label)));
         }
@@ -76,7 +78,7 @@ impl<'p> Instance<'p> {
             all.extend(edge.label.iter().map(|label| atoms.has_label(self.at(&edge.var), label)));
             all.push(atoms.runs(self.at(&edge.var), [self.at(&edge.from), self.at(&edge.to)]));
         }
-        all.extend(pattern.conditions.iter().map(|condition| self.holds(atoms, condition)));
+        all.extend(pattern.conditions.iter().map(|condition| self.says(atoms, &condition.tree())));
         Nnf::all(all)
     }
 
@@ -88,10 +90,7 @@ impl<'p> Instance<'p> {
         }
     }
 
-    fn holds(&self, atoms: &Atoms<'_>, condition: &Condition) -> Nnf<Ground> {
-        self.says(atoms, &condition.tree())
-    }
-
+    /// That a formula is true of the binding.
     #[deny(clippy::wildcard_enum_match_arm)]
     fn says(&self, atoms: &Atoms<'_>, formula: &Formula) -> Nnf<Ground> {
         let each = || formula.parts().iter().map(|inner| self.says(atoms, inner));
@@ -116,20 +115,31 @@ impl<'p> Instance<'p> {
             }
             Formula::Reaches(from, reach, to) => {
                 let is_empty = if reach.steps.or_none { self.same(from, to) } else { Nnf::constant(false) };
-                Nnf::any([is_empty, self.claim(reach.neighbour(reach.unfolded_at.unwrap_or(0)), &[*from, *to], 1)])
+                // The rest of an unfolded path goes on being unfolded at the same end. A whole one starts at its start.
+                let unfolding = reach.neighbour(reach.unfolded_at.unwrap_or(0));
+                Nnf::any([is_empty, self.claim(unfolding, &[*from, *to], 1)])
             }
             Formula::Count(..) | Formula::Exists(_) => {
                 let (block, op, bound) = formula.counted().expect("both count");
-                match (block.own.first(), [Number::ZERO, Number::ONE].map(|count| op.accepts(count.cmp(&bound)))) {
-                    (Some(first), _) => {
-                        let frontier = block.frontier();
-                        thresholds(op, &bound)
-                            .substitute(&mut |least, truth| self.claim(*first, &frontier, *least).signed(truth))
-                    }
-                    (None, [without, with]) if without == with => Nnf::constant(with),
-                    (None, [_, with]) => self.matches(atoms, &block.pattern, &[]).signed(with),
-                }
+                self.counts(atoms, block, op, &bound)
             }
+        }
+    }
+
+    /// That the number of matches of a nested pattern compares so with a bound.
+    fn counts(&self, atoms: &Atoms<'_>, block: &Block, op: Op, bound: &Number) -> Nnf<Ground> {
+        if let Some(first) = block.own.first() {
+            let frontier = block.frontier();
+            return thresholds(op, bound)
+                .substitute(&mut |least, truth| self.claim(*first, &frontier, *least).signed(truth));
+        }
+        // A pattern without variables of its own has one match or none.
+        let holds_with_none = op.accepts(Number::ZERO.cmp(bound));
+        let holds_with_one = op.accepts(Number::ONE.cmp(bound));
+        if holds_with_none == holds_with_one {
+            Nnf::constant(holds_with_one)
+        } else {
+            self.matches(atoms, &block.pattern, &[]).signed(holds_with_one)
         }
     }
 }

@@ -5,7 +5,7 @@
 //!
 //! | evidence | starts in | and uses |
 //! |---|---|---|
-//! | a graph | `graphs.rs` | `form.rs` |
+//! | a graph | `graphs.rs` | `form.rs`, `indexed.rs`, `steps.rs`, `evaluator.rs` |
 //! | a proof about rules | `proofs.rs` | one of the next two, for each lemma and for the rest |
 //! | ... by cases | `cases.rs` | `world.rs`, and `version1.rs` for the steps that are no longer written |
 //! | ... by clauses | `clauses.rs` | `atoms.rs`, `instance.rs`, `parts.rs`, `entailment.rs`, `claims.rs` |
@@ -22,8 +22,10 @@ mod claims;
 pub mod clauses;
 mod entailment;
 mod equalities;
+mod evaluator;
 mod form;
 mod graphs;
+mod indexed;
 #[doc(hidden)]
 pub mod instance;
 mod languages;
@@ -33,6 +35,7 @@ mod parts;
 mod proofs;
 mod rejection;
 mod relations;
+mod steps;
 mod texts;
 mod values;
 mod version1;

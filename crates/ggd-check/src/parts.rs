@@ -7,7 +7,7 @@ use ggd_model::{Condition, Pattern, Rule, Var};
 /// Some variables of a rule, with all that is said of them.
 #[derive(Default)]
 pub struct Part {
-    /// Its own variables, ascending.
+    /// The variables that it binds, ascending. Proofs know it by the first.
     pub locals: Vec<Var>,
     /// The other variables that it mentions, ascending.
     pub frontier: Vec<Var>,
@@ -16,68 +16,86 @@ pub struct Part {
     pub path: Option<Steps>,
 }
 
+/// A rule's target, taken apart. No two parts share a local variable, so each can be matched without the others.
+pub(crate) struct Target {
+    /// What it says of the source's variables alone.
+    pub of_source: Pattern,
+    pub parts: Vec<Part>,
+}
+
 /// The parts that stand in a rule's formulas.
-pub fn nested(rule: &Rule) -> Vec<Part> {
-    let part = |block: &Block, path: Option<Steps>| Part {
-        locals: block.own.clone(),
-        frontier: block.frontier(),
-        pattern: block.pattern.clone(),
-        path,
-    };
+pub(crate) fn nested(rule: &Rule) -> Vec<Part> {
     let mut parts = Vec::new();
     for formula in rule.formulas() {
-        parts
-            .extend(formula.counted().filter(|(block, ..)| !block.own.is_empty()).map(|(block, ..)| part(block, None)));
+        if let Some((block, ..)) = formula.counted()
+            && !block.own.is_empty()
+        {
+            parts.push(Part::of(block, None));
+        }
+        // A path that is not empty is an edge and the rest, with the edge at either end.
         if let Formula::Reaches(_, reach, _) = formula {
-            parts.extend(
-                [0, 1].map(|side| part(&reach.unfolding(side), Some(Steps { or_none: false, ..reach.steps.clone() }))),
-            );
+            for end in [0, 1] {
+                parts.push(Part::of(&reach.unfolding(end), Some(Steps { or_none: false, ..reach.steps.clone() })));
+            }
         }
     }
     parts
 }
 
-/// What a rule's target says of the source's variables alone, and its parts.
-pub fn split(rule: &Rule, target: &Pattern) -> (Pattern, Vec<Part>) {
-    let of_nodes = target.nodes.iter().map(|node| Pattern { nodes: vec![node.clone()], ..Pattern::default() });
-    let of_edges = target.edges.iter().map(|edge| Pattern { edges: vec![edge.clone()], ..Pattern::default() });
-    let of_conditions =
-        target.conditions.iter().map(|own| Pattern { conditions: vec![own.clone()], ..Pattern::default() });
-    let (mut bound, mut parts) = (Part::default(), Vec::<Part>::new());
-    for pattern in of_nodes.chain(of_edges).chain(of_conditions) {
-        // Whether a node is an edge does not depend on which they are.
-        let is_settled = matches!(pattern.conditions[..], [Condition::Same(a, b) | Condition::Distinct(a, b)] if rule.sort(a) != rule.sort(b));
-        let (own, frontier) =
-            pattern.variables().filter(|_| !is_settled).partition(|var| var.index() >= rule.source_len());
-        let piece = Part { locals: own, frontier, pattern, path: None };
-        if piece.locals.is_empty() {
-            bound.absorb(piece);
-            continue;
+impl Target {
+    pub(crate) fn of(rule: &Rule, target: &Pattern) -> Self {
+        let nodes = target.nodes.iter().map(|node| Pattern { nodes: vec![node.clone()], ..Pattern::default() });
+        let edges = target.edges.iter().map(|edge| Pattern { edges: vec![edge.clone()], ..Pattern::default() });
+        let conditions = target.conditions.iter();
+        let conditions =
+            conditions.map(|condition| Pattern { conditions: vec![condition.clone()], ..Pattern::default() });
+        let mut of_source = Part::default();
+        let mut parts = Vec::<Part>::new();
+        for pattern in nodes.chain(edges).chain(conditions) {
+            let piece = Part::of_piece(rule, pattern);
+            if piece.locals.is_empty() {
+                of_source.absorb(piece);
+                continue;
+            }
+            let mut joined = Part::default();
+            for touched in parts.extract_if(.., |part| part.locals.iter().any(|var| piece.locals.contains(var))) {
+                joined.absorb(touched);
+            }
+            joined.absorb(piece);
+            parts.push(joined);
         }
-        let mut joined = Part::default();
-        parts
-            .extract_if(.., |other| other.locals.iter().any(|var| piece.locals.contains(var)))
-            .for_each(|other| joined.absorb(other));
-        joined.absorb(piece);
-        parts.push(joined);
+        Self { of_source: of_source.pattern, parts }
     }
-    (bound.pattern, parts)
 }
 
 impl Part {
-    /// The own variables that tell two matches apart. An edge settles its ends.
-    pub(super) fn identifying(&self) -> impl Iterator<Item = Var> {
-        self.locals
-            .iter()
-            .copied()
-            .filter(|var| self.pattern.edges.iter().all(|edge| edge.from != *var && edge.to != *var))
+    fn of(block: &Block, path: Option<Steps>) -> Self {
+        Self { locals: block.own.clone(), frontier: block.frontier(), pattern: block.pattern.clone(), path }
+    }
+
+    /// The part for one node, edge or condition of a target.
+    fn of_piece(rule: &Rule, pattern: Pattern) -> Self {
+        // Whether a node is an edge does not depend on which they are.
+        if let [Condition::Same(a, b) | Condition::Distinct(a, b)] = pattern.conditions[..]
+            && rule.sort(a) != rule.sort(b)
+        {
+            return Self { pattern, ..Self::default() };
+        }
+        let (locals, frontier) = pattern.variables().partition(|var| var.index() >= rule.source_len());
+        Self { locals, frontier, pattern, path: None }
+    }
+
+    /// The local variables that tell two matches apart. An edge settles its ends.
+    pub(crate) fn identifying(&self) -> impl Iterator<Item = Var> {
+        let is_an_end = |var: &Var| self.pattern.edges.iter().any(|edge| edge.from == *var || edge.to == *var);
+        self.locals.iter().copied().filter(move |var| !is_an_end(var))
     }
 
     fn absorb(&mut self, other: Self) {
-        for (own, more) in [(&mut self.locals, other.locals), (&mut self.frontier, other.frontier)] {
-            own.extend(more);
-            own.sort_unstable();
-            own.dedup();
+        for (vars, more) in [(&mut self.locals, other.locals), (&mut self.frontier, other.frontier)] {
+            vars.extend(more);
+            vars.sort_unstable();
+            vars.dedup();
         }
         self.pattern.nodes.extend(other.pattern.nodes);
         self.pattern.edges.extend(other.pattern.edges);

@@ -77,7 +77,9 @@ fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -
     let mut draft = RuleDraft { target: None, ..rule.draft() };
     draft.source.conditions.clear();
     let mut found = Vec::new();
-    for matched in Rule::new(draft).map(|bare| validator.check(&bare).examples).unwrap_or_default() {
+    // A suggestion is a courtesy, so there is none if the pattern is no rule without its conditions.
+    let Ok(bare) = Rule::new(draft) else { return found };
+    for matched in validator.check(&bare).examples {
         for (test, property) in tests.iter().flat_map(|test| test.properties().map(move |property| (test, property))) {
             let sort = rule.sort(property.var);
             let kind = kind_needed(test);

@@ -15,14 +15,14 @@ fn shorter(conditions: &[Expression]) -> Vec<Vec<Expression>> {
         conditions[..at].iter().cloned().chain(with).chain(conditions[at + 1..].iter().cloned()).collect()
     };
     let positions = || (0..conditions.len()).rev();
-    let within = |at: usize| lesser(&conditions[at]).into_iter().map(move |own| replaced(at, Some(own)));
+    let within = |at: usize| lesser(&conditions[at]).into_iter().map(move |part| replaced(at, Some(part)));
     positions().map(|at| replaced(at, None)).chain(positions().flat_map(within)).collect()
 }
 
 /// Each formula that lacks one part of this one.
 fn lesser(expression: &Expression) -> Vec<Expression> {
     match expression {
-        Expression::Not(inner) => lesser(inner).into_iter().map(|own| !own).collect(),
+        Expression::Not(inner) => lesser(inner).into_iter().map(|part| !part).collect(),
         Expression::All(parts) => shorter(parts).into_iter().map(Expression::All).collect(),
         Expression::Any(parts) => shorter(parts).into_iter().map(Expression::Any).collect(),
         Expression::Exists(side) => smaller(side).into_iter().map(Expression::Exists).collect(),
@@ -77,7 +77,7 @@ pub(super) fn simpler(rule: &Rule) -> Vec<Rule> {
     // A variable that the target uses would become existential without its place in the source.
     let frontier: Vec<&Name> = in_source.iter().filter(in_target).collect();
     let keeps_frontier = |source: &Side| frontier.iter().all(|var| source.declared().any(|kept| kept == *var));
-    let targets = written.target.iter().flat_map(smaller).filter(|own| *own != Side::default());
+    let targets = written.target.iter().flat_map(smaller).filter(|target| *target != Side::default());
     let by_target = targets.map(|target| Written { target: Some(target), ..written.clone() });
     let by_source =
         smaller(&written.source).into_iter().filter(keeps_frontier).map(|source| Written { source, ..written.clone() });
@@ -94,7 +94,7 @@ mod tests {
         let all = Vec::from_iter(simpler(&rules[0]).iter().map(ToString::to_string));
         for lacking in ["x.p", "x.q"] {
             assert!(
-                all.iter().any(|own| !own.contains(lacking) && own.contains("x.") && own.contains(":A")),
+                all.iter().any(|text| !text.contains(lacking) && text.contains("x.") && text.contains(":A")),
                 "{all:?}"
             );
         }

@@ -48,7 +48,7 @@ impl Columns {
         let [mut left, right] = [left, right].map(|names| Vec::from_iter(names.iter().map(|name| positions[name])));
         left.sort_unstable();
         left.dedup();
-        (positions.len() == tuple.len()).then_some(Self { left, right, arity: tuple.len() })
+        if positions.len() == tuple.len() { Some(Self { left, right, arity: tuple.len() }) } else { None }
     }
 }
 

@@ -9,7 +9,7 @@ use super::shown::{
 use super::vacuity::{remark, with_vacuity};
 use crate::block::Block;
 use crate::questions::{Doubt, Question, goal_json, overall, tally};
-use crate::render::sarif::{self, Finding, Kind, Places};
+use crate::render::sarif::{self, Finding, Places};
 use crate::{Format, Report, Status};
 
 /// The report of `ggd implies`: for each goal, the rules that imply it or a counterexample.

@@ -142,13 +142,8 @@ fn blocks<T: Shown>(
     status: Status,
 ) -> Vec<Block> {
     let mut blocks = Vec::new();
-    let crowded: Vec<Picture> = format
-        .draws()
-        .then(|| implications(&result.removed).components())
-        .into_iter()
-        .flatten()
-        .filter(|part| part.nodes.len() > CROWDED)
-        .collect();
+    let mut crowded = if format.draws() { implications(&result.removed).components() } else { Vec::new() };
+    crowded.retain(|part| part.nodes.len() > CROWDED);
     let is_crowded = |removal: &Removal| crowded.iter().any(|part| part.nodes.contains_key(&*removal.rule));
     if format.draws() && !result.removed.iter().all(is_crowded) {
         blocks.push(Block::Pictures(vec![implications(result.removed.iter().filter(|removal| !is_crowded(removal)))]));
@@ -162,16 +157,12 @@ fn blocks<T: Shown>(
         let line = format!("dropped {}: {why}", removal.rule);
         let proof = proof.clone().map(proof_block);
         if format.draws() {
-            let picture = is_crowded(removal).then(|| Block::Pictures(vec![implications([removal])]));
-            blocks.push(Block::Folded(
-                line,
-                set.named(&removal.rule)
-                    .into_iter()
-                    .flat_map(|item| item.blocks(format))
-                    .chain(picture)
-                    .chain(proof)
-                    .collect(),
-            ));
+            let mut details = set.named(&removal.rule).expect("it was dropped from this set").blocks(format);
+            if is_crowded(removal) {
+                details.push(Block::Pictures(vec![implications([removal])]));
+            }
+            details.extend(proof);
+            blocks.push(Block::Folded(line, details));
         } else {
             blocks.extend(std::iter::once(Block::Words(line)).chain(proof));
         }
@@ -184,12 +175,12 @@ fn blocks<T: Shown>(
             .map(|(name, stop)| Block::verdict(Status::Unknown, name, "unknown", format!(", so it stays: {stop}"))),
     );
     let weaker = result.removed.iter().filter(|removal| removal.rests_on_weaker).count();
-    blocks.extend((weaker > 0).then(|| {
+    if weaker > 0 {
         let all = counted(result.removed.len(), "dropped rule");
-        Block::Words(format!(
+        blocks.push(Block::Words(format!(
             "a less confident rule stands in for {weaker} of the {all}; `--by-confidence` allows none to"
-        ))
-    }));
+        )));
+    }
     blocks.extend(gallery("The rules that stay", result.kept.iter(), format));
     with_summary(blocks, kept_line(status, result.kept.len(), set.len(), "rule", ""), format)
 }

@@ -9,7 +9,7 @@ use super::parts::{
 };
 use crate::block::{Block, with_summary};
 use crate::questions::{Doubt, Question, goal_json, overall, tally};
-use crate::render::sarif::{self, Finding, Kind};
+use crate::render::sarif::{self, Finding};
 use crate::words::joined;
 use crate::{Format, Report, Status};
 

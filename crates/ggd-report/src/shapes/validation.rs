@@ -18,12 +18,12 @@ pub struct ValidationReport<'a> {
     fails_fast: bool,
 }
 
-fn result_json(own: &ConstraintReport, result: ValidationResult) -> Json {
-    json!({ "focus": result.focus, "path": result.predicate.or_else(|| own.constraint.path.clone()), "value": result.value })
+fn result_json(report: &ConstraintReport, result: ValidationResult) -> Json {
+    json!({ "focus": result.focus, "path": result.predicate.or_else(|| report.constraint.path.clone()), "value": result.value })
 }
 
-fn level(own: &ConstraintReport) -> Level {
-    match own.severity.strip_prefix("http://www.w3.org/ns/shacl#") {
+fn level(report: &ConstraintReport) -> Level {
+    match report.severity.strip_prefix("http://www.w3.org/ns/shacl#") {
         Some("Warning") => Level::Warning,
         Some("Info") => Level::Note,
         _ => Level::Error,
@@ -56,7 +56,7 @@ impl<'a> ValidationReport<'a> {
 
     /// Whether no constraint had a focus node, which suggests that the shapes are not about this data.
     pub fn nothing_matched(&self) -> bool {
-        self.validation.constraints.iter().all(|own| own.matches == 0 && own.is_complete)
+        self.validation.constraints.iter().all(|report| report.matches == 0 && report.is_complete)
     }
 
     /// Whether the time limit cut the validation short.
@@ -66,12 +66,12 @@ impl<'a> ValidationReport<'a> {
 
     /// Every result.
     pub fn records(&self) -> impl Iterator<Item = Json> {
-        self.broken().flat_map(|(position, own)| {
+        self.broken().flat_map(|(position, report)| {
             let about = joined(
-                json!({ "rule": own.name, "severity": own.severity, "message": own.message }),
-                citation_json(&own.constraint),
+                json!({ "rule": report.name, "severity": report.severity, "message": report.message }),
+                citation_json(&report.constraint),
             );
-            self.validation.results(position).map(move |result| joined(about.clone(), result_json(own, result)))
+            self.validation.results(position).map(move |result| joined(about.clone(), result_json(report, result)))
         })
     }
 
@@ -81,7 +81,7 @@ impl<'a> ValidationReport<'a> {
     }
 
     fn is_whole(&self) -> bool {
-        self.validation.constraints.iter().all(|own| own.is_complete)
+        self.validation.constraints.iter().all(|report| report.is_complete)
     }
 
     fn verdict(&self) -> &'static str {
@@ -89,7 +89,7 @@ impl<'a> ValidationReport<'a> {
     }
 
     fn broken(&self) -> impl Iterator<Item = (usize, &ConstraintReport)> {
-        self.validation.constraints.iter().enumerate().filter(|(_, own)| own.violations > 0)
+        self.validation.constraints.iter().enumerate().filter(|(_, report)| report.violations > 0)
     }
 
     /// The message and the examples of a constraint.
@@ -109,25 +109,25 @@ impl<'a> ValidationReport<'a> {
         self.validation.constraints[position].message.iter().cloned().chain(examples).collect()
     }
 
-    fn tally(&self, own: &ConstraintReport) -> String {
-        let severity = if matches!(level(own), Level::Error) {
+    fn tally(&self, report: &ConstraintReport) -> String {
+        let severity = if matches!(level(report), Level::Error) {
             String::new()
         } else {
-            format!(" of severity {}", self.shapes.short(&own.severity))
+            format!(" of severity {}", self.shapes.short(&report.severity))
         };
-        format!("{}{severity}{}", counted(own.violations, "result"), if own.is_complete { "" } else { " so far" })
+        format!("{}{severity}{}", counted(report.violations, "result"), if report.is_complete { "" } else { " so far" })
     }
 
     fn findings(&self) -> Vec<Finding> {
-        let finding = |(position, own): (usize, &ConstraintReport)| {
-            let (place, subject) =
-                (location(&own.constraint.place), format!("{} on {}", own.constraint.text, own.constraint.subject));
-            match (own.violations, own.is_complete) {
+        let finding = |(position, report): (usize, &ConstraintReport)| {
+            let place = location(&report.constraint.place);
+            let subject = format!("{} on {}", report.constraint.text, report.constraint.subject);
+            match (report.violations, report.is_complete) {
                 (0, true) => None,
                 (0, false) => Some(Kind::Undecided.at(place, format!("{subject}: the time limit was hit"))),
                 _ => {
-                    let message = format!("{subject}: {}\n{}", self.tally(own), self.lines(position).join("\n"));
-                    Some(Finding { level: level(own), ..Kind::Violated.at(place, message) })
+                    let message = format!("{subject}: {}\n{}", self.tally(report), self.lines(position).join("\n"));
+                    Some(Finding { level: level(report), ..Kind::Violated.at(place, message) })
                 }
             }
         };
@@ -156,11 +156,12 @@ impl Report for ValidationReport<'_> {
             (_, true) => "; the time limit was hit",
             _ => "",
         };
-        let broken = self.broken().flat_map(|(position, own)| {
-            let subject = format!("{}: {} on {}", own.constraint.place, own.constraint.text, own.constraint.subject);
+        let broken = self.broken().flat_map(|(position, report)| {
+            let subject =
+                format!("{}: {} on {}", report.constraint.place, report.constraint.text, report.constraint.subject);
             let details = self.lines(position).into_iter().map(Block::Words).collect();
             [
-                Block::verdict(Status::No, &subject, "violated", format!(": {}", self.tally(own))),
+                Block::verdict(Status::No, &subject, "violated", format!(": {}", self.tally(report))),
                 Block::Indented(details),
             ]
         });
@@ -176,20 +177,24 @@ impl Report for ValidationReport<'_> {
     }
 
     fn to_json(&self) -> Json {
-        let constraint = |(position, own): (usize, &ConstraintReport)| {
-            let status = match (own.violations, own.is_complete, own.matches) {
+        let constraint = |(position, report): (usize, &ConstraintReport)| {
+            let status = match (report.violations, report.is_complete, report.matches) {
                 (0, false, _) => "unknown",
                 (0, true, 0) => "no-matches",
                 (0, true, _) => "holds",
                 _ => "violated",
             };
-            let examples: Json =
-                self.validation.results(position).take(self.examples).map(|result| result_json(own, result)).collect();
+            let examples: Json = self
+                .validation
+                .results(position)
+                .take(self.examples)
+                .map(|result| result_json(report, result))
+                .collect();
             let outcome = json!({
-                "severity": own.severity, "message": own.message, "matches": own.matches, "violations": own.violations,
-                "status": status, "complete": own.is_complete, "examples": examples,
+                "severity": report.severity, "message": report.message, "matches": report.matches, "violations": report.violations,
+                "status": status, "complete": report.is_complete, "examples": examples,
             });
-            joined(joined(json!({ "rule": own.name }), citation_json(&own.constraint)), outcome)
+            joined(joined(json!({ "rule": report.name }), citation_json(&report.constraint)), outcome)
         };
         json!({
             "verdict": self.verdict(),

@@ -72,7 +72,9 @@ pub(super) struct Comparison<'s> {
 
 impl<'s> Comparison<'s> {
     pub fn new(schemas: &'s [Schema<'s>; 2]) -> Result<Self, FileError> {
-        let ([old, new], mut draft, mut goals) = (schemas, Draft::new(schemas)?, Vec::new());
+        let [old, new] = schemas;
+        let mut draft = Draft::new(schemas)?;
+        let mut goals = Vec::new();
         for shape in new.shapes.targeted() {
             for occurrence in new.shapes[shape].occurrences() {
                 let starts = new.shapes[shape].targets.iter().map(|(target, _)| Start::Target(target));

@@ -141,8 +141,11 @@ impl<'t> Inquiry<'t> {
 
     /// A new RDF graph, which starts with the base if it `needs_base`.
     pub fn realizer(&self, needs_base: bool) -> Realizer<'t> {
-        let base = self.base.iter().filter(|_| needs_base);
-        base.fold(Realizer::new(self.theory), |realizer, base| realizer.with(base, Style::Plain))
+        let realizer = Realizer::new(self.theory);
+        match &self.base {
+            Some(base) if needs_base => realizer.with(base, Style::Plain),
+            _ => realizer,
+        }
     }
 
     fn probe(&self, goal: &Rule, scope: Scope<'_>, expects_graph: bool, scratch: &mut Scratch) -> Probed {

@@ -68,7 +68,10 @@ fn padded(number: &Number, zeros: i64) -> String {
 /// promoted as the node is.
 fn numerals_near(node: &NodeRecord, value: &Number) -> Vec<String> {
     let sign = if *value < Number::ZERO { "-" } else { "" };
-    let mut texts = Vec::from_iter((value.clone().abs() >= *INFINITY).then(|| format!("{sign}INF")));
+    let mut texts = Vec::new();
+    if value.clone().abs() >= *INFINITY {
+        texts.push(format!("{sign}INF"));
+    }
     for precision in Precision::ALL {
         let promoted = number(node, precision.key()).cloned().unwrap_or_else(|| precision.round(value));
         for neighbour in precision.neighbours(&promoted).into_iter().flatten() {
@@ -88,22 +91,25 @@ fn with_months(order: &Number, months: &Number) -> Option<String> {
     let text = in_months(months);
     let datatype = format!("{XSD}duration");
     let (_, length) = Literal { lexical: text.as_str().into(), datatype: &datatype, language: None }.order()?;
-    (*months > Number::ZERO && length < *order).then(|| format!("{text}T{}S", order - &length))
+    if *months > Number::ZERO && length < *order { Some(format!("{text}T{}S", order - &length)) } else { None }
 }
 
 /// A text, and others of its form that have other digits: those of a value, or all the same.
 fn alike(text: &str, value: Option<&Number>) -> Vec<String> {
     let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-    let spelt = value
-        .filter(|_| places > 0)
-        .into_iter()
-        .flat_map(|value| [value.floor(places as u32), value.ceil(places as u32)])
-        .map(|value| {
-            let zeros = "0".repeat(places - value.places() as usize);
-            format!("{value}{}{zeros}", if value.places() == 0 { "." } else { "" })
-        });
-    let repeated = ('0'..='9').map(|digit| text.chars().map(|c| if c.is_ascii_digit() { digit } else { c }).collect());
-    std::iter::once(text.to_owned()).chain(spelt).chain(repeated).collect()
+    let mut texts = vec![text.to_owned()];
+    if let Some(value) = value
+        && places > 0
+    {
+        for rounded in [value.floor(places as u32), value.ceil(places as u32)] {
+            let point = if rounded.places() == 0 { "." } else { "" };
+            texts.push(format!("{rounded}{point}{}", "0".repeat(places - rounded.places() as usize)));
+        }
+    }
+    let repeated =
+        ('0'..='9').map(|digit| text.chars().map(|c| if c.is_ascii_digit() { digit } else { c }).collect::<String>());
+    texts.extend(repeated);
+    texts
 }
 
 impl<'t> Sampler<'t> {
@@ -255,14 +261,17 @@ impl<'t> Sampler<'t> {
     /// The spelling of a literal for a node.
     pub fn literal(&mut self, node: &NodeRecord, is_free: &dyn Fn(&str) -> bool) -> Name {
         let datatypes = self.datatypes(node);
-        let language = (datatypes == [Literal::TAGGED]).then(|| self.tag(node));
+        let language = if datatypes == [Literal::TAGGED] { Some(self.tag(node)) } else { None };
         let this = &*self;
         let language = language.as_deref();
         let candidates = datatypes.into_iter().flat_map(|datatype| {
             let is_malformed = node.properties.contains_key(MALFORMED) && Datatype::named(datatype).is_some();
             let is_float = Datatype::named(datatype).is_some_and(|known| known.family == Family::Float);
             let is_nan = is_float && this.theory.vocabulary.compares && !node.properties.contains_key(VALUE);
-            let exact = [this.exact(node), Vec::from_iter(is_nan.then(|| "NaN".to_owned()))].concat();
+            let mut exact = this.exact(node);
+            if is_nan {
+                exact.push("NaN".to_owned());
+            }
             let (first, last) = if this.style == Style::Faithful { (exact, Vec::new()) } else { (Vec::new(), exact) };
             let similar = text(node, LEXICAL).into_iter().flat_map(|lexical| alike(lexical, number(node, VALUE)));
             let malformed = (1..this.variants).take_while(move |_| is_malformed).map(|number| format!("? {number}"));
