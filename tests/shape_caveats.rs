@@ -58,6 +58,16 @@ fn old_evidence_that_united_two_hierarchies_shows_nothing() {
 }
 
 #[test]
+fn old_proofs_about_bounds_and_patterns_are_made_again_if_their_claim_is_true() {
+    let verify = |name: &str| {
+        with(&[]).ggd(&format!("verify '{}'", root().join("fixtures/shape-evidence").join(name).display()))
+    };
+    let ran = verify("v1-bounds.ron");
+    assert!(ran.status == 0 && ran.out.contains("new ones were found"), "{}", ran.transcript());
+    assert_eq!(verify("v1-underscore.ron").status, 1);
+}
+
+#[test]
 fn nothing_goes_for_the_sake_of_a_milder_constraint() {
     let pair = |loose: &str, tight: &str| {
         format!(

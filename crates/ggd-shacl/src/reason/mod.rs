@@ -8,6 +8,7 @@ mod health;
 mod implication;
 mod inquiry;
 mod measures;
+mod migration;
 mod minimize;
 mod printed;
 pub(crate) mod pruning;

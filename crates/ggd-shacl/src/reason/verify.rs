@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use ggd_io::FileError;
 use ggd_io::rdf::{RdfFiles, SUBCLASS_OF, Triples};
 use ggd_model::{Name, Rule};
-use ggd_reason::Proof;
+use ggd_reason::{Probed, Proof, Scratch};
 use rustc_hash::FxHashMap;
 
 use super::evidence::{Direction, Kept, Question, Reply};
@@ -14,9 +14,9 @@ use super::goals::no_instances;
 use super::implication::Comparison;
 use super::inquiry::{Assumed, Inquiry, is_constraint};
 use super::minimize::Candidates;
-use super::pruning;
 use super::theory::{Draft, Origin};
 use super::{Limits, schema_of, schemas_of};
+use super::{migration, pruning};
 use crate::model::ConstraintId;
 use crate::translate::{Schema, Version};
 use crate::validate::Checks;
@@ -67,6 +67,9 @@ type Checked<T = ()> = Result<T, ShapeRejection>;
 struct Verifier {
     limits: Limits,
     deadline: Option<Instant>,
+    /// Whether a proof that fails may be made again. See [`migration`].
+    renews_proofs: bool,
+    renewed: usize,
     verified: ShapeVerified,
 }
 
@@ -85,9 +88,12 @@ impl ShapeEvidence {
         let mut verifier = Verifier {
             limits: Limits { timeout, memory: usize::MAX },
             deadline: Instant::now().checked_add(timeout),
+            renews_proofs: false,
+            renewed: 0,
             verified: ShapeVerified::default(),
         };
         let shapes = Shapes::from_turtle("the shapes", &self.shapes)?;
+        verifier.allow_for_changes(self.version, &shapes);
         let mut skipped = self.skipped_of(0, &shapes);
         let mut open_claim = "the answer is not known";
         let claim = match &self.question {
@@ -98,6 +104,7 @@ impl ShapeEvidence {
             Question::Implies { other, forward, backward } => {
                 let other = Shapes::from_turtle("the second shapes", other)?;
                 skipped.extend(self.skipped_of(1, &other));
+                verifier.allow_for_changes(self.version, &other);
                 let sets = [&shapes, &other];
                 match verifier.comparison(sets, forward, backward.as_ref(), Hierarchies::Apart) {
                     Err(ShapeRejection::Wrong(_)) if self.version == 1 => {
@@ -112,7 +119,7 @@ impl ShapeEvidence {
         };
         let is_conclusive = claim.is_some();
         let unknown = verifier.verified.unknown.max(usize::from(!is_conclusive));
-        let claim = claim.unwrap_or_else(|| open_claim.to_owned());
+        let claim = claim.map_or_else(|| open_claim.to_owned(), |claim| claim + &migration::remark(verifier.renewed));
         Ok(ShapeVerified { claim, is_conclusive, unknown, skipped, ..verifier.verified })
     }
 
@@ -139,6 +146,13 @@ enum Hierarchies {
 }
 
 impl Verifier {
+    fn allow_for_changes(&mut self, version: u32, shapes: &Shapes) {
+        if migration::has_changed_rules(version, shapes) {
+            self.renews_proofs = true;
+            self.limits = migration::search_limits(self.limits);
+        }
+    }
+
     fn require(&self, holds: bool, fault: impl FnOnce() -> String) -> Checked {
         match self.deadline {
             Some(deadline) if Instant::now() >= deadline => Err(ShapeRejection::TimedOut),
@@ -162,7 +176,15 @@ impl Verifier {
     ) -> Checked {
         self.require(goals.len() == proofs.len(), || format!("{about} has not one proof for each of its parts"))?;
         for (goal, proof) in goals.zip(proofs) {
-            let rejection = inquiry.replay(goal, assumed, proof).err();
+            let mut rejection = inquiry.replay(goal, assumed, proof).err();
+            if rejection.is_some() && self.renews_proofs {
+                match inquiry.prove(goal, assumed, &mut Scratch::default()) {
+                    Probed::Proof(_) => rejection = None,
+                    Probed::Graph(_) => {}
+                    Probed::Stopped(_) => return Err(ShapeRejection::TimedOut),
+                }
+                self.renewed += 1;
+            }
             self.require(rejection.is_none(), || {
                 rejection.iter().map(|rejection| format!("in a proof for {about}, {rejection}")).collect()
             })?;
