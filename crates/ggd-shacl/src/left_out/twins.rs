@@ -31,7 +31,7 @@ struct Search<'s> {
 }
 
 /// The parts that `new` leaves out, and that `old` does not have for the same targets.
-pub(crate) fn without_twin<'s>([old, new]: [&'s Shapes; 2]) -> Vec<&'s Skipped> {
+pub(crate) fn without_twin([old, new]: [&Shapes; 2]) -> Vec<&Skipped> {
     if new.skipped.is_empty() {
         return Vec::new();
     }

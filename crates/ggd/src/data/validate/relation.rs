@@ -81,7 +81,7 @@ impl Violations for Found {
     }
 
     fn timed_out(&self) -> bool {
-        self.reports.iter().any(|report| !report.is_complete && !(self.fail_fast && report.violations > 0))
+        self.reports.iter().any(|report| !report.is_complete && (!self.fail_fast || report.violations == 0))
     }
 
     fn list(&self, visit: Visitor<'_>) {
