@@ -97,8 +97,8 @@ fn no_verdict_on_formulas_is_contradicted_by_brute_force() {
 /// How many questions were proved, and how many ended unknown.
 fn against_brute_force(seeds: std::ops::Range<u64>) -> (usize, usize) {
     let (mut proofs, mut unknown) = (0, 0);
-    let mut give_up = |limit: Limit| {
-        assert!(!matches!(limit, Limit::Unchecked(_)), "{limit:?}");
+    let mut give_up = |limit: Limit, question: String| {
+        assert!(!matches!(limit, Limit::Unchecked(_)), "{limit:?}\n{question}");
         unknown += 1;
     };
     for (rules, goal) in seeds.map(question) {
@@ -110,11 +110,11 @@ fn against_brute_force(seeds: std::ops::Range<u64>) -> (usize, usize) {
             Implication::Fails(found) => {
                 assert!(is_counterexample(&rules, &goal, graph(&found.example)), "{rules}{goal}")
             }
-            Implication::Unknown(stop) => give_up(stop.limit),
+            Implication::Unknown(stop) => give_up(stop.limit, format!("{rules}{goal}")),
         }
         match reasoner(&rules).satisfiable() {
             Satisfiability::Satisfiable(witness) => assert!(is_witness(&rules, graph(&witness)), "{rules}"),
-            Satisfiability::Unknown(stop) => give_up(stop.limit),
+            Satisfiability::Unknown(stop) => give_up(stop.limit, rules.to_string()),
             Satisfiability::Unsatisfiable(core) => {
                 let without = |left_out: &str| {
                     RuleSet::new(
@@ -462,6 +462,14 @@ fn chains_of_equalities_and_of_distances_are_decided() {
     let (step, path) = ("rule step: (a)-->(b) => edit(a.v, b.v) <= 2;", "-->()".repeat(11));
     assert!(is_implied(step, &format!("(a){path}-->(b) => edit(a.v, b.v) <= 24")));
     assert!(!is_implied(step, &format!("(a){path}-->(b) => edit(a.v, b.v) <= 23")));
+}
+
+#[test]
+fn a_node_compared_with_an_edge_in_a_formula_keeps_its_part_together() {
+    let rules = "rule r: (x:A)-[e:r]->() => (x)-[:s]->(z) where z.p = 1 or z = e;";
+    assert!(is_implied(rules, "(x:A)-[:r]->() => (x)-[:s]->(z) where z.p > 0"));
+    let rules = "rule r: (x:A) => (x)-[e:r]->(), (x)-[:s]->(z) where z.p = 1 or z = e;";
+    assert!(is_implied(rules, "(x:A) => (x)-[:s]->(z) where z.p > 0"));
 }
 
 #[test]

@@ -7,7 +7,7 @@
 use ggd_match::engine::{Check, Edge, Nested, Path, Query};
 use ggd_model::formula::thresholds;
 use ggd_model::proof::Nnf;
-use ggd_model::{Number, Op, Rule, Var};
+use ggd_model::{Condition, Number, Op, Rule, Var};
 use petgraph::unionfind::UnionFind;
 
 use crate::formula::{Formula, Leaf};
@@ -105,8 +105,26 @@ impl Builder<'_> {
     }
 }
 
-/// Splits a query into what reads only bound variables, which comes first, and the pieces that new ones connect.
-fn split(query: &Query, width: usize, is_new: impl Fn(&Var) -> bool) -> Vec<Query> {
+/// Some of a target.
+#[derive(Default)]
+struct Piece {
+    query: Query,
+    /// The variables that its conditions mention, with repeats.
+    mentioned: Vec<Var>,
+}
+
+/// The variables by which a condition joins a part. Proofs name parts as the checker cuts them, so a formula mentions
+/// all that is written in it, even in a comparison of a node with an edge, which its check has as a constant.
+fn mentioned(condition: &Condition, check: &Check) -> Vec<Var> {
+    if condition.formula().is_some() { condition.variables().copied().collect() } else { check.variables().collect() }
+}
+
+/// Splits a target into what reads only bound variables, which comes first, and the pieces that new ones connect.
+fn split(rule: &Rule, query: &Query, is_new: impl Fn(&Var) -> bool) -> Vec<Piece> {
+    let width = rule.vars().len();
+    let conditions = &rule.target().expect("the query is the rule's target").conditions;
+    let mentions: Vec<Vec<Var>> =
+        conditions.iter().zip(&query.checks).map(|(condition, check)| mentioned(condition, check)).collect();
     let mut connected = UnionFind::<u32>::new(width);
     let ends = |edge: &Edge| [edge.var, edge.from, edge.to];
     let mut connect = |vars: &mut dyn Iterator<Item = Var>| {
@@ -116,34 +134,35 @@ fn split(query: &Query, width: usize, is_new: impl Fn(&Var) -> bool) -> Vec<Quer
         })
     };
     let of_edges: Vec<Option<Var>> = query.edges.iter().map(|edge| connect(&mut ends(edge).into_iter())).collect();
-    let of_checks: Vec<Option<Var>> = query.checks.iter().map(|check| connect(&mut check.variables())).collect();
-    let mut pieces = vec![Query::default()];
+    let of_checks: Vec<Option<Var>> = mentions.iter().map(|vars| connect(&mut vars.iter().copied())).collect();
+    let mut pieces = vec![Piece::default()];
     // By the root of each class of new variables, its piece. Zero is none yet, since that piece has no new variable.
     let mut positions = vec![0; width];
-    let mut position = |pieces: &mut Vec<Query>, var: Option<Var>| {
+    let mut position = |pieces: &mut Vec<Piece>, var: Option<Var>| {
         let Some(var) = var.filter(&is_new) else { return 0 };
         let position = &mut positions[connected.find(var.0) as usize];
         if *position == 0 {
             *position = pieces.len();
-            pieces.push(Query::default());
+            pieces.push(Piece::default());
         }
         *position
     };
     for var in &query.nodes {
         let at = position(&mut pieces, Some(*var));
-        pieces[at].nodes.push(*var);
+        pieces[at].query.nodes.push(*var);
     }
     for label in &query.labels {
         let at = position(&mut pieces, Some(label.0));
-        pieces[at].labels.push(*label);
+        pieces[at].query.labels.push(*label);
     }
     for (edge, var) in query.edges.iter().zip(of_edges) {
         let at = position(&mut pieces, var);
-        pieces[at].edges.push(*edge);
+        pieces[at].query.edges.push(*edge);
     }
-    for (check, var) in query.checks.iter().zip(of_checks) {
+    for ((check, var), vars) in query.checks.iter().zip(of_checks).zip(mentions) {
         let at = position(&mut pieces, var);
-        pieces[at].checks.push(check.clone());
+        pieces[at].query.checks.push(check.clone());
+        pieces[at].mentioned.extend(vars);
     }
     pieces
 }
@@ -153,11 +172,11 @@ impl NormalForm {
         let is_new = |var: &Var| var.index() >= rule.source_len();
         let mut builder = Builder { rule, parts: Vec::new() };
         let target = target.map_or(Nnf::constant(false), |target| {
-            let mut pieces = split(target, rule.vars().len(), is_new).into_iter();
-            let bound = builder.matches(&pieces.next().expect("the bound piece is always there"), &[]);
+            let mut pieces = split(rule, target, is_new).into_iter();
+            let bound = builder.matches(&pieces.next().expect("the bound piece is always there").query, &[]);
             let claims = pieces.map(|piece| {
-                let variables = Variables::of(&piece, is_new);
-                let part = builder.part(piece, variables);
+                let variables = Variables::of(&piece.query, &piece.mentioned, is_new);
+                let part = builder.part(piece.query, variables);
                 stated(Leaf::Part { first: part.quantified[0], least: 1, frontier: part.frontier[..].into() })
             });
             Nnf::all([bound].into_iter().chain(claims.collect::<Vec<_>>()))
@@ -176,7 +195,7 @@ impl NormalForm {
     pub(crate) fn root(&self, rule: &Rule, source: &Query, is_violated: bool) -> Part {
         let denied = if is_violated { self.target.clone().negated() } else { Nnf::constant(true) };
         let formula = Nnf::all([self.source.clone(), denied]);
-        let mut part = Part::new(rule, source.clone(), Variables::of(source, |_| true), formula);
+        let mut part = Part::new(rule, source.clone(), Variables::of(source, &[], |_| true), formula);
         part.is_monotone &= !is_violated;
         part
     }

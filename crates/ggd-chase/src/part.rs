@@ -43,11 +43,10 @@ pub(crate) struct Variables {
 }
 
 impl Variables {
-    /// All those of a query.
-    pub(crate) fn of(query: &Query, is_quantified: impl Fn(&Var) -> bool) -> Self {
+    /// Those of a query's nodes and edges, and those that are `mentioned` beside them.
+    pub(crate) fn of(query: &Query, mentioned: &[Var], is_quantified: impl Fn(&Var) -> bool) -> Self {
         let of_edges = query.edges.iter().flat_map(|edge| [edge.var, edge.from, edge.to]);
-        let mut vars: Vec<Var> =
-            query.nodes.iter().copied().chain(of_edges).chain(query.checks.iter().flat_map(Check::variables)).collect();
+        let mut vars: Vec<Var> = query.nodes.iter().copied().chain(of_edges).chain(mentioned.iter().copied()).collect();
         vars.sort_unstable();
         vars.dedup();
         let (quantified, frontier) = vars.into_iter().partition(is_quantified);
