@@ -180,8 +180,8 @@ impl Verifier {
             if rejection.is_some() && self.renews_proofs {
                 match inquiry.prove(goal, assumed, &mut Scratch::default()) {
                     Probed::Proof(_) => rejection = None,
-                    Probed::Graph(_) => {}
-                    Probed::Stopped(_) => return Err(ShapeRejection::TimedOut),
+                    Probed::Example(_) => {}
+                    Probed::Nothing(_) => return Err(ShapeRejection::TimedOut),
                 }
                 self.renewed += 1;
             }
