@@ -328,7 +328,7 @@ def main() -> None:
     parts = ["real", "mined", "miners", "hard", "provers", "generated", "validation", "joins", "cycles", "tables"]
     parts += ["against_baseline", "skewed", "discovery", "links", "shapes", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
+    parser.add_argument("--ggd", type=Path, default=ROOT / "target/dist/ggd")
     parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side where it can")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
     parser.add_argument("--work", type=Path, default=ROOT / "target/bench", help="takes 4 GB, and is reused")
