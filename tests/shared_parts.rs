@@ -27,6 +27,7 @@ fn all_steps() -> Vec<Steps> {
         labels: labels.iter().map(|label| (*label).into()).collect(),
         either_way: bits & 1 == 1,
         or_none: bits & 2 == 2,
+        lengths: None,
     };
     labels.into_iter().flat_map(|labels| (0..4).map(move |bits| with(labels, bits))).collect()
 }

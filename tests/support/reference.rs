@@ -1,6 +1,6 @@
 //! The meaning of a rule, by nested loops over every element.
 
-use ggd_model::formula::{Formula, Steps};
+use ggd_model::formula::{Formula, Lengths, Steps};
 use ggd_model::{Condition, EdgeRecord, GraphRecords, Pattern, Rule, Sort, Value, Var};
 
 struct Loops<'a> {
@@ -21,17 +21,18 @@ impl<'a> Loops<'a> {
     fn reaches(&self, from: &String, steps: &Steps, to: &String) -> bool {
         let may_take =
             |edge: &&EdgeRecord| steps.labels.is_empty() || edge.label.iter().any(|own| steps.labels.contains(own));
-        let mut reached = Vec::from_iter(steps.or_none.then_some(from));
-        for edge in self.graph.nodes.iter().flat_map(|_| &self.graph.edges).filter(may_take) {
-            for (start, end) in
-                [(&edge.from, &edge.to), (&edge.to, &edge.from)].into_iter().take(1 + usize::from(steps.either_way))
-            {
-                if start == from || reached.contains(&start) {
-                    reached.push(end);
-                }
+        let Lengths { least, most } = steps.bounds();
+        let mut front = vec![from];
+        for length in 0..=most.unwrap_or(least + self.graph.nodes.len() as u32) {
+            if length >= least && front.contains(&to) {
+                return true;
             }
+            let ways = self.graph.edges.iter().filter(may_take).flat_map(|edge| {
+                [(&edge.from, &edge.to), (&edge.to, &edge.from)].into_iter().take(1 + usize::from(steps.either_way))
+            });
+            front = ways.filter(|(start, _)| front.contains(start)).map(|(_, end)| end).collect();
         }
-        reached.contains(&to)
+        false
     }
 
     fn formula_holds(&mut self, formula: &Formula) -> bool {
@@ -46,6 +47,7 @@ impl<'a> Loops<'a> {
                 };
                 properties.get(&property.key).map(Value::view)
             }),
+            Formula::Computed(_) => unimplemented!("the tests of arithmetic have their own reference"),
             Formula::Not(inner) => !self.formula_holds(inner),
             Formula::All(parts) => parts.iter().all(|part| self.formula_holds(part)),
             Formula::Any(parts) => parts.iter().any(|part| self.formula_holds(part)),

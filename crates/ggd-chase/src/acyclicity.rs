@@ -162,7 +162,7 @@ impl<'r> Tracer<'_, 'r> {
 
     #[deny(clippy::wildcard_enum_match_arm)]
     fn formula(&mut self, formula: &'r Formula, polarity: Polarity) {
-        match formula {
+        match formula.expansion().unwrap_or(formula) {
             Formula::Count(block, op, bound) => self.count(block, *op, bound, polarity),
             Formula::Exists(block) => self.count(block, Op::Ge, &Number::ONE, polarity),
             Formula::Not(inner) => self.formula(inner, polarity.negated()),
@@ -184,6 +184,11 @@ impl<'r> Tracer<'_, 'r> {
                             self.write(var, [far]);
                         }
                     }
+                }
+            }
+            Formula::Computed(_) => {
+                for block in formula.patterns() {
+                    self.pattern(&block.pattern, &block.own, Polarity { must: true, must_not: true });
                 }
             }
             Formula::Test(_)

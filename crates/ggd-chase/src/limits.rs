@@ -28,6 +28,8 @@ pub enum Limit {
     Values,
     /// Some patterns in text need a larger automaton than is allowed, or Unicode's word boundaries.
     Automaton,
+    /// A rule has this form, which is not reasoned about.
+    Form(&'static str),
     /// The evidence that was found did not pass its check. This is a fault of `ggd`.
     Unchecked(String),
 }
@@ -49,6 +51,7 @@ impl fmt::Display for Stop {
             Limit::Automaton => f.write_str(
                 "some patterns in text need too large an automaton, or have a `\\b`, for which `(?-u:\\b)` will do",
             )?,
+            Limit::Form(form) => write!(f, "a rule has a form that is not reasoned about: {form}")?,
             Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
         }
         if self.busiest.is_empty() {

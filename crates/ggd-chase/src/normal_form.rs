@@ -68,11 +68,16 @@ impl Builder<'_> {
                 Nnf::any([runs([a, b]), runs([b, a])])
             }
             Check::Reaches(from, path, to) => self.reaches([*from, *to], path),
+            // No question with such a rule is searched, and the checker takes no proof that uses one.
+            Check::Computed(_) => Nnf::constant(false),
         }
     }
 
     /// A path is empty, if it may be, or its unfolding has a match.
     fn reaches(&mut self, ends: [Var; 2], path: &Path) -> Formula {
+        if let Some(expansion) = &path.expansion {
+            return self.check(expansion);
+        }
         for unfolding in &path.unfoldings {
             self.nest(unfolding).path = Some(path.reach.clone());
         }

@@ -23,6 +23,8 @@ pub struct Program<'r> {
     names: Symbols,
     /// Under each label, the rules for which it is the rarest that they need.
     pub(crate) watchers: Lists<RuleId>,
+    /// The rules that have a test of sums.
+    with_sums: Vec<usize>,
 }
 
 /// A rule that is asked about.
@@ -192,15 +194,24 @@ impl<'r> Program<'r> {
             let rarest = rule.seeds.iter().map(|seed| seed.label.0).min_by_key(|label| uses[*label as usize]);
             watchers.push(rarest.expect("a source has a node"), RuleId::at(number));
         }
-        Self { rules, names, watchers }
+        let with_sums = (0..rules.len()).filter(|number| rules[*number].rule.sum_tests().next().is_some()).collect();
+        Self { rules, names, watchers, with_sums }
     }
 
     /// Adds a rule, and returns its number.
     pub fn push(&mut self, rule: Rule) -> usize {
         let compiled = Compiled::new(Cow::Owned(rule), &Symbols::default(), &mut self.names);
         self.watchers.push(compiled.seeds[0].label.0, RuleId::at(self.rules.len()));
+        if compiled.rule.sum_tests().next().is_some() {
+            self.with_sums.push(self.rules.len());
+        }
         self.rules.push(compiled);
         self.rules.len() - 1
+    }
+
+    /// The numbers of the rules that have a test of sums.
+    pub fn with_sums(&self) -> &[usize] {
+        &self.with_sums
     }
 
     /// The rule with this number.

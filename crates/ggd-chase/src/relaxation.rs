@@ -54,7 +54,7 @@ pub(crate) fn stays_true(check: &Check) -> bool {
         Check::All(parts) | Check::Any(parts) => !parts.is_empty() && parts.iter().all(stays_true),
         Check::Count(..) | Check::Exists(_) => check.sought().is_some_and(|nested| is_monotone(&nested.query)),
         Check::Same(..) | Check::Id(..) | Check::Labelled(..) | Check::Joins(..) | Check::Reaches(..) => true,
-        Check::Test(_) | Check::Distinct(..) | Check::Not(_) => false,
+        Check::Test(_) | Check::Distinct(..) | Check::Not(_) | Check::Computed(_) => false,
     }
 }
 

@@ -3,8 +3,9 @@
 use std::cell::Cell;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use ggd_model::formula::{Formula, Steps};
-use ggd_model::{Name, Number, Rule, Sort, Value, Var};
+use ggd_model::arithmetic::Valuation;
+use ggd_model::formula::{Block, Formula, Lengths, Numbered, Steps};
+use ggd_model::{Name, Number, Property, Rule, Sort, Value, ValueRef, Var};
 use rustc_hash::FxHashSet;
 
 use crate::indexed::{End, Graph};
@@ -170,10 +171,12 @@ impl<'g> Evaluator<'_, 'g> {
         let at = |var: &Var| binding[var.index()];
         let is_same = |a: &Var, b: &Var| self.rule.sort(*a) == self.rule.sort(*b) && at(a) == at(b);
         Ok(match &*prepared.formula {
-            Formula::Test(test) => test.holds(|property| {
-                let properties = self.graph.properties(self.rule.sort(property.var), at(&property.var));
-                properties.get(&property.key).map(Value::view)
-            }),
+            Formula::Test(test) => test.holds(|property| self.value(property, binding)),
+            Formula::Computed(test) => {
+                let mut extension = Extension { evaluator: self, binding, outcome: Ok(()) };
+                let holds = test.holds(&mut extension);
+                extension.outcome.map(|()| holds)?
+            }
             Formula::Same(a, b) => is_same(a, b),
             Formula::Distinct(a, b) => !is_same(a, b),
             Formula::Id(node, ids) => ids.iter().any(|id| **id == records.nodes[at(node)].id),
@@ -207,26 +210,72 @@ impl<'g> Evaluator<'_, 'g> {
         Ok(false)
     }
 
+    fn value(&self, property: &Property, binding: &[usize]) -> Option<ValueRef<'g>> {
+        let properties = self.graph.properties(self.rule.sort(property.var), binding[property.var.index()]);
+        properties.get(&property.key).map(Value::view)
+    }
+
     fn reaches(&self, steps: &Steps, from: usize, to: usize) -> Checked<bool> {
+        let Lengths { least, most } = steps.bounds();
+        // A walk may come back to a node, so none is left out before the least length.
+        let mut front = FxHashSet::from_iter([from]);
+        for _ in 0..least {
+            front = self.neighbours(steps, &front)?;
+        }
+        let mut reached = front.clone();
+        let mut length = least;
+        while !front.is_empty() && !reached.contains(&to) && most != Some(length) {
+            front = self.neighbours(steps, &front)?;
+            front.retain(|node| reached.insert(*node));
+            length += 1;
+        }
+        Ok(reached.contains(&to))
+    }
+
+    /// The nodes that are one step away from some of these.
+    fn neighbours(&self, steps: &Steps, nodes: &FxHashSet<usize>) -> Checked<FxHashSet<usize>> {
         let labels: Vec<Option<&Name>> =
             if steps.labels.is_empty() { vec![None] } else { steps.labels.iter().map(Some).collect() };
         let entries: &[End] = if steps.either_way { &End::BOTH } else { &[End::From] };
-        // The nodes that are one or more edges away. So `from` is among them only if it lies on a cycle.
-        let mut reached = FxHashSet::default();
-        let mut open = vec![from];
-        while let Some(node) = open.pop() {
+        let mut neighbours = FxHashSet::default();
+        for &node in nodes {
             self.spend()?;
             for &entry in entries {
-                for &label in &labels {
-                    let edges = self.graph.incident(node, entry, label);
-                    let neighbours = edges.iter().map(|edge| self.graph.node_at(*edge, entry.opposite()));
-                    open.extend(neighbours.filter(|neighbour| reached.insert(*neighbour)));
-                }
-            }
-            if reached.contains(&to) {
-                return Ok(true);
+                let edges = labels.iter().flat_map(|label| self.graph.incident(node, entry, *label));
+                neighbours.extend(edges.map(|edge| self.graph.node_at(*edge, entry.opposite())));
             }
         }
-        Ok(steps.or_none && from == to)
+        Ok(neighbours)
+    }
+}
+
+/// A binding as sums see it, which a total extends by each match of its pattern.
+struct Extension<'a, 'g> {
+    evaluator: &'a Evaluator<'a, 'g>,
+    binding: &'a mut [usize],
+    /// After a rejection some total lacks members, and no value may be used.
+    outcome: Checked,
+}
+
+impl<'g> Valuation<'g, Numbered> for Extension<'_, 'g> {
+    fn property(&mut self, property: &Property) -> Option<ValueRef<'g>> {
+        self.evaluator.value(property, self.binding)
+    }
+
+    fn element(&mut self, var: &Var) -> u32 {
+        u32::try_from(self.binding[var.index()]).expect("a graph has fewer elements")
+    }
+
+    fn for_each_match(&mut self, block: &'g Block, visit: &mut dyn FnMut(&mut Self)) {
+        let evaluator = self.evaluator;
+        let steps = Planner { graph: evaluator.graph, rule: evaluator.rule }.steps(&block.pattern, &block.own);
+        let ended = evaluator.any_match(&steps, &mut self.binding.to_vec(), &mut |found| {
+            self.binding.copy_from_slice(found);
+            visit(self);
+            Ok(self.outcome.is_err())
+        });
+        if let Err(rejection) = ended {
+            self.outcome = Err(rejection);
+        }
     }
 }

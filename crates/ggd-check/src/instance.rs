@@ -113,7 +113,13 @@ impl<'p> Instance<'p> {
             Formula::Joins(edge, a, b) => {
                 Nnf::any([[a, b], [b, a]].map(|ends| atoms.runs(self.at(edge), ends.map(|end| self.at(end)))))
             }
+            Formula::Computed(test) => {
+                self.says(atoms, &Formula::Test(test.simplified().expect("a rule with other sums has no instance")))
+            }
             Formula::Reaches(from, reach, to) => {
+                if let Some(expansion) = &reach.expansion {
+                    return self.says(atoms, expansion);
+                }
                 let is_empty = if reach.steps.or_none { self.same(from, to) } else { Nnf::constant(false) };
                 // The rest of an unfolded path goes on being unfolded at the same end. A whole one starts at its start.
                 let unfolding = reach.neighbour(reach.unfolded_at.unwrap_or(0));

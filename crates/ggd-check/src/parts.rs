@@ -33,7 +33,9 @@ pub(crate) fn nested(rule: &Rule) -> Vec<Part> {
             parts.push(Part::of(block, None));
         }
         // A path that is not empty is an edge and the rest, with the edge at either end.
-        if let Formula::Reaches(_, reach, _) = formula {
+        if let Formula::Reaches(_, reach, _) = formula
+            && reach.expansion.is_none()
+        {
             for end in [0, 1] {
                 parts.push(Part::of(&reach.unfolding(end), Some(Steps { or_none: false, ..reach.steps.clone() })));
             }

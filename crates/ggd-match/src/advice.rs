@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use ggd_model::tree::ValueTest;
+use ggd_model::arithmetic::Kinds;
+use ggd_model::tree::{Leaf, Tree, ValueTest};
 use ggd_model::{Kind, Name, Property, Rule, Sort, nearest};
+use rustc_hash::FxHashMap;
 
 use crate::query::Vocabulary;
 use crate::stored::Stored;
@@ -46,6 +48,14 @@ pub enum Advice {
         /// The kind of its values.
         found: Kind,
     },
+    /// An operation in a test of sums does not fit the kinds of values that its properties have.
+    #[non_exhaustive]
+    Misfit {
+        /// The test.
+        test: String,
+        /// The operation, with what it is given.
+        why: String,
+    },
 }
 
 pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
@@ -80,11 +90,7 @@ pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
             let other = if let [first, second] = &kinds[..] { if at == 0 { second } else { first } } else { &None };
             let other = other.as_ref().filter(|kinds| !kinds.is_empty());
             if found.is_empty() {
-                let keys = graph.keys(rule.sort(property.var)).iter().filter(|key| **key != *property.key);
-                add(Advice::UnknownKey {
-                    property: named(property),
-                    nearest: nearest(&property.key, keys).map(Name::from),
-                });
+                add(unknown_key(rule, view, property));
             } else if !found.iter().any(|kind| can_hold(&test, *kind, other.map(Vec::as_slice))) {
                 add(Advice::WrongKind {
                     test: test.map(named).to_string(),
@@ -94,7 +100,36 @@ pub(crate) fn advise(rule: &Rule, view: &Stored<'_>) -> Vec<Advice> {
             }
         }
     }
+    for test in rule.sum_tests() {
+        let mut kinds = FxHashMap::default();
+        let mut look_up = |leaf| {
+            if let Leaf::Property(property) = leaf {
+                let found = kinds.entry(property).or_insert_with(|| kinds_found(rule, view, property));
+                if found.as_ref().is_some_and(Vec::is_empty) {
+                    add(unknown_key(rule, view, property));
+                }
+            }
+        };
+        test.sums().for_each(|sum| sum.for_each_leaf(&mut look_up));
+        let any = Kinds::stored(Kind::ALL);
+        let in_data = |property: &Property| match &kinds[property] {
+            Some(found) if !found.is_empty() => Kinds::stored(found.iter().copied()),
+            _ => any,
+        };
+        // What fits no data at all has been pointed out where the rule was read.
+        if let Some(misfit) = test.misfit(&in_data).filter(|_| test.misfit(&|_| any).is_none()) {
+            add(Advice::Misfit { test: Tree::from(rule.written_test(test)).to_string(), why: misfit.to_string() });
+        }
+    }
     advice
+}
+
+fn unknown_key(rule: &Rule, view: &Stored<'_>, property: &Property) -> Advice {
+    let keys = view.graph().keys(rule.sort(property.var)).iter().filter(|key| **key != *property.key);
+    Advice::UnknownKey {
+        property: property.map(|var| rule.var_name(*var).clone()),
+        nearest: nearest(&property.key, keys).map(Name::from),
+    }
 }
 
 #[deny(clippy::wildcard_enum_match_arm)]
@@ -144,6 +179,7 @@ impl fmt::Display for Advice {
                 write!(f, "nothing that `{}` can match has the key `{}`", property.var, property.key)
                     .map(|()| nearest)?
             }
+            Self::Misfit { test, why } => return write!(f, "`{test}` does not fit the data: {why}"),
             Self::WrongKind { test, property, found } => {
                 return write!(f, "`{test}` does not fit {property}, which is a {found} in the data");
             }

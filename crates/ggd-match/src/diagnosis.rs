@@ -1,12 +1,14 @@
 //! Finds why a match is a violation: the first part of the target that cannot be met together with those before it.
 
-use ggd_model::formula::{Block, Formula};
+use ggd_model::arithmetic::{Expr, SumTest};
+use ggd_model::formula::{Block, Formula, Numbered};
 use ggd_model::{Condition, NodePattern, Number, Pattern, Property, Rule, Test, ValueRef, Var};
 use rustc_hash::FxHashMap;
 
 use crate::Reason;
-use crate::matcher::Matcher;
-use crate::query::Query;
+use crate::matcher::{Evaluator, Matcher};
+use crate::query::{Query, interned_sum};
+use crate::reason::shortened;
 use crate::stored::Stored;
 use crate::view::{GO, STOP};
 
@@ -46,6 +48,7 @@ struct Formulas<'a> {
     view: &'a Stored<'a>,
     conditions: FxHashMap<*const Formula, Matcher>,
     blocks: FxHashMap<*const Block, Matcher>,
+    sums: FxHashMap<*const Expr<Numbered>, Evaluator>,
 }
 
 impl<'a> Diagnosis<'a> {
@@ -53,7 +56,7 @@ impl<'a> Diagnosis<'a> {
         let prefixes = rule.target().map(|target| prefixes(rule, target)).unwrap_or_default();
         Self {
             prefixes: prefixes.into_iter().map(|prefix| (prefix, None)).collect(),
-            formulas: Formulas { rule, view, conditions: FxHashMap::default(), blocks: FxHashMap::default() },
+            formulas: Formulas { rule, view, conditions: FxHashMap::default(), blocks: FxHashMap::default(), sums: FxHashMap::default() },
         }
     }
 
@@ -251,6 +254,7 @@ impl Formulas<'_> {
             Formula::Reaches(..) => {
                 Reason::MissingPattern(self.named(&Pattern { conditions: vec![condition()], ..Pattern::default() }))
             }
+            Formula::Computed(test) => self.of_sums(&condition(), test, binding)?,
             Formula::Id(..) | Formula::Labelled(..) | Formula::Joins(..) => {
                 self.of_values(&condition(), binding, false)
             }
@@ -273,8 +277,33 @@ impl Formulas<'_> {
                 let id = |var: &Var| self.view.graph().full_id(binding[var.index()]);
                 Reason::Forbidden(self.named(&block.pattern), block.own.iter().filter(is_shown).map(id).collect())
             }
+            Formula::Computed(test) => self.of_sums(&negation(), test, binding)?,
             _ => self.of_values(&negation(), binding, false),
         })
+    }
+
+    /// A test of sums, or its negation, with the value of each sum.
+    fn of_sums(&mut self, condition: &Condition, test: &SumTest<Numbered>, binding: &mut [u32]) -> Result<Reason, CutShort> {
+        let Self { rule, view, .. } = *self;
+        let named = rule.named(condition);
+        let written = rule.written_test(test);
+        let mut sides = Vec::new();
+        for (sum, text) in test.sums().zip(written.sums()).filter(|(sum, _)| !matches!(sum, Expr::Constant(_))) {
+            let plan = || Evaluator::new(&interned_sum(rule, sum, &mut { view }), view);
+            let value = self.sums.entry(sum).or_insert_with(plan).value(view, binding).continue_value().ok_or(CutShort)?;
+            let shown = value.map(|value| value.to_value().as_ref().map_or_else(|| value.to_string(), shortened));
+            let text = text.to_string();
+            // A constant such as `30 days` is its own value.
+            if shown.as_ref() != Some(&text) {
+                sides.push((text, shown));
+            }
+        }
+        let read = |property: &Property| {
+            let value = view.graph().property(rule.sort(property.var), binding[property.var.index()], &property.key);
+            (property.map(|var| rule.var_name(*var).clone()), value.map(|value| value.to_value()))
+        };
+        let values = condition.test().into_iter().flat_map(Test::properties).map(read).collect();
+        Ok(Reason::Sums { condition: Box::new(named), sides, values })
     }
 
     /// The condition with the values that it reads. If it `needs_values`, one that is missing is the whole reason.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ggd_model::arithmetic::{Expr, Total};
 use ggd_model::tree::Translate;
 use ggd_model::{Number, Op, Var};
 
@@ -39,7 +40,12 @@ impl<S: Statistics> Translate<Interned, Planned> for Planning<'_, S> {
     fn pattern(&mut self, nested: &Arc<Nested>, op: Op, bound: &Number) -> Count {
         let enough = if matches!(op, Op::Ge | Op::Lt) { bound.ceil(0) } else { &bound.floor(0) + &Number::ONE };
         let enough = enough.to_i64().expect("the bound of a count is limited");
-        Count { steps: self.whole.nest(nested, self.statistics), enough }
+        Count { steps: self.whole.nest(nested, self.statistics), enough, frontier: Vec::new() }
+    }
+
+    fn total(&mut self, total: &Total<Interned>) -> Total<Planned> {
+        let steps = self.whole.nest(&total.pattern, self.statistics);
+        total.over(Count { steps, enough: i64::MAX, frontier: total.frontier() }, self)
     }
 
     fn path(&mut self, path: &Arc<Path>) -> usize {
@@ -67,6 +73,11 @@ impl Plan {
     /// Plans a check. The joins and routes of nested patterns are added to those of this plan.
     pub(crate) fn filter(&mut self, check: &Check, statistics: &impl Statistics) -> Filter {
         Planning { whole: self, statistics }.tree(check)
+    }
+
+    /// Plans the totals of a sum in the same way.
+    pub(crate) fn sum(&mut self, sum: &Expr<Interned>, statistics: &impl Statistics) -> Expr<Planned> {
+        sum.translated(&mut Planning { whole: self, statistics })
     }
 
     /// The position of a route among the plan's.

@@ -36,6 +36,7 @@ mod stored;
 mod suspects;
 mod sweep;
 mod table;
+mod totals;
 mod validator;
 mod view;
 

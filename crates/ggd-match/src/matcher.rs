@@ -6,14 +6,17 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
+use ggd_model::arithmetic::{Computed, Expr, Total, Valuation};
 use ggd_model::tree::ValueTest;
-use ggd_model::{Number, Sort, Var};
+use ggd_model::{Number, Sort, ValueRef, Var};
+use smallvec::SmallVec;
 
 use crate::join::Index;
 use crate::paths::{self, Components};
 use crate::plan::Plan;
-use crate::query::{Check, Query, Slot};
-use crate::step::{Count, Filter, Step, Way};
+use crate::query::{Check, Interned, Query, Slot};
+use crate::step::{Count, Filter, Planned, Step, Way};
+use crate::totals::Totals;
 use crate::view::{Direction, Flow, GO, Link, STOP, View, is_interrupted};
 
 const EVERYTHING: Range<usize> = 0..usize::MAX;
@@ -31,17 +34,23 @@ struct Indexes {
     joins: Vec<Index>,
     /// By route. They are made when they are first needed, and hold nothing once the graph has changed.
     components: Vec<OnceLock<Option<Components>>>,
+    /// `None` for a graph that changes.
+    totals: Option<Totals>,
 }
 
-static NO_INDEXES: Indexes = Indexes { joins: Vec::new(), components: Vec::new() };
+static NO_INDEXES: Indexes = Indexes { joins: Vec::new(), components: Vec::new(), totals: None };
 
 impl Matcher {
     /// Plans `query` on `view` for bindings in which the variables `bound` are given.
     pub fn new(query: &Query, bound: impl IntoIterator<Item = Var>, view: &impl View) -> Self {
-        let plan = Plan::new(query, bound, view);
+        Self::of_plan(Plan::new(query, bound, view), view)
+    }
+
+    fn of_plan(plan: Plan, view: &impl View) -> Self {
         view.prepare(&plan.links());
         let joins = plan.joins.iter().map(|join| Index::build(join, view)).collect();
-        Self { indexes: Indexes { joins, components: plan.routes.iter().map(|_| OnceLock::new()).collect() }, plan }
+        let components = plan.routes.iter().map(|_| OnceLock::new()).collect();
+        Self { indexes: Indexes { joins, components, totals: view.is_fixed().then(Totals::default) }, plan }
     }
 
     /// Tells the indexes of elements that are new, or have a new label or value.
@@ -268,9 +277,9 @@ struct Judge<'a, V> {
     tried: &'a mut u32,
 }
 
-impl<V: View> Judge<'_, V> {
+impl<'a, V: View> Judge<'a, V> {
     #[deny(clippy::wildcard_enum_match_arm)]
-    fn passes(&mut self, filter: &Filter, binding: &mut [u32]) -> ControlFlow<(), bool> {
+    fn passes(&mut self, filter: &'a Filter, binding: &mut [u32]) -> ControlFlow<(), bool> {
         let view = self.view;
         let at = |var: &Var| binding[var.index()];
         ControlFlow::Continue(match filter {
@@ -287,14 +296,24 @@ impl<V: View> Judge<'_, V> {
             Filter::Joins(edge, a, b) => [(at(a), at(b)), (at(b), at(a))].contains(&view.ends(at(edge))),
             Filter::Reaches(from, position, to) => {
                 let route = &self.plan.routes[*position];
-                let components = self.indexes.components.get(*position);
+                let components = self.indexes.components.get(*position).filter(|_| route.is_unbounded());
                 let components = components.and_then(|cell| cell.get_or_init(|| Components::new(route, view)).as_ref());
                 paths::reaches(route, view, components, [at(from), at(to)], self.tried)?
             }
+            Filter::Computed(test) => self.evaluate(binding, |extension| test.holds(extension))?,
         })
     }
 
-    fn has_one(&mut self, filters: &[Filter], truth: bool, binding: &mut [u32]) -> ControlFlow<(), bool> {
+    /// What `compute` makes of a binding, unless a total in it is interrupted.
+    fn evaluate<T>(&mut self, binding: &mut [u32], compute: impl FnOnce(&mut Extension<'a, '_, V>) -> T) -> ControlFlow<(), T> {
+        let Self { plan, indexes, view, .. } = *self;
+        let mut extension = Extension { plan, indexes, view, binding, tried: *self.tried, flow: GO };
+        let value = compute(&mut extension);
+        *self.tried = extension.tried;
+        extension.flow.map_continue(|()| value)
+    }
+
+    fn has_one(&mut self, filters: &'a [Filter], truth: bool, binding: &mut [u32]) -> ControlFlow<(), bool> {
         for filter in filters {
             if self.passes(filter, binding)? == truth {
                 return ControlFlow::Continue(true);
@@ -337,5 +356,83 @@ impl<V: View> Judge<'_, V> {
         let flow = run.from(0, binding);
         *self.tried = run.tried;
         if flow.is_break() && found < count.enough { ControlFlow::Break(()) } else { ControlFlow::Continue(found) }
+    }
+}
+
+/// A binding as sums see it, which a total extends by each match of its pattern.
+struct Extension<'a, 'b, V> {
+    plan: &'a Plan,
+    indexes: &'a Indexes,
+    view: &'a V,
+    binding: &'b mut [u32],
+    tried: u32,
+    /// Once this is a stop, some total lacks members, and no value may be used.
+    flow: Flow,
+}
+
+impl<'a, V: View> Valuation<'a, Planned> for Extension<'a, '_, V> {
+    #[inline]
+    fn property(&mut self, slot: &Slot) -> Option<ValueRef<'a>> {
+        self.view.value(slot.sort, self.binding[slot.var.index()], slot.key)
+    }
+
+    fn element(&mut self, var: &Var) -> u32 {
+        self.binding[var.index()]
+    }
+
+    fn for_each_match(&mut self, count: &'a Count, visit: &mut dyn FnMut(&mut Self)) {
+        let Self { plan, indexes, view, tried, .. } = *self;
+        let mut scratch = SmallVec::<[u32; 32]>::from_slice(self.binding);
+        let mut nested_tries = 0_u32;
+        let visit = |found: &mut [u32]| {
+            self.binding.copy_from_slice(found);
+            let before = self.tried;
+            visit(self);
+            nested_tries = nested_tries.wrapping_add(self.tried.wrapping_sub(before));
+            self.flow
+        };
+        let mut run = Run { plan, steps: &count.steps, indexes, view, visit, window: EVERYTHING, tried };
+        let flow = run.from(0, &mut scratch);
+        self.tried = run.tried.wrapping_add(nested_tries);
+        if flow.is_break() {
+            self.flow = STOP;
+        }
+    }
+
+    fn total(&mut self, total: &'a Total<Planned>) -> Option<Computed<'a>> {
+        let Some(totals) = &self.indexes.totals else { return total.value(self) };
+        let key = Totals::key(total, self.binding);
+        if let Some(known) = totals.get(&key) {
+            return known;
+        }
+        let before = self.tried;
+        let value = total.value(self);
+        if self.flow.is_continue() {
+            totals.keep(key, value.as_ref(), self.tried.wrapping_sub(before));
+        }
+        value
+    }
+}
+
+/// Finds the value of one sum for many bindings.
+pub(crate) struct Evaluator {
+    /// It has no steps of its own, and holds the indexes of the sum's totals.
+    matcher: Matcher,
+    sum: Expr<Planned>,
+}
+
+impl Evaluator {
+    pub(crate) fn new(sum: &Expr<Interned>, view: &impl View) -> Self {
+        let mut plan = Plan::default();
+        let sum = plan.sum(sum, view);
+        Self { matcher: Matcher::of_plan(plan, view), sum }
+    }
+
+    /// The sum's value, if it has one, unless the view is interrupted.
+    pub(crate) fn value<'a>(&'a self, view: &'a impl View, binding: &mut [u32]) -> ControlFlow<(), Option<Computed<'a>>> {
+        let Matcher { plan, indexes } = &self.matcher;
+        let mut extension = Extension { plan, indexes, view, binding, tried: 0, flow: GO };
+        let value = self.sum.value(&mut extension);
+        extension.flow.map_continue(|()| value)
     }
 }

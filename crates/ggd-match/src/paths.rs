@@ -1,8 +1,7 @@
 //! Reachability: a search from one node, and components that answer most questions about two nodes without one.
 
-use std::collections::VecDeque;
-
 use ggd_model::Sort;
+use ggd_model::formula::Lengths;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
@@ -14,14 +13,14 @@ use crate::view::{Direction, Flow, GO, LabelId, Link, STOP, View, is_interrupted
 const NODES_BETWEEN_LOOKS: u32 = 4096;
 
 /// The edges that a path may take.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Route {
     /// Their labels. `None` is any.
     pub labels: SmallVec<[Option<LabelId>; 2]>,
     /// Whether an edge may be taken against its direction.
     pub either_way: bool,
-    /// Whether the path may have no edge at all.
-    pub or_none: bool,
+    /// The bounds on its number of edges.
+    pub lengths: Lengths,
 }
 
 impl Route {
@@ -52,22 +51,48 @@ impl Route {
         mut visit: impl FnMut(u32) -> Flow,
     ) -> Flow {
         let mut seen = FxHashSet::default();
-        let mut open = VecDeque::from([start]);
-        if self.or_none {
+        let mut front = vec![start];
+        let mut length = 0;
+        // A walk may come back to a node, so nothing is seen for good before the least length.
+        while length + 1 < self.lengths.least {
+            let mut next_front = FxHashSet::default();
+            for node in front {
+                if view.is_interrupted() {
+                    return STOP;
+                }
+                self.neighbours(view, node, direction, |next| {
+                    next_front.insert(next);
+                    GO
+                })?;
+            }
+            front = next_front.into_iter().collect();
+            length += 1;
+        }
+        if self.lengths.least == 0 {
             seen.insert(start);
             visit(start)?;
         }
-        while let Some(node) = open.pop_front() {
-            self.neighbours(view, node, direction, |next| {
-                if !seen.insert(next) {
-                    return GO;
-                } else if next != start && leads_on(next) {
-                    open.push_back(next);
-                }
-                visit(next)
-            })?;
+        let mut next_front = Vec::new();
+        while !front.is_empty() && self.lengths.most != Some(length) {
+            for node in front.drain(..) {
+                self.neighbours(view, node, direction, |next| {
+                    if !seen.insert(next) {
+                        return GO;
+                    } else if leads_on(next) {
+                        next_front.push(next);
+                    }
+                    visit(next)
+                })?;
+            }
+            std::mem::swap(&mut front, &mut next_front);
+            length += 1;
         }
         GO
+    }
+
+    /// Whether any number of edges will do, so that [`Components`] can answer for it.
+    pub(crate) fn is_unbounded(&self) -> bool {
+        self.lengths.least <= 1 && self.lengths.most.is_none()
     }
 }
 
@@ -133,7 +158,7 @@ pub(crate) fn reaches(
     tried: &mut u32,
 ) -> std::ops::ControlFlow<(), bool> {
     let known = |node: u32| components.and_then(|components| components.decide(route, node, to));
-    if let Some(known) = if route.or_none && from == to { Some(true) } else { known(from) } {
+    if let Some(known) = if route.lengths.least == 0 && from == to { Some(true) } else { known(from) } {
         return std::ops::ControlFlow::Continue(known);
     }
     let mut is_found = false;

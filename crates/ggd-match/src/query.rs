@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use ggd_model::arithmetic::{Expr, SumTest};
 use ggd_model::formula::{Block, Formula, Numbered, Reach};
 use ggd_model::tree::{Leaves, Scoped, Translate, Tree, ValueTest};
 use ggd_model::{Name, Number, Op, Pattern, Property, Rule, Sort, Var};
@@ -22,7 +23,7 @@ pub trait Vocabulary {
 }
 
 /// A pattern and its conditions. A binding holds one element for each variable of the whole rule.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Query {
     /// The node variables.
     pub nodes: SmallVec<[Var; 4]>,
@@ -35,7 +36,7 @@ pub struct Query {
 }
 
 /// An edge of a [`Query`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Edge {
     /// The edge's variable.
     pub var: Var,
@@ -48,7 +49,7 @@ pub struct Edge {
 }
 
 /// A property of a variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slot {
     /// The variable.
     pub var: Var,
@@ -62,7 +63,7 @@ pub struct Slot {
 pub type Check = Tree<Interned>;
 
 /// The leaves of a [`Check`], in which names are numbers.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Interned {}
 
 impl Leaves for Interned {
@@ -82,10 +83,14 @@ impl Scoped for Interned {
     fn frontier(nested: &Arc<Nested>) -> Cow<'_, [Var]> {
         Cow::Borrowed(&nested.frontier)
     }
+
+    fn brought(nested: &Arc<Nested>) -> &[Var] {
+        &nested.own
+    }
 }
 
 /// A pattern within a formula.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Nested {
     /// The variables that it brings, ascending.
     pub own: Vec<Var>,
@@ -96,14 +101,16 @@ pub struct Nested {
 }
 
 /// A path between two nodes.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Path {
     /// The path as its rule has it.
     pub reach: Reach,
     /// The edges that it may take.
     pub route: Route,
-    /// Its unfoldings at the start and at the end, unless it stands within one.
+    /// Its unfoldings at the start and at the end, unless it stands within one or has bounds.
     pub unfoldings: Vec<Nested>,
+    /// If it has bounds, the same condition without them.
+    pub expansion: Option<Check>,
 }
 
 /// Turns the names in the conditions of a rule into numbers.
@@ -127,7 +134,10 @@ impl<V: Vocabulary> Translate<Numbered, Interned> for Interning<'_, V> {
         {
             return Check::constant(matches!(formula, Formula::Distinct(..)));
         }
-        formula.translated(self)
+        match formula.computed().and_then(SumTest::simplified) {
+            Some(test) => Check::Test(test.map(|property| self.property(property))),
+            None => formula.translated(self),
+        }
     }
 
     fn var(&mut self, var: &Var) -> Var {
@@ -154,10 +164,11 @@ impl<V: Vocabulary> Translate<Numbered, Interned> for Interning<'_, V> {
     fn path(&mut self, reach: &Reach) -> Arc<Path> {
         let named = reach.steps.labels.iter().map(|label| Some(self.label(label)));
         let labels = if reach.steps.labels.is_empty() { smallvec::smallvec![None] } else { named.collect() };
-        let route = Route { labels, either_way: reach.steps.either_way, or_none: reach.steps.or_none };
-        let sides = if reach.unfolded_at.is_some() { 0..0 } else { 0..2 };
+        let route = Route { labels, either_way: reach.steps.either_way, lengths: reach.steps.bounds() };
+        let expansion = reach.expansion.as_ref().map(|expansion| self.tree(expansion));
+        let sides = if reach.unfolded_at.is_some() || expansion.is_some() { 0..0 } else { 0..2 };
         let unfoldings = sides.map(|side| self.nested(&reach.unfolding(side))).collect();
-        Arc::new(Path { reach: reach.clone(), route, unfoldings })
+        Arc::new(Path { reach: reach.clone(), route, unfoldings, expansion })
     }
 }
 
@@ -190,6 +201,11 @@ impl Query {
     }
 }
 
+/// Numbers the names in a sum of `rule`.
+pub(crate) fn interned_sum(rule: &Rule, sum: &Expr<Numbered>, vocabulary: &mut impl Vocabulary) -> Expr<Interned> {
+    sum.translated(&mut Interning { rule, vocabulary })
+}
+
 /// Whether a check would notice if parallel edges were taken as one.
 pub(crate) fn counts_edges(check: &Check) -> bool {
     let has_edges =
@@ -207,6 +223,7 @@ pub(crate) fn cost(check: &Check) -> u8 {
         Check::Not(inner) => cost(inner),
         Check::All(parts) | Check::Any(parts) => parts.iter().map(|part| cost(part).max(1)).max().unwrap_or(0),
         Check::Count(nested, ..) | Check::Exists(nested) => 2 + 2 * u8::from(!nested.own.is_empty()),
+        Check::Computed(test) => 2 + 3 * u8::from(test.has_total()),
         Check::Reaches(..) => 5,
     }
 }

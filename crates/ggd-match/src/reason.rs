@@ -43,6 +43,16 @@ pub enum Reason {
         /// Whether all were counted. If not, `found` is beyond the bound already.
         is_exact: bool,
     },
+    /// A condition on sums is false.
+    #[non_exhaustive]
+    Sums {
+        /// The condition.
+        condition: Box<Condition<Name>>,
+        /// Each sum that it tests and that is no literal, as it is written, with its exact value if it has one.
+        sides: Vec<(String, Option<String>)>,
+        /// The properties of the match that it reads, each with its value unless it is missing.
+        values: Vec<(Property<Name>, Option<Value>)>,
+    },
     /// The match is a violation, but the time limit was hit before it was found why.
     TimedOut,
 }
@@ -58,13 +68,17 @@ impl Reason {
                 if wants_more { ours > theirs } else { ours < theirs }
             }
             (Self::Condition { found, .. }, Self::Condition { .. }) => found.is_some(),
-            (reason, _) => matches!(reason, Self::Condition { .. }),
+            (Self::Sums { sides, .. }, Self::Sums { sides: theirs, .. }) => {
+                let missing = |sides: &[(String, Option<String>)]| sides.iter().filter(|side| side.1.is_none()).count();
+                missing(sides) < missing(theirs)
+            }
+            (reason, _) => matches!(reason, Self::Condition { .. } | Self::Sums { .. }),
         }
     }
 }
 
 /// A long text would bury the reason, which may name it once for each branch.
-fn shortened(value: &Value) -> String {
+pub(crate) fn shortened(value: &Value) -> String {
     const SHOWN: usize = 200;
     if let Value::Text(text) = value
         && let Some((end, _)) = text.char_indices().nth(SHOWN)
@@ -72,6 +86,29 @@ fn shortened(value: &Value) -> String {
         return format!("{}... of {} characters", ValueRef::Text(&text[..end]), text.chars().count());
     }
     value.to_string()
+}
+
+fn write_sums(
+    f: &mut fmt::Formatter<'_>,
+    condition: &Condition<Name>,
+    sides: &[(String, Option<String>)],
+    values: &[(Property<Name>, Option<Value>)],
+) -> fmt::Result {
+    write!(f, "{condition} is false")?;
+    for (position, (sum, value)) in sides.iter().enumerate() {
+        f.write_str(if position == 0 { ": " } else { ", and " })?;
+        match value {
+            Some(value) => write!(f, "{sum} is {value}")?,
+            None => write!(f, "{sum} has no value")?,
+        }
+    }
+    let shown = |(property, value): &(Property<Name>, Option<Value>)| match value {
+        Some(value) => format!("{property} = {}", shortened(value)),
+        None => format!("{property} is missing"),
+    };
+    let is_no_side = |(property, _): &&(Property<Name>, _)| sides.iter().all(|side| side.0 != property.to_string());
+    let values: Vec<String> = values.iter().filter(is_no_side).map(shown).collect();
+    if values.is_empty() { Ok(()) } else { write!(f, " ({})", values.join(", ")) }
 }
 
 impl fmt::Display for Reason {
@@ -94,6 +131,7 @@ impl fmt::Display for Reason {
                 let more = if *is_exact { "" } else { " or more" };
                 return write!(f, "count {{ {pattern} }} is {found}{more}, not {op} {bound}");
             }
+            Self::Sums { condition, sides, values } => return write_sums(f, condition, sides, values),
             Self::Condition { condition, values, found } => (condition, values, found),
         };
         match (&**condition, found) {

@@ -7,7 +7,7 @@ use crate::view::LabelId;
 use ggd_model::tree::{Leaves, Tree};
 use ggd_model::{Sort, Var};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Step {
     /// Binds a variable to each element with a label.
     Scan(Var, Sort, Option<LabelId>),
@@ -45,7 +45,7 @@ pub(crate) enum Step {
 pub(crate) type Filter = Tree<Planned>;
 
 /// The leaves of a [`Filter`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Planned {}
 
 impl Leaves for Planned {
@@ -59,15 +59,17 @@ impl Leaves for Planned {
 }
 
 /// How to count the matches of a nested pattern.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Count {
     pub(crate) steps: Vec<Step>,
     /// After so many matches, more would not change the answer.
     pub(crate) enough: i64,
+    /// For a total, the variables on which its value depends.
+    pub(crate) frontier: Vec<Var>,
 }
 
 /// A way from a bound node along an edge that is not bound yet.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Way {
     pub(crate) edge: Var,
     pub(crate) anchor: Var,

@@ -166,6 +166,10 @@ impl Vocabulary for &Stored<'_> {
 }
 
 impl View for Stored<'_> {
+    fn is_fixed(&self) -> bool {
+        true
+    }
+
     fn count(&self, sort: Sort, label: Option<LabelId>) -> usize {
         self.members(sort, label).count()
     }

@@ -30,7 +30,7 @@ impl KeyId {
 }
 
 /// The way in which an edge is followed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {
     /// From its start to its end.
     Out,
@@ -92,6 +92,11 @@ pub trait View {
     /// Whether an element that was once indexed still stands for itself.
     fn is_live(&self, _sort: Sort, _element: u32) -> bool {
         true
+    }
+
+    /// Whether the graph never changes, so that what was computed of it may be kept.
+    fn is_fixed(&self) -> bool {
+        false
     }
 
     /// How many edges a link has, on average, where it has any.

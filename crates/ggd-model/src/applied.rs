@@ -96,6 +96,7 @@ fn truth<'a>(formula: &'a Formula, lookup: &dyn Fn(&Property) -> Option<ValueRef
     };
     match formula {
         Formula::Test(test) => Some(test.holds(lookup)),
+        Formula::Computed(test) => test.truth(lookup),
         Formula::Not(inner) => truth(inner, lookup).map(|holds| !holds),
         Formula::All(_) => decided_by(false),
         Formula::Any(_) => decided_by(true),

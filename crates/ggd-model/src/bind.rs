@@ -1,8 +1,9 @@
 //! Checks a written rule, and numbers its variables: the source's, the target's own, and then those of nested patterns.
 
-use crate::formula::{Block, Formula, Reach};
+use crate::arithmetic::{Aggregate, Expr, Operator, Returned, SumTest, Total};
+use crate::formula::{Block, Formula, Lengths, Numbered, Reach, Steps};
 use crate::tree::ValueTest;
-use crate::written::{Expression, Side, Written};
+use crate::written::{ByName, Expression, Side, Written};
 use crate::{
     Condition, EdgePattern, Kind, Name, NodePattern, Number, Pattern, Property, RuleError, Sort, Sum, Var, limits,
 };
@@ -115,6 +116,11 @@ impl Binder {
     }
 
     fn formula(&mut self, written: Expression) -> Result<Formula, RuleError> {
+        self.deeper(|binder| binder.form(written))
+    }
+
+    /// Binds a condition or a sum within another, and counts it against the limits.
+    fn deeper<T>(&mut self, bind: impl FnOnce(&mut Self) -> Result<T, RuleError>) -> Result<T, RuleError> {
         self.depth += 1;
         self.conditions += 1;
         if self.depth > limits::FORMULA_DEPTH {
@@ -122,9 +128,9 @@ impl Binder {
         } else if self.conditions > limits::CONDITIONS {
             return Err(RuleError::TooLarge);
         }
-        let formula = self.form(written);
+        let bound = bind(self);
         self.depth -= 1;
-        formula
+        bound
     }
 
     #[deny(clippy::wildcard_enum_match_arm)]
@@ -157,13 +163,81 @@ impl Binder {
                 self.of_sort(&b, Sort::Node)?,
             ),
             Expression::Reaches(from, mut steps, to) => {
-                let first_spare = Var(self.variables.len() as u32);
-                self.variables.extend(Reach::spare_sorts().map(|sort| ("_0".into(), sort)));
+                check_lengths(&steps)?;
                 steps.labels = distinct(steps.labels);
-                let reach = Reach { steps, first_spare, unfolded_at: None };
-                Formula::Reaches(self.of_sort(&from, Sort::Node)?, reach, self.of_sort(&to, Sort::Node)?)
+                let ends = [self.of_sort(&from, Sort::Node)?, self.of_sort(&to, Sort::Node)?];
+                let mut keep = |sorts: &[Sort]| {
+                    let first = Var(self.variables.len() as u32);
+                    self.variables.extend(sorts.iter().map(|sort| ("_0".into(), *sort)));
+                    first
+                };
+                Formula::Reaches(ends[0], Reach::new(steps, ends, &mut keep), ends[1])
+            }
+            Expression::Computed(test) => {
+                let simpler = self.sum_test(&test)?.into_tree();
+                if let Formula::Test(test) = &simpler {
+                    check_kinds(test, self.position)?;
+                } else if let Formula::Count(_, _, bound) = &simpler {
+                    check_count(bound)?;
+                }
+                simpler
             }
         })
+    }
+
+    fn sum_test(&mut self, test: &SumTest<ByName>) -> Result<SumTest<Numbered>, RuleError> {
+        let has_list = test.constants().iter().any(|value| value.kind() == Kind::Other);
+        let is_empty = matches!(test, SumTest::In(_, values) if values.is_empty());
+        if has_list || is_empty || matches!(test, SumTest::Is(_, Some(Kind::Other))) {
+            return Err(RuleError::Inexpressible);
+        }
+        test.try_map(|sum| {
+            let bound = self.sum(sum)?;
+            if Degree::of(&bound).exceeds(limits::FACTORS) { Err(RuleError::TooManyFactors) } else { Ok(bound) }
+        })
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn sum(&mut self, written: &Expr<ByName>) -> Result<Expr<Numbered>, RuleError> {
+        match written {
+            Expr::Property(property) => {
+                Ok(Expr::Property(Property { var: self.var(&property.var)?, key: property.key.clone() }))
+            }
+            Expr::Constant(value) => Ok(Expr::Constant(value.clone())),
+            Expr::Parameter(name, value) => Ok(Expr::Parameter(name.clone(), value.clone())),
+            Expr::Chain(first, rest) => self.deeper(|binder| binder.chain(first, rest)),
+            Expr::Apply(function, argument) => {
+                self.deeper(|binder| Ok(Expr::Apply(*function, Box::new(binder.sum(argument)?))))
+            }
+            Expr::Total(total) => self.deeper(|binder| Ok(Expr::Total(Box::new(binder.total(total)?)))),
+        }
+    }
+
+    fn chain(&mut self, first: &Expr<ByName>, rest: &[(Operator, Expr<ByName>)]) -> Result<Expr<Numbered>, RuleError> {
+        let additive = rest.iter().filter(|(operator, _)| operator.is_additive()).count();
+        self.conditions += rest.len();
+        if rest.is_empty() || ![0, rest.len()].contains(&additive) {
+            return Err(RuleError::MalformedSum);
+        } else if self.conditions > limits::CONDITIONS {
+            return Err(RuleError::TooLarge);
+        }
+        let first = Box::new(self.sum(first)?);
+        let rest = rest.iter().map(|(operator, operand)| Ok((*operator, self.sum(operand)?)));
+        Ok(Expr::Chain(first, rest.collect::<Result<_, _>>()?))
+    }
+
+    fn total(&mut self, total: &Total<ByName>) -> Result<Total<Numbered>, RuleError> {
+        let pattern = self.block(total.pattern.clone())?;
+        let outer = self.scope.len();
+        self.scope.extend(&pattern.own);
+        let returns = match (&total.returns, total.aggregate) {
+            (Returned::Value(sum), _) => Returned::Value(self.sum(sum)?),
+            (Returned::Element(name), Aggregate::Count) => Returned::Element(self.var(name)?),
+            (Returned::Match, Aggregate::Count) if !total.distinct => Returned::Match,
+            _ => return Err(RuleError::MalformedSum),
+        };
+        self.scope.truncate(outer);
+        Ok(Total { aggregate: total.aggregate, pattern, distinct: total.distinct, returns })
     }
 
     fn test(&self, test: &ValueTest<Property<Name>>) -> Result<ValueTest<Property>, RuleError> {
@@ -209,6 +283,42 @@ fn lone_path(block: &Block) -> Option<&Formula> {
 
 fn distinct(names: Vec<Name>) -> Vec<Name> {
     if names.len() < 2 { names } else { names.into_iter().collect::<indexmap::IndexSet<Name>>().into_iter().collect() }
+}
+
+/// How many values are multiplied, at most, in the numerator and in the denominator of a sum.
+#[derive(Clone, Copy)]
+struct Degree {
+    above: usize,
+    below: usize,
+}
+
+impl Degree {
+    fn of(sum: &Expr<Numbered>) -> Self {
+        let Expr::Chain(first, rest) = sum else {
+            return sum.operands().next().map_or(Self { above: 1, below: 0 }, Self::of);
+        };
+        rest.iter().fold(Self::of(first), |left, (operator, operand)| {
+            let right = Self::of(operand);
+            match operator {
+                Operator::Multiply => Self { above: left.above + right.above, below: left.below + right.below },
+                Operator::Divide => Self { above: left.above + right.below, below: left.below + right.above },
+                Operator::Add | Operator::Subtract | Operator::Remainder => Self {
+                    above: (left.above + right.below).max(right.above + left.below),
+                    below: left.below + right.below,
+                },
+            }
+        })
+    }
+
+    fn exceeds(self, limit: usize) -> bool {
+        self.above.max(self.below) > limit
+    }
+}
+
+pub(crate) fn check_lengths(steps: &Steps) -> Result<(), RuleError> {
+    let Some(Lengths { least, most }) = steps.lengths else { return Ok(()) };
+    let is_in_order = (least..=limits::PATH_EDGES).contains(&most.unwrap_or(least));
+    if is_in_order && !steps.or_none { Ok(()) } else { Err(RuleError::PathBounds) }
 }
 
 pub(crate) fn check_count(bound: &Number) -> Result<(), RuleError> {

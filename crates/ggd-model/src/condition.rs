@@ -46,7 +46,7 @@ pub enum Test<P> {
     Text(P, TextPattern),
     /// `length(property) op bound`.
     Length(P, Op, Number),
-    /// Anything else: `or`, `not`, a nested pattern, an id, or an edge with several labels, no direction or a `*`.
+    /// Anything else: `or`, `not`, a nested pattern, an id, a test of sums, or an edge with several labels, no direction or a `*`.
     /// [`Condition::view`] tells which. It is serialized only as part of its rule.
     #[serde(skip)]
     Formula(Applied<P>),
@@ -196,7 +196,8 @@ impl<V> Condition<V> {
             | Tree::Id(..)
             | Tree::Labelled(..)
             | Tree::Joins(..)
-            | Tree::Reaches(..) => return Err(tree),
+            | Tree::Reaches(..)
+            | Tree::Computed(_) => return Err(tree),
         };
         Ok(Self::Test(match test {
             ValueTest::Compare(a, op, b) => Test::Compare(a, op, b),

@@ -12,6 +12,8 @@
 //! [`ConditionView`] shows how to walk the conditions of a rule.
 
 mod applied;
+#[doc(hidden)]
+pub mod arithmetic;
 mod bind;
 #[doc(hidden)]
 pub mod clock;
@@ -26,10 +28,12 @@ pub mod limits;
 mod metrics;
 mod number;
 mod op;
+mod parameters;
 mod pattern;
 pub mod proof;
 mod property;
 mod ratio;
+mod rational;
 mod rule;
 mod set;
 mod suggest;
@@ -57,9 +61,12 @@ pub use distance::{Distance, Distances, Laws, Measure};
 pub use graph::{EdgeRecord, Graph, GraphError, GraphRecords, NodeRecord, Properties, store};
 pub use number::{Number, NumberError};
 pub use op::Op;
+pub use parameters::Parameters;
 pub use pattern::{EdgePattern, NodePattern, Pattern};
 pub use property::Property;
 pub use ratio::Ratio;
+#[doc(hidden)]
+pub use rational::Rational;
 pub use rule::{Rule, RuleDraft, RuleError};
 pub use set::{ConstraintSet, Named, RepeatedName, RuleSet, Set};
 pub use suggest::nearest;
@@ -72,7 +79,7 @@ pub use text::{Automaton, State};
 pub use text::{RegexError, TextForm, TextPattern};
 pub use value::{Kind, Value, ValueRef};
 pub use var::{Sort, Var};
-pub use view::ConditionView;
+pub use view::{ConditionView, SumTestView, SumView};
 
 /// The name of a rule, variable, label or key.
 pub type Name = std::sync::Arc<str>;

@@ -164,7 +164,7 @@ impl Number {
         Self(Repr::Small { digits, scale })
     }
 
-    fn from_big(big: BigDecimal) -> Self {
+    pub(crate) fn from_big(big: BigDecimal) -> Self {
         let mut big = big.normalized();
         if big.fractional_digit_count() < 0 {
             big = big.with_scale(0);
@@ -176,7 +176,7 @@ impl Number {
         }
     }
 
-    fn to_big(&self) -> BigDecimal {
+    pub(crate) fn to_big(&self) -> BigDecimal {
         match &self.0 {
             Repr::Small { digits, scale } => BigDecimal::new(BigInt::from(*digits), i64::from(*scale)),
             Repr::Big(big) => BigDecimal::clone(big),

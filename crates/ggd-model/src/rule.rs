@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+use crate::arithmetic::{Expr, SumTest};
 use crate::formula::{Formula, Numbered, Reach};
 use crate::tree::{Leaf, ValueTest};
-use crate::written::{Side, Written};
+use crate::written::{ByName, Expression, Side, Written};
 use crate::{Condition, Kind, Name, Number, Pattern, Property, Sort, Test, Value, Var, limits, walk};
 
 /// A rule whose variables are bound and whose conditions fit their constants.
@@ -78,6 +79,15 @@ pub enum RuleError {
     /// A count is compared with more than [`limits::COUNT`].
     #[error("a count may be compared with at most {}", limits::COUNT)]
     CountTooLarge,
+    /// A sum passes [`limits::FACTORS`].
+    #[error("a sum may multiply or divide at most {} values by each other", limits::FACTORS)]
+    TooManyFactors,
+    /// The bounds of a path are in the wrong order, or pass [`limits::PATH_EDGES`].
+    #[error("the bounds of a path are at most {}, and the least comes first", limits::PATH_EDGES)]
+    PathBounds,
+    /// A stored sum has a shape that no text spells.
+    #[error("a chain needs operators that bind equally tightly, and only a count may return anything but a value")]
+    MalformedSum,
     /// `id` is applied to this variable.
     #[error("`{0}` is an edge, and only a node has an id")]
     IdOfEdge(Name),
@@ -148,6 +158,19 @@ impl Rule {
         self.leaves().filter_map(|leaf| if let Leaf::Property(property) = leaf { Some(property) } else { None })
     }
 
+    /// Each `$name` in it with its value, in order and with repeats.
+    pub fn parameters(&self) -> Vec<(&str, &Value)> {
+        let mut parameters = Vec::new();
+        for sum in self.sum_tests().flat_map(SumTest::sums) {
+            sum.for_each(&mut |inner| {
+                if let Expr::Parameter(name, value) = inner {
+                    parameters.push((&**name, value));
+                }
+            });
+        }
+        parameters
+    }
+
     /// How many variables the source has.
     #[inline]
     pub fn source_len(&self) -> usize {
@@ -210,6 +233,20 @@ impl Rule {
         walk::tests(self.conditions())
     }
 
+    /// Every test of sums, however deep.
+    pub fn sum_tests(&self) -> impl Iterator<Item = &SumTest<Numbered>> {
+        self.formulas().filter_map(Formula::computed)
+    }
+
+    /// One of its tests of sums, with the variables by name.
+    pub fn written_test(&self, test: &SumTest<Numbered>) -> SumTest<ByName> {
+        let named = self.named(&Formula::from(test.clone()).into());
+        match Expression::of(&named, &mut named.variables().cloned().collect()) {
+            Expression::Computed(written) => *written,
+            _ => unreachable!("naming keeps the form"),
+        }
+    }
+
     /// The two sides, and every nested pattern.
     pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
         let nested = |leaf| if let Leaf::<Numbered>::Pattern(block) = leaf { Some(&block.pattern) } else { None };
@@ -268,10 +305,10 @@ pub(crate) fn is_unnamed(name: &str) -> bool {
     name.strip_prefix('_').is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
-/// Two rules are equal when they print alike.
+/// Two rules are equal when they print alike, and each `$name` has one value in both.
 impl PartialEq for Rule {
     fn eq(&self, other: &Self) -> bool {
-        self.to_string() == other.to_string()
+        self.to_string() == other.to_string() && self.parameters() == other.parameters()
     }
 }
 

@@ -8,9 +8,12 @@
 #![deny(clippy::wildcard_enum_match_arm)]
 
 use std::borrow::Cow;
+use std::fmt::Debug;
+use std::hash::Hash;
 
 use serde::{Deserialize, Serialize};
 
+use crate::arithmetic::{SumTest, Total};
 pub use crate::value_test::ValueTest;
 use crate::{Number, Op, Var};
 
@@ -48,22 +51,29 @@ pub enum Tree<L: Leaves> {
     Joins(L::Var, L::Var, L::Var),
     /// A path leads from the first node to the second.
     Reaches(L::Var, L::Path, L::Var),
+    /// A test of sums that no other form says.
+    Computed(Box<SumTest<L>>),
 }
 
+/// What can be copied, shown and compared, as every leaf can.
+pub trait Data: Clone + Debug + Eq + Hash {}
+
+impl<T: Clone + Debug + Eq + Hash> Data for T {}
+
 /// What an instance of the tree has at its leaves.
-pub trait Leaves {
+pub trait Leaves: Data {
     /// A variable, as the element that it binds.
-    type Var;
+    type Var: Data;
     /// A property of a variable.
-    type Property;
+    type Property: Data;
     /// A nested pattern.
-    type Pattern;
+    type Pattern: Data;
     /// The id of a node.
-    type Id;
+    type Id: Data;
     /// The label of an edge.
-    type Label;
+    type Label: Data;
     /// The edges that a path may take.
-    type Path;
+    type Path: Data;
 }
 
 /// Leaves that know which variables of their rule they mention.
@@ -72,6 +82,8 @@ pub trait Scoped: Leaves<Var = Var> {
     fn owner(property: &Self::Property) -> Var;
     /// The variables from outside that a nested pattern mentions.
     fn frontier(pattern: &Self::Pattern) -> Cow<'_, [Var]>;
+    /// The variables that a nested pattern brings.
+    fn brought(pattern: &Self::Pattern) -> &[Var];
 }
 
 /// One leaf of a tree.
@@ -95,6 +107,12 @@ pub trait Translate<A: Leaves, B: Leaves>: Sized {
     fn id(&mut self, id: &A::Id) -> B::Id;
     fn label(&mut self, label: &A::Label) -> B::Label;
     fn path(&mut self, path: &A::Path) -> B::Path;
+
+    /// A total. Its pattern is asked about a count that no graph reaches, so every match matters.
+    fn total(&mut self, total: &Total<A>) -> Total<B> {
+        let pattern = self.pattern(&total.pattern, Op::Ge, &i64::MAX.into());
+        total.over(pattern, self)
+    }
 
     /// A tree. To rewrite some forms, replace this, and hand the others to [`Tree::translated`].
     fn tree(&mut self, tree: &Tree<A>) -> Tree<B> {
@@ -125,6 +143,7 @@ impl<L: Leaves> Tree<L> {
             }
             Self::Joins(edge, a, b) => Tree::Joins(with.var(edge), with.var(a), with.var(b)),
             Self::Reaches(from, path, to) => Tree::Reaches(with.var(from), with.path(path), with.var(to)),
+            Self::Computed(test) => test.translated(with).into(),
         }
     }
 
@@ -149,6 +168,7 @@ impl<L: Leaves> Tree<L> {
             Self::Reaches(from, path, to) => {
                 [Leaf::Var(from), Leaf::Path(path), Leaf::Var(to)].into_iter().for_each(visit)
             }
+            Self::Computed(test) => test.sums().for_each(|sum| sum.for_each_leaf(visit)),
         }
     }
 
@@ -170,7 +190,8 @@ impl<L: Leaves> Tree<L> {
             Self::All(parts) | Self::Any(parts) if parts.is_empty() => Role::Plain,
             Self::Not(_) | Self::All(_) | Self::Any(_) => Role::Connective,
             Self::Count(..) | Self::Exists(_) => Role::Nested,
-            Self::Id(..) => Role::Local,
+            Self::Computed(test) if test.has_total() => Role::Nested,
+            Self::Id(..) | Self::Computed(_) => Role::Local,
             Self::Labelled(..) | Self::Joins(..) | Self::Reaches(..) => Role::Step,
         }
     }
@@ -198,7 +219,8 @@ impl<L: Leaves> Tree<L> {
             | Self::Id(..)
             | Self::Labelled(..)
             | Self::Joins(..)
-            | Self::Reaches(..) => &[],
+            | Self::Reaches(..)
+            | Self::Computed(_) => &[],
         }
     }
 
@@ -222,6 +244,11 @@ impl<L: Leaves> Tree<L> {
     /// The test of values, if it is one.
     pub fn test(&self) -> Option<&ValueTest<L::Property>> {
         if let Self::Test(test) = self { Some(test) } else { None }
+    }
+
+    /// The test of sums, if it is one.
+    pub fn computed(&self) -> Option<&SumTest<L>> {
+        if let Self::Computed(test) = self { Some(test) } else { None }
     }
 
     /// Its truth, if it is a [constant](Self::constant).
@@ -267,6 +294,12 @@ impl<L: Scoped> Tree<L> {
         });
         vars.sort_unstable();
         vars.dedup();
+        // What a total returns may mention the variables of its pattern.
+        self.for_each_leaf(&mut |leaf| {
+            if let Leaf::Pattern(pattern) = leaf {
+                vars.retain(|var| !L::brought(pattern).contains(var));
+            }
+        });
         vars
     }
 

@@ -1,7 +1,8 @@
 //! A condition taken apart by one level, for programs that walk rules.
 
-use crate::formula::{Block, Formula, Steps};
-use crate::{Condition, Name, Number, Op, Pattern, Property, Test, Var};
+use crate::arithmetic::{Expr, Returned, SumTest};
+use crate::formula::{Block, Formula, Lengths, Numbered, Steps};
+use crate::{Condition, Distance, Kind, Name, Number, Op, Pattern, Property, Test, TextPattern, Value, Var};
 
 /// The outermost form of a [`Condition`], with what is within it. Later releases may add forms.
 ///
@@ -73,6 +74,100 @@ pub enum ConditionView {
         /// The greatest number of edges, if there is one.
         most: Option<u32>,
     },
+    /// A test of sums that no [`Test`] or [`Self::Count`] says.
+    Sums(SumTestView),
+}
+
+/// A test of sums, which is false where one has no value. Later releases may add forms.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SumTestView {
+    /// `left op right`.
+    Compare(SumView, Op, SumView),
+    /// `distance(left, right) op threshold`.
+    Distance(Distance, SumView, SumView, Op, Number),
+    /// `sum in [values]`.
+    In(SumView, Vec<Value>),
+    /// `sum is kind`, or `sum is not null` without a kind.
+    Is(SumView, Option<Kind>),
+    /// `sum is integer`.
+    Integer(SumView),
+    /// `sum =~ '..'`, `starts with`, `ends with` or `contains`.
+    Text(SumView, TextPattern),
+}
+
+/// A sum, with its operators and functions as they are written. Later releases may add forms and names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SumView {
+    /// The value of a property.
+    Property(Property),
+    /// A literal.
+    Constant(Value),
+    /// `$name`, with its value.
+    Parameter(Name, Value),
+    /// An operand, and the operators that are applied to it from the left, each with its right side.
+    Chain(Box<Self>, Vec<(&'static str, Self)>),
+    /// A function such as `abs`, a unit such as `days`, or `-`, with its one operand.
+    Apply(&'static str, Box<Self>),
+    /// A total over the matches of a pattern.
+    #[non_exhaustive]
+    Total {
+        /// `count`, `sum`, `min`, `max` or `avg`.
+        name: &'static str,
+        /// The pattern.
+        pattern: Pattern,
+        /// Whether each value or element counts once.
+        distinct: bool,
+        /// What follows `return`.
+        returns: Option<Box<Self>>,
+    },
+    /// The element of a variable, which only a count returns.
+    Element(Var),
+}
+
+impl SumTestView {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn of(test: &SumTest<Numbered>, var: &impl Fn(&Var) -> Var) -> Self {
+        let view = |sum| SumView::of(sum, var);
+        match test {
+            SumTest::Compare(a, op, b) => Self::Compare(view(a), *op, view(b)),
+            SumTest::Distance(distance, a, b, op, threshold) => {
+                Self::Distance(distance.clone(), view(a), view(b), *op, threshold.clone())
+            }
+            SumTest::In(sum, values) => Self::In(view(sum), values.clone()),
+            SumTest::Is(sum, kind) => Self::Is(view(sum), *kind),
+            SumTest::Integer(sum) => Self::Integer(view(sum)),
+            SumTest::Text(sum, pattern) => Self::Text(view(sum), pattern.clone()),
+        }
+    }
+}
+
+impl SumView {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn of(sum: &Expr<Numbered>, var: &impl Fn(&Var) -> Var) -> Self {
+        let view = |sum| Self::of(sum, var);
+        match sum {
+            Expr::Property(property) => Self::Property(property.map(var)),
+            Expr::Constant(value) => Self::Constant(value.clone()),
+            Expr::Parameter(name, value) => Self::Parameter(name.clone(), value.clone()),
+            Expr::Chain(first, rest) => Self::Chain(
+                Box::new(view(first)),
+                rest.iter().map(|(operator, operand)| (operator.symbol(), view(operand))).collect(),
+            ),
+            Expr::Apply(function, argument) => Self::Apply(function.name(), Box::new(view(argument))),
+            Expr::Total(total) => Self::Total {
+                name: total.aggregate.name(),
+                pattern: total.pattern.pattern.map(var),
+                distinct: total.distinct,
+                returns: match &total.returns {
+                    Returned::Match => None,
+                    Returned::Element(element) => Some(Box::new(Self::Element(var(element)))),
+                    Returned::Value(sum) => Some(Box::new(view(sum))),
+                },
+            },
+        }
+    }
 }
 
 impl Condition {
@@ -103,10 +198,11 @@ impl Condition {
             Formula::Labelled(edge, labels) => ConditionView::Labelled(var(edge), labels.clone()),
             Formula::Joins(edge, a, b) => ConditionView::Joins(var(edge), [var(a), var(b)]),
             Formula::Reaches(from, reach, to) => {
-                let Steps { labels, either_way, or_none } = reach.steps.clone();
-                let least = u32::from(!or_none);
-                ConditionView::Path { from: var(from), to: var(to), labels, either_way, least, most: None }
+                let Steps { labels, either_way, .. } = reach.steps.clone();
+                let Lengths { least, most } = reach.steps.bounds();
+                ConditionView::Path { from: var(from), to: var(to), labels, either_way, least, most }
             }
+            Formula::Computed(test) => ConditionView::Sums(SumTestView::of(test, &var)),
         }
     }
 }

@@ -34,6 +34,8 @@ fn walk<'c>(conditions: impl IntoIterator<Item = &'c Condition>) -> impl Iterato
         if let Found::Tree(formula) = next {
             if formula.role() == Role::Connective {
                 open.extend(formula.parts().iter().rev().map(Found::Tree));
+            } else if let Some(expansion) = formula.expansion() {
+                open.push(Found::Tree(expansion));
             } else {
                 let nested = formula.patterns().into_iter().flat_map(|block| &block.pattern.conditions);
                 open.extend(nested.rev().map(Found::of));

@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use crate::arithmetic::Total;
 use crate::formula::{Block, Numbered, Reach, Steps};
 use crate::tree::{Leaves, Translate, Tree};
 use crate::{Condition, EdgePattern, Name, NodePattern, Number, Op, Pattern, Property, Value, Var};
@@ -26,7 +27,7 @@ pub struct Written {
 }
 
 /// A pattern with its conditions.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename = "Pattern", deny_unknown_fields, default)]
 pub struct Side {
     /// The nodes.
@@ -44,7 +45,7 @@ pub struct Side {
 pub type Expression = Tree<ByName>;
 
 /// The leaves of an [`Expression`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ByName {}
 
 impl Leaves for ByName {
@@ -153,6 +154,20 @@ struct Naming<'s> {
     scope: &'s mut Vec<Name>,
 }
 
+impl Naming<'_> {
+    /// A block's own variables keep their names, unless renaming has given one of those to a variable outside.
+    fn enter(&mut self, block: &Block) -> Side {
+        for (var, name) in block.own.iter().zip(&block.names) {
+            let numbered = (2..).map(|number: usize| Name::from(format!("{name}{number}")));
+            let mut candidates = std::iter::once(name.clone()).chain(numbered);
+            let free = candidates.find(|name| !self.scope.contains(name)).expect("names never run out");
+            self.scope.push(free.clone());
+            self.names.insert(*var, free);
+        }
+        Side::of(block.pattern.map(|var| self.names[var].clone()), self.scope)
+    }
+}
+
 impl Translate<Numbered, ByName> for Naming<'_> {
     fn var(&mut self, var: &Var) -> Name {
         self.names[var].clone()
@@ -162,19 +177,19 @@ impl Translate<Numbered, ByName> for Naming<'_> {
         property.map(|var| self.var(var))
     }
 
-    /// A block's own variables keep their names, unless renaming has given one of those to a variable outside.
     fn pattern(&mut self, block: &Block, _: Op, _: &Number) -> Side {
         let outer = self.scope.len();
-        for (var, name) in block.own.iter().zip(&block.names) {
-            let numbered = (2..).map(|number: usize| Name::from(format!("{name}{number}")));
-            let mut candidates = std::iter::once(name.clone()).chain(numbered);
-            let free = candidates.find(|name| !self.scope.contains(name)).expect("names never run out");
-            self.scope.push(free.clone());
-            self.names.insert(*var, free);
-        }
-        let side = Side::of(block.pattern.map(|var| self.names[var].clone()), self.scope);
+        let side = self.enter(block);
         self.scope.truncate(outer);
         side
+    }
+
+    fn total(&mut self, total: &Total<Numbered>) -> Total<ByName> {
+        let outer = self.scope.len();
+        let side = self.enter(&total.pattern);
+        let named = total.over(side, self);
+        self.scope.truncate(outer);
+        named
     }
 
     fn id(&mut self, id: &Name) -> Name {

@@ -50,7 +50,7 @@ impl From<Side> for Drawing {
                 }
                 Expression::Reaches(a, steps, b) => lines.push(Line {
                     var: None,
-                    label: Some((alternatives(&steps.labels) + if steps.or_none { "*0.." } else { "*" }).into()),
+                    label: Some((alternatives(&steps.labels) + &steps.bounds().to_string()).into()),
                     ends: [a.clone(), b.clone()],
                     is_undirected: steps.either_way,
                 }),

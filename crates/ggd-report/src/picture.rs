@@ -124,7 +124,7 @@ impl Picture {
             Reason::MissingPattern(pattern) => return self.add_missing(binding, pattern),
             Reason::MissingLabel(var, _) => vec![var],
             Reason::MissingProperty(property) => vec![&property.var],
-            Reason::Condition { condition, .. } => condition.variables().collect(),
+            Reason::Condition { condition, .. } | Reason::Sums { condition, .. } => condition.variables().collect(),
             Reason::NoneOf(reasons) => return reasons.iter().for_each(|reason| self.mark(binding, reason)),
             Reason::Forbidden(pattern, _) | Reason::Count { pattern, .. } => pattern.variables().collect(),
             _ => Vec::new(),

@@ -34,7 +34,7 @@ impl<'r> Rows<'r> {
             Self::Edges { labels, .. } => labels.iter().map(|label| (Sort::Edge, Some(label))).collect(),
             Self::Paths(steps) => {
                 let mut views = Self::Edges { labels: &steps.labels, either_way: false }.views();
-                views.extend(steps.or_none.then_some((Sort::Node, None)));
+                views.extend((steps.bounds().least == 0).then_some((Sort::Node, None)));
                 views
             }
         }

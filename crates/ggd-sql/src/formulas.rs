@@ -46,6 +46,7 @@ impl Joiner<'_> {
             Formula::Not(inner) => format!("NOT coalesce({}, FALSE)", self.formula(inner, asked)?),
             Formula::All(parts) => format!("({})", each(parts)?.join(" AND ")),
             Formula::Any(options) => any(each(options)?),
+            Formula::Computed(test) => return Err(format!("has {}", test.form().unwrap_or("a sum"))),
             Formula::Id(var, ids) => self.has_id(*var, ids)?,
             Formula::Count(..)
             | Formula::Exists(_)

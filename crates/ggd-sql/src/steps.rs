@@ -1,6 +1,6 @@
 //! The views for edges with several labels or no direction, and for paths. Each is made when it is first needed.
 
-use ggd_model::formula::Steps;
+use ggd_model::formula::{Lengths, Steps};
 use ggd_model::{Name, Sort};
 use indexmap::IndexSet;
 
@@ -60,7 +60,8 @@ impl Schema {
 
     /// Each pair of `src` and `dst` once.
     fn paths(&mut self, dialect: Dialect, steps: &Steps) -> Result<View, String> {
-        if dialect == Dialect::Spark {
+        let Lengths { least, most } = steps.bounds();
+        if dialect == Dialect::Spark && most.is_none() {
             return Err("has a path with `*`, which Spark cannot follow: its recursion would not end on a cycle".into());
         }
         if let Some(known) = self.path_views.get(steps) {
@@ -72,16 +73,23 @@ impl Schema {
             .flat_map(|ends| views.iter().map(move |view| (ends, view)))
             .map(|(ends, (sort, label))| format!("SELECT DISTINCT {ends} FROM {}", self.view(*sort, *label).name))
             .collect();
-        let first = if steps.or_none {
-            format!("SELECT id, id FROM {}", self.view(Sort::Node, None).name)
-        } else {
-            "SELECT src, dst FROM ggd_step".to_owned()
+        let step = format!("ggd_step(src, dst) AS ({})", step.join("\n  UNION "));
+        let onward = |from: &str| format!("p.src, s.dst FROM {from} p JOIN ggd_step s ON s.src = p.dst");
+        let walks = |length: u32| if length == 1 { "ggd_step".to_owned() } else { format!("ggd_walk{length}") };
+        let longer = |length: u32| format!(",\n{}(src, dst) AS (SELECT DISTINCT {})", walks(length), onward(&walks(length - 1)));
+        let longer: String = (2..=most.unwrap_or(least)).map(longer).collect();
+        let of_length = |length: u32| match length {
+            0 => format!("SELECT id AS src, id AS dst FROM {}", self.view(Sort::Node, None).name),
+            _ => format!("SELECT src, dst FROM {}", walks(length)),
         };
-        let query = format!(
-            "WITH RECURSIVE ggd_step(src, dst) AS ({}),\nggd_path(src, dst) AS ({first}\n  \
-             UNION SELECT p.src, s.dst FROM ggd_path p JOIN ggd_step s ON s.src = p.dst)\nSELECT src, dst FROM ggd_path",
-            step.join("\n  UNION ")
-        );
+        let query = match most {
+            Some(most) => format!("WITH {step}{longer}\n{}", Vec::from_iter((least..=most).map(of_length)).join("\n  UNION ")),
+            None => format!(
+                "WITH RECURSIVE {step}{longer},\nggd_path(src, dst) AS ({}\n  UNION SELECT {})\nSELECT src, dst FROM ggd_path",
+                of_length(least),
+                onward("ggd_path")
+            ),
+        };
         let view = View { name: self.identifiers.fresh("ggd_paths", &steps.labels.join("_")), columns: Vec::new() };
         self.statements.push(dialect.table(&view.name, &query));
         self.path_views.insert(steps.clone(), view.clone());

@@ -80,7 +80,9 @@ pub(super) fn apart(rule: &Rule) -> Written {
                 side.conditions.iter_mut().for_each(|part| rename(part, scope, taken));
                 scope.truncate(outer);
             }
-            Expression::Test(_)
+            // Nothing is ever moved out of a total, and the names of the patterns around it are renamed within it too.
+            Expression::Computed(_)
+            | Expression::Test(_)
             | Expression::Same(..)
             | Expression::Distinct(..)
             | Expression::Id(..)
@@ -147,6 +149,7 @@ fn only_forbids(expression: &Expression, truth: bool) -> bool {
         | Expression::Labelled(..)
         | Expression::Joins(..)
         | Expression::Reaches(..) => !truth,
+        Expression::Computed(test) => !truth && !test.has_total(),
     }
 }
 

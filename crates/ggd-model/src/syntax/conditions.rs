@@ -2,72 +2,77 @@
 
 use std::ops::Range;
 
+use super::brackets::has_two_places;
+use super::hints::{DURATIONS, LISTS};
 use super::rules::Parser;
-use super::scanner::{Parsed, Role, numeral, word};
-use crate::tree::ValueTest;
-use crate::written::{Expression, Side};
-use crate::{Kind, Name, NodePattern, Op, Property, RuleError, Sum, Term, TextForm, TextPattern, Value};
-
-type Named = Property<Name>;
+use super::scanner::{Parsed, Place, Role, after_name, numeral, word};
+use super::sums::Written;
+use crate::arithmetic::{Expr, Function, Kinds, SumTest};
+use crate::written::{ByName, Expression, Side};
+use crate::{Distance, Kind, Name, NodePattern, Op, RuleError, TextForm, TextPattern, Value};
 
 /// One side of a comparison.
-#[derive(Clone)]
 enum Operand {
     Variable(Name, Range<usize>),
-    Sum(Sum<Named>),
+    Sum(Written),
 }
 
-const LISTS: &str = "a list in the data is only equal or unequal to another; for one of several values write \
-                     `x.key in [1, 2]`, and for a part of a text `x.key contains 'a'`";
-const DURATIONS: &str = "a duration is a number of days that is added to a date: `x.a <= y.b + 30 days`";
-
-/// How to say what functions of other languages say.
-const INSTEAD: [(&[&str], &str); 10] = [
-    (
-        &["size", "len", "char_length", "character_length", "strlen"],
-        "write `length(x.key)` for a text, and `count { .. }` for a pattern",
-    ),
-    (
-        &["exists", "isnull", "ifnull", "coalesce", "bound"],
-        "write `x.key is null` or `x.key is not null`, and `exists { .. }` for a pattern",
-    ),
-    (&["count"], "write `count { (x)-[:label]->() } <= 2`"),
-    (
-        &["lower", "upper", "tolower", "toupper", "lcase", "ucase"],
-        "write `edit_nocase(x.a, y.b) = 0`, or `x.key =~ '(?i)text'`",
-    ),
-    (&["type", "labels", "label"], "write `(x:Label)` as a condition, or `-[:a|b]->` in the pattern"),
-    (
-        &["regex", "regexp", "regexp_like", "regexp_matches", "substring", "substr", "left", "right", "trim"],
-        "write `x.key =~ '..'`, which must match the whole text",
-    ),
-    (&["all", "any", "none", "single"], "write `exists { .. where .. }`, and for all `not exists { .. where not .. }`"),
-    (&["duration", "interval"], DURATIONS),
-    (&["elementid"], "write `id(x) = \"..\"`, or `x = y` for one element"),
-    (
-        &["year", "now", "today", "datetime", "datediff"],
-        "compare with `date(\"2026-01-31\")`, add `+ 30 days`, or measure `days(x.a, y.b)`",
-    ),
-];
+/// Where an operand starts, so that it can be read again.
+#[derive(Clone, Copy)]
+struct Start {
+    place: Place,
+    byte: usize,
+    gone: usize,
+}
 
 impl Parser<'_, '_> {
     pub(super) fn condition(&mut self) -> Parsed<Expression> {
-        let start = self.scanner.at;
-        let left = self.operand()?;
-        let condition = match &left {
-            Operand::Variable(name, span) if self.scanner.sees("(") => self.call(name, span.clone())?,
-            Operand::Variable(name, span) if self.scanner.sees(":") => self.labels(name, span.clone())?,
-            Operand::Sum(Sum::Plain(Term::Property(property))) => match self.of_property(property)? {
-                Some(condition) => condition,
-                None => self.comparisons(left, start)?,
+        let start = self.start();
+        if let Some(condition) = self.call(start)? {
+            return Ok(condition);
+        }
+        let left = self.side_of_comparison()?;
+        match &left {
+            Operand::Variable(name, span) if self.scanner.sees(":") => self.labels(name, span.clone()),
+            Operand::Variable(..) => self.comparisons(left, start),
+            Operand::Sum(sum) => match self.of_one_sum(sum, start)? {
+                Some(condition) => Ok(condition),
+                None => self.comparisons(left, start),
             },
-            _ => self.comparisons(left, start)?,
+        }
+    }
+
+    fn start(&self) -> Start {
+        Start { place: self.scanner.place(), byte: self.scanner.at, gone: self.gone.len() }
+    }
+
+    fn side_of_comparison(&mut self) -> Parsed<Operand> {
+        if !self.sees_element() {
+            return self.sum().map(Operand::Sum);
+        }
+        let start = self.scanner.at;
+        let name = self.scanner.name("a variable")?;
+        Ok(Operand::Variable(name, start..self.scanner.end))
+    }
+
+    /// The operand that has just been read, once more. So each total in it gets unnamed variables of its own.
+    fn again(&mut self, start: Start) -> Parsed<Operand> {
+        self.scanner.go_back(start.place);
+        self.gone.truncate(start.gone);
+        self.side_of_comparison()
+    }
+
+    /// A test that has just been read, in its simplest form, with its faults and doubts pointed out.
+    fn tested(&mut self, test: SumTest<ByName>, start: usize) -> Parsed<Expression> {
+        let condition = test.into_tree();
+        let checked = match &condition {
+            Expression::Test(test) => crate::bind::check_kinds(test, 0),
+            Expression::Count(_, _, bound) => crate::bind::check_count(bound),
+            _ => Ok(()),
         };
-        let parts = if let Expression::All(parts) = &condition { parts } else { std::slice::from_ref(&condition) };
-        for part in parts {
-            if let Expression::Test(test) = part {
-                crate::bind::check_kinds(test, 0).map_err(|error| self.locate(&error, start..self.scanner.end))?;
-            }
+        checked.map_err(|error| self.locate(&error, start..self.scanner.end))?;
+        if let Some(misfit) = condition.computed().and_then(|test| test.misfit(&|_| Kinds::stored(Kind::ALL))) {
+            self.scanner.lints.push((start, misfit.to_string()));
         }
         Ok(condition)
     }
@@ -102,83 +107,55 @@ impl Parser<'_, '_> {
         Ok(if options.len() == 1 { options.remove(0) } else { Expression::Any(options) })
     }
 
-    pub(super) fn sees_between(&self) -> bool {
+    fn sees_between(&self) -> bool {
         let next = if self.scanner.sees_keyword("not") { self.scanner.after(3) } else { self.scanner.rest() };
         word(next).eq_ignore_ascii_case("between")
     }
 
-    /// Reads `between low and high`, perhaps after `not`. `compare` makes a condition of each bound.
-    pub(super) fn between<T>(
-        &mut self,
-        bound: impl Fn(&mut Self) -> Parsed<T>,
-        compare: impl FnOnce(&mut Self, [(Op, T); 2]) -> Parsed<Vec<Expression>>,
-    ) -> Parsed<Expression> {
+    /// Reads `between low and high`, perhaps after `not`.
+    fn between(&mut self, left: Operand, start: Start) -> Parsed<Expression> {
+        let twin = self.again(start)?;
         let is_negated = self.scanner.keyword("not");
         self.scanner.keyword("between");
-        let low = bound(self)?;
+        let low = self.side_of_comparison()?;
         if !self.scanner.keyword("and") {
             return Err(self.scanner.expected("`and`"));
         }
-        let high = bound(self)?;
-        if is_negated {
-            compare(self, [(Op::Lt, low), (Op::Gt, high)]).map(Expression::Any)
-        } else {
-            compare(self, [(Op::Ge, low), (Op::Le, high)]).map(Expression::All)
-        }
+        let high = self.side_of_comparison()?;
+        let [first, second] = if is_negated { [Op::Lt, Op::Gt] } else { [Op::Ge, Op::Le] };
+        let parts = vec![self.compared(left, first, low, start.byte)?, self.compared(twin, second, high, start.byte)?];
+        Ok(if is_negated { Expression::Any(parts) } else { Expression::All(parts) })
     }
 
-    pub(super) fn sees_comparison(&self) -> bool {
+    fn sees_comparison(&self) -> bool {
         !self.scanner.sees("=>") && Op::SPELLINGS.iter().any(|(text, _)| self.scanner.sees(text))
     }
 
-    fn comparisons(&mut self, left: Operand, start: usize) -> Parsed<Expression> {
+    fn comparisons(&mut self, left: Operand, start: Start) -> Parsed<Expression> {
         if self.sees_between() {
-            return self.between(Self::operand, |parser, bounds| {
-                let part = |(op, bound)| {
-                    let part = parser.compared(left.clone(), op, bound, start)?;
-                    if let Expression::Test(test) = &part {
-                        crate::bind::check_kinds(test, 0)
-                            .map_err(|error| parser.locate(&error, start..parser.scanner.end))?;
-                    }
-                    Ok(part)
-                };
-                bounds.into_iter().map(part).collect()
-            });
+            return self.between(left, start);
         }
-        let (span, op) = (start..self.scanner.end, self.op());
-        let op = op.map_err(|error| match &left {
-            Operand::Sum(Sum::Plain(Term::Property(property))) if self.sees_end_of_condition() => error.help(format!(
+        let op = self.op().map_err(|error| match &left {
+            Operand::Sum(Expr::Property(property)) if self.sees_end_of_condition() => error.help(format!(
                 "a value alone is no condition; write `{property} = true`, `{property} = false` or `{property} is not null`"
             )),
-            Operand::Sum(_) if self.scanner.sees_keyword("in") || self.scanner.sees_keyword("not") => error.help(LISTS),
             _ => error,
         })?;
-        if let Operand::Sum(Sum::Plain(Term::Constant(Value::Number(bound)))) = &left
-            && self.sees_block("count")
-        {
-            crate::bind::check_count(bound).map_err(|error| self.locate(&error, span))?;
-            return self.count(Some((bound.clone(), op)));
-        }
-        let middle = self.operand()?;
-        let first = self.compared(left, op, middle.clone(), start)?;
+        let middle_start = self.start();
+        let middle = self.side_of_comparison()?;
         if !self.sees_comparison() {
-            return Ok(first);
+            return self.compared(left, op, middle, start.byte);
         }
-        let (op, right) = (self.op()?, self.operand()?);
-        Ok(Expression::All(vec![first, self.compared(middle, op, right, start)?]))
+        let twin = self.again(middle_start)?;
+        let first = self.compared(left, op, middle, start.byte)?;
+        let op = self.op()?;
+        let right = self.side_of_comparison()?;
+        Ok(Expression::All(vec![first, self.compared(twin, op, right, start.byte)?]))
     }
 
     fn compared(&mut self, left: Operand, op: Op, right: Operand, start: usize) -> Parsed<Expression> {
         Ok(match (left, op, right) {
-            (Operand::Sum(Sum::Plain(a)), op, Operand::Sum(Sum::Plain(b))) => {
-                Expression::Test(ValueTest::Compare(a, op, b))
-            }
-            (Operand::Sum(a), op, Operand::Sum(b)) => Expression::Test(ValueTest::Offset(a, op, b)),
-            (.., Operand::Variable(name, span)) if self.scanner.sees("(") || self.scanner.sees("{") => {
-                let error = self.scanner.error("syntax", format!("`{name}` cannot stand on this side"), span);
-                let help = "a distance, `length`, `id` and `count` come first, and are compared with a constant";
-                return Err(error.help(instead(&name).unwrap_or(help)));
-            }
+            (Operand::Sum(a), op, Operand::Sum(b)) => self.tested(SumTest::Compare(a, op, b), start)?,
             (Operand::Variable(a, first), Op::Eq | Op::Ne, Operand::Variable(b, second)) => {
                 self.require_bound(&a, first)?;
                 self.require_bound(&b, second)?;
@@ -198,13 +175,19 @@ impl Parser<'_, '_> {
         })
     }
 
-    /// The conditions that start with a property, and are no comparison.
-    fn of_property(&mut self, property: &Named) -> Parsed<Option<Expression>> {
-        let is = |kind: Option<Kind>| Expression::Test(ValueTest::Is(property.clone(), kind));
+    /// The conditions that start with a sum, and are no comparison.
+    fn of_one_sum(&mut self, sum: &Written, start: Start) -> Parsed<Option<Expression>> {
+        let shown = &self.scanner.text[start.byte..self.scanner.end];
         if self.scanner.keyword("is") {
-            return self.kind(property).map(Some);
+            return self.kind(sum, shown, start.byte).map(Some);
         }
-        let is_negated = !self.sees_between() && self.scanner.keyword("not");
+        let mut twin = None;
+        if !self.sees_between() && self.scanner.sees_keyword("not") {
+            let Operand::Sum(again) = self.again(start)? else { unreachable!("it was a sum before") };
+            twin = Some(again);
+            self.scanner.keyword("not");
+        }
+        let is_negated = twin.is_some();
         let (test, kind) = if self.scanner.keyword("in") {
             if self.scanner.sees_name() {
                 return Err(self.scanner.expected("`[`").help(LISTS));
@@ -212,24 +195,27 @@ impl Parser<'_, '_> {
             let item = |parser: &mut Self| {
                 if parser.scanner.sees_keyword("null") {
                     let help = if is_negated {
-                        format!("leave it out: `not in` is false where `{property}` is missing")
+                        format!("leave it out: `not in` is false where `{shown}` is missing")
                     } else {
-                        format!("write `{property} is null or {property} in [..]`")
+                        format!("write `{shown} is null or {shown} in [..]`")
                     };
                     return Err(parser.scanner.expected("a constant").help(help));
                 }
                 parser.scanner.constant()
             };
-            (ValueTest::In(property.clone(), self.list(item)?), None)
+            (SumTest::In(sum.clone(), self.list(item)?), None)
         } else if let Some(pattern) = self.text_pattern()? {
-            (ValueTest::Text(property.clone(), pattern), Some(Kind::Text))
+            (SumTest::Text(sum.clone(), pattern), Some(Kind::Text))
         } else if is_negated {
             return Err(self.scanner.expected("`in`").help("`not` stands before a whole condition: `not x.a = 1`"));
         } else {
             return Ok(None);
         };
-        let test = Expression::Test(test);
-        Ok(Some(if is_negated { Expression::All(vec![is(kind), !test]) } else { test }))
+        let test = self.tested(test, start.byte)?;
+        Ok(Some(match twin {
+            Some(twin) => Expression::All(vec![SumTest::Is(twin, kind).into_tree(), !test]),
+            None => test,
+        }))
     }
 
     /// A list in brackets, or as in SQL in parentheses.
@@ -276,72 +262,71 @@ impl Parser<'_, '_> {
         TextPattern::new(form).map(Some).map_err(|error| scanner.error("bad-regex", error.to_string(), span).help(help))
     }
 
-    fn kind(&mut self, property: &Named) -> Parsed<Expression> {
-        let is = |kind: Option<Kind>| Expression::Test(ValueTest::Is(property.clone(), kind));
+    /// What follows `is`.
+    fn kind(&mut self, sum: &Written, shown: &str, start: usize) -> Parsed<Expression> {
         let is_negated = self.scanner.keyword("not");
         if let Some(truth) = [true, false].into_iter().find(|truth| self.scanner.keyword(&truth.to_string())) {
             // As in SQL, a missing value is neither true nor false, so `is not true` holds of it.
-            let (value, truth) = (Term::Property(property.clone()), Term::Constant(Value::Boolean(truth)));
-            let test = Expression::Test(ValueTest::Compare(value, Op::Eq, truth));
+            let test = self.tested(SumTest::Compare(sum.clone(), Op::Eq, Expr::Constant(Value::Boolean(truth))), start)?;
             return Ok(if is_negated { !test } else { test });
         } else if self.scanner.keyword("null") {
-            return Ok(if is_negated { is(None) } else { !is(None) });
+            let has_value = self.tested(SumTest::Is(sum.clone(), None), start)?;
+            return Ok(if is_negated { has_value } else { !has_value });
         } else if is_negated {
             let kinds = ["number", "integer", "text", "date", "boolean"];
             let help = match kinds.into_iter().find(|kind| self.scanner.sees_keyword(kind)) {
                 Some(kind) => {
-                    format!("write `not {property} is {kind}`, which also holds where the property is missing")
+                    format!("write `not {shown} is {kind}`, which also holds where the property is missing")
                 }
-                None => format!("to compare with a value, write `{property} != ..`"),
+                None => format!("to compare with a value, write `{shown} != ..`"),
             };
             return Err(self.scanner.expected("`null`").help(help));
         } else if self.scanner.keyword("integer") {
-            return Ok(Expression::Test(ValueTest::Integer(property.clone())));
+            return self.tested(SumTest::Integer(sum.clone()), start);
         }
         let kinds = [Kind::Number, Kind::Text, Kind::Date, Kind::Boolean];
         let found = kinds.into_iter().find(|kind| self.scanner.keyword(&kind.to_string()));
-        found.map(|kind| is(Some(kind))).ok_or_else(|| {
+        let kind = found.ok_or_else(|| {
             let error = self.scanner.expected("`null`, `not null`, `number`, `integer`, `text`, `date` or `boolean`");
             if self.scanner.sees_keyword("unique") {
                 return error.help("a key is `(a:Label), (b:Label) where a.key = b.key => a = b`");
             }
             error
-        })
+        })?;
+        self.tested(SumTest::Is(sum.clone(), Some(kind)), start)
     }
 
-    /// `length(..)`, `id(..)` or a distance. A user's distance may have either name, since it has two places.
-    fn call(&mut self, name: &str, span: Range<usize>) -> Parsed<Expression> {
-        let distance = self.distances.get(name);
-        let is_own = distance.is_some() && super::formulas::has_two_places(self.scanner.rest());
-        if name.eq_ignore_ascii_case("id") && !is_own {
-            return self.id();
-        } else if name.eq_ignore_ascii_case("length") && !is_own {
-            self.scanner.need("(")?;
-            let (start, term) = (self.scanner.at, self.term()?);
-            let Term::Property(property) = term else {
-                return Err(self.scanner.error("syntax", "`length` measures a property", start..self.scanner.end));
-            };
-            self.scanner.need(")")?;
-            return Ok(Expression::Test(ValueTest::Length(property, self.op()?, self.scanner.number()?)));
+    /// `id(..)` or a distance, if one is next. A user's distance may have a function's name, since it has two places.
+    fn call(&mut self, start: Start) -> Parsed<Option<Expression>> {
+        let places = after_name(self.scanner.rest());
+        if !self.scanner.sees_name() || !places.starts_with('(') {
+            return Ok(None);
         }
-        let distance = distance.ok_or_else(|| {
-            let message = if ["exists", "count"].iter().any(|word| name.eq_ignore_ascii_case(word)) {
-                format!("`{name}` takes a pattern in braces")
-            } else if instead(name).is_some() {
-                format!("there is no function `{name}`")
-            } else {
-                format!("unknown distance `{name}`")
-            };
-            let error = self.scanner.error("unknown-distance", message, span);
-            error.help(instead(name).map_or_else(|| self.distances.advice(name), str::to_owned))
-        })?;
+        let name = self.scanner.name("a name")?;
+        let is_id = name.eq_ignore_ascii_case("id");
+        let mut functions = Function::CALLED.map(Function::name).into_iter().chain(["date"]);
+        let is_taken = is_id || functions.any(|function| name.eq_ignore_ascii_case(function));
+        match self.distances.get(&name) {
+            Some(distance) if !is_taken || has_two_places(places) => self.distance(distance, start.byte).map(Some),
+            _ if is_id => self.id().map(Some),
+            _ => {
+                self.scanner.go_back(start.place);
+                Ok(None)
+            }
+        }
+    }
+
+    fn distance(&mut self, distance: Distance, start: usize) -> Parsed<Expression> {
         self.scanner.need("(")?;
-        let a = self.term()?;
+        let a = self.sum()?;
         let help = || format!("a distance takes two values: `{distance}(a.x, b.x)`");
         self.scanner.need(",").map_err(|error| error.help(help()))?;
-        let b = self.term()?;
+        let b = self.sum()?;
         self.scanner.need(")")?;
-        Ok(Expression::Test(ValueTest::Distance(distance, a, b, self.op()?, self.scanner.number()?)))
+        let op = self.op()?;
+        let help = "a distance is compared with a number; `abs(x.a - y.b)` can be compared with any sum";
+        let threshold = self.scanner.number().map_err(|error| if error.code == "syntax" { error.help(help) } else { error })?;
+        self.tested(SumTest::Distance(distance, a, b, op, threshold), start)
     }
 
     fn id(&mut self) -> Parsed<Expression> {
@@ -373,7 +358,7 @@ impl Parser<'_, '_> {
         Ok(if is_negated { !Expression::Id(name, ids) } else { Expression::Id(name, ids) })
     }
 
-    pub(super) fn op(&mut self) -> Parsed<Op> {
+    fn op(&mut self) -> Parsed<Op> {
         let mut spellings = [("==", Op::Eq)].into_iter().chain(Op::SPELLINGS);
         if self.sees_end_of_condition() {
             let help = "a value alone is no condition; write `x.key = true` or `x.key is not null`";
@@ -393,70 +378,6 @@ impl Parser<'_, '_> {
         let is_arrow = self.scanner.sees("=>") && numeral(self.scanner.after(2)).is_empty();
         is_arrow || self.sees_connective() || self.scanner.rest().starts_with([';', ')', '}'])
     }
-
-    fn term(&mut self) -> Parsed<Term<Named>> {
-        match self.bare_operand()? {
-            Operand::Sum(sum) => Ok(sum.term().clone()),
-            Operand::Variable(name, span) => Err(match instead(&name).filter(|_| self.scanner.sees("(")) {
-                Some(help) => self.scanner.error("syntax", format!("`{name}` cannot stand here"), span).help(help),
-                None => self.scanner.expected("`.` and a key"),
-            }),
-        }
-    }
-
-    fn operand(&mut self) -> Parsed<Operand> {
-        let mut operand = self.bare_operand()?;
-        let Operand::Sum(Sum::Plain(term)) = &operand else { return Ok(operand) };
-        if let Some(sign) = ["+", "-"].into_iter().find(|sign| self.scanner.take_as(sign, Role::Operator)) {
-            let help = if self.scanner.sees_keyword("duration") || self.scanner.sees_keyword("interval") {
-                DURATIONS
-            } else {
-                "only a constant can be added: for `x.a - y.b <= 30` write `x.a <= y.b + 30`, and for dates \
-                 `x.a <= y.b + 30 days`; `abs(x.a, y.b)` and `days(x.a, y.b)` measure either way"
-            };
-            let amount = self.scanner.number().map_err(|error| error.help(help))?;
-            let amount = if sign == "-" { -&amount } else { amount };
-            let is_days = self.scanner.keyword("days") || self.scanner.keyword("day");
-            let other_units = ["year", "month", "week", "hour", "minute", "second"];
-            if other_units.contains(&word(self.scanner.rest()).to_ascii_lowercase().trim_end_matches('s')) {
-                let help =
-                    "dates move by days, which may have a fraction: `+ 0.5 days`; months and years have no one length";
-                return Err(self.scanner.expected("`days`").help(help));
-            }
-            operand = Operand::Sum(if is_days { Sum::PlusDays } else { Sum::Plus }(term.clone(), amount));
-        }
-        if self.scanner.rest().starts_with(['*', '/', '%', '^', '+', '-']) {
-            let start = self.scanner.at;
-            let error =
-                self.scanner.error("syntax", "a value can only have one constant added to it", start..start + 1);
-            return Err(error.help(
-                "with products and sums of properties no reasoner can decide; store the result as a property, and compare that",
-            ));
-        }
-        Ok(operand)
-    }
-
-    fn bare_operand(&mut self) -> Parsed<Operand> {
-        let literal: Option<Value> = self.scanner.literal()?;
-        if let Some(value) = literal {
-            return Ok(Operand::Sum(Sum::Plain(Term::Constant(value))));
-        }
-        if self.scanner.sees("[") {
-            return Err(self.scanner.expected("a property or a constant").help(LISTS));
-        }
-        let (start, var) = (self.scanner.at, self.scanner.name("a condition")?);
-        let span = start..self.scanner.end;
-        if !self.scanner.take(".") {
-            return Ok(Operand::Variable(var, span));
-        }
-        self.require_bound(&var, span)?;
-        Ok(Operand::Sum(Sum::Plain(Term::Property(Property { var, key: self.scanner.name("a key")? }))))
-    }
-}
-
-fn instead(function: &str) -> Option<&'static str> {
-    let known = |(names, _): &(&[&str], &str)| names.iter().any(|name| name.eq_ignore_ascii_case(function));
-    INSTEAD.into_iter().find(known).map(|(_, help)| help)
 }
 
 /// The regular expression for a pattern of SQL's `like`.

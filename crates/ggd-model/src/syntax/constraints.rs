@@ -22,7 +22,7 @@ pub(crate) fn is_bare_constant(text: &str) -> bool {
 
 /// Whether a text is the one spelling of an IRI, or of a literal with a language or datatype.
 pub(crate) fn is_rdf_term(text: &str) -> bool {
-    let entry = Context::default().entry(&mut Scanner::new(text, false));
+    let entry = Context::default().entry(&mut Scanner::new(text, None));
     matches!(entry, Ok(Entry::Constant(Constant::Rdf(term))) if *term == *text)
 }
 

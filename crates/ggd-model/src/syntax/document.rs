@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::constraints::Context;
 use super::scanner::{Parsed, Scanner};
-use crate::{Constraint, ConstraintSet, Distances, Named, Rule, RuleSet, Set, SyntaxError};
+use crate::{Constraint, ConstraintSet, Distances, Named, Parameters, Rule, RuleSet, Set, SyntaxError};
 
 /// A parsed rule file that remembers its text, so that items can be dropped without disturbing the rest.
 #[derive(Clone, Debug)]
@@ -70,7 +70,12 @@ impl std::fmt::Display for Items {
 impl Document {
     /// Parses a rule file whose conditions may call any of `distances`.
     pub fn parse(text: &str, distances: &Distances) -> Result<Self, SyntaxError> {
-        let mut scanner = Scanner::new(text, false);
+        Self::parse_with(text, distances, &Parameters::default())
+    }
+
+    /// Parses a rule file in which each `$name` has its value in `parameters`.
+    pub fn parse_with(text: &str, distances: &Distances, parameters: &Parameters) -> Result<Self, SyntaxError> {
+        let mut scanner = Scanner::new(text, Some(parameters));
         let (items, spans) = read(&mut scanner, distances)?;
         scanner.lints.sort();
         Ok(Self { text: text.to_owned(), items, spans, lints: scanner.lints })
@@ -210,7 +215,7 @@ fn wrong_items(text: &str, wanted: &str) -> SyntaxError {
 impl RuleSet {
     /// Parses rules whose conditions may call any of `distances`.
     pub fn parse_with(text: &str, distances: &Distances) -> Result<Self, SyntaxError> {
-        match read(&mut Scanner::new(text, false), distances)?.0 {
+        match read(&mut Scanner::new(text, Some(&Parameters::default())), distances)?.0 {
             Items::Rules(rules) => Ok(rules),
             Items::Constraints(_) => Err(wrong_items(text, "rules, found relational constraints")),
         }
@@ -229,7 +234,7 @@ impl FromStr for ConstraintSet {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
-        let (items, _) = read(&mut Scanner::new(text, false), &Distances::default())?;
+        let (items, _) = read(&mut Scanner::new(text, Some(&Parameters::default())), &Distances::default())?;
         items.constraints().ok_or_else(|| wrong_items(text, "relational constraints, found rules"))
     }
 }

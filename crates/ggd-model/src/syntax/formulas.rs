@@ -1,8 +1,9 @@
 //! The parser of formulas: `or`, `and`, `not`, parentheses and nested patterns.
 
-use super::counts::DISTINCT;
+use super::brackets::{has_two_places, is_sum};
+use super::hints::DISTINCT;
 use super::rules::Parser;
-use super::scanner::{Parsed, Role, after_name, after_space};
+use super::scanner::{Parsed, Role};
 use crate::written::{Expression, Side};
 
 impl Parser<'_, '_> {
@@ -45,9 +46,7 @@ impl Parser<'_, '_> {
     fn factor(&mut self) -> Parsed<Expression> {
         self.grow()?;
         if self.sees_block("exists") {
-            self.block("exists").map(Expression::Exists)
-        } else if self.sees_block("count") {
-            self.count(None)
+            self.block("exists", |_| Ok(())).map(Expression::Exists)
         } else if (self.sees_not() && self.scanner.keyword("not")) || self.scanner.take("!") {
             let (first, inner) = (self.gone.len(), self.nested(Self::factor)?);
             self.gone[first..].iter_mut().for_each(|gone| gone.is_indefinite = true);
@@ -63,7 +62,7 @@ impl Parser<'_, '_> {
                 return Err(self.scanner.expected("`and` or `or`").help(help));
             }
             Ok(Expression::Exists(side))
-        } else if self.scanner.take("(") {
+        } else if !is_sum(self.scanner.rest()) && self.scanner.take("(") {
             let inner = self.nested(Self::formula)?;
             self.scanner.need(")").map(|()| inner)
         } else {
@@ -86,26 +85,17 @@ impl Parser<'_, '_> {
         self.scanner.sees_keyword(word) && self.scanner.after(word.len()).starts_with('{')
     }
 
-    pub(super) fn block(&mut self, word: &str) -> Parsed<Side> {
+    /// A pattern in braces. `rest` reads what follows it there, and sees its variables.
+    pub(super) fn block(&mut self, word: &str, rest: impl FnOnce(&mut Self) -> Parsed<()>) -> Parsed<Side> {
         self.scanner.keyword(word);
         self.scanner.take_as("{", Role::Operator);
         if self.scanner.sees_keyword("distinct") {
             return Err(self.scanner.expected("a pattern").help(DISTINCT));
         }
-        let side = self.nested_pattern(true, Self::side)?;
-        if self.scanner.sees_keyword("return") && word == "count" {
-            return Err(self.scanner.expected("`}`").help(DISTINCT));
-        }
+        let side = self.nested_pattern(true, |parser| {
+            let side = parser.side()?;
+            rest(parser).map(|()| side)
+        })?;
         if self.scanner.take_as("}", Role::Operator) { Ok(side) } else { Err(self.scanner.expected("`}`")) }
     }
-}
-
-/// Whether a text starts with `(`, a property or a literal, and a comma.
-pub(super) fn has_two_places(text: &str) -> bool {
-    let Some(inside) = text.strip_prefix('(').map(after_space) else { return false };
-    if let Some(key) = after_name(inside).strip_prefix('.') {
-        return after_name(after_space(key)).starts_with(',');
-    }
-    let mut scanner = super::scanner::Scanner::new(inside, false);
-    matches!(scanner.literal(), Ok(Some(_))) && scanner.sees(",")
 }

@@ -9,7 +9,7 @@ const WIDTH: usize = 100;
 
 /// Lays a rule file out neatly, keeping its comments and the blank lines between its items.
 pub fn format(text: &str, distances: &Distances) -> Result<String, SyntaxError> {
-    let mut scanner = Scanner::new(text, true);
+    let mut scanner = Scanner::new(text, None);
     super::document::read(&mut scanner, distances)?;
     let tokens = scanner.tokens.expect("the scanner was told to keep tokens");
     let (mut out, mut rest, mut end) = (String::new(), tokens.as_slice(), 0);
@@ -60,7 +60,7 @@ fn words(text: &str, item: &[(Role, Range<usize>)]) -> Vec<Word> {
         let starts_item = code_tokens == 0 && depth == 0 && *role == Role::Keyword;
         let starts_line = (starts_item || *role == Role::Annotation) && !words.is_empty();
         let after_header = code_tokens == 3;
-        let follows_opener = matches!(previous.0, "(" | "!") && *role != Role::Comment;
+        let follows_opener = (matches!(previous.0, "(" | "!") || previous == ("-", Role::Plain)) && *role != Role::Comment;
         let spaced = is_word(previous) || is_word((token, *role)) || after_header || starts_line;
         let spaced =
             (spaced || previous.0 == "," || previous.1 == Role::Separator || *role == Role::Opening) && !follows_opener;
@@ -70,6 +70,8 @@ fn words(text: &str, item: &[(Role, Range<usize>)]) -> Vec<Word> {
             ("where", Role::Keyword) | ("=>", Role::Operator) => 1 + deeper,
             _ if after_header => 1,
             ("and" | "or", Role::Keyword) | ("&&" | "||", Role::Operator) => 2 + deeper,
+            ("return", Role::Keyword) => 1 + deeper,
+            ("+" | "-", Role::Operator) => 3 + deeper,
             _ if previous.0 == "," => 2 + deeper,
             _ => 0,
         };

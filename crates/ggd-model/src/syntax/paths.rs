@@ -1,11 +1,11 @@
 //! The parser of paths. What an edge of a [`Pattern`](crate::Pattern) cannot say becomes a condition beside it.
 
 use super::rules::Parser;
-use super::scanner::{Parsed, Role, after_name, after_space, numeral};
-use crate::formula::Steps;
-use crate::tree::ValueTest;
+use super::scanner::{Parsed, Role, after_name, after_space};
+use crate::arithmetic::{Expr, SumTest};
+use crate::formula::{Lengths, Steps};
 use crate::written::{Expression, Side};
-use crate::{EdgePattern, Name, NodePattern, Op, Property, Term};
+use crate::{EdgePattern, Name, NodePattern, Op, Property};
 
 /// Whether a text starts with a node, and not with a formula in parentheses.
 pub(super) fn is_path(text: &str) -> bool {
@@ -109,20 +109,28 @@ impl Parser<'_, '_> {
         if !self.scanner.take("*") {
             return Ok(false);
         }
-        steps.or_none = self.scanner.take("0..");
-        if !steps.or_none {
-            self.scanner.take("1..");
+        let first = self.length();
+        let most = if self.scanner.take("..") { self.length() } else { first };
+        match (first.unwrap_or(1), most) {
+            (least @ (0 | 1), None) => steps.or_none = least == 0,
+            (least, most) => steps.lengths = Some(Lengths { least, most }),
         }
-        let bounds = self.scanner.rest().find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(0);
-        if bounds > 0 || !numeral(self.scanner.rest()).is_empty() {
-            let error =
-                self.scanner.error("syntax", "a path has no bounds on its length", start..self.scanner.at + bounds);
-            return Err(error.help(
-                "`*` is one or more edges, and `*0..` any number; for `*1..2` write \
-                 `(a)-[:r]->(b) or (a)-[:r]->()-[:r]->(b)` as a condition",
-            ));
+        if self.scanner.rest().starts_with(['.', '-', '$']) {
+            return Err(self.scanner.expected("`]`").help("the bounds of a path are whole numbers, as in `*2..4`"));
         }
+        crate::bind::check_lengths(steps).map_err(|error| self.locate(&error, start..self.scanner.end))?;
         Ok(true)
+    }
+
+    /// A bound of a path. One that does not fit counts as the greatest, which is then refused.
+    fn length(&mut self) -> Option<u32> {
+        let rest = self.scanner.rest();
+        let digits = &rest[..rest.bytes().take_while(u8::is_ascii_digit).count()];
+        if digits.is_empty() {
+            return None;
+        }
+        self.scanner.advance(digits.len(), Role::Plain);
+        Some(digits.parse().unwrap_or(u32::MAX))
     }
 
     fn node(&mut self, side: &mut Side) -> Parsed<Name> {
@@ -151,16 +159,18 @@ impl Parser<'_, '_> {
         }
         loop {
             self.grow()?;
-            let property = Term::Property(Property { var: var.clone(), key: self.scanner.name("a key")? });
+            let property = Expr::Property(Property { var: var.clone(), key: self.scanner.name("a key")? });
             if !self.scanner.take_as(":", Role::Separator) {
                 return Err(self.scanner.expected("`:`"));
             }
             let help = "only a constant can stand here; compare properties in a `where` clause";
-            let value = self
-                .scanner
-                .constant()
-                .map_err(|error| if error.code == "syntax" { error.help(help) } else { error })?;
-            side.conditions.push(Expression::Test(ValueTest::Compare(property, Op::Eq, Term::Constant(value))));
+            let value = if self.scanner.sees("$") {
+                self.parameter()?
+            } else {
+                let constant = self.scanner.constant();
+                Expr::Constant(constant.map_err(|error| if error.code == "syntax" { error.help(help) } else { error })?)
+            };
+            side.conditions.push(SumTest::Compare(property, Op::Eq, value).into_tree());
             if !self.scanner.take(",") {
                 return self.scanner.need("}").map(|()| true);
             }

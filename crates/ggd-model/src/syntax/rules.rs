@@ -203,6 +203,7 @@ impl Parser<'_, '_> {
             RuleError::NodeAndEdge(_) => at("node-and-edge").help("rename one of them"),
             RuleError::IdOfEdge(_) => at("wrong-kind").help("compare a property of the edge, or the id of an end"),
             RuleError::TooDeep => at("limit").help("give a part a label in a rule of its own, and use that label here"),
+            RuleError::PathBounds => at("limit").help("write `*2..4`, `*3`, `*..4`, `*2..`, or `*` for any length"),
             RuleError::WrongKind { found, .. } => at("wrong-kind").help(match found {
                 Kind::Number => "numbers have `abs` and `+ 3`; to mean a text, put it in double quotes",
                 Kind::Date => "dates have `days`, `<`, `>` and `+ 3 days`",

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Date, Name, Number, NumberError, SyntaxError, Value, limits};
+use crate::{Date, Name, Number, NumberError, Parameters, SyntaxError, Value, limits};
 
 pub(super) type Parsed<T> = Result<T, SyntaxError>;
 
@@ -34,6 +34,8 @@ pub(super) struct Scanner<'t> {
     pub(super) tokens: Option<Vec<(Role, Range<usize>)>>,
     /// What is probably not meant as it is read, each with where it starts.
     pub(super) lints: Vec<(usize, String)>,
+    /// The values of `$name`, unless the text is only being formatted.
+    pub(super) parameters: Option<&'t Parameters>,
     names: FxHashSet<Name>,
 }
 
@@ -68,7 +70,14 @@ pub(super) fn after_name(text: &str) -> &str {
     after_space(rest)
 }
 
+/// The value of a text that is one literal and nothing else.
+pub(crate) fn literal(text: &str) -> Option<Value> {
+    let mut scanner = Scanner::new(text, None);
+    scanner.literal().ok().flatten().filter(|_| scanner.end == text.len() && !text.starts_with(char::is_whitespace))
+}
+
 /// A place in the text to go back to.
+#[derive(Clone, Copy)]
 pub(super) struct Place {
     at: usize,
     end: usize,
@@ -94,13 +103,15 @@ pub(super) fn numeral(text: &str) -> &str {
 }
 
 impl<'t> Scanner<'t> {
-    pub(super) fn new(text: &'t str, keep_tokens: bool) -> Self {
+    /// Without values for parameters it only keeps the tokens, for the formatter.
+    pub(super) fn new(text: &'t str, parameters: Option<&'t Parameters>) -> Self {
         let at = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
         let mut scanner = Self {
             text,
             at,
             end: at,
-            tokens: keep_tokens.then(Vec::new),
+            tokens: parameters.is_none().then(Vec::new),
+            parameters,
             lints: Vec::new(),
             names: FxHashSet::default(),
         };
@@ -205,6 +216,7 @@ impl<'t> Scanner<'t> {
         let error = self.error("syntax", format!("expected {what}, found `{shown}`"), self.at..self.at + found.len());
         match (next, found.to_ascii_lowercase().as_str()) {
             ('\'' | '“' | '”' | '‘' | '’', _) => error.help("texts go in straight double quotes"),
+            ('$', _) => error.help("`$name` stands in a sum; for a list write `x.a = $one or x.a = $other`"),
             ('#', _) => error.help("comments start with `//`"),
             _ if self.sees("/*") => error.help("comments start with `//`"),
             (_, "xor") => error.help("write `(a or b) and not (a and b)`"),
@@ -311,7 +323,7 @@ impl<'t> Scanner<'t> {
         } else if follows.starts_with('(') && self.keyword("date") {
             self.need("(")?;
             if self.sees(")") {
-                let help = "a rule means the same on every day, so name one: `date(\"2026-01-31\")`";
+                let help = "write `$now` for the start of the run, or name a day: `date(\"2026-01-31\")`";
                 return Err(self.expected("a date").help(help));
             }
             let date = self.date()?;

@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::Quoted;
 use super::print::joined;
+use crate::arithmetic::{Expr, Function, Returned, SumTest, Total};
 use crate::formula::Steps;
 use crate::rule::is_unnamed;
 use crate::tree::ValueTest;
-use crate::written::{Expression, Side, Written};
+use crate::written::{ByName, Expression, Side, Written};
 use crate::{Name, ValueRef};
 
 enum Piece<'a> {
@@ -32,6 +33,29 @@ struct Shape<'a> {
     links: Vec<Link<'a>>,
     lone: Vec<&'a Name>,
     conditions: Vec<&'a Expression>,
+}
+
+/// How tightly a sum holds together, from the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    Sum,
+    /// A product with its unit.
+    Duration,
+    Product,
+    Negation,
+    Operand,
+}
+
+impl Binding {
+    fn of(sum: &Expr<ByName>) -> Self {
+        match sum {
+            Expr::Chain(_, rest) if rest.iter().any(|(operator, _)| operator.is_additive()) => Self::Sum,
+            Expr::Chain(..) => Self::Product,
+            Expr::Apply(function, _) if function.seconds().is_some() => Self::Duration,
+            Expr::Apply(Function::Negate, _) => Self::Negation,
+            _ => Self::Operand,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -135,7 +159,7 @@ impl<'a> Writer<'a> {
             self.text(format_args!(":{}", joined(link.steps.labels.iter().map(|label| Quoted(label)), "|")));
         }
         if link.edge.is_none() {
-            self.text(if link.steps.or_none { "*0.." } else { "*" });
+            self.text(link.steps.bounds());
         }
         self.text(if is_forward && !link.steps.either_way { "]->" } else { "]-" });
     }
@@ -155,6 +179,13 @@ impl<'a> Writer<'a> {
             {
                 self.mention([&property.var]);
                 self.text(format_args!("{property} not in [{}]", joined(values, ", ")));
+                rest = &others[1..];
+            } else if let (Some(SumTest::Is(present, None)), Some(Expression::Not(next))) = (first.computed(), others.first())
+                && let Some(SumTest::In(sum, values)) = next.computed()
+                && present == sum
+            {
+                self.sum(sum, Binding::Sum);
+                self.text(format_args!(" not in [{}]", joined(values, ", ")));
                 rest = &others[1..];
             } else {
                 self.expression(first, matches!(first, Expression::Any(_)));
@@ -211,11 +242,96 @@ impl<'a> Writer<'a> {
                 });
             }
             Expression::Reaches(a, steps, b) => self.link(&Link { edge: None, ends: [a, b], steps: steps.clone() }),
+            Expression::Computed(test) => self.sum_test(test),
         }
         self.text(if in_parentheses { ")" } else { "" });
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn sum_test(&mut self, test: &'a SumTest<ByName>) {
+        if let SumTest::Distance(distance, ..) = test {
+            self.text(format_args!("{distance}("));
+        }
+        self.sum(test.sums().next().expect("a test has a sum"), Binding::Sum);
+        match test {
+            SumTest::Compare(_, op, right) => {
+                self.text(format_args!(" {op} "));
+                self.sum(right, Binding::Sum);
+            }
+            SumTest::Distance(_, _, right, op, threshold) => {
+                self.text(", ");
+                self.sum(right, Binding::Sum);
+                self.text(format_args!(") {op} {threshold}"));
+            }
+            SumTest::In(_, values) => self.text(format_args!(" in [{}]", joined(values, ", "))),
+            SumTest::Is(_, Some(kind)) => self.text(format_args!(" is {kind}")),
+            SumTest::Is(_, None) => self.text(" is not null"),
+            SumTest::Integer(_) => self.text(" is integer"),
+            SumTest::Text(_, pattern) => self.text(format_args!(" {pattern}")),
+        }
+    }
+
+    /// Writes a sum where one must bind at least so tightly.
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn sum(&mut self, sum: &'a Expr<ByName>, needed: Binding) {
+        let binding = Binding::of(sum);
+        self.text(if binding < needed { "(" } else { "" });
+        match sum {
+            Expr::Property(property) => {
+                self.mention([&property.var]);
+                self.text(property);
+            }
+            Expr::Constant(value) => self.text(value),
+            Expr::Parameter(name, _) => self.text(format_args!("${}", Quoted(name))),
+            Expr::Chain(first, rest) => {
+                let tighter = if binding == Binding::Sum { Binding::Duration } else { Binding::Negation };
+                self.sum(first, tighter);
+                for (operator, operand) in rest {
+                    self.text(format_args!(" {} ", operator.symbol()));
+                    self.sum(operand, tighter);
+                }
+            }
+            Expr::Apply(Function::Negate, operand) => {
+                self.text("-");
+                self.sum(operand, Binding::Operand);
+            }
+            Expr::Apply(unit, amount) if binding == Binding::Duration => {
+                self.sum(amount, Binding::Product);
+                self.text(format_args!(" {}", unit.name()));
+            }
+            Expr::Apply(function, argument) => {
+                self.text(format_args!("{}(", function.name()));
+                self.sum(argument, Binding::Sum);
+                self.text(")");
+            }
+            Expr::Total(total) => self.total(total),
+        }
+        self.text(if binding < needed { ")" } else { "" });
+    }
+
+    fn total(&mut self, total: &'a Total<ByName>) {
+        self.text(format_args!("{} {{ ", total.aggregate.name()));
+        self.side(&self.shape(&total.pattern));
+        let keywords = if total.distinct { " return distinct " } else { " return " };
+        match &total.returns {
+            Returned::Match => {}
+            Returned::Element(var) => {
+                self.mention([var]);
+                self.text(format_args!("{keywords}{}", Quoted(var)));
+            }
+            Returned::Value(sum) => {
+                self.text(keywords);
+                self.sum(sum, Binding::Sum);
+            }
+        }
+        self.text(" }");
+    }
+
     fn negation(&mut self, inner: &'a Expression) {
+        if let Some(SumTest::Is(sum, None)) = inner.computed() {
+            self.sum(sum, Binding::Sum);
+            return self.text(" is null");
+        }
         match inner {
             Expression::Test(ValueTest::Is(property, None)) => {
                 self.mention([&property.var]);
@@ -312,6 +428,15 @@ impl fmt::Display for Side {
 impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Side { conditions: vec![self.clone()], ..Side::default() }.fmt(f)
+    }
+}
+
+impl fmt::Display for Expr<ByName> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let alone = Side { conditions: vec![SumTest::Is(self.clone(), None).into()], ..Side::default() };
+        let mut writer = Writer::new([&alone]);
+        writer.sum(self, Binding::Sum);
+        writer.finish(f)
     }
 }
 

@@ -59,6 +59,9 @@ impl Logic for Rule {
     }
 
     fn satisfy(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Found {
+        if let Some(found) = numbers.iter().find_map(|number| beyond_the_search(program.rule(*number))) {
+            return found;
+        }
         witness::find(program, numbers, settings)
             .map_or_else(|found| found, |graph| Found::Example(Some(Example::Graph(graph))))
     }
@@ -142,8 +145,9 @@ impl Logic for Rule {
 #[deny(clippy::wildcard_enum_match_arm)]
 fn may_need_induction(formula: &Formula) -> bool {
     match formula {
-        Formula::Reaches(..) => true,
-        Formula::Test(_)
+        Formula::Reaches(_, reach, _) => reach.expansion.is_none(),
+        Formula::Computed(_)
+        | Formula::Test(_)
         | Formula::Same(..)
         | Formula::Distinct(..)
         | Formula::Not(_)
@@ -172,6 +176,12 @@ fn is_known_by_laws(test: &ValueTest<Property>) -> bool {
     }
 }
 
+/// The answer to any question on a rule with a sum that the search has no theory for.
+fn beyond_the_search(rule: &Rule) -> Option<Found> {
+    let test = rule.sum_tests().find(|test| test.simplified().is_none())?;
+    Some(Found::Nothing(ggd_chase::Limit::Form(test.form().unwrap_or("a sum")).into()))
+}
+
 /// What so many rounds of the search find, unless they are too few.
 fn decide(
     program: &Program<'_>,
@@ -181,6 +191,13 @@ fn decide(
     chase: &mut Chase,
     rounds: u32,
 ) -> Option<Found> {
+    let asked = match goal {
+        Asked::Own(number) => program.rule(*number),
+        Asked::Other(rule) => rule,
+    };
+    if let Some(found) = program.with_sums().iter().map(|number| program.rule(*number)).chain([asked]).find_map(beyond_the_search) {
+        return Some(found);
+    }
     let goal = match goal {
         Asked::Member(number) => program.own_goal(*number),
         Asked::Other(rule) => program.goal(rule),

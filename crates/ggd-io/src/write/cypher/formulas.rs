@@ -64,7 +64,12 @@ impl Writer<'_> {
                 let edge = self.var(*edge)?;
                 any(labels.iter().map(|wanted| format!("{label}({edge}) = {}", text(wanted))).collect())
             }
-            Formula::Reaches(from, reach, to) => self.reaches([*from, *to], &reach.steps)?,
+            Formula::Reaches(from, reach, to) => match &reach.expansion {
+                // Cypher's own bounds are on paths that take no edge twice.
+                Some(expansion) => self.formula(expansion, bound)?,
+                None => self.reaches([*from, *to], &reach.steps)?,
+            },
+            Formula::Computed(test) => return Err(format!("has {}", test.form().unwrap_or("a sum"))),
             // The engines' ids are their own, and no key is known to hold those of the input.
             Formula::Id(..) => return Err("uses `id`".to_owned()),
             Formula::Joins(..) => return Err("tests the ends of an edge apart from its pattern".to_owned()),

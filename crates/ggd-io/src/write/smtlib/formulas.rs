@@ -85,7 +85,8 @@ impl Encoder {
                 any([(a, b), (b, a)].map(runs).into())
             }
             // Reachability is not first-order.
-            Formula::Reaches(..) => Err("has a path with `*`".to_owned()),
+            Formula::Reaches(..) => self.formula(rule, formula.expansion().ok_or("has a path with `*`")?),
+            Formula::Computed(test) => Err(format!("has {}", test.form().unwrap_or("a sum"))),
         }
     }
 
