@@ -67,7 +67,7 @@ pub mod memory {
     pub use crate::input::Input;
     pub use crate::json::to_value;
     pub use crate::reader::{read_relation_from, read_table_from};
-    pub use crate::rules::read_rules_from;
+    pub use crate::rules::{read_rules_from, read_rules_with};
 }
 
 /// Regular expressions for other engines, for `ggd-sql`. It may change in any release.

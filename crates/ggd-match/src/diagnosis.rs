@@ -298,12 +298,16 @@ impl Formulas<'_> {
                 sides.push((text, shown));
             }
         }
-        let read = |property: &Property| {
-            let value = view.graph().property(rule.sort(property.var), binding[property.var.index()], &property.key);
-            (property.map(|var| rule.var_name(*var).clone()), value.map(|value| value.to_value()))
-        };
-        let values = condition.test().into_iter().flat_map(Test::properties).map(read).collect();
-        Ok(Reason::Sums { condition: Box::new(named), sides, values })
+        let mut values = Vec::new();
+        let mut missing = Vec::new();
+        for property in condition.test().into_iter().flat_map(Test::properties) {
+            let by_name = property.map(|var| rule.var_name(*var).clone());
+            match view.graph().property(rule.sort(property.var), binding[property.var.index()], &property.key) {
+                Some(value) => values.push((by_name, value.to_value())),
+                None => missing.push(by_name),
+            }
+        }
+        Ok(Reason::Sums { condition: Box::new(named), sides, values, missing })
     }
 
     /// The condition with the values that it reads. If it `needs_values`, one that is missing is the whole reason.

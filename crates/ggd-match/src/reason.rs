@@ -50,8 +50,10 @@ pub enum Reason {
         condition: Box<Condition<Name>>,
         /// Each sum that it tests and that is no literal, as it is written, with its exact value if it has one.
         sides: Vec<(String, Option<String>)>,
-        /// The properties of the match that it reads, each with its value unless it is missing.
-        values: Vec<(Property<Name>, Option<Value>)>,
+        /// The properties of the match that it reads, with their values.
+        values: Vec<(Property<Name>, Value)>,
+        /// Those that are missing.
+        missing: Vec<Property<Name>>,
     },
     /// The match is a violation, but the time limit was hit before it was found why.
     TimedOut,
@@ -92,7 +94,8 @@ fn write_sums(
     f: &mut fmt::Formatter<'_>,
     condition: &Condition<Name>,
     sides: &[(String, Option<String>)],
-    values: &[(Property<Name>, Option<Value>)],
+    values: &[(Property<Name>, Value)],
+    missing: &[Property<Name>],
 ) -> fmt::Result {
     write!(f, "{condition} is false")?;
     for (position, (sum, value)) in sides.iter().enumerate() {
@@ -102,12 +105,11 @@ fn write_sums(
             None => write!(f, "{sum} has no value")?,
         }
     }
-    let shown = |(property, value): &(Property<Name>, Option<Value>)| match value {
-        Some(value) => format!("{property} = {}", shortened(value)),
-        None => format!("{property} is missing"),
-    };
-    let is_no_side = |(property, _): &&(Property<Name>, _)| sides.iter().all(|side| side.0 != property.to_string());
-    let values: Vec<String> = values.iter().filter(is_no_side).map(shown).collect();
+    let is_no_side = |property: &Property<Name>| sides.iter().all(|(sum, _)| *sum != property.to_string());
+    let present = values.iter().filter(|(property, _)| is_no_side(property));
+    let present = present.map(|(property, value)| format!("{property} = {}", shortened(value)));
+    let missing = missing.iter().filter(|property| is_no_side(property)).map(|property| format!("{property} is missing"));
+    let values: Vec<String> = present.chain(missing).collect();
     if values.is_empty() { Ok(()) } else { write!(f, " ({})", values.join(", ")) }
 }
 
@@ -131,7 +133,7 @@ impl fmt::Display for Reason {
                 let more = if *is_exact { "" } else { " or more" };
                 return write!(f, "count {{ {pattern} }} is {found}{more}, not {op} {bound}");
             }
-            Self::Sums { condition, sides, values } => return write_sums(f, condition, sides, values),
+            Self::Sums { condition, sides, values, missing } => return write_sums(f, condition, sides, values, missing),
             Self::Condition { condition, values, found } => (condition, values, found),
         };
         match (&**condition, found) {

@@ -61,7 +61,7 @@ pub use distance::{Distance, Distances, Laws, Measure};
 pub use graph::{EdgeRecord, Graph, GraphError, GraphRecords, NodeRecord, Properties, store};
 pub use number::{Number, NumberError};
 pub use op::Op;
-pub use parameters::Parameters;
+pub use parameters::{Parameters, TwoValues};
 pub use pattern::{EdgePattern, NodePattern, Pattern};
 pub use property::Property;
 pub use ratio::Ratio;

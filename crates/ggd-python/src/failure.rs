@@ -35,7 +35,8 @@ fn input_error<'py>(errors: &Bound<'py, PyModule>, error: &FileError) -> PyResul
     let start = text[..fault.span.start].rfind('\n').map_or(0, |at| at + 1);
     let column = text[start..fault.span.start].chars().count() + 1;
     let line = text[start..].lines().next();
-    errors.call_method1("ParseError", (error.cause(), error.file(), error.line(), error.help(), column, line))
+    let help = if fault.code == "unset-value" { Some("give it one in `parameters=`") } else { error.help() };
+    errors.call_method1("ParseError", (error.cause(), error.file(), error.line(), help, column, line))
 }
 
 impl Failure {

@@ -15,6 +15,9 @@ pub struct Rules(pub ggd::Rules);
 /// IRIs, each with the file that stands for it.
 pub type Mapped = Vec<(String, PathBuf)>;
 
+/// Each `$name`, with its value as a literal of the rule language.
+type Literals = Vec<(String, String)>;
+
 pub fn file_map(mapped: Mapped) -> FileMap {
     mapped.into_iter().fold(FileMap::new(), |map, (iri, file)| map.with(iri, file))
 }
@@ -48,9 +51,20 @@ fn sql_settings(dialect: &str, form: &str) -> Result<SqlSettings, Error> {
 #[pymethods]
 impl Rules {
     #[new]
-    fn new(py: Python<'_>, sources: Vec<Source>, mapped: Mapped) -> PyResult<Self> {
+    fn new(py: Python<'_>, sources: Vec<Source>, mapped: Mapped, literals: Literals) -> PyResult<Self> {
         let inputs = Vec::from_iter(sources.into_iter().map(Input::from));
-        job::run(py, move |options| ggd::Rules::read(&inputs, &options.map(file_map(mapped))).map(Self))
+        job::run(py, move |mut options| {
+            for (name, literal) in literals {
+                let value = ggd::model::Parameters::value_of(&literal);
+                options = options.set(&name, value.map_err(|error| Error::Usage(format!("`{name}`: {}", error.message)))?);
+            }
+            ggd::Rules::read(&inputs, &options.map(file_map(mapped))).map(Self)
+        })
+    }
+
+    #[getter]
+    fn literals(&self) -> Literals {
+        self.0.parameters().iter().map(|(name, value)| (name.to_owned(), value.to_string())).collect()
     }
 
     #[getter]

@@ -217,6 +217,19 @@ impl Evidence {
         )
     }
 
+    /// The value that each `$name` has in its rules and goals.
+    pub fn parameters(&self) -> Result<ggd_model::Parameters, ggd_model::TwoValues> {
+        let mut sets = vec![&self.rules];
+        match &self.question {
+            Question::Implies { goals: other, .. } | Question::Equivalent { other, .. } => sets.push(other),
+            Question::Satisfiable { .. } | Question::Unsatisfiable { .. } | Question::Unknown | Question::Minimized { .. } => {}
+        }
+        ggd_model::Parameters::of(sets.into_iter().flat_map(|items| match items {
+            Items::Rules(rules) => &rules[..],
+            Items::Constraints(_) => &[],
+        }))
+    }
+
     /// The evidence as RON, with each rule and each step of a proof on a line of its own.
     pub fn to_ron(&self) -> String {
         let depth = match self.question {

@@ -24,6 +24,7 @@ mod data;
 mod drawing;
 #[doc(hidden)]
 pub mod notices;
+mod parameters;
 mod picture;
 mod questions;
 mod render;
@@ -43,6 +44,7 @@ pub use rules::{
 #[doc(hidden)]
 pub mod parts {
     pub use crate::data::{StoppedReport, disagreement_record, shown_vars, violation_record};
+    pub use crate::parameters::WithParameters;
     pub use crate::rules::shown::gallery_fragment;
     pub use crate::words::{cell, counted, printable};
 }

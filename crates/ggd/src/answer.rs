@@ -5,7 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ggd_io::AtomicFile;
-use ggd_model::{GraphRecords, Relation};
+use ggd_model::{GraphRecords, Parameters, Relation};
+use ggd_report::parts::WithParameters;
 use ggd_report::{Report, Status};
 
 use crate::job::Job;
@@ -70,20 +71,23 @@ pub struct Answer {
     findings: Arc<dyn Findings>,
     status: Status,
     notices: Vec<String>,
+    pub(crate) parameters: Parameters,
     /// A report can take a search, as that for the proofs in words does.
     threads: Option<usize>,
 }
 
-fn with_report<T>(findings: &dyn Findings, read: impl Fn(&dyn Report) -> T) -> T {
+fn with_report<T>(findings: &dyn Findings, parameters: &Parameters, read: impl Fn(&dyn Report) -> T) -> T {
     let mut result = None;
-    findings.show(&mut |report| result = Some(read(report)));
+    findings.show(&mut |report| {
+        result = Some(if parameters.is_empty() { read(report) } else { read(&WithParameters { report, parameters }) });
+    });
     result.expect("all findings have a report")
 }
 
 impl Answer {
     pub(crate) fn new(findings: Arc<dyn Findings>, job: &Job<'_>) -> Self {
-        let status = with_report(&*findings, |report| report.status());
-        Self { findings, status, notices: job.notices(), threads: job.options.threads }
+        let status = with_report(&*findings, &job.parameters, |report| report.status());
+        Self { findings, status, notices: job.notices(), parameters: job.parameters.clone(), threads: job.options.threads }
     }
 
     /// Whether the answer is yes, no or unknown. The command's exit status says the same.
@@ -96,6 +100,11 @@ impl Answer {
         &self.notices
     }
 
+    /// The value that each `$name` in the rules had.
+    pub fn parameters(&self) -> &Parameters {
+        &self.parameters
+    }
+
     pub(crate) fn on_workers<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
         Options::new().threads(self.threads).run(work)
     }
@@ -103,14 +112,14 @@ impl Answer {
     /// The report in one format. It is an error if this kind of answer lacks the format.
     pub fn render(&self, format: Format) -> Result<String, Error> {
         let findings = &*self.findings;
-        let rendered = |format: ggd_report::Format| Ok(with_report(findings, |report| report.render(format)));
+        let rendered = |format: ggd_report::Format| Ok(with_report(findings, &self.parameters, |report| report.render(format)));
         self.on_workers(|| match format {
             Format::Text => rendered(ggd_report::Format::Text),
             Format::Json => rendered(ggd_report::Format::Json),
             Format::Html => rendered(ggd_report::Format::Html),
             Format::Dot => rendered(ggd_report::Format::Dot),
-            Format::ColouredText => Ok(with_report(findings, |report| report.to_coloured_text())),
-            Format::HtmlFragment => Ok(with_report(findings, |report| report.to_html_fragment())),
+            Format::ColouredText => Ok(with_report(findings, &self.parameters, |report| report.to_coloured_text())),
+            Format::HtmlFragment => Ok(with_report(findings, &self.parameters, |report| report.to_html_fragment())),
             Format::Sarif => {
                 findings.sarif().ok_or_else(|| Error::usage("SARIF is for check, implies, equiv and validate"))
             }
@@ -120,7 +129,7 @@ impl Answer {
 
     /// The fields of [`Format::Json`].
     pub fn to_json(&self) -> Result<serde_json::Value, Error> {
-        self.on_workers(|| with_report(&*self.findings, |report| report.to_json()))
+        self.on_workers(|| with_report(&*self.findings, &self.parameters, |report| report.to_json()))
     }
 
     /// The question, the rules and the evidence as a text for [`verify`](crate::verify).

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use ggd_io::{FileError, Warning};
+use ggd_model::Parameters;
 use ggd_model::clock::Interrupt;
 use ggd_report::parts::counted;
 
-use crate::{Error, Options, Setting};
+use crate::{Error, Options, Rules, Setting};
 
 /// The matcher recurses once for each part of a pattern.
 const STACK_BYTES: usize = 16 << 20;
@@ -61,7 +62,19 @@ impl Options {
 
     /// Runs one call.
     pub(crate) fn job<T: Send>(&self, work: impl FnOnce(&Job<'_>) -> Result<T, Error> + Send) -> Result<T, Error> {
-        let result = self.run(|| work(&Job { options: self, notices: Mutex::default() }))?;
+        self.job_on(&[], work)
+    }
+
+    /// Runs one call on some sets, which must agree on the value of each `$name`.
+    pub(crate) fn job_on<T: Send>(
+        &self,
+        sets: &[&Rules],
+        work: impl FnOnce(&Job<'_>) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        let rules = sets.iter().filter_map(|set| set.graph_rules()).flat_map(|rules| rules.iter());
+        let parameters = Parameters::of(rules)
+            .map_err(|error| Error::usage(format!("{error}; give it one value wherever rules are read")))?;
+        let result = self.run(|| work(&Job { options: self, parameters, notices: Mutex::default() }))?;
         result.map_err(|error| match error {
             Error::File(error) => Error::File(error.reworded(self.wording)),
             other => other,
@@ -71,6 +84,8 @@ impl Options {
 
 pub(crate) struct Job<'o> {
     pub options: &'o Options,
+    /// The values that the call's rules hold.
+    pub parameters: Parameters,
     notices: Mutex<Vec<String>>,
 }
 

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use ggd_io::{FileMap, Remedy};
+use ggd_model::{Date, Number, Parameters, Value};
 
 use crate::Cancellation;
 
@@ -31,10 +32,20 @@ pub struct Options {
     pub(crate) fail_fast: bool,
     pub(crate) strict: bool,
     pub(crate) map: FileMap,
+    pub(crate) parameters: Parameters,
     pub(crate) outputs: Vec<PathBuf>,
     pub(crate) wording: fn(&Remedy) -> String,
     pub(crate) on_notice: Option<NoticeListener>,
     pub(crate) on_progress: Option<ProgressListener>,
+}
+
+/// The current time, in whole seconds.
+fn now() -> Date {
+    let seconds = match SystemTime::UNIX_EPOCH.elapsed() {
+        Ok(after) => i128::from(after.as_secs()),
+        Err(before) => -i128::from(before.duration().as_secs()),
+    };
+    Date::from_seconds(Number::scaled(seconds, 0)).expect("the clock is within the calendar")
 }
 
 impl Default for Options {
@@ -52,6 +63,7 @@ impl Default for Options {
             fail_fast: false,
             strict: false,
             map: FileMap::new(),
+            parameters: Parameters::default().with("now", Value::Date(now())),
             outputs: Vec::new(),
             wording: Remedy::to_string,
             on_notice: None,
@@ -124,6 +136,11 @@ impl Options {
     /// Takes the imports and JSON-LD contexts of shapes and their data from these files.
     pub fn map(self, map: FileMap) -> Self {
         Self { map, ..self }
+    }
+
+    /// Gives `$name` a value in the rules that are read. Unless it is set, `$now` is when these options were made.
+    pub fn set(self, name: &str, value: impl Into<Value>) -> Self {
+        Self { parameters: self.parameters.with(name, value), ..self }
     }
 
     /// Names the files that you are going to write. It is an error if one of them is read, or is named twice.

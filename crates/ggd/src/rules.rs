@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 
-use ggd_io::memory::{Input, read_rules_from};
+use ggd_io::memory::{Input, read_rules_from, read_rules_with};
 use ggd_io::rdf::{RdfFiles, RdfProbe};
 use ggd_io::{FileError, RuleFiles};
-use ggd_model::{ConstraintSet, Distances, Items, RuleSet};
+use ggd_model::{ConstraintSet, Distances, Items, Parameters, RuleSet};
 use ggd_report::notices;
 use ggd_shacl::Shapes;
 
@@ -88,8 +88,8 @@ impl Rules {
     }
 
     /// Rules that `ggd` has printed itself, about which the user has been warned before.
-    pub(crate) fn of_printed(name: &str, text: &str) -> Result<Self, Error> {
-        let files = read_rules_from(&[Input::Text(format!("{name}.ggd"), text.into())], &Distances::default())?;
+    pub(crate) fn of_printed(name: &str, text: &str, parameters: &Parameters) -> Result<Self, Error> {
+        let files = read_rules_with(&[Input::Text(format!("{name}.ggd"), text.into())], &Distances::default(), parameters)?;
         Ok(Self { contents: Contents::Files(Arc::new(files)), name: name.to_owned(), notices: Vec::new() })
     }
 
@@ -149,6 +149,11 @@ impl Rules {
         }
     }
 
+    /// The value that each `$name` in the rules was given when they were read.
+    pub fn parameters(&self) -> Parameters {
+        self.graph_rules().map_or_else(Parameters::default, parameters_of)
+    }
+
     /// The relational constraints, if these are any.
     pub fn constraints(&self) -> Option<&ConstraintSet> {
         match self.items()? {
@@ -169,7 +174,7 @@ impl Rules {
         let Contents::Files(files) = &self.contents else {
             return Err(Error::usage("this is for rules, and these are shapes"));
         };
-        Self::of_printed(&self.name, &files.rewritten(|position, text| stays(position).then(|| text.to_owned())))
+        Self::of_printed(&self.name, &files.rewritten(|position, text| stays(position).then(|| text.to_owned())), &self.parameters())
     }
 
     /// The first so many graph rules with their pictures, as one element of HTML.
@@ -210,6 +215,11 @@ impl Rules {
     }
 }
 
+/// The values in rules that were read together.
+pub(crate) fn parameters_of(rules: &RuleSet) -> Parameters {
+    Parameters::of(rules.iter()).expect("reading has refused two values for one name")
+}
+
 pub(crate) fn require_graph_rules<'f>(files: &'f RuleFiles, name: &str, task: &str) -> Result<&'f RuleSet, Error> {
     match &files.items {
         Items::Rules(rules) => Ok(rules),
@@ -227,7 +237,10 @@ fn read_contents(inputs: &[Input], job: &Job<'_>) -> Result<Contents, Error> {
     for (input, probe) in inputs.iter().zip(&probes) {
         if probe.is_rdf { &mut of_shapes } else { &mut of_rules }.push(input.clone());
     }
-    let mut files = read_rules_from(&of_rules, &Distances::default())?;
+    let mut files = read_rules_with(&of_rules, &Distances::default(), &job.options.parameters)?;
+    if let Items::Rules(rules) = &files.items {
+        Parameters::of(rules.iter()).map_err(|error| Error::usage(format!("{error}, which are stored in two files")))?;
+    }
     if let Some(name) = of_shapes.first().map(Input::name) {
         let shapes = Shapes::from_files(RdfFiles::among(&of_shapes)?.with_map(&job.options.map))?;
         job.warn(notices::of_shapes(&shapes, &name));

@@ -109,7 +109,7 @@ impl Rules {
     /// The rules as an SQL script that reads the files of some data, or without any, one existing table for each label.
     pub fn to_sql(&self, data: Option<&Data>, settings: SqlSettings, options: &Options) -> Result<String, Error> {
         let rules = Rule::set(self.only_graph_rules("SQL")?);
-        options.job(|job| Ok(script(rules, data, settings, job)?.text()))
+        options.job_on(&[self], |job| Ok(script(rules, data, settings, job)?.text()))
     }
 
     /// Like [`Self::validate`], on Spark, for files that are too large for memory.
@@ -124,7 +124,7 @@ impl Rules {
         if options.fail_fast {
             return Err(Setting::FailFast.misfit(" is for the built-in engine; Spark runs all rules in one job"));
         }
-        options.job(|job| {
+        options.job_on(&[self], |job| {
             job.tolerate(self.doubts())?;
             let sql = SqlSettings { dialect: Dialect::Spark, form: settings.form };
             let script = script(Rule::set(files), Some(data), sql, job)?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ggd_io::memory::Input;
 use ggd_io::{FileError, read_text};
-use ggd_model::Distances;
+use ggd_model::{Distances, Parameters};
 use ggd_reason::Evidence;
 use ggd_report::{Report, VerificationReport};
 use ggd_shacl::ShapeEvidence;
@@ -37,9 +37,11 @@ pub fn verify(evidence: &Input, rules: Option<&Rules>, options: &Options) -> Res
         Input::Text(_, text) => text.to_string(),
         _ => return Err(Error::usage("evidence is a file or a text")),
     };
+    let name = evidence.name();
     let timeout = options.timeout.unwrap_or(Duration::MAX);
     let syntax = |error| FileError::syntax(evidence.name(), &text, error);
     options.job(|job| {
+        let mut parameters = Parameters::default();
         let report = if ShapeEvidence::is_in(&text) {
             let evidence = ShapeEvidence::from_ron(&text).map_err(syntax)?;
             let is_about =
@@ -51,12 +53,15 @@ pub fn verify(evidence: &Input, rules: Option<&Rules>, options: &Options) -> Res
             }
         } else {
             let evidence = Evidence::from_ron(&text, &Distances::default()).map_err(syntax)?;
+            parameters = evidence.parameters().map_err(|error| FileError::new(&name, error.to_string()))?;
             let is_about = match rules {
                 Some(rules) => evidence.is_about(&rules.as_files(job)?.items),
                 None => Ok(()),
             };
             VerificationReport::of_rules(is_about.and_then(|()| evidence.verify_within(timeout)))
         };
-        Ok(Answer::new(Arc::new(report), job))
+        let mut answer = Answer::new(Arc::new(report), job);
+        answer.parameters = parameters;
+        Ok(answer)
     })
 }

@@ -39,6 +39,9 @@ pub struct Common {
     /// For shapes: take an owl:imports or a JSON-LD context from a file; may be repeated
     #[arg(long, global = true, value_name = "IRI=FILE", value_parser = mapping)]
     pub map: Vec<(String, PathBuf)>,
+    /// Give $NAME in the rules a value: a number, a date, true, false or a text; may be repeated
+    #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = parameter)]
+    pub set: Vec<(String, ggd::model::Value)>,
     /// Say on standard error what is being done; twice, for each question and rule
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     pub verbose: u8,
@@ -55,6 +58,12 @@ fn mapping(text: &str) -> Result<(String, PathBuf), String> {
     let (iri, file) = text.rsplit_once('=').ok_or("expected IRI=FILE")?;
     std::fs::metadata(file).map_err(|error| format!("cannot read {file}: {error}"))?;
     Ok((iri.trim_start_matches('<').trim_end_matches('>').to_owned(), file.into()))
+}
+
+fn parameter(text: &str) -> Result<(String, ggd::model::Value), String> {
+    let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=VALUE")?;
+    let value = ggd::model::Parameters::value_of(value).map_err(|error| error.message)?;
+    Ok((name.strip_prefix('$').unwrap_or(name).to_owned(), value))
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -51,7 +51,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 fn options(common: &Common) -> Options {
-    Options::new()
+    common
+        .set
+        .iter()
+        .fold(Options::new(), |options, (name, value)| options.set(name, value.clone()))
         .timeout(common.timeout)
         .threads(common.threads.map(usize::from))
         .memory((common.memory as usize) << 20)

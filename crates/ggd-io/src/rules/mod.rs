@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ggd_model::written::Written;
-use ggd_model::{ConstraintSet, Distances, Document, Items, Rule, RuleSet, SyntaxError};
+use ggd_model::{ConstraintSet, Distances, Document, Items, Parameters, Rule, RuleSet, SyntaxError};
 
 pub use self::files::RuleFiles;
 use self::imported::Imported;
@@ -48,8 +48,13 @@ pub fn read_rules(paths: &[impl AsRef<Path>], distances: &Distances) -> Result<R
 
 /// The same for any inputs.
 pub fn read_rules_from(inputs: &[Input], distances: &Distances) -> Result<RuleFiles, FileError> {
+    read_rules_with(inputs, distances, &Parameters::default())
+}
+
+/// The same with a value for each `$name`. In RON these take the place of those that are stored.
+pub fn read_rules_with(inputs: &[Input], distances: &Distances, parameters: &Parameters) -> Result<RuleFiles, FileError> {
     let files = RuleFiles::empty();
-    let mut reader = Reader { files, distances, schema: cypher::Schema::default() };
+    let mut reader = Reader { files, distances, parameters, schema: cypher::Schema::default() };
     for input in inputs {
         if let Input::Path(path) = input
             && path.is_dir()
@@ -83,6 +88,7 @@ enum Reach {
 struct Reader<'d> {
     files: RuleFiles,
     distances: &'d Distances,
+    parameters: &'d Parameters,
     schema: cypher::Schema,
 }
 
@@ -135,7 +141,7 @@ impl Reader<'_> {
         let content = match notation {
             None if reach == Reach::InFolder => return Ok(false),
             None | Some(Notation::Native) => {
-                let document = Document::parse(&text, self.distances).map_err(syntax)?;
+                let document = Document::parse_with(&text, self.distances, self.parameters).map_err(syntax)?;
                 let mut lines = LineCounter::new(&text);
                 for (at, lint) in document.lints() {
                     self.files.warnings.push(source.warning(format!("on line {}, {lint}", lines.line_at(*at))));
@@ -152,7 +158,7 @@ impl Reader<'_> {
                         RuleSet::from_ron(&text).map(Items::Rules)
                     }
                 };
-                self.add_translated(&source, &self.distances.in_scope(read).map_err(syntax)?.to_string(), &[])?;
+                self.add_stored(&source, &self.distances.in_scope(read).map_err(syntax)?)?;
                 Content::Ron
             }
             Some(Notation::Cypher) => {
@@ -241,6 +247,14 @@ impl Reader<'_> {
         rule.name = folder.filter(|name| !is_taken(name)).unwrap_or(whole).into();
     }
 
+    fn add_stored(&mut self, source: &Source, items: &Items) -> Result<(), FileError> {
+        let rules: &[Rule] = if let Items::Rules(rules) = items { rules } else { &[] };
+        let stored = Parameters::of(rules).map_err(|error| source.error(error.to_string()))?;
+        let parameters = self.parameters.iter().fold(stored, |all, (name, value)| all.with(name, value.clone()));
+        let document = Document::parse_with(&items.to_string(), self.distances, &parameters);
+        self.add(source, document.map_err(|error| source.error(error.message))?, Origin::Translated(&[]))
+    }
+
     fn add_translated(&mut self, source: &Source, text: &str, lines: &[usize]) -> Result<(), FileError> {
         let document = Document::parse(text, self.distances).map_err(|error| source.error(error.message))?;
         self.add(source, document, Origin::Translated(lines))
@@ -310,7 +324,7 @@ impl RuleFiles {
     /// Adds rules in the rule language that were made from a file in a notation which this crate does not read.
     #[doc(hidden)]
     pub fn with_translated(self, file: &str, rules: &str) -> Result<Self, FileError> {
-        let mut reader = Reader { files: self, distances: &Distances::default(), schema: cypher::Schema::default() };
+        let mut reader = Reader { files: self, distances: &Distances::default(), parameters: &Parameters::default(), schema: cypher::Schema::default() };
         reader.add_translated(&Source::of_text(file, ""), rules, &[]).map(|()| reader.files)
     }
 }

@@ -71,9 +71,9 @@ pub(super) fn after_name(text: &str) -> &str {
 }
 
 /// The value of a text that is one literal and nothing else.
-pub(crate) fn literal(text: &str) -> Option<Value> {
+pub(crate) fn literal(text: &str) -> Parsed<Option<Value>> {
     let mut scanner = Scanner::new(text, None);
-    scanner.literal().ok().flatten().filter(|_| scanner.end == text.len() && !text.starts_with(char::is_whitespace))
+    Ok(scanner.literal()?.filter(|_| scanner.end == text.len() && !text.starts_with(char::is_whitespace)))
 }
 
 /// A place in the text to go back to.

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import json
+import numbers
 from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
 from ggd._sources import StrPath
 
 Mapped: TypeAlias = "list[tuple[str, StrPath]]"
+Parameter: TypeAlias = "bool | int | float | Decimal | str | date"
 
 
 class Reasoning(NamedTuple):
@@ -68,3 +73,21 @@ def require_shares(**arguments: float | None) -> None:
 def reasoning(timeout: float | None, memory: int, single_label: bool, explain: bool) -> Reasoning:
     require_positive(timeout=timeout, memory=memory)
     return Reasoning(timeout, memory, single_label, explain)
+
+
+def _literal(name: str, value: object) -> str:
+    if isinstance(value, bool | str):
+        return json.dumps(value)
+    if isinstance(value, date):
+        return f"date({json.dumps(value.isoformat())})"
+    if not isinstance(value, numbers.Integral | float | Decimal):
+        raise TypeError(f"`${name}` takes a number, a text, a date or a boolean, and not a {type(value).__name__}")
+    number = Decimal(str(value))
+    if not number.is_finite():
+        raise ValueError(f"`${name}` cannot be {value}")
+    return str(number)
+
+
+def literals(parameters: Mapping[str, Parameter] | None) -> list[tuple[str, str]]:
+    """Each `$name` with its value as the rule language spells it."""
+    return [(name, _literal(name, value)) for name, value in (parameters or {}).items()]

@@ -27,6 +27,7 @@ class Snapshot:
     graph_text: TextSource | LimitError | None = None
     row_count: int = 0
     columns: list[tuple[str, list[str | None]]] = field(default_factory=list)
+    rules_literals: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def of(cls, answer: _native.Answer, parts: tuple[str, ...]) -> Snapshot:
@@ -39,7 +40,9 @@ class Snapshot:
         if "evidence" in parts:
             snapshot.evidence_text = answer.evidence()
         if "rules" in parts:
-            snapshot.rules_text = rules_as_text(answer.rules())
+            rules = answer.rules()
+            snapshot.rules_text = rules_as_text(rules)
+            snapshot.rules_literals = tuple(rules.literals)
         if "graph" in parts:
             try:
                 snapshot.graph_text = TextSource("graph.json", _native.Graph(answer.graph()).json())
@@ -58,7 +61,7 @@ class Snapshot:
         return self.evidence_text
 
     def rules(self) -> _native.Rules:
-        return _native.Rules([_present(self.rules_text)], [])
+        return _native.Rules([_present(self.rules_text)], [], self.rules_literals)
 
     def graph(self) -> _native.Data:
         if isinstance(self.graph_text, LimitError):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal
 
 from ggd import _native, _settings, _sources
 from ggd._report import Proven
-from ggd._settings import reasoning
+from ggd._settings import Parameter, reasoning
 from ggd._snapshot import rules_as_text
 from ggd._sources import StrPath
 from ggd.answers import Equivalence, Health, Implication, Repair, Satisfiability, Validation
@@ -61,7 +61,7 @@ class Rules:
         A text is parsed first.
         """
         settings = reasoning(timeout, memory, single_label, explain)
-        return Implication(_native.implies(self._native, _rules(goals), False, settings))
+        return Implication(_native.implies(self._native, _rules(goals, self), False, settings))
 
     def equiv(
         self,
@@ -74,7 +74,7 @@ class Rules:
     ) -> Equivalence:
         """Does each set imply the other?"""
         settings = reasoning(timeout, memory, single_label, explain)
-        return Equivalence(_native.implies(self._native, _rules(other), True, settings))
+        return Equivalence(_native.implies(self._native, _rules(other, self), True, settings))
 
     def minimize(
         self,
@@ -155,7 +155,7 @@ class Rules:
             goals: For "smtlib": ask whether the rules imply these, and not whether they are satisfiable.
             single_label: For "smtlib": range over graphs whose nodes have at most one label.
         """
-        return self._native.convert(to, None if goals is None else _rules(goals), single_label)
+        return self._native.convert(to, None if goals is None else _rules(goals, self), single_label)
 
     def to_sql(
         self,
@@ -197,13 +197,17 @@ class Rules:
 
     def __add__(self, other: Rules) -> Rules:
         """The rules of both sets, whose names must differ."""
-        return _of_texts(self._as_text(), _checked(other)._as_text())
+        literals = dict(self._native.literals)
+        for name, literal in _checked(other)._native.literals:
+            if literals.setdefault(name, literal) != literal:
+                raise ValueError(f"`${name}` has two values, {literals[name]} and {literal}")
+        return _with_literals(list(literals.items()), self._as_text(), other._as_text())
 
     def _as_text(self) -> _sources.TextSource:
         return rules_as_text(self._native)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _of_texts, (self._as_text(),)
+        return _with_literals, (self._native.literals, self._as_text())
 
     def __len__(self) -> int:
         return self._native.count
@@ -242,12 +246,17 @@ class Minimization(Proven):
         return list(self._fields["undecided"])
 
 
-def _of_texts(*texts: _sources.TextSource) -> Rules:
+def _with_literals(literals: Sequence[tuple[str, str]], *texts: _sources.TextSource) -> Rules:
     names = [own.name for own in texts]
     numbered = [
         own._replace(name=f"({at + 1}) {own.name}") if own.name in names[:at] else own for at, own in enumerate(texts)
     ]
-    return Rules(_native.Rules(numbered, []))
+    return Rules(_native.Rules(numbered, [], literals))
+
+
+def _of_texts(*texts: _sources.TextSource) -> Rules:
+    """Stored pickles name this function."""
+    return _with_literals([], *texts)
 
 
 def _checked(rules: object) -> Rules:
@@ -256,33 +265,43 @@ def _checked(rules: object) -> Rules:
     return rules
 
 
-def _rules(rules: Rules | str) -> _native.Rules:
-    return (parse(rules, name="goals") if isinstance(rules, str) else _checked(rules))._native
+def _rules(rules: Rules | str, beside: Rules) -> _native.Rules:
+    if isinstance(rules, str):
+        return _with_literals(beside._native.literals, _sources.TextSource("goals", rules))._native
+    return _checked(rules)._native
 
 
-def parse(text: str, *, name: str = "text") -> Rules:
+def parse(text: str, *, name: str = "text", parameters: Mapping[str, Parameter] | None = None) -> Rules:
     """Reads rules in any notation that the command reads, or shapes, from a text.
 
     Args:
         text: The rules.
         name: What errors and reports call the text. An extension, as in "old.ttl", settles the notation.
+        parameters: The value of each `$name`. Unless it is given, `$now` is the time of this call.
 
     Raises:
         InputError: With the line. Outside RDF it is mostly a `ParseError`, which has the column too.
     """
     if not isinstance(text, str):
         raise TypeError(f"a text was expected, and not a {type(text).__name__}; `ggd.read_rules` reads a file")
-    return _of_texts(_sources.TextSource(name, text))
+    return _with_literals(_settings.literals(parameters), _sources.TextSource(name, text))
 
 
-def read_rules(source: StrPath | Any, /, *more: StrPath | Any, map: Mapping[str, StrPath] | None = None) -> Rules:
+def read_rules(
+    source: StrPath | Any,
+    /,
+    *more: StrPath | Any,
+    map: Mapping[str, StrPath] | None = None,
+    parameters: Mapping[str, Parameter] | None = None,
+) -> Rules:
     """Reads files and folders of rules or shapes in any notation, or shapes in rdflib graphs, as one set.
 
     Args:
         map: For shapes, the file that stands for each `owl:imports` or remote JSON-LD context. Nothing is fetched.
+        parameters: The value of each `$name`. Unless it is given, `$now` is the time of this call.
 
     Raises:
         InputError: With the file and the line.
     """
     sources = [_sources.of_rules(given, number) for number, given in enumerate((source, *more), 1)]
-    return Rules(_native.Rules(sources, _settings.mapped(map)))
+    return Rules(_native.Rules(sources, _settings.mapped(map), _settings.literals(parameters)))

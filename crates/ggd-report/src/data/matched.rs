@@ -57,7 +57,10 @@ impl Matched<'_> {
     }
 
     fn in_reason(&self) -> &[(Property<Name>, Value)] {
-        if let Reason::Condition { values, .. } = &self.violation.reason { values } else { &[] }
+        match &self.violation.reason {
+            Reason::Condition { values, .. } | Reason::Sums { values, .. } => values,
+            _ => &[],
+        }
     }
 
     pub(crate) fn text(&self) -> String {

@@ -154,7 +154,7 @@ impl Rules {
     /// Adds and merges until the rules hold. The data itself is not changed.
     pub fn repair(&self, data: &Data, settings: &RepairSettings, options: &Options) -> Result<Repair, Error> {
         let files = self.only_graph_rules("repair")?;
-        options.job(|job| {
+        options.job_on(&[self], |job| {
             job.tolerate(self.doubts())?;
             job.guard(settings.gold.as_slice())?;
             let found = Arc::new(Found::new(files, data, settings, job)?);

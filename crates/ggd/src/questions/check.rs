@@ -54,7 +54,7 @@ impl Rules {
     /// Is any rule dead or trivial? For shapes: can each class have an instance, and each property a value? The status
     /// is no if anything is found.
     pub fn check(&self, options: &Options) -> Result<Answer, Error> {
-        options.job(|job| {
+        options.job_on(&[self], |job| {
             let findings: Arc<dyn Findings> = match Subject::of(self, job)? {
                 Subject::Rules(asked) => Arc::new(OfItems::new(asked)),
                 Subject::Constraints(asked) => Arc::new(OfItems::new(asked)),

@@ -289,11 +289,11 @@ fn compare(rules @ [first, second]: [&Rules; 2], both_ways: bool, job: &Job<'_>)
 impl Rules {
     /// Does each goal follow from these rules? For shapes: do the goals accept all data that these do?
     pub fn implies(&self, goals: &Self, options: &Options) -> Result<Implication, Error> {
-        options.job(|job| Ok(Implication::new(compare([self, goals], false, job)?, job)))
+        options.job_on(&[self, goals], |job| Ok(Implication::new(compare([self, goals], false, job)?, job)))
     }
 
     /// Does each set imply the other?
     pub fn equiv(&self, other: &Self, options: &Options) -> Result<Implication, Error> {
-        options.job(|job| Ok(Implication::new(compare([self, other], true, job)?, job)))
+        options.job_on(&[self, other], |job| Ok(Implication::new(compare([self, other], true, job)?, job)))
     }
 }

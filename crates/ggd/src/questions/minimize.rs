@@ -146,7 +146,8 @@ impl<T: Item> Findings for OfItems<T> {
 
 impl<T: Item> Rest for OfItems<T> {
     fn kept(&self) -> Result<Rules, Error> {
-        Rules::of_printed(&self.asked.name, &self.text(KeptNotation::Ggd)?)
+        let parameters = self.asked.files.items.rules().as_ref().map(crate::rules::parameters_of).unwrap_or_default();
+        Rules::of_printed(&self.asked.name, &self.text(KeptNotation::Ggd)?, &parameters)
     }
 
     fn removed(&self) -> Vec<Removal> {
@@ -239,7 +240,7 @@ impl Rules {
         if options.deep && options.by_confidence {
             return Err(Setting::Deep.misfit(" does not go with a minimization by confidence"));
         }
-        options.job(|job| {
+        options.job_on(&[self], |job| {
             let rest: Arc<dyn Rest> = match Subject::of(self, job)? {
                 Subject::Rules(asked) => Arc::new(OfItems::new(asked, job)?),
                 Subject::Constraints(asked) => Arc::new(OfItems::new(asked, job)?),

@@ -87,7 +87,7 @@ fn of_shapes(shapes: Arc<Shapes>, job: &Job<'_>) -> Result<Satisfiability, Error
 impl Rules {
     /// Do the rules contradict each other?
     pub fn sat(&self, options: &Options) -> Result<Satisfiability, Error> {
-        options.job(|job| match Subject::of(self, job)? {
+        options.job_on(&[self], |job| match Subject::of(self, job)? {
             Subject::Rules(asked) => Ok(of_items(asked, job)),
             Subject::Constraints(asked) => Ok(of_items(asked, job)),
             Subject::Shapes(shapes) => of_shapes(shapes, job),

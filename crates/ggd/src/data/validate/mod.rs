@@ -82,7 +82,7 @@ impl Rules {
     /// # Ok::<(), ggd::Error>(())
     /// ```
     pub fn validate(&self, data: &Data, options: &Options) -> Result<Validation, Error> {
-        options.job(|job| self.validation(data, None, job))
+        options.job_on(&[self], |job| self.validation(data, None, job))
     }
 
     /// The same, and visits each violation as it is found, which saves a second search.
@@ -92,13 +92,13 @@ impl Rules {
         options: &Options,
         mut visit: impl FnMut(&Record) -> ControlFlow<()> + Send,
     ) -> Result<Validation, Error> {
-        options.job(|job| self.validation(data, Some(&mut visit), job))
+        options.job_on(&[self], |job| self.validation(data, Some(&mut visit), job))
     }
 
     /// How each graph rule would be run on the data.
     pub fn plan(&self, data: &Data, options: &Options) -> Result<Answer, Error> {
         let files = self.only_graph_rules("a plan")?;
-        options.job(|job| {
+        options.job_on(&[self], |job| {
             job.tolerate(self.doubts())?;
             Ok(Answer::new(Arc::new(graph::Plan::on(files, data, job)?), job))
         })
