@@ -24,6 +24,8 @@ mod shape_literals;
 mod shape_properties;
 mod shapes;
 mod shared_parts;
+mod sum_properties;
+mod sums;
 mod support;
 mod syntax;
 mod vacuity;

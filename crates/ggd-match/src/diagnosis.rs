@@ -56,7 +56,13 @@ impl<'a> Diagnosis<'a> {
         let prefixes = rule.target().map(|target| prefixes(rule, target)).unwrap_or_default();
         Self {
             prefixes: prefixes.into_iter().map(|prefix| (prefix, None)).collect(),
-            formulas: Formulas { rule, view, conditions: FxHashMap::default(), blocks: FxHashMap::default(), sums: FxHashMap::default() },
+            formulas: Formulas {
+                rule,
+                view,
+                conditions: FxHashMap::default(),
+                blocks: FxHashMap::default(),
+                sums: FxHashMap::default(),
+            },
         }
     }
 
@@ -283,14 +289,20 @@ impl Formulas<'_> {
     }
 
     /// A test of sums, or its negation, with the value of each sum.
-    fn of_sums(&mut self, condition: &Condition, test: &SumTest<Numbered>, binding: &mut [u32]) -> Result<Reason, CutShort> {
+    fn of_sums(
+        &mut self,
+        condition: &Condition,
+        test: &SumTest<Numbered>,
+        binding: &mut [u32],
+    ) -> Result<Reason, CutShort> {
         let Self { rule, view, .. } = *self;
         let named = rule.named(condition);
         let written = rule.written_test(test);
         let mut sides = Vec::new();
         for (sum, text) in test.sums().zip(written.sums()).filter(|(sum, _)| !matches!(sum, Expr::Constant(_))) {
             let plan = || Evaluator::new(&interned_sum(rule, sum, &mut { view }), view);
-            let value = self.sums.entry(sum).or_insert_with(plan).value(view, binding).continue_value().ok_or(CutShort)?;
+            let value =
+                self.sums.entry(sum).or_insert_with(plan).value(view, binding).continue_value().ok_or(CutShort)?;
             let shown = value.map(|value| value.to_value().as_ref().map_or_else(|| value.to_string(), shortened));
             let text = text.to_string();
             // A constant such as `30 days` is its own value.

@@ -305,7 +305,11 @@ impl<'a, V: View> Judge<'a, V> {
     }
 
     /// What `compute` makes of a binding, unless a total in it is interrupted.
-    fn evaluate<T>(&mut self, binding: &mut [u32], compute: impl FnOnce(&mut Extension<'a, '_, V>) -> T) -> ControlFlow<(), T> {
+    fn evaluate<T>(
+        &mut self,
+        binding: &mut [u32],
+        compute: impl FnOnce(&mut Extension<'a, '_, V>) -> T,
+    ) -> ControlFlow<(), T> {
         let Self { plan, indexes, view, .. } = *self;
         let mut extension = Extension { plan, indexes, view, binding, tried: *self.tried, flow: GO };
         let value = compute(&mut extension);
@@ -429,7 +433,11 @@ impl Evaluator {
     }
 
     /// The sum's value, if it has one, unless the view is interrupted.
-    pub(crate) fn value<'a>(&'a self, view: &'a impl View, binding: &mut [u32]) -> ControlFlow<(), Option<Computed<'a>>> {
+    pub(crate) fn value<'a>(
+        &'a self,
+        view: &'a impl View,
+        binding: &mut [u32],
+    ) -> ControlFlow<(), Option<Computed<'a>>> {
         let Matcher { plan, indexes } = &self.matcher;
         let mut extension = Extension { plan, indexes, view, binding, tried: 0, flow: GO };
         let value = self.sum.value(&mut extension);

@@ -108,7 +108,8 @@ fn write_sums(
     let is_no_side = |property: &Property<Name>| sides.iter().all(|(sum, _)| *sum != property.to_string());
     let present = values.iter().filter(|(property, _)| is_no_side(property));
     let present = present.map(|(property, value)| format!("{property} = {}", shortened(value)));
-    let missing = missing.iter().filter(|property| is_no_side(property)).map(|property| format!("{property} is missing"));
+    let missing =
+        missing.iter().filter(|property| is_no_side(property)).map(|property| format!("{property} is missing"));
     let values: Vec<String> = present.chain(missing).collect();
     if values.is_empty() { Ok(()) } else { write!(f, " ({})", values.join(", ")) }
 }
@@ -133,7 +134,9 @@ impl fmt::Display for Reason {
                 let more = if *is_exact { "" } else { " or more" };
                 return write!(f, "count {{ {pattern} }} is {found}{more}, not {op} {bound}");
             }
-            Self::Sums { condition, sides, values, missing } => return write_sums(f, condition, sides, values, missing),
+            Self::Sums { condition, sides, values, missing } => {
+                return write_sums(f, condition, sides, values, missing);
+            }
             Self::Condition { condition, values, found } => (condition, values, found),
         };
         match (&**condition, found) {

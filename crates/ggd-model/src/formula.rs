@@ -172,7 +172,12 @@ impl Reach {
     }
 
     /// A walk is empty, if it may be, or an edge and a walk that is one shorter. Saved proofs rest on this formula.
-    fn expanded(steps: &Steps, lengths: Lengths, [from, to]: [Var; 2], keep: &mut impl FnMut(&[Sort]) -> Var) -> Formula {
+    fn expanded(
+        steps: &Steps,
+        lengths: Lengths,
+        [from, to]: [Var; 2],
+        keep: &mut impl FnMut(&[Sort]) -> Var,
+    ) -> Formula {
         let Lengths { least, most } = lengths;
         if most == Some(0) {
             return Formula::Same(from, to);

@@ -67,12 +67,18 @@ impl Parameters {
             return Ok(Value::Number(number));
         }
         let starts_as_date = text.len() >= DAY_SHAPE.len()
-            && text.bytes().zip(DAY_SHAPE.bytes()).all(|(byte, shape)| byte == shape || (shape == b'0' && byte.is_ascii_digit()));
+            && text
+                .bytes()
+                .zip(DAY_SHAPE.bytes())
+                .all(|(byte, shape)| byte == shape || (shape == b'0' && byte.is_ascii_digit()));
         match text.parse::<Date>() {
             Ok(date) => Ok(Value::Date(date)),
-            Err(error) if starts_as_date => {
-                Err(SyntaxError::new("bad-date", format!("{error}, or put a text in double quotes"), text, 0..text.len()))
-            }
+            Err(error) if starts_as_date => Err(SyntaxError::new(
+                "bad-date",
+                format!("{error}, or put a text in double quotes"),
+                text,
+                0..text.len(),
+            )),
             Err(_) => Ok(text.into()),
         }
     }

@@ -23,7 +23,10 @@ pub struct Rational(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     /// In lowest terms, with a positive denominator.
-    Small { numerator: i64, denominator: i64 },
+    Small {
+        numerator: i64,
+        denominator: i64,
+    },
     Big(Arc<BigRational>),
 }
 

@@ -56,7 +56,8 @@ impl Rules {
         job::run(py, move |mut options| {
             for (name, literal) in literals {
                 let value = ggd::model::Parameters::value_of(&literal);
-                options = options.set(&name, value.map_err(|error| Error::Usage(format!("`{name}`: {}", error.message)))?);
+                options =
+                    options.set(&name, value.map_err(|error| Error::Usage(format!("`{name}`: {}", error.message)))?);
             }
             ggd::Rules::read(&inputs, &options.map(file_map(mapped))).map(Self)
         })

@@ -1,5 +1,6 @@
 """The module gives the command's answers."""
 
+import datetime
 import doctest
 import pickle
 import subprocess
@@ -241,3 +242,17 @@ def test_answers_survive_pickling(tmp_path):
     assert list(again(mutual.validate(knows)).violations) == list(mutual.validate(knows).violations) != []
     repair = again(mutual.repair(knows))
     assert (repair.verdict, repair.graph.edge_count, len(repair.changes.head())) == ("repaired", 2, 1)
+
+
+def test_a_name_keeps_its_value():
+    text = "rule cap: (x:A) => x.k <= $most and x.code = $code and x.day < $day;"
+    with pytest.raises(ggd.ParseError, match="most"):
+        ggd.parse(text)
+    given = {"most": 0.1, "code": "007", "day": datetime.date(2026, 1, 31)}
+    rules = ggd.parse(text, parameters=given)
+    goal = 'rule g: (x:A) => x.k <= 0.1 and x.code = "007" and x.day < $day and x.day < date("2026-01-31");'
+    for same in (rules, rules["cap"], pickle.loads(pickle.dumps(rules)), rules.minimize().kept):
+        assert "$most" in str(same)
+        assert same.implies(goal).verdict == "implied"
+    with pytest.raises(ValueError, match="two values"):
+        rules.implies(ggd.parse(text, parameters={**given, "most": 2}))

@@ -222,7 +222,10 @@ impl Evidence {
         let mut sets = vec![&self.rules];
         match &self.question {
             Question::Implies { goals: other, .. } | Question::Equivalent { other, .. } => sets.push(other),
-            Question::Satisfiable { .. } | Question::Unsatisfiable { .. } | Question::Unknown | Question::Minimized { .. } => {}
+            Question::Satisfiable { .. }
+            | Question::Unsatisfiable { .. }
+            | Question::Unknown
+            | Question::Minimized { .. } => {}
         }
         ggd_model::Parameters::of(sets.into_iter().flat_map(|items| match items {
             Items::Rules(rules) => &rules[..],

@@ -76,14 +76,17 @@ impl Schema {
         let step = format!("ggd_step(src, dst) AS ({})", step.join("\n  UNION "));
         let onward = |from: &str| format!("p.src, s.dst FROM {from} p JOIN ggd_step s ON s.src = p.dst");
         let walks = |length: u32| if length == 1 { "ggd_step".to_owned() } else { format!("ggd_walk{length}") };
-        let longer = |length: u32| format!(",\n{}(src, dst) AS (SELECT DISTINCT {})", walks(length), onward(&walks(length - 1)));
+        let longer =
+            |length: u32| format!(",\n{}(src, dst) AS (SELECT DISTINCT {})", walks(length), onward(&walks(length - 1)));
         let longer: String = (2..=most.unwrap_or(least)).map(longer).collect();
         let of_length = |length: u32| match length {
             0 => format!("SELECT id AS src, id AS dst FROM {}", self.view(Sort::Node, None).name),
             _ => format!("SELECT src, dst FROM {}", walks(length)),
         };
         let query = match most {
-            Some(most) => format!("WITH {step}{longer}\n{}", Vec::from_iter((least..=most).map(of_length)).join("\n  UNION ")),
+            Some(most) => {
+                format!("WITH {step}{longer}\n{}", Vec::from_iter((least..=most).map(of_length)).join("\n  UNION "))
+            }
             None => format!(
                 "WITH RECURSIVE {step}{longer},\nggd_path(src, dst) AS ({}\n  UNION SELECT {})\nSELECT src, dst FROM ggd_path",
                 of_length(least),

@@ -87,7 +87,13 @@ fn with_report<T>(findings: &dyn Findings, parameters: &Parameters, read: impl F
 impl Answer {
     pub(crate) fn new(findings: Arc<dyn Findings>, job: &Job<'_>) -> Self {
         let status = with_report(&*findings, &job.parameters, |report| report.status());
-        Self { findings, status, notices: job.notices(), parameters: job.parameters.clone(), threads: job.options.threads }
+        Self {
+            findings,
+            status,
+            notices: job.notices(),
+            parameters: job.parameters.clone(),
+            threads: job.options.threads,
+        }
     }
 
     /// Whether the answer is yes, no or unknown. The command's exit status says the same.
@@ -112,7 +118,8 @@ impl Answer {
     /// The report in one format. It is an error if this kind of answer lacks the format.
     pub fn render(&self, format: Format) -> Result<String, Error> {
         let findings = &*self.findings;
-        let rendered = |format: ggd_report::Format| Ok(with_report(findings, &self.parameters, |report| report.render(format)));
+        let rendered =
+            |format: ggd_report::Format| Ok(with_report(findings, &self.parameters, |report| report.render(format)));
         self.on_workers(|| match format {
             Format::Text => rendered(ggd_report::Format::Text),
             Format::Json => rendered(ggd_report::Format::Json),

@@ -89,7 +89,8 @@ impl Rules {
 
     /// Rules that `ggd` has printed itself, about which the user has been warned before.
     pub(crate) fn of_printed(name: &str, text: &str, parameters: &Parameters) -> Result<Self, Error> {
-        let files = read_rules_with(&[Input::Text(format!("{name}.ggd"), text.into())], &Distances::default(), parameters)?;
+        let files =
+            read_rules_with(&[Input::Text(format!("{name}.ggd"), text.into())], &Distances::default(), parameters)?;
         Ok(Self { contents: Contents::Files(Arc::new(files)), name: name.to_owned(), notices: Vec::new() })
     }
 
@@ -174,7 +175,11 @@ impl Rules {
         let Contents::Files(files) = &self.contents else {
             return Err(Error::usage("this is for rules, and these are shapes"));
         };
-        Self::of_printed(&self.name, &files.rewritten(|position, text| stays(position).then(|| text.to_owned())), &self.parameters())
+        Self::of_printed(
+            &self.name,
+            &files.rewritten(|position, text| stays(position).then(|| text.to_owned())),
+            &self.parameters(),
+        )
     }
 
     /// The first so many graph rules with their pictures, as one element of HTML.
@@ -239,7 +244,8 @@ fn read_contents(inputs: &[Input], job: &Job<'_>) -> Result<Contents, Error> {
     }
     let mut files = read_rules_with(&of_rules, &Distances::default(), &job.options.parameters)?;
     if let Items::Rules(rules) = &files.items {
-        Parameters::of(rules.iter()).map_err(|error| Error::usage(format!("{error}, which are stored in two files")))?;
+        Parameters::of(rules.iter())
+            .map_err(|error| Error::usage(format!("{error}, which are stored in two files")))?;
     }
     if let Some(name) = of_shapes.first().map(Input::name) {
         let shapes = Shapes::from_files(RdfFiles::among(&of_shapes)?.with_map(&job.options.map))?;

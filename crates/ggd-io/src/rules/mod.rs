@@ -52,7 +52,11 @@ pub fn read_rules_from(inputs: &[Input], distances: &Distances) -> Result<RuleFi
 }
 
 /// The same with a value for each `$name`. In RON these take the place of those that are stored.
-pub fn read_rules_with(inputs: &[Input], distances: &Distances, parameters: &Parameters) -> Result<RuleFiles, FileError> {
+pub fn read_rules_with(
+    inputs: &[Input],
+    distances: &Distances,
+    parameters: &Parameters,
+) -> Result<RuleFiles, FileError> {
     let files = RuleFiles::empty();
     let mut reader = Reader { files, distances, parameters, schema: cypher::Schema::default() };
     for input in inputs {
@@ -324,7 +328,12 @@ impl RuleFiles {
     /// Adds rules in the rule language that were made from a file in a notation which this crate does not read.
     #[doc(hidden)]
     pub fn with_translated(self, file: &str, rules: &str) -> Result<Self, FileError> {
-        let mut reader = Reader { files: self, distances: &Distances::default(), parameters: &Parameters::default(), schema: cypher::Schema::default() };
+        let mut reader = Reader {
+            files: self,
+            distances: &Distances::default(),
+            parameters: &Parameters::default(),
+            schema: cypher::Schema::default(),
+        };
         reader.add_translated(&Source::of_text(file, ""), rules, &[]).map(|()| reader.files)
     }
 }

@@ -82,7 +82,9 @@ mod tests {
 
     #[test]
     fn other_texts_spell_none() {
-        for text in ["", "5", "5:5", "5:60", "1:00:60", "1:00:", " 1:00", "P", "PT", "P1DT", "P1M", "P1Y", "PT1S1M", "P1e3D"] {
+        for text in
+            ["", "5", "5:5", "5:60", "1:00:60", "1:00:", " 1:00", "P", "PT", "P1DT", "P1M", "P1Y", "PT1S1M", "P1e3D"]
+        {
             assert_eq!(seconds(text), None, "{text}");
         }
     }

@@ -73,7 +73,9 @@ impl<L: Leaves> SumTest<L> {
             Self::Distance(distance, a, b, op, threshold) => {
                 value(a).is_some_and(|a| value(b).is_some_and(|b| a.is_at(distance, &b, *op, threshold)))
             }
-            Self::In(sum, listed) => value(sum).is_some_and(|found| listed.iter().any(|one| found == one.view().into())),
+            Self::In(sum, listed) => {
+                value(sum).is_some_and(|found| listed.iter().any(|one| found == one.view().into()))
+            }
             Self::Is(sum, kind) => value(sum).is_some_and(|found| kind.is_none() || found.kind() == *kind),
             Self::Integer(sum) => matches!(value(sum), Some(Computed::Number(number)) if number.is_integer()),
             Self::Text(sum, pattern) => matches!(value(sum), Some(Computed::Text(text)) if pattern.matches(&text)),
@@ -94,7 +96,9 @@ impl<L: Leaves> Total<L> {
         let mut values = FxHashSet::default();
         valuation.for_each_match(&self.pattern, &mut |extended| match &self.returns {
             Returned::Match => tally.members += 1,
-            Returned::Element(var) => tally.members += i64::from(!self.distinct || elements.insert(extended.element(var))),
+            Returned::Element(var) => {
+                tally.members += i64::from(!self.distinct || elements.insert(extended.element(var)))
+            }
             Returned::Value(sum) => {
                 if let Some(value) = sum.value(extended)
                     && (!self.distinct || values.insert(value.clone()))

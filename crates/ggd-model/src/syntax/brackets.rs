@@ -53,6 +53,7 @@ pub(super) fn is_sum(text: &str) -> bool {
 
 /// The unit at the start of a text, in the plural or the singular.
 pub(super) fn unit(text: &str) -> Option<Function> {
-    let spells = |name: &str| [name, name.trim_end_matches('s')].iter().any(|form| form.eq_ignore_ascii_case(word(text)));
+    let spells =
+        |name: &str| [name, name.trim_end_matches('s')].iter().any(|form| form.eq_ignore_ascii_case(word(text)));
     Function::UNITS.into_iter().find(|unit| spells(unit.name()))
 }

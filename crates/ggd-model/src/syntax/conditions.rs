@@ -267,7 +267,8 @@ impl Parser<'_, '_> {
         let is_negated = self.scanner.keyword("not");
         if let Some(truth) = [true, false].into_iter().find(|truth| self.scanner.keyword(&truth.to_string())) {
             // As in SQL, a missing value is neither true nor false, so `is not true` holds of it.
-            let test = self.tested(SumTest::Compare(sum.clone(), Op::Eq, Expr::Constant(Value::Boolean(truth))), start)?;
+            let test =
+                self.tested(SumTest::Compare(sum.clone(), Op::Eq, Expr::Constant(Value::Boolean(truth))), start)?;
             return Ok(if is_negated { !test } else { test });
         } else if self.scanner.keyword("null") {
             let has_value = self.tested(SumTest::Is(sum.clone(), None), start)?;
@@ -325,7 +326,8 @@ impl Parser<'_, '_> {
         self.scanner.need(")")?;
         let op = self.op()?;
         let help = "a distance is compared with a number; `abs(x.a - y.b)` can be compared with any sum";
-        let threshold = self.scanner.number().map_err(|error| if error.code == "syntax" { error.help(help) } else { error })?;
+        let threshold =
+            self.scanner.number().map_err(|error| if error.code == "syntax" { error.help(help) } else { error })?;
         self.tested(SumTest::Distance(distance, a, b, op, threshold), start)
     }
 

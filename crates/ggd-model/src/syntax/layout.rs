@@ -60,7 +60,8 @@ fn words(text: &str, item: &[(Role, Range<usize>)]) -> Vec<Word> {
         let starts_item = code_tokens == 0 && depth == 0 && *role == Role::Keyword;
         let starts_line = (starts_item || *role == Role::Annotation) && !words.is_empty();
         let after_header = code_tokens == 3;
-        let follows_opener = (matches!(previous.0, "(" | "!") || previous == ("-", Role::Plain)) && *role != Role::Comment;
+        let follows_opener =
+            (matches!(previous.0, "(" | "!") || previous == ("-", Role::Plain)) && *role != Role::Comment;
         let spaced = is_word(previous) || is_word((token, *role)) || after_header || starts_line;
         let spaced =
             (spaced || previous.0 == "," || previous.1 == Role::Separator || *role == Role::Opening) && !follows_opener;

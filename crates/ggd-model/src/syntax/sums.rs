@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
+use super::Quoted;
 use super::brackets::{has_two_places, unit};
 use super::hints::{DURATIONS, LISTS, instead};
 use super::rules::Parser;
 use super::scanner::{Parsed, Role, after_name, word};
-use super::Quoted;
 use crate::arithmetic::{Aggregate, Expr, Function, Operator, Returned, Total};
 use crate::written::ByName;
 use crate::{Name, Property, SyntaxError, Value};
@@ -131,7 +131,11 @@ impl Parser<'_, '_> {
     }
 
     fn no_function(&self, name: &str, span: Range<usize>) -> SyntaxError {
-        let is_braced = Aggregate::ALL.map(Aggregate::name).into_iter().chain(["exists"]).any(|word| name.eq_ignore_ascii_case(word));
+        let is_braced = Aggregate::ALL
+            .map(Aggregate::name)
+            .into_iter()
+            .chain(["exists"])
+            .any(|word| name.eq_ignore_ascii_case(word));
         if self.distances.get(name).is_some() || name.eq_ignore_ascii_case("id") {
             let help = "a distance and `id` come first in a condition, and are compared with a constant; \
                         in a sum write `abs(x.a - y.b)`";

@@ -180,7 +180,8 @@ impl<'a> Writer<'a> {
                 self.mention([&property.var]);
                 self.text(format_args!("{property} not in [{}]", joined(values, ", ")));
                 rest = &others[1..];
-            } else if let (Some(SumTest::Is(present, None)), Some(Expression::Not(next))) = (first.computed(), others.first())
+            } else if let (Some(SumTest::Is(present, None)), Some(Expression::Not(next))) =
+                (first.computed(), others.first())
                 && let Some(SumTest::In(sum, values)) = next.computed()
                 && present == sum
             {

@@ -192,10 +192,12 @@ fn decide(
     rounds: u32,
 ) -> Option<Found> {
     let asked = match goal {
-        Asked::Own(number) => program.rule(*number),
+        Asked::Member(number) => program.rule(*number),
         Asked::Other(rule) => rule,
     };
-    if let Some(found) = program.with_sums().iter().map(|number| program.rule(*number)).chain([asked]).find_map(beyond_the_search) {
+    if let Some(found) =
+        program.with_sums().iter().map(|number| program.rule(*number)).chain([asked]).find_map(beyond_the_search)
+    {
         return Some(found);
     }
     let goal = match goal {

@@ -63,7 +63,8 @@ impl Translator<'_> {
             }
             Path::ZeroOrMore(inner) | Path::OneOrMore(inner) => {
                 let (labels, is_inverse) = inner.as_step().unwrap_or_else(|| (vec![step_label(inner)], false));
-                let steps = Steps { labels, either_way: false, or_none: matches!(path, Path::ZeroOrMore(_)), lengths: None };
+                let steps =
+                    Steps { labels, either_way: false, or_none: matches!(path, Path::ZeroOrMore(_)), lengths: None };
                 let [from, to] = ends(is_inverse);
                 Expression::Reaches(from.clone(), steps, to.clone())
             }

@@ -130,7 +130,9 @@ impl Discovery {
     pub fn rules(&self) -> Result<Rules, Error> {
         self.on_workers(|| match &self.found.mined {
             Mined::AsShapes(.., turtle) => Rules::of_turtle(NAME, turtle),
-            Mined::InTable(..) | Mined::InGraph(..) => Rules::of_printed(NAME, &self.written(MinedNotation::Ggd), &ggd_model::Parameters::default()),
+            Mined::InTable(..) | Mined::InGraph(..) => {
+                Rules::of_printed(NAME, &self.written(MinedNotation::Ggd), &ggd_model::Parameters::default())
+            }
         })?
     }
 
