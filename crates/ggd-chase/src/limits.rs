@@ -6,6 +6,11 @@ use std::time::Instant;
 
 use ggd_model::Name;
 
+/// The most bits of a number in the simplex, which are about 2,400 digits.
+pub(crate) const MOST_BITS: u64 = 8192;
+/// The most branches on whole numbers in one search.
+pub(crate) const MOST_BRANCHES: usize = 20_000;
+
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,6 +35,12 @@ pub enum Limit {
     Automaton,
     /// A rule has this form, which is not reasoned about.
     Form(&'static str),
+    /// Some sums were met only by fractions such as a third, which no graph can hold.
+    Fractions,
+    /// A number in the simplex passed 8,192 bits.
+    Digits,
+    /// The whole numbers in some sums were not settled by 20,000 branches.
+    Branches,
     /// The evidence that was found did not pass its check. This is a fault of `ggd`.
     Unchecked(String),
 }
@@ -52,6 +63,9 @@ impl fmt::Display for Stop {
                 "some patterns in text need too large an automaton, or have a `\\b`, for which `(?-u:\\b)` will do",
             )?,
             Limit::Form(form) => write!(f, "a rule has a form that is not reasoned about: {form}")?,
+            Limit::Fractions => f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?,
+            Limit::Digits => write!(f, "a number that the sums lead to has more than {MOST_BITS} bits")?,
+            Limit::Branches => write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?,
             Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
         }
         if self.busiest.is_empty() {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Name, Quoted, Var};
 
 /// `var.key`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Property<V = Var> {
     /// The element.
     pub var: V,

@@ -28,6 +28,10 @@ pub(crate) enum Origin {
     Language,
     /// A theory lemma about distances, with the number of its certificate.
     Distance(u32),
+    /// A theory lemma about sums, with the number of its Farkas coefficients.
+    Sum(u32),
+    /// It is part of the law of arithmetic with this number.
+    LinearLaw(u32),
     /// It only narrows the search, so nothing that rests on it is proved.
     Guess,
     /// It follows by unit propagation from its premises, which stand in this range.

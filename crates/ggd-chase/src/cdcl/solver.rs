@@ -119,7 +119,12 @@ impl Solver {
 
     /// Adds a theory lemma that the theory would find again, so that a long one may be forgotten.
     pub(crate) fn add_lemma(&mut self, literals: &[Literal]) {
-        if let Some(clause) = self.add_clause(literals, Origin::Theory)
+        self.add_lemma_from(literals, Origin::Theory);
+    }
+
+    /// The same for a lemma that has a certificate.
+    pub(crate) fn add_lemma_from(&mut self, literals: &[Literal], origin: Origin) {
+        if let Some(clause) = self.add_clause(literals, origin)
             && literals.len() > SHORT_LEMMA
         {
             self.learnt.push((literals.len(), clause));

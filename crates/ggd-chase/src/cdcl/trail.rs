@@ -59,6 +59,11 @@ impl Trail {
         &self.literals
     }
 
+    /// Where a variable stands among the literals, if it has a value.
+    pub(crate) fn position(&self, variable: Variable) -> Option<usize> {
+        self.value(Literal::new(variable, true)).map(|_| self.assignments[variable].position as usize)
+    }
+
     /// How many decisions stand.
     #[inline]
     pub(crate) fn level(&self) -> u32 {

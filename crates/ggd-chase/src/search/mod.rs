@@ -94,12 +94,14 @@ impl<'a> Search<'a> {
         loop {
             let is_rationed = self.is_rationed();
             let Grounder { smt, candidate, context, .. } = &mut self.grounder;
-            smt.propagate();
+            smt.propagate(&candidate.meter);
             // An interrupted match may have been missed or mistaken, so nothing is concluded after one.
             if candidate.meter.spend(1 + std::mem::take(&mut smt.solver.work) / SOLVER_STEPS_PER_WORK) {
                 return Halt::Limit(Limit::Time);
             } else if smt.bytes() + candidate.bytes() + self.instantiator.bytes() > context.question.settings.memory {
                 return Halt::Limit(Limit::Memory);
+            } else if let Some(limit) = smt.sums.limit() {
+                return Halt::Limit(limit);
             } else if is_rationed && candidate.meter.spent() > end {
                 return Halt::OutOfWork;
             }
@@ -209,7 +211,14 @@ impl<'a> Search<'a> {
 
     /// Why some cases were only given up.
     pub(crate) fn obstacle(&self) -> Limit {
-        if self.grounder.smt.has_outgrown_automata.get() { Limit::Automaton } else { Limit::Values }
+        let smt = &self.grounder.smt;
+        if smt.has_outgrown_automata.get() {
+            Limit::Automaton
+        } else if smt.sums.lacked_decimals {
+            Limit::Fractions
+        } else {
+            Limit::Values
+        }
     }
 
     /// The rules that kept making nulls.

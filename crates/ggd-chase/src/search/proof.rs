@@ -71,6 +71,13 @@ impl Writer<'_, '_> {
             Origin::Distance(number) => {
                 Basis::Distance(Box::new(grounder.smt.certificates[number as usize].map(|term| self.property(*term))))
             }
+            Origin::Sum(number) => {
+                let multiples = grounder.smt.sums.certificates[number as usize].iter();
+                Basis::Sum(multiples.map(|(literal, factor)| (self.literal(*literal), factor.clone())).collect())
+            }
+            Origin::LinearLaw(number) => {
+                Basis::LinearLaw(Box::new(grounder.smt.sums.laws[number as usize].map(|term| self.property(*term))))
+            }
             Origin::Instance(number) => match &grounder.instances[number as usize] {
                 Instance::Rule(rule, binding) => {
                     Basis::Rule(grounder.context.rule_name(*rule), self.elements(binding.iter().copied()))

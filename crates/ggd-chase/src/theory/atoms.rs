@@ -4,6 +4,7 @@ use ggd_model::proof::{Bound, Primitive};
 use ggd_model::{Date, Kind, Number, Term, Value};
 
 use super::difference::DifferenceId;
+use super::sums::SumId;
 use super::{Smt, TermId, ZERO};
 use crate::cdcl::{Literal, Origin};
 
@@ -17,6 +18,8 @@ pub(super) enum Atom {
     /// Two elements are one.
     Same([TermId; 2]),
     AtMost(DifferenceId),
+    /// A bound that the simplex follows.
+    Sum(SumId),
     /// A distance between texts, or a pattern in one.
     Text,
     Whole(TermId),
@@ -120,7 +123,7 @@ impl Smt {
         atom
     }
 
-    fn add_primitive(&mut self, primitive: Primitive<TermId>, atom: Atom) -> Literal {
+    pub(super) fn add_primitive(&mut self, primitive: Primitive<TermId>, atom: Atom) -> Literal {
         let literal = self.add_atom(atom);
         self.solver.make_decidable(literal.variable());
         self.literals.insert(primitive.clone(), literal);
@@ -163,6 +166,7 @@ impl Smt {
                 self.wholes.push((term, atom));
                 atom
             }),
+            Primitive::Linear(form, strict) => self.linear(form, strict),
             _ => unreachable!("every primitive has a theory"),
         }
     }
@@ -215,6 +219,10 @@ impl Smt {
             Aspect::Kind(kind) => self.terms[term].kinds[kind as usize].is_some(),
             Aspect::Magnitude => self.terms[term].is_ordered,
         }
+    }
+
+    pub(super) fn follow_magnitude(&mut self, term: TermId) {
+        self.follow(term, Aspect::Magnitude);
     }
 
     /// Starts to follow an aspect for a term, and for all that it may equal.
@@ -309,6 +317,9 @@ impl Smt {
         let primitive = Primitive::AtMost(Some(high), if low == ZERO { None } else { Some(low) }, bound.clone());
         if let Some(known) = self.literals.get(&primitive) {
             return *known;
+        } else if self.sums.has(high) || self.sums.has(low) {
+            [high, low].into_iter().for_each(|term| self.move_to_sums(term));
+            return self.add_bound_on_sum(primitive);
         }
         let literal = self.add_primitive(primitive, Atom::AtMost(self.differences.next_atom()));
         self.differences.add_atom([high, low], &bound, literal, &mut self.solver);

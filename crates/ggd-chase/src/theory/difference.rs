@@ -133,6 +133,13 @@ impl Differences {
         self.atoms.push([(ladder.arcs[0], Weight::of(&bound.complement())), (ladder.arcs[1], weight)]);
     }
 
+    /// The atoms on a term, each with its other term.
+    pub(super) fn atoms_on(&self, term: TermId) -> Vec<(TermId, Literal)> {
+        let others = self.nodes[term].arcs.iter().map(|arc| self.arcs[*arc].high);
+        let atoms = |other: TermId| self.ladders[&[term.max(other), term.min(other)]].rungs.values();
+        others.flat_map(|other| atoms(other).map(move |atom| (other, *atom))).collect()
+    }
+
     /// How far a bound on an arc is above the present solution.
     fn slack(&self, arc: ArcId, weight: &Weight) -> Weight {
         let Arc { low, high, .. } = self.arcs[arc];

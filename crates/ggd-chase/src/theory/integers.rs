@@ -20,12 +20,13 @@ impl Smt {
 
     /// Adds the lemmas that the bounds call for, and tells whether there were any. Every atom must have a value.
     pub(super) fn check_integers(&mut self, meter: &Meter) -> bool {
-        let stated: Vec<(TermId, Literal)> = self.wholeness().collect();
+        let mut stated: Vec<(TermId, Literal)> = self.wholeness().collect();
         if stated.is_empty() {
             return false;
         } else if self.share_wholeness(&stated) {
             return true;
         }
+        stated.retain(|(term, _)| !self.sums.has(*term));
         let known: FxHashMap<TermId, Literal> = stated.iter().copied().chain([(ZERO, Literal::TRUE)]).collect();
         let is_whole =
             |term: TermId| known.get(&term).is_some_and(|literal| *literal == Literal::TRUE || literal.is_positive());

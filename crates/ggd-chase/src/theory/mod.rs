@@ -1,7 +1,8 @@
 //! Clause learning modulo theories (Nieuwenhuis, Oliveras and Tinelli, "Solving SAT and SAT Modulo Theories", 2006).
 //!
-//! Equality and differences follow the trail literal by literal. Kinds are plain clauses. Texts and whole numbers are
-//! looked at once every atom has a value. Each theory speaks to the solver only in lemmas.
+//! Equality and differences follow the trail literal by literal, and sums whenever it comes to rest. Kinds are plain
+//! clauses. Texts and whole numbers are looked at once every atom has a value. Each theory speaks to the solver only in
+//! lemmas.
 
 mod atoms;
 mod difference;
@@ -13,6 +14,7 @@ mod problem;
 mod ranges;
 mod requirements;
 mod strings;
+mod sums;
 mod texts;
 mod valuation;
 mod words;
@@ -28,6 +30,7 @@ use self::atoms::{Atom, TermRecord};
 use self::difference::Differences;
 use self::equality::Equality;
 pub(crate) use self::problem::{Problem, Solution, Unknown};
+use self::sums::Sums;
 pub(crate) use self::valuation::Style;
 use self::words::{Product, TooLarge};
 use crate::cdcl::{ClauseId, Literal, Origin, Refuted, Solver, Variable};
@@ -57,6 +60,7 @@ pub(crate) struct Smt {
     pub(crate) solver: Solver,
     equality: Equality,
     differences: Differences,
+    pub(crate) sums: Sums,
     terms: Vec<TermRecord>,
     constants: FxHashMap<Value, TermId>,
     /// By variable.
@@ -83,6 +87,7 @@ impl Smt {
             solver: Solver::new(keeps_premises),
             equality: Equality::default(),
             differences: Differences::default(),
+            sums: Sums::default(),
             terms: Vec::new(),
             constants: FxHashMap::default(),
             atoms: vec![Atom::Fact],
@@ -122,7 +127,7 @@ impl Smt {
 
     /// Asks the theories that wait until every atom has a value, and tells whether they added anything.
     pub(crate) fn check_assignment(&mut self, meter: &Meter) -> bool {
-        self.check_integers(meter) || self.check_laws(meter) || self.check_languages(meter)
+        self.check_integers(meter) || self.check_whole_sums(meter) || self.check_laws(meter) || self.check_languages(meter)
     }
 
     /// Adds a clause that the question demands.
@@ -141,7 +146,14 @@ impl Smt {
     }
 
     /// Propagates clauses and theories until nothing is left, or there is a conflict.
-    pub(crate) fn propagate(&mut self) {
+    pub(crate) fn propagate(&mut self, meter: &Meter) {
+        self.propagate_literals();
+        if !self.solver.has_conflict() {
+            self.check_sums(meter);
+        }
+    }
+
+    fn propagate_literals(&mut self) {
         loop {
             self.solver.propagate();
             while self.solver.is_settled() {
@@ -152,7 +164,7 @@ impl Smt {
                 match self.atoms[literal.variable()] {
                     Atom::Equal(terms) | Atom::Same(terms) => self.equality.assert(terms, literal, position, solver),
                     Atom::AtMost(atom) => self.differences.assert(atom, literal, position, solver),
-                    Atom::Fact | Atom::Kind(_) | Atom::Text | Atom::Whole(_) => {}
+                    Atom::Fact | Atom::Kind(_) | Atom::Text | Atom::Whole(_) | Atom::Sum(_) => {}
                 }
             }
             if self.solver.has_conflict() {
@@ -166,6 +178,7 @@ impl Smt {
         let kept = self.solver.resolve_conflict(may_restart)?;
         self.equality.undo(kept);
         self.differences.undo(kept);
+        self.sums.undo(kept);
         self.asserted = self.asserted.min(kept);
         Ok(kept)
     }
@@ -201,6 +214,7 @@ impl Smt {
             Atom::Equal(_) | Atom::Text => self.solver.phase(variable),
             Atom::Whole(term) => self.is_true(self.kind_atom(term, ggd_model::Kind::Number)),
             Atom::AtMost(atom) => self.differences.is_met(atom),
+            Atom::Sum(atom) => self.sums.is_met(atom),
         };
         self.solver.decide(Literal::new(variable, truth));
         true
@@ -236,6 +250,7 @@ impl Smt {
         let products: usize = self.products.borrow().values().flatten().map(|product| product.bytes()).sum();
         products
             + self.solver.clauses.bytes()
+            + self.sums.bytes()
             + ATOM_BYTES * self.atoms.len()
             + TERM_BYTES * (self.primitives.len() + self.terms.len())
     }

@@ -48,8 +48,8 @@ impl Problem {
             let meaning = test.map(|unknown| terms[*unknown]).meaning().signed(!self.denied.contains(&number));
             smt.require(Literal::TRUE, &meaning, Origin::Instance(number));
         }
-        while !meter.spend(1) {
-            smt.propagate();
+        while !meter.spend(1) && smt.sums.limit().is_none() {
+            smt.propagate(meter);
             if smt.solver.has_conflict() {
                 if let Err(refuted) = smt.resolve_conflict(true) {
                     return smt.blame(refuted);
@@ -64,7 +64,7 @@ impl Problem {
 
 impl Smt {
     /// Makes a formula true where `guard` is.
-    fn require(&mut self, guard: Literal, formula: &Nnf<Primitive<TermId>>, origin: Origin) {
+    pub(super) fn require(&mut self, guard: Literal, formula: &Nnf<Primitive<TermId>>, origin: Origin) {
         let options = match formula {
             Nnf::All(parts) => return parts.iter().for_each(|part| self.require(guard, part, origin)),
             Nnf::Any(parts) => parts,

@@ -75,9 +75,16 @@ impl Smt {
     pub(crate) fn choose_values(&mut self, style: Style, meter: &Meter) -> bool {
         if self.primitives.is_empty() {
             return true;
+        } else if self.check_whole_sums(meter) {
+            return false;
+        } else if let Err(reasons) = self.choose_decimals(meter) {
+            if style.effort > 0 {
+                self.give_up_fractions(&reasons);
+            }
+            return style.effort == 0;
         }
         let all = || (0..self.terms.len()).map(TermId::at);
-        let values: Vec<Option<Value>> = all().map(|term| self.constant(term).cloned()).collect();
+        let mut values: Vec<Option<Value>> = all().map(|term| self.constant(term).cloned()).collect();
         let wholeness: FxHashMap<TermId, bool> =
             self.wholeness().map(|(term, literal)| (self.equality.root(term), literal.is_positive())).collect();
         // Strict bounds must not add up to so much that a whole number is lost.
@@ -90,6 +97,9 @@ impl Smt {
             .filter(|term| self.is_present(*term) && self.equality.root(*term) == *term && values[*term].is_none())
             .collect();
         open.sort_by_key(|root| std::cmp::Reverse(wholeness.get(root).copied()));
+        if !self.sums.is_empty() {
+            open.iter().for_each(|root| values[*root] = self.value_in_sums(*root));
+        }
         let taken = values.iter().flatten().cloned().collect();
         let mut chooser = Chooser { smt: self, style, meter, ranges, values, taken, wholeness };
         meter.spend(self.terms.len() as u64);
@@ -138,7 +148,7 @@ impl Smt {
     }
 
     /// The kind that an atom gives a term, or else one that no atom speaks of.
-    fn kind(&self, term: TermId) -> Kind {
+    pub(super) fn kind(&self, term: TermId) -> Kind {
         let record = &self.terms[term];
         let atom = |kind: &Kind| record.kinds[*kind as usize];
         let stated = Kind::ALL.into_iter().find(|kind| atom(kind).is_some_and(|atom| self.is_true(atom)));

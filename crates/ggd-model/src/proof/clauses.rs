@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Primitive, Refutation};
-use crate::{Name, Property, Var};
+use super::{LinearLaw, Primitive, Refutation};
+use crate::{Name, Property, Rational, Var};
 
 /// The number of an atom, from 1 in the order of the proof's steps. It is negative for the atom's negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -103,4 +103,9 @@ pub enum Basis {
     /// A learnt clause. With its literals false, the clauses with these numbers, from 0, each leave one literal in
     /// turn, until the last leaves none.
     Learnt(Vec<u32>),
+    /// A theory lemma about sums. The opposites of these literals of the clause are inequalities, and these positive
+    /// multiples of them add up to one that has no unknowns and is false (Farkas' lemma).
+    Sum(Vec<(Literal, Rational)>),
+    /// The clause is part of what this law says.
+    LinearLaw(Box<LinearLaw<Property>>),
 }

@@ -6,6 +6,9 @@ mod atom;
 mod cases;
 mod clauses;
 mod derivation;
+mod law;
+mod linear;
+mod meaning;
 mod nnf;
 mod primitive;
 mod refutation;
@@ -15,6 +18,10 @@ pub use atom::{Atom, Bound, Kinds};
 pub use cases::{Case, Fork};
 pub use clauses::{Basis, Ground, Literal, PartClaim};
 pub use derivation::{Axiom, Embedding, Equalization, Line, RelationalProof};
+pub use law::LinearLaw;
+pub use linear::{Linear, Quantity};
+#[doc(hidden)]
+pub use meaning::{Scale, SumCase};
 #[doc(hidden)]
 pub use nnf::Nnf;
 pub use primitive::Primitive;

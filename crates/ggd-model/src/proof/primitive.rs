@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Atom, Bound, Nnf};
+use super::{Atom, Bound, Linear, Nnf};
 use crate::tree::ValueTest;
 use crate::{Distance, Kind, Number, Op, Sum, Term, TextPattern, ValueRef};
 
@@ -25,6 +25,8 @@ pub enum Primitive<P> {
     Whole(P),
     /// It is a text in this set.
     Matches(P, TextPattern),
+    /// The form is at most zero, or with `true` below zero.
+    Linear(Linear<P>, bool),
 }
 
 impl Bound {
@@ -55,6 +57,7 @@ impl<P> Primitive<P> {
             }
             Self::Whole(a) => Primitive::Whole(rename(a)),
             Self::Matches(a, pattern) => Primitive::Matches(rename(a), pattern.clone()),
+            Self::Linear(form, strict) => Primitive::Linear(form.map(&mut rename), *strict),
         }
     }
 
@@ -65,8 +68,10 @@ impl<P> Primitive<P> {
             Self::Equal(a, b) => [Some(a), b.property()],
             Self::AtMost(a, b, _) => [a.as_ref(), b.as_ref()],
             Self::Near(_, a, b, _) => [a.property(), b.property()],
+            Self::Linear(..) => [None, None],
         };
-        both.into_iter().flatten()
+        let of_form = if let Self::Linear(form, _) = self { form.properties() } else { Vec::new() };
+        both.into_iter().flatten().chain(of_form)
     }
 
     /// Whether it is true, given the properties' values.
@@ -88,6 +93,7 @@ impl<P> Primitive<P> {
             Self::Matches(a, pattern) => {
                 lookup(a).and_then(|own| own.as_text()).is_some_and(|own| pattern.matches(own))
             }
+            Self::Linear(form, strict) => if *strict { Op::Lt } else { Op::Le }.accepts(form.value(&lookup).signum()),
         }
     }
 }
