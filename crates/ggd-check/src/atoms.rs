@@ -68,8 +68,19 @@ pub(crate) fn canonical(atom: &Ground) -> Nnf<Ground> {
         Ground::Value(Primitive::AtMost(a, b, bound)) if a.as_ref().map(key) < b.as_ref().map(key) => {
             Nnf::Leaf(Ground::Value(Primitive::AtMost(b.clone(), a.clone(), bound.complement())), false)
         }
+        Ground::Value(Primitive::Linear(form, strict)) => {
+            form.clone().canonical(*strict).substitute(&mut |primitive, truth| match primitive {
+                Primitive::Linear(..) => Nnf::Leaf(Ground::Value(primitive.clone()), truth),
+                difference => canonical(&Ground::Value(difference.clone())).signed(truth),
+            })
+        }
         other => Nnf::Leaf(other.clone(), true),
     }
+}
+
+/// A formula about values, over canonical atoms.
+pub(crate) fn grounded(formula: &Nnf<Primitive<Property>>) -> Nnf<Ground> {
+    formula.substitute(&mut |primitive, truth| canonical(&Ground::Value(primitive.clone())).signed(truth))
 }
 
 /// The elements that an atom names.

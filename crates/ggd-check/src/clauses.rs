@@ -4,10 +4,10 @@ use ggd_model::proof::{Basis, Ground, Literal, Nnf, PartClaim, Step};
 use ggd_model::{Name, Rule, Var};
 use rustc_hash::FxHashMap;
 
-use crate::atoms::{Atoms, Gate, canonical, position_of};
+use crate::atoms::{Atoms, Gate, canonical, grounded, position_of};
 use crate::instance::Instance;
 use crate::rejection::reject;
-use crate::{Checked, Lookup, Rejection, Terms, languages, lemmas, require};
+use crate::{Checked, Lookup, Rejection, Terms, farkas, languages, lemmas, require};
 
 /// The most matches that one step may name for a count. Each pair of them must be compared.
 const MOST_MATCHES: u64 = 4096;
@@ -145,6 +145,8 @@ impl<'p> Checker<'p> {
             Basis::Language => return languages::is_valid(&self.atoms, clause, self.terms),
             Basis::Path => return self.joins_paths(clause),
             Basis::Surplus(claims) => return self.follows_from_surplus(clause, claims),
+            Basis::Sum(multiples) => return farkas::is_valid(&self.atoms, clause, multiples),
+            Basis::LinearLaw(law) => self.atoms.literals(&grounded(&law.formula())),
             // The proof is by contradiction: the goal's source has a match that does not extend to its target.
             Basis::Start => {
                 let goal = self.started(None)?;

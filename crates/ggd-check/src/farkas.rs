@@ -3,8 +3,8 @@
 use ggd_model::proof::{Ground, Linear, Literal};
 use ggd_model::{Property, Rational};
 
-use super::atoms::Atoms;
-use super::{Checked, Rejection, require};
+use crate::atoms::Atoms;
+use crate::{Checked, Rejection, require};
 
 /// The sum of the multiples of the literals' opposites: a form that is at most zero, and whether it is below zero.
 fn added_up(atoms: &Atoms<'_>, multiples: &[(Literal, Rational)]) -> Checked<(Linear<Property>, bool)> {
@@ -22,7 +22,7 @@ fn added_up(atoms: &Atoms<'_>, multiples: &[(Literal, Rational)]) -> Checked<(Li
 }
 
 /// Whether the literals are those of the clause, the unknowns cancel, and what is left is false.
-pub(super) fn is_valid(atoms: &Atoms<'_>, clause: &[Literal], multiples: &[(Literal, Rational)]) -> Checked<bool> {
+pub(crate) fn is_valid(atoms: &Atoms<'_>, clause: &[Literal], multiples: &[(Literal, Rational)]) -> Checked<bool> {
     let (sum, is_strict) = added_up(atoms, multiples)?;
     let is_false = sum.constant.signum().is_gt() || (is_strict && sum.constant.is_zero());
     Ok(sum.terms.is_empty() && is_false && multiples.iter().all(|(literal, _)| clause.contains(literal)))

@@ -10,6 +10,7 @@
 //! | ... by cases | `cases.rs` | `world.rs`, and `version1.rs` for the steps that are no longer written |
 //! | ... by clauses | `clauses.rs` | `atoms.rs`, `instance.rs`, `parts.rs`, `entailment.rs`, `claims.rs` |
 //! | a theory lemma among those clauses | `lemmas.rs`, `languages.rs` | `values.rs`, `arithmetic.rs`, `texts.rs` |
+//! | a lemma about sums | `farkas.rs` | |
 //! | a relation | `relations.rs` | `form.rs` |
 //! | a proof about constraints | `axioms.rs`, `equalities.rs` | |
 
@@ -23,6 +24,7 @@ pub mod clauses;
 mod entailment;
 mod equalities;
 mod evaluator;
+mod farkas;
 mod form;
 mod graphs;
 mod indexed;

@@ -104,7 +104,7 @@ impl<P: Clone> SumCase<P> {
 }
 
 /// A chain with more remainders is a leaf, since each nests the form one deeper.
-const MOST_REMAINDERS: usize = 4;
+const MOST_REMAINDERS: usize = 8;
 
 #[doc(hidden)]
 impl<L: Leaves> Expr<L> {

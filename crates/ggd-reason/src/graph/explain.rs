@@ -69,6 +69,7 @@ pub(super) fn explain<'a>(
             }),
             "facts about values and identity",
         ),
+        (count(|step| matches!(step, Step::Clause(_, Basis::Sum(_) | Basis::LinearLaw(_)))), "facts about sums"),
         (count(|step| matches!(step, Step::Clause(_, Basis::Learnt(_)))), "learnt clauses"),
         (lemmas.len(), "lemmas about types"),
     ];

@@ -1,5 +1,6 @@
 //! Reasoning about graph rules.
 
+mod adding;
 mod clashes;
 mod explain;
 mod gap;

@@ -7,10 +7,11 @@ use ggd_check::clauses::Checker;
 use ggd_check::instance::{Instance, UNBOUND};
 use ggd_check::{Checked, Lookup, Terms};
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, Primitive, Step};
-use ggd_model::{Condition, Kind, Pattern, Property, Rule, Var};
+use ggd_model::{Condition, Kind, Pattern, Property, Rational, Rule, Var};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::adding::{self, Summand};
 use super::explain::{Narrator, contradiction, law, listed};
 
 /// What a literal follows from.
@@ -18,6 +19,8 @@ use super::explain::{Narrator, contradiction, law, listed};
 struct Grounds {
     /// Conditions and labels, in words.
     facts: IndexSet<String>,
+    /// The rules that gave them.
+    rules: IndexSet<String>,
     /// The law of a distance that it takes.
     law: String,
     /// The conditions of the goal's target that are taken to be false, if it rests on that target's failing.
@@ -193,6 +196,7 @@ impl Teller<'_, '_> {
         let mut all = Grounds::default();
         for grounds in literals.into_iter().filter_map(|literal| self.scope.known.get(&!*literal)) {
             all.facts.extend(grounds.facts.iter().cloned());
+            all.rules.extend(grounds.rules.iter().cloned());
             all.law = all.law.max(grounds.law.clone());
             if let Some(denied) = &grounds.denied {
                 all.denied.get_or_insert_default().extend(denied.iter().cloned());
@@ -213,7 +217,7 @@ impl Teller<'_, '_> {
             Basis::Rule(name, elements) => {
                 let instance = self.checker.instance(Some(name), elements)?;
                 let Some(grounds) = self.fire(&instance, &mut clause, left)? else { return Ok(()) };
-                grounds
+                Grounds { rules: [name.to_string()].into(), ..grounds }
             }
             Basis::Start | Basis::Given(_) => self.of_start(basis, &clause, left)?,
             Basis::Witness(claim) | Basis::Excluded(claim, _) => {
@@ -260,6 +264,12 @@ impl Teller<'_, '_> {
             Basis::Distance(certificate) => {
                 Grounds { law: law(std::slice::from_ref(certificate)), ..self.against(&clause) }
             }
+            // Two bounds on one sum speak for themselves.
+            Basis::Sum(multiples) if multiples.len() > 2 => {
+                let sentence = self.add_up(multiples, left)?;
+                let Some(literal) = left else { return Ok(()) };
+                Grounds::of(self.words(literal)?, sentence)
+            }
             _ => self.against(&clause),
         };
         match left {
@@ -267,6 +277,29 @@ impl Teller<'_, '_> {
             None => self.close(grounds, &clause),
         }
         Ok(())
+    }
+
+    /// Tells how inequalities add up to the literal that is left, or to a contradiction. Returns that sentence.
+    fn add_up(&mut self, multiples: &[(Literal, Rational)], left: Option<Literal>) -> Checked<usize> {
+        let mut summands = Vec::new();
+        let mut conclusion = None;
+        for (literal, factor) in multiples {
+            let times = match self.checker.atoms.meaning(*literal)? {
+                (Ground::Value(Primitive::Linear(form, _)), _) => factor / &adding::readable_factor(form),
+                _ => factor.clone(),
+            };
+            if Some(*literal) == left {
+                conclusion = Some((self.words(*literal)?, times));
+                continue;
+            }
+            self.deny_target_behind(&[*literal]);
+            let grounds = self.scope.known[&!*literal].clone();
+            let step = grounds.sentence.map(|step| format!("step {step}"));
+            let denial = grounds.denied.map(|_| "as the target fails".to_owned());
+            let sources = grounds.rules.into_iter().chain(step).chain(denial).collect();
+            summands.push(Summand { words: self.words(!*literal)?, times, sources });
+        }
+        Ok(self.say(adding::sentence(summands, conclusion)))
     }
 
     /// The grounds for what a claim about a nested pattern or a path leaves. A claim that follows gets a sentence.

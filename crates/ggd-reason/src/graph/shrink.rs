@@ -18,6 +18,8 @@ const LARGEST: usize = 1_500;
 
 struct Shrinker<'a> {
     rules: Vec<&'a Rule>,
+    /// By key, the rules that read it.
+    readers: FxHashMap<&'a Name, Vec<&'a Rule>>,
     goal: Option<&'a Rule>,
     settings: Settings,
     graph: GraphRecords,
@@ -32,9 +34,14 @@ pub(super) fn shrink(rules: &[&Rule], goal: Option<&Rule>, graph: GraphRecords, 
     let of_nodes = graph.nodes.iter().flat_map(|node| &node.labels);
     let labels: FxHashSet<&Name> = of_nodes.chain(graph.edges.iter().flat_map(|edge| &edge.label)).collect();
     let named: FxHashSet<&str> = rules.iter().copied().chain(goal).flat_map(Rule::ids).map(|id| &**id).collect();
-    let rules =
+    let rules: Vec<&Rule> =
         rules.iter().copied().filter(|rule| rule.source().labels().all(|(_, label)| labels.contains(label))).collect();
-    let mut shrinker = Shrinker { rules, goal, settings, graph, work: 0, fuel: STEPS.into() };
+    let mut readers = FxHashMap::<&Name, Vec<&Rule>>::default();
+    for rule in &rules {
+        let keys: FxHashSet<&Name> = rule.properties().map(|property| &property.key).collect();
+        keys.into_iter().for_each(|key| readers.entry(key).or_default().push(rule));
+    }
+    let mut shrinker = Shrinker { rules, readers, goal, settings, graph, work: 0, fuel: STEPS.into() };
     while shrinker.pass() {}
     renumbered(&shrinker.graph, [0, 0], &named)
 }
@@ -81,6 +88,11 @@ fn properties(graph: &mut GraphRecords, element: usize) -> &mut Properties {
 impl Shrinker<'_> {
     /// Keeps a change if the graph stays an example.
     fn attempt(&mut self, change: impl FnOnce(&mut GraphRecords)) -> bool {
+        self.attempt_on(None, change)
+    }
+
+    /// The same for a change that can break only the rules that read a key, if one is given.
+    fn attempt_on(&mut self, key: Option<&Name>, change: impl FnOnce(&mut GraphRecords)) -> bool {
         self.work += self.graph.nodes.len() + self.graph.edges.len() + self.rules.len();
         if self.work > WORK || *self.fuel.get_mut() <= 0 || ggd_model::clock::has_passed(self.settings.deadline) {
             return false;
@@ -88,7 +100,8 @@ impl Shrinker<'_> {
         let mut smaller = self.graph.clone();
         change(&mut smaller);
         let terms = terms_of(self.settings);
-        let is_example = check_graph(&self.rules, self.goal, &smaller, terms, Some(&self.fuel)).is_ok();
+        let at_risk = key.map_or(&self.rules[..], |key| self.readers.get(key).map_or(&[], Vec::as_slice));
+        let is_example = check_graph(at_risk, self.goal, &smaller, terms, Some(&self.fuel)).is_ok();
         if is_example {
             self.graph = smaller;
         }
@@ -134,7 +147,7 @@ impl Shrinker<'_> {
                 .cloned()
                 .collect::<Vec<_>>()
             {
-                self.attempt(|graph| drop(properties(graph, element).shift_remove(&key)));
+                self.attempt_on(Some(&key), |graph| drop(properties(graph, element).shift_remove(&key)));
             }
         }
         has_shrunk

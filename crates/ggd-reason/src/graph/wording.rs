@@ -105,6 +105,8 @@ impl Teller<'_, '_> {
                 format!("{a} - {b} {} {days} days", op(bound.strict))
             }
             Primitive::AtMost(Some(a), Some(b), bound) => format!("{a} - {b} {} {}", op(bound.strict), bound.value),
+            Primitive::Linear(form, strict) if truth => super::adding::inequality(form, strict),
+            Primitive::Linear(form, strict) => super::adding::inequality(form.negated(), !strict),
             other => format!("{other:?} is {truth}"),
         }
     }
