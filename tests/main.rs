@@ -11,6 +11,7 @@ mod inspecting;
 mod layering;
 mod library;
 mod limits;
+mod linear;
 mod manual;
 mod matching;
 mod mined_rules;
