@@ -4,9 +4,9 @@
 //! independent demands stay thirty atoms, and a part is witnessed once for each binding of its frontier. A
 //! nested pattern is a part too, so no formula is ever multiplied out.
 
-use ggd_match::engine::{Check, Edge, Nested, Path, Query};
+use ggd_match::engine::{Check, Edge, Nested, Path, Query, Slot};
 use ggd_model::formula::thresholds;
-use ggd_model::proof::Nnf;
+use ggd_model::proof::{Nnf, Primitive};
 use ggd_model::{Condition, Number, Op, Rule, Var};
 use petgraph::unionfind::UnionFind;
 
@@ -34,6 +34,10 @@ fn stated(leaf: Leaf) -> Formula {
     Nnf::Leaf(leaf, true)
 }
 
+fn of_values(meaning: &Nnf<Primitive<Slot>>) -> Formula {
+    meaning.substitute(&mut |primitive, truth| Nnf::Leaf(Leaf::Value(primitive.clone()), truth))
+}
+
 impl Builder<'_> {
     /// The formula that a binding matches a query, in which the variables `quantified` are bound by the pattern.
     fn matches(&mut self, query: &Query, quantified: &[Var]) -> Formula {
@@ -49,9 +53,7 @@ impl Builder<'_> {
     #[deny(clippy::wildcard_enum_match_arm)]
     fn check(&mut self, check: &Check) -> Formula {
         match check {
-            Check::Test(test) => {
-                test.meaning().substitute(&mut |primitive, truth| Nnf::Leaf(Leaf::Value(primitive.clone()), truth))
-            }
+            Check::Test(test) => of_values(&test.meaning()),
             Check::Same(a, b) => stated(Leaf::Same(*a, *b)),
             Check::Distinct(a, b) => stated(Leaf::Same(*a, *b)).negated(),
             Check::Not(inner) => self.check(inner).negated(),
@@ -68,8 +70,11 @@ impl Builder<'_> {
                 Nnf::any([runs([a, b]), runs([b, a])])
             }
             Check::Reaches(from, path, to) => self.reaches([*from, *to], path),
-            // No question with such a rule is searched, and the checker takes no proof that uses one.
-            Check::Computed(_) => Nnf::constant(false),
+            Check::Computed(test) => match test.direct_meaning() {
+                Some(meaning) => of_values(&meaning),
+                // No question with such a rule is searched, and the checker takes no proof that uses one.
+                None => Nnf::constant(false),
+            },
         }
     }
 

@@ -2,7 +2,8 @@
 //!
 //! Every match of a query is one of its relaxation, so looking for those misses no trigger.
 
-use ggd_match::engine::{Check, Query, slots};
+use ggd_match::engine::{Check, Query, Slot, slots};
+use ggd_model::tree::Leaf;
 
 use crate::ids::Label;
 use ggd_model::{Sort, Var};
@@ -25,13 +26,26 @@ pub(crate) fn of(query: &Query) -> Query {
             Check::Id(var, ids) if ids.len() == 1 => Some((*var, Label(ids[0]).into())),
             _ => None,
         };
-        for label in slots(&check).map(|slot| (slot.var, Label::presence(slot.sort, slot.key).into())).chain(id) {
+        for label in needed_slots(&check).into_iter().map(|slot| (slot.var, Label::presence(slot.sort, slot.key).into())).chain(id) {
             if !relaxation.labels.contains(&label) {
                 relaxation.labels.push(label);
             }
         }
     }
     relaxation
+}
+
+/// The properties without which a check is false.
+fn needed_slots(check: &Check) -> Vec<&Slot> {
+    let mut needed: Vec<&Slot> = slots(check).collect();
+    if check.computed().is_some_and(|test| !test.has_total()) {
+        check.for_each_leaf(&mut |leaf| {
+            if let Leaf::Property(slot) = leaf {
+                needed.push(slot);
+            }
+        });
+    }
+    needed
 }
 
 /// Whether every match of the relaxation is a match for good.

@@ -227,8 +227,8 @@ impl<'p> Checker<'p> {
                 Some(name) => (self.lookup)(name).ok_or_else(|| Rejection::unknown_rule(name))?,
                 None => self.goal.ok_or_else(|| Rejection::new("there is no goal"))?,
             };
-            if rule.sum_tests().any(|test| test.simplified().is_none()) {
-                return Err(Rejection::new(format!("`{}` has a sum, of which no proof speaks", rule.name())));
+            if rule.sum_tests().any(|test| !test.is_direct()) {
+                return Err(Rejection::new(format!("`{}` has a sum that is not linear, of which no proof speaks", rule.name())));
             }
             self.blanks.insert(owner.clone(), Instance::new(rule, owner.clone()));
         }

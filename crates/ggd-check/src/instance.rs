@@ -6,7 +6,7 @@ use ggd_model::formula::{Block, Formula, thresholds};
 use ggd_model::proof::{Ground, Nnf, PartClaim};
 use ggd_model::{Name, Number, Op, Pattern, Rule, Var};
 
-use crate::atoms::{Atoms, canonical};
+use crate::atoms::{Atoms, canonical, grounded};
 use crate::parts::{self, Part, Target};
 use crate::{Checked, Rejection};
 
@@ -95,10 +95,7 @@ impl<'p> Instance<'p> {
     fn says(&self, atoms: &Atoms<'_>, formula: &Formula) -> Nnf<Ground> {
         let each = || formula.parts().iter().map(|inner| self.says(atoms, inner));
         match formula {
-            Formula::Test(test) => {
-                let meaning = test.map(|property| property.map(|var| self.at(var))).meaning();
-                meaning.substitute(&mut |primitive, truth| canonical(&Ground::Value(primitive.clone())).signed(truth))
-            }
+            Formula::Test(test) => grounded(&test.map(|property| property.map(|var| self.at(var))).meaning()),
             Formula::Same(a, b) => self.same(a, b),
             Formula::Distinct(a, b) => self.same(a, b).negated(),
             Formula::Not(inner) => self.says(atoms, inner).negated(),
@@ -114,7 +111,11 @@ impl<'p> Instance<'p> {
                 Nnf::any([[a, b], [b, a]].map(|ends| atoms.runs(self.at(edge), ends.map(|end| self.at(end)))))
             }
             Formula::Computed(test) => {
-                self.says(atoms, &Formula::Test(test.simplified().expect("a rule with other sums has no instance")))
+                let meaning = test.direct_meaning().expect("a rule with other sums has no instance");
+                meaning.substitute(&mut |primitive, truth| {
+                    let bound = primitive.map(|property| property.map(|var| self.at(var)));
+                    canonical(&Ground::Value(bound)).signed(truth)
+                })
             }
             Formula::Reaches(from, reach, to) => {
                 if let Some(expansion) = &reach.expansion {

@@ -9,13 +9,15 @@ use crate::minimize::Edit;
 use crate::{Dependency, Example, Implication, Minimization, Names, Proof, Reasoner, Satisfiability};
 
 /// The latest format. Every earlier one must stay readable. Evidence is written in the first that can hold it.
-const VERSION: u32 = WITH_CONFIDENCE;
+const VERSION: u32 = WITH_SUMS;
 /// Classic rules, and proofs by cases.
 const FIRST_VERSION: u32 = 1;
 /// Adds formulas, clauses and lemmas.
 const WITH_CLAUSES: u32 = 2;
 /// Adds minimization by confidence.
 const WITH_CONFIDENCE: u32 = 3;
+/// Adds sums and paths with bounds, and the steps that speak of them.
+const WITH_SUMS: u32 = 4;
 
 /// A question with all that is needed to check its answer. See [`Evidence::verify`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,6 +91,13 @@ fn answers(implications: &[Implication]) -> Vec<Answer> {
     implications.iter().map(answer).collect()
 }
 
+/// Only rules with sums have proofs with steps about sums.
+fn needs_version_4(items: &Items) -> bool {
+    let Items::Rules(rules) = items else { return false };
+    let mut formulas = rules.iter().flat_map(ggd_model::Rule::formulas);
+    formulas.any(|formula| formula.computed().is_some() || formula.expansion().is_some())
+}
+
 fn needs_version_2(proof: &Proof) -> bool {
     matches!(proof, Proof::Graph(proof) if proof.has_clauses_or_lemmas())
 }
@@ -133,7 +142,9 @@ impl Evidence {
             |items: &Items| matches!(items, Items::Rules(rules) if !rules.iter().all(ggd_model::Rule::is_classic));
         let is_new = question.proofs().into_iter().any(needs_version_2)
             || std::iter::once(&rules).chain(other).any(has_new_forms);
+        let has_sums = std::iter::once(&rules).chain(other).any(needs_version_4);
         let version = match question {
+            _ if has_sums => WITH_SUMS,
             Question::Minimized { by_confidence: true, .. } => WITH_CONFIDENCE,
             _ if is_new => WITH_CLAUSES,
             _ => FIRST_VERSION,

@@ -243,8 +243,26 @@ impl<L: Leaves> SumTest<L> {
     /// Whether all its leaves are properties.
     pub fn is_linear(&self) -> bool {
         let mut is_linear = true;
-        self.meaning(&mut |leaf| is_linear &= matches!(leaf, Expr::Property(_)));
+        let mut note = |part: &Expr<L>| is_linear &= matches!(part, Expr::Property(_)) || !part.is_leaf();
+        self.sums().for_each(|sum| sum.for_each(&mut note));
         is_linear
+    }
+
+    /// Whether it has a [meaning over its properties](Self::direct_meaning).
+    pub fn is_direct(&self) -> bool {
+        self.is_linear() || self.simplified().is_some()
+    }
+
+    /// Its meaning over its properties alone, if it is linear, or a simpler test says the same.
+    pub fn direct_meaning(&self) -> Option<Meaning<L::Property>> {
+        if let Some(simpler) = self.simplified() {
+            return Some(simpler.meaning());
+        }
+        let mut property = |leaf: &Expr<L>| {
+            let Expr::Property(property) = leaf else { unreachable!("a linear test has no other leaves") };
+            property.clone()
+        };
+        self.is_linear().then(|| self.meaning(&mut property))
     }
 
     /// A formula that is true exactly when the test is.

@@ -5,11 +5,14 @@ use std::time::{Duration, Instant};
 use ggd_chase::engine::{Chase, Program, Settings};
 use ggd_check::violation;
 use ggd_match::{Reason, Validator};
+use ggd_model::arithmetic::SumTest;
+use ggd_model::formula::{Formula, Numbered};
+use ggd_model::proof::Primitive;
 use ggd_model::tree::ValueTest;
 use ggd_model::{
     Condition, EdgePattern, Graph, Kind, Name, NodePattern, Pattern, Property, Rule, RuleDraft, Sort, Test, Var,
 };
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::answer::UNDESCRIBED;
 use crate::logic::{Asked, Found, Logic, terms_of};
@@ -70,8 +73,12 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
 /// The properties that a rule's source, or the `whole` rule, tests where its pattern matches and they are of no use.
 fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -> Vec<Presence> {
     let conditions = rule.sides().take(if whole { 2 } else { 1 }).flat_map(|side| &side.conditions);
-    let tests = Vec::from_iter(ggd_model::walk::tests(conditions));
-    if tests.is_empty() {
+    let mut needs: Vec<(Property, Option<Kind>)> = Vec::new();
+    for test in ggd_model::walk::tests(conditions.clone()) {
+        needs.extend(test.properties().map(|property| (property.clone(), kind_needed(&test))));
+    }
+    needs.extend(ggd_model::walk::formulas(conditions).filter_map(Formula::computed).flat_map(kinds_needed));
+    if needs.is_empty() {
         return Vec::new();
     }
     let mut draft = RuleDraft { target: None, ..rule.draft() };
@@ -80,9 +87,8 @@ fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -
     // A suggestion is a courtesy, so there is none if the pattern is no rule without its conditions.
     let Ok(bare) = Rule::new(draft) else { return found };
     for matched in validator.check(&bare).examples {
-        for (test, property) in tests.iter().flat_map(|test| test.properties().map(move |property| (test, property))) {
+        for &(ref property, kind) in &needs {
             let sort = rule.sort(property.var);
-            let kind = kind_needed(test);
             let Some(element) = matched.elements.get(property.var.index()) else { continue };
             if graph
                 .property(sort, *element, &property.key)
@@ -95,6 +101,19 @@ fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -
         }
     }
     found
+}
+
+/// The properties in a linear test, each with the first kind that gives its sum a value.
+fn kinds_needed(test: &SumTest<Numbered>) -> Vec<(Property, Option<Kind>)> {
+    let mut kinds = IndexMap::new();
+    if let Some(meaning) = test.direct_meaning() {
+        meaning.for_each_leaf(&mut |primitive, _| {
+            if let Primitive::Is(property, kind) = primitive {
+                kinds.entry(property.clone()).or_insert(Some(*kind));
+            }
+        });
+    }
+    kinds.into_iter().collect()
 }
 
 #[deny(clippy::wildcard_enum_match_arm)]

@@ -179,7 +179,7 @@ fn is_known_by_laws(test: &ValueTest<Property>) -> bool {
 
 /// The answer to any question on a rule with a sum that the search has no theory for.
 fn beyond_the_search(rule: &Rule) -> Option<Found> {
-    let test = rule.sum_tests().find(|test| test.simplified().is_none())?;
+    let test = rule.sum_tests().find(|test| !test.is_direct())?;
     Some(Found::Nothing(ggd_chase::Limit::Form(test.form().unwrap_or("a sum")).into()))
 }
 
