@@ -110,7 +110,7 @@ const MOST_REMAINDERS: usize = 8;
 impl<L: Leaves> Expr<L> {
     /// Whether the outermost step is no linear one.
     fn is_leaf(&self) -> bool {
-        let is_unknown = |sum: &Self| sum.constant().is_none();
+        let is_unknown = |sum: &Self| !sum.is_constant();
         match self {
             Self::Property(_) | Self::Total(_) => true,
             Self::Constant(_) | Self::Parameter(..) => false,
