@@ -72,12 +72,12 @@ pub(super) fn describe(rules: &[&Rule], goal: &Rule, example: Example, settings:
 
 /// The properties that a rule's source, or the `whole` rule, tests where its pattern matches and they are of no use.
 fn missing(rule: &Rule, whole: bool, graph: &Graph, validator: &Validator<'_>) -> Vec<Presence> {
-    let conditions = rule.sides().take(if whole { 2 } else { 1 }).flat_map(|side| &side.conditions);
+    let conditions = || rule.sides().take(if whole { 2 } else { 1 }).flat_map(|side| &side.conditions);
     let mut needs: Vec<(Property, Option<Kind>)> = Vec::new();
-    for test in ggd_model::walk::tests(conditions.clone()) {
+    for test in ggd_model::walk::tests(conditions()) {
         needs.extend(test.properties().map(|property| (property.clone(), kind_needed(&test))));
     }
-    needs.extend(ggd_model::walk::formulas(conditions).filter_map(Formula::computed).flat_map(kinds_needed));
+    needs.extend(ggd_model::walk::formulas(conditions()).filter_map(Formula::computed).flat_map(kinds_needed));
     if needs.is_empty() {
         return Vec::new();
     }
