@@ -76,7 +76,11 @@ fn primitives_mean_what_their_sum_means() {
                 let values = values(&mut rng);
                 let lookup = |at: usize| values[at].as_ref().map(Value::view);
                 let truth = test.truth(|property| lookup(position(&property.key))).unwrap();
-                assert_eq!(meaning.holds(&|primitive| primitive.holds(|at| lookup(*at))), truth, "{rule} on {values:?}");
+                assert_eq!(
+                    meaning.holds(&|primitive| primitive.holds(|at| lookup(*at))),
+                    truth,
+                    "{rule} on {values:?}"
+                );
                 truths[usize::from(truth)] += 1;
             }
         }
@@ -99,8 +103,10 @@ fn implications_between_sums_are_decided_and_agree_with_small_values() {
                 verdicts[1] += 1;
                 reasoner.explain(Some(&goal), &proof).unwrap();
                 for _ in 0..100 {
-                    let values = KEYS.into_iter().zip(values(rng)).filter_map(|(key, value)| Some((key.into(), value?)));
-                    let node = ggd_model::NodeRecord { id: "n".into(), labels: Vec::new(), properties: values.collect() };
+                    let values =
+                        KEYS.into_iter().zip(values(rng)).filter_map(|(key, value)| Some((key.into(), value?)));
+                    let node =
+                        ggd_model::NodeRecord { id: "n".into(), labels: Vec::new(), properties: values.collect() };
                     let graph = ggd_model::GraphRecords { nodes: vec![node], edges: Vec::new() }.to_graph().unwrap();
                     let holds = |rule: &Rule| ggd_match::Validator::new(&graph).check(rule).examples.is_empty();
                     assert!(holds(&goal) || !rules.iter().all(holds), "{rules}{goal}");
@@ -152,7 +158,9 @@ fn damaged_farkas_coefficients_are_rejected() {
         };
         let scaled = |by: i64| multiples.iter().map(|(literal, factor)| (*literal, factor * &by.into())).collect();
         assert!(is_accepted(clause, scaled(7)));
-        assert!(!is_accepted(clause, scaled(0)) && !is_accepted(clause, scaled(-1)) && !is_accepted(clause, Vec::new()));
+        assert!(
+            !is_accepted(clause, scaled(0)) && !is_accepted(clause, scaled(-1)) && !is_accepted(clause, Vec::new())
+        );
         assert!(!is_accepted(&clause[1..], multiples.clone()));
         for (position, (literal, factor)) in multiples.iter().enumerate() {
             let nudged = factor + &Rational::from(1_000_000).recip();

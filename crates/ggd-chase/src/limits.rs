@@ -63,9 +63,13 @@ impl fmt::Display for Stop {
                 "some patterns in text need too large an automaton, or have a `\\b`, for which `(?-u:\\b)` will do",
             )?,
             Limit::Form(form) => write!(f, "a rule has a form that is not reasoned about: {form}")?,
-            Limit::Fractions => f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?,
+            Limit::Fractions => {
+                f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?
+            }
             Limit::Digits => write!(f, "a number that the sums lead to has more than {MOST_BITS} bits")?,
-            Limit::Branches => write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?,
+            Limit::Branches => {
+                write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?
+            }
             Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
         }
         if self.busiest.is_empty() {

@@ -194,7 +194,8 @@ impl<'r> Program<'r> {
             let rarest = rule.seeds.iter().map(|seed| seed.label.0).min_by_key(|label| uses[*label as usize]);
             watchers.push(rarest.expect("a source has a node"), RuleId::at(number));
         }
-        let with_sums = (0..rules.len()).filter(|number| rules[*number].rule.sum_tests().any(|test| !test.is_direct())).collect();
+        let with_sums =
+            (0..rules.len()).filter(|number| rules[*number].rule.sum_tests().any(|test| !test.is_direct())).collect();
         Self { rules, names, watchers, with_sums }
     }
 

@@ -26,7 +26,11 @@ pub(crate) fn of(query: &Query) -> Query {
             Check::Id(var, ids) if ids.len() == 1 => Some((*var, Label(ids[0]).into())),
             _ => None,
         };
-        for label in needed_slots(&check).into_iter().map(|slot| (slot.var, Label::presence(slot.sort, slot.key).into())).chain(id) {
+        for label in needed_slots(&check)
+            .into_iter()
+            .map(|slot| (slot.var, Label::presence(slot.sort, slot.key).into()))
+            .chain(id)
+        {
             if !relaxation.labels.contains(&label) {
                 relaxation.labels.push(label);
             }

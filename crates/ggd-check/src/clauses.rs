@@ -228,7 +228,10 @@ impl<'p> Checker<'p> {
                 None => self.goal.ok_or_else(|| Rejection::new("there is no goal"))?,
             };
             if rule.sum_tests().any(|test| !test.is_direct()) {
-                return Err(Rejection::new(format!("`{}` has a sum that is not linear, of which no proof speaks", rule.name())));
+                return Err(Rejection::new(format!(
+                    "`{}` has a sum that is not linear, of which no proof speaks",
+                    rule.name()
+                )));
             }
             self.blanks.insert(owner.clone(), Instance::new(rule, owner.clone()));
         }

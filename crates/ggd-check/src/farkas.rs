@@ -14,7 +14,8 @@ fn added_up(atoms: &Atoms<'_>, multiples: &[(Literal, Rational)]) -> Checked<(Li
         require(factor.signum().is_gt(), || "an inequality must be multiplied by a positive number")?;
         let (atom, truth) = atoms.meaning(!*literal)?;
         let inequality = if let Ground::Value(primitive) = atom { primitive.inequality(truth) } else { None };
-        let (form, strict) = inequality.ok_or_else(|| Rejection::new(format!("atom {} is no inequality", literal.0)))?;
+        let (form, strict) =
+            inequality.ok_or_else(|| Rejection::new(format!("atom {} is no inequality", literal.0)))?;
         sum = sum.plus(&form.times(factor));
         is_strict |= strict;
     }

@@ -127,7 +127,10 @@ impl Smt {
 
     /// Asks the theories that wait until every atom has a value, and tells whether they added anything.
     pub(crate) fn check_assignment(&mut self, meter: &Meter) -> bool {
-        self.check_integers(meter) || self.check_whole_sums(meter) || self.check_laws(meter) || self.check_languages(meter)
+        self.check_integers(meter)
+            || self.check_whole_sums(meter)
+            || self.check_laws(meter)
+            || self.check_languages(meter)
     }
 
     /// Adds a clause that the question demands.

@@ -130,7 +130,11 @@ mod tests {
     fn laws_hold_of_all_values() {
         let mut rng = Rng::with_seed(1);
         for _ in 0..20_000 {
-            let law = if rng.bool() { LinearLaw::Gap(form(&mut rng, 1)) } else { LinearLaw::Definition(quantity(&mut rng, 2)) };
+            let law = if rng.bool() {
+                LinearLaw::Gap(form(&mut rng, 1))
+            } else {
+                LinearLaw::Definition(quantity(&mut rng, 2))
+            };
             let values = values(&mut rng);
             let lookup = |at: &usize| values[*at].as_ref().map(Value::view);
             assert!(law.formula().holds(&|primitive| primitive.holds(|at| lookup(at))), "{law:?} on {values:?}");

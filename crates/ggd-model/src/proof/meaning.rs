@@ -154,7 +154,9 @@ impl<L: Leaves> Expr<L> {
             Self::Apply(function, argument) if !self.is_leaf() => {
                 argument.cases(leaf).into_iter().filter_map(|case| case.applied(*function)).collect()
             }
-            Self::Property(_) | Self::Total(_) | Self::Chain(..) | Self::Apply(..) => cases_of(&Term::Property(leaf(self))),
+            Self::Property(_) | Self::Total(_) | Self::Chain(..) | Self::Apply(..) => {
+                cases_of(&Term::Property(leaf(self)))
+            }
             Self::Constant(_) | Self::Parameter(..) => unreachable!("a constant was evaluated above"),
         }
     }
@@ -223,9 +225,11 @@ impl<P: Clone> Operand<P> {
     /// That the two are on one scale, and that something holds of that scale and their difference.
     fn with_difference(&self, other: &Self, holds: impl Fn(Scale, Linear<P>) -> Meaning<P>) -> Meaning<P> {
         let alike = pairs(&self.cases, &other.cases).filter(|(a, b)| a.scale == b.scale);
-        Nnf::any(alike.map(|(a, b)| {
-            Nnf::all([a.guard.clone(), b.guard.clone(), holds(a.scale, a.sum.clone().minus(&b.sum))])
-        }))
+        Nnf::any(
+            alike.map(|(a, b)| {
+                Nnf::all([a.guard.clone(), b.guard.clone(), holds(a.scale, a.sum.clone().minus(&b.sum))])
+            }),
+        )
     }
 
     fn is_integer(&self) -> Meaning<P> {
@@ -272,7 +276,8 @@ impl<L: Leaves> SumTest<L> {
             Self::Distance(distance, a, b, op, threshold) => {
                 let [a, b] = [a, b].map(|side| side.operand(leaf));
                 if let (Some(a), Some(b)) = (&a.term, &b.term) {
-                    return ValueTest::Distance(distance.clone(), a.clone(), b.clone(), *op, threshold.clone()).meaning();
+                    return ValueTest::Distance(distance.clone(), a.clone(), b.clone(), *op, threshold.clone())
+                        .meaning();
                 }
                 let limit = Linear::constant(Rational::from(&distance.as_magnitude(threshold)));
                 a.with_difference(&b, |scale, difference| match scale.kind() == Some(distance.kind()) {
@@ -289,7 +294,9 @@ impl<L: Leaves> SumTest<L> {
             Self::Integer(sum) => sum.operand(leaf).is_integer(),
             Self::Text(sum, pattern) => match sum.operand(leaf).term {
                 Some(Term::Property(leaf)) => ValueTest::Text(leaf, pattern.clone()).meaning(),
-                Some(Term::Constant(value)) => Nnf::constant(value.view().as_text().is_some_and(|text| pattern.matches(text))),
+                Some(Term::Constant(value)) => {
+                    Nnf::constant(value.view().as_text().is_some_and(|text| pattern.matches(text)))
+                }
                 None => Nnf::constant(false),
             },
         }

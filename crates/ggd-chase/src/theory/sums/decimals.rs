@@ -29,7 +29,8 @@ impl Smt {
         let day = Rational::from(i64::from(Date::DAY));
         for places in 0..=MOST_SHARED_PLACES {
             let unit = Rational::from(&Number::scaled(1, places));
-            if (has_dates && self.sums.round(&grid(&unit, &day), meter)) || self.sums.round(&grid(&unit, &unit), meter) {
+            if (has_dates && self.sums.round(&grid(&unit, &day), meter)) || self.sums.round(&grid(&unit, &unit), meter)
+            {
                 return Ok(());
             }
         }
@@ -46,7 +47,9 @@ impl Smt {
     /// The variables of the properties that have a number or a date, with that kind.
     fn stored_columns(&self) -> Vec<(Column, Kind)> {
         let properties = self.sums.quantities.iter().filter_map(|(column, quantity)| match quantity {
-            Quantity::Magnitude(term) if self.is_present(*term) => Some((*column, self.kind(self.equality.root(*term)))),
+            Quantity::Magnitude(term) if self.is_present(*term) => {
+                Some((*column, self.kind(self.equality.root(*term))))
+            }
             _ => None,
         });
         properties.filter(|(_, kind)| kind.is_ordered()).collect()

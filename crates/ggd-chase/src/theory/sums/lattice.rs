@@ -43,7 +43,8 @@ impl Coordinates {
                     step.retain(|(column, _)| *column != pivot);
                     step.iter_mut().for_each(|(_, quotient)| *quotient = nearest(quotient));
                     let start = open.remove(&pivot).expect("the equations have only open coordinates");
-                    let add = |sum, (column, times): &(Column, Rational)| add_multiple(sum, &open[column], times, |_, _| {});
+                    let add =
+                        |sum, (column, times): &(Column, Rational)| add_multiple(sum, &open[column], times, |_, _| {});
                     let widened = step.iter().fold(start, add);
                     open.insert(pivot, widened);
                 }

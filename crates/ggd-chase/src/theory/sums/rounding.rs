@@ -179,7 +179,12 @@ impl Sums {
 
     /// Gives some variables decimals of any length, while the whole ones keep their values. Short of a limit, it fails
     /// only if there are none, and then returns the literals that make the equations.
-    pub(super) fn round_freely(&mut self, decimals: &[Column], wholes: &Grid, meter: &Meter) -> Result<(), Vec<Literal>> {
+    pub(super) fn round_freely(
+        &mut self,
+        decimals: &[Column],
+        wholes: &Grid,
+        meter: &Meter,
+    ) -> Result<(), Vec<Literal>> {
         let mut simplex = self.simplex.scratch();
         for (column, side) in wholes.keys().flat_map(|column| Side::BOTH.map(|side| (*column, side))) {
             let value = simplex.value(column).clone();

@@ -248,9 +248,8 @@ impl Simplex {
 
     /// The side on which a variable is out of bounds.
     fn violation(&self, column: Column) -> Option<Side> {
-        let is_broken = |side: &Side| {
-            self.bound(column, *side).is_some_and(|bound| side.is_past(self.value(column), &bound.value))
-        };
+        let is_broken =
+            |side: &Side| self.bound(column, *side).is_some_and(|bound| side.is_past(self.value(column), &bound.value));
         Side::BOTH.into_iter().find(is_broken)
     }
 

@@ -89,7 +89,8 @@ fn verdicts_agree_with_all_small_values() {
     for seed in 0..600 {
         let mut rng = Rng::with_seed(seed);
         let wholes: Vec<Formula> = (0..rng.usize(..=UNKNOWNS)).map(whole).collect();
-        let clauses = (0..rng.usize(2..8)).map(|_| Nnf::any((0..rng.usize(1..5) / 4 + 1).map(|_| random_atom(&mut rng))));
+        let clauses =
+            (0..rng.usize(2..8)).map(|_| Nnf::any((0..rng.usize(1..5) / 4 + 1).map(|_| random_atom(&mut rng))));
         let formula = Nnf::all(clauses.chain(wholes));
         match solve(UNKNOWNS, &formula) {
             Outcome::Found(_) => continue,
@@ -124,9 +125,8 @@ fn decimals_are_short_and_a_third_is_none() {
         Outcome::Found(numbers) => numbers.iter().map(Number::places).max(),
         _ => None,
     };
-    let thrice_between = |low, high| {
-        Nnf::all([bound(&[3, -1], Op::Eq, "0"), bound(&[0, 1], Op::Gt, low), bound(&[0, 1], Op::Lt, high)])
-    };
+    let thrice_between =
+        |low, high| Nnf::all([bound(&[3, -1], Op::Eq, "0"), bound(&[0, 1], Op::Gt, low), bound(&[0, 1], Op::Lt, high)]);
     assert_eq!(places(thrice_between("1", "4")), Some(0));
     assert_eq!(places(thrice_between("1", "1.1")), Some(2));
     assert_eq!(places(thrice_between("1", "1.000000000001")), Some(13));

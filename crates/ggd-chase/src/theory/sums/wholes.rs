@@ -4,8 +4,8 @@
 //! Every other time the bounds that are reached count as equations too, which ends unbounded cases (Dillig, Dillig and
 //! Aiken, "Cuts from Proofs", 2009).
 
-use ggd_model::proof::{Linear, LinearLaw, Primitive, Quantity};
 use ggd_model::Rational;
+use ggd_model::proof::{Linear, LinearLaw, Primitive, Quantity};
 
 use super::Sums;
 use super::lattice::{Coordinates, Grid};
