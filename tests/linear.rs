@@ -138,6 +138,17 @@ fn a_witness_has_the_shortest_decimals_and_never_a_third() {
     assert!(matches!(satisfiable("3 * x.p = 1"), Satisfiability::Unknown(stop) if stop.limit == Limit::Fractions));
 }
 
+#[test]
+fn a_deep_tree_of_shares_has_a_witness_of_whole_numbers() {
+    let split = |at: usize| {
+        let [first, second] = [2 * at, 2 * at + 1];
+        format!("x.v{at} = x.v{first} + x.v{second} and 0 < x.v{first} and x.v{first} <= 0.3 * x.v{at}")
+    };
+    let tree = Vec::from_iter((1..64).map(split)).join(" and ");
+    let Satisfiability::Satisfiable(Example::Graph(graph)) = satisfiable(&tree) else { panic!("shares can be small") };
+    assert!(graph.nodes[0].properties.values().all(|value| value.view().magnitude().unwrap().places() == 0));
+}
+
 const SHARES: &str = "rule whole: (f:Firm) => f.a + f.b + f.c = f.all and f.all > 0;
     rule half: (f:Firm) => f.a >= 0.5 * f.all; rule third: (f:Firm) => 3 * f.b >= f.all;";
 const REST: &str = "rule rest: (f:Firm) => f.c < f.all / 5;";

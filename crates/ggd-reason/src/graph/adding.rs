@@ -70,10 +70,12 @@ pub(super) fn sentence(summands: Vec<Summand>, conclusion: Option<(String, Ratio
         Some((_, times)) => times.clone(),
         None => all_times.fold(Rational::ZERO, |common, times| common.gcd(times)),
     };
-    let told = summands.into_iter().map(|Summand { words, times, sources }| {
+    let told = summands.into_iter().map(|Summand { words, times, sources: mut remarks }| {
         let times = &times / &unit;
-        let multiple = if times == Rational::ONE { words } else { format!("{times} times {words}") };
-        if sources.is_empty() { multiple } else { format!("{multiple} ({})", sources.join(", ")) }
+        if times != Rational::ONE {
+            remarks.push(format!("times {times}"));
+        }
+        if remarks.is_empty() { words } else { format!("{words} ({})", remarks.join(", ")) }
     });
     let result = conclusion.map_or("a contradiction, since all unknowns cancel".to_owned(), |(words, _)| words);
     format!("Adding up {} gives {result}.", super::explain::listed(told.collect()))

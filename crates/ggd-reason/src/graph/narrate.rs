@@ -295,8 +295,10 @@ impl Teller<'_, '_> {
             self.deny_target_behind(&[*literal]);
             let grounds = self.scope.known[&!*literal].clone();
             let step = grounds.sentence.map(|step| format!("step {step}"));
-            let denial = grounds.denied.map(|_| "as the target fails".to_owned());
-            let sources = grounds.rules.into_iter().chain(step).chain(denial).collect();
+            let sources = match grounds.denied {
+                Some(_) => vec!["as the target fails".to_owned()],
+                None => grounds.rules.into_iter().chain(step).collect(),
+            };
             summands.push(Summand { words: self.words(!*literal)?, times, sources });
         }
         Ok(self.say(adding::sentence(summands, conclusion)))

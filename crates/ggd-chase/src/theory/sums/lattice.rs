@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use ggd_model::Rational;
 
+use super::delta::Delta;
 use super::simplex::{Column, Form, account_for, add_multiple, coefficient};
 use crate::limits::Meter;
 
@@ -18,6 +19,10 @@ pub(super) struct Coordinates {
     /// So many of them, which come first, keep their values while the equations hold. If one of those has a fraction,
     /// the equations miss the grid: that is the test of divisibility.
     pub(super) determined: usize,
+    /// The variable that stands for each of the other coordinates.
+    free: Vec<Column>,
+    /// The changes of variables, in order: what the pivot stood for before is what it stands for after, less the form.
+    steps: Vec<(Column, Form)>,
 }
 
 impl Coordinates {
@@ -32,6 +37,7 @@ impl Coordinates {
             }
         }
         let mut forms = Vec::new();
+        let mut steps = Vec::new();
         equations.reverse();
         while let Some(mut equation) = equations.pop() {
             while let Some((pivot, factor)) = pivot_of(&equation, grid) {
@@ -56,11 +62,34 @@ impl Coordinates {
                         return None;
                     }
                 }
+                step.retain(|(column, _)| *column != pivot);
+                steps.push((pivot, step));
             }
         }
         let determined = forms.len();
+        let free = open.keys().copied().collect();
         forms.extend(open.into_values());
-        Some(Self { forms, determined })
+        Some(Self { forms, determined, free, steps })
+    }
+
+    /// How each of so many variables changes if each free coordinate does, and the equations keep holding.
+    pub(super) fn displacement<'c>(
+        &'c self,
+        grid: &Grid,
+        count: usize,
+        change: impl Fn(&'c Form) -> Delta,
+    ) -> Vec<Delta> {
+        let mut changes = vec![Delta::ZERO; count];
+        for (column, form) in self.free.iter().zip(&self.forms[self.determined..]) {
+            changes[*column] = change(form);
+        }
+        for (pivot, step) in self.steps.iter().rev() {
+            let mut others = Delta::ZERO;
+            step.iter().for_each(|(column, factor)| others.add(&changes[*column], factor));
+            changes[*pivot] = changes[*pivot].minus(&others);
+        }
+        grid.iter().for_each(|(column, unit)| changes[*column] = changes[*column].times(unit));
+        changes
     }
 }
 

@@ -6,6 +6,7 @@
 mod decimals;
 mod delta;
 mod lattice;
+mod margins;
 mod rounding;
 mod simplex;
 #[cfg(test)]

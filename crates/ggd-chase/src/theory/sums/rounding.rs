@@ -13,6 +13,9 @@ use crate::limits::Meter;
 const MOST_DEAD_ENDS: usize = 12;
 const STEPS_PER_COORDINATE: usize = 24;
 
+/// With more, a dive takes long and seldom succeeds.
+const MOST_FREE_COORDINATES: usize = 40;
+
 /// The least and the greatest value that a coordinate is to have.
 type Interval = [Option<Rational>; 2];
 
@@ -109,7 +112,14 @@ fn intervals_around(value: &Delta) -> Vec<Interval> {
     beyond.into_iter().chain(points).collect()
 }
 
-fn suppose(simplex: &mut Simplex, column: Column, side: Side, value: Delta, position: usize) -> Result<(), Failure> {
+/// Bounds a variable of a copy, for no reason that the solver knows.
+pub(super) fn suppose(
+    simplex: &mut Simplex,
+    column: Column,
+    side: Side,
+    value: Delta,
+    position: usize,
+) -> Result<(), Failure> {
     simplex.assert(column, side, Bound { value, reason: Literal::TRUE }, position)
 }
 
@@ -119,12 +129,12 @@ fn enter_interior(simplex: &mut Simplex, meter: &Meter) -> bool {
     loop {
         let mut outcome = Ok(());
         for column in simplex.columns() {
-            for (side, inwards) in [(Side::Lower, 1), (Side::Upper, -1)] {
+            for side in Side::BOTH {
                 if let Some(bound) = simplex.bound(column, side)
                     && outcome.is_ok()
                     && !simplex.is_fixed(column)
                 {
-                    let value = Delta::from(bound.value.real.clone()).nudged(inwards);
+                    let value = Delta::from(bound.value.real.clone()).nudged(side.inwards());
                     outcome = suppose(simplex, column, side, value, STRICTNESS);
                 }
             }
@@ -168,11 +178,15 @@ impl Sums {
         let determined = &coordinates.forms[..coordinates.determined];
         if !determined.iter().all(|form| self.simplex.value_of(form).is_integer()) {
             return false;
+        } else if self.round_with_margins(&coordinates, grid, meter) {
+            return true;
+        } else if coordinates.forms.len() - coordinates.determined > MOST_FREE_COORDINATES {
+            return false;
         }
         let mut trial = Trial::new(self.simplex.scratch(), coordinates, meter);
         let is_found = trial.dive();
         if is_found {
-            self.simplex.adopt_values(trial.simplex);
+            self.simplex.adopt_values(trial.simplex.into_values());
         }
         is_found
     }
@@ -209,7 +223,7 @@ impl Sums {
             self.simplex.has_outgrown |= !meter.is_late();
             return Err(reasons);
         }
-        self.simplex.adopt_values(trial.simplex);
+        self.simplex.adopt_values(trial.simplex.into_values());
         Ok(())
     }
 }

@@ -31,7 +31,7 @@ crate::ids::id! {
 /// A sum of multiples of variables. They ascend, and no coefficient is zero.
 pub(super) type Form = Vec<(Column, Rational)>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Side {
     Lower,
     Upper,
@@ -42,6 +42,11 @@ impl Side {
 
     pub(super) fn opposite(self) -> Self {
         if self == Self::Lower { Self::Upper } else { Self::Lower }
+    }
+
+    /// The sign of a step from a bound on this side to what it admits.
+    pub(super) fn inwards(self) -> i64 {
+        if self == Self::Lower { 1 } else { -1 }
     }
 
     /// Whether a value lies further to this side than a limit.
@@ -235,9 +240,13 @@ impl Simplex {
         }
     }
 
-    /// Takes over the solution of a [copy](Self::scratch).
-    pub(super) fn adopt_values(&mut self, solved: Self) {
-        self.variables.iter_mut().zip(solved.variables).for_each(|(variable, copy)| variable.value = copy.value);
+    pub(super) fn into_values(self) -> Vec<Delta> {
+        self.variables.into_iter().map(|variable| variable.value).collect()
+    }
+
+    /// Takes over another solution, which has a value for each variable.
+    pub(super) fn adopt_values(&mut self, values: Vec<Delta>) {
+        self.variables.iter_mut().zip(values).for_each(|(variable, value)| variable.value = value);
     }
 
     fn suspect(&mut self, column: Column) {
@@ -246,11 +255,14 @@ impl Simplex {
         }
     }
 
-    /// The side on which a variable is out of bounds.
+    /// The side on which a value is out of the bounds of a variable.
+    pub(super) fn side_crossed(&self, column: Column, value: &Delta) -> Option<Side> {
+        let is_crossed = |side: &Side| self.bound(column, *side).is_some_and(|bound| side.is_past(value, &bound.value));
+        Side::BOTH.into_iter().find(is_crossed)
+    }
+
     fn violation(&self, column: Column) -> Option<Side> {
-        let is_broken =
-            |side: &Side| self.bound(column, *side).is_some_and(|bound| side.is_past(self.value(column), &bound.value));
-        Side::BOTH.into_iter().find(is_broken)
+        self.side_crossed(column, self.value(column))
     }
 
     /// Adds to the value of a nonbasic variable, and lets the basic ones follow.
