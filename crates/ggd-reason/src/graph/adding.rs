@@ -11,7 +11,7 @@ fn spelt<P: Display>(form: &Linear<P>) -> String {
             Quantity::Magnitude(property) => property.to_string(),
             Quantity::Abs(inner) => format!("abs({})", spelt(inner)),
             Quantity::Truncated(inner) => format!("whole_part({})", spelt(inner)),
-            Quantity::Fraction(inner) => format!("({}) % 1", spelt(inner)),
+            Quantity::Fraction(inner) => format!("fraction({})", spelt(inner)),
             _ => unreachable!("every quantity has a spelling"),
         };
         let multiple = if factor.abs() == Rational::ONE { name } else { format!("{} * {name}", factor.abs()) };
