@@ -94,6 +94,7 @@ fn read(formula: &Formula) -> BTreeSet<Var> {
         Formula::Joins(edge, a, b) => [*edge, *a, *b].into(),
         Formula::Same(a, b) | Formula::Distinct(a, b) | Formula::Reaches(a, _, b) => [*a, *b].into(),
         Formula::Test(test) => test.properties().map(|property| property.var).collect(),
+        Formula::Computed(_) => unreachable!("the random rules have no sums"),
     }
 }
 

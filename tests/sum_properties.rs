@@ -10,6 +10,7 @@ use ggd_model::{Distances, Document, EdgeRecord, GraphRecords, NodeRecord, Param
 const NODES: usize = 5;
 const KEYS: [&str; 3] = ["p", "q", "r"];
 const DAY: i128 = 86_400;
+const TERMS: ggd_check::Terms = ggd_check::Terms { single_label: false, deadline: None };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Scale {
@@ -321,7 +322,7 @@ fn the_matcher_and_the_checker_agree_with_brute_force() {
         let graph = records.to_graph().unwrap();
         let found = Validator::new(&graph).check(&rules[0]);
         assert_eq!((found.matches, found.violations), (matches, violations), "seed {seed}: {text}\n{records}");
-        let violation = ggd_check::violation(&rules[0], &records, ggd_check::Terms::default()).unwrap();
+        let violation = ggd_check::violation(&rules[0], &records, TERMS).unwrap();
         assert_eq!(violation.is_some(), violations > 0, "seed {seed}: {text}\n{records}");
         mixed += u32::from(0 < violations && violations < matches);
     }
@@ -372,7 +373,7 @@ fn a_mutated_rule_is_refused_or_works() {
         let records = world(&mut rng).1;
         let graph = records.to_graph().unwrap();
         for rule in rules.iter() {
-            let violation = ggd_check::violation(rule, &records, ggd_check::Terms::default()).unwrap();
+            let violation = ggd_check::violation(rule, &records, TERMS).unwrap();
             assert_eq!(violation.is_some(), Validator::new(&graph).check(rule).violations > 0, "{text}");
             read += 1;
         }

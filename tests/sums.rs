@@ -220,3 +220,21 @@ fn one_question_has_one_value_for_a_name() {
     assert_eq!(low.select(|_| true).unwrap().parameters(), low.parameters());
     assert!(high.implies(&low, &ggd::Options::new()).unwrap_err().to_string().contains("two values"));
 }
+
+#[test]
+fn an_equation_of_sums_is_a_join() {
+    let rows: String = (0..200).map(|row| format!("n{row},{}{},{row}\n", ["a", "A"][row % 2], row / 2)).collect();
+    let rules = "rule key: (a:A), (b:A) where lower(a.name) = lower(b.name) => a = b;
+                 rule half: (a:A), (b:A) where a.p / 3 = b.p / 6 => a = b;";
+    let folder = Folder::with(&[("A.csv", &*format!("id,name,p\n{rows}")), ("rules.ggd", rules)]);
+    let json = folder.ggd("validate rules.ggd A.csv --format json").json();
+    assert_eq!([&json["rules"][0]["violations"], &json["rules"][1]["violations"]], [200, 99]);
+    insta::assert_snapshot!(folder.ggd("validate rules.ggd A.csv --plan").transcript());
+}
+
+#[test]
+fn a_deep_minimization_drops_the_sums_that_are_not_needed() {
+    let folder = Folder::with(&[("rules.ggd", "rule r: (x:A) where x.a + x.b > 2 and x.a + x.b > 1 => (x:B);")]);
+    let kept = folder.ggd("minimize --deep rules.ggd").out;
+    assert_eq!(kept.trim_end(), "rule r: (x:A) where x.a + x.b > 2 => (x:B);");
+}

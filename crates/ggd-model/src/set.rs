@@ -77,8 +77,10 @@ impl<T: Named> Set<T> {
 impl<T: Serialize> Set<T> {
     /// The set as RON.
     pub fn to_ron(&self) -> String {
+        // The limits on rules bound the depth.
         let style = ron::ser::PrettyConfig::new().struct_names(false).depth_limit(4);
-        ron::ser::to_string_pretty(self, style).expect("rules can be written") + "\n"
+        ron::Options::default().without_recursion_limit().to_string_pretty(self, style).expect("rules can be written")
+            + "\n"
     }
 }
 

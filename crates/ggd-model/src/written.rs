@@ -106,6 +106,13 @@ impl Expression {
     }
 }
 
+impl Total<ByName> {
+    /// Visits every mention of a variable, however deep.
+    pub fn for_each_name(&mut self, visit: &mut dyn FnMut(&mut Name)) {
+        *self = Renaming(visit).total(self);
+    }
+}
+
 /// Lets a visitor change each mention of a variable.
 struct Renaming<'v>(&'v mut dyn FnMut(&mut Name));
 

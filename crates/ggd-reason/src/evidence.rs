@@ -251,7 +251,9 @@ impl Evidence {
             Question::Implies { .. } | Question::Equivalent { .. } => 4,
             _ => 3,
         };
-        ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::new().depth_limit(depth).indentor("  "))
+        ron::Options::default()
+            .without_recursion_limit()
+            .to_string_pretty(self, ron::ser::PrettyConfig::new().depth_limit(depth).indentor("  "))
             .expect("evidence can be written")
             + "\n"
     }

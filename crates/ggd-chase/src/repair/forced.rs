@@ -5,9 +5,10 @@
 
 use std::borrow::Cow;
 
+use ggd_model::arithmetic::{Expr, Returned};
 use ggd_model::formula::thresholds;
 use ggd_model::tree::ValueTest;
-use ggd_model::written::{Expression, Side, Written};
+use ggd_model::written::{ByName, Expression, Side, Written};
 use ggd_model::{Name, NodePattern, Number, Op, Property, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -68,21 +69,15 @@ pub(super) fn apart(rule: &Rule) -> Written {
                 parts.iter_mut().for_each(|part| rename(part, scope, taken))
             }
             Expression::Count(side, ..) | Expression::Exists(side) => {
-                let declared: FxHashSet<Name> = side.declared().filter(|name| !scope.contains(name)).cloned().collect();
-                let free = |name: Name| {
-                    let mut marked = (0..).map(|marks| Name::from(format!("{name}{}", "'".repeat(marks))));
-                    (name.clone(), marked.find(|name| taken.insert(name.clone())).expect("names never run out"))
-                };
-                let names: FxHashMap<Name, Name> = declared.into_iter().map(free).collect();
+                let names = new_names(side, scope, taken);
                 let outer = scope.len();
                 side.for_each_name(&mut |name| *name = names.get(name).unwrap_or(name).clone());
                 scope.extend(names.into_values());
                 side.conditions.iter_mut().for_each(|part| rename(part, scope, taken));
                 scope.truncate(outer);
             }
-            // Nothing is ever moved out of a total, and the names of the patterns around it are renamed within it too.
-            Expression::Computed(_)
-            | Expression::Test(_)
+            Expression::Computed(test) => test.sums_mut().for_each(|sum| rename_totals(sum, scope, taken)),
+            Expression::Test(_)
             | Expression::Same(..)
             | Expression::Distinct(..)
             | Expression::Id(..)
@@ -90,6 +85,27 @@ pub(super) fn apart(rule: &Rule) -> Written {
             | Expression::Joins(..)
             | Expression::Reaches(..) => {}
         }
+    }
+    fn rename_totals(sum: &mut Expr<ByName>, scope: &mut Vec<Name>, taken: &mut FxHashSet<Name>) {
+        sum.for_each_total_mut(&mut |total| {
+            let names = new_names(&total.pattern, scope, taken);
+            let outer = scope.len();
+            total.for_each_name(&mut |name| *name = names.get(name).unwrap_or(name).clone());
+            scope.extend(names.into_values());
+            total.pattern.conditions.iter_mut().for_each(|part| rename(part, scope, taken));
+            if let Returned::Value(member) = &mut total.returns {
+                rename_totals(member, scope, taken);
+            }
+            scope.truncate(outer);
+        });
+    }
+    fn new_names(side: &Side, scope: &[Name], taken: &mut FxHashSet<Name>) -> FxHashMap<Name, Name> {
+        let declared: FxHashSet<Name> = side.declared().filter(|name| !scope.contains(name)).cloned().collect();
+        let free = |name: Name| {
+            let mut marked = (0..).map(|marks| Name::from(format!("{name}{}", "'".repeat(marks))));
+            (name.clone(), marked.find(|name| taken.insert(name.clone())).expect("names never run out"))
+        };
+        declared.into_iter().map(free).collect()
     }
     let mut written = rule.written();
     let mut scope = Vec::new();

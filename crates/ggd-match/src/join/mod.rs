@@ -6,17 +6,18 @@ mod words;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Bound;
 
-use ggd_model::tree::ValueTest;
+use ggd_model::arithmetic::{Expr, SumTest};
+use ggd_model::tree::{Leaf, ValueTest};
 use ggd_model::{Distance, Number, Op, Sort, Term, ValueRef, Var};
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use self::segments::Segments;
 use self::words::Words;
-use crate::query::{Check, Slot};
+use crate::query::{Check, Interned, Slot};
 use crate::statistics::Statistics;
 use crate::view::{GO, View};
 use crate::view::{KeyId, LabelId};
@@ -28,7 +29,30 @@ pub(crate) struct Join {
     pub(crate) label: Option<LabelId>,
     /// Keys of the variable, and the terms that their values equal.
     equal: Vec<(KeyId, Term<Slot>)>,
+    /// Sums of the variable's properties, and the sums that they equal. None has a total.
+    equal_sums: Vec<[Expr<Interned>; 2]>,
     near: Option<(KeyId, Term<Slot>, Nearness)>,
+}
+
+fn slots_in(sum: &Expr<Interned>) -> Vec<Slot> {
+    let mut slots = Vec::new();
+    sum.for_each_leaf(&mut |leaf| {
+        if let Leaf::Property(slot) = leaf {
+            slots.push(*slot);
+        }
+    });
+    slots
+}
+
+/// The sides of an equation, if the first reads only a variable, and the second only what is bound.
+fn equal_sums(check: &Check, var: Var, is_bound: impl Fn(Var) -> bool) -> Option<[Expr<Interned>; 2]> {
+    let SumTest::Compare(a, Op::Eq, b) = check.computed().filter(|test| !test.has_total())? else { return None };
+    let fits = |[indexed, probed]: &[&Expr<Interned>; 2]| {
+        [indexed, probed].iter().all(|sum| !sum.is_constant())
+            && slots_in(indexed).iter().all(|slot| slot.var == var)
+            && slots_in(probed).iter().all(|slot| is_bound(slot.var))
+    };
+    [[a, b], [b, a]].into_iter().find(fits).map(|sides| sides.map(Expr::clone))
 }
 
 #[derive(Clone, Debug)]
@@ -83,8 +107,9 @@ impl Join {
         checks: &[&Check],
         is_bound: impl Fn(Var) -> bool,
     ) -> Option<Self> {
-        let mut join = Self { sort, label, equal: Vec::new(), near: None };
+        let mut join = Self { sort, label, equal: Vec::new(), equal_sums: Vec::new(), near: None };
         for check in checks {
+            join.equal_sums.extend(equal_sums(check, var, &is_bound));
             let Check::Test(test @ (ValueTest::Compare(a, op, b) | ValueTest::Distance(_, a, b, op, _))) = check else {
                 continue;
             };
@@ -123,7 +148,7 @@ impl Join {
                 join.near = Some((key, other, new));
             }
         }
-        (!join.equal.is_empty() || join.near.is_some()).then_some(join)
+        (!join.equal.is_empty() || !join.equal_sums.is_empty() || join.near.is_some()).then_some(join)
     }
 
     /// The estimated share of the elements that one probe offers, or `None` if no index can be built.
@@ -131,7 +156,9 @@ impl Join {
         let equal = |key: KeyId| statistics.equal_share(self.sort, self.label, key);
         let near =
             self.near.as_ref().map_or(Some(1.0), |(key, _, nearness)| Some(nearness.share().max(equal(*key)?)))?;
-        self.equal.iter().try_fold(near, |share, (key, term)| {
+        let of_sums =
+            self.equal_sums.iter().try_fold(1.0, |share, [sum, _]| Some(share * equal(slots_in(sum)[0].key)?))?;
+        self.equal.iter().try_fold(near * of_sums, |share, (key, term)| {
             Some(share * equal(*key)?.max(if term.constant().is_some() { 0.1 } else { 0.0 }))
         })
     }
@@ -157,6 +184,19 @@ fn group<'a>(values: impl Iterator<Item = Option<ValueRef<'a>>>) -> Option<u64> 
         value?.hash(&mut hasher);
     }
     Some(hasher.finish())
+}
+
+/// The part of a group in which the sums of one side have these values.
+fn subgroup<'a>(
+    group: u64,
+    sums: impl Iterator<Item = &'a Expr<Interned>>,
+    lookup: impl Fn(&Slot) -> Option<ValueRef<'a>>,
+) -> Option<u64> {
+    let mut hash = group;
+    for sum in sums {
+        hash = FxBuildHasher.hash_one((hash, sum.value_given(&lookup)?));
+    }
+    Some(hash)
 }
 
 fn folded<'a>(join: &Join, value: &ValueRef<'a>) -> Option<Cow<'a, str>> {
@@ -194,6 +234,8 @@ impl Index {
     pub(crate) fn insert(&mut self, join: &Join, view: &impl View, element: u32) {
         let value = |key: KeyId| view.value(join.sort, element, key);
         let Some(group) = group(join.equal.iter().map(|(key, _)| value(*key))) else { return };
+        let indexed = join.equal_sums.iter().map(|[indexed, _]| indexed);
+        let Some(group) = subgroup(group, indexed, |slot| value(slot.key)) else { return };
         let near = join.near.as_ref().and_then(|(key, ..)| value(*key));
         let magnitude = near.as_ref().and_then(ValueRef::magnitude);
         let text = near.as_ref().and_then(|near| folded(join, near));
@@ -211,6 +253,8 @@ impl Index {
         let lookup = |slot: &Slot| view.value(slot.sort, binding[slot.var.index()], slot.key);
         let mut found = Vec::new();
         let Some(group) = group(join.equal.iter().map(|(_, term)| term.value(lookup))) else { return found };
+        let probed = join.equal_sums.iter().map(|[_, probed]| probed);
+        let Some(group) = subgroup(group, probed, lookup) else { return found };
         let near = join.near.as_ref().and_then(|(_, term, _)| term.value(lookup));
         let magnitude = near.as_ref().and_then(ValueRef::magnitude);
         let text = near.as_ref().and_then(|near| folded(join, near));

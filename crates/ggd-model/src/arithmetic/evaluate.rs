@@ -58,9 +58,14 @@ impl<L: Leaves> Expr<L> {
         }
     }
 
+    /// Its value, given those of the properties. It must have no total.
+    pub fn value_given<'a>(&'a self, lookup: impl FnMut(&L::Property) -> Option<ValueRef<'a>>) -> Option<Computed<'a>> {
+        self.value(&mut Properties(lookup))
+    }
+
     /// If it [is constant](Self::is_constant), its value, or that it has none.
     pub fn constant(&self) -> Option<Option<Computed<'_>>> {
-        self.is_constant().then(|| self.value(&mut Properties(|_: &L::Property| None)))
+        self.is_constant().then(|| self.value_given(|_| None))
     }
 }
 

@@ -40,7 +40,7 @@ impl SyntaxError {
     pub fn reading_ron<T: DeserializeOwned>(text: &str) -> Result<T, Self> {
         let options = ron::Options::default()
             // Each level of a formula is several of RON.
-            .with_recursion_limit(crate::limits::NESTING + 6 * crate::limits::FORMULA_DEPTH)
+            .with_recursion_limit(crate::limits::NESTING + 12 * crate::limits::FORMULA_DEPTH)
             .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
         options.from_str(text).map_err(|error| {
             let at = error.span.end;

@@ -1,6 +1,7 @@
 //! The rules that lack one part of a rule.
 
-use ggd_model::written::{Expression, Side, Written};
+use ggd_model::arithmetic::SumTest;
+use ggd_model::written::{ByName, Expression, Side, Written};
 use ggd_model::{Name, Rule};
 
 fn mentions(condition: &Expression, names: &[Name]) -> bool {
@@ -29,8 +30,34 @@ fn lesser(expression: &Expression) -> Vec<Expression> {
         Expression::Count(side, op, bound) => {
             smaller(side).into_iter().map(|side| Expression::Count(side, *op, bound.clone())).collect()
         }
+        Expression::Computed(test) => with_lesser_total(test),
         _ => Vec::new(),
     }
+}
+
+/// Each test in which the pattern of one outermost total lacks a part.
+fn with_lesser_total(test: &SumTest<ByName>) -> Vec<Expression> {
+    let edited = |edit: &mut dyn FnMut(usize, &mut Side)| {
+        let mut copy = test.clone();
+        let mut position = 0;
+        for sum in copy.sums_mut() {
+            sum.for_each_total_mut(&mut |total| {
+                edit(position, &mut total.pattern);
+                position += 1;
+            });
+        }
+        Expression::from(copy)
+    };
+    let mut options = Vec::new();
+    edited(&mut |position, pattern| options.extend(smaller(pattern).into_iter().map(|side| (position, side))));
+    let replaced = |(wanted, side): (usize, Side)| {
+        edited(&mut |position, pattern| {
+            if position == wanted {
+                pattern.clone_from(&side);
+            }
+        })
+    };
+    options.into_iter().map(replaced).collect()
 }
 
 /// Each pattern that lacks one condition, edge, label or lone node.
