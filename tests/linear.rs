@@ -68,19 +68,12 @@ fn primitives_mean_what_their_sum_means() {
         let rule = rule(&mut rng, "r", |rng| format!("(x) => {}", test(rng)));
         for test in rule.sum_tests() {
             let position = |key: &str| KEYS.iter().position(|known| *known == key).unwrap();
-            let meaning = test.meaning(&mut |leaf| match leaf {
-                Expr::Property(property) => position(&property.key),
-                _ => panic!("{rule} is linear"),
-            });
+            let meaning = test.linear_meaning().unwrap();
             for _ in 0..12 {
                 let values = values(&mut rng);
                 let lookup = |at: usize| values[at].as_ref().map(Value::view);
                 let truth = test.truth(|property| lookup(position(&property.key))).unwrap();
-                assert_eq!(
-                    meaning.holds(&|primitive| primitive.holds(|at| lookup(*at))),
-                    truth,
-                    "{rule} on {values:?}"
-                );
+                assert_eq!(meaning.holds(&|primitive| primitive.holds(|property| lookup(position(&property.key)))), truth, "{rule} on {values:?}");
                 truths[usize::from(truth)] += 1;
             }
         }

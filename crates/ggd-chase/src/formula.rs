@@ -1,7 +1,10 @@
 //! The formulas that the search grounds, and their leaves.
 
+use std::sync::Arc;
+
 use crate::ids::Label;
-use ggd_match::engine::Slot;
+use ggd_match::engine::{Interned, Slot};
+use ggd_model::arithmetic::SumTest;
 use ggd_model::Var;
 use ggd_model::proof::{Nnf, Primitive};
 use smallvec::SmallVec;
@@ -16,6 +19,8 @@ pub(crate) enum Leaf {
     /// The start (0) or the end (1) of this edge is this node.
     End(Var, usize, Var),
     Value(Primitive<Slot>),
+    /// A test of sums that are not linear, with the variables that it reads.
+    Derived(Arc<SumTest<Interned>>, Vec<Var>),
     /// The part whose first quantified variable is `first` has at least so many matches for this frontier.
     Part {
         first: Var,
@@ -31,6 +36,7 @@ pub(crate) fn variables(formula: &Formula) -> Vec<Var> {
         Leaf::Exists(var) | Leaf::Label(var, _) => vars.push(*var),
         Leaf::Same(a, b) | Leaf::End(a, _, b) => vars.extend([a, b]),
         Leaf::Value(primitive) => vars.extend(primitive.properties().map(|slot| slot.var)),
+        Leaf::Derived(_, read) => vars.extend(read),
         Leaf::Part { frontier, .. } => vars.extend(frontier),
     });
     vars.sort_unstable();

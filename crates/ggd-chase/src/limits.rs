@@ -19,6 +19,8 @@ pub struct Stop {
     pub limit: Limit,
     /// The rules that kept firing, the busiest first.
     pub busiest: Vec<Name>,
+    /// The product, function or total that the search could not get right, as the language calls it.
+    pub form: Option<&'static str>,
 }
 
 /// A limit on reasoning.
@@ -33,7 +35,7 @@ pub enum Limit {
     Values,
     /// Some patterns in text need a larger automaton than is allowed, or Unicode's word boundaries.
     Automaton,
-    /// A rule has this form, which is not reasoned about.
+    /// Some conditions on this product, function or total could be neither met nor refuted.
     Form(&'static str),
     /// Some sums were met only by fractions such as a third, which no graph can hold.
     Fractions,
@@ -47,7 +49,7 @@ pub enum Limit {
 
 impl From<Limit> for Stop {
     fn from(limit: Limit) -> Self {
-        Self { limit, busiest: Vec::new() }
+        Self { limit, busiest: Vec::new(), form: None }
     }
 }
 
@@ -62,15 +64,14 @@ impl fmt::Display for Stop {
             Limit::Automaton => f.write_str(
                 "some patterns in text need too large an automaton, or have a `\\b`, for which `(?-u:\\b)` will do",
             )?,
-            Limit::Form(form) => write!(f, "a rule has a form that is not reasoned about: {form}")?,
-            Limit::Fractions => {
-                f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?
-            }
+            Limit::Form(form) => write!(f, "no values were found for some conditions on {form}, and its known laws do not rule them out")?,
+            Limit::Fractions => f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?,
             Limit::Digits => write!(f, "a number that the sums lead to has more than {MOST_BITS} bits")?,
-            Limit::Branches => {
-                write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?
-            }
+            Limit::Branches => write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?,
             Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
+        }
+        if let Some(form) = self.form && !matches!(self.limit, Limit::Form(_)) {
+            write!(f, "; the rules have {form}, of which only some laws are known")?;
         }
         if self.busiest.is_empty() {
             Ok(())

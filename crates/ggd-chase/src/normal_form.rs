@@ -4,7 +4,10 @@
 //! independent demands stay thirty atoms, and a part is witnessed once for each binding of its frontier. A
 //! nested pattern is a part too, so no formula is ever multiplied out.
 
-use ggd_match::engine::{Check, Edge, Nested, Path, Query, Slot};
+use std::sync::Arc;
+
+use ggd_model::arithmetic::SumTest;
+use ggd_match::engine::{Check, Edge, Interned, Nested, Path, Query, Slot};
 use ggd_model::formula::thresholds;
 use ggd_model::proof::{Nnf, Primitive};
 use ggd_model::{Condition, Number, Op, Rule, Var};
@@ -72,10 +75,18 @@ impl Builder<'_> {
             Check::Reaches(from, path, to) => self.reaches([*from, *to], path),
             Check::Computed(test) => match test.direct_meaning() {
                 Some(meaning) => of_values(&meaning),
-                // No question with such a rule is searched, and the checker takes no proof that uses one.
-                None => Nnf::constant(false),
+                None => self.derived(test, check.variables().collect()),
             },
         }
+    }
+
+    /// A test that is not linear is taken apart only once it is bound, since that is when its operands have terms.
+    fn derived(&mut self, test: &SumTest<Interned>, read: Vec<Var>) -> Formula {
+        for total in test.totals().into_iter().filter(|total| !total.pattern.own.is_empty()) {
+            let variables = Variables { quantified: total.pattern.own.clone(), frontier: total.frontier() };
+            self.part(total.pattern.query.clone(), variables).returns = Some(total.returns.clone());
+        }
+        stated(Leaf::Derived(Arc::new(test.clone()), read))
     }
 
     /// A path is empty, if it may be, or its unfolding has a match.

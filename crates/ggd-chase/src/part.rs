@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use ggd_match::engine::{Check, Edge, Plan, Query, Uniform};
+use ggd_match::engine::{Check, Edge, Interned, Plan, Query, Uniform};
+use ggd_model::arithmetic::Returned;
 use ggd_model::formula::Reach;
 use ggd_model::proof::Nnf;
 use ggd_model::{Rule, Sort, Var};
@@ -23,6 +24,8 @@ pub(crate) struct Part {
     pub(crate) formula: Formula,
     /// The path that it unfolds.
     pub(crate) path: Option<Reach>,
+    /// If it is the pattern of a total, what that returns. The frontier also has what this reads.
+    pub(crate) returns: Option<Returned<Interned>>,
     /// Whether a match in the candidate stays one as the candidate grows.
     pub(crate) is_monotone: bool,
     /// Whether every match of its relaxation is one for good.
@@ -81,6 +84,7 @@ impl Part {
             formula,
             identifying: quantified.iter().copied().filter(|var| !is_end(var)).collect(),
             path: None,
+            returns: None,
             is_monotone: relaxation::is_monotone(&query),
             is_its_relaxation: relaxation::is_sure(&query),
             generates: has(&quantified, Sort::Node) || has(&frontier, Sort::Edge),

@@ -23,8 +23,6 @@ pub struct Program<'r> {
     names: Symbols,
     /// Under each label, the rules for which it is the rarest that they need.
     pub(crate) watchers: Lists<RuleId>,
-    /// The rules that have a sum that is not linear.
-    with_sums: Vec<usize>,
 }
 
 /// A rule that is asked about.
@@ -194,25 +192,15 @@ impl<'r> Program<'r> {
             let rarest = rule.seeds.iter().map(|seed| seed.label.0).min_by_key(|label| uses[*label as usize]);
             watchers.push(rarest.expect("a source has a node"), RuleId::at(number));
         }
-        let with_sums =
-            (0..rules.len()).filter(|number| rules[*number].rule.sum_tests().any(|test| !test.is_direct())).collect();
-        Self { rules, names, watchers, with_sums }
+        Self { rules, names, watchers }
     }
 
     /// Adds a rule, and returns its number.
     pub fn push(&mut self, rule: Rule) -> usize {
         let compiled = Compiled::new(Cow::Owned(rule), &Symbols::default(), &mut self.names);
         self.watchers.push(compiled.seeds[0].label.0, RuleId::at(self.rules.len()));
-        if compiled.rule.sum_tests().any(|test| !test.is_direct()) {
-            self.with_sums.push(self.rules.len());
-        }
         self.rules.push(compiled);
         self.rules.len() - 1
-    }
-
-    /// The numbers of the rules that have a sum that is not linear.
-    pub fn with_sums(&self) -> &[usize] {
-        &self.with_sums
     }
 
     /// The rule with this number.

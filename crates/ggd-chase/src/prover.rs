@@ -63,6 +63,10 @@ impl<'a> Prover<'a> {
         self.learning.as_ref().expect("the plain chase gives nothing up").obstacle()
     }
 
+    pub(crate) fn unsettled(&self) -> Option<&'static str> {
+        self.learning.as_ref()?.unsettled()
+    }
+
     pub(crate) fn spent(&self) -> u64 {
         match &self.learning {
             Some(search) => search.spent(),

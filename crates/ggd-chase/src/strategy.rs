@@ -45,6 +45,7 @@ impl Chase {
             finders: Finders::new(Context::new(question), &self.pool),
             types: Types::default(),
             busiest: Vec::new(),
+            form: None,
             round: 0,
             rounds,
         };
@@ -75,6 +76,8 @@ struct Scheduler<'a> {
     types: Types,
     /// The rules that kept firing, when the prover last knew of any.
     busiest: Vec<Name>,
+    /// The derived value that the prover was last wrong about.
+    form: Option<&'static str>,
     /// The current round, counted from zero.
     round: u32,
     /// How many rounds are allowed.
@@ -122,11 +125,12 @@ impl Scheduler<'_> {
                 self.busiest = busiest;
             }
         }
+        self.form = prover.unsettled().or(self.form);
         self.log_turn(prover);
         match halt {
             Halt::Model(model) => return Break(Outcome::Model(model)),
             Halt::Refuted(proof) => return Break(Outcome::Refuted(self.types.completed(proof))),
-            Halt::Exhausted => return Break(Outcome::Stopped(prover.obstacle().into())),
+            Halt::Exhausted => return Break(Outcome::Stopped(Stop { form: self.form, ..prover.obstacle().into() })),
             // A small graph may still exist.
             Halt::Limit(Limit::Memory) if !self.busiest.is_empty() => *slot = None,
             Halt::Limit(limit) => return self.stop(limit),
@@ -169,7 +173,7 @@ impl Scheduler<'_> {
     }
 
     fn stop<T>(&mut self, limit: Limit) -> ControlFlow<Outcome, T> {
-        Break(Outcome::Stopped(Stop { limit, busiest: std::mem::take(&mut self.busiest) }))
+        Break(Outcome::Stopped(Stop { limit, form: self.form, busiest: std::mem::take(&mut self.busiest) }))
     }
 }
 

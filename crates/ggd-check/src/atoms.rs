@@ -1,9 +1,11 @@
 //! The elements and atoms that a proof by clauses has declared, and what a pattern says in their terms.
 
+use ggd_model::proof::derived::DERIVED;
 use ggd_model::proof::{Ground, Literal, Nnf, PartClaim, Primitive};
 use ggd_model::{Name, Pattern, Property, Rule, Sort, Term, Var, limits};
 use rustc_hash::FxHashMap;
 
+use crate::derived::DerivedValues;
 use crate::rejection::reject;
 use crate::{Checked, Rejection, require};
 
@@ -46,6 +48,7 @@ pub struct Atoms<'p> {
     declared: Vec<Declared<'p>>,
     /// By their canonical form.
     literals: FxHashMap<Ground, Literal>,
+    pub(crate) derived: DerivedValues,
 }
 
 /// The position of a literal's atom among the declared ones. Atoms are numbered from 1, and a sign gives the truth.
@@ -88,7 +91,9 @@ pub(crate) fn elements_of(atom: &Ground) -> Vec<Var> {
     match atom {
         Ground::Exists(element) | Ground::Label(element, _) | Ground::Id(element, _) => vec![*element],
         Ground::Same(a, b) => vec![*a, *b],
-        Ground::Value(primitive) => primitive.properties().map(|property| property.var).collect(),
+        Ground::Value(primitive) => {
+            primitive.properties().map(|property| property.var).filter(|var| *var != DERIVED).collect()
+        }
         Ground::Part(claim) => claim.frontier.clone(),
         _ => Vec::new(),
     }
@@ -115,6 +120,9 @@ impl<'p> Atoms<'p> {
     pub(crate) fn declare(&mut self, atom: &'p Ground) -> Checked<Literal> {
         for element in elements_of(atom) {
             self.element(element)?;
+        }
+        if let Ground::Value(primitive) = atom {
+            primitive.properties().try_for_each(|property| self.require_known(property))?;
         }
         let mut depth = 0;
         if let Ground::All(inputs) | Ground::Any(inputs) = atom {
@@ -161,7 +169,7 @@ impl<'p> Atoms<'p> {
             let edge = pattern.edges.iter().find(|edge| edge.var == *var);
             let ends = edge.map(|edge| [edge.from, edge.to].map(|end| binding[end.index()]));
             let element = Element { ends, label: edge.and_then(|edge| edge.label.clone()), is_given };
-            require(self.elements.insert(*null, element).is_none(), || format!("element {} is not new", null.0))?;
+            require(*null != DERIVED && self.elements.insert(*null, element).is_none(), || format!("element {} is not new", null.0))?;
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Replays a proof by clauses. Each clause must follow from a rule, from a theory, or by unit propagation.
 
+use ggd_model::proof::derived::Demand;
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, PartClaim, Step};
 use ggd_model::{Name, Rule, Var};
 use rustc_hash::FxHashMap;
@@ -28,6 +29,8 @@ pub struct Checker<'p> {
     witnesses: FxHashMap<Literal, &'p [Var]>,
     /// The nulls that witness each surplus of claims.
     pub surpluses: FxHashMap<&'p [Literal], &'p [Var]>,
+    /// The nulls that meet each demand of totals.
+    pub members: FxHashMap<&'p Demand, &'p [Var]>,
     assignment: Assignment,
 }
 
@@ -77,6 +80,7 @@ impl<'p> Checker<'p> {
             starts: FxHashMap::default(),
             witnesses: FxHashMap::default(),
             surpluses: FxHashMap::default(),
+            members: FxHashMap::default(),
             assignment: Assignment::default(),
         }
     }
@@ -102,6 +106,8 @@ impl<'p> Checker<'p> {
             }
             Step::Witness(literal, nulls) => self.name_witnesses(*literal, nulls),
             Step::Surplus(claims, nulls) => self.name_surplus(claims, nulls),
+            Step::Derived(number, derived) => self.declare_derived(*number, derived),
+            Step::Member(demand, nulls) => self.name_member(demand, nulls),
             Step::Clause(clause, basis) => {
                 for literal in clause {
                     self.atoms.meaning(*literal)?;
@@ -147,6 +153,7 @@ impl<'p> Checker<'p> {
             Basis::Surplus(claims) => return self.follows_from_surplus(clause, claims),
             Basis::Sum(multiples) => return farkas::is_valid(&self.atoms, clause, multiples),
             Basis::LinearLaw(law) => self.atoms.literals(&grounded(&law.formula())),
+            Basis::Schema(schema) => self.of_schema(schema)?,
             // The proof is by contradiction: the goal's source has a match that does not extend to its target.
             Basis::Start => {
                 let goal = self.started(None)?;
@@ -220,19 +227,13 @@ impl<'p> Checker<'p> {
     }
 
     /// A rule with no variable bound.
-    fn blank(&mut self, owner: Option<&Name>) -> Checked<Instance<'p>> {
+    pub(crate) fn blank(&mut self, owner: Option<&Name>) -> Checked<Instance<'p>> {
         let owner = owner.cloned();
         if !self.blanks.contains_key(&owner) {
             let rule = match &owner {
                 Some(name) => (self.lookup)(name).ok_or_else(|| Rejection::unknown_rule(name))?,
                 None => self.goal.ok_or_else(|| Rejection::new("there is no goal"))?,
             };
-            if rule.sum_tests().any(|test| !test.is_direct()) {
-                return Err(Rejection::new(format!(
-                    "`{}` has a sum that is not linear, of which no proof speaks",
-                    rule.name()
-                )));
-            }
             self.blanks.insert(owner.clone(), Instance::new(rule, owner.clone()));
         }
         Ok(self.blanks[&owner].clone())

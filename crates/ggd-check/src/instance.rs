@@ -7,6 +7,7 @@ use ggd_model::proof::{Ground, Nnf, PartClaim};
 use ggd_model::{Name, Number, Op, Pattern, Rule, Var};
 
 use crate::atoms::{Atoms, canonical, grounded};
+use crate::derived::Reading;
 use crate::parts::{self, Part, Target};
 use crate::{Checked, Rejection};
 
@@ -18,7 +19,7 @@ pub const UNBOUND: Var = Var(u32::MAX);
 pub struct Instance<'p> {
     pub rule: &'p Rule,
     /// Its name, unless it is the goal.
-    owner: Option<Name>,
+    pub(crate) owner: Option<Name>,
     pub binding: Vec<Var>,
     parts: Rc<Parts>,
 }
@@ -111,7 +112,9 @@ impl<'p> Instance<'p> {
                 Nnf::any([[a, b], [b, a]].map(|ends| atoms.runs(self.at(edge), ends.map(|end| self.at(end)))))
             }
             Formula::Computed(test) => {
-                let meaning = test.direct_meaning().expect("a rule with other sums has no instance");
+                let Some(meaning) = test.direct_meaning() else {
+                    return grounded(&test.meaning(&mut Reading { instance: self, derived: &atoms.derived }));
+                };
                 meaning.substitute(&mut |primitive, truth| {
                     let bound = primitive.map(|property| property.map(|var| self.at(var)));
                     canonical(&Ground::Value(bound)).signed(truth)

@@ -21,6 +21,7 @@ mod cases;
 mod claims;
 #[doc(hidden)]
 pub mod clauses;
+mod derived;
 mod entailment;
 mod equalities;
 mod evaluator;

@@ -1,7 +1,8 @@
 //! The parts of a rule: groups of existential variables that edges and conditions connect, nested patterns, and the
 //! unfoldings of paths.
 
-use ggd_model::formula::{Block, Formula, Steps};
+use ggd_model::arithmetic::Returned;
+use ggd_model::formula::{Block, Formula, Numbered, Steps};
 use ggd_model::{Condition, Pattern, Rule, Var};
 
 /// Some variables of a rule, with all that is said of them.
@@ -14,6 +15,8 @@ pub struct Part {
     pub pattern: Pattern,
     /// If it has a match exactly when a path joins its frontier, the edges that this may take.
     pub path: Option<Steps>,
+    /// If it is the pattern of a total, what that returns. The frontier also has what this reads.
+    pub returns: Option<Returned<Numbered>>,
 }
 
 /// A rule's target, taken apart. No two parts share a local variable, so each can be matched without the others.
@@ -31,6 +34,11 @@ pub(crate) fn nested(rule: &Rule) -> Vec<Part> {
             && !block.own.is_empty()
         {
             parts.push(Part::of(block, None));
+        }
+        let totals = formula.computed().into_iter().flat_map(|test| test.totals());
+        for total in totals.filter(|total| !total.pattern.own.is_empty()) {
+            let returns = Some(total.returns.clone());
+            parts.push(Part { frontier: total.frontier(), returns, ..Part::of(&total.pattern, None) });
         }
         // A path that is not empty is an edge and the rest, with the edge at either end.
         if let Formula::Reaches(_, reach, _) = formula
@@ -72,7 +80,7 @@ impl Target {
 
 impl Part {
     fn of(block: &Block, path: Option<Steps>) -> Self {
-        Self { locals: block.own.clone(), frontier: block.frontier(), pattern: block.pattern.clone(), path }
+        Self { locals: block.own.clone(), frontier: block.frontier(), pattern: block.pattern.clone(), path, returns: None }
     }
 
     /// The part for one node, edge or condition of a target.
@@ -84,7 +92,7 @@ impl Part {
             return Self { pattern, ..Self::default() };
         }
         let (locals, frontier) = pattern.variables().partition(|var| var.index() >= rule.source_len());
-        Self { locals, frontier, pattern, path: None }
+        Self { locals, frontier, pattern, ..Self::default() }
     }
 
     /// The local variables that tell two matches apart. An edge settles its ends.

@@ -54,7 +54,7 @@ pub mod engine {
     pub use crate::diagnosis::prefixes;
     pub use crate::matcher::Matcher;
     pub use crate::plan::Plan;
-    pub use crate::query::{Check, Edge, Nested, Path, Query, Slot, Vocabulary, slots};
+    pub use crate::query::{Check, Edge, Interned, Nested, Path, Query, Slot, Vocabulary, slots};
     pub use crate::statistics::Uniform;
     pub use crate::stored::Stored;
     pub use crate::sweep::Sweep;

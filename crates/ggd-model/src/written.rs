@@ -5,8 +5,8 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::arithmetic::Total;
-use crate::formula::{Block, Numbered, Reach, Steps};
+use crate::arithmetic::{Expr, SumTest, Total};
+use crate::formula::{Block, Formula, Numbered, Reach, Steps};
 use crate::tree::{Leaves, Translate, Tree};
 use crate::{Condition, EdgePattern, Name, NodePattern, Number, Op, Pattern, Property, Value, Var};
 
@@ -151,6 +151,17 @@ impl Translate<ByName, ByName> for Renaming<'_> {
 
     fn path(&mut self, steps: &Steps) -> Steps {
         steps.clone()
+    }
+}
+
+#[doc(hidden)]
+impl Expr<Numbered> {
+    /// The sum with names for the variables that it reads from outside.
+    pub fn written(&self, name: impl Fn(&Var) -> Name) -> Expr<ByName> {
+        let read = Formula::from(SumTest::Is(self.clone(), None)).distinct_variables();
+        let names: FxHashMap<Var, Name> = read.into_iter().map(|var| (var, name(&var))).collect();
+        let scope = &mut names.values().cloned().collect();
+        self.translated(&mut Naming { names, scope })
     }
 }
 

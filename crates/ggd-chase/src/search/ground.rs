@@ -8,6 +8,7 @@ use ggd_model::{Sort, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::derived::DerivedValues;
 use crate::candidate::Candidate;
 use crate::cdcl::{Literal, Origin, Variable};
 use crate::formula::{Formula, Leaf};
@@ -20,7 +21,7 @@ use crate::theory::{Smt, TermId};
 pub(super) const FEW: u64 = 4;
 
 /// A disjunction is spread over a conjunction only while that copies no more literals than this.
-const MOST_COPIED: usize = 64;
+pub(super) const MOST_COPIED: usize = 64;
 /// A disjunction of so few literals is always spread, since a gate would save nothing.
 const ALWAYS_COPIED: usize = 2;
 
@@ -94,6 +95,8 @@ pub(super) enum Instance {
     Excluded(ClaimId, Vec<Binding>),
     /// The surplus at this position.
     Surplus(usize),
+    /// The instance of a schema at this position.
+    Schema(usize) ,
 }
 
 /// What a null is a witness of.
@@ -102,6 +105,8 @@ pub(super) enum Maker {
     Claim(ClaimId),
     /// The surplus at this position.
     Surplus(usize),
+    /// The instance of a schema at this position.
+    Schema(usize) ,
 }
 
 /// The atoms about one element.
@@ -128,6 +133,7 @@ pub(super) struct Grounder<'a> {
     pub(super) counts_many: bool,
     /// The members of merged classes whose atoms may not agree yet.
     pub(super) unsettled: Vec<Element>,
+    pub(super) derived: DerivedValues,
     facts: Vec<Option<Fact>>,
     labels: FxHashMap<(Element, Label), Literal>,
     pub(super) properties: FxHashMap<(Element, KeyId), TermId>,
@@ -159,6 +165,7 @@ impl<'a> Grounder<'a> {
             surpluses: Vec::new(),
             counts_many: false,
             unsettled: Vec::new(),
+            derived: DerivedValues::default(),
             facts: Vec::new(),
             labels: FxHashMap::default(),
             properties: FxHashMap::default(),
@@ -265,7 +272,7 @@ impl<'a> Grounder<'a> {
         !self.identities.is_empty()
     }
 
-    fn property(&mut self, element: Element, sort: Sort, key: KeyId) -> TermId {
+    pub(super) fn property(&mut self, element: Element, sort: Sort, key: KeyId) -> TermId {
         if let Some(known) = self.properties.get(&(element, key)) {
             return *known;
         }
@@ -327,7 +334,7 @@ impl<'a> Grounder<'a> {
         self.claimed.get(&ClaimKey::new(rule, first, frontier, bound)).copied()
     }
 
-    fn leaf(&mut self, leaf: &Leaf, truth: bool, scope: Scope<'_>) -> Literal {
+    pub(super) fn leaf(&mut self, leaf: &Leaf, truth: bool, scope: Scope<'_>) -> Literal {
         let at = |var: &Var| Element(scope.binding[var.index()]);
         let atom = match leaf {
             Leaf::Exists(var) => self.elements[at(var)].exists,
@@ -337,6 +344,10 @@ impl<'a> Grounder<'a> {
             Leaf::Value(primitive) => {
                 let primitive = primitive.map(|slot: &Slot| self.property(at(&slot.var), slot.sort, slot.key));
                 self.smt.literal(primitive)
+            }
+            Leaf::Derived(test, _) => {
+                let formula = self.derived_test(test, truth, scope);
+                return self.gated(&formula);
             }
             // Each truth has a separate atom, so that an atom which is merely false demands nothing.
             Leaf::Part { first, least, frontier } => {
@@ -419,6 +430,10 @@ impl<'a> Grounder<'a> {
             }
         }
         match last.map(|last| (last, conjuncts(last))) {
+            Some((Nnf::Leaf(Leaf::Derived(test, _), is_stated), _)) => {
+                let formula = self.derived_test(test, *is_stated == truth, scope);
+                return self.require_literals(&clause, &formula, origin);
+            }
             Some((last, Some(count))) if clause.len() <= ALWAYS_COPIED || count * clause.len() <= MOST_COPIED => {
                 return self.require(&clause, last, truth, scope, origin);
             }

@@ -6,6 +6,7 @@
 
 mod congruence;
 mod counting;
+mod derived;
 mod finite;
 mod ground;
 mod instantiate;
@@ -19,6 +20,7 @@ use std::cell::RefCell;
 
 use ggd_model::Name;
 
+use self::derived::Stage;
 pub(crate) use self::finite::Bounds;
 use self::finite::Domain;
 pub use self::finite::Reuse;
@@ -116,10 +118,12 @@ impl<'a> Search<'a> {
         self.grounder.candidate.meter.spent()
     }
 
-    /// Until a null has been made the chase is sure to end, and no other search would do better.
+    /// Until a null has been made or a derived value was wrong, the chase is sure to end, and no other search would do better.
     fn is_rationed(&self) -> bool {
         match &self.witnesses {
-            Witnesses::Nulls(nulls) => nulls.queue.firings > 0 || self.grounder.context.deepest.is_some(),
+            Witnesses::Nulls(nulls) => {
+ nulls.queue.firings > 0 || self.grounder.context.deepest.is_some() || self.unsettled().is_some()
+}
             Witnesses::Domain(_) => true,
         }
     }
@@ -156,7 +160,7 @@ impl<'a> Search<'a> {
         let is_lazy = matches!(self.witnesses, Witnesses::Nulls(_))
             && grounder.smt.solver.trail.level() > 0
             && !grounder.may_merge();
-        if (is_lazy && grounder.smt.decide()) || instantiator.catch_up(grounder) {
+        if (is_lazy && grounder.decide()) || instantiator.catch_up(grounder) {
             return None;
         }
         let supply = match &mut self.witnesses {
@@ -171,7 +175,7 @@ impl<'a> Search<'a> {
             }
         };
         if matches!(supply, Supply::Progress)
-            || grounder.smt.decide()
+            || grounder.decide()
             || instantiator.enforce_counts(grounder)
             || grounder.smt.check_assignment(&grounder.candidate.meter)
         {
@@ -180,7 +184,8 @@ impl<'a> Search<'a> {
             // Values that run out can end a chase that would never get to choose them.
             let has_lemma = grounder.smt.may_run_out()
                 && !grounder.smt.choose_values(Style { effort: 0, ..self.style }, &grounder.candidate.meter);
-            return if has_lemma || nulls.allow_more(budget.firings) { None } else { Some(Halt::OutOfFirings) };
+            let goes_on = has_lemma || nulls.allow_more(budget.firings) || self.refine_unfinished();
+            return if goes_on { None } else { Some(Halt::OutOfFirings) };
         } else if grounder.context.deepest.is_some() {
             return Some(Halt::Truncated);
         }
@@ -198,21 +203,49 @@ impl<'a> Search<'a> {
             Some(goal) => &grounder.claims[GOAL_CLAIM].binding[..goal.rule.source_len()],
             None => &[],
         };
-        let violated = match grounder.candidate.conclude(grounder.context, start) {
-            Ok(halt) => return Some(halt),
-            Err(violated) => violated,
+        let halt = match grounder.candidate.conclude(grounder.context, start) {
+            Ok(halt) => halt,
+            Err(violated) => {
+                let name = grounder.context.rule_name(violated[0].0);
+                if self.instantiator.add_all(grounder, violated) {
+                    return None;
+                }
+                Halt::Limit(Limit::Unchecked(format!("the graph that was found does not fit the rule `{name}`")))
+            }
         };
-        let name = grounder.context.rule_name(violated[0].0);
-        if self.instantiator.add_all(grounder, violated) {
-            return None;
-        }
-        Some(Halt::Limit(Limit::Unchecked(format!("the graph that was found does not fit the rule `{name}`"))))
+        // The matcher computes derived values itself, so a graph may do although the search is wrong about them.
+        let given = grounder.context.question.given;
+        let is_final = grounder.derived.is_empty()
+            || matches!(halt, Halt::Limit(Limit::Time))
+            || matches!(&halt, Halt::Model(model) if given.iter().all(|rule| model.matched.contains(rule)));
+        if !is_final && self.refine(true) { None } else { Some(halt) }
+    }
+
+    /// Adds lemmas about the derived values that are wrong, and tells whether there were any.
+    fn refine(&mut self, is_complete: bool) -> bool {
+        let claims = [&self.instantiator.demands[..], &self.instantiator.prohibitions];
+        self.grounder.refine(Stage { effort: self.style.effort, is_complete, claims })
+    }
+
+    /// The same for a chase that is out of firings, and so might never get to choose values.
+    fn refine_unfinished(&mut self) -> bool {
+        let Grounder { smt, candidate, context, derived, .. } = &mut self.grounder;
+        !derived.is_empty()
+            && context.deepest.is_none()
+            && (!smt.choose_values(self.style, &candidate.meter) || self.refine(false))
+    }
+
+    /// The form of a derived value that the chosen values kept being wrong about.
+    pub(crate) fn unsettled(&self) -> Option<&'static str> {
+        self.grounder.derived.unsettled
     }
 
     /// Why some cases were only given up.
     pub(crate) fn obstacle(&self) -> Limit {
         let smt = &self.grounder.smt;
-        if smt.has_outgrown_automata.get() {
+        if let Some(form) = self.unsettled() && self.grounder.derived.has_given_up {
+            Limit::Form(form)
+        } else if smt.has_outgrown_automata.get() {
             Limit::Automaton
         } else if smt.sums.lacked_decimals {
             Limit::Fractions

@@ -45,7 +45,7 @@ impl Grounder<'_> {
         // The rest of an unfolded path has the same last edge as the whole.
         let is_rest = match self.elements[ends[0]].maker {
             Some(Maker::Claim(maker)) => std::ptr::eq(self.claims[maker].part, part),
-            Some(Maker::Surplus(_)) | None => false,
+            Some(Maker::Surplus(_) | Maker::Schema(_)) | None => false,
         };
         if !is_rest {
             let from_end = self.claim(rule, path.neighbour(1), &ends, Matches::AtLeast(1));

@@ -1,6 +1,7 @@
 //! Writes out the clauses that a refutation rests on, with the atoms and the nulls that they name.
 
 use ggd_match::engine::KeyId;
+use ggd_model::proof::derived::{DERIVED, Matches, Schema};
 use ggd_model::proof::{self, Basis, Ground, PartClaim, Proof, Step};
 use ggd_model::{Property, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,6 +26,9 @@ struct Writer<'w, 'a> {
     atoms: FxHashMap<Variable, proof::Literal>,
     witnessed: FxHashSet<ClaimId>,
     surpluses: FxHashSet<usize>,
+    derived: FxHashSet<TermId>,
+    /// The instances of schemata whose nulls are named.
+    members: FxHashSet<usize>,
 }
 
 /// The proof, unless the refutation rests on a case that was only given up.
@@ -37,6 +41,8 @@ pub(super) fn extract(grounder: &Grounder<'_>, Refuted(empty): Refuted) -> Optio
         atoms: FxHashMap::default(),
         witnessed: FxHashSet::default(),
         surpluses: FxHashSet::default(),
+        derived: FxHashSet::default(),
+        members: FxHashSet::default(),
     };
     if grounder.context.goal().is_some() {
         writer.witness(GOAL_CLAIM);
@@ -50,7 +56,8 @@ pub(super) fn extract(grounder: &Grounder<'_>, Refuted(empty): Refuted) -> Optio
             grounder.smt.solver.clauses.literals(clause).iter().map(|literal| writer.literal(*literal)).collect();
         writer.steps.push(Step::Clause(literals, basis));
     }
-    Some(Proof { steps: writer.steps })
+    let is_named = grounder.derived.unnamed.iter().all(|term| !writer.derived.contains(term));
+    is_named.then_some(Proof { steps: writer.steps })
 }
 
 impl Writer<'_, '_> {
@@ -89,6 +96,7 @@ impl Writer<'_, '_> {
                     Basis::Excluded(self.literal(claim.literal), self.elements(elements))
                 }
                 Instance::Surplus(number) => Basis::Surplus(self.surplus(*number)),
+                Instance::Schema(number) => Basis::Schema(Box::new(self.schema(*number))),
                 Instance::Witness(id) => {
                     self.witness(*id);
                     match (grounder.claims[*id].literal, grounder.claims[*id].rule) {
@@ -102,8 +110,43 @@ impl Writer<'_, '_> {
     }
 
     fn property(&self, term: TermId) -> Property {
-        let (element, key) = self.properties[&term];
-        Property { var: Var(element.0), key: self.grounder.context.key_name(key).clone() }
+        match self.properties.get(&term) {
+            Some((element, key)) => Property { var: Var(element.0), key: self.grounder.context.key_name(*key).clone() },
+            None => Property { var: DERIVED, key: term.0.to_string().into() },
+        }
+    }
+
+    /// A property or a derived value, after the step that names its element or declares it.
+    fn declared(&mut self, term: TermId) -> Property {
+        if let Some((element, _)) = self.properties.get(&term) {
+            self.element(*element);
+        } else if self.derived.insert(term)
+            && let Some(derived) = self.grounder.derived.definition(term)
+        {
+            self.name_elements(derived.mentions());
+            let derived = with_enough_stack(|| derived.map(|operand| self.declared(*operand)));
+            self.steps.push(Step::Derived(term.0, Box::new(derived)));
+        }
+        self.property(term)
+    }
+
+    fn name_elements(&mut self, mentions: Vec<(&Matches, Option<&[Var]>)>) {
+        for (matches, tuple) in mentions {
+            let elements = matches.frontier.iter().chain(tuple.into_iter().flatten());
+            with_enough_stack(|| self.elements(elements.map(|element| element.0)));
+        }
+    }
+
+    /// An instance of a schema, after the steps that name its elements and its nulls.
+    fn schema(&mut self, number: usize) -> Schema<Property> {
+        let (schema, nulls) = self.grounder.derived.schemata.get_index(number).expect("the instance was added");
+        if self.members.insert(number) {
+            self.name_elements(schema.mentions());
+            if let Schema::Met(demand) = schema {
+                self.steps.push(Step::Member(Box::new(demand.clone()), nulls.clone()));
+            }
+        }
+        schema.map(|term| self.property(*term))
     }
 
     /// An element, after the step that names it.
@@ -111,6 +154,7 @@ impl Writer<'_, '_> {
         match self.grounder.elements[element].maker.expect("every element of the chase is a null") {
             Maker::Claim(id) => self.witness(id),
             Maker::Surplus(number) => drop(self.surplus(number)),
+            Maker::Schema(number) => drop(self.schema(number)),
         }
         Var(element.0)
     }
@@ -162,10 +206,7 @@ impl Writer<'_, '_> {
         let grounder = self.grounder;
         let context = grounder.context;
         if let Some(primitive) = grounder.smt.primitive(variable) {
-            return Ground::Value(primitive.map(|term| {
-                self.element(self.properties[term].0);
-                self.property(*term)
-            }));
+            return Ground::Value(primitive.map(|term| self.declared(*term)));
         }
         match grounder.fact(variable).expect("an atom is about values, or is a fact") {
             Fact::Exists(element) => Ground::Exists(self.element(*element)),

@@ -147,6 +147,11 @@ impl Smt {
         if self.is_present(term) { self.terms[term].value.as_ref() } else { None }
     }
 
+    /// The same for all terms.
+    pub(crate) fn values(&self) -> Vec<Option<Value>> {
+        (0..self.terms.len()).map(|term| self.value(TermId::at(term)).cloned()).collect()
+    }
+
     /// The kind that an atom gives a term, or else one that no atom speaks of.
     pub(super) fn kind(&self, term: TermId) -> Kind {
         let record = &self.terms[term];

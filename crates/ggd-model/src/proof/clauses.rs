@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::derived::Schema;
 use super::{LinearLaw, Primitive, Refutation};
 use crate::{Name, Property, Rational, Var};
 
@@ -100,6 +101,8 @@ pub enum Basis {
     Theory,
     /// A theory lemma about the laws of a distance between texts.
     Distance(Box<Refutation<Property>>),
+    /// An instance of what holds of products, functions and totals.
+    Schema(Box<Schema<Property>>),
     /// A learnt clause. With its literals false, the clauses with these numbers, from 0, each leave one literal in
     /// turn, until the last leaves none.
     Learnt(Vec<u32>),

@@ -1,19 +1,22 @@
 //! The meaning of a test on sums, as a formula over primitives.
 //!
-//! A property, and any part that is not linear, is a *leaf*: a value that may be missing, or of any kind. The caller
-//! names each. Saved proofs rest on these formulas, so they are part of their format.
+//! A part that is not linear is a [derived value](super::derived), which stands where a property may. The caller names
+//! each. Saved proofs rest on these formulas, so they are part of their format.
 
 #![deny(clippy::wildcard_enum_match_arm)]
 
+use serde::{Deserialize, Serialize};
+
+use super::derived::{DatePart, Derived, Matches, Operands, Returns, TextFunction};
 use super::{Linear, Nnf, Primitive, Quantity};
-use crate::arithmetic::{Computed, Expr, Function, Operator, SumTest};
+use crate::arithmetic::{Computed, Expr, Function, Operator, Returned, SumTest, Total};
 use crate::tree::{Leaves, ValueTest};
-use crate::{Kind, Op, Rational, Term, Value};
+use crate::{Kind, Op, Rational, Term, Value, Var};
 
 type Meaning<P> = Nnf<Primitive<P>>;
 
 /// What a magnitude measures. Dates and durations count seconds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Scale {
     /// A number.
     Number,
@@ -63,7 +66,7 @@ impl Scale {
 }
 
 impl<P: Clone> SumCase<P> {
-    fn of_leaf(leaf: P, kind: Kind, scale: Scale) -> Self {
+    pub(super) fn of_leaf(leaf: P, kind: Kind, scale: Scale) -> Self {
         Self { guard: Nnf::Leaf(Primitive::Is(leaf.clone(), kind), true), scale, sum: Linear::of(leaf) }
     }
 
@@ -72,102 +75,98 @@ impl<P: Clone> SumCase<P> {
         Some(Self { guard: Nnf::constant(true), scale, sum: Linear::constant(magnitude) })
     }
 
-    /// `self operator other`, if that has a value. It must be linear.
-    fn combined(&self, operator: Operator, other: &Self) -> Option<Self> {
-        let (scale, _) = Scale::of(operator.apply(&self.scale.sample(), &other.scale.sample())?)?;
-        let left = self.sum.clone();
-        let constant = |form: &Linear<P>| {
-            assert!(form.terms.is_empty(), "a product of unknowns is a leaf");
-            form.constant.clone()
-        };
-        let inverse = || Rational::ONE.checked_div(&constant(&other.sum));
-        let sum = match operator {
-            Operator::Add => left.plus(&other.sum),
-            Operator::Subtract => left.minus(&other.sum),
-            Operator::Multiply if left.terms.is_empty() => other.sum.clone().times(&left.constant),
-            Operator::Multiply => left.times(&constant(&other.sum)),
-            Operator::Divide => left.times(&inverse()?),
-            Operator::Remainder if left.terms.is_empty() => {
-                Linear::constant(left.constant.checked_rem(&constant(&other.sum))?)
-            }
-            Operator::Remainder => Linear::from(Quantity::Fraction(left.times(&inverse()?))).times(&other.sum.constant),
-        };
-        Some(Self { guard: Nnf::all([self.guard.clone(), other.guard.clone()]), scale, sum })
-    }
-
     /// A linear function of it, if that has a value.
     fn applied(self, function: Function) -> Option<Self> {
         let (scale, factor) = Scale::of(function.apply(self.scale.sample())?)?;
         let sum = if function == Function::Abs { Quantity::Abs(self.sum).into() } else { self.sum.times(&factor) };
         Some(Self { guard: self.guard, scale, sum })
     }
+
+    /// `self operator other`, if that has a value. Unless it `may_nest`, a remainder is derived whatever its divisor.
+    fn combined(
+        &self,
+        operator: Operator,
+        other: &Self,
+        may_nest: bool,
+        derived: &mut impl FnMut(Derived<P>) -> P,
+    ) -> Option<Self> {
+        let (scale, _) = Scale::of(operator.apply(&self.scale.sample(), &other.scale.sample())?)?;
+        let left = self.sum.clone();
+        let both = || [self.sum.clone(), other.sum.clone()];
+        let mut guards = vec![self.guard.clone(), other.guard.clone()];
+        if matches!(operator, Operator::Divide | Operator::Remainder) {
+            guards.push(other.sum.compared(Op::Ne));
+        }
+        let constant = other.sum.terms.is_empty().then_some(&other.sum.constant);
+        let sum = match (operator, constant) {
+            (Operator::Add, _) => left.plus(&other.sum),
+            (Operator::Subtract, _) => left.minus(&other.sum),
+            (Operator::Multiply, Some(factor)) => left.times(factor),
+            (Operator::Multiply, None) if left.terms.is_empty() => other.sum.clone().times(&left.constant),
+            (Operator::Multiply, None) => Linear::of(derived(Derived::Product(both()))),
+            (Operator::Divide, Some(divisor)) => left.times(&Rational::ONE.checked_div(divisor)?),
+            (Operator::Divide, None) => Linear::of(derived(Derived::Quotient(both()))),
+            (Operator::Remainder, Some(divisor)) if left.terms.is_empty() => {
+                Linear::constant(left.constant.checked_rem(divisor)?)
+            }
+            (Operator::Remainder, Some(divisor)) if may_nest => {
+                Linear::from(Quantity::Fraction(left.times(&Rational::ONE.checked_div(divisor)?))).times(divisor)
+            }
+            (Operator::Remainder, _) => {
+                let times = Linear::of(derived(Derived::WholeQuotient(both())));
+                left.minus(&Linear::of(derived(Derived::Product([times, other.sum.clone()]))))
+            }
+        };
+        Some(Self { guard: Nnf::all(guards), scale, sum })
+    }
 }
 
-/// A chain with more remainders is a leaf, since each nests the form one deeper.
+/// In a chain with more remainders they are derived, since each would nest the form one deeper.
 const MOST_REMAINDERS: usize = 8;
 
-#[doc(hidden)]
 impl<L: Leaves> Expr<L> {
-    /// Whether the outermost step is no linear one.
-    fn is_leaf(&self) -> bool {
-        let is_unknown = |sum: &Self| !sum.is_constant();
+    fn operand<O: Operands<L>>(&self, operands: &mut O) -> Operand<O::Value> {
+        if let Some(constant) = self.constant() {
+            return match constant.as_ref().and_then(Computed::to_value) {
+                Some(value) => Term::Constant(value).into(),
+                None => Operand::of_cases(constant.and_then(SumCase::of_constant)),
+            };
+        }
         match self {
-            Self::Property(_) | Self::Total(_) => true,
-            Self::Constant(_) | Self::Parameter(..) => false,
+            Self::Property(property) => Term::Property(operands.property(property)).into(),
             Self::Chain(first, rest) => {
-                let mut has_unknown = is_unknown(first);
-                let is_beyond = rest.iter().any(|(operator, operand)| {
-                    let is_unknown = is_unknown(operand);
-                    let follows_unknown = has_unknown;
-                    has_unknown |= is_unknown;
-                    match operator {
-                        Operator::Add | Operator::Subtract => false,
-                        Operator::Multiply => is_unknown && follows_unknown,
-                        Operator::Divide | Operator::Remainder => is_unknown,
-                    }
-                });
                 let remainders = rest.iter().filter(|(operator, _)| *operator == Operator::Remainder).count();
-                is_beyond || (has_unknown && remainders > MOST_REMAINDERS)
+                let mut cases = first.operand(operands).cases;
+                for (operator, operand) in rest {
+                    let right = operand.operand(operands).cases;
+                    let derived = &mut |derived| operands.derived(derived);
+                    let combined = |(left, right): (&SumCase<_>, _)| {
+                        left.combined(*operator, right, remainders <= MOST_REMAINDERS, derived)
+                    };
+                    cases = pairs(&cases, &right).filter_map(combined).collect();
+                }
+                Operand::of_cases(cases)
             }
             Self::Apply(function, argument) => {
-                let is_linear = matches!(function, Function::Negate | Function::Abs) || function.seconds().is_some();
-                !is_linear && is_unknown(argument)
+                argument.operand(operands).applied(*function, &mut |derived| operands.derived(derived))
             }
-        }
-    }
-
-    /// The ways in which it is a number, a date or a duration.
-    pub fn cases<P: Clone>(&self, leaf: &mut impl FnMut(&Self) -> P) -> Vec<SumCase<P>> {
-        if let Some(constant) = self.constant() {
-            return constant.and_then(SumCase::of_constant).into_iter().collect();
-        }
-        match self {
-            // Its leaf is its seconds.
-            Self::Apply(Function::Duration, _) => vec![SumCase::of_leaf(leaf(self), Kind::Number, Scale::Duration)],
-            Self::Chain(first, rest) if !self.is_leaf() => {
-                let first = first.cases(leaf);
-                rest.iter().fold(first, |left, (operator, operand)| {
-                    let right = operand.cases(leaf);
-                    pairs(&left, &right).filter_map(|(left, right)| left.combined(*operator, right)).collect()
-                })
-            }
-            Self::Apply(function, argument) if !self.is_leaf() => {
-                argument.cases(leaf).into_iter().filter_map(|case| case.applied(*function)).collect()
-            }
-            Self::Property(_) | Self::Total(_) | Self::Chain(..) | Self::Apply(..) => {
-                cases_of(&Term::Property(leaf(self)))
-            }
+            Self::Total(total) => Operand::of_cases(total.cases(operands)),
             Self::Constant(_) | Self::Parameter(..) => unreachable!("a constant was evaluated above"),
         }
     }
+}
 
-    fn operand<P: Clone>(&self, leaf: &mut impl FnMut(&Self) -> P) -> Operand<P> {
-        if let Some(value) = self.constant().flatten().and_then(|constant| constant.to_value()) {
-            Operand::from(Term::Constant(value))
-        } else if self.is_leaf() && !matches!(self, Self::Apply(Function::Duration, _)) {
-            Operand::from(Term::Property(leaf(self)))
-        } else {
-            Operand { term: None, cases: self.cases(leaf) }
+#[doc(hidden)]
+impl<L: Leaves> Returned<L> {
+    /// What it is for one match, in which the variables have these elements.
+    pub fn meaning<O: Operands<L>>(&self, element: impl Fn(&L::Var) -> Var, operands: &mut O) -> Returns<O::Value> {
+        match self {
+            Self::Match => Returns::plain(None),
+            Self::Element(var) => Returns::plain(Some(element(var))),
+            Self::Value(sum) => {
+                let Operand { term, cases } = sum.operand(operands);
+                Returns { is_value: true, element: None, stored: term, cases }
+            }
         }
     }
 }
@@ -200,6 +199,34 @@ impl<P: Clone> From<Term<P>> for Operand<P> {
 }
 
 impl<P: Clone> Operand<P> {
+    fn of_cases(cases: impl IntoIterator<Item = SumCase<P>>) -> Self {
+        Self { term: None, cases: cases.into_iter().collect() }
+    }
+
+    /// A function of an operand that is no constant.
+    fn applied(self, function: Function, derived: &mut impl FnMut(Derived<P>) -> P) -> Self {
+        if let Some(part) = DatePart::ALL.into_iter().find(|part| part.function() == function) {
+            let dates = self.cases.into_iter().filter(|case| case.scale == Scale::Date);
+            return Self::of_cases(dates.map(|SumCase { guard, sum, .. }| SumCase {
+                guard,
+                scale: Scale::Number,
+                sum: Linear::of(derived(Derived::Calendar(part, sum))),
+            }));
+        }
+        let Some(of_text) = TextFunction::ALL.into_iter().find(|of_text| of_text.function() == function) else {
+            return Self::of_cases(self.cases.into_iter().filter_map(|case| case.applied(function)));
+        };
+        let Some(Term::Property(text)) = self.term else { return Self::of_cases(None) };
+        let value = derived(Derived::OfText(of_text, text));
+        match of_text {
+            TextFunction::Length => Self::of_cases([SumCase::of_leaf(value, Kind::Number, Scale::Number)]),
+            TextFunction::Duration => Self::of_cases([SumCase::of_leaf(value, Kind::Number, Scale::Duration)]),
+            TextFunction::Lower | TextFunction::Upper | TextFunction::Trim => {
+                Self { term: Some(Term::Property(value)), cases: Vec::new() }
+            }
+        }
+    }
+
     /// That it has a value of a kind, or without one any value.
     fn is(&self, kind: Option<Kind>) -> Meaning<P> {
         match &self.term {
@@ -225,11 +252,9 @@ impl<P: Clone> Operand<P> {
     /// That the two are on one scale, and that something holds of that scale and their difference.
     fn with_difference(&self, other: &Self, holds: impl Fn(Scale, Linear<P>) -> Meaning<P>) -> Meaning<P> {
         let alike = pairs(&self.cases, &other.cases).filter(|(a, b)| a.scale == b.scale);
-        Nnf::any(
-            alike.map(|(a, b)| {
-                Nnf::all([a.guard.clone(), b.guard.clone(), holds(a.scale, a.sum.clone().minus(&b.sum))])
-            }),
-        )
+        Nnf::any(alike.map(|(a, b)| {
+            Nnf::all([a.guard.clone(), b.guard.clone(), holds(a.scale, a.sum.clone().minus(&b.sum))])
+        }))
     }
 
     fn is_integer(&self) -> Meaning<P> {
@@ -244,40 +269,53 @@ impl<P: Clone> Operand<P> {
 
 #[doc(hidden)]
 impl<L: Leaves> SumTest<L> {
-    /// Whether all its leaves are properties.
-    pub fn is_linear(&self) -> bool {
-        let mut is_linear = true;
-        let mut note = |part: &Expr<L>| is_linear &= matches!(part, Expr::Property(_)) || !part.is_leaf();
-        self.sums().for_each(|sum| sum.for_each(&mut note));
-        is_linear
-    }
-
-    /// Whether it has a [meaning over its properties](Self::direct_meaning).
-    pub fn is_direct(&self) -> bool {
-        self.is_linear() || self.simplified().is_some()
+    /// What its first derived value is called, unless it has a [meaning without any](Self::direct_meaning).
+    pub fn derived_form(&self) -> Option<&'static str> {
+        if self.simplified().is_some() {
+            return None;
+        }
+        let mut properties = Properties::default();
+        self.meaning(&mut properties);
+        properties.first_derived
     }
 
     /// Its meaning over its properties alone, if it is linear, or a simpler test says the same.
     pub fn direct_meaning(&self) -> Option<Meaning<L::Property>> {
-        if let Some(simpler) = self.simplified() {
-            return Some(simpler.meaning());
+        self.simplified().map(|simpler| simpler.meaning()).or_else(|| self.linear_meaning())
+    }
+
+    /// The same, only if it is linear.
+    pub fn linear_meaning(&self) -> Option<Meaning<L::Property>> {
+        let mut properties = Properties::default();
+        let meaning = self.meaning(&mut properties);
+        if properties.first_derived.is_some() {
+            return None;
         }
-        let mut property = |leaf: &Expr<L>| {
-            let Expr::Property(property) = leaf else { unreachable!("a linear test has no other leaves") };
-            property.clone()
-        };
-        self.is_linear().then(|| self.meaning(&mut property))
+        let named = |property: &Option<L::Property>| property.clone().expect("no value was derived");
+        Some(meaning.substitute(&mut |primitive, truth| Nnf::Leaf(primitive.map(named), truth)))
+    }
+
+    /// Its totals, and those in what they return, but not those in the conditions of their patterns.
+    pub fn totals(&self) -> Vec<&Total<L>> {
+        let mut totals = Vec::new();
+        for sum in self.sums() {
+            sum.for_each(&mut |inner| {
+                if let Expr::Total(total) = inner {
+                    totals.push(&**total);
+                }
+            });
+        }
+        totals
     }
 
     /// A formula that is true exactly when the test is.
-    pub fn meaning<P: Clone>(&self, leaf: &mut impl FnMut(&Expr<L>) -> P) -> Meaning<P> {
+    pub fn meaning<O: Operands<L>>(&self, operands: &mut O) -> Meaning<O::Value> {
         match self {
-            Self::Compare(a, op, b) => a.operand(leaf).compared(*op, &b.operand(leaf)),
+            Self::Compare(a, op, b) => a.operand(operands).compared(*op, &b.operand(operands)),
             Self::Distance(distance, a, b, op, threshold) => {
-                let [a, b] = [a, b].map(|side| side.operand(leaf));
+                let [a, b] = [a, b].map(|side| side.operand(operands));
                 if let (Some(a), Some(b)) = (&a.term, &b.term) {
-                    return ValueTest::Distance(distance.clone(), a.clone(), b.clone(), *op, threshold.clone())
-                        .meaning();
+                    return ValueTest::Distance(distance.clone(), a.clone(), b.clone(), *op, threshold.clone()).meaning();
                 }
                 let limit = Linear::constant(Rational::from(&distance.as_magnitude(threshold)));
                 a.with_difference(&b, |scale, difference| match scale.kind() == Some(distance.kind()) {
@@ -286,19 +324,46 @@ impl<L: Leaves> SumTest<L> {
                 })
             }
             Self::In(sum, values) => {
-                let sum = sum.operand(leaf);
+                let sum = sum.operand(operands);
                 let equals = |value: &Value| sum.compared(Op::Eq, &Term::Constant(value.clone()).into());
                 Nnf::any(values.iter().map(equals))
             }
-            Self::Is(sum, kind) => sum.operand(leaf).is(*kind),
-            Self::Integer(sum) => sum.operand(leaf).is_integer(),
-            Self::Text(sum, pattern) => match sum.operand(leaf).term {
+            Self::Is(sum, kind) => sum.operand(operands).is(*kind),
+            Self::Integer(sum) => sum.operand(operands).is_integer(),
+            Self::Text(sum, pattern) => match sum.operand(operands).term {
                 Some(Term::Property(leaf)) => ValueTest::Text(leaf, pattern.clone()).meaning(),
-                Some(Term::Constant(value)) => {
-                    Nnf::constant(value.view().as_text().is_some_and(|text| pattern.matches(text)))
-                }
+                Some(Term::Constant(value)) => Nnf::constant(value.view().as_text().is_some_and(|text| pattern.matches(text))),
                 None => Nnf::constant(false),
             },
         }
+    }
+}
+
+/// Names a property by itself, and anything else by `None`.
+#[derive(Default)]
+struct Properties {
+    /// What the first of those others is called.
+    first_derived: Option<&'static str>,
+}
+
+impl<L: Leaves> Operands<L> for Properties {
+    type Value = Option<L::Property>;
+
+    fn property(&mut self, property: &L::Property) -> Self::Value {
+        Some(property.clone())
+    }
+
+    fn derived(&mut self, derived: Derived<Self::Value>) -> Self::Value {
+        self.first_derived.get_or_insert(derived.form());
+        None
+    }
+
+    fn matches(&mut self, total: &Total<L>) -> Option<Matches> {
+        self.first_derived.get_or_insert(total.aggregate.name());
+        None
+    }
+
+    fn unnamed(&mut self) -> Self::Value {
+        None
     }
 }

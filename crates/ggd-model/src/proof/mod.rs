@@ -6,6 +6,8 @@ mod atom;
 mod cases;
 mod clauses;
 mod derivation;
+#[doc(hidden)]
+pub mod derived;
 mod law;
 mod linear;
 mod meaning;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Refutation;
 use super::{Basis, Ground, Literal};
+use super::derived::{Demand, Derived, Matches};
 use crate::{Condition, Name, Property, Rule, Var};
 
 /// A proof that some matches cannot exist, or that a match of a goal's source must extend to its target.
@@ -47,6 +48,10 @@ pub enum Step {
     /// Name new elements for a tuple that must exist if these claims are true: their lower bounds on matches add up to
     /// more than their upper bounds, so some tuple is counted more often by the first than by the second.
     Surplus(Vec<Literal>, Vec<Var>),
+    /// Declare a product, a function or a total. Atoms know it as a property whose key is this number.
+    Derived(u32, Box<Derived<Property>>),
+    /// Name new elements for a member that some totals must have if the demand's premise is true.
+    Member(Box<Demand>, Vec<Var>),
     /// One of these literals is true.
     Clause(Vec<Literal>, Basis),
 }
@@ -78,6 +83,10 @@ pub enum Ending {
     Values(Vec<Fact>, Vec<Refutation<Property>>),
 }
 
+fn rules_of(mentions: Vec<(&Matches, Option<&[Var]>)>) -> impl Iterator<Item = Name> {
+    mentions.into_iter().filter_map(|(matches, _)| matches.rule.clone())
+}
+
 impl Proof {
     /// The names of the rules that the proof uses, in order of first use.
     pub fn rules_used(&self) -> Vec<Name> {
@@ -93,6 +102,9 @@ impl Proof {
                         names.extend(claim.rule.clone());
                     }
                 }
+                Step::Derived(_, derived) => names.extend(rules_of(derived.mentions())),
+                Step::Member(demand, _) => names.extend(rules_of(demand.mentions())),
+                Step::Clause(_, Basis::Schema(schema)) => names.extend(rules_of(schema.mentions())),
                 Step::Given(name, _)
                 | Step::Fire(name, _)
                 | Step::Close(Ending::Denied(name, _))

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use ggd_model::Rational;
 use ggd_model::proof::{Linear, Quantity};
 
-fn spelt<P: Display>(form: &Linear<P>) -> String {
+pub(super) fn spelt<P: Display>(form: &Linear<P>) -> String {
     let terms = form.terms.iter().map(|(quantity, factor)| {
         let name = match quantity {
             Quantity::Magnitude(property) => property.to_string(),

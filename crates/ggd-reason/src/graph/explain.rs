@@ -70,6 +70,7 @@ pub(super) fn explain<'a>(
             "facts about values and identity",
         ),
         (count(|step| matches!(step, Step::Clause(_, Basis::Sum(_) | Basis::LinearLaw(_)))), "facts about sums"),
+        (count(|step| matches!(step, Step::Clause(_, Basis::Schema(_)))), "facts about products, functions and totals"),
         (count(|step| matches!(step, Step::Clause(_, Basis::Learnt(_)))), "learnt clauses"),
         (lemmas.len(), "lemmas about types"),
     ];
@@ -181,13 +182,18 @@ impl<'p> Narrator<'p> {
 
     /// A pattern of which only some variables have elements. The others keep their names, unless those are taken.
     pub(super) fn open_pattern(&self, rule: &Rule, pattern: &Pattern, bound: &FxHashMap<Var, Var>) -> String {
-        let free = |var: &Var| {
-            let numbered = (2..).map(|number: usize| Name::from(format!("{}{number}", rule.var_name(*var))));
-            let is_free =
-                |name: &Name| !self.taken.contains(name) && !bound.values().any(|element| self.name(element) == *name);
-            std::iter::once(rule.var_name(*var).clone()).chain(numbered).find(is_free).expect("names never run out")
-        };
-        pattern.map(|var| bound.get(var).map_or_else(|| free(var), |element| self.name(element))).to_string()
+        pattern.map(|var| self.open_name(rule, var, bound)).to_string()
+    }
+
+    /// The name of one variable in such a pattern.
+    pub(super) fn open_name(&self, rule: &Rule, var: &Var, bound: &FxHashMap<Var, Var>) -> Name {
+        if let Some(element) = bound.get(var) {
+            return self.name(element);
+        }
+        let numbered = (2..).map(|number: usize| Name::from(format!("{}{number}", rule.var_name(*var))));
+        let is_free =
+            |name: &Name| !self.taken.contains(name) && !bound.values().any(|element| self.name(element) == *name);
+        std::iter::once(rule.var_name(*var).clone()).chain(numbered).find(is_free).expect("names never run out")
     }
 
     /// The words that introduce those of some elements that go by a name.

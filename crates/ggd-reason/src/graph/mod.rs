@@ -2,6 +2,7 @@
 
 mod adding;
 mod clashes;
+mod derived;
 mod explain;
 mod gap;
 mod narrate;
@@ -60,9 +61,6 @@ impl Logic for Rule {
     }
 
     fn satisfy(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Found {
-        if let Some(found) = numbers.iter().find_map(|number| beyond_the_search(program.rule(*number))) {
-            return found;
-        }
         witness::find(program, numbers, settings)
             .map_or_else(|found| found, |graph| Found::Example(Some(Example::Graph(graph))))
     }
@@ -134,12 +132,22 @@ impl Logic for Rule {
         let paths = || first(|rule| rule.formulas().any(may_need_induction));
         let distances = || first(|rule| rule.tests().any(|test| is_known_by_laws(&test)));
         let cycle = ggd_chase::engine::cycle_with_goals(rules).map(|cycle| Undecidable::Cycle(Names(cycle)));
-        cycle.or_else(|| paths().map(Undecidable::Path)).or_else(|| distances().map(Undecidable::TextDistance))
+        let derived = rules.iter().find_map(has_derived_value);
+        derived.or(cycle).or_else(|| paths().map(Undecidable::Path)).or_else(|| distances().map(Undecidable::TextDistance))
     }
 
     fn into_items(set: Set<Self>) -> Items {
         Items::Rules(set)
     }
+}
+
+/// The first total of a rule, or else its first product or function. Of those only some laws are known.
+fn has_derived_value(rule: &Rule) -> Option<Undecidable> {
+    if let Some(total) = rule.sum_tests().find_map(|test| test.totals().into_iter().next()) {
+        return Some(Undecidable::Total(rule.name().into(), total.aggregate.name()));
+    }
+    let form = rule.sum_tests().find_map(|test| test.derived_form())?;
+    Some(Undecidable::NotLinear(rule.name().into(), form))
 }
 
 /// Whether a form takes a set out of the decidable class, as a path does.
@@ -177,12 +185,6 @@ fn is_known_by_laws(test: &ValueTest<Property>) -> bool {
     }
 }
 
-/// The answer to any question on a rule with a sum that the search has no theory for.
-fn beyond_the_search(rule: &Rule) -> Option<Found> {
-    let test = rule.sum_tests().find(|test| !test.is_direct())?;
-    Some(Found::Nothing(ggd_chase::Limit::Form(test.form().unwrap_or("a sum")).into()))
-}
-
 /// What so many rounds of the search find, unless they are too few.
 fn decide(
     program: &Program<'_>,
@@ -192,15 +194,6 @@ fn decide(
     chase: &mut Chase,
     rounds: u32,
 ) -> Option<Found> {
-    let asked = match goal {
-        Asked::Member(number) => program.rule(*number),
-        Asked::Other(rule) => rule,
-    };
-    if let Some(found) =
-        program.with_sums().iter().map(|number| program.rule(*number)).chain([asked]).find_map(beyond_the_search)
-    {
-        return Some(found);
-    }
     let goal = match goal {
         Asked::Member(number) => program.own_goal(*number),
         Asked::Other(rule) => program.goal(rule),

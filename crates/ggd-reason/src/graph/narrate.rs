@@ -6,8 +6,9 @@
 use ggd_check::clauses::Checker;
 use ggd_check::instance::{Instance, UNBOUND};
 use ggd_check::{Checked, Lookup, Terms};
+use ggd_model::proof::derived::Schema;
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, Primitive, Step};
-use ggd_model::{Condition, Kind, Pattern, Property, Rational, Rule, Var};
+use ggd_model::{Condition, Kind, Name, Pattern, Property, Rational, Rule, Var};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -46,6 +47,8 @@ pub(super) struct Teller<'t, 'p> {
     /// The claim that each null witnesses.
     pub(super) makers: FxHashMap<Var, Literal>,
     pub(super) dates: FxHashSet<&'p Property>,
+    /// By its key, each derived value in words.
+    pub(super) derived: FxHashMap<Name, String>,
     /// The goal's name and its target, in words.
     target: Option<(&'p str, String)>,
 }
@@ -66,6 +69,7 @@ pub(super) fn narrate<'p>(
         scope: Scope::default(),
         makers: FxHashMap::default(),
         dates: FxHashSet::default(),
+        derived: FxHashMap::default(),
         target: None,
     };
     for step in steps {
@@ -95,8 +99,20 @@ pub(super) fn narrate<'p>(
                 teller.narrator.mentioned.extend(nulls);
                 teller.narrator.introduce_some(instance.rule, elements);
             }
+            Step::Member(demand, nulls) => {
+                let matches = demand.matches()[0];
+                let instance = teller.checker.member(matches, None)?;
+                let elements = instance.part(matches.first)?.locals.iter().copied().zip(nulls.iter().copied());
+                teller.narrator.introduce_some(instance.rule, elements);
+            }
             Step::Clause(_, basis) => teller.bases.push(basis),
             _ => {}
+        }
+    }
+    for step in steps {
+        if let Step::Derived(number, derived) = step {
+            let words = teller.derived_words(derived)?;
+            teller.derived.insert(number.to_string().into(), words);
         }
     }
     if let (Some(goal), Ok(start)) = (goal, teller.checker.started(None)) {
@@ -264,6 +280,7 @@ impl Teller<'_, '_> {
             Basis::Distance(certificate) => {
                 Grounds { law: law(std::slice::from_ref(certificate)), ..self.against(&clause) }
             }
+            Basis::Schema(schema) => self.of_schema(schema, &clause, left)?,
             // Two bounds on one sum speak for themselves.
             Basis::Sum(multiples) if multiples.len() > 2 => {
                 let sentence = self.add_up(multiples, left)?;
@@ -277,6 +294,27 @@ impl Teller<'_, '_> {
             None => self.close(grounds, &clause),
         }
         Ok(())
+    }
+
+    /// The grounds for what a schema leaves. A bound or an equality that follows gets a sentence.
+    fn of_schema(&mut self, schema: &Schema<Property>, clause: &[Literal], left: Option<Literal>) -> Checked<Grounds> {
+        self.deny_target_behind(clause);
+        if let Schema::Met(demand) = schema {
+            let words = self.demand_words(demand)?;
+            self.say(words);
+        }
+        let law = format!(", by {}", super::derived::reason(schema));
+        let mut grounds = Grounds { denied: None, law, ..self.against(clause) };
+        let is_telling = |literal: &Literal| {
+            let atom = self.checker.atoms.meaning(*literal);
+            matches!(atom, Ok((Ground::Value(Primitive::AtMost(..) | Primitive::Linear(..) | Primitive::Equal(..)), _)))
+        };
+        let Some(literal) = left.filter(is_telling) else { return Ok(grounds) };
+        let premises = clause.iter().filter(|premise| **premise != literal).map(|premise| !*premise);
+        grounds.facts = self.all_words(premises)?.into_iter().collect();
+        let conclusion = self.words(literal)?;
+        self.deduce(&grounds, &conclusion);
+        Ok(Grounds::of(conclusion, self.narrator.explanation.sentences.len()))
     }
 
     /// Tells how inequalities add up to the literal that is left, or to a contradiction. Returns that sentence.

@@ -81,7 +81,7 @@ impl Teller<'_, '_> {
             (false, true) => ">=",
             (false, false) => ">",
         };
-        match primitive.map(|property| property.map(|element| self.narrator.name(element))) {
+        match primitive.map(|property| self.value_words(property)) {
             Primitive::Present(a) => format!("{a} is {}null", if truth { "not " } else { "" }),
             Primitive::Is(a, kind) => format!("{a} is {}a {kind}", if truth { "" } else { "not " }),
             Primitive::Whole(a) => format!("{a} is {}an integer", if truth { "" } else { "not " }),
