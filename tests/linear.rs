@@ -1,7 +1,6 @@
 //! Linear arithmetic: what a sum means, the verdicts on sums, and the lemmas in their proofs.
 
 use fastrand::Rng;
-use ggd_model::arithmetic::Expr;
 use ggd_model::proof::{Basis, Step};
 use ggd_model::{Distances, Number, Rational, Rule, RuleSet, Value};
 use ggd_reason::{Evidence, Example, Implication, Limit, Proof, Reasoner, Satisfiability};
@@ -73,7 +72,11 @@ fn primitives_mean_what_their_sum_means() {
                 let values = values(&mut rng);
                 let lookup = |at: usize| values[at].as_ref().map(Value::view);
                 let truth = test.truth(|property| lookup(position(&property.key))).unwrap();
-                assert_eq!(meaning.holds(&|primitive| primitive.holds(|property| lookup(position(&property.key)))), truth, "{rule} on {values:?}");
+                assert_eq!(
+                    meaning.holds(&|primitive| primitive.holds(|property| lookup(position(&property.key)))),
+                    truth,
+                    "{rule} on {values:?}"
+                );
                 truths[usize::from(truth)] += 1;
             }
         }

@@ -3,6 +3,7 @@
 mod cases;
 mod command_line;
 mod counting;
+mod derived;
 mod discovery;
 mod evidence;
 mod exported_files;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::ids::Label;
 use ggd_match::engine::{Interned, Slot};
-use ggd_model::arithmetic::SumTest;
 use ggd_model::Var;
+use ggd_model::arithmetic::SumTest;
 use ggd_model::proof::{Nnf, Primitive};
 use smallvec::SmallVec;
 

@@ -64,13 +64,22 @@ impl fmt::Display for Stop {
             Limit::Automaton => f.write_str(
                 "some patterns in text need too large an automaton, or have a `\\b`, for which `(?-u:\\b)` will do",
             )?,
-            Limit::Form(form) => write!(f, "no values were found for some conditions on {form}, and its known laws do not rule them out")?,
-            Limit::Fractions => f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?,
+            Limit::Form(form) => write!(
+                f,
+                "no values were found for some conditions on {form}, and its known laws do not rule them out"
+            )?,
+            Limit::Fractions => {
+                f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?
+            }
             Limit::Digits => write!(f, "a number that the sums lead to has more than {MOST_BITS} bits")?,
-            Limit::Branches => write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?,
+            Limit::Branches => {
+                write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?
+            }
             Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
         }
-        if let Some(form) = self.form && !matches!(self.limit, Limit::Form(_)) {
+        if let Some(form) = self.form
+            && !matches!(self.limit, Limit::Form(_))
+        {
             write!(f, "; the rules have {form}, of which only some laws are known")?;
         }
         if self.busiest.is_empty() {

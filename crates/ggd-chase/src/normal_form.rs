@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use ggd_model::arithmetic::SumTest;
 use ggd_match::engine::{Check, Edge, Interned, Nested, Path, Query, Slot};
+use ggd_model::arithmetic::SumTest;
 use ggd_model::formula::thresholds;
 use ggd_model::proof::{Nnf, Primitive};
 use ggd_model::{Condition, Number, Op, Rule, Var};

@@ -169,7 +169,9 @@ impl<'p> Atoms<'p> {
             let edge = pattern.edges.iter().find(|edge| edge.var == *var);
             let ends = edge.map(|edge| [edge.from, edge.to].map(|end| binding[end.index()]));
             let element = Element { ends, label: edge.and_then(|edge| edge.label.clone()), is_given };
-            require(*null != DERIVED && self.elements.insert(*null, element).is_none(), || format!("element {} is not new", null.0))?;
+            require(*null != DERIVED && self.elements.insert(*null, element).is_none(), || {
+                format!("element {} is not new", null.0)
+            })?;
         }
         Ok(())
     }

@@ -101,7 +101,8 @@ impl Scene for Checking<'_, '_> {
     fn shape(&mut self, matches: &Matches) -> Shape {
         let instance = self.instance(matches, None);
         let part = instance.part(matches.first).expect("it was bound");
-        let end = |var: Var| part.locals.binary_search(&var).map_or_else(|_| End::Frontier(instance.at(&var)), End::Own);
+        let end =
+            |var: Var| part.locals.binary_search(&var).map_or_else(|_| End::Frontier(instance.at(&var)), End::Own);
         let place = |var: &Var| match part.pattern.edges.iter().find(|edge| edge.var == *var) {
             Some(edge) => Place::Edge([edge.from, edge.to].map(end)),
             None => Place::Node,

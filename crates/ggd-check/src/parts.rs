@@ -80,7 +80,13 @@ impl Target {
 
 impl Part {
     fn of(block: &Block, path: Option<Steps>) -> Self {
-        Self { locals: block.own.clone(), frontier: block.frontier(), pattern: block.pattern.clone(), path, returns: None }
+        Self {
+            locals: block.own.clone(),
+            frontier: block.frontier(),
+            pattern: block.pattern.clone(),
+            path,
+            returns: None,
+        }
     }
 
     /// The part for one node, edge or condition of a target.

@@ -44,7 +44,9 @@ impl std::fmt::Display for Undecidable {
         match self {
             Self::Cycle(rules) => write!(f, "a search can make elements without end, through {rules}"),
             Self::Path(rule) => write!(f, "{rule} has a path with `*`, and a claim about paths may need induction"),
-            Self::NotLinear(rule, form) => write!(f, "{rule} has {form}, which is not linear, and of which only some laws are known"),
+            Self::NotLinear(rule, form) => {
+                write!(f, "{rule} has {form}, which is not linear, and of which only some laws are known")
+            }
             Self::Total(rule, name) => write!(f, "{rule} has a total, {name}, of which only some laws are known"),
             Self::TextDistance(rule) => {
                 write!(f, "{rule} has a distance between texts, of which only some laws are known")

@@ -280,6 +280,16 @@ impl Solver {
         Ok(kept)
     }
 
+    /// Takes back every decision. Returns how much of the trail was left standing.
+    pub(crate) fn restart(&mut self) -> usize {
+        debug_assert!(self.is_settled());
+        self.undo(0);
+        let kept = self.trail.literals().len();
+        let stays = self.late.partition_point(|(_, level)| *level == 0);
+        self.late.split_off(stays).into_iter().for_each(|(clause, _)| self.examine(clause));
+        kept
+    }
+
     /// Counts a conflict, and tells where to jump. `levels` are those of the learnt clause, highest first.
     fn level_after_conflict(&mut self, levels: &[u32], may_restart: bool) -> u32 {
         self.conflicts_since_restart += 1;

@@ -96,7 +96,7 @@ pub(super) enum Instance {
     /// The surplus at this position.
     Surplus(usize),
     /// The instance of a schema at this position.
-    Schema(usize) ,
+    Schema(usize),
 }
 
 /// What a null is a witness of.
@@ -106,7 +106,7 @@ pub(super) enum Maker {
     /// The surplus at this position.
     Surplus(usize),
     /// The instance of a schema at this position.
-    Schema(usize) ,
+    Schema(usize),
 }
 
 /// The atoms about one element.

@@ -122,8 +122,8 @@ impl<'a> Search<'a> {
     fn is_rationed(&self) -> bool {
         match &self.witnesses {
             Witnesses::Nulls(nulls) => {
- nulls.queue.firings > 0 || self.grounder.context.deepest.is_some() || self.unsettled().is_some()
-}
+                nulls.queue.firings > 0 || self.grounder.context.deepest.is_some() || self.unsettled().is_some()
+            }
             Witnesses::Domain(_) => true,
         }
     }
@@ -136,12 +136,7 @@ impl<'a> Search<'a> {
         };
         match self.grounder.smt.resolve_conflict(may_restart) {
             Ok(kept) => {
-                if let Some(met) = self.instantiator.undo(kept, &mut self.grounder) {
-                    match &mut self.witnesses {
-                        Witnesses::Nulls(nulls) => nulls.forget_queue(),
-                        Witnesses::Domain(domain) => domain.met = met,
-                    }
-                }
+                self.undo(kept);
                 self.grounder.add_shortcuts();
                 None
             }
@@ -152,8 +147,24 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Follows the solver back to the first `kept` literals of the trail.
+    fn undo(&mut self, kept: usize) {
+        if let Some(met) = self.instantiator.undo(kept, &mut self.grounder) {
+            match &mut self.witnesses {
+                Witnesses::Nulls(nulls) => nulls.forget_queue(),
+                Witnesses::Domain(domain) => domain.met = met,
+            }
+        }
+    }
+
     /// Does the most urgent piece of work. There is no conflict, and nothing to propagate.
     fn advance(&mut self, budget: Budget) -> Option<Halt> {
+        // Decisions that were made for no reason must not stand in the way of a wish.
+        if std::mem::take(&mut self.grounder.derived.has_new_wishes) && matches!(self.witnesses, Witnesses::Nulls(_)) {
+            let kept = self.grounder.smt.restart();
+            self.undo(kept);
+            return None;
+        }
         let Self { grounder, instantiator, .. } = self;
         // Between decisions the chase leaves the candidate alone, so that hard clauses are solved at full speed. Merges
         // cannot wait: each is best refuted before the next blurs it.
@@ -243,7 +254,9 @@ impl<'a> Search<'a> {
     /// Why some cases were only given up.
     pub(crate) fn obstacle(&self) -> Limit {
         let smt = &self.grounder.smt;
-        if let Some(form) = self.unsettled() && self.grounder.derived.has_given_up {
+        if let Some(form) = self.unsettled()
+            && self.grounder.derived.has_given_up
+        {
             Limit::Form(form)
         } else if smt.has_outgrown_automata.get() {
             Limit::Automaton

@@ -19,7 +19,8 @@ pub(crate) struct Intervals(FxHashMap<Quantity<TermId>, [Option<Rational>; 2]>);
 
 impl Smt {
     pub(crate) fn intervals(&self, meter: &Meter) -> Intervals {
-        let bound = |literal: &crate::cdcl::Literal| self.primitive(literal.variable())?.inequality(literal.is_positive());
+        let bound =
+            |literal: &crate::cdcl::Literal| self.primitive(literal.variable())?.inequality(literal.is_positive());
         let forms: Vec<_> = self.solver.trail.literals().iter().filter_map(bound).map(|(form, _)| form).collect();
         let mut intervals = Intervals::default();
         for _ in 0..PASSES {
@@ -62,7 +63,8 @@ impl Intervals {
             let bound = &-&of_others / factor;
             let is_upper = factor.signum().is_gt();
             let slot = &mut self.0.entry(quantity.clone()).or_default()[usize::from(is_upper)];
-            if bound.bits() <= MOST_BITS && slot.as_ref().is_none_or(|old| bound != *old && (bound < *old) == is_upper) {
+            if bound.bits() <= MOST_BITS && slot.as_ref().is_none_or(|old| bound != *old && (bound < *old) == is_upper)
+            {
                 *slot = Some(bound);
                 has_changed = true;
             }

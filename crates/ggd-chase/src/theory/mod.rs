@@ -181,11 +181,22 @@ impl Smt {
     /// Learns from the conflict, and jumps back. Returns how much of the trail was left standing.
     pub(crate) fn resolve_conflict(&mut self, may_restart: bool) -> Result<usize, Refuted> {
         let kept = self.solver.resolve_conflict(may_restart)?;
+        self.undo(kept);
+        Ok(kept)
+    }
+
+    /// The same without a conflict, back to before the first decision.
+    pub(crate) fn restart(&mut self) -> usize {
+        let kept = self.solver.restart();
+        self.undo(kept);
+        kept
+    }
+
+    fn undo(&mut self, kept: usize) {
         self.equality.undo(kept);
         self.differences.undo(kept);
         self.sums.undo(kept);
         self.asserted = self.asserted.min(kept);
-        Ok(kept)
     }
 
     /// Decides one atom, so that as little as possible is there. It is false if none is left.

@@ -252,9 +252,11 @@ impl<P: Clone> Operand<P> {
     /// That the two are on one scale, and that something holds of that scale and their difference.
     fn with_difference(&self, other: &Self, holds: impl Fn(Scale, Linear<P>) -> Meaning<P>) -> Meaning<P> {
         let alike = pairs(&self.cases, &other.cases).filter(|(a, b)| a.scale == b.scale);
-        Nnf::any(alike.map(|(a, b)| {
-            Nnf::all([a.guard.clone(), b.guard.clone(), holds(a.scale, a.sum.clone().minus(&b.sum))])
-        }))
+        Nnf::any(
+            alike.map(|(a, b)| {
+                Nnf::all([a.guard.clone(), b.guard.clone(), holds(a.scale, a.sum.clone().minus(&b.sum))])
+            }),
+        )
     }
 
     fn is_integer(&self) -> Meaning<P> {
@@ -315,7 +317,8 @@ impl<L: Leaves> SumTest<L> {
             Self::Distance(distance, a, b, op, threshold) => {
                 let [a, b] = [a, b].map(|side| side.operand(operands));
                 if let (Some(a), Some(b)) = (&a.term, &b.term) {
-                    return ValueTest::Distance(distance.clone(), a.clone(), b.clone(), *op, threshold.clone()).meaning();
+                    return ValueTest::Distance(distance.clone(), a.clone(), b.clone(), *op, threshold.clone())
+                        .meaning();
                 }
                 let limit = Linear::constant(Rational::from(&distance.as_magnitude(threshold)));
                 a.with_difference(&b, |scale, difference| match scale.kind() == Some(distance.kind()) {
@@ -332,7 +335,9 @@ impl<L: Leaves> SumTest<L> {
             Self::Integer(sum) => sum.operand(operands).is_integer(),
             Self::Text(sum, pattern) => match sum.operand(operands).term {
                 Some(Term::Property(leaf)) => ValueTest::Text(leaf, pattern.clone()).meaning(),
-                Some(Term::Constant(value)) => Nnf::constant(value.view().as_text().is_some_and(|text| pattern.matches(text))),
+                Some(Term::Constant(value)) => {
+                    Nnf::constant(value.view().as_text().is_some_and(|text| pattern.matches(text)))
+                }
                 None => Nnf::constant(false),
             },
         }

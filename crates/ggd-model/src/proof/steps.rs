@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::Refutation;
-use super::{Basis, Ground, Literal};
 use super::derived::{Demand, Derived, Matches};
+use super::{Basis, Ground, Literal};
 use crate::{Condition, Name, Property, Rule, Var};
 
 /// A proof that some matches cannot exist, or that a match of a goal's source must extend to its target.

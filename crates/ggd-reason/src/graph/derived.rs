@@ -3,7 +3,9 @@
 use ggd_check::Checked;
 use ggd_check::instance::UNBOUND;
 use ggd_model::arithmetic::Returned;
-use ggd_model::proof::derived::{DERIVED, Demand, Derived, Facet, Fold, Matches, Members, Schema, Summary, TextFunction};
+use ggd_model::proof::derived::{
+    DERIVED, Demand, Derived, Facet, Fold, Matches, Members, Schema, Summary, TextFunction,
+};
 use ggd_model::proof::{Linear, Scale};
 use ggd_model::{Property, Var};
 
@@ -19,6 +21,20 @@ impl Teller<'_, '_> {
         property.map(|element| self.narrator.name(element)).to_string()
     }
 
+    /// Totals that are written alike are two values until the proof shows them equal, so their rules tell them apart.
+    pub(super) fn unlike_others(&self, mut words: String, derived: &Derived<Property>) -> String {
+        let is_taken = |words: &String| self.derived.values().any(|other| other == words);
+        if let [(matches, _)] = derived.mentions()[..]
+            && is_taken(&words)
+        {
+            words = format!("{words} in {}", matches.rule.as_deref().unwrap_or("the goal"));
+        }
+        while is_taken(&words) {
+            words.push('\'');
+        }
+        words
+    }
+
     pub(super) fn derived_words(&mut self, derived: &Derived<Property>) -> Checked<String> {
         let form = |form: &Linear<Property>| spelt(&form.map(&mut |property| self.value_words(property)));
         let operand = |sum: &Linear<Property>| {
@@ -30,7 +46,9 @@ impl Teller<'_, '_> {
             Derived::Quotient([a, b]) => format!("({} / {})", operand(a), operand(b)),
             Derived::WholeQuotient([a, b]) => format!("whole_part({} / {})", operand(a), operand(b)),
             Derived::Calendar(part, date) => format!("{}({})", part.function().name(), form(date)),
-            Derived::OfText(TextFunction::Duration, text) => format!("the seconds of duration({})", self.value_words(text)),
+            Derived::OfText(TextFunction::Duration, text) => {
+                format!("the seconds of duration({})", self.value_words(text))
+            }
             Derived::OfText(function, text) => format!("{}({})", function.function().name(), self.value_words(text)),
             Derived::Member(members, tuple) => self.member_words(members, tuple)?,
             Derived::Total(summary) => self.total_words(summary)?,
@@ -64,7 +82,11 @@ impl Teller<'_, '_> {
         })
     }
 
-    fn total_words(&mut self, Summary { members, fold }: &Summary) -> Checked<String> {
+    fn total_words(&mut self, summary: &Summary) -> Checked<String> {
+        if let Some(known) = self.totals.get(summary) {
+            return Ok(known.clone());
+        }
+        let Summary { members, fold } = summary;
         let (pattern, returned) = self.part_words(&members.matches, None)?;
         let distinct = if *fold == Fold::Distinct { "distinct " } else { "" };
         let name = match (fold, members.facet) {
@@ -138,9 +160,11 @@ pub(super) fn reason(schema: &Schema<Property>) -> &'static str {
         Schema::Tangent(..) => "multiplying the bounds of the factors",
         Schema::CommonFactor(_) => "comparing products with an equal factor",
         Schema::Expansion(_) => "multiplying out",
-        Schema::Definition(Derived::Calendar(..)) | Schema::Period(..) | Schema::MeanYear(_) | Schema::TwoDates(..) => {
-            "the calendar"
-        }
+        Schema::Definition(Derived::Calendar(..))
+        | Schema::Period(..)
+        | Schema::MeanYear(_)
+        | Schema::MonthLength(_)
+        | Schema::TwoDates(..) => "the calendar",
         Schema::TwoTexts(..) => "a function's having one value for one text",
         Schema::Extreme(..) => "the meaning of a least or greatest member",
         Schema::Counted(..) => "counting the matches",

@@ -133,7 +133,10 @@ impl Logic for Rule {
         let distances = || first(|rule| rule.tests().any(|test| is_known_by_laws(&test)));
         let cycle = ggd_chase::engine::cycle_with_goals(rules).map(|cycle| Undecidable::Cycle(Names(cycle)));
         let derived = rules.iter().find_map(has_derived_value);
-        derived.or(cycle).or_else(|| paths().map(Undecidable::Path)).or_else(|| distances().map(Undecidable::TextDistance))
+        derived
+            .or(cycle)
+            .or_else(|| paths().map(Undecidable::Path))
+            .or_else(|| distances().map(Undecidable::TextDistance))
     }
 
     fn into_items(set: Set<Self>) -> Items {

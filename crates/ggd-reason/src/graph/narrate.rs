@@ -6,7 +6,7 @@
 use ggd_check::clauses::Checker;
 use ggd_check::instance::{Instance, UNBOUND};
 use ggd_check::{Checked, Lookup, Terms};
-use ggd_model::proof::derived::Schema;
+use ggd_model::proof::derived::{Derived, Schema, Summary};
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, Primitive, Step};
 use ggd_model::{Condition, Kind, Name, Pattern, Property, Rational, Rule, Var};
 use indexmap::IndexSet;
@@ -49,6 +49,7 @@ pub(super) struct Teller<'t, 'p> {
     pub(super) dates: FxHashSet<&'p Property>,
     /// By its key, each derived value in words.
     pub(super) derived: FxHashMap<Name, String>,
+    pub(super) totals: FxHashMap<&'p Summary, String>,
     /// The goal's name and its target, in words.
     target: Option<(&'p str, String)>,
 }
@@ -70,6 +71,7 @@ pub(super) fn narrate<'p>(
         makers: FxHashMap::default(),
         dates: FxHashSet::default(),
         derived: FxHashMap::default(),
+        totals: FxHashMap::default(),
         target: None,
     };
     for step in steps {
@@ -112,6 +114,10 @@ pub(super) fn narrate<'p>(
     for step in steps {
         if let Step::Derived(number, derived) = step {
             let words = teller.derived_words(derived)?;
+            let words = teller.unlike_others(words, derived);
+            if let Derived::Total(summary) = &**derived {
+                teller.totals.insert(summary, words.clone());
+            }
             teller.derived.insert(number.to_string().into(), words);
         }
     }
@@ -309,9 +315,12 @@ impl Teller<'_, '_> {
             let atom = self.checker.atoms.meaning(*literal);
             matches!(atom, Ok((Ground::Value(Primitive::AtMost(..) | Primitive::Linear(..) | Primitive::Equal(..)), _)))
         };
-        let Some(literal) = left.filter(is_telling) else { return Ok(grounds) };
-        let premises = clause.iter().filter(|premise| **premise != literal).map(|premise| !*premise);
+        if left.is_some_and(|literal| !is_telling(&literal)) {
+            return Ok(if matches!(schema, Schema::Definition(_)) { self.against(clause) } else { grounds });
+        }
+        let premises = clause.iter().filter(|premise| Some(**premise) != left).map(|premise| !*premise);
         grounds.facts = self.all_words(premises)?.into_iter().collect();
+        let Some(literal) = left else { return Ok(grounds) };
         let conclusion = self.words(literal)?;
         self.deduce(&grounds, &conclusion);
         Ok(Grounds::of(conclusion, self.narrator.explanation.sentences.len()))

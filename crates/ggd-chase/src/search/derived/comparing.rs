@@ -24,7 +24,8 @@ impl Grounder<'_> {
         let mut groups: Vec<Vec<Tallied<'_>>> = Vec::new();
         for (derived, term) in &chosen.live {
             let Derived::Total(summary) = derived else { continue };
-            let is_like = |group: &Vec<Tallied<'_>>| self.are_alike(&group[0].0.members.matches, &summary.members.matches);
+            let is_like =
+                |group: &Vec<Tallied<'_>>| self.are_alike(&group[0].0.members.matches, &summary.members.matches);
             match groups.iter().position(is_like) {
                 Some(at) => groups[at].push((summary, &tallies[term])),
                 None => groups.push(vec![(summary, &tallies[term])]),
@@ -50,7 +51,9 @@ impl Grounder<'_> {
             let is_shared = |element: &Var| second.frontier.iter().any(|other| class(element) == class(other));
             first.frontier.is_empty() || second.frontier.is_empty() || first.frontier.iter().any(is_shared)
         };
-        shapes[0].aligned(&shapes[1]).is_some_and(|pairs| pairs.iter().all(|[a, b]| class(a) == class(b)) && shares_frontier())
+        shapes[0]
+            .aligned(&shapes[1])
+            .is_some_and(|pairs| pairs.iter().all(|[a, b]| class(a) == class(b)) && shares_frontier())
     }
 
     /// Gives a number to the matches that a claim bounds, if a count of the group may depend on it.
@@ -93,12 +96,16 @@ impl Grounder<'_> {
 
 /// The comparisons within a group in which the chosen totals show a difference that their members do not.
 fn differences(group: &[Tallied<'_>]) -> Vec<Demand> {
-    let class = |summary: &Summary| if summary.members.facet == Facet::Valued { Facet::Match } else { summary.members.facet };
+    let class =
+        |summary: &Summary| if summary.members.facet == Facet::Valued { Facet::Match } else { summary.members.facet };
     let mut demands = Vec::new();
     let mut triples = Vec::new();
     for (at, first) in group.iter().enumerate() {
-        let peers: Vec<(usize, &Tallied<'_>)> =
-            group.iter().enumerate().filter(|(other, (summary, _))| *other != at && class(summary) == class(first.0)).collect();
+        let peers: Vec<(usize, &Tallied<'_>)> = group
+            .iter()
+            .enumerate()
+            .filter(|(other, (summary, _))| *other != at && class(summary) == class(first.0))
+            .collect();
         for (position, &(other, second)) in peers.iter().enumerate() {
             let are_distinct = [first, second].iter().all(|(summary, _)| summary.fold == Fold::Distinct);
             if are_distinct && at < other && first.1.chosen != second.1.chosen && first.1.actual == second.1.actual {
@@ -107,7 +114,11 @@ fn differences(group: &[Tallied<'_>]) -> Vec<Demand> {
             demands.extend(surplus(&[(first, 1), (second, -1)]));
             if peers.len() < MOST_FOR_TRIPLES && !matches!(class(first.0), Facet::Stray(_)) {
                 for (_, third) in &peers[..position] {
-                    triples.extend([1, -1].into_iter().filter_map(|sign| surplus(&[(first, sign), (second, -sign), (third, -sign)])));
+                    triples.extend(
+                        [1, -1]
+                            .into_iter()
+                            .filter_map(|sign| surplus(&[(first, sign), (second, -sign), (third, -sign)])),
+                    );
                 }
             }
         }
@@ -119,9 +130,12 @@ fn differences(group: &[Tallied<'_>]) -> Vec<Demand> {
 /// The demand of some weighted totals, if their chosen values add up to more than zero and their members do not.
 fn surplus(weighted: &[(&Tallied<'_>, i64)]) -> Option<Demand> {
     let is_positive = |value: fn(&Tally) -> &Option<Rational>| {
-        let mut parts = weighted.iter().map(|((_, tally), weight)| Some(value(tally).as_ref()? * &Rational::from(*weight)));
+        let mut parts =
+            weighted.iter().map(|((_, tally), weight)| Some(value(tally).as_ref()? * &Rational::from(*weight)));
         parts.try_fold(Rational::ZERO, |sum, part| Some(&sum + &part?)).is_some_and(|sum| sum > Rational::ZERO)
     };
-    let demand = Demand::Surplus(weighted.iter().map(|((summary, _), weight)| ((*summary).clone(), (*weight).into())).collect());
-    (demand.is_well_formed() && is_positive(|tally| &tally.chosen) && !is_positive(|tally| &tally.actual)).then_some(demand)
+    let demand =
+        Demand::Surplus(weighted.iter().map(|((summary, _), weight)| ((*summary).clone(), (*weight).into())).collect());
+    (demand.is_well_formed() && is_positive(|tally| &tally.chosen) && !is_positive(|tally| &tally.actual))
+        .then_some(demand)
 }

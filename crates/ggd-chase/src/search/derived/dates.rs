@@ -37,6 +37,9 @@ impl Grounder<'_> {
         schemata.extend(periods.iter().map(|period| Schema::Period(part, date.clone(), period.seconds.start)));
         for (other, other_term) in &chosen.live {
             let Derived::Calendar(other_part, other_date) = other else { continue };
+            if [part, *other_part] == [DatePart::Day, DatePart::Month] && other_date == date {
+                schemata.push(Schema::MonthLength(date.clone()));
+            }
             let of_dates = instant.cmp(&chosen.of(other_date));
             let of_numbers = number.cmp(&chosen.amount(*other_term));
             let is_ordered = of_dates.is_eq() || part == DatePart::Year;
@@ -62,9 +65,8 @@ fn numbered(part: DatePart, number: &Rational, instant: &Rational) -> Vec<Period
         return DatePart::start_of_year(number).and_then(|start| part.period(&start.into())).into_iter().collect();
     }
     let nearest = |is_later: bool| {
-        let next = |period: &Period| {
-            part.period(&if is_later { period.seconds.end } else { period.seconds.start - 1 }.into())
-        };
+        let next =
+            |period: &Period| part.period(&if is_later { period.seconds.end } else { period.seconds.start - 1 }.into());
         std::iter::successors(part.period(instant), next).take(MOST_STEPS).find(|period| period.number == number)
     };
     [true, false].into_iter().filter_map(nearest).collect()

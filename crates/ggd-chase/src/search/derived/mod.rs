@@ -14,7 +14,9 @@ use std::hash::BuildHasher;
 
 use ggd_match::engine::{Interned, Slot};
 use ggd_model::arithmetic::{SumTest, Total};
-use ggd_model::proof::derived::{Derived, End, Matches, Operands, Place, Returns, Said, Scene, Schema, Shape, Statement};
+use ggd_model::proof::derived::{
+    Derived, End, Matches, Operands, Place, Returns, Said, Scene, Schema, Shape, Statement,
+};
 use ggd_model::proof::{Nnf, Primitive};
 use ggd_model::{Name, Var};
 use indexmap::IndexMap;
@@ -41,6 +43,7 @@ pub(super) struct DerivedValues {
     /// How often each value has been wrong.
     rounds: FxHashMap<TermId, usize>,
     wishes: IndexMap<TermId, Wish, FxBuildHasher>,
+    pub(super) has_new_wishes: bool,
     /// The form that was wrong last, or that was given up.
     pub(super) unsettled: Option<&'static str>,
     pub(super) has_given_up: bool,
@@ -113,7 +116,9 @@ impl Scene for Grounder<'_> {
         let (_, part) = self.part_of(matches);
         let end = |var: Var| match part.quantified.binary_search(&var) {
             Ok(position) => End::Own(position),
-            Err(_) => End::Frontier(matches.frontier[part.frontier.binary_search(&var).expect("an end is in its part")]),
+            Err(_) => {
+                End::Frontier(matches.frontier[part.frontier.binary_search(&var).expect("an end is in its part")])
+            }
         };
         let place = |var: &Var| match part.query.edges.iter().find(|edge| edge.var == *var) {
             Some(edge) => Place::Edge([edge.from, edge.to].map(end)),
@@ -221,9 +226,7 @@ impl<'a> Grounder<'a> {
             Nnf::Any(options) => options,
             Nnf::Leaf(..) => std::slice::from_ref(formula),
         };
-        let is_spread = |option: &Nnf<Literal>| {
-            matches!(option, Nnf::All(parts) if parts.len() * (unless.len() + options.len()) <= MOST_COPIED)
-        };
+        let is_spread = |option: &Nnf<Literal>| matches!(option, Nnf::All(parts) if parts.len() * (unless.len() + options.len()) <= MOST_COPIED);
         let spread = options.iter().rposition(is_spread);
         let mut clause = Clause::from_slice(unless);
         for (_, option) in options.iter().enumerate().filter(|(at, _)| Some(*at) != spread) {

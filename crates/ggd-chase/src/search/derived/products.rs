@@ -27,13 +27,8 @@ impl Grounder<'_> {
     ) -> bool {
         let mut schemata = comparisons(factors, term, chosen);
         schemata.extend(planes_at_bounds(factors, term, chosen));
-        let is_plain = |factor: &Linear<TermId>| {
-            matches!(&factor.terms[..], [(_, coefficient)] if *coefficient == Rational::ONE) && factor.constant.is_zero()
-        };
-        if !factors.iter().all(is_plain) && factors[0].terms.len() * factors[1].terms.len() <= MOST_EXPANDED {
-            // Its parts can only say more if some other product has them too.
-            let has_others = chosen.live.iter().filter(|(other, _)| matches!(other, Derived::Product(_))).count() > 1;
-            schemata.extend((has_others && round > 1).then(|| Schema::Expansion(factors.clone())));
+        if round > 1 {
+            schemata.extend(expansions(chosen));
         }
         let has_added = self.add_schemata(schemata);
         let point = factors.each_ref().map(|factor| chosen.of(factor));
@@ -51,6 +46,24 @@ impl Grounder<'_> {
         }
         self.add_schemata(points.into_iter().map(|point| Schema::Tangent(factors.clone(), point))) || has_added
     }
+}
+
+/// The products of sums, multiplied out. Their parts say more only if other products have them too.
+fn expansions(chosen: &Chosen) -> Vec<Schema<TermId>> {
+    let is_plain = |factor: &Linear<TermId>| {
+        matches!(&factor.terms[..], [(_, coefficient)] if *coefficient == Rational::ONE) && factor.constant.is_zero()
+    };
+    let mut products = Vec::new();
+    for (derived, _) in &chosen.live {
+        if let Derived::Product(factors) = derived {
+            products.push(factors);
+        }
+    }
+    if products.len() < 2 {
+        return Vec::new();
+    }
+    products.retain(|[a, b]| !(is_plain(a) && is_plain(b)) && a.terms.len() * b.terms.len() <= MOST_EXPANDED);
+    products.into_iter().map(|factors| Schema::Expansion(factors.clone())).collect()
 }
 
 /// Whether a number has not the sign of the product of two others.
@@ -89,7 +102,9 @@ fn comparisons(factors: &[Linear<TermId>; 2], term: TermId, chosen: &Chosen) -> 
         let excess = &chosen.amount(term) - &chosen.amount(*other_term);
         for [side, other_side] in [[0, 0], [0, 1], [1, 0], [1, 1]] {
             let gap = &values[1 - side] - &other_values[1 - other_side];
-            if *other_term != term && values[side] == other_values[other_side] && breaks_signs(&gap, &values[side], &excess)
+            if *other_term != term
+                && values[side] == other_values[other_side]
+                && breaks_signs(&gap, &values[side], &excess)
             {
                 let mut pair = [(term, factors.clone(), side), (*other_term, others.clone(), other_side)];
                 pair.sort_by_key(|(term, ..)| *term);

@@ -25,6 +25,14 @@ pub(in crate::search) struct Stage<'s> {
     pub(in crate::search) claims: [&'s [ClaimId]; 2],
 }
 
+/// One try at getting a value right.
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    /// How often it has been wrong.
+    pub(super) number: usize,
+    pub(super) effort: usize,
+}
+
 /// The values that were chosen. They are copied out, since lemmas make the search forget them.
 pub(super) struct Chosen {
     values: Vec<Option<Value>>,
@@ -71,12 +79,15 @@ impl Grounder<'_> {
             if !self.derived.has_given_up {
                 self.derived.unsettled = Some(self.form(derived));
             }
-            if round <= most_rounds && self.refine_one(derived, *term, round, &chosen, &tallies) {
+            if round <= most_rounds
+                && self.refine_one(derived, *term, Round { number: round, effort: stage.effort }, &chosen, &tallies)
+            {
                 has_added = true;
             } else {
                 stuck = Some(derived);
             }
         }
+        self.derived.has_new_wishes &= stage.is_complete;
         if has_added || self.candidate.meter.is_late() {
             return true;
         } else if !stage.is_complete {
@@ -139,14 +150,14 @@ impl Grounder<'_> {
         &mut self,
         derived: &Derived<TermId>,
         term: TermId,
-        round: usize,
+        round: Round,
         chosen: &Chosen,
         tallies: &Tallies,
     ) -> bool {
         match derived {
-            Derived::Product(factors) => self.refine_product(factors, term, round, chosen),
-            Derived::Calendar(part, date) => self.refine_date(*part, date, term, round, chosen),
-            Derived::OfText(function, text) => self.refine_text(*function, *text, term, round, chosen),
+            Derived::Product(factors) => self.refine_product(factors, term, round.number, chosen),
+            Derived::Calendar(part, date) => self.refine_date(*part, date, term, round.number, chosen),
+            Derived::OfText(function, text) => self.refine_text(*function, *text, term, round.number, chosen),
             Derived::Total(summary) => self.refine_total(summary, term, round, &tallies[&term]),
             _ => unreachable!("no other value is ever wrong"),
         }
@@ -156,7 +167,9 @@ impl Grounder<'_> {
     fn form(&self, derived: &Derived<TermId>) -> &'static str {
         let Derived::Product([first, _]) = derived else { return derived.form() };
         match first.properties().into_iter().find_map(|term| self.derived.definition(*term)) {
-            Some(Derived::Quotient(sums)) if sums.iter().all(|sum| self.is_total(sum)) => "a quotient of totals, as in avg",
+            Some(Derived::Quotient(sums)) if sums.iter().all(|sum| self.is_total(sum)) => {
+                "a quotient of totals, as in avg"
+            }
             Some(division @ (Derived::Quotient(_) | Derived::WholeQuotient(_))) => division.form(),
             _ => derived.form(),
         }

@@ -47,7 +47,8 @@ impl Grounder<'_> {
             self.wish(term, &[text], ways.into());
             return self.add_schemata(schemata);
         }
-        let is_repeated = matches!(self.derived.definition(text), Some(Derived::OfText(inner, _)) if *inner == function);
+        let is_repeated =
+            matches!(self.derived.definition(text), Some(Derived::OfText(inner, _)) if *inner == function);
         if round >= FIRST_ROUND_OF_FORMS && function.gives_text() && !is_repeated {
             schemata.push(Schema::Normal(function, text));
         }

@@ -1,12 +1,14 @@
 //! Lemmas for a total that is not what its members make: they are bounded by it, or there is another one.
 
 use ggd_match::engine::GO;
-use ggd_model::proof::derived::{Demand, Derived, End, Facet, Fold, Matches, Members, Place, Scene, Schema, Statement, Summary};
-use ggd_model::proof::{Linear, Nnf, Primitive, Scale};
+use ggd_model::proof::derived::{
+    Demand, Derived, End, Facet, Fold, Matches, Members, Place, Scene, Schema, Statement, Summary,
+};
+use ggd_model::proof::{Linear, Nnf, Primitive};
 use ggd_model::{Rational, Value, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::refine::Chosen;
+use super::refine::{Chosen, Round};
 use super::wishes::are_equal;
 use crate::cdcl::Origin;
 use crate::ids::{Element, Label};
@@ -18,6 +20,8 @@ const FIRST_ROUND_OF_MEAN: usize = 4;
 
 /// A domain is asked for so many matches at once, or for twice those that it has, where a count needs them.
 const FEW_MATCHES: u64 = 16;
+/// A domain gives a total one match, and so many more for each unit of effort.
+const MATCHES_PER_EFFORT: u64 = 2;
 
 type Tuple = Vec<Var>;
 
@@ -126,27 +130,39 @@ impl Grounder<'_> {
         Some(Identity::Value(returns.telling_facets().into_iter().map(value).collect()))
     }
 
-    pub(super) fn refine_total(&mut self, summary: &Summary, term: TermId, round: usize, tally: &Tally) -> bool {
+    pub(super) fn refine_total(&mut self, summary: &Summary, term: TermId, round: Round, tally: &Tally) -> bool {
         let total = Linear::of(term);
-        let amounts = tally.members.iter().map(|(_, member, _)| Linear::of(*member));
         if !summary.fold.adds() {
             let extremes = tally.members.iter().filter(|(.., amount)| Some(amount) == tally.actual.as_ref());
             let ways = extremes.map(|(_, member, _)| are_equal(&total, &Linear::of(*member))).collect();
             self.wish(term, &[term], ways);
             let bounds = tally.members.iter().map(|(tuple, ..)| Schema::Extreme(summary.clone(), tuple.clone()));
-            return self.add_schemata(bounds) || self.demand(Demand::Reached(summary.clone()), tally, 0);
+            return self.add_schemata(bounds) || self.demand(Demand::Reached(summary.clone()), tally, round, 0);
         }
-        let sum = amounts.fold(Linear::constant(Rational::ZERO), |sum, amount| sum.plus(&amount));
-        let members: Vec<TermId> = tally.members.iter().map(|(_, member, _)| *member).collect();
-        self.wish(term, &members, vec![are_equal(&total, &sum)]);
-        let is_of_numbers = summary.members.facet == Facet::Amount(Scale::Number);
-        if is_of_numbers && round >= FIRST_ROUND_OF_MEAN && !self.has_unique_names && self.bound_mean(summary) {
+        let counts = summary.members.facet.counts();
+        if !counts && round.number >= FIRST_ROUND_OF_MEAN && self.may_bound_counts() && self.bound_mean(summary) {
             return true;
         }
         let known = tally.members.iter().map(|(tuple, ..)| tuple.clone()).collect();
-        let least = tally.least.as_ref().filter(|_| summary.members.facet.counts());
+        let demand = Demand::Rest(summary.clone(), known, tally.chosen > tally.actual);
+        let least = tally.least.as_ref().filter(|_| counts);
         let least = least.and_then(|least| least.ceil().to_i64()?.try_into().ok()).unwrap_or(0);
-        self.demand(Demand::Rest(summary.clone(), known, tally.chosen > tally.actual), tally, least)
+        let has_added = self.demand(demand.clone(), tally, round, least);
+        // The known members should make the total, or at least there should be no other.
+        let amounts = tally.members.iter().map(|(_, member, _)| Linear::of(*member));
+        let sum = amounts.fold(Linear::constant(Rational::ZERO), |sum, amount| sum.plus(&amount));
+        let mut ways = vec![are_equal(&total, &sum)];
+        if let Some(nulls) = self.derived.schemata.get(&Schema::Met(demand)).cloned() {
+            ways.push(Nnf::Leaf(Primitive::Present(self.member(&summary.members, &nulls)), false));
+        }
+        self.wish(term, &[], ways);
+        has_added
+    }
+
+    /// Whether a proof may rest on how many members there are.
+    fn may_bound_counts(&self) -> bool {
+        let is_count = |derived: &Derived<TermId>| matches!(derived, Derived::Total(summary) if matches!(summary.members.facet, Facet::Match | Facet::Valued));
+        !self.has_unique_names && (self.counts_many || self.derived.terms.keys().any(is_count))
     }
 
     /// Adds the lemmas that some member is at least the mean, and some at most. It tells whether they are new.
@@ -156,7 +172,7 @@ impl Grounder<'_> {
     }
 
     /// Has a demand met: by nulls, or in a domain by one of its tuples or by more matches. There are `least` at least.
-    fn demand(&mut self, demand: Demand, tally: &Tally, least: u64) -> bool {
+    fn demand(&mut self, demand: Demand, tally: &Tally, round: Round, least: u64) -> bool {
         if !self.has_unique_names {
             return self.add_schema(Schema::Met(demand));
         }
@@ -168,7 +184,10 @@ impl Grounder<'_> {
             let is_match = Primitive::Present(self.member(&matches.members(Facet::Match), tuple));
             options.push(Nnf::Leaf(Statement::Value(is_match), false));
         }
-        options.push(Nnf::Leaf(Statement::Claim(matches, true, more), true));
+        // Without a bound, asking for more would always be easier than choosing the matches anew.
+        if more <= least.max(1 + MATCHES_PER_EFFORT * round.effort as u64) {
+            options.push(Nnf::Leaf(Statement::Claim(matches, true, more), true));
+        }
         let formula = self.grounded(&Nnf::any(options));
         let clause = match &formula {
             Nnf::Any(options) => options.iter().map(|option| self.gated(option)).collect(),

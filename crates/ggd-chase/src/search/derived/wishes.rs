@@ -31,6 +31,7 @@ impl Grounder<'_> {
         };
         let ways = ways.iter().map(conjuncts).collect();
         self.derived.wishes.insert(term, Wish { needs, ways });
+        self.derived.has_new_wishes = true;
     }
 
     /// Decides one atom, as a wish has it if any is open. It is false if no atom is left.

@@ -103,3 +103,13 @@ pub(super) fn mean_year<S: Scene>(scene: &mut S, date: &Linear<S::Value>) -> Sai
     let is = |op: Op, seconds: i64| compare(&since_start, op, &whole(seconds));
     Nnf::all([is(Op::Ge, -MOST_DRIFT), is(Op::Le, MEAN_YEAR + MOST_DRIFT)])
 }
+
+pub(super) fn month_length<S: Scene>(scene: &mut S, date: &Linear<S::Value>) -> Said<S::Value> {
+    const SHORT_MONTHS: [(i64, i64); 5] = [(2, 29), (4, 30), (6, 30), (9, 30), (11, 30)];
+    let [month, day] =
+        [DatePart::Month, DatePart::Day].map(|part| magnitude(scene, Derived::Calendar(part, date.clone())));
+    let ends = |(number, days): (i64, i64)| {
+        implies([compare(&month, Op::Eq, &whole(number))], compare(&day, Op::Le, &whole(days)))
+    };
+    Nnf::all(SHORT_MONTHS.map(ends))
+}

@@ -31,7 +31,9 @@ impl<P: Clone + Eq> Derived<P> {
             Self::OfText(function, text) => function.definition(text, value),
             Self::Member(members, tuple) => members.definition(scene, tuple, value),
             Self::Total(Summary { members, .. }) if members.facet == Facet::Stored => Nnf::constant(true),
-            Self::Total(Summary { fold, .. }) if !fold.adds() => implies([stated(Primitive::Present(value))], is_number),
+            Self::Total(Summary { fold, .. }) if !fold.adds() => {
+                implies([stated(Primitive::Present(value))], is_number)
+            }
             Self::Total(Summary { members, .. }) if members.facet.counts() => {
                 Nnf::all([is_whole, sign(&amount, Op::Ge)])
             }

@@ -286,9 +286,8 @@ impl Demand {
 }
 
 fn is_positive<P: Clone + Eq>(weighted: &[(Summary, Rational)], mut value: impl FnMut(&Summary) -> P) -> Said<P> {
-    let add = |sum: Linear<P>, (summary, weight): &(Summary, Rational)| {
-        sum.plus(&Linear::of(value(summary)).times(weight))
-    };
+    let add =
+        |sum: Linear<P>, (summary, weight): &(Summary, Rational)| sum.plus(&Linear::of(value(summary)).times(weight));
     sign(&weighted.iter().fold(whole(0), add), Op::Gt)
 }
 

@@ -23,6 +23,8 @@ pub enum Schema<P> {
     Period(DatePart, Linear<P>, i64),
     /// A date lies about as many years of the mean length after 1970 as its year says.
     MeanYear(Linear<P>),
+    /// No day is past the end of its month, with 29 days for February.
+    MonthLength(Linear<P>),
     /// Equal dates have equal parts, and a later date has no earlier year.
     TwoDates(DatePart, [Linear<P>; 2]),
     /// A text has at most this length exactly when it is so near to the empty text.
@@ -135,6 +137,7 @@ impl<P: Clone + Eq> Schema<P> {
                 compare(&product, Op::Eq, &expanded(scene, factors))
             }
             Self::Period(part, date, instant) => calendar::period(scene, *part, date, *instant),
+            Self::MonthLength(date) => calendar::month_length(scene, date),
             Self::MeanYear(date) => calendar::mean_year(scene, date),
             Self::TwoDates(part, dates @ [first, second]) => {
                 let [of_first, of_second] = dates.clone().map(|date| magnitude(scene, Derived::Calendar(*part, date)));
@@ -174,6 +177,7 @@ impl<P: Clone + Eq> Schema<P> {
             | Self::CommonFactor(_)
             | Self::Expansion(_)
             | Self::Period(..)
+            | Self::MonthLength(_)
             | Self::MeanYear(_)
             | Self::TwoDates(..)
             | Self::Length(..)
@@ -194,6 +198,7 @@ impl<P: Clone + Eq> Schema<P> {
             }
             Self::Expansion(factors) => Schema::Expansion(both(factors)),
             Self::Period(part, date, instant) => Schema::Period(*part, date.map(&mut rename), *instant),
+            Self::MonthLength(date) => Schema::MonthLength(date.map(&mut rename)),
             Self::MeanYear(date) => Schema::MeanYear(date.map(&mut rename)),
             Self::TwoDates(part, dates) => Schema::TwoDates(*part, both(dates)),
             Self::Length(text, most) => Schema::Length(rename(text), *most),

@@ -82,13 +82,16 @@ impl World {
 
     /// What it is, unless that is no decimal.
     fn evaluate(&self, derived: &Derived<usize>) -> Option<Option<Value>> {
-        let quotient = |[a, b]: &[Linear<usize>; 2]| self.amount(a).checked_div(&self.amount(b)).unwrap_or(Rational::ZERO);
+        let quotient =
+            |[a, b]: &[Linear<usize>; 2]| self.amount(a).checked_div(&self.amount(b)).unwrap_or(Rational::ZERO);
         let number = match derived {
             Derived::Product([a, b]) => &self.amount(a) * &self.amount(b),
             Derived::Quotient(sums) => quotient(sums),
             Derived::WholeQuotient(sums) if quotient(sums) < Rational::ZERO => quotient(sums).ceil(),
             Derived::WholeQuotient(sums) => quotient(sums).floor(),
-            Derived::Calendar(part, date) => return Some(part.function().apply(Computed::Date(self.amount(date)))?.to_value()),
+            Derived::Calendar(part, date) => {
+                return Some(part.function().apply(Computed::Date(self.amount(date)))?.to_value());
+            }
             Derived::OfText(function, text) => {
                 return Some(self.values[*text].as_ref().and_then(|text| function.apply(text.view().as_text()?)));
             }
@@ -125,7 +128,8 @@ impl Scene for Trial {
 
     fn returns(&mut self, matches: &Matches, tuple: &[Var]) -> Returns<usize> {
         let at = self.0.returned[matches.first.index()][tuple[0].index()].unwrap_or(0);
-        let case = |(kind, scale)| SumCase { guard: Nnf::Leaf(Primitive::Is(at, kind), true), scale, sum: Linear::of(at) };
+        let case =
+            |(kind, scale)| SumCase { guard: Nnf::Leaf(Primitive::Is(at, kind), true), scale, sum: Linear::of(at) };
         let cases = [(Kind::Number, Scale::Number), (Kind::Date, Scale::Date)].map(case).into();
         Returns { is_value: true, element: None, stored: Some(Term::Property(at)), cases }
     }
@@ -152,7 +156,11 @@ impl Draw {
 
     fn form(&mut self) -> Linear<usize> {
         let first = Linear::of(self.stored());
-        if self.0.bool() { first } else { first.minus(&Linear::of(self.stored())).plus(&Linear::constant(self.number())) }
+        if self.0.bool() {
+            first
+        } else {
+            first.minus(&Linear::of(self.stored())).plus(&Linear::constant(self.number()))
+        }
     }
 
     fn forms(&mut self) -> [Linear<usize>; 2] {
@@ -173,7 +181,14 @@ impl Draw {
 
     fn summary(&mut self) -> Summary {
         let scale = self.one_of(&[Scale::Number, Scale::Number, Scale::Date]);
-        let facets = [Facet::Match, Facet::Valued, Facet::Stray(scale), Facet::Amount(scale), Facet::Amount(scale), Facet::Stored];
+        let facets = [
+            Facet::Match,
+            Facet::Valued,
+            Facet::Stray(scale),
+            Facet::Amount(scale),
+            Facet::Amount(scale),
+            Facet::Stored,
+        ];
         self.matches().summary(self.one_of(&facets), self.fold())
     }
 
@@ -252,6 +267,16 @@ fn years_stay_near_their_mean_length_through_a_whole_cycle_of_the_calendar() {
                 assert!(schema.says(&mut trial, None).holds(&|statement| trial.0.is_true(statement)), "{schema:?}");
             }
         }
+    }
+}
+
+#[test]
+fn no_day_of_a_leap_year_is_past_the_end_of_its_month() {
+    for day in 0..366 {
+        let mut trial = Trial(World { values: Vec::new(), returned: Vec::new() }, false);
+        let instant = DatePart::start_of_year(2024).unwrap() + day * i64::from(Date::DAY);
+        let said = Schema::MonthLength(Linear::constant(instant.into())).says(&mut trial, None);
+        assert!(said.holds(&|statement| trial.0.is_true(statement)), "{day}");
     }
 }
 

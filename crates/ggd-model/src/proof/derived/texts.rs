@@ -100,7 +100,8 @@ impl TextFunction {
             equal([twice, once.clone()]),
         ];
         if self == Self::Trim {
-            let [trimmed, entire] = [&once, text].map(|text| magnitude(scene, Derived::OfText(Self::Length, text.clone())));
+            let [trimmed, entire] =
+                [&once, text].map(|text| magnitude(scene, Derived::OfText(Self::Length, text.clone())));
             facts.push(compare(&trimmed, Op::Le, &entire));
         }
         implies([stated(Primitive::Is(text.clone(), Kind::Text))], Nnf::all(facts))
