@@ -162,7 +162,7 @@ fn random_graph(rng: &mut Rng) -> ggd_model::GraphRecords {
 #[test]
 fn what_is_proved_holds_in_random_graphs_and_no_evidence_fails_its_check() {
     let mut rng = Rng::with_seed(26);
-    let terms = ggd_check::Terms::default();
+    let terms = ggd_check::Terms { single_label: false, deadline: None };
     let mut verdicts = [0; 2];
     for _ in 0..100 {
         let rules: RuleSet = format!("rule r: (x:A) => {};", random_condition(&mut rng)).parse().unwrap();

@@ -159,6 +159,7 @@ pub(super) fn reason(schema: &Schema<Property>) -> &'static str {
         Schema::Definition(Derived::Member(..) | Derived::Total(_)) => "the meaning of a total",
         Schema::Tangent(..) => "multiplying the bounds of the factors",
         Schema::CommonFactor(_) => "comparing products with an equal factor",
+        Schema::WholeProduct(_) => "multiplying whole numbers",
         Schema::Expansion(_) => "multiplying out",
         Schema::Definition(Derived::Calendar(..))
         | Schema::Period(..)

@@ -61,8 +61,16 @@ impl Logic for Rule {
     }
 
     fn satisfy(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Found {
-        witness::find(program, numbers, settings)
-            .map_or_else(|found| found, |graph| Found::Example(Some(Example::Graph(graph))))
+        match witness::find(program, numbers, settings) {
+            Ok(graph) => Found::Example(Some(Example::Graph(graph))),
+            // Many searches shared the time, so no one of them says what it was spent on.
+            Err(Found::Nothing(mut stop)) if stop.limit == ggd_chase::Limit::Time => {
+                let mut tests = numbers.iter().flat_map(|number| program.rule(*number).sum_tests());
+                stop.form = tests.find_map(|test| test.derived_form());
+                Found::Nothing(stop)
+            }
+            Err(found) => found,
+        }
     }
 
     fn check_proof<'a>(

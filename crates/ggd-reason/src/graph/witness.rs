@@ -170,7 +170,6 @@ impl Builder<'_> {
         // A part that no more time would help. The others may still give a contradiction.
         let mut stuck = None;
         let mut busiest = Vec::new();
-        let mut form = None;
         while !pending.is_empty() {
             let mut postponed = Vec::new();
             for batch in batches(&pending) {
@@ -179,9 +178,6 @@ impl Builder<'_> {
                 let wanted: Vec<&Vec<usize>> = batch.iter().filter(|given| is_needed(&self.matched, given)).collect();
                 let results: Vec<_> = wanted.par_iter().map(|given| self.chase(given, rounds)).collect();
                 for (given, result) in wanted.into_iter().zip(results) {
-                    if let Err(Setback::Stopped(stop)) = &result {
-                        form = form.or(stop.form);
-                    }
                     match result {
                         Ok((graph, matched)) if is_needed(&self.matched, given) => {
                             self.matched.extend(matched);
@@ -199,7 +195,6 @@ impl Builder<'_> {
                 if self.is_late() && !postponed.is_empty() {
                     let mut stop = Stop::from(Limit::Time);
                     stop.busiest = busiest;
-                    stop.form = form;
                     return Err(Found::Nothing(stuck.unwrap_or(stop)));
                 }
             }

@@ -29,6 +29,7 @@ impl Grounder<'_> {
         schemata.extend(planes_at_bounds(factors, term, chosen));
         if round > 1 {
             schemata.extend(expansions(chosen));
+            schemata.extend(wholeness(factors, term, chosen));
         }
         let has_added = self.add_schemata(schemata);
         let point = factors.each_ref().map(|factor| chosen.of(factor));
@@ -46,6 +47,16 @@ impl Grounder<'_> {
         }
         self.add_schemata(points.into_iter().map(|point| Schema::Tangent(factors.clone(), point))) || has_added
     }
+}
+
+/// That a product of two values is whole, if they are and it is not.
+fn wholeness(factors: &[Linear<TermId>; 2], term: TermId, chosen: &Chosen) -> Option<Schema<TermId>> {
+    let whole_value = |factor: &Linear<TermId>| {
+        let value = **factor.properties().first()?;
+        (*factor == Linear::of(value) && chosen.amount(value).is_integer()).then_some(value)
+    };
+    let values = [whole_value(&factors[0])?, whole_value(&factors[1])?];
+    (!chosen.amount(term).is_integer()).then_some(Schema::WholeProduct(values))
 }
 
 /// The products of sums, multiplied out. Their parts say more only if other products have them too.

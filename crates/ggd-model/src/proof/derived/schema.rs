@@ -19,6 +19,8 @@ pub enum Schema<P> {
     CommonFactor([([Linear<P>; 2], bool); 2]),
     /// A product of sums is the sum of the products of their terms.
     Expansion([Linear<P>; 2]),
+    /// A product of whole numbers is whole.
+    WholeProduct([P; 2]),
     /// Within the period around this instant, a date's part is that period's number. Years also keep their order.
     Period(DatePart, Linear<P>, i64),
     /// A date lies about as many years of the mean length after 1970 as its year says.
@@ -136,6 +138,11 @@ impl<P: Clone + Eq> Schema<P> {
                 let product = magnitude(scene, Derived::Product(factors.clone()));
                 compare(&product, Op::Eq, &expanded(scene, factors))
             }
+            Self::WholeProduct(factors) => {
+                let product = scene.derived(Derived::Product(factors.clone().map(Linear::of)));
+                let is_whole = |value: P| stated(Primitive::Whole(value));
+                implies(factors.clone().map(is_whole), is_whole(product))
+            }
             Self::Period(part, date, instant) => calendar::period(scene, *part, date, *instant),
             Self::MonthLength(date) => calendar::month_length(scene, date),
             Self::MeanYear(date) => calendar::mean_year(scene, date),
@@ -176,6 +183,7 @@ impl<P: Clone + Eq> Schema<P> {
             Self::Tangent(..)
             | Self::CommonFactor(_)
             | Self::Expansion(_)
+            | Self::WholeProduct(_)
             | Self::Period(..)
             | Self::MonthLength(_)
             | Self::MeanYear(_)
@@ -197,6 +205,7 @@ impl<P: Clone + Eq> Schema<P> {
                 Schema::CommonFactor(products.each_ref().map(|(factors, side)| (both(factors), *side)))
             }
             Self::Expansion(factors) => Schema::Expansion(both(factors)),
+            Self::WholeProduct(factors) => Schema::WholeProduct(factors.each_ref().map(rename)),
             Self::Period(part, date, instant) => Schema::Period(*part, date.map(&mut rename), *instant),
             Self::MonthLength(date) => Schema::MonthLength(date.map(&mut rename)),
             Self::MeanYear(date) => Schema::MeanYear(date.map(&mut rename)),

@@ -217,11 +217,12 @@ impl Draw {
     fn schema(&mut self) -> Schema<usize> {
         let part = self.one_of(&DatePart::ALL);
         let function = self.one_of(&TextFunction::ALL);
-        match self.0.u8(..18) {
+        match self.0.u8(..19) {
             0..3 => Schema::Definition(self.derived()),
             3 => Schema::Tangent(self.forms(), [self.number(), self.number()]),
             4 => Schema::CommonFactor([(self.forms(), self.0.bool()), (self.forms(), self.0.bool())]),
             5 => Schema::Expansion(self.forms()),
+            15 => Schema::WholeProduct([self.stored(), self.stored()]),
             6 => Schema::Period(part, self.form(), self.0.i64(-3..3) * i64::from(Date::DAY) * 183),
             7 => Schema::MeanYear(self.form()),
             8 => Schema::TwoDates(part, self.forms()),
