@@ -136,6 +136,8 @@ fn a_witness_has_the_shortest_decimals_and_never_a_third() {
     assert_eq!(places("3 * x.p = x.q and 1 < x.q < 1.1"), 2);
     assert_eq!(places("7 * x.p = x.n and x.n is integer and x.n > 0 and not x.p is integer or x.p + x.n = 0.125"), 3);
     assert!(matches!(satisfiable("3 * x.p = 1"), Satisfiability::Unknown(stop) if stop.limit == Limit::Fractions));
+    let long = satisfiable("x.p > 1e600 and x.q > 1e600 * x.p");
+    assert!(matches!(long, Satisfiability::Unknown(stop) if stop.limit == Limit::Digits));
 }
 
 #[test]
@@ -196,5 +198,7 @@ fn evidence_has_version_4_only_with_sums() {
         text.split_once("version:").unwrap().1.trim_start()[..1].to_owned()
     };
     assert_eq!(saved(SHARES, REST), "4");
+    let huge = "rule r: (x:A) => x.a >= 1e600 * x.b and x.b >= 1e600 * x.c and x.c >= 1;";
+    assert_eq!(saved(huge, "rule g: (x:A) => x.a > x.c;"), "4");
     assert_eq!(saved("rule r: (x:A) => x.p + 1 < x.q;", "rule g: (x:A) => x.p < x.q;"), "2");
 }

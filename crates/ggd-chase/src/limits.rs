@@ -5,6 +5,7 @@ use std::fmt;
 use std::time::Instant;
 
 use ggd_model::Name;
+use ggd_model::limits::DIGITS;
 
 /// The most bits of a number in the simplex, which are about 2,400 digits.
 pub(crate) const MOST_BITS: u64 = 8192;
@@ -37,7 +38,7 @@ pub enum Limit {
     Form(&'static str),
     /// Some sums were met only by fractions such as a third, which no graph can hold.
     Fractions,
-    /// A number in the simplex passed 8,192 bits.
+    /// A number in the simplex passed 8,192 bits, or one in a witness 1,000 digits.
     Digits,
     /// The whole numbers in some sums were not settled by 20,000 branches.
     Branches,
@@ -66,7 +67,9 @@ impl fmt::Display for Stop {
             Limit::Fractions => {
                 f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?
             }
-            Limit::Digits => write!(f, "a number that the sums lead to has more than {MOST_BITS} bits")?,
+            Limit::Digits => {
+                write!(f, "the sums lead to a number of over {MOST_BITS} bits, or a value of over {DIGITS} digits")?
+            }
             Limit::Branches => {
                 write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?
             }

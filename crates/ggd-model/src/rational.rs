@@ -353,12 +353,20 @@ impl FromStr for Rational {
 
     /// Reads a decimal, or the quotient of two with a positive divisor.
     fn from_str(text: &str) -> Result<Self, NumberError> {
+        // The coefficients in a proof may be longer than any number in a rule.
+        const MOST_BYTES: usize = 20_000;
+        let decimal = |part: &str| match part.parse() {
+            Err(NumberError::TooLong) if part.len() <= MOST_BYTES => {
+                Number::of_any_length(part).ok_or(NumberError::TooLong)
+            }
+            parsed => parsed,
+        };
         let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-        let divisor = Self::from(&below.parse()?);
+        let divisor = Self::from(&decimal(below)?);
         if !divisor.to_big().is_positive() {
             return Err(NumberError::Malformed);
         }
-        Ok(&Self::from(&above.parse()?) / &divisor)
+        Ok(&Self::from(&decimal(above)?) / &divisor)
     }
 }
 

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::{Bound, Nnf, Primitive};
 use crate::{Op, Rational, ValueRef};
 
+/// A longer constant stays in a form, since as a decimal it might have more digits than may be read back.
+const MOST_BOUND_BITS: u64 = 512;
+
 /// A constant, and multiples of some quantities.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -193,6 +196,9 @@ impl<P: Clone + Ord> Linear<P> {
             }
             _ => return None,
         };
+        if self.constant.bits() > MOST_BOUND_BITS {
+            return None;
+        }
         let bound = Bound { value: (-&self.constant).to_number()?, strict };
         Some(Primitive::AtMost(Some(high.clone()), low.cloned(), bound))
     }

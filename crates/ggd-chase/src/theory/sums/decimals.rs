@@ -13,14 +13,26 @@ use crate::theory::{Smt, TermId};
 /// Up to so many decimal places, all values share one grid. Past that, each gets the places that it needs.
 const MOST_SHARED_PLACES: u32 = 6;
 
+/// Whether a decimal has no more digits than a file may hold.
+fn can_be_read_back(decimal: &Rational) -> bool {
+    decimal.bits() <= u64::BITS.into() || decimal.to_string().parse::<Number>().is_ok()
+}
+
 impl Smt {
     /// Moves the solution, whose whole numbers are whole, to decimals. Else it returns the literals that forbid that.
     pub(in crate::theory) fn choose_decimals(&mut self, meter: &Meter) -> Result<(), Vec<Literal>> {
         if self.sums.is_empty() {
             return Ok(());
         }
-        let wholes = self.whole_grid();
         let stored = self.stored_columns();
+        self.round_to_decimals(&stored, meter)?;
+        let simplex = &mut self.sums.simplex;
+        simplex.has_outgrown |= !stored.iter().all(|(column, _)| can_be_read_back(&simplex.value(*column).real));
+        if simplex.has_outgrown { Err(Vec::new()) } else { Ok(()) }
+    }
+
+    fn round_to_decimals(&mut self, stored: &[(Column, Kind)], meter: &Meter) -> Result<(), Vec<Literal>> {
+        let wholes = self.whole_grid();
         let grid = |number_unit: &Rational, date_unit: &Rational| -> Grid {
             let unit = |kind: Kind| if kind == Kind::Date { date_unit.clone() } else { number_unit.clone() };
             stored.iter().map(|(column, kind)| (*column, unit(*kind))).chain(wholes.clone()).collect()
