@@ -491,7 +491,7 @@ mod tests {
             assert_ne!(joined(false, &[a, b]), both);
 
             grounder.smt.add_clause(&[both], Origin::Guess);
-            grounder.smt.propagate();
+            grounder.smt.propagate(&crate::limits::Meter::default());
             assert!(grounder.smt.is_true(a) && grounder.smt.is_true(b));
         });
     }
