@@ -166,9 +166,12 @@ impl Binder {
                 check_lengths(&steps)?;
                 steps.labels = distinct(steps.labels);
                 let ends = [self.of_sort(&from, Sort::Node)?, self.of_sort(&to, Sort::Node)?];
+                // Explanations print the patterns of an expansion, whose variables must then be told apart.
+                let is_expanded = steps.lengths.is_some();
+                let name = |number: u32| if is_expanded { format!("_0{number}").into() } else { "_0".into() };
                 let mut keep = |sorts: &[Sort]| {
                     let first = Var(self.variables.len() as u32);
-                    self.variables.extend(sorts.iter().map(|sort| ("_0".into(), *sort)));
+                    self.variables.extend((first.0..).map(name).zip(sorts.iter().copied()));
                     first
                 };
                 Formula::Reaches(ends[0], Reach::new(steps, ends, &mut keep), ends[1])
