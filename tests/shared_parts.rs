@@ -27,6 +27,7 @@ fn all_steps() -> Vec<Steps> {
         labels: labels.iter().map(|label| (*label).into()).collect(),
         either_way: bits & 1 == 1,
         or_none: bits & 2 == 2,
+        lengths: None,
     };
     labels.into_iter().flat_map(|labels| (0..4).map(move |bits| with(labels, bits))).collect()
 }
@@ -93,6 +94,7 @@ fn read(formula: &Formula) -> BTreeSet<Var> {
         Formula::Joins(edge, a, b) => [*edge, *a, *b].into(),
         Formula::Same(a, b) | Formula::Distinct(a, b) | Formula::Reaches(a, _, b) => [*a, *b].into(),
         Formula::Test(test) => test.properties().map(|property| property.var).collect(),
+        Formula::Computed(_) => unreachable!("the random rules have no sums"),
     }
 }
 

@@ -5,6 +5,12 @@ use std::fmt;
 use std::time::Instant;
 
 use ggd_model::Name;
+use ggd_model::limits::DIGITS;
+
+/// The most bits of a number in the simplex, which are about 2,400 digits.
+pub(crate) const MOST_BITS: u64 = 8192;
+/// The most branches on whole numbers in one search.
+pub(crate) const MOST_BRANCHES: usize = 20_000;
 
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +20,8 @@ pub struct Stop {
     pub limit: Limit,
     /// The rules that kept firing, the busiest first.
     pub busiest: Vec<Name>,
+    /// The product, function or total that the search could not get right, as the language calls it.
+    pub form: Option<&'static str>,
 }
 
 /// A limit on reasoning.
@@ -28,13 +36,21 @@ pub enum Limit {
     Values,
     /// Some patterns in text need a larger automaton than is allowed, or Unicode's word boundaries.
     Automaton,
+    /// Some conditions on this product, function or total could be neither met nor refuted.
+    Form(&'static str),
+    /// Some sums were met only by fractions such as a third, which no graph can hold.
+    Fractions,
+    /// A number in the simplex passed 8,192 bits, or one in a witness 1,000 digits.
+    Digits,
+    /// The whole numbers in some sums were not settled by 20,000 branches.
+    Branches,
     /// The evidence that was found did not pass its check. This is a fault of `ggd`.
     Unchecked(String),
 }
 
 impl From<Limit> for Stop {
     fn from(limit: Limit) -> Self {
-        Self { limit, busiest: Vec::new() }
+        Self { limit, busiest: Vec::new(), form: None }
     }
 }
 
@@ -49,7 +65,25 @@ impl fmt::Display for Stop {
             Limit::Automaton => f.write_str(
                 "some patterns in text need too large an automaton, or have a `\\b`, for which `(?-u:\\b)` will do",
             )?,
+            Limit::Form(form) => write!(
+                f,
+                "no values were found for some conditions on {form}, and its known laws do not rule them out"
+            )?,
+            Limit::Fractions => {
+                f.write_str("some sums were met only by fractions such as 1/3, which are no decimals")?
+            }
+            Limit::Digits => {
+                write!(f, "the sums lead to a number of over {MOST_BITS} bits, or a value of over {DIGITS} digits")?
+            }
+            Limit::Branches => {
+                write!(f, "the whole numbers in some sums were not settled in {MOST_BRANCHES} branches")?
+            }
             Limit::Unchecked(why) => write!(f, "the evidence failed its check, which is a fault of ggd: {why}")?,
+        }
+        if let Some(form) = self.form
+            && !matches!(self.limit, Limit::Form(_))
+        {
+            write!(f, "; the rules have {form}, of which only some laws are known")?;
         }
         if self.busiest.is_empty() {
             Ok(())

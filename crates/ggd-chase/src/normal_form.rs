@@ -4,9 +4,12 @@
 //! independent demands stay thirty atoms, and a part is witnessed once for each binding of its frontier. A
 //! nested pattern is a part too, so no formula is ever multiplied out.
 
-use ggd_match::engine::{Check, Edge, Nested, Path, Query};
+use std::sync::Arc;
+
+use ggd_match::engine::{Check, Edge, Interned, Nested, Path, Query, Slot};
+use ggd_model::arithmetic::SumTest;
 use ggd_model::formula::thresholds;
-use ggd_model::proof::Nnf;
+use ggd_model::proof::{Nnf, Primitive};
 use ggd_model::{Condition, Number, Op, Rule, Var};
 use petgraph::unionfind::UnionFind;
 
@@ -34,6 +37,10 @@ fn stated(leaf: Leaf) -> Formula {
     Nnf::Leaf(leaf, true)
 }
 
+fn of_values(meaning: &Nnf<Primitive<Slot>>) -> Formula {
+    meaning.substitute(&mut |primitive, truth| Nnf::Leaf(Leaf::Value(primitive.clone()), truth))
+}
+
 impl Builder<'_> {
     /// The formula that a binding matches a query, in which the variables `quantified` are bound by the pattern.
     fn matches(&mut self, query: &Query, quantified: &[Var]) -> Formula {
@@ -49,9 +56,7 @@ impl Builder<'_> {
     #[deny(clippy::wildcard_enum_match_arm)]
     fn check(&mut self, check: &Check) -> Formula {
         match check {
-            Check::Test(test) => {
-                test.meaning().substitute(&mut |primitive, truth| Nnf::Leaf(Leaf::Value(primitive.clone()), truth))
-            }
+            Check::Test(test) => of_values(&test.meaning()),
             Check::Same(a, b) => stated(Leaf::Same(*a, *b)),
             Check::Distinct(a, b) => stated(Leaf::Same(*a, *b)).negated(),
             Check::Not(inner) => self.check(inner).negated(),
@@ -68,11 +73,27 @@ impl Builder<'_> {
                 Nnf::any([runs([a, b]), runs([b, a])])
             }
             Check::Reaches(from, path, to) => self.reaches([*from, *to], path),
+            Check::Computed(test) => match test.direct_meaning() {
+                Some(meaning) => of_values(&meaning),
+                None => self.derived(test, check.variables().collect()),
+            },
         }
+    }
+
+    /// A test that is not linear is taken apart only once it is bound, since that is when its operands have terms.
+    fn derived(&mut self, test: &SumTest<Interned>, read: Vec<Var>) -> Formula {
+        for total in test.totals().into_iter().filter(|total| !total.pattern.own.is_empty()) {
+            let variables = Variables { quantified: total.pattern.own.clone(), frontier: total.frontier() };
+            self.part(total.pattern.query.clone(), variables).returns = Some(total.returns.clone());
+        }
+        stated(Leaf::Derived(Arc::new(test.clone()), read))
     }
 
     /// A path is empty, if it may be, or its unfolding has a match.
     fn reaches(&mut self, ends: [Var; 2], path: &Path) -> Formula {
+        if let Some(expansion) = &path.expansion {
+            return self.check(expansion);
+        }
         for unfolding in &path.unfoldings {
             self.nest(unfolding).path = Some(path.reach.clone());
         }

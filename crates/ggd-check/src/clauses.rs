@@ -1,13 +1,14 @@
 //! Replays a proof by clauses. Each clause must follow from a rule, from a theory, or by unit propagation.
 
+use ggd_model::proof::derived::Demand;
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, PartClaim, Step};
 use ggd_model::{Name, Rule, Var};
 use rustc_hash::FxHashMap;
 
-use crate::atoms::{Atoms, Gate, canonical, position_of};
+use crate::atoms::{Atoms, Gate, canonical, grounded, position_of};
 use crate::instance::Instance;
 use crate::rejection::reject;
-use crate::{Checked, Lookup, Rejection, Terms, languages, lemmas, require};
+use crate::{Checked, Lookup, Rejection, Terms, farkas, languages, lemmas, require};
 
 /// The most matches that one step may name for a count. Each pair of them must be compared.
 const MOST_MATCHES: u64 = 4096;
@@ -28,6 +29,8 @@ pub struct Checker<'p> {
     witnesses: FxHashMap<Literal, &'p [Var]>,
     /// The nulls that witness each surplus of claims.
     pub surpluses: FxHashMap<&'p [Literal], &'p [Var]>,
+    /// The nulls that meet each demand of totals.
+    pub members: FxHashMap<&'p Demand, &'p [Var]>,
     assignment: Assignment,
 }
 
@@ -77,6 +80,7 @@ impl<'p> Checker<'p> {
             starts: FxHashMap::default(),
             witnesses: FxHashMap::default(),
             surpluses: FxHashMap::default(),
+            members: FxHashMap::default(),
             assignment: Assignment::default(),
         }
     }
@@ -102,6 +106,8 @@ impl<'p> Checker<'p> {
             }
             Step::Witness(literal, nulls) => self.name_witnesses(*literal, nulls),
             Step::Surplus(claims, nulls) => self.name_surplus(claims, nulls),
+            Step::Derived(number, derived) => self.declare_derived(*number, derived),
+            Step::Member(demand, nulls) => self.name_member(demand, nulls),
             Step::Clause(clause, basis) => {
                 for literal in clause {
                     self.atoms.meaning(*literal)?;
@@ -145,6 +151,9 @@ impl<'p> Checker<'p> {
             Basis::Language => return languages::is_valid(&self.atoms, clause, self.terms),
             Basis::Path => return self.joins_paths(clause),
             Basis::Surplus(claims) => return self.follows_from_surplus(clause, claims),
+            Basis::Sum(multiples) => return farkas::is_valid(&self.atoms, clause, multiples),
+            Basis::LinearLaw(law) => self.atoms.literals(&grounded(&law.formula())),
+            Basis::Schema(schema) => self.of_schema(schema)?,
             // The proof is by contradiction: the goal's source has a match that does not extend to its target.
             Basis::Start => {
                 let goal = self.started(None)?;
@@ -218,7 +227,7 @@ impl<'p> Checker<'p> {
     }
 
     /// A rule with no variable bound.
-    fn blank(&mut self, owner: Option<&Name>) -> Checked<Instance<'p>> {
+    pub(crate) fn blank(&mut self, owner: Option<&Name>) -> Checked<Instance<'p>> {
         let owner = owner.cloned();
         if !self.blanks.contains_key(&owner) {
             let rule = match &owner {

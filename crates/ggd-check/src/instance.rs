@@ -6,7 +6,8 @@ use ggd_model::formula::{Block, Formula, thresholds};
 use ggd_model::proof::{Ground, Nnf, PartClaim};
 use ggd_model::{Name, Number, Op, Pattern, Rule, Var};
 
-use crate::atoms::{Atoms, canonical};
+use crate::atoms::{Atoms, canonical, grounded};
+use crate::derived::Reading;
 use crate::parts::{self, Part, Target};
 use crate::{Checked, Rejection};
 
@@ -18,7 +19,7 @@ pub const UNBOUND: Var = Var(u32::MAX);
 pub struct Instance<'p> {
     pub rule: &'p Rule,
     /// Its name, unless it is the goal.
-    owner: Option<Name>,
+    pub(crate) owner: Option<Name>,
     pub binding: Vec<Var>,
     parts: Rc<Parts>,
 }
@@ -95,10 +96,7 @@ impl<'p> Instance<'p> {
     fn says(&self, atoms: &Atoms<'_>, formula: &Formula) -> Nnf<Ground> {
         let each = || formula.parts().iter().map(|inner| self.says(atoms, inner));
         match formula {
-            Formula::Test(test) => {
-                let meaning = test.map(|property| property.map(|var| self.at(var))).meaning();
-                meaning.substitute(&mut |primitive, truth| canonical(&Ground::Value(primitive.clone())).signed(truth))
-            }
+            Formula::Test(test) => grounded(&test.map(|property| property.map(|var| self.at(var))).meaning()),
             Formula::Same(a, b) => self.same(a, b),
             Formula::Distinct(a, b) => self.same(a, b).negated(),
             Formula::Not(inner) => self.says(atoms, inner).negated(),
@@ -113,7 +111,19 @@ impl<'p> Instance<'p> {
             Formula::Joins(edge, a, b) => {
                 Nnf::any([[a, b], [b, a]].map(|ends| atoms.runs(self.at(edge), ends.map(|end| self.at(end)))))
             }
+            Formula::Computed(test) => {
+                let Some(meaning) = test.direct_meaning() else {
+                    return grounded(&test.meaning(&mut Reading { instance: self, derived: &atoms.derived }));
+                };
+                meaning.substitute(&mut |primitive, truth| {
+                    let bound = primitive.map(|property| property.map(|var| self.at(var)));
+                    canonical(&Ground::Value(bound)).signed(truth)
+                })
+            }
             Formula::Reaches(from, reach, to) => {
+                if let Some(expansion) = &reach.expansion {
+                    return self.says(atoms, expansion);
+                }
                 let is_empty = if reach.steps.or_none { self.same(from, to) } else { Nnf::constant(false) };
                 // The rest of an unfolded path goes on being unfolded at the same end. A whole one starts at its start.
                 let unfolding = reach.neighbour(reach.unfolded_at.unwrap_or(0));

@@ -5,7 +5,8 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::formula::{Block, Numbered, Reach, Steps};
+use crate::arithmetic::{Expr, SumTest, Total};
+use crate::formula::{Block, Formula, Numbered, Reach, Steps};
 use crate::tree::{Leaves, Translate, Tree};
 use crate::{Condition, EdgePattern, Name, NodePattern, Number, Op, Pattern, Property, Value, Var};
 
@@ -26,7 +27,7 @@ pub struct Written {
 }
 
 /// A pattern with its conditions.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename = "Pattern", deny_unknown_fields, default)]
 pub struct Side {
     /// The nodes.
@@ -44,7 +45,7 @@ pub struct Side {
 pub type Expression = Tree<ByName>;
 
 /// The leaves of an [`Expression`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ByName {}
 
 impl Leaves for ByName {
@@ -105,6 +106,13 @@ impl Expression {
     }
 }
 
+impl Total<ByName> {
+    /// Visits every mention of a variable, however deep.
+    pub fn for_each_name(&mut self, visit: &mut dyn FnMut(&mut Name)) {
+        *self = Renaming(visit).total(self);
+    }
+}
+
 /// Lets a visitor change each mention of a variable.
 struct Renaming<'v>(&'v mut dyn FnMut(&mut Name));
 
@@ -146,11 +154,36 @@ impl Translate<ByName, ByName> for Renaming<'_> {
     }
 }
 
+#[doc(hidden)]
+impl Expr<Numbered> {
+    /// The sum with names for the variables that it reads from outside.
+    pub fn written(&self, name: impl Fn(&Var) -> Name) -> Expr<ByName> {
+        let read = Formula::from(SumTest::Is(self.clone(), None)).distinct_variables();
+        let names: FxHashMap<Var, Name> = read.into_iter().map(|var| (var, name(&var))).collect();
+        let scope = &mut names.values().cloned().collect();
+        self.translated(&mut Naming { names, scope })
+    }
+}
+
 /// Gives the variables of a formula their names.
 struct Naming<'s> {
     names: FxHashMap<Var, Name>,
     /// The names that are taken where the formula stands.
     scope: &'s mut Vec<Name>,
+}
+
+impl Naming<'_> {
+    /// A block's own variables keep their names, unless renaming has given one of those to a variable outside.
+    fn enter(&mut self, block: &Block) -> Side {
+        for (var, name) in block.own.iter().zip(&block.names) {
+            let numbered = (2..).map(|number: usize| Name::from(format!("{name}{number}")));
+            let mut candidates = std::iter::once(name.clone()).chain(numbered);
+            let free = candidates.find(|name| !self.scope.contains(name)).expect("names never run out");
+            self.scope.push(free.clone());
+            self.names.insert(*var, free);
+        }
+        Side::of(block.pattern.map(|var| self.names[var].clone()), self.scope)
+    }
 }
 
 impl Translate<Numbered, ByName> for Naming<'_> {
@@ -162,19 +195,19 @@ impl Translate<Numbered, ByName> for Naming<'_> {
         property.map(|var| self.var(var))
     }
 
-    /// A block's own variables keep their names, unless renaming has given one of those to a variable outside.
     fn pattern(&mut self, block: &Block, _: Op, _: &Number) -> Side {
         let outer = self.scope.len();
-        for (var, name) in block.own.iter().zip(&block.names) {
-            let numbered = (2..).map(|number: usize| Name::from(format!("{name}{number}")));
-            let mut candidates = std::iter::once(name.clone()).chain(numbered);
-            let free = candidates.find(|name| !self.scope.contains(name)).expect("names never run out");
-            self.scope.push(free.clone());
-            self.names.insert(*var, free);
-        }
-        let side = Side::of(block.pattern.map(|var| self.names[var].clone()), self.scope);
+        let side = self.enter(block);
         self.scope.truncate(outer);
         side
+    }
+
+    fn total(&mut self, total: &Total<Numbered>) -> Total<ByName> {
+        let outer = self.scope.len();
+        let side = self.enter(&total.pattern);
+        let named = total.over(side, self);
+        self.scope.truncate(outer);
+        named
     }
 
     fn id(&mut self, id: &Name) -> Name {

@@ -119,7 +119,12 @@ impl Solver {
 
     /// Adds a theory lemma that the theory would find again, so that a long one may be forgotten.
     pub(crate) fn add_lemma(&mut self, literals: &[Literal]) {
-        if let Some(clause) = self.add_clause(literals, Origin::Theory)
+        self.add_lemma_from(literals, Origin::Theory);
+    }
+
+    /// The same for a lemma that has a certificate.
+    pub(crate) fn add_lemma_from(&mut self, literals: &[Literal], origin: Origin) {
+        if let Some(clause) = self.add_clause(literals, origin)
             && literals.len() > SHORT_LEMMA
         {
             self.learnt.push((literals.len(), clause));
@@ -273,6 +278,16 @@ impl Solver {
             self.forget();
         }
         Ok(kept)
+    }
+
+    /// Takes back every decision. Returns how much of the trail was left standing.
+    pub(crate) fn restart(&mut self) -> usize {
+        debug_assert!(self.is_settled());
+        self.undo(0);
+        let kept = self.trail.literals().len();
+        let stays = self.late.partition_point(|(_, level)| *level == 0);
+        self.late.split_off(stays).into_iter().for_each(|(clause, _)| self.examine(clause));
+        kept
     }
 
     /// Counts a conflict, and tells where to jump. `levels` are those of the learnt clause, highest first.

@@ -1,6 +1,8 @@
 //! Reasoning about graph rules.
 
+mod adding;
 mod clashes;
+mod derived;
 mod explain;
 mod gap;
 mod narrate;
@@ -59,8 +61,16 @@ impl Logic for Rule {
     }
 
     fn satisfy(program: &Program<'_>, numbers: &[usize], settings: Settings) -> Found {
-        witness::find(program, numbers, settings)
-            .map_or_else(|found| found, |graph| Found::Example(Some(Example::Graph(graph))))
+        match witness::find(program, numbers, settings) {
+            Ok(graph) => Found::Example(Some(Example::Graph(graph))),
+            // Many searches shared the time, so no one of them says what it was spent on.
+            Err(Found::Nothing(mut stop)) if stop.limit == ggd_chase::Limit::Time => {
+                let mut tests = numbers.iter().flat_map(|number| program.rule(*number).sum_tests());
+                stop.form = tests.find_map(|test| test.derived_form());
+                Found::Nothing(stop)
+            }
+            Err(found) => found,
+        }
     }
 
     fn check_proof<'a>(
@@ -130,7 +140,11 @@ impl Logic for Rule {
         let paths = || first(|rule| rule.formulas().any(may_need_induction));
         let distances = || first(|rule| rule.tests().any(|test| is_known_by_laws(&test)));
         let cycle = ggd_chase::engine::cycle_with_goals(rules).map(|cycle| Undecidable::Cycle(Names(cycle)));
-        cycle.or_else(|| paths().map(Undecidable::Path)).or_else(|| distances().map(Undecidable::TextDistance))
+        let derived = rules.iter().find_map(has_derived_value);
+        derived
+            .or(cycle)
+            .or_else(|| paths().map(Undecidable::Path))
+            .or_else(|| distances().map(Undecidable::TextDistance))
     }
 
     fn into_items(set: Set<Self>) -> Items {
@@ -138,12 +152,22 @@ impl Logic for Rule {
     }
 }
 
+/// The first total of a rule, or else its first product or function. Of those only some laws are known.
+fn has_derived_value(rule: &Rule) -> Option<Undecidable> {
+    if let Some(total) = rule.sum_tests().find_map(|test| test.totals().into_iter().next()) {
+        return Some(Undecidable::Total(rule.name().into(), total.aggregate.name()));
+    }
+    let form = rule.sum_tests().find_map(|test| test.derived_form())?;
+    Some(Undecidable::NotLinear(rule.name().into(), form))
+}
+
 /// Whether a form takes a set out of the decidable class, as a path does.
 #[deny(clippy::wildcard_enum_match_arm)]
 fn may_need_induction(formula: &Formula) -> bool {
     match formula {
-        Formula::Reaches(..) => true,
-        Formula::Test(_)
+        Formula::Reaches(_, reach, _) => reach.expansion.is_none(),
+        Formula::Computed(_)
+        | Formula::Test(_)
         | Formula::Same(..)
         | Formula::Distinct(..)
         | Formula::Not(_)

@@ -6,11 +6,13 @@
 use ggd_check::clauses::Checker;
 use ggd_check::instance::{Instance, UNBOUND};
 use ggd_check::{Checked, Lookup, Terms};
+use ggd_model::proof::derived::{Derived, Schema, Summary};
 use ggd_model::proof::{Basis, Ground, Literal, Nnf, Primitive, Step};
-use ggd_model::{Condition, Kind, Pattern, Property, Rule, Var};
+use ggd_model::{Condition, Kind, Name, Pattern, Property, Rational, Rule, Var};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::adding::{self, Summand};
 use super::explain::{Narrator, contradiction, law, listed};
 
 /// What a literal follows from.
@@ -18,6 +20,8 @@ use super::explain::{Narrator, contradiction, law, listed};
 struct Grounds {
     /// Conditions and labels, in words.
     facts: IndexSet<String>,
+    /// The rules that gave them.
+    rules: IndexSet<String>,
     /// The law of a distance that it takes.
     law: String,
     /// The conditions of the goal's target that are taken to be false, if it rests on that target's failing.
@@ -43,6 +47,9 @@ pub(super) struct Teller<'t, 'p> {
     /// The claim that each null witnesses.
     pub(super) makers: FxHashMap<Var, Literal>,
     pub(super) dates: FxHashSet<&'p Property>,
+    /// By its key, each derived value in words.
+    pub(super) derived: FxHashMap<Name, String>,
+    pub(super) totals: FxHashMap<&'p Summary, String>,
     /// The goal's name and its target, in words.
     target: Option<(&'p str, String)>,
 }
@@ -63,6 +70,8 @@ pub(super) fn narrate<'p>(
         scope: Scope::default(),
         makers: FxHashMap::default(),
         dates: FxHashSet::default(),
+        derived: FxHashMap::default(),
+        totals: FxHashMap::default(),
         target: None,
     };
     for step in steps {
@@ -92,8 +101,24 @@ pub(super) fn narrate<'p>(
                 teller.narrator.mentioned.extend(nulls);
                 teller.narrator.introduce_some(instance.rule, elements);
             }
+            Step::Member(demand, nulls) => {
+                let matches = demand.matches()[0];
+                let instance = teller.checker.member(matches, None)?;
+                let elements = instance.part(matches.first)?.locals.iter().copied().zip(nulls.iter().copied());
+                teller.narrator.introduce_some(instance.rule, elements);
+            }
             Step::Clause(_, basis) => teller.bases.push(basis),
             _ => {}
+        }
+    }
+    for step in steps {
+        if let Step::Derived(number, derived) = step {
+            let words = teller.derived_words(derived)?;
+            let words = teller.unlike_others(words, derived);
+            if let Derived::Total(summary) = &**derived {
+                teller.totals.insert(summary, words.clone());
+            }
+            teller.derived.insert(number.to_string().into(), words);
         }
     }
     if let (Some(goal), Ok(start)) = (goal, teller.checker.started(None)) {
@@ -193,6 +218,7 @@ impl Teller<'_, '_> {
         let mut all = Grounds::default();
         for grounds in literals.into_iter().filter_map(|literal| self.scope.known.get(&!*literal)) {
             all.facts.extend(grounds.facts.iter().cloned());
+            all.rules.extend(grounds.rules.iter().cloned());
             all.law = all.law.max(grounds.law.clone());
             if let Some(denied) = &grounds.denied {
                 all.denied.get_or_insert_default().extend(denied.iter().cloned());
@@ -213,7 +239,7 @@ impl Teller<'_, '_> {
             Basis::Rule(name, elements) => {
                 let instance = self.checker.instance(Some(name), elements)?;
                 let Some(grounds) = self.fire(&instance, &mut clause, left)? else { return Ok(()) };
-                grounds
+                Grounds { rules: [name.to_string()].into(), ..grounds }
             }
             Basis::Start | Basis::Given(_) => self.of_start(basis, &clause, left)?,
             Basis::Witness(claim) | Basis::Excluded(claim, _) => {
@@ -260,6 +286,13 @@ impl Teller<'_, '_> {
             Basis::Distance(certificate) => {
                 Grounds { law: law(std::slice::from_ref(certificate)), ..self.against(&clause) }
             }
+            Basis::Schema(schema) => self.of_schema(schema, &clause, left)?,
+            // Two bounds on one sum speak for themselves.
+            Basis::Sum(multiples) if multiples.len() > 2 => {
+                let sentence = self.add_up(multiples, left)?;
+                let Some(literal) = left else { return Ok(()) };
+                Grounds::of(self.words(literal)?, sentence)
+            }
             _ => self.against(&clause),
         };
         match left {
@@ -267,6 +300,55 @@ impl Teller<'_, '_> {
             None => self.close(grounds, &clause),
         }
         Ok(())
+    }
+
+    /// The grounds for what a schema leaves. A bound or an equality that follows gets a sentence.
+    fn of_schema(&mut self, schema: &Schema<Property>, clause: &[Literal], left: Option<Literal>) -> Checked<Grounds> {
+        self.deny_target_behind(clause);
+        if let Schema::Met(demand) = schema {
+            let words = self.demand_words(demand)?;
+            self.say(words);
+        }
+        let law = format!(", by {}", super::derived::reason(schema));
+        let mut grounds = Grounds { denied: None, law, ..self.against(clause) };
+        let is_telling = |literal: &Literal| {
+            let atom = self.checker.atoms.meaning(*literal);
+            matches!(atom, Ok((Ground::Value(Primitive::AtMost(..) | Primitive::Linear(..) | Primitive::Equal(..)), _)))
+        };
+        if left.is_some_and(|literal| !is_telling(&literal)) {
+            return Ok(if matches!(schema, Schema::Definition(_)) { self.against(clause) } else { grounds });
+        }
+        let premises = clause.iter().filter(|premise| Some(**premise) != left).map(|premise| !*premise);
+        grounds.facts = self.all_words(premises)?.into_iter().collect();
+        let Some(literal) = left else { return Ok(grounds) };
+        let conclusion = self.words(literal)?;
+        self.deduce(&grounds, &conclusion);
+        Ok(Grounds::of(conclusion, self.narrator.explanation.sentences.len()))
+    }
+
+    /// Tells how inequalities add up to the literal that is left, or to a contradiction. Returns that sentence.
+    fn add_up(&mut self, multiples: &[(Literal, Rational)], left: Option<Literal>) -> Checked<usize> {
+        let mut summands = Vec::new();
+        let mut conclusion = None;
+        for (literal, factor) in multiples {
+            let times = match self.checker.atoms.meaning(*literal)? {
+                (Ground::Value(Primitive::Linear(form, _)), _) => factor / &adding::readable_factor(form),
+                _ => factor.clone(),
+            };
+            if Some(*literal) == left {
+                conclusion = Some((self.words(*literal)?, times));
+                continue;
+            }
+            self.deny_target_behind(&[*literal]);
+            let grounds = self.scope.known[&!*literal].clone();
+            let step = grounds.sentence.map(|step| format!("step {step}"));
+            let sources = match grounds.denied {
+                Some(_) => vec!["as the target fails".to_owned()],
+                None => grounds.rules.into_iter().chain(step).collect(),
+            };
+            summands.push(Summand { words: self.words(!*literal)?, times, sources });
+        }
+        Ok(self.say(adding::sentence(summands, conclusion)))
     }
 
     /// The grounds for what a claim about a nested pattern or a path leaves. A claim that follows gets a sentence.

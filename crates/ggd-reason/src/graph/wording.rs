@@ -81,7 +81,7 @@ impl Teller<'_, '_> {
             (false, true) => ">=",
             (false, false) => ">",
         };
-        match primitive.map(|property| property.map(|element| self.narrator.name(element))) {
+        match primitive.map(|property| self.value_words(property)) {
             Primitive::Present(a) => format!("{a} is {}null", if truth { "not " } else { "" }),
             Primitive::Is(a, kind) => format!("{a} is {}a {kind}", if truth { "" } else { "not " }),
             Primitive::Whole(a) => format!("{a} is {}an integer", if truth { "" } else { "not " }),
@@ -105,6 +105,8 @@ impl Teller<'_, '_> {
                 format!("{a} - {b} {} {days} days", op(bound.strict))
             }
             Primitive::AtMost(Some(a), Some(b), bound) => format!("{a} - {b} {} {}", op(bound.strict), bound.value),
+            Primitive::Linear(form, strict) if truth => super::adding::inequality(form, strict),
+            Primitive::Linear(form, strict) => super::adding::inequality(form.negated(), !strict),
             other => format!("{other:?} is {truth}"),
         }
     }
