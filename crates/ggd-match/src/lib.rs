@@ -52,9 +52,9 @@ pub use validator::{RuleReport, Validator, Violation};
 pub mod engine {
     pub use crate::count::Counting;
     pub use crate::diagnosis::prefixes;
-    pub use crate::matcher::Matcher;
+    pub use crate::matcher::{Evaluator, Matcher};
     pub use crate::plan::Plan;
-    pub use crate::query::{Check, Edge, Nested, Path, Query, Slot, Vocabulary, slots};
+    pub use crate::query::{Check, Edge, Interned, Nested, Path, Query, Slot, Vocabulary, slots};
     pub use crate::statistics::Uniform;
     pub use crate::stored::Stored;
     pub use crate::sweep::Sweep;

@@ -419,25 +419,27 @@ impl<'a, V: View> Valuation<'a, Planned> for Extension<'a, '_, V> {
 }
 
 /// Finds the value of one sum for many bindings.
-pub(crate) struct Evaluator {
+pub struct Evaluator {
     /// It has no steps of its own, and holds the indexes of the sum's totals.
     matcher: Matcher,
     sum: Expr<Planned>,
 }
 
 impl Evaluator {
-    pub(crate) fn new(sum: &Expr<Interned>, view: &impl View) -> Self {
+    /// Plans the totals of a sum.
+    pub fn new(sum: &Expr<Interned>, view: &impl View) -> Self {
         let mut plan = Plan::default();
         let sum = plan.sum(sum, view);
         Self { matcher: Matcher::of_plan(plan, view), sum }
     }
 
+    /// As [`Matcher::refresh`].
+    pub fn refresh(&mut self, view: &impl View, elements: impl Iterator<Item = (Sort, u32)> + Clone) {
+        self.matcher.refresh(view, elements);
+    }
+
     /// The sum's value, if it has one, unless the view is interrupted.
-    pub(crate) fn value<'a>(
-        &'a self,
-        view: &'a impl View,
-        binding: &mut [u32],
-    ) -> ControlFlow<(), Option<Computed<'a>>> {
+    pub fn value<'a>(&'a self, view: &'a impl View, binding: &mut [u32]) -> ControlFlow<(), Option<Computed<'a>>> {
         let Matcher { plan, indexes } = &self.matcher;
         let mut extension = Extension { plan, indexes, view, binding, tried: 0, flow: GO };
         let value = self.sum.value(&mut extension);

@@ -1,6 +1,6 @@
 //! A pattern as the rows that it needs, and the conditions that are left to test on them.
 
-use ggd_model::formula::{Formula, Steps};
+use ggd_model::formula::{Block, Formula, Steps};
 use ggd_model::tree::Role;
 use ggd_model::{Condition, Name, Pattern, Rule, Sort, Var};
 
@@ -143,10 +143,14 @@ impl<'r> Conjunction<'r> {
         Self::of_pattern(rule, target, |var| var.index() >= rule.source_len())
     }
 
+    pub(crate) fn of_block(rule: &Rule, block: &'r Block) -> Self {
+        Self::of_pattern(rule, &block.pattern, |var| block.own.contains(&var))
+    }
+
     /// Of a nested pattern or a step, which are the formulas whose truth takes more rows.
     pub(crate) fn of_formula(rule: &Rule, formula: &'r Formula) -> Option<Self> {
         match formula.counted() {
-            Some((block, ..)) => Some(Self::of_pattern(rule, &block.pattern, |var| block.own.contains(&var))),
+            Some((block, ..)) => Some(Self::of_block(rule, block)),
             None => Some(Self { atoms: vec![Atom::of_step(formula)?], conditions: Vec::new() }),
         }
     }
@@ -158,8 +162,12 @@ impl<'r> Conjunction<'r> {
         let mut all = Vec::new();
         while let Some(Self { atoms, conditions }) = open.pop() {
             all.extend(atoms);
-            let nested = conditions.into_iter().flat_map(lookups);
-            open.extend(nested.filter_map(|formula| Self::of_formula(rule, formula)));
+            for formula in conditions.into_iter().flat_map(lookups) {
+                match Self::of_formula(rule, formula) {
+                    Some(nested) => open.push(nested),
+                    None => open.extend(formula.patterns().into_iter().map(|block| Self::of_block(rule, block))),
+                }
+            }
         }
         all
     }

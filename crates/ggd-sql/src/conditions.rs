@@ -150,7 +150,7 @@ impl Scope {
 }
 
 /// Whether a text has a form.
-fn fits(dialect: Dialect, text: &str, form: &TextForm) -> Sql {
+pub(crate) fn fits(dialect: Dialect, text: &str, form: &TextForm) -> Sql {
     let call = |function: &str, part: &str| format!("{function}({text}, {})", dialect.text(part));
     Ok(match form {
         TextForm::StartsWith(start) => call(dialect.pick("startswith", "starts_with"), start),

@@ -3,7 +3,9 @@
 //! Their types are not known here. A key gets a column for each kind that rules could tell, and the engine's `typeof`
 //! picks the one that is filled. The engine works that out once, as it plans the query.
 
-use ggd_model::tree::ValueTest;
+use ggd_model::arithmetic::{Expr, SumTest};
+use ggd_model::formula::Numbered;
+use ggd_model::tree::{Leaf, ValueTest};
 use ggd_model::{Kind, Name, Op, Property, Rule, Sort};
 use indexmap::{IndexMap, IndexSet};
 
@@ -41,6 +43,15 @@ struct Use {
 }
 
 impl Use {
+    fn add_sums(&mut self, test: &SumTest<Numbered>) {
+        if let Some(simple) = test.simplified() {
+            return self.add(&simple);
+        }
+        self.kinds.extend(KINDS);
+        self.is_paired |=
+            test.sums().any(|sum| sum.has(&|inner| matches!(inner, Expr::Total(total) if total.distinct)));
+    }
+
     #[deny(clippy::wildcard_enum_match_arm)]
     fn add(&mut self, test: &ValueTest<Property>) {
         let constants: Vec<Kind> = test.constants().iter().map(|value| value.kind()).collect();
@@ -113,6 +124,14 @@ pub(crate) fn schema(rules: &[Rule], dialect: Dialect) -> Result<Schema, SqlErro
                 for test in rule.tests() {
                     let own = test.properties().filter(|property| Some(property.var) == holder);
                     own.for_each(|property| keys.entry(property.key.clone()).or_default().add(&test));
+                }
+                for (test, sum) in rule.sum_tests().flat_map(|test| test.sums().map(move |sum| (test, sum))) {
+                    sum.for_each_leaf(&mut |leaf| match leaf {
+                        Leaf::Property(property) if Some(property.var) == holder => {
+                            keys.entry(property.key.clone()).or_default().add_sums(test)
+                        }
+                        _ => {}
+                    });
                 }
                 if let Some(cause) = twins(keys.keys()) {
                     return Err(SqlError::Unsupported { rule: rule.name().into(), cause });

@@ -46,7 +46,7 @@ impl Joiner<'_> {
             Formula::Not(inner) => format!("NOT coalesce({}, FALSE)", self.formula(inner, asked)?),
             Formula::All(parts) => format!("({})", each(parts)?.join(" AND ")),
             Formula::Any(options) => any(each(options)?),
-            Formula::Computed(test) => return Err(format!("has {}", test.form().unwrap_or("a sum"))),
+            Formula::Computed(test) => self.sum_test(test, asked)?,
             Formula::Id(var, ids) => self.has_id(*var, ids)?,
             Formula::Count(..)
             | Formula::Exists(_)
@@ -63,6 +63,20 @@ impl Joiner<'_> {
 
     /// The number of ways in which the binding of `vars` extends to a nested pattern or a step.
     fn count(&mut self, formula: &Formula, vars: &[Var], asked: &Asked) -> Result<String, String> {
+        let pattern = Conjunction::of_formula(self.rule, formula).expect("it is a lookup");
+        let table = self.grouped("ggd_count", pattern, vars, asked, |_| Ok("count(*) AS n".to_owned()))?;
+        Ok(format!("coalesce({table}.n, 0)"))
+    }
+
+    /// Joins and names a table with a row of `aggregates` for each binding of `vars` that extends to a pattern.
+    pub(crate) fn grouped(
+        &mut self,
+        prefix: &str,
+        pattern: Conjunction<'_>,
+        vars: &[Var],
+        asked: &Asked,
+        aggregates: impl FnOnce(&mut Joiner<'_>) -> Result<String, String>,
+    ) -> Result<String, String> {
         let columns = asked.columns.only(vars);
         let values = columns.values.values().flatten().map(|(_, column)| column);
         let given: String = columns.ids.values().chain(values).map(|column| format!(", {column}")).collect();
@@ -74,15 +88,16 @@ impl Joiner<'_> {
             homes: &mut self.homes.clone(),
             from: format!("(SELECT DISTINCT met{given} FROM {}) m", asked.table),
         };
-        let clauses = inner.join(Conjunction::of_formula(self.rule, formula).expect("it is a lookup"))?;
+        let clauses = inner.join(pattern)?;
+        let aggregates = aggregates(&mut inner)?;
         let keys: String = columns.ids.values().map(|column| format!(", m.{column}")).collect();
-        let name = self.schema.identifiers.fresh("ggd_count", self.rule.name());
-        let query = format!("SELECT m.met{keys}, count(*) AS n\n{clauses}\nGROUP BY m.met{keys}");
+        let name = self.schema.identifiers.fresh(prefix, self.rule.name());
+        let query = format!("SELECT m.met{keys}, {aggregates}\n{clauses}\nGROUP BY m.met{keys}");
         self.schema.statements.push(self.dialect.table(&name, &query));
         let ties = columns.ids.iter().map(|(var, column)| format!("{name}.{column} = {}", self.scope.ids[var]));
         let on = if vars.is_empty() { format!("{name}.met = 1") } else { ties.collect::<Vec<_>>().join(" AND ") };
         self.from += &format!("\nLEFT JOIN {name} ON {on}");
-        Ok(format!("coalesce({name}.n, 0)"))
+        Ok(name)
     }
 
     fn has_id(&self, var: Var, ids: &[Name]) -> Result<String, String> {

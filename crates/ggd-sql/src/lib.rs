@@ -14,6 +14,7 @@ mod atoms;
 mod cells;
 mod conditions;
 mod dialect;
+mod exact;
 mod examples;
 mod existing;
 mod files;
@@ -28,7 +29,9 @@ mod sides;
 mod signatures;
 mod spark;
 mod steps;
+mod sums;
 mod survey;
+mod totals;
 
 pub use dialect::Dialect;
 pub use rule::Form;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Obstacle;
 use super::forced::{apart, bounds, mentions, new_variables, stuck};
-use super::log::Unforced;
+use super::log::{Unforced, Unsettled};
 use super::overlay::Overlay;
 use super::probe::Probe;
 
@@ -168,6 +168,9 @@ impl Builder<'_, '_> {
             (Expression::Labelled(_, labels), true) => unforced(Unforced::Labels(labels.clone())),
             (Expression::Joins(..), true) => unforced(Unforced::Direction),
             (Expression::Reaches(..), true) => unforced(Unforced::Path(expression.to_string())),
+            (Expression::Computed(test), _) if test.simplified().is_none() => {
+                unforced(Unforced::Sum(signed(expression, truth).to_string(), Unsettled::NoOneValue))
+            }
             _ => Cause::Elsewhere,
         }
     }

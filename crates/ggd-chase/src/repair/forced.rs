@@ -5,9 +5,9 @@
 
 use std::borrow::Cow;
 
-use ggd_model::arithmetic::{Expr, Returned};
+use ggd_model::arithmetic::{Expr, Returned, SumTest};
 use ggd_model::formula::thresholds;
-use ggd_model::tree::ValueTest;
+use ggd_model::tree::{Leaf, ValueTest};
 use ggd_model::written::{ByName, Expression, Side, Written};
 use ggd_model::{Name, NodePattern, Number, Op, Property, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -185,6 +185,16 @@ pub(super) fn stuck(expression: &Expression, truth: bool) -> Option<Expression> 
             let present = test.properties().map(|property| Expression::Test(ValueTest::Is(property.clone(), None)));
             Some(Expression::All(present.chain([opposite()]).collect()))
         }
+        (Expression::Computed(test), true) if !test.has_total() => {
+            let mut parts = Vec::new();
+            expression.for_each_leaf(&mut |leaf| {
+                if let Leaf::Property(property) = leaf {
+                    parts.push(Expression::Test(ValueTest::Is(property.clone(), None)));
+                }
+            });
+            parts.push(opposite());
+            Some(Expression::All(parts))
+        }
         (Expression::Count(_, op, bound), _) => {
             let (_, most) = bounds(if truth { *op } else { op.negated() }, bound);
             if most == Some(0) { Some(opposite()) } else { None }
@@ -212,13 +222,13 @@ impl Steps {
         let mut open: Vec<Expression> = whole.conditions.iter().rev().cloned().collect();
         let mut others = Vec::new();
         while let Some(condition) = open.pop() {
-            match condition {
+            match condition.computed().and_then(SumTest::simplified).map_or(condition, Expression::Test) {
                 Expression::All(parts) => open.extend(parts.into_iter().rev()),
                 Expression::Exists(side) if side.declared().any(|name| new_variables(source, &main).contains(name)) => {
                     open.extend(side.conditions.iter().rev().cloned());
                     main = joined(main, Side { conditions: Vec::new(), ..side });
                 }
-                Expression::Test(_) | Expression::Same(..) | Expression::Distinct(..) => {
+                condition @ (Expression::Test(_) | Expression::Same(..) | Expression::Distinct(..)) => {
                     main.conditions.push(condition)
                 }
                 other => others.push(other),
@@ -284,6 +294,12 @@ impl Steps {
             }
             (Expression::Test(_) | Expression::Same(..), true) => {
                 self.pattern(source, asking(vec![expression.clone()]), None)
+            }
+            (Expression::Computed(test), true) if test.simplified().is_some() => {
+                self.pattern(source, asking(vec![expression.clone()]), None)
+            }
+            (Expression::Computed(test), true) if matches!(**test, SumTest::Compare(_, Op::Eq, _)) => {
+                self.0.push(Step { source: source.clone(), target: asking(vec![expression.clone()]), fresh: None })
             }
             (Expression::Distinct(a, b), false) => {
                 self.pattern(source, asking(vec![Expression::Same(a.clone(), b.clone())]), None)

@@ -136,6 +136,35 @@ pub enum Unforced {
     TooMany(String),
     /// A count with `!=`.
     OtherCount(String),
+    /// A condition on sums.
+    Sum(String, Unsettled),
+}
+
+/// Why a condition on sums gives no value to fill in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Unsettled {
+    /// It fails on values that are all there.
+    NothingMissing,
+    /// More than one of its values is missing.
+    SeveralMissing,
+    /// A match of a total's pattern has no value.
+    MissingMember,
+    /// No value meets it, or several do, or it is of a form that is not solved.
+    NoOneValue,
+    /// It forces this value, which is no decimal or no date.
+    Unstorable(String),
+}
+
+impl fmt::Display for Unsettled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NothingMissing => f.write_str("fails on values that are there, and none is overwritten"),
+            Self::SeveralMissing => f.write_str("lacks more than one value"),
+            Self::MissingMember => f.write_str("has a total in which a value is missing"),
+            Self::NoOneValue => f.write_str("gives no one value to fill in"),
+            Self::Unstorable(value) => write!(f, "needs the value {value}, which cannot be stored exactly"),
+        }
+    }
 }
 
 /// Why a repair stopped short.
@@ -219,6 +248,7 @@ impl fmt::Display for Unforced {
                 f,
                 "there are too many matches for `{count}`, and repair neither removes any nor guesses which to merge"
             ),
+            Self::Sum(condition, cause) => write!(f, "`{condition}` {cause}"),
             Self::OtherCount(count) => {
                 write!(f, "`{count}` could be met by more matches or by fewer, and repair does not guess")
             }

@@ -2,9 +2,11 @@
 
 mod cause;
 mod editor;
+mod equation;
 mod export;
 mod firing;
 mod forced;
+mod fraction;
 mod left;
 mod log;
 mod order;

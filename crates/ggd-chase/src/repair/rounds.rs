@@ -54,7 +54,7 @@ fn attempt<'g>(options: &Repairer<'g>, steps: &[Forced<'_>]) -> Result<Repair<'g
     Ok(editor.repair)
 }
 
-/// The eager steps go first, then one generating step, and last one that has put off a choice.
+/// The eager steps go first, then one generating step, and last one that has put off a total or else a choice.
 fn take_turns(
     workers: &mut [Worker<'_>],
     Order { eager, mut generating }: Order,
@@ -70,7 +70,9 @@ fn take_turns(
             let step = generating[position];
             generating.rotate_left(position + 1);
             workers[step].round(turn, editor)?;
-        } else if let Some(&step) = eager.iter().chain(&generating).find(|step| workers[**step].has_postponed()) {
+        } else if let Some(&step) = (eager.iter().chain(&generating).filter(|step| workers[**step].has_postponed()))
+            .min_by_key(|step| !workers[**step].fills_totals())
+        {
             workers[step].round(Turn { may_choose: true, ..turn }, editor)?;
         } else {
             return Ok(());

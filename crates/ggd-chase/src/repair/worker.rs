@@ -1,11 +1,12 @@
 //! Finds and fires the violations of one step. Its first round looks at the whole graph, and later ones only at what
 //! has changed.
 
-use ggd_match::engine::{Check, GO, Matcher, Query, STOP, Sweep, View};
+use ggd_match::engine::{Check, GO, Matcher, Query, STOP, Slot, Sweep, View};
 use ggd_model::{Rule, Var};
 use rustc_hash::FxHashMap;
 
 use super::editor::{Delta, Editor};
+use super::equation::Equation;
 use super::firing::{Firing, Trigger};
 use super::forced::Forced;
 use super::overlay::Overlay;
@@ -35,6 +36,8 @@ pub(super) struct Worker<'g> {
     rule: &'g Rule,
     source: Query,
     target: Option<Query>,
+    /// The target, if it is an equation of sums.
+    equation: Option<Equation>,
     sweep: Option<Sweep>,
     /// Whether the sweep has been made, and not yet run over the whole graph.
     is_unswept: bool,
@@ -69,6 +72,7 @@ impl<'g> Worker<'g> {
             fired: FxHashMap::default(),
             rule,
             source,
+            equation: target.as_ref().and_then(|target| Equation::of(rule, target)),
             target,
             sweep: None,
             is_unswept: false,
@@ -89,6 +93,11 @@ impl<'g> Worker<'g> {
 
     pub(super) fn has_postponed(&self) -> bool {
         !self.postponed.is_empty()
+    }
+
+    /// Whether it fills in a total. That waits for the steps that may still add to the total.
+    pub(super) fn fills_totals(&self) -> bool {
+        self.equation.as_ref().is_some_and(Equation::has_total)
     }
 
     /// The violations that it could not repair, as matches of the user's rule, unless they have gone since.
@@ -180,7 +189,7 @@ impl<'g> Worker<'g> {
                 return Ok(false);
             }
         };
-        if (firing.chooses() || rests_on_absence) && !turn.may_choose {
+        if (firing.chooses() || rests_on_absence || self.fills_totals()) && !turn.may_choose {
             self.postponed.extend_from_slice(matched);
             return Ok(false);
         }
@@ -219,6 +228,9 @@ impl<'g> Worker<'g> {
         {
             matcher.refresh(&editor.repair.overlay, deltas.iter().map(|(element, _)| (element.sort, element.number)));
         }
+        if let Some(equation) = &mut self.equation {
+            equation.refresh(&editor.repair.overlay, deltas.iter().map(|(element, _)| (element.sort, element.number)));
+        }
     }
 
     /// The bindings of the violations that are new since the last round, one after the other.
@@ -239,6 +251,12 @@ impl<'g> Worker<'g> {
         if self.source.checks.iter().any(|check| !check.is_plain()) {
             self.sweep = None;
         }
+        if let Some(equation) = self.equation.as_mut().filter(|equation| equation.has_total()) {
+            equation.forget_plans();
+            self.sweep = None;
+            self.left.clear();
+            self.postponed.clear();
+        }
         let is_whole = std::mem::take(&mut self.is_unswept) || has_merged && is_fragile;
         if is_whole || self.sweep.is_none() {
             let sweep =
@@ -252,10 +270,12 @@ impl<'g> Worker<'g> {
         }
         let sweep = self.sweep.as_ref().expect("without one the whole graph was swept");
         let mut binding = vec![0; self.rule.width()];
+        // An equation that lacked two values may now lack one.
+        let awaited = self.equation.as_ref().map_or(&[][..], Equation::slots);
         for (var, seeded) in self.rule.vars().zip(&mut self.seeded) {
             let mut seeds: Vec<u32> = deltas
                 .iter()
-                .filter(|delta| concerns(&self.source, self.rule, var, delta, overlay))
+                .filter(|delta| concerns(&self.source, awaited, self.rule, var, delta, overlay))
                 .map(|(element, _)| element.number)
                 .collect();
             seeds.sort_unstable();
@@ -297,6 +317,9 @@ impl<'g> Worker<'g> {
     /// The firing that reuses most. `binding` is left holding what it reuses.
     fn plan(&mut self, binding: &mut [u32], options: &Repairer<'_>, overlay: &Overlay<'_>) -> Result<Firing, Obstacle> {
         let Some(target) = &self.target else { return Err(Obstacle::Denied) };
+        if let Some(equation) = &mut self.equation {
+            return equation.plan(self.rule, binding, overlay);
+        }
         let mut result = Err(Obstacle::Denied);
         for Partial { query, reused, matcher } in &mut self.partials {
             let bound = self.rule.vars().take(self.rule.source_len());
@@ -318,15 +341,25 @@ impl<'g> Worker<'g> {
 }
 
 /// Whether a change to an element can make a new match in which it is `var`.
-fn concerns(source: &Query, rule: &Rule, var: Var, (element, delta): &(Element, Delta), overlay: &Overlay<'_>) -> bool {
+fn concerns(
+    source: &Query,
+    awaited: &[Slot],
+    rule: &Rule,
+    var: Var,
+    (element, delta): &(Element, Delta),
+    overlay: &Overlay<'_>,
+) -> bool {
     let of_edges = || source.edges.iter().filter_map(|edge| Some((edge.var, edge.label?)));
     let labels =
         || source.labels.iter().copied().chain(of_edges()).filter(|(holder, _)| *holder == var).map(|(_, label)| label);
     let is_read = match *delta {
         Delta::Label(label) => labels().any(|asked| asked == label),
-        Delta::Key(key) => {
-            source.checks.iter().flat_map(ggd_match::engine::slots).any(|slot| (slot.var, slot.key) == (var, key))
-        }
+        Delta::Key(key) => source
+            .checks
+            .iter()
+            .flat_map(ggd_match::engine::slots)
+            .chain(awaited)
+            .any(|slot| (slot.var, slot.key) == (var, key)),
         Delta::Everything => true,
     };
     element.sort == rule.sort(var)

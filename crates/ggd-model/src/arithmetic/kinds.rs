@@ -7,7 +7,7 @@ use crate::tree::Leaves;
 use crate::{Kind, Rational};
 
 /// One value of each kind, which every operator and function that takes the kind has a value for.
-fn samples() -> [(Computed<'static>, &'static str); 6] {
+pub(super) fn samples() -> [(Computed<'static>, &'static str); 6] {
     [
         (Computed::Number(Rational::ONE), "a number"),
         (Computed::Date(Rational::ONE), "a date"),

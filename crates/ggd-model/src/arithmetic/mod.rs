@@ -10,6 +10,7 @@ mod kinds;
 mod operation;
 mod simplify;
 mod test;
+mod typing;
 
 pub use computed::Computed;
 pub use evaluate::Valuation;
@@ -17,3 +18,4 @@ pub use expr::{Expr, Returned, Total};
 pub use kinds::{Kinds, Misfit};
 pub use operation::{Aggregate, Function, Operator};
 pub use test::SumTest;
+pub use typing::SumKind;

@@ -69,7 +69,7 @@ impl Writer<'_> {
                 Some(expansion) => self.formula(expansion, bound)?,
                 None => self.reaches([*from, *to], &reach.steps)?,
             },
-            Formula::Computed(test) => return Err(format!("has {}", test.form().unwrap_or("a sum"))),
+            Formula::Computed(test) => self.sum_test(test)?,
             // The engines' ids are their own, and no key is known to hold those of the input.
             Formula::Id(..) => return Err("uses `id`".to_owned()),
             Formula::Joins(..) => return Err("tests the ends of an edge apart from its pattern".to_owned()),

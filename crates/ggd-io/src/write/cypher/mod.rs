@@ -9,6 +9,7 @@ mod kuzu;
 mod neo4j;
 mod patterns;
 mod spelling;
+mod sums;
 mod writer;
 
 use ggd_model::{Name, Rule};

@@ -40,7 +40,16 @@ impl Encoder {
         Ok(format!("(and {} {})", is(kind, &held), test(&format!("({kind}_of {held})"))?))
     }
 
-    fn term(&mut self, term: &Term<Property>) -> String {
+    /// The function that stands for a distance.
+    pub(super) fn distance(&mut self, distance: &Distance) -> String {
+        if distance.kind() == Kind::Text {
+            format!("distance{}", self.distances.insert_full(distance.clone()).0)
+        } else {
+            "gap".to_owned()
+        }
+    }
+
+    pub(super) fn term(&mut self, term: &Term<Property>) -> String {
         match term {
             Term::Property(property) => {
                 format!("(key{} {})", self.keys.insert_full(property.key.clone()).0, var(property.var))
@@ -68,11 +77,7 @@ impl Encoder {
                 let a = self.term(a);
                 let b = self.term(b);
                 let kind = distance.kind();
-                let function = if kind == Kind::Text {
-                    format!("distance{}", self.distances.insert_full(distance.clone()).0)
-                } else {
-                    "gap".to_owned()
-                };
+                let function = self.distance(distance);
                 let measured = format!("({function} ({kind}_of {a}) ({kind}_of {b}))");
                 format!(
                     "(and {} {} {})",

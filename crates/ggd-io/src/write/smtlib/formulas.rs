@@ -86,7 +86,7 @@ impl Encoder {
             }
             // Reachability is not first-order.
             Formula::Reaches(..) => self.formula(rule, formula.expansion().ok_or("has a path with `*`")?),
-            Formula::Computed(test) => Err(format!("has {}", test.form().unwrap_or("a sum"))),
+            Formula::Computed(test) => self.sum_test(test),
         }
     }
 

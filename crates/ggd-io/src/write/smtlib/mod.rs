@@ -5,6 +5,7 @@ mod encoder;
 mod formulas;
 mod spelling;
 mod strings;
+mod sums;
 
 use std::fmt::Write;
 
@@ -59,10 +60,11 @@ fn looks_into_texts(test: &ValueTest<Property>) -> bool {
 /// The script that asks whether `rules` are satisfiable, or with `goals`, for each, whether it can be violated.
 ///
 /// So `unsat` means "unsatisfiable", or "implied". Text distances are unknown functions that obey their laws, so where
-/// rules use one, only `unsat` is exact.
+/// rules use one, only `unsat` is exact. Numbers are reals, so a model of sums may need a third, which no graph has.
 pub fn try_to_smtlib(rules: &[Rule], goals: Option<&[Rule]>, single_label: bool) -> Result<String, SmtlibError> {
-    let mut tests = rules.iter().chain(goals.unwrap_or_default()).flat_map(Rule::tests);
-    let has_strings = tests.any(|test| looks_into_texts(&test));
+    let needs_strings =
+        |rule: &Rule| rule.tests().any(|test| looks_into_texts(&test)) || rule.sum_tests().any(sums::looks_into_texts);
+    let has_strings = rules.iter().chain(goals.unwrap_or_default()).any(needs_strings);
     let mut encoder = Encoder { has_strings, ..Encoder::default() };
     let mut body = String::new();
     let of = |rule: &Rule, encoded: Encoded| encoded.map_err(|cause| SmtlibError { rule: rule.name().into(), cause });
@@ -101,6 +103,8 @@ mod tests {
         for (body, cause) in [
             ("(x)-[:a*]->(x) => false", "a path with `*`"),
             ("(x) => count { (x)-->() } < 1000", "counts 1000 matches"),
+            ("(x) => year(x.a) = 2000", "`year`"),
+            ("(x) => x.a = sum { (x)-->(y) return y.a }", "`sum`"),
             (r"(x) => x.a =~ '\bx'", "a boundary or an anchor"),
             (r"(x) => x.a =~ '\w'", "U+2FFFF"),
         ] {
