@@ -1,7 +1,8 @@
 """Repeats the benchmarks of docs/performance.md, and redraws its plot.
 
-Each time is that of a whole process on two threads, or on one in the part `hard`. The public rule sets, the LDBC sample
-and the peers' scripts are read from the folder given by --shared. Without it, the parts on generated input run.
+Each time is that of a whole process on two threads, or on one in the parts `hard` and `arithmetic`. The public rule
+sets, the LDBC sample and the peers' scripts are read from the folder given by --shared. Without it, the parts on
+generated input run.
 """
 
 import argparse
@@ -22,6 +23,7 @@ from typing import Any
 
 import hard
 import realistic_rules
+import surveys
 import workloads
 from plot import Curves, draw
 
@@ -169,6 +171,34 @@ class Bench:
     def hard(self) -> None:
         if not hard.compare(self.program, self.shared / "conformance/hard.jsonl"):
             raise RuntimeError("a hard question got a wrong answer")
+
+    def beside_z3(self, title: str, arguments: list[object], script: str, answers: list[str]) -> tuple[Run, Run]:
+        """Prints the median runs of ggd and of Z3, which take turns. Z3 must give these answers."""
+        ours = [self.program, *arguments, "--threads", 1, "--format", "json"]
+        theirs = [Path(sys.executable).with_name("z3"), self.written("ground.smt2", script)]
+        turns = [(run(*ours), run(*theirs)) for _ in range(5)]
+        own, peer = (middle([turn[at] for turn in turns]) for at in (0, 1))
+        if peer.out.split() != answers:
+            raise RuntimeError(f"{title}: Z3 answers {peer.out.split()}")
+        print(f"{title}: {own}; {own.outcome()}; Z3 {peer} ({peer.seconds / own.seconds:.1f}x)")
+        return own, peer
+
+    def arithmetic(self) -> None:
+        real = self.shared / "rules/business-survey.ggd"
+        kept = self.ggd("minimize", real, times=1).json()["kept"]
+        removed = [name for name in surveys.formulas(real.read_text()) if name not in kept]
+        self.beside_z3(real.stem, ["minimize", real], *surveys.minimization(real.read_text(), removed))
+        pairs = []
+        for case in map(json.loads, (self.shared / "conformance/arithmetic.jsonl").read_text().splitlines()):
+            if case["name"].startswith("survey_"):
+                files = [self.written(f"{part}.ggd", case[part]) for part in ("rules", "goal")]
+                script = surveys.implication(case["rules"], case["goal"])
+                answer = "unsat" if case["expect"] == "implied" else "sat"
+                pairs.append(self.beside_z3(case["name"], ["implies", *files], script, [answer]))
+                if pairs[-1][0].json()["verdict"] != case["expect"]:
+                    raise RuntimeError(f"{case['name']} got a wrong answer")
+        ours, theirs = (sum(pair[at].seconds for pair in pairs) for at in (0, 1))
+        print(f"{len(pairs)} surveys: {ours:.3f} s; Z3 {theirs:.3f} s ({theirs / ours:.1f}x)")
 
     def provers(self) -> None:
         for name in "claros", "dbpedia":
@@ -326,7 +356,7 @@ class Bench:
 
 def main() -> None:
     parts = ["real", "mined", "miners", "hard", "provers", "generated", "validation", "joins", "cycles", "tables"]
-    parts += ["against_baseline", "skewed", "discovery", "links", "shapes", "repair", "spark"]
+    parts += ["against_baseline", "arithmetic", "skewed", "discovery", "links", "shapes", "repair", "spark"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ggd", type=Path, default=ROOT / "target/release/ggd")
     parser.add_argument("--baseline", type=Path, help="an older ggd, to run side by side where it can")

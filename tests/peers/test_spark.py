@@ -11,6 +11,7 @@ import pyspark
 import pytest
 from formulas import ON_IDS, ON_OUTER_VALUES, ON_PATTERNS, ON_VALUES
 from random_rules import THRESHOLDS, Generator
+from sums import ACROSS, ON_SUMS, ON_TOTALS
 from support import (
     ROOT,
     WRITTEN,
@@ -141,3 +142,11 @@ def test_a_failed_job_gives_its_cause_and_no_verdict(tmp_path):
     ran = ggd("validate", "rules.ggd", "[1]/Part.csv", *spark(), statuses=[2], env=ENV, cwd=tmp_path)
     assert ran.stdout == "" and "column size is not a plain number" in ran.stderr
     assert "does not exist" not in ran.stderr
+
+
+def test_sums_and_totals(tmp_path):
+    exact = "(x:A) => (x.q + 123456789.123456789) * (x.q + 0.000000001) = 123456790.246913579123456790"
+    rules = rules_of([*ON_SUMS, *ON_TOTALS, *ACROSS, exact, "(x:A) => duration(x.s) is null"])
+    graph = random_graph(Random(3), tmp_path / "graph", 40)
+    report = validate("-", graph, "--examples", "0", *spark(), input=rules, env=ENV, cwd=tmp_path)
+    assert counts(report) == counts(validate("-", graph, input=rules))

@@ -31,6 +31,7 @@ mod spark;
 mod steps;
 mod sums;
 mod survey;
+mod texts;
 mod totals;
 
 pub use dialect::Dialect;

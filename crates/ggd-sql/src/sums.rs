@@ -5,10 +5,11 @@ use ggd_model::formula::Numbered;
 use ggd_model::{Kind, Op, Rational, Value};
 
 use crate::Dialect;
-use crate::conditions::{any, fits, measured};
+use crate::conditions::{any, fits, measured, reach};
 use crate::exact::{Exact, decimal};
 use crate::formulas::Asked;
 use crate::joins::Joiner;
+use crate::texts;
 
 const MICROSECONDS: i64 = 1_000_000;
 
@@ -51,18 +52,6 @@ fn compared(dialect: Dialect, left: &Cases, how: Op, right: &Cases) -> Result<St
     Ok(any(options))
 }
 
-/// Upper case as Unicode has it. DuckDB maps each character to just one, so it fails the job where that is wrong.
-fn upper(dialect: Dialect, text: &str) -> String {
-    if dialect == Dialect::Spark {
-        return format!("upper({text})");
-    }
-    let growing: String = ('\0'..='\u{FFFF}').filter(|letter| letter.to_uppercase().len() > 1).collect();
-    dialect.with([&format!("replace({text}, 'ß', 'SS')")], |[it]| {
-        let fail = dialect.fail("DuckDB cannot compute `upper` of ", &it);
-        format!("CASE WHEN {} THEN {fail} ELSE upper({it}) END", dialect.matches(&it, &format!("[{growing}]")))
-    })
-}
-
 /// A function of a value of the kind that it takes.
 fn applied(dialect: Dialect, function: Function, value: &Exact) -> Result<Exact, String> {
     let argument = &value.above;
@@ -71,11 +60,8 @@ fn applied(dialect: Dialect, function: Function, value: &Exact) -> Result<Exact,
         Function::Abs => value.abs(),
         Function::Length => decimal(&format!("length({argument})")).into(),
         Function::Lower => dialect.lower(argument).into(),
-        Function::Upper => upper(dialect, argument).into(),
-        Function::Trim => {
-            let spaces: String = ('\0'..='\u{3000}').filter(|letter| letter.is_whitespace()).collect();
-            format!("{}({argument}, {})", dialect.pick("btrim", "trim"), dialect.text(&spaces)).into()
-        }
+        Function::Upper => texts::upper(dialect, argument).into(),
+        Function::Trim => texts::trim(dialect, argument).into(),
         Function::Year | Function::Month | Function::Day if value.below.is_some() => {
             return Err(format!("has `{}` of a date that a quotient has moved", function.name()));
         }
@@ -83,7 +69,7 @@ fn applied(dialect: Dialect, function: Function, value: &Exact) -> Result<Exact,
             let timestamp = dialect.pick("timestamp_micros", "make_timestamp");
             decimal(&format!("{}({timestamp}(CAST(floor({argument}) AS BIGINT)))", function.name())).into()
         }
-        Function::Duration => unreachable!("it has been refused"),
+        Function::Duration => texts::duration(dialect, argument)?,
         Function::Days | Function::Hours | Function::Minutes | Function::Seconds => {
             let unit = function.seconds().expect("it is a unit") * MICROSECONDS;
             value.combined(dialect, Operator::Multiply, &Exact::constant(dialect, &unit.into())?)?
@@ -118,7 +104,7 @@ impl Joiner<'_> {
                     options.push(if distance.kind() == Kind::Text {
                         measured(dialect, distance, [&a.above, &b.above], *how, threshold)?
                     } else {
-                        let limit = Exact::constant(dialect, &(&crate::conditions::reach(distance, threshold)).into())?;
+                        let limit = Exact::constant(dialect, &(&reach(distance, threshold)).into())?;
                         a.combined(dialect, Operator::Subtract, b)?.abs().compared(dialect, *how, &limit)?
                     });
                 }
@@ -158,9 +144,6 @@ impl Joiner<'_> {
                     None => combined(dialect, &left, *operator, &self.cases(operand, asked)?),
                 }
             }),
-            Expr::Apply(Function::Duration, _) => {
-                Err("has `duration` of a text, which is not written as SQL".to_owned())
-            }
             Expr::Apply(function, argument) => {
                 let mut cases = Vec::new();
                 for (kind, value) in self.cases(argument, asked)? {
