@@ -248,6 +248,6 @@ def test_neo4j_accepts_the_syntax_and_the_types():
 
 
 def test_sums_that_need_no_floating_point(engine, tmp_path):
-    conditions = ["x.d - y.d > 36 hours", "1 days != x.d - y.d", "x.d - date('2020-02-28') <= 2 days", "x.p < 2 * 1.5"]
+    conditions = ["x.d - y.d > 36 hours", "x.d <= y.d + 1 hours", "x.d - date('2020-02-28') <= 2 days", "x.p < 2 * 1.5"]
     rules = rules_of([f"(x:A), (y:B) => {condition}" for condition in conditions])
     assert all(engine.compare(rules, random_tables(Random(1), 8, 0), tmp_path))

@@ -39,7 +39,7 @@ fn number(number: &Number) -> String {
 }
 
 impl Writer<'_> {
-    fn engine(&self) -> &'static dyn Engine {
+    pub(super) fn engine(&self) -> &'static dyn Engine {
         match self.dialect {
             CypherDialect::Neo4j => &neo4j::Neo4j,
             CypherDialect::Kuzu => &kuzu::Kuzu,
@@ -68,7 +68,7 @@ impl Writer<'_> {
     }
 
     /// Both terms as values of one kind, unless a constant has another.
-    fn both(&self, terms: Terms<'_>, kind: Kind) -> Result<Option<[String; 2]>, String> {
+    pub(super) fn both(&self, terms: Terms<'_>, kind: Kind) -> Result<Option<[String; 2]>, String> {
         let [a, b] = terms.map(|term| match term {
             Term::Property(property) => self.value(property, kind).map(Some),
             Term::Constant(value) => (value.kind() == kind).then(|| self.constant(value)).transpose(),

@@ -3,19 +3,33 @@
 use ggd_model::arithmetic::{Computed, Expr, Function, Operator, SumTest};
 use ggd_model::formula::Numbered;
 use ggd_model::tree::ValueTest;
-use ggd_model::{Kind, Op, Property};
+use ggd_model::{Kind, Op, Property, Rational, Term};
 
 use super::spelling::Written;
 use super::writer::Writer;
 
-/// `a - b op duration` as `a op b + duration`, which means the same where `a` is a date. With it comes `a`.
-fn as_offset(difference: &Expr<Numbered>, how: Op, span: &Expr<Numbered>) -> Option<(Property, ValueTest<Property>)> {
-    let Expr::Chain(later, rest) = difference else { return None };
-    let (Expr::Property(property), [(Operator::Subtract, earlier)]) = (&**later, &rest[..]) else { return None };
-    let Computed::Duration(_) = span.constant()?? else { return None };
-    let moved = Expr::Chain(Box::new(earlier.clone()), vec![(Operator::Add, span.clone())]);
-    let is_plain = matches!(earlier, Expr::Property(_)) || matches!(earlier.constant(), Some(Some(Computed::Date(_))));
-    Some((property.clone(), SumTest::Compare((**later).clone(), how, moved).simplified().filter(|_| is_plain)?))
+/// Two terms, and the seconds with which the lead of the first over the second is compared.
+type Lead = ([Term<Property>; 2], Rational);
+
+fn term(sum: &Expr<Numbered>) -> Option<Term<Property>> {
+    let Expr::Property(property) = sum else { return sum.constant()??.to_value().map(Term::Constant) };
+    Some(Term::Property(property.clone()))
+}
+
+fn seconds(sum: &Expr<Numbered>) -> Option<Rational> {
+    if let Computed::Duration(seconds) = sum.constant()?? { Some(seconds) } else { None }
+}
+
+/// The sides `a - b` and `span`, or `a + span` and `b`, as a lead of `a` over `b`.
+fn as_lead(left: &Expr<Numbered>, right: &Expr<Numbered>) -> Option<Lead> {
+    let Expr::Chain(first, rest) = left else { return None };
+    let [(operator, second)] = &rest[..] else { return None };
+    match (operator, seconds(second)) {
+        (Operator::Subtract, None) => Some(([term(first)?, term(second)?], seconds(right)?)),
+        (Operator::Subtract, Some(span)) => Some(([term(first)?, term(right)?], span)),
+        (Operator::Add, Some(span)) => Some(([term(first)?, term(right)?], -&span)),
+        _ => None,
+    }
 }
 
 /// What a test is called in a refusal.
@@ -37,15 +51,25 @@ impl Writer<'_> {
         if let Some(simple) = test.simplified() {
             return self.test(&simple);
         }
+        // `!=` also holds between values of different kinds.
         if let SumTest::Compare(a, how, b) = test
-            && let Some((later, offset)) = as_offset(a, *how, b).or_else(|| as_offset(b, how.flipped(), a))
+            && *how != Op::Ne
         {
-            return Ok(format!(
-                "({} AND {})",
-                self.test(&ValueTest::Is(later, Some(Kind::Date)))?,
-                self.test(&offset)?
-            ));
+            for (left, how, right) in [(a, *how, b), (b, how.flipped(), a)] {
+                if let Some(lead) = as_lead(left, right) {
+                    return self.lead(lead, how);
+                }
+            }
         }
         Err(format!("has {}", form(test)))
+    }
+
+    fn lead(&self, (terms, seconds): Lead, how: Op) -> Written {
+        let Some(dates) = self.both(terms.each_ref(), Kind::Date)? else { return Ok("false".to_owned()) };
+        let span = (&seconds * &1_000_000.into()).to_i64().ok_or_else(|| format!("has a span of {seconds} seconds"))?;
+        let is_date = |property: &Property| self.test(&ValueTest::Is(property.clone(), Some(Kind::Date)));
+        let mut parts = terms.iter().filter_map(Term::property).map(is_date).collect::<Result<Vec<_>, _>>()?;
+        parts.push(format!("{} {how} {span}", self.engine().lead(&dates)));
+        Ok(format!("({})", parts.join(" AND ")))
     }
 }
