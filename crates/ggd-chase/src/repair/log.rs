@@ -161,7 +161,7 @@ impl fmt::Display for Unsettled {
             Self::NothingMissing => f.write_str("fails on values that are there, and none is overwritten"),
             Self::SeveralMissing => f.write_str("lacks more than one value"),
             Self::MissingMember => f.write_str("has a total in which a value is missing"),
-            Self::NoOneValue => f.write_str("gives no one value to fill in"),
+            Self::NoOneValue => f.write_str("gives no one value that repair can work out"),
             Self::Unstorable(value) => write!(f, "needs the value {value}, which cannot be stored exactly"),
         }
     }
