@@ -20,10 +20,8 @@ impl Parser<'_, '_> {
         let is_truth = self.scanner.sees_keyword("true") || self.scanner.sees_keyword("false");
         let follows = after_name(self.scanner.rest());
         let is_date = self.scanner.sees_keyword("date") || self.scanner.sees_keyword("timestamp");
-        self.scanner.sees_name()
-            && !is_truth
-            && !follows.starts_with(['.', '(', '{'])
-            && !(is_date && follows.starts_with(['"', '\'']))
+        let is_literal = is_truth || is_date && follows.starts_with(['"', '\'']);
+        self.scanner.sees_name() && !is_literal && !follows.starts_with(['.', '(', '{'])
     }
 
     pub(super) fn sum(&mut self) -> Parsed<Written> {

@@ -64,7 +64,7 @@ impl Teller<'_, '_> {
         let bound = bound.collect();
         let name = |var: &Var| self.narrator.open_name(instance.rule, var, &bound);
         let returned = match &part.returns {
-            Some(Returned::Value(sum)) => Some(sum.written(&name).to_string()),
+            Some(Returned::Value(sum)) => Some(sum.written(name).to_string()),
             Some(Returned::Element(var)) => Some(name(var).to_string()),
             Some(Returned::Match) | None => None,
         };

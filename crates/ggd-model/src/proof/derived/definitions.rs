@@ -62,7 +62,7 @@ impl Members {
         let is_match = Nnf::Leaf(Statement::Match(self.matches.clone(), tuple.to_vec()), true);
         let is_present = stated(Primitive::Present(member.clone()));
         // The cases in which it is a member, each with its amount.
-        let cases: Vec<(Said<S::Value>, Linear<S::Value>)> = match self.facet {
+        let cases: Vec<(Said<S::Value>, _)> = match self.facet {
             Facet::Match => vec![(Nnf::constant(true), whole(1))],
             Facet::Valued => vec![(scene.returns(&self.matches, tuple).has_value(), whole(1))],
             Facet::Stray(scale) => {
