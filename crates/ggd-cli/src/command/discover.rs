@@ -6,7 +6,7 @@ use ggd::parts::AtomicFile;
 use ggd::{DiscoverySettings, Options, Status};
 
 use super::args::{Discover, Format, Inspect, MinedNotation, RuleKind};
-use super::failure::Outcome;
+use super::failure::{Failure, Outcome};
 use super::{inputs, terminal};
 
 pub fn inspect(args: &Inspect, format: Format, options: Options) -> Outcome {
@@ -22,7 +22,7 @@ pub fn inspect(args: &Inspect, format: Format, options: Options) -> Outcome {
     terminal::report(&inspection, format)
 }
 
-fn settings(args: &Discover, output: Option<&Path>) -> Result<DiscoverySettings, ggd::Error> {
+fn settings(args: &Discover, output: Option<&Path>) -> Result<DiscoverySettings, Failure> {
     let kind = |kind: &RuleKind| match kind {
         RuleKind::Paths => ggd::RuleKind::Paths,
         RuleKind::Keys => ggd::RuleKind::Keys,
@@ -39,6 +39,9 @@ fn settings(args: &Discover, output: Option<&Path>) -> Result<DiscoverySettings,
         Some(path) => ggd::MinedNotation::for_output(stated, path)?,
         None => stated.unwrap_or_default(),
     };
+    if settings.notation == ggd::MinedNotation::Shacl && !matches!(args.kind[..], [] | [RuleKind::Shapes]) {
+        return Err(Failure::usage("SHACL is written for `--kind shapes` alone"));
+    }
     settings.kinds = args.kind.iter().map(kind).collect();
     settings.keeps_implied = args.all;
     settings.max_error = args.max_error;
